@@ -1,8 +1,8 @@
 // One FRTR round between two made-up tables, which differ in about 1% of their routes.
-import { injectErrors } from '../dist/recovery/faults.js';
-import { mix } from '../dist/recovery/random.js';
-import { Reconciler } from '../dist/recovery/reconciler.js';
-import { RouteSet } from '../dist/recovery/route-set.js';
+import { injectErrors } from '../dist/features/recovery/faults.js';
+import { mix } from '../dist/features/recovery/random.js';
+import { Reconciler } from '../dist/features/recovery/reconciler.js';
+import { RouteSet } from '../dist/features/recovery/route-set.js';
 import { atMost, figure, median } from './measure.js';
 
 const REPEATS = 5;

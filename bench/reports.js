@@ -1,7 +1,7 @@
 // The size of a real day's database, the time of each report on it, and start-up.
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { REPORTS } from '../dist/report/catalog.js';
+import { REPORTS } from '../dist/runs/report/catalog.js';
 import { atMost, bgptrace, figure, freshAnalysis, seconds, sideBySide } from './measure.js';
 
 const START_UPS = 21;

@@ -1,10 +1,10 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join as joinPath } from 'node:path';
 import { constants, gunzipSync } from 'node:zlib';
-import { parseAddress, parsePrefix } from '../dist/bgp/address.js';
-import { join, u16, u32 } from '../dist/bgp/bytes.js';
-import { encodeMessage, encodeRibAttributes, encodeUpdate } from '../dist/bgp/encode.js';
-import * as mrt from '../dist/mrt/writer.js';
+import { parseAddress, parsePrefix } from '../dist/formats/bgp/address.js';
+import { join, u16, u32 } from '../dist/formats/bgp/bytes.js';
+import { encodeMessage, encodeRibAttributes, encodeUpdate } from '../dist/formats/bgp/encode.js';
+import * as mrt from '../dist/formats/mrt/writer.js';
 
 const T = 1600000000;
 const PEERS = [

@@ -1,14 +1,14 @@
 import { createHash } from 'node:crypto';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { analyze } from '../dist/analyze/analyze.js';
-import { viewOf } from '../dist/bgp/bytes.js';
-import { Classifier } from '../dist/classify/classifier.js';
-import { Collector, DEFAULT_OPTIONS } from '../dist/classify/collector.js';
-import { detectFormat } from '../dist/input/format.js';
-import { InputLog } from '../dist/mrt/input-log.js';
-import { predecode } from '../dist/mrt/predecode.js';
-import { batchMemory, UpdateBatch } from '../dist/mrt/update-batch.js';
+import { Classifier } from '../dist/engine/classifier.js';
+import { Collector, DEFAULT_OPTIONS } from '../dist/engine/collector.js';
+import { viewOf } from '../dist/formats/bgp/bytes.js';
+import { detectFormat } from '../dist/formats/detect.js';
+import { InputLog } from '../dist/formats/input-log.js';
+import { predecode } from '../dist/formats/mrt/predecode.js';
+import { batchMemory, UpdateBatch } from '../dist/formats/update-batch.js';
+import { analyze } from '../dist/runs/analyze/analyze.js';
 
 const memory = batchMemory(1 << 12, 1 << 16, ArrayBuffer);
 

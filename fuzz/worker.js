@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parentPort, workerData } from 'node:worker_threads';
 import { gzipSync } from 'node:zlib';
-import { BgptraceError } from '../dist/errors.js';
+import { BgptraceError } from '../dist/base/errors.js';
 import { mutate, pick, randomFor } from './mutate.js';
 import { seeds } from './seeds.js';
 import { analyzeFile, classify } from './target.js';

@@ -5,16 +5,11 @@ import { readFileSync } from 'node:fs';
 import { dirname, relative, resolve } from 'node:path';
 import { build } from 'rolldown';
 
-const ENTRIES = [
-  'cli/main.js',
-  'analyze/analyze.js',
-  'report/dump/dump.js',
-  'input/predecode-worker.js',
-  'input/bzip2/worker.js',
-];
+const ENTRIES = ['cli/main.js', 'runs/analyze/analyze.js', 'runs/dump/dump.js', 'sources/bzip2/worker.js'];
 
 /** Error classes must exist only once, and a module that finds files by its own path must stay at that path. */
-const staysApart = (path) => path === resolve('dist/errors.js') || readFileSync(path, 'utf8').includes('import.meta');
+const staysApart = (path) =>
+  path === resolve('dist/base/errors.js') || readFileSync(path, 'utf8').includes('import.meta');
 
 for (const entry of ENTRIES) {
   const file = resolve('dist', entry);

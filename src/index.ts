@@ -1,13 +1,14 @@
 /** The library. Whatever is exported here is supported for good. */
-export type { AnalyzeResult } from './analyze/analyze.js';
-export { BgptraceError, UsageError } from './errors.js';
-export type { FetchResult } from './input/archive/fetch.js';
-export type { BgpkitElement } from './input/elements.js';
-export { type AnalyzeOptions, analyze, type FetchOptions, fetchArchives, replay, report } from './library.js';
-export type { Verifier } from './path-filter/verifiers.js';
-export { Reconciler, type ReconcilerOptions, type Round } from './recovery/reconciler.js';
-export { RouteSet, type WireRoute } from './recovery/route-set.js';
-export type { ReportName } from './report/catalog.js';
-export type { ReplayOptions } from './report/replay.js';
-export type { ReportOptions } from './report/report.js';
-export type { Row } from './report/table.js';
+
+export { type AnalyzeOptions, analyze, type FetchOptions, fetchArchives, replay, report } from './api/functions.js';
+export type { ReportOptions } from './api/report.js';
+export { BgptraceError, UsageError } from './base/errors.js';
+export type { ReplayOptions } from './features/path-filter/run-replay.js';
+export type { Verifier } from './features/path-filter/verifiers.js';
+export { Reconciler, type ReconcilerOptions, type Round } from './features/recovery/reconciler.js';
+export { RouteSet, type WireRoute } from './features/recovery/route-set.js';
+export type { Row } from './output/table.js';
+export type { AnalyzeResult } from './runs/analyze/analyze.js';
+export type { ReportName } from './runs/report/catalog.js';
+export type { FetchResult } from './sources/archive/fetch.js';
+export type { BgpkitElement } from './sources/elements.js';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { parseDuration } from '../time.js';
+import { parseDuration } from '../base/time.js';
 import { EXIT, exitAfterReading, interruption } from './exit.js';
 import { type InputFlags, noInferOption, readOptionsOf, withInputs } from './input-options.js';
 import { dbOption, dbSuffix, parsed, type RangeFlags, rangeOf, rangeOptions } from './options.js';
@@ -38,10 +38,10 @@ export function addAnalyze(program: Command): void {
 
 async function run(inputs: string[], flags: Flags): Promise<void> {
   const [{ analyze }, { say, warn }, { ProgressBar }, { counted }, { setFlagsFromString }] = await Promise.all([
-    import('../analyze/analyze.js'),
+    import('../runs/analyze/analyze.js'),
     import('./output.js'),
     import('./progress.js'),
-    import('../report/cells.js'),
+    import('../output/cells.js'),
     import('node:v8'),
   ]);
   // The heap is small and the buffers beside it are many, so by default V8 would collect it several times a second.

@@ -1,6 +1,6 @@
 import { Option } from 'commander';
-import { UsageError } from '../errors.js';
-import { parseDuration } from '../time.js';
+import { UsageError } from '../base/errors.js';
+import { parseDuration } from '../base/time.js';
 import { parsed, parseName } from './options.js';
 
 export interface ArchiveFlags {

@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
-import type { PlanOptions } from '../analyze/shards/plan.js';
-import { UsageError } from '../errors.js';
-import { parseDuration } from '../time.js';
+import { UsageError } from '../base/errors.js';
+import { parseDuration } from '../base/time.js';
+import type { PlanOptions } from '../runs/cluster/plan.js';
 import { noInferOption } from './input-options.js';
 import { list, parsed, parseName, type RangeFlags, rangeOf, rangeOptions } from './options.js';
 import { watchOptions } from './watch-options.js';

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { UsageError } from '../errors.js';
-import type { OutputFormat } from '../report/table.js';
-import { parseDuration } from '../time.js';
+import { UsageError } from '../base/errors.js';
+import { parseDuration } from '../base/time.js';
+import type { OutputFormat } from '../output/table.js';
 import { type ArchiveFlags, archiveOptions } from './archive-options.js';
 import { type PlanFlags, planOf, planOptions, redisOption, shardDirOption, subcommand } from './cluster-options.js';
 import { exitAfterReading, interruption } from './exit.js';
@@ -62,8 +62,8 @@ function parseLock(text: string): number {
 
 async function runPlan(flags: PlanFlags & ReadingFlags): Promise<void> {
   const [{ planCommands }, { makeShardFolder }, { write }] = await Promise.all([
-    import('../analyze/shards/commands.js'),
-    import('../analyze/shards/plan.js'),
+    import('../runs/cluster/commands.js'),
+    import('../runs/cluster/plan.js'),
     import('./output.js'),
   ]);
   const commands = planCommands(planOf(flags));
@@ -73,9 +73,9 @@ async function runPlan(flags: PlanFlags & ReadingFlags): Promise<void> {
 
 async function runSubmit(flags: PlanFlags & { redis: string }): Promise<void> {
   const [{ submit }, { say, warn }, { formatCount }] = await Promise.all([
-    import('../analyze/shards/submit.js'),
+    import('../runs/cluster/submit.js'),
     import('./output.js'),
-    import('../report/cells.js'),
+    import('../output/cells.js'),
   ]);
   let shown: number | undefined;
   // A shard takes minutes and a run hours, often into a log: so a line for each step, and no bar.
@@ -89,7 +89,7 @@ async function runSubmit(flags: PlanFlags & { redis: string }): Promise<void> {
 }
 
 async function runWorker({ redis, shardDir, lockTimeout, ...reading }: WorkerFlags): Promise<void> {
-  const [{ work }, { say, warn }] = await Promise.all([import('../analyze/shards/worker.js'), import('./output.js')]);
+  const [{ work }, { say, warn }] = await Promise.all([import('../runs/cluster/worker.js'), import('./output.js')]);
   const signal = interruption(() => say('Stopping after the shard in hand; press Ctrl-C again to stop now.'));
   await work({ redis, shardDir, lockTimeout, reading, signal, onNews: say, onWarning: warn });
 }
@@ -104,9 +104,9 @@ async function runStatus({
   limit?: number;
 }): Promise<void> {
   const [{ clusterStatus, STATES }, { printTable, warn }, { counted, formatCount }] = await Promise.all([
-    import('../analyze/shards/status.js'),
+    import('../runs/cluster/status.js'),
     import('./output.js'),
-    import('../report/cells.js'),
+    import('../output/cells.js'),
   ]);
   const { shards, workers } = await clusterStatus({ redis, onWarning: warn });
   const totals = Object.keys(STATES).map(

@@ -1,9 +1,9 @@
 import { type Command, Option } from 'commander';
-import type { ReadOptions, ReadResult } from '../analyze/read-trace.js';
-import type { PrintOptions } from '../report/dump/dump.js';
-import type { DumpFormat } from '../report/dump/printer.js';
-import { FORMATS } from '../report/table.js';
-import { parseTime } from '../time.js';
+import { parseTime } from '../base/time.js';
+import type { ReadOptions, ReadResult } from '../engine/reading/read-trace.js';
+import { FORMATS } from '../output/table.js';
+import type { PrintOptions } from '../runs/dump/dump.js';
+import type { DumpFormat } from '../runs/dump/printer.js';
 import { exitAfterReading } from './exit.js';
 import { type FilterFlags, filtersOf, routeFilterOptions } from './filter-options.js';
 import { type InputFlags, noInferOption, readOptionsOf, withInputs } from './input-options.js';
@@ -53,7 +53,7 @@ export function addDump(program: Command): void {
     .description('print the records of the inputs')
     .addHelpText('after', '\nExample:\n  bgptrace dump updates/ --prefix 193.0.0.0/21 --include-sub --classify')
     .action(async (inputs: string[], flags: Flags & { classify?: boolean }) => {
-      const { dump } = await import('../report/dump/dump.js');
+      const { dump } = await import('../runs/dump/dump.js');
       await print(readOptionsOf(inputs, flags, flags.start !== undefined), flags, (reading, printing) =>
         dump(reading, printing, flags.classify === true),
       );
@@ -67,7 +67,7 @@ export function addRib(program: Command): void {
     .description("print the peers' tables at an instant")
     .addHelpText('after', '\nExample:\n  bgptrace rib bview.gz updates/ --at 2021-01-01T06:30:00Z --peer-asn 3333')
     .action(async (inputs: string[], flags: Flags & { at: number }) => {
-      const { printRib } = await import('../report/dump/rib.js');
+      const { printRib } = await import('../runs/dump/rib.js');
       await print(readOptionsOf(inputs, flags, true), flags, (reading, printing) =>
         printRib(reading, printing, flags.at),
       );

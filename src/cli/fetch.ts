@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
-import type { FetchedFile } from '../input/archive/fetch.js';
-import type { OutputFormat } from '../report/table.js';
+import type { OutputFormat } from '../output/table.js';
+import type { FetchedFile } from '../sources/archive/fetch.js';
 import { type ArchiveFlags, archiveOptions } from './archive-options.js';
 import { exitAfterReading } from './exit.js';
 import { formatOption, list, parseName, type RangeFlags, rangeOf, rangeOptions } from './options.js';
@@ -30,10 +30,10 @@ export function addFetch(program: Command): void {
 
 async function run(urls: string[], flags: Flags): Promise<void> {
   const [{ fetchArchives }, { printTable, say, warn }, { ProgressBar }, { counted }] = await Promise.all([
-    import('../input/archive/fetch.js'),
+    import('../sources/archive/fetch.js'),
     import('./output.js'),
     import('./progress.js'),
-    import('../report/cells.js'),
+    import('../output/cells.js'),
   ]);
   const bar = new ProgressBar();
   const { files, missing } = await fetchArchives({

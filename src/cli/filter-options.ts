@@ -1,7 +1,7 @@
 import { Option } from 'commander';
-import { formatAddress, parseAddress, parseAsn, parsePrefix } from '../bgp/address.js';
-import { messageOf, UsageError } from '../errors.js';
-import type { Filters } from '../report/filters.js';
+import { messageOf, UsageError } from '../base/errors.js';
+import { formatAddress, parseAddress, parseAsn, parsePrefix } from '../formats/bgp/address.js';
+import type { Filters } from '../query/filters.js';
 import { list, parsed, type RangeFlags, rangeOf } from './options.js';
 
 export interface FilterFlags extends Omit<Filters, 'ipVersion' | 'collector'>, RangeFlags {

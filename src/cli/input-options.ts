@@ -1,6 +1,6 @@
 import { fstatSync } from 'node:fs';
 import { type Command, Option } from 'commander';
-import type { ReadOptions } from '../analyze/read-trace.js';
+import type { ReadOptions } from '../engine/reading/read-trace.js';
 import { type ArchiveFlags, archiveOptions } from './archive-options.js';
 import { jobsOption, list, parseName } from './options.js';
 

@@ -1,7 +1,7 @@
 import { Command, CommanderError } from 'commander';
-import { BgptraceError, messageOf, UsageError } from '../errors.js';
-import { printable } from '../report/cells.js';
-import { VERSION } from '../version.js';
+import { BgptraceError, messageOf, UsageError } from '../base/errors.js';
+import { VERSION } from '../base/version.js';
+import { printable } from '../output/cells.js';
 import { addAnalyze } from './analyze.js';
 import { addCluster } from './cluster.js';
 import { addDump, addRib } from './dump.js';

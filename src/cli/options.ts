@@ -1,8 +1,8 @@
 import { Option } from 'commander';
-import { UsageError } from '../errors.js';
-import { printable } from '../report/cells.js';
-import { FORMATS } from '../report/table.js';
-import { parseDuration, parseTime } from '../time.js';
+import { UsageError } from '../base/errors.js';
+import { parseDuration, parseTime } from '../base/time.js';
+import { printable } from '../output/cells.js';
+import { FORMATS } from '../output/table.js';
 
 /** An option whose value is parsed, with the flag named in what goes wrong. */
 export function parsed<T>(

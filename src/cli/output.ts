@@ -1,7 +1,7 @@
 import chalk, { chalkStderr } from 'chalk';
-import { printable } from '../report/cells.js';
-import { renderTable } from '../report/render.js';
-import type { OutputFormat, Table } from '../report/table.js';
+import { printable } from '../output/cells.js';
+import { renderTable } from '../output/render.js';
+import type { OutputFormat, Table } from '../output/table.js';
 
 if (process.env.NO_COLOR) {
   chalk.level = 0;

@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module';
 import type { SingleBar } from 'cli-progress';
-import type { Progress } from '../analyze/run-log.js';
-import { formatCount } from '../report/cells.js';
-import { formatDuration } from '../time.js';
+import { formatDuration } from '../base/time.js';
+import type { Progress } from '../engine/reading/run-log.js';
+import { formatCount } from '../output/cells.js';
 
 /** Short work needs no bar. */
 const DELAY_MS = 500;

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { UsageError } from '../errors.js';
-import type { OutputFormat } from '../report/table.js';
-import { parseDuration } from '../time.js';
+import { UsageError } from '../base/errors.js';
+import { parseDuration } from '../base/time.js';
+import type { OutputFormat } from '../output/table.js';
 import { dbOption, formatOption, list, parsed } from './options.js';
 import { between, type EstimateFlags, estimateOptions, estimateOptionsOf, parsePositive } from './recovery-options.js';
 
@@ -46,7 +46,7 @@ export function addBudget(recovery: Command): void {
 
 async function run(flags: Flags): Promise<void> {
   const [{ assumedBudget, recoveryBudget }, { withDatabase }, { printTable }] = await Promise.all([
-    import('../report/recovery-budget.js'),
+    import('../features/recovery/reports/budget.js'),
     import('../store/database.js'),
     import('./output.js'),
   ]);

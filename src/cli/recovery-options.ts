@@ -1,9 +1,9 @@
 import { Option } from 'commander';
-import { formatAddress, parseAddress, parseAsn } from '../bgp/address.js';
-import { UsageError } from '../errors.js';
-import { DEFAULT_TIMERS, ESTIMATED_RATIOS, type EstimatedRatio, SCHEMES } from '../recovery/schemes.js';
-import type { EstimateOptions } from '../report/recovery-resets.js';
-import { formatDuration, parseDuration } from '../time.js';
+import { UsageError } from '../base/errors.js';
+import { formatDuration, parseDuration } from '../base/time.js';
+import type { EstimateOptions } from '../features/recovery/reports/resets.js';
+import { DEFAULT_TIMERS, ESTIMATED_RATIOS, type EstimatedRatio, SCHEMES } from '../features/recovery/schemes.js';
+import { formatAddress, parseAddress, parseAsn } from '../formats/bgp/address.js';
 import { list, parsed } from './options.js';
 
 export function oneOf<T extends string | number>(choices: readonly T[]): (text: string) => T {

@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
-import type { Scheme } from '../recovery/schemes.js';
-import type { OutputFormat } from '../report/table.js';
+import type { Scheme } from '../features/recovery/schemes.js';
+import type { OutputFormat } from '../output/table.js';
 import { dbOption, formatOption, limitOption, type RangeFlags, rangeOf, rangeOptions } from './options.js';
 import { distinct, type EstimateFlags, estimateOptions, estimateOptionsOf, schemeOption } from './recovery-options.js';
 
@@ -34,7 +34,7 @@ export function addResets(recovery: Command): void {
 
 async function run(flags: Flags): Promise<void> {
   const [{ recoveryResets, resetsForTerminal }, { withDatabase }, { printTable, write }] = await Promise.all([
-    import('../report/recovery-resets.js'),
+    import('../features/recovery/reports/resets.js'),
     import('../store/database.js'),
     import('./output.js'),
   ]);

@@ -1,10 +1,16 @@
 import { existsSync } from 'node:fs';
 import { type Command, Option } from 'commander';
-import type { TableChoice } from '../analyze/recovery-simulation.js';
-import { UsageError } from '../errors.js';
-import { DEFAULT_ENCODING_RATIO, ERROR_KINDS, type ErrorKind, SCHEMES, type Scheme } from '../recovery/schemes.js';
-import type { OutputFormat } from '../report/table.js';
-import { parseTime } from '../time.js';
+import { UsageError } from '../base/errors.js';
+import { parseTime } from '../base/time.js';
+import {
+  DEFAULT_ENCODING_RATIO,
+  ERROR_KINDS,
+  type ErrorKind,
+  SCHEMES,
+  type Scheme,
+} from '../features/recovery/schemes.js';
+import type { TableChoice } from '../features/recovery/simulate-peer.js';
+import type { OutputFormat } from '../output/table.js';
 import { exitAfterReading } from './exit.js';
 import { type InputFlags, noInferOption, readOptionsOf, withInputs } from './input-options.js';
 import { dbOption, formatOption, list, parseCount, parsed } from './options.js';
@@ -84,10 +90,10 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
   const choice = choiceOf(flags);
   const [{ simulatePeer }, report, { withDatabase }, { storeSimulation }, { printTable, say, warn }, { ProgressBar }] =
     await Promise.all([
-      import('../analyze/recovery-simulation.js'),
-      import('../report/recovery-simulations.js'),
+      import('../features/recovery/simulate-peer.js'),
+      import('../features/recovery/reports/simulations.js'),
       import('../store/database.js'),
-      import('../store/recovery-simulations.js'),
+      import('../features/recovery/stored-simulations.js'),
       import('./output.js'),
       import('./progress.js'),
     ]);

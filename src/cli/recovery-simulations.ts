@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { BgptraceError } from '../errors.js';
-import type { OutputFormat } from '../report/table.js';
+import { BgptraceError } from '../base/errors.js';
+import type { OutputFormat } from '../output/table.js';
 import { dbOption, formatOption, parseCount } from './options.js';
 
 export function addSimulations(recovery: Command): void {
@@ -17,7 +17,7 @@ export function addSimulations(recovery: Command): void {
 async function run(id: number | undefined, { db, format }: { db: string; format: OutputFormat }): Promise<void> {
   const [{ simulationForTerminal, simulationList, simulationTables }, { withDatabase }, { printTable }] =
     await Promise.all([
-      import('../report/recovery-simulations.js'),
+      import('../features/recovery/reports/simulations.js'),
       import('../store/database.js'),
       import('./output.js'),
     ]);

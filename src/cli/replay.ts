@@ -1,10 +1,10 @@
 import { type Command, Option } from 'commander';
-import { parseAsn } from '../bgp/address.js';
-import { UsageError } from '../errors.js';
-import type { ReplayOptions } from '../report/replay.js';
-import type { ReplayView } from '../report/replay-views.js';
-import type { OutputFormat } from '../report/table.js';
-import { parseDuration } from '../time.js';
+import { UsageError } from '../base/errors.js';
+import { parseDuration } from '../base/time.js';
+import type { ReplayOptions } from '../features/path-filter/run-replay.js';
+import type { ReplayView } from '../features/path-filter/views/catalog.js';
+import { parseAsn } from '../formats/bgp/address.js';
+import type { OutputFormat } from '../output/table.js';
 import { dbOption, formatOption, limitOption, list, parseCount, parsed, parseName } from './options.js';
 
 interface Flags extends Omit<ReplayOptions, 'view'> {
@@ -76,7 +76,7 @@ export function addReplay(program: Command): void {
 
 async function run({ view, ...flags }: Flags): Promise<void> {
   const [{ exportFilters, replayTable, storedRunsTable }, { printTable, warn, write }] = await Promise.all([
-    import('../report/replay.js'),
+    import('../features/path-filter/run-replay.js'),
     import('./output.js'),
   ]);
   const options = { ...flags, onWarning: warn };

@@ -1,10 +1,10 @@
 import { closeSync, openSync, readSync, statSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { BgptraceError, messageOf, UsageError } from '../errors.js';
-import { pageMarkdown } from '../report/html/markdown.js';
-import { buildPage } from '../report/html/page.js';
-import type { ReportRequest } from '../report/query.js';
-import type { OutputFormat } from '../report/table.js';
+import { BgptraceError, messageOf, UsageError } from '../base/errors.js';
+import { pageMarkdown } from '../output/page/markdown.js';
+import type { OutputFormat } from '../output/table.js';
+import type { ReportRequest } from '../query/query.js';
+import { buildPage } from '../runs/report/page.js';
 import { withDatabase } from '../store/database.js';
 import { say, write } from './output.js';
 
@@ -52,7 +52,7 @@ export async function reportHtml({ db, format, output, limit }: Flags, request: 
       `report html writes HTML, or Markdown with --format markdown; for ${format}, ask for one report by name`,
     );
   const page = withDatabase(db, 'read', (open) => buildPage(open, collector));
-  const content = format === 'markdown' ? pageMarkdown(page) : (await import('../report/html/html.js')).pageHtml(page);
+  const content = format === 'markdown' ? pageMarkdown(page) : (await import('../output/page/html.js')).pageHtml(page);
   const path = output ?? (format === 'markdown' ? STDOUT : 'report.html');
   if (path === STDOUT) return write(content);
   save(path, content, db);

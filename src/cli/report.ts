@@ -1,8 +1,8 @@
 import { Argument, type Command, Option } from 'commander';
-import { UsageError } from '../errors.js';
-import { REPORTS, type ReportName } from '../report/catalog.js';
-import type { OutputFormat } from '../report/table.js';
-import { parseDuration } from '../time.js';
+import { UsageError } from '../base/errors.js';
+import { parseDuration } from '../base/time.js';
+import type { OutputFormat } from '../output/table.js';
+import { REPORTS, type ReportName } from '../runs/report/catalog.js';
 import { countFilterOptions, type FilterFlags, filtersOf } from './filter-options.js';
 import { dbOption, dbSuffix, formatOption, limitOption, list, parsed, parseName, rangeOptions } from './options.js';
 
@@ -61,10 +61,10 @@ async function run(name: string, flags: Flags): Promise<void> {
   const [{ withDatabase }, { printTable, write }, { runReport }] = await Promise.all([
     import('../store/database.js'),
     import('./output.js'),
-    import('../report/run-report.js'),
+    import('../runs/report/run-report.js'),
   ]);
   if (name === 'summary' && format === 'table') {
-    const { summaryText } = await import('../report/summary-text.js');
+    const { summaryText } = await import('../runs/report/summary-text.js');
     const limit = flags.limit === 0 ? Number.MAX_SAFE_INTEGER : flags.limit;
     return write(withDatabase(path, 'read', (db) => summaryText(db, { ...request, limit }, dbSuffix(path))));
   }

@@ -1,6 +1,6 @@
 import type { Option } from 'commander';
-import type { WatchOptions } from '../analyze/watcher.js';
-import { formatPrefix, parsePrefix } from '../bgp/address.js';
+import type { WatchOptions } from '../features/path-filter/watcher.js';
+import { formatPrefix, parsePrefix } from '../formats/bgp/address.js';
 import { list, parsed } from './options.js';
 
 export type WatchFlags = WatchOptions;

@@ -18,7 +18,7 @@ import { open } from 'node:fs/promises';
 import { join } from 'node:path';
 import { deserialize, serialize } from 'node:v8';
 import { crc32 } from 'node:zlib';
-import { BgptraceError } from '../errors.js';
+import { BgptraceError } from '../base/errors.js';
 
 /** A release that changes what the classifier or a listener saves must change this, and read the old form too. */
 const MAGIC = Buffer.from('bgptrace checkpoint 1\n');

@@ -1,7 +1,7 @@
 import { closeSync, existsSync, openSync, readdirSync, readFileSync, readSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import type Sqlite from 'better-sqlite3';
-import { BgptraceError, messageOf } from '../errors.js';
+import { BgptraceError, messageOf } from '../base/errors.js';
 
 export type Database = Sqlite.Database;
 

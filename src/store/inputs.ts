@@ -1,4 +1,4 @@
-import type { InputLog, Span } from '../mrt/input-log.js';
+import type { InputLog, Span } from '../formats/input-log.js';
 import { storedCollector } from './collectors.js';
 import type { Database } from './database.js';
 

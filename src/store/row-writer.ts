@@ -1,6 +1,7 @@
 import type Sqlite from 'better-sqlite3';
-import type { Value } from '../classify/results.js';
 import type { Database } from './database.js';
+
+export type Value = number | string | Uint8Array | null;
 
 /** Crossing into SQLite costs more than inserting a row, so many rows go in one statement. */
 const ROWS_AT_ONCE = 64;

@@ -1,5 +1,5 @@
-import { BgptraceError } from '../errors.js';
-import { VERSION } from '../version.js';
+import { BgptraceError } from '../base/errors.js';
+import { VERSION } from '../base/version.js';
 import type { Database } from './database.js';
 
 /** Options that results depend on, by the name of their flag. */

@@ -1,4 +1,4 @@
-import { BgptraceError } from '../errors.js';
+import { BgptraceError } from '../base/errors.js';
 import type { Database } from './database.js';
 
 /**

@@ -4,7 +4,7 @@ import { basename, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, test, vi } from 'vitest';
 import { Trace } from '../../fixtures/trace.js';
-import { parseTime } from '../../src/time.js';
+import { parseTime } from '../../src/base/time.js';
 import { startArchive } from '../support/archive-server.js';
 import { dataFiles, describeWithData, expected, tempDir } from '../support/data.js';
 import { bgptrace, classesIn, query, start } from '../support/run.js';

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { Trace } from '../../fixtures/trace.js';
-import { VIEWS } from '../../src/report/replay-views.js';
-import { HOUR, parseTime } from '../../src/time.js';
+import { HOUR, parseTime } from '../../src/base/time.js';
+import { VIEWS } from '../../src/features/path-filter/views/catalog.js';
 import { tempDir } from '../support/data.js';
 import { bgptrace, rowsOf, tempFile } from '../support/run.js';
 

@@ -1,9 +1,9 @@
-import { formatPrefix } from '../../src/bgp/address.js';
-import { decodeSet } from '../../src/bgp/attribute-set.js';
-import { canonicalize, MAX_WORDS } from '../../src/bgp/canonical.js';
-import { InputLog } from '../../src/mrt/input-log.js';
-import { PeerDirectory } from '../../src/mrt/peers.js';
-import { MrtReader } from '../../src/mrt/reader.js';
+import { formatPrefix } from '../../src/formats/bgp/address.js';
+import { decodeSet } from '../../src/formats/bgp/attribute-set.js';
+import { canonicalize, MAX_WORDS } from '../../src/formats/bgp/canonical.js';
+import { InputLog } from '../../src/formats/input-log.js';
+import { MrtReader } from '../../src/formats/mrt/reader.js';
+import { PeerDirectory } from '../../src/formats/peers.js';
 
 const words = new Int32Array(MAX_WORDS);
 

@@ -1,5 +1,5 @@
-import { REPORTS } from '../../src/report/catalog.js';
-import { report } from '../../src/report/report.js';
+import { report } from '../../src/api/report.js';
+import { REPORTS } from '../../src/runs/report/catalog.js';
 
 /** The rows of every report, but for those named. */
 export function allReports(db, except = []) {

@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { analyze } from '../../src/analyze/analyze.js';
+import { analyze } from '../../src/runs/analyze/analyze.js';
 import { withDatabase } from '../../src/store/database.js';
 import { tempDir } from './data.js';
 

@@ -1,0 +1,116 @@
+/**
+ * Options that come straight from a caller's code. A misspelt name, or a date where seconds belong, would give a wrong
+ * count with no word said, so both are refused. What a value may be beyond its type is checked where it is used.
+ */
+import { inspect } from 'node:util';
+import * as v from 'valibot';
+import { UsageError } from '../base/errors.js';
+
+type Kind = readonly [schema: v.GenericSchema, inWords: string];
+
+const LAST_MRT_SECOND = 2 ** 32;
+
+const TEXT: Kind = [v.string(), 'a string'];
+const FLAG: Kind = [v.boolean(), 'true or false'];
+const NUMBER: Kind = [v.number(), 'a number'];
+const WHOLE: Kind = [v.pipe(v.number(), v.safeInteger(), v.minValue(0)), 'a whole number'];
+const THREADS: Kind = [v.pipe(v.number(), v.safeInteger(), v.minValue(1)), 'a whole number from 1 up'];
+const SECONDS: Kind = [v.pipe(v.number(), v.minValue(0)), 'a number of seconds'];
+const TIME: Kind = [v.pipe(v.number(), v.minValue(0), v.maxValue(LAST_MRT_SECOND)), 'a time in epoch seconds'];
+const FUNCTION: Kind = [v.function(), 'a function'];
+const SIGNAL: Kind = [v.instance(AbortSignal), 'an AbortSignal'];
+const IP_VERSION: Kind = [v.picklist([4, 6]), '4 or 6'];
+const VERIFIER: Kind = [v.union([v.string(), v.function()]), 'a name or a function'];
+const ITERABLE: Kind = [
+  v.custom(
+    (value) => typeof value === 'object' && [Symbol.iterator, Symbol.asyncIterator].some((key) => key in Object(value)),
+  ),
+  'an iterable',
+];
+
+const list = ([schema, words]: Kind): Kind => [v.array(schema), `an array, each item ${words}`];
+const oneOrList = ([schema, words]: Kind): Kind => [
+  v.union([schema, v.array(schema)]),
+  `${words}, or an array of such`,
+];
+
+const ARCHIVE = {
+  collectors: list(TEXT),
+  start: TIME,
+  end: TIME,
+  cacheDir: TEXT,
+  mirror: TEXT,
+  stallTimeout: SECONDS,
+  signal: SIGNAL,
+  onWarning: FUNCTION,
+};
+
+export const ANALYZE = {
+  inputs: list(TEXT),
+  elements: ITERABLE,
+  strict: FLAG,
+  jobs: THREADS,
+  onProgress: FUNCTION,
+  db: TEXT,
+  watch: list(TEXT),
+  watchFile: oneOrList(TEXT),
+  inferResets: FLAG,
+  exchangeWindow: SECONDS,
+  checkpointEvery: SECONDS,
+  ...ARCHIVE,
+};
+
+export const FETCH = { urls: list(TEXT), dryRun: FLAG, ...ARCHIVE };
+
+export const REPORT = {
+  db: TEXT,
+  collector: list(TEXT),
+  peerIp: list(TEXT),
+  peerAsn: list(WHOLE),
+  ipVersion: IP_VERSION,
+  prefix: list(TEXT),
+  includeSub: FLAG,
+  includeSuper: FLAG,
+  originAsn: list(WHOLE),
+  start: TIME,
+  end: TIME,
+  bin: SECONDS,
+  limit: WHOLE,
+};
+
+export const REPLAY = {
+  db: TEXT,
+  view: TEXT,
+  atLeast: list(WHOLE),
+  target: oneOrList(TEXT),
+  collector: oneOrList(TEXT),
+  peerIp: oneOrList(TEXT),
+  peerAsn: oneOrList(WHOLE),
+  onWarning: FUNCTION,
+  period: oneOrList(SECONDS),
+  admitAfter: oneOrList(SECONDS),
+  minUsage: oneOrList(NUMBER),
+  alpha: oneOrList(NUMBER),
+  reverify: oneOrList(NUMBER),
+  seed: NUMBER,
+  verifier: oneOrList(VERIFIER),
+  vrpFile: TEXT,
+  allowFile: TEXT,
+};
+
+export function checked<Options extends object>(
+  name: string,
+  options: Options,
+  kinds: Record<keyof Options, Kind>,
+): Options {
+  for (const [key, value] of Object.entries(options)) {
+    if (!Object.hasOwn(kinds, key))
+      throw new UsageError(`${name} has no option "${key}"; it takes ${Object.keys(kinds).join(', ')}`);
+    const [schema, inWords] = kinds[key as keyof Options];
+    if (value !== undefined && !v.is(schema, value))
+      throw new UsageError(
+        `${name}: ${key} must be ${inWords}, not ${inspect(value, { depth: 1, breakLength: Number.POSITIVE_INFINITY })}`,
+      );
+  }
+  return options;
+}

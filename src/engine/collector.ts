@@ -1,0 +1,109 @@
+import { type Peer, PeerDirectory } from '../formats/peers.js';
+import type { Cause, Listener } from './listener.js';
+import type { Move } from './tables/attribute-pool.js';
+import { PrefixTable } from './tables/prefix-table.js';
+import { liveAttributes } from './tables/route-table.js';
+import { type SavedTrack, Track } from './track.js';
+
+export interface ClassifyOptions {
+  inferResets: boolean;
+  /** Seconds after an up in which a route that the table lacks is a table exchange. */
+  exchangeWindow: number;
+  /** Updates before this time change the tables and are not counted. */
+  countFrom: number;
+}
+
+export const DEFAULT_OPTIONS: ClassifyOptions = { inferResets: true, exchangeWindow: 25 * 60, countFrom: 0 };
+
+export interface SavedCollector {
+  clock: number;
+  firstTime: number | undefined;
+  counting: boolean;
+  dumpedFamilies: number;
+  peers: Peer[];
+  prefixes: object;
+}
+
+/** One collector's tables and clock, and who listens to them. */
+export class Collector {
+  readonly peers: PeerDirectory;
+  readonly prefixes: PrefixTable;
+  /** By peer index. A peer that only a dump's peer table names has none. */
+  readonly tracks: (Track | undefined)[] = [];
+  readonly listeners: Listener[] = [];
+  /** The latest time of any record so far; it never falls. */
+  clock = 0;
+  firstTime: number | undefined = undefined;
+  counting = false;
+  /** A bit for each family of which a whole RIB dump listed routes. */
+  dumpedFamilies = 0;
+  private readonly routeListeners: Required<Pick<Listener, 'routeChanged'>>[] = [];
+
+  constructor(
+    readonly options: ClassifyOptions,
+    saved?: SavedCollector,
+  ) {
+    Object.assign(this, saved);
+    this.peers = new PeerDirectory(saved?.peers);
+    this.prefixes = new PrefixTable(saved?.prefixes);
+  }
+
+  /** All but the tracks, which are large and saved one by one. */
+  save(): SavedCollector {
+    const { clock, firstTime, counting, dumpedFamilies } = this;
+    return { clock, firstTime, counting, dumpedFamilies, peers: this.peers.all, prefixes: this.prefixes.save() };
+  }
+
+  listen(listener: Listener): void {
+    this.listeners.push(listener);
+    if (listener.routeChanged) this.routeListeners.push(listener as Required<Listener>);
+  }
+
+  tell(notify: (listener: Listener) => void): void {
+    this.listeners.forEach(notify);
+  }
+
+  track(peer: Peer): Track {
+    return (peer.index < this.tracks.length ? this.tracks[peer.index] : undefined) ?? this.addTrack(peer);
+  }
+
+  addTrack(peer: Peer, saved?: SavedTrack): Track {
+    const moveOthers = (track: Track, move: Move): void =>
+      this.tell((listener) => listener.moveAttributes?.(track, move));
+    while (this.tracks.length <= peer.index) this.tracks.push(undefined);
+    const track = new Track(peer, moveOthers, saved);
+    this.tracks[peer.index] = track;
+    return track;
+  }
+
+  allTracks(): Track[] {
+    return this.tracks.filter((track) => track !== undefined);
+  }
+
+  /** Whether what happened at a time belongs in the results. */
+  counts(time: number): boolean {
+    return time >= this.options.countFrom;
+  }
+
+  routeChanged(
+    track: Track,
+    route: number,
+    prefix: number,
+    before: number,
+    after: number,
+    cause: Cause,
+    time: number,
+  ): void {
+    const listeners = this.routeListeners;
+    for (let i = 0; i < listeners.length; i++)
+      listeners[i].routeChanged(track, route, prefix, before, after, cause, time);
+  }
+
+  /** Changes what a table holds other than by an update. */
+  correct(track: Track, route: number, held: number, cause: Cause, time: number): void {
+    const before = liveAttributes(track.table.held(route));
+    const after = liveAttributes(held);
+    track.table.hold(route, held);
+    if (before !== after) this.routeChanged(track, route, track.table.prefix(route), before, after, cause, time);
+  }
+}

@@ -1,0 +1,54 @@
+import type { ControlMessage } from '../formats/bgp/control.js';
+import type { AuditResult } from './dump-loader.js';
+import type { Move } from './tables/attribute-pool.js';
+import type { Track } from './track.js';
+import type { Transfer } from './transfers/transfer.js';
+
+/**
+ * Why a route changed: an update; an entry of a RIB dump, or its absence from one; being left out of a
+ * transfer or refresh; or the table being emptied by a drop or an up.
+ */
+export type Cause = 'announce' | 'withdraw' | 'dump' | 'gone' | 'reset';
+
+export interface SessionEvent {
+  event: 'drop' | 'up';
+  time: number;
+  /** `logged` by a state record, or `inferred` from what the peer sent. */
+  source: 'logged' | 'inferred';
+}
+
+export type PeerMessage = Exclude<ControlMessage, { type: 'keepalive' }> | { type: 'end_of_rib'; familyName: string };
+
+/** Follows one collector's classifier. All but `settled`, `transfer` and `audited` come in the order of the records. */
+export interface Listener {
+  /** Once, when the tables have been loaded and rolled forward to the first instant that counts. */
+  countingStarts?(time: number): void;
+  /**
+   * For every update, changing anything or not, and for every other change of a live route. `before` and
+   * `after` are attribute ids, 0 for no live route. For `gone`, the time is the transfer's end, now past.
+   */
+  routeChanged?(
+    track: Track,
+    route: number,
+    prefix: number,
+    before: number,
+    after: number,
+    cause: Cause,
+    time: number,
+  ): void;
+  /** The updates of the track's log in this range have their final class. They lie within one hour. */
+  settled?(track: Track, from: number, to: number, counted: boolean): void;
+  /** A drop of a peer that was up, or an up. */
+  session?(track: Track, event: SessionEvent): void;
+  message?(track: Track, time: number, byCollector: boolean, message: PeerMessage): void;
+  transfer?(track: Track, transfer: Transfer): void;
+  /** A RIB dump has been loaded. */
+  dumped?(time: number): void;
+  audited?(track: Track, result: AuditResult): void;
+  /** A listener that keeps attribute ids must pass each through `move` here. */
+  moveAttributes?(track: Track, move: Move): void;
+  /** The trace has ended: report what is still open. */
+  finish?(): void;
+  /** State for a checkpoint, which `structuredClone` could copy. */
+  save?(): unknown;
+}

@@ -1,0 +1,65 @@
+/** Drops and ups, and the transfers that logged ups begin. */
+
+import type { Collector } from './collector.js';
+import { closeAudit } from './dump-loader.js';
+import type { SessionEvent } from './listener.js';
+import { closeExchange, settleAll, tellSession } from './settle.js';
+import { NOTHING } from './tables/route-table.js';
+import type { Track } from './track.js';
+import { abandonRefreshes } from './transfers/refresh.js';
+import { ALL_FAMILIES, openTransfer } from './transfers/transfer.js';
+
+export function sessionDown(collector: Collector, track: Track): void {
+  const { session } = track;
+  emptyTable(collector, track);
+  if (session.status === 'up') {
+    session.droppedAt = collector.clock;
+    tellSession(collector, track, 'drop', collector.clock, 'logged');
+  }
+  session.status = 'down';
+}
+
+export function sessionUp(collector: Collector, track: Track, source: SessionEvent['source']): void {
+  const { session } = track;
+  const { clock } = collector;
+  emptyTable(collector, track);
+  if (session.status === 'up') {
+    // The drop was not logged; it came after the peer was last heard.
+    session.droppedAt = session.heardAt;
+    tellSession(collector, track, 'drop', session.heardAt, 'inferred');
+  }
+  tellSession(collector, track, 'up', clock, source);
+  const downtime = session.droppedAt === undefined ? undefined : clock - session.droppedAt;
+  const kind = downtime === undefined ? 'initial' : 'reset';
+  const before = track.lostTable ?? { attributes: new Int32Array(0), known: false };
+  track.exchange = openTransfer({ source: 'logged', kind, family: ALL_FAMILIES, downtime }, clock, before);
+  track.lostTable = undefined;
+  session.status = 'up';
+  session.droppedAt = undefined;
+  session.heardAt = clock;
+  session.exchangeUntil = clock + collector.options.exchangeWindow;
+}
+
+/** Closes the transfers whose window has passed. */
+export function expireTransfers(collector: Collector, track: Track, now: number): void {
+  if (now > track.session.exchangeUntil) closeExchange(collector, track, now);
+  if (track.refreshes.length > 0) abandonRefreshes(collector, track, now - collector.options.exchangeWindow);
+}
+
+export function closeTransfers(collector: Collector, track: Track): void {
+  closeExchange(collector, track, collector.clock);
+  abandonRefreshes(collector, track, Number.POSITIVE_INFINITY);
+}
+
+function emptyTable(collector: Collector, track: Track): void {
+  const { table, session, exchange } = track;
+  closeAudit(collector, track);
+  settleAll(collector, track);
+  closeTransfers(collector, track);
+  if (session.status === 'up') {
+    track.lostTable = { attributes: table.liveSnapshot(), known: session.tableKnown && exchange?.complete !== false };
+    for (let route = 1; route < table.size; route++) collector.correct(track, route, NOTHING, 'reset', collector.clock);
+  }
+  session.tableKnown = true;
+  session.exchangeUntil = -1;
+}

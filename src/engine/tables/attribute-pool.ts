@@ -1,0 +1,133 @@
+import { BgptraceError } from '../../base/errors.js';
+import { grown } from '../../base/grow.js';
+import { SIZE } from '../../formats/bgp/canonical.js';
+
+/** Gives an id's value after a collection, and keeps its set alive. 0 stays 0. */
+export type Move = (id: number) => number;
+
+/** Whoever holds ids of a pool: it must pass each through `move` and keep the result. */
+export interface AttributeHolder {
+  moveAttributes(move: Move): void;
+}
+
+const MIN_SLACK = 1 << 13;
+/** Up to here a pool may hold much more garbage than live sets, which makes collections rare. */
+const AMPLE_SLACK = 1 << 19;
+/** A set of this many words spans two cache lines. */
+const USUAL_SIZE = 16;
+/** An id must leave two bits of a word free. */
+const MAX_POOL_WORDS = 1 << 29;
+
+/** Where a collection gathers the survivors; shared, so that it is touched only once. */
+let survivors: Int32Array = new Int32Array(0);
+
+/**
+ * One peer's attribute sets in canonical form, each stored once, so that equal ids mean identical
+ * attributes. An id is the set's offset in `words`. There are no reference counts to update for each
+ * route: when the pool is full, the sets that its holder still names are kept and the rest released.
+ */
+export class AttributePool {
+  words: Int32Array = new Int32Array(1);
+  /** Offset 0 stays unused, so that id 0 can mean none. */
+  private used = 1;
+  private limit = MIN_SLACK;
+  /** Pairs of hash and id. */
+  private slots: Int32Array = new Int32Array(2 * 32);
+  private count = 0;
+
+  constructor(saved?: object) {
+    Object.assign(this, saved);
+  }
+
+  save(): object {
+    return { ...this, words: this.words.subarray(0, this.used) };
+  }
+
+  /** Brings a set into the processor's cache. The result means nothing. */
+  touch(id: number): number {
+    const { words } = this;
+    return words[id] ^ words[Math.min(id + USUAL_SIZE, words.length - 1)];
+  }
+
+  /** The id that a set with this hash has if it is here, most of the time; else 0, most of the time. */
+  likelyId(hash: number): number {
+    const { slots } = this;
+    const at = hash & (slots.length - 2);
+    return slots[at + 1] & (0 - Number(slots[at] === hash));
+  }
+
+  /** The id of the set at an offset, given `hashWords` of it. It may change every other id, through the holder. */
+  intern(from: Int32Array, set: number, hash: number, holder: AttributeHolder): number {
+    const size = from[set + SIZE];
+    if (this.used + size > this.limit) this.collect(holder);
+    const { slots } = this;
+    const mask = slots.length - 2;
+    let at = hash & mask;
+    for (let id = slots[at + 1]; id !== 0; id = slots[at + 1]) {
+      if (slots[at] === hash && this.equals(id, from, set, size)) return id;
+      at = (at + 2) & mask;
+    }
+    const id = this.used;
+    if (id + size > this.words.length) this.reserve(id + size);
+    const { words } = this;
+    for (let i = 0; i < size; i++) words[id + i] = from[set + i];
+    this.used += size;
+    slots[at] = hash;
+    slots[at + 1] = id;
+    if (++this.count * 3 > slots.length) this.rehash(slots.length * 2, (same) => same);
+    return id;
+  }
+
+  /** Releases every set that the holder does not name. */
+  collect(holder: AttributeHolder): void {
+    const { words } = this;
+    survivors = survivors.length < this.used ? new Int32Array(this.used * 2) : survivors;
+    const kept = survivors;
+    let used = 1;
+    let count = 0;
+    holder.moveAttributes((id) => {
+      if (id === 0) return 0;
+      const size = words[id + SIZE];
+      // A set that has moved leaves its new id, negated, in place of its size.
+      if (size < 0) return -size;
+      const moved = used;
+      for (let i = 0; i < size; i++) kept[moved + i] = words[id + i];
+      words[id + SIZE] = -moved;
+      used += size;
+      count++;
+      return moved;
+    });
+    this.limit = used + Math.max(MIN_SLACK, used >> 1, Math.min(3 * used, AMPLE_SLACK));
+    this.count = count;
+    this.used = used;
+    this.rehash(this.slots.length, (id) => Math.max(-words[id + SIZE], 0));
+    if (count > 0) words.set(kept.subarray(0, used));
+  }
+
+  private reserve(length: number): void {
+    if (length > MAX_POOL_WORDS)
+      throw new BgptraceError("one peer's attributes take more than 2 GB, which is past the limit");
+    this.words = grown(this.words, Math.max(length, this.limit));
+  }
+
+  private equals(id: number, from: Int32Array, set: number, size: number): boolean {
+    const { words } = this;
+    for (let i = 0; i < size; i++) if (words[id + i] !== from[set + i]) return false;
+    return true;
+  }
+
+  private rehash(length: number, move: Move): void {
+    const old = this.slots;
+    const slots = new Int32Array(length);
+    const mask = length - 2;
+    for (let from = 0; from < old.length; from += 2) {
+      const id = old[from + 1] === 0 ? 0 : move(old[from + 1]);
+      if (id === 0) continue;
+      let at = old[from] & mask;
+      while (slots[at + 1] !== 0) at = (at + 2) & mask;
+      slots[at] = old[from];
+      slots[at + 1] = id;
+    }
+    this.slots = slots;
+  }
+}

@@ -1,0 +1,105 @@
+/** Finding table transfers that no state record announces. docs/transfers.md explains the rules. */
+import { MINUTE } from '../../base/time.js';
+import { replacesRoute } from '../../base/update-classes.js';
+import type { Collector } from '../collector.js';
+import type { Track } from '../track.js';
+import { LogWindows, type Window, type WindowCounts } from './log-window.js';
+
+/** A route not updated for this long was quiet. It is also the longest stall that a transfer survives. */
+export const QUIET_SECONDS = 3 * MINUTE;
+/** A pause of this length before a burst may be the session's downtime. */
+const SILENCE = 30;
+
+/** The share of the live table that a burst must announce: with no other evidence, and with some. */
+const WHOLE_TABLE = 0.995;
+const MOST_OF_TABLE = 0.9;
+/** Below this many routes, only End-of-RIB tells a transfer from a change to all of them. */
+const HANDFUL = 50;
+/** From this many, a table that is known does not change all at once but by a transfer. */
+const LARGE_TABLE = 1000;
+/** The same for the part that we have seen of a table that is not known. */
+const LARGE_SAMPLE = 10_000;
+/** A burst of this many routes is of the size of a full table, which had some 60,000 when the archives began. */
+const FULL_TABLE = 50_000;
+
+export interface Burst extends Window {
+  markedEndAt: number | undefined;
+  /** Next to nothing was known of the peer's table before it. */
+  isFirstTable: boolean;
+}
+
+/** The first transfer in a peer's log. */
+export function findTransfer(collector: Collector, track: Track): Burst | undefined {
+  const { log, table, session } = track;
+  const fewestRoutes = track.endOfRibTimes.length > 0 ? 1 : HANDFUL;
+  if (log.length < Math.max(fewestRoutes, MOST_OF_TABLE * table.live - (session.tableKnown ? 0 : HANDFUL)))
+    return undefined;
+  if (!session.tableKnown && track.endOfRibTimes.length === 0 && isAllRestless(track)) return undefined;
+  const windows = new LogWindows(track);
+  const firstTable = session.tableKnown ? undefined : findFirstTable(collector, track, windows);
+  if (firstTable) return firstTable;
+  for (let from = 0; ; ) {
+    const core = windows.shortestCovering(from, MOST_OF_TABLE, fewestRoutes);
+    if (!core) return undefined;
+    const burst = asBurst(track, windows.widen(core, from, QUIET_SECONDS), false);
+    if (isTransfer(track, burst, windows.count(burst, QUIET_SECONDS))) return burst;
+    from = core.last + 1;
+  }
+}
+
+/** A quick way to see that no window of the log has enough routes that were quiet, nor is a first table. */
+function isAllRestless({ log, table }: Track): boolean {
+  let fewestLive = table.live;
+  let wereQuiet = 0;
+  for (let i = log.length - 1, live = table.live; i >= 0; i--) {
+    live -= log.liveChange(i);
+    fewestLive = Math.min(fewestLive, live);
+    if (log.time(i) - log.previousTime(i) >= QUIET_SECONDS && replacesRoute(log.classOf(i))) wereQuiet++;
+  }
+  return fewestLive >= HANDFUL && wereQuiet * 2 < fewestLive;
+}
+
+function asBurst({ log, endOfRibTimes }: Track, window: Window, isFirstTable: boolean): Burst {
+  const end = log.time(window.last);
+  const markedEndAt = endOfRibTimes.find((time) => time >= log.time(window.first) && Math.abs(time - end) <= MINUTE);
+  return { ...window, markedEndAt, isFirstTable };
+}
+
+function followsSilence({ log }: Track, i: number): boolean {
+  return log.time(i) - (i > 0 ? log.time(i - 1) : log.leftAt) >= SILENCE;
+}
+
+function isTransfer(
+  track: Track,
+  burst: Burst,
+  { live, covered, unchanged, wereQuiet, routes, claimed }: WindowCounts,
+): boolean {
+  const { tableKnown } = track.session;
+  if (claimed * 10 > routes || covered < MOST_OF_TABLE * live) return false;
+  if (burst.markedEndAt !== undefined) return true;
+  // Without a table to go by, the few routes that we know may be just the ones that keep changing.
+  if (live < HANDFUL || (!tableKnown && wereQuiet * 2 < live)) return false;
+  const isMostlyUnchanged = unchanged * 2 >= live;
+  // A peer that has shown few routes is silent most of the time, and so its silence says nothing.
+  if ((tableKnown || live >= LARGE_TABLE) && followsSilence(track, burst.first) && isMostlyUnchanged) return true;
+  if (!tableKnown && routes >= FULL_TABLE && routes >= 5 * live) return covered >= 0.95 * live;
+  return covered >= WHOLE_TABLE * live && (isMostlyUnchanged || live >= (tableKnown ? LARGE_TABLE : LARGE_SAMPLE));
+}
+
+/** A peer of which we know next to nothing, and that sends a table after a silence. */
+function findFirstTable(collector: Collector, track: Track, windows: LogWindows): Burst | undefined {
+  const { log } = track;
+  let first = -1;
+  for (let i = 0; i < log.length && windows.live[i] < HANDFUL; i++) if (followsSilence(track, i)) first = i;
+  if (first < 0) return undefined;
+  const burst = asBurst(track, { first, last: windows.extendForward({ first, last: first }, QUIET_SECONDS) }, true);
+  const { routes, claimed, live, covered } = windows.count(burst, QUIET_SECONDS);
+  if (claimed * 10 > routes || covered * 2 < live) return undefined;
+  if (routes >= FULL_TABLE || (routes >= HANDFUL && burst.markedEndAt !== undefined)) return burst;
+  if (routes < LARGE_TABLE || first > 0 || log.leftAt > 0) return undefined;
+  // A peer that a dump did not list has come up since.
+  if (collector.dumpedFamilies & (1 << log.family(first))) return burst;
+  const cameLate = log.time(first) - (collector.firstTime ?? 0) >= 5 * MINUTE;
+  const largestOther = Math.max(0, ...collector.allTracks().map((other) => (other === track ? 0 : other.table.live)));
+  return cameLate && routes >= MOST_OF_TABLE * largestOther ? burst : undefined;
+}

@@ -1,0 +1,66 @@
+/** Enhanced route refresh: what lies between BoRR and EoRR (RFC 7313 §4). */
+import { OTHER_FAMILY } from '../../formats/bgp/family.js';
+import type { Collector } from '../collector.js';
+import { closeAudit } from '../dump-loader.js';
+import { settleAll } from '../settle.js';
+import { LIVE, NOTHING, stateOf } from '../tables/route-table.js';
+import type { Track } from '../track.js';
+import { addToTransfer, openTransfer, type Transfer } from './transfer.js';
+
+export function beginRefresh(collector: Collector, track: Track, family: number): void {
+  if (family === OTHER_FAMILY) return;
+  settleAll(collector, track);
+  close(collector, track, (refresh) => refresh.family === family, false);
+  const { table } = track;
+  const attributes = table.liveSnapshot();
+  for (let route = 1; route < table.size; route++) {
+    if (collector.prefixes.family(table.prefix(route)) !== family) attributes[route] = 0;
+  }
+  const before = { attributes, known: track.session.tableKnown };
+  track.refreshes.push(
+    openTransfer({ source: 'logged', kind: 'refresh', family, downtime: 0 }, collector.clock, before),
+  );
+}
+
+/** Whether an announcement is its route's first in a refresh. */
+export function addToRefresh(
+  track: Track,
+  family: number,
+  route: number,
+  attributes: number,
+  time: number,
+  bytes: number,
+): boolean {
+  for (const refresh of track.refreshes) {
+    if (refresh.family === family) return addToTransfer(refresh, route, attributes, time, bytes);
+  }
+  return false;
+}
+
+export function endRefresh(collector: Collector, track: Track, family: number): void {
+  const refresh = track.refreshes.find((open) => open.family === family);
+  if (!refresh) return;
+  closeAudit(collector, track);
+  settleAll(collector, track);
+  const { before, after } = refresh;
+  for (let route = 1; route < before.attributes.length; route++) {
+    const isStale = before.attributes[route] !== 0 && after[route] === 0 && stateOf(track.table.held(route)) === LIVE;
+    if (isStale) collector.correct(track, route, NOTHING, 'gone', collector.clock);
+  }
+  refresh.end = collector.clock;
+  refresh.markedEndAt = collector.clock;
+  close(collector, track, (open) => open === refresh, true);
+}
+
+/** Closes the refreshes that began before a time and have had no EoRR. They purge nothing. */
+export function abandonRefreshes(collector: Collector, track: Track, begunBefore: number): void {
+  close(collector, track, (refresh) => refresh.start < begunBefore, false);
+}
+
+function close(collector: Collector, track: Track, which: (refresh: Transfer) => boolean, complete: boolean): void {
+  for (const refresh of track.refreshes.filter(which)) {
+    refresh.complete = complete;
+    collector.tell((listener) => listener.transfer?.(track, refresh));
+  }
+  track.refreshes = track.refreshes.filter((refresh) => !which(refresh));
+}

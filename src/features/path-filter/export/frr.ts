@@ -1,0 +1,68 @@
+import { groupBy } from '../../../base/grouping.js';
+import { formatPrefix, type Prefix, parsePrefix } from '../../../formats/bgp/address.js';
+import type { Family } from '../history.js';
+import { enclosing, familyOf, shortestCover, type Target } from '../target.js';
+import type { Learned, LearnedRoute } from './learned.js';
+
+const IP = { 4: 'ip', 6: 'ipv6' } as const;
+
+/** Lists are named after what they match, so that files written for different peers can share a router. */
+function listName(role: 'exact' | 'covers', prefix: Prefix): string {
+  return `bgptrace_${role}_${formatPrefix(prefix).replace(/[.:/]/g, '_')}`;
+}
+
+function prefixList(name: string, family: Family, entries: string[]): string[] {
+  return entries.map((entry, i) => `${IP[family]} prefix-list ${name} seq ${i + 1} permit ${entry}`);
+}
+
+/** A prefix list cannot match less-specifics, so each is named. */
+function coverList({ prefix }: Target): string[] {
+  const shortest = shortestCover(prefix);
+  const longest = prefix.address.length * 8;
+  const range = `${prefix.length < shortest ? ` ge ${shortest}` : ''}${prefix.length < longest ? ` le ${longest}` : ''}`;
+  const shorter = enclosing(prefix, shortest).slice(0, -1).map(formatPrefix);
+  return prefixList(listName('covers', prefix), familyOf(prefix), [...shorter, formatPrefix(prefix) + range]);
+}
+
+function pathPattern({ hops }: LearnedRoute): string {
+  return `^${hops.map((hop) => (Array.isArray(hop) ? `[{]${hop.join(',')}[}]` : hop)).join(' ')}$`;
+}
+
+function routeMap({ name: peerName, title, guarded, routes }: Learned, family: Family): string[] {
+  const name = `${peerName}_ipv${family}`;
+  const lists: string[] = [];
+  const clauses: string[] = [];
+  let sequence = 0;
+  function clause(action: 'permit' | 'deny', ...matches: string[]): void {
+    clauses.push(`route-map ${name} ${action} ${++sequence}`, ...matches.map((match) => ` match ${match}`), 'exit');
+  }
+  for (const [text, paths] of groupBy(routes, (route) => route.prefix)) {
+    const prefix = parsePrefix(text);
+    if (familyOf(prefix) !== family) continue;
+    const pathList = `${name}_${sequence + 1}`;
+    for (const [i, route] of paths.entries()) {
+      if (route.unverified) lists.push(`! ${text}, not verified:`);
+      lists.push(`bgp as-path access-list ${pathList} seq ${i + 1} permit ${pathPattern(route)}`);
+    }
+    clause('permit', `${IP[family]} address prefix-list ${listName('exact', prefix)}`, `as-path ${pathList}`);
+  }
+  for (const { prefix } of guarded) {
+    if (familyOf(prefix) === family) clause('deny', `${IP[family]} address prefix-list ${listName('covers', prefix)}`);
+  }
+  if (sequence === 0) return [];
+  clause('permit');
+  return ['!', `! ${title}. Under ipv${family} unicast: neighbor ADDRESS route-map ${name} in`, ...lists, ...clauses];
+}
+
+export function frrConfig(filters: Learned[]): string {
+  const exact = new Set(filters.flatMap(({ routes }) => routes.map((route) => route.prefix)));
+  return [
+    '! Path filters for FRR, written by bgptrace.',
+    ...[...new Set(filters.flatMap(({ guarded }) => guarded))].flatMap(coverList),
+    ...[...exact]
+      .map(parsePrefix)
+      .flatMap((prefix) => prefixList(listName('exact', prefix), familyOf(prefix), [formatPrefix(prefix)])),
+    ...filters.flatMap((filter) => [...routeMap(filter, 4), ...routeMap(filter, 6)]),
+    '',
+  ].join('\n');
+}

@@ -1,0 +1,81 @@
+import { UsageError } from '../../base/errors.js';
+import { formatPrefix, parseAsn, parsePrefix } from '../../formats/bgp/address.js';
+import { readTextFile } from '../../sources/text-file.js';
+import { originAsn } from './history.js';
+import { parseLines } from './lines.js';
+import { type Feed, startingPairs } from './replay.js';
+import { originValidator, readVrps } from './vrps.js';
+
+/** A route that the filter wants to trust. */
+export interface Candidate {
+  /** Epoch seconds in the trace. */
+  time: number;
+  target: string;
+  collector: string;
+  peerIp: string;
+  peerAsn: number;
+  prefix: string;
+  /** AS numbers with spaces between them; an AS_SET is written `{1,2}`. */
+  asPath: string;
+  /** Null if the path ends in an AS_SET. */
+  originAsn: number | null;
+}
+
+/** Says whether a route may be in the filter. Calls are in time order for each peer and target, not across them. */
+export type Verifier = (candidate: Candidate) => boolean;
+
+const VERIFIER_NAMES = ['accept', 'origin', 'rpki', 'list'] as const;
+export type VerifierName = (typeof VERIFIER_NAMES)[number];
+
+export interface VerifierFiles {
+  /** For `rpki`: validated ROA payloads, as Routinator and rpki-client write them in JSON or CSV. */
+  vrpFile?: string;
+  /** For `list`: on each line a prefix, then its origin AS or a whole AS path. */
+  allowFile?: string;
+}
+
+export function builtInVerifier(name: VerifierName, files: VerifierFiles, feeds: Feed[]): Verifier {
+  switch (name) {
+    case 'accept':
+      return () => true;
+    case 'origin':
+      return originVerifier(feeds);
+    case 'rpki': {
+      if (files.vrpFile === undefined) throw new UsageError('the rpki verifier needs VRPs; give --vrp-file FILE');
+      const isValid = originValidator(readVrps(files.vrpFile));
+      return (route) => isValid(route.prefix, route.originAsn);
+    }
+    case 'list':
+      if (files.allowFile === undefined) throw new UsageError('the list verifier needs a list; give --allow-file FILE');
+      return listVerifier(files.allowFile);
+    default:
+      throw new UsageError(`"${name}" is not a verifier; choose from ${VERIFIER_NAMES.join(', ')}`);
+  }
+}
+
+function originVerifier(feeds: Feed[]): Verifier {
+  const held = new Set<string>();
+  for (const feed of feeds) {
+    for (const { prefix, path } of startingPairs(feed)) {
+      held.add(`${feed.target.text} ${prefix} ${originAsn(path, feed.peer)}`);
+    }
+  }
+  return (route) => route.originAsn !== null && held.has(`${route.target} ${route.prefix} ${route.originAsn}`);
+}
+
+function listVerifier(path: string): Verifier {
+  const lines = parseLines(readTextFile(path), path, /^prefix/i, ([prefix, ...rest]) => {
+    const route = formatPrefix(parsePrefix(prefix));
+    if (!prefix.includes('/') || rest.length === 0) {
+      throw new Error('write a prefix with its length, then an origin AS or an AS path, like 192.0.2.0/24 AS64500');
+    }
+    const asns = rest
+      .join(' ')
+      .replace(/\bas\s+/gi, '')
+      .split(/\s+/)
+      .map(parseAsn);
+    return `${route} ${asns.join(' ')}`;
+  });
+  const allowed = new Set(lines);
+  return (route) => allowed.has(`${route.prefix} ${route.originAsn}`) || allowed.has(`${route.prefix} ${route.asPath}`);
+}

@@ -1,0 +1,128 @@
+import { groupBy, sum } from '../../../base/grouping.js';
+import { DAY, formatTime } from '../../../base/time.js';
+import { originAsn, type Pair } from '../history.js';
+import { duration, intersect, union } from '../intervals.js';
+import type { Outcome, Replay } from '../replay.js';
+import type { Spell } from '../router.js';
+import { isTransient, originKey, Precedents } from '../suspicion.js';
+
+/** The gravest first. */
+const REASONS = ['more-specific, new origin', 'new origin', 'more-specific', 'transient', 'new path'] as const;
+type Reason = (typeof REASONS)[number];
+
+export type RejectedRow = {
+  target: string;
+  prefix: string;
+  origin_asn: number | null;
+  reason: Reason;
+  start: string;
+  end: string;
+  rejected_seconds: number;
+  announcements: number;
+  peers: number;
+  admitted_peers: number;
+  paths: number;
+  /** The first of them. */
+  as_path: string;
+  /** The addresses of the peers whose filter it seeded, with spaces between them. */
+  taken_on_trust_by: string;
+};
+
+interface Refusal {
+  outcome: Outcome;
+  spell: Spell;
+}
+
+/** One route's refusals, with no long pause. A false origin or prefix is one incident, whatever paths it came by. */
+interface Incident {
+  key: string;
+  reason: Reason;
+  refusals: Refusal[];
+  openUntil: number;
+}
+
+const PAUSE = DAY;
+
+function pathKey(pair: Pair): string {
+  return `${pair.prefix} by ${pair.path}`;
+}
+
+function incidents(outcomes: Outcome[]): Incident[] {
+  const precedents = new Precedents(outcomes);
+  const refusals = outcomes
+    .flatMap((outcome) => outcome.spells.filter((spell) => !spell.trusted).map((spell) => ({ outcome, spell })))
+    .filter(({ spell }) => spell.end > spell.start || spell.announcements > 0)
+    .sort((a, b) => a.spell.start - b.spell.start);
+  const all: Incident[] = [];
+  const latest = new Map<string, Incident>();
+  function join(refusal: Refusal, slot: string, key: string, reason: Reason): void {
+    let incident = latest.get(slot);
+    if (!incident || incident.openUntil < refusal.spell.start) {
+      incident = { key, reason, refusals: [], openUntil: 0 };
+      latest.set(slot, incident);
+      all.push(incident);
+    }
+    incident.refusals.push(refusal);
+    incident.openUntil = Math.max(incident.openUntil, refusal.spell.end + PAUSE);
+  }
+  for (const refusal of refusals) {
+    const { outcome, spell } = refusal;
+    const origin = originKey(spell.pair, outcome.peer);
+    const grave = precedents.alarm(outcome, spell);
+    const open = latest.get(origin);
+    if (grave) join(refusal, origin, origin, grave);
+    // Once some filter has admitted a hijack it is a precedent, yet its further paths belong with it.
+    else if (open && spell.start <= open.openUntil) open.refusals.push(refusal);
+    else {
+      const reason = isTransient(spell) ? 'transient' : 'new path';
+      join(refusal, `${pathKey(spell.pair)} ${reason}`, pathKey(spell.pair), reason);
+    }
+  }
+  return all;
+}
+
+function countDistinct<Item>(items: Item[], keyOf: (item: Item) => unknown): number {
+  return new Set(items.map(keyOf)).size;
+}
+
+function targetRows(outcomes: Outcome[]): RejectedRow[] {
+  const seeds = groupBy(
+    outcomes.flatMap(({ peer, memberships }) =>
+      memberships
+        .filter(({ source }) => source === 'seed')
+        .flatMap(({ pair }) => [originKey(pair, peer), pathKey(pair)].map((key) => ({ key, peer }))),
+    ),
+    ({ key }) => key,
+  );
+  return incidents(outcomes).map(({ key, reason, refusals }) => {
+    const [{ outcome, spell }] = refusals;
+    const times = union(refusals.map((one) => intersect(one.outcome.observed, [one.spell.start, one.spell.end])));
+    const admitted = refusals.filter((one) => one.spell.ending === 'admitted');
+    return {
+      target: outcome.target.text,
+      prefix: spell.pair.prefix,
+      origin_asn: originAsn(spell.pair.path, outcome.peer),
+      reason,
+      start: formatTime(spell.start),
+      end: formatTime(refusals.reduce((last, one) => Math.max(last, one.spell.end), 0)),
+      rejected_seconds: duration(times),
+      announcements: sum(refusals, (one) => one.spell.announcements),
+      peers: countDistinct(refusals, (one) => one.outcome),
+      admitted_peers: countDistinct(admitted, (one) => one.outcome),
+      paths: countDistinct(refusals, (one) => one.spell.pair.path),
+      as_path: spell.pair.path,
+      taken_on_trust_by: (seeds.get(key) ?? []).map(({ peer }) => peer.ip).join(' '),
+    };
+  });
+}
+
+export function rejectedRows(replay: Replay): RejectedRow[] {
+  return [...groupBy(replay.outcomes, (outcome) => outcome.target).values()]
+    .flatMap(targetRows)
+    .sort(
+      (a, b) =>
+        REASONS.indexOf(a.reason) - REASONS.indexOf(b.reason) ||
+        b.peers - a.peers ||
+        b.rejected_seconds - a.rejected_seconds,
+    );
+}

@@ -1,0 +1,61 @@
+import { formatDuration, formatTime } from '../../../base/time.js';
+import { counted, formatCount } from '../../../output/cells.js';
+import type { Table } from '../../../output/table.js';
+import type { Database } from '../../../store/database.js';
+import { type Simulation, storedSimulations } from '../stored-simulations.js';
+
+const CASE_COLUMNS = ['errors', 'probability', 'round'];
+const DETAIL_COLUMNS = ['wrong_routes', 'full_packed_bytes', 'full_unpacked_bytes', 'update_bytes'];
+const COLUMNS = [
+  ...['scheme', 'encoding_ratio', ...CASE_COLUMNS, 'recovery_ratio', 'recovery_ratio_ci95'],
+  ...['overhead_bytes', 'overhead_bytes_ci95', 'packed_saving', 'unpacked_saving'],
+  ...['round_trips', 'hashes', 'storage_bytes', ...DETAIL_COLUMNS],
+];
+
+export function simulationTable({ setup, rows }: Simulation): Table {
+  const { outage_start: outageStart, table_time: time } = setup;
+  const notes = [
+    `${counted(setup.routes, 'route')} of ${setup.peer_ip} (AS${setup.peer_asn}) at ${formatTime(time)}: ${formatCount(setup.table_packed_bytes)} bytes packed into UPDATEs, ${formatCount(setup.table_unpacked_bytes)} with one route in each (unpacked). Savings are against the overhead of sending them all.`,
+    `Means of ${counted(setup.runs, 'run')} with seed ${setup.seed}; ci95 is half the width of the 95% interval.`,
+  ];
+  if (outageStart !== null) {
+    notes.push(
+      `An outage of ${formatDuration(time - outageStart)} left ${counted(rows[0].wrong_routes, 'route')} wrong.`,
+    );
+  }
+  if (!setup.table_known) notes.push('The table was only partly known.');
+  return { columns: COLUMNS, rows, notes };
+}
+
+/** Leaves out the details, and moves to a note what is the same in every row. */
+export function simulationForTerminal({ columns, rows, notes = [] }: Table): Table {
+  const fixed = CASE_COLUMNS.filter((column) => rows.every((row) => row[column] === rows[0][column]));
+  const values = fixed.filter((column) => rows[0][column] !== null).map((column) => `${column} ${rows[0][column]}`);
+  return {
+    columns: columns.filter((column) => !fixed.includes(column) && !DETAIL_COLUMNS.includes(column)),
+    rows,
+    notes: values.length > 0 ? [`In every row: ${values.join(', ')}.`, ...notes] : notes,
+  };
+}
+
+/** Each stored simulation's rows, by its id. */
+export function simulationTables(db: Database): Map<number, Table> {
+  return new Map(storedSimulations(db).map((simulation) => [simulation.id, simulationTable(simulation)]));
+}
+
+/** A row for each stored simulation. */
+export function simulationList(db: Database): Table {
+  const rows = storedSimulations(db).map(({ id, setup, rows: results }) => ({
+    id,
+    ...setup,
+    table_time: formatTime(setup.table_time),
+    outage_start: setup.outage_start === null ? null : formatTime(setup.outage_start),
+    schemes: [...new Set(results.map(({ scheme }) => scheme))].join(' '),
+    errors: [...new Set(results.map(({ errors }) => errors))].join(' '),
+  }));
+  return {
+    columns: ['id', 'peer_ip', 'peer_asn', 'table_time', 'outage_start', 'routes', 'runs', 'seed', 'errors', 'schemes'],
+    rows,
+    notes: rows.length === 0 ? ['No simulation is stored; `bgptrace recovery simulate` runs one.'] : [],
+  };
+}

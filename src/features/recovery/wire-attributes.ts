@@ -1,0 +1,62 @@
+// From the canonical attribute sets of a peer's table to the bytes that recovery sends and counts.
+import { segmentCount } from '../../formats/bgp/as-path.js';
+import { decodeSet, pathEnd, pathStart } from '../../formats/bgp/attribute-set.js';
+import {
+  COUNTS,
+  FLAGS,
+  HAS_AGGREGATOR,
+  HAS_LOCAL_PREF,
+  HAS_MED,
+  IS_ATOMIC,
+  ORIGIN_BITS,
+  SIZE,
+} from '../../formats/bgp/canonical.js';
+import { encodeRibAttributes } from '../../formats/bgp/encode.js';
+import { IPV4, IPV6 } from '../../formats/bgp/family.js';
+import { storedAttributes } from './path-attributes.js';
+
+export function wireAttributes(words: Int32Array, set: number, asWidth: number, ipv6: boolean): Uint8Array {
+  return storedAttributes(encodeRibAttributes(ipv6 ? IPV6 : IPV4, decodeSet(words, set), asWidth), ipv6);
+}
+
+const framed = (valueBytes: number): number => valueBytes + (valueBytes > 255 ? 4 : 3);
+/** MP_REACH_NLRI around its next hop. */
+const MP_REACH_BYTES = 9;
+
+/** The length of `wireAttributes`. `analyze` asks for every route of every transfer, so this encodes nothing. */
+export function wireAttributeBytes(words: Int32Array, set: number, asWidth: number, ipv6: boolean): number {
+  const flags = words[set + FLAGS];
+  const hopBytes = flags >>> 24;
+  let pathBytes = 0;
+  let asnBits = 0;
+  let at = pathStart(words, set);
+  while (at < pathEnd(words, set)) {
+    const count = segmentCount(words[at++]);
+    pathBytes += 2 * Math.ceil(count / 255) + count * asWidth;
+    for (const end = at + count; at < end; at++) asnBits |= words[at];
+  }
+  let bytes = framed(pathBytes);
+  at += (hopBytes + 3) >> 2;
+  if (ipv6) bytes += MP_REACH_BYTES + (hopBytes || 16);
+  else if (hopBytes > 0) bytes += hopBytes === 4 ? framed(4) : MP_REACH_BYTES + hopBytes;
+  if (flags & ORIGIN_BITS) bytes += framed(1);
+  if (flags & HAS_MED) bytes += framed(4);
+  if (flags & IS_ATOMIC) bytes += framed(0);
+  if (flags & HAS_LOCAL_PREF) {
+    bytes += framed(4);
+    at++;
+  }
+  if (flags & HAS_AGGREGATOR) {
+    bytes += framed(asWidth + 4);
+    asnBits |= words[at];
+    at += 2;
+  }
+  // AS4_PATH or AS4_AGGREGATOR is needed.
+  if (asWidth === 2 && asnBits >>> 16 !== 0) return wireAttributes(words, set, asWidth, ipv6).length;
+  const communities = words[set + COUNTS] >>> 16;
+  if (communities > 0) bytes += framed(4 * communities);
+  for (at += communities; at < set + words[set + SIZE]; at += 1 + (((words[at] & 0xffff) + 3) >> 2)) {
+    bytes += framed(words[at] & 0xffff);
+  }
+  return bytes;
+}

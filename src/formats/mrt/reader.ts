@@ -1,0 +1,187 @@
+import { DAY } from '../../base/time.js';
+import { viewOf } from '../bgp/bytes.js';
+import type { InputLog } from '../input-log.js';
+import { RecordHead, type RecordReader, type Upcoming } from '../sink.js';
+import type { UpdateBatch } from '../update-batch.js';
+import { BatchReader } from './batch-reader.js';
+import { DumpDecoder, tableDumpEntryEnd } from './dump-decoder.js';
+import { chainsFrom, isHeader, MAX_RECORD, recordEnd, subtypeAt, timeAt, typeAt } from './framing.js';
+import { MessageDecoder } from './message-decoder.js';
+import * as mrt from './types.js';
+
+const { HEADER_BYTES } = mrt;
+const WAIT = -1;
+const LOST = -2;
+/** The records of early RIS dumps declare this much less than they hold. */
+const TABLE_DUMP_SHORTFALL = 4;
+
+/**
+ * Cuts a stream of bytes into MRT records. A record is trusted only once the header after it looks
+ * right, because a torn write leaves a sound header with the wrong bytes behind it.
+ */
+export class MrtReader implements RecordReader {
+  private buffer = Buffer.allocUnsafeSlow(0);
+  private view = viewOf(this.buffer);
+  private at = 0;
+  private filled = 0;
+  /** The offset in the input of the buffer's first byte. */
+  private base = 0;
+  private ended = false;
+  /** While searching for a header: the offset in the input at which the framing was lost. */
+  private lostAt = -1;
+  private lostBecause = '';
+  private previousTime: number | undefined;
+  private dumpTime = 0;
+  private predecoded: BatchReader | undefined = undefined;
+  private readonly head = new RecordHead();
+  private readonly messages: MessageDecoder;
+  private readonly dumps: DumpDecoder;
+
+  constructor(private readonly log: InputLog) {
+    this.messages = new MessageDecoder(log, this.head);
+    this.dumps = new DumpDecoder(log, this.head);
+  }
+
+  push(chunk: Buffer, batch?: UpdateBatch): void {
+    const rest = this.buffer.subarray(this.at, this.filled);
+    if (rest.length + chunk.length > this.buffer.length) {
+      this.buffer = Buffer.allocUnsafeSlow(2 * (rest.length + chunk.length));
+      this.view = viewOf(this.buffer);
+      this.buffer.set(rest);
+    } else if (this.at > 0) this.buffer.set(rest);
+    this.buffer.set(chunk, rest.length);
+    this.base += this.at;
+    this.at = 0;
+    this.filled = rest.length + chunk.length;
+    this.predecoded = batch && new BatchReader(batch, rest.length, this.log);
+    // Bytes after an end begin at no known place in a record.
+    if (this.ended) this.lose('the bytes before could not be decompressed');
+    this.ended = false;
+  }
+
+  end(): void {
+    this.ended = true;
+    this.predecoded = undefined;
+  }
+
+  drain(until: number): Upcoming | undefined {
+    const { view, log } = this;
+    while (this.lostAt < 0 || this.search()) {
+      if (this.predecoded !== undefined && this.previousTime !== undefined && log.sink.batch) {
+        this.at = this.predecoded.deliver(view, this.at, this.previousTime, until);
+        this.previousTime = this.predecoded.time;
+      }
+      const { at } = this;
+      const end = this.frame(at);
+      if (end === WAIT) break;
+      if (end === LOST) continue;
+      const type = typeAt(view, at);
+      const time = this.timeOf(at, end);
+      const isDump = mrt.isDumpType(type);
+      if (isDump && this.startsDump(at, time)) log.endDump();
+      if (time >= until && !log.continuesDump(time, isDump)) return { time, isDump };
+      if (time !== timeAt(view, at))
+        log.report('bad_timestamp', this.base + at, 0, "a record is days off its neighbours' time, and takes theirs");
+      log.record(time, isDump);
+      this.previousTime = time;
+      this.at = end;
+      this.decode(at, end, type, time);
+    }
+    return undefined;
+  }
+
+  /** The end of the record at an offset; WAIT for more bytes; or LOST, if a search for a header has begun. */
+  private frame(at: number): number {
+    const { view, filled, ended } = this;
+    if (at + HEADER_BYTES > filled) return ended && at < filled ? this.cut() : WAIT;
+    if (!isHeader(view, at, this.previousTime)) {
+      const length = view.getUint32(at + 8);
+      const isTooLong = typeAt(view, at) in mrt.TYPE_NAMES && length > MAX_RECORD;
+      return this.lose(
+        isTooLong ? `a record of ${length} bytes is past the limit of ${MAX_RECORD}` : 'no record starts here',
+      );
+    }
+    const end = recordEnd(view, at);
+    if (end + HEADER_BYTES <= filled && isHeader(view, end, timeAt(view, at))) return end;
+    if (!ended && end + TABLE_DUMP_SHORTFALL + HEADER_BYTES > filled) return WAIT;
+    if (end === filled) return end;
+    if (this.isShortTableDump(at, end + TABLE_DUMP_SHORTFALL)) return end + TABLE_DUMP_SHORTFALL;
+    // Either garbage follows a whole record, or the record is torn and others start inside it.
+    for (let inside = at + 1; inside < Math.min(end, filled); inside++) {
+      const chains = chainsFrom(view, inside, filled, ended);
+      if (chains === undefined) return WAIT;
+      if (chains) return this.lose('a record is torn', inside);
+    }
+    return end > filled ? this.cut() : end;
+  }
+
+  private isShortTableDump(at: number, end: number): boolean {
+    if (typeAt(this.view, at) !== mrt.TABLE_DUMP || subtypeAt(this.view, at) !== 1 || end > this.filled) return false;
+    let entry = at + HEADER_BYTES + 4;
+    while (entry < end) entry = tableDumpEntryEnd(this.view, entry, end, 4);
+    return entry === end;
+  }
+
+  /** One wild timestamp must not move the clock, which never falls, to the far future. */
+  private timeOf(at: number, end: number): number {
+    const time = timeAt(this.view, at);
+    const previous = this.previousTime;
+    if (previous === undefined || time - previous <= DAY || end + HEADER_BYTES > this.filled) return time;
+    return Math.abs(timeAt(this.view, end) - previous) <= DAY && time - timeAt(this.view, end) > DAY ? previous : time;
+  }
+
+  /** A daemon may write several tables at one instant, each with a peer table; a later one is a new dump. */
+  private startsDump(at: number, time: number): boolean {
+    const isIndex = typeAt(this.view, at) === mrt.TABLE_DUMP_V2 && subtypeAt(this.view, at) === mrt.PEER_INDEX_TABLE;
+    if (!isIndex || time === this.dumpTime) return false;
+    this.dumpTime = time;
+    return true;
+  }
+
+  private cut(): number {
+    this.log.report('cut_file', this.base + this.at, this.filled - this.at, 'the input ends inside a record');
+    this.at = this.filled;
+    return WAIT;
+  }
+
+  private lose(reason: string, searchFrom = this.at): number {
+    this.lostAt = this.base + this.at;
+    this.lostBecause = reason;
+    this.at = searchFrom;
+    return LOST;
+  }
+
+  /** Moves on to where headers chain. False if it needs more bytes, or has run out of them. */
+  private search(): boolean {
+    for (; this.at < this.filled; this.at++) {
+      const chains = chainsFrom(this.view, this.at, this.filled, this.ended);
+      if (chains === undefined) return false;
+      if (chains) break;
+    }
+    if (this.at === this.filled && !this.ended) return false;
+    const skipped = this.base + this.at - this.lostAt;
+    if (skipped > 0) this.log.report('skipped_bytes', this.lostAt, skipped, this.lostBecause);
+    this.lostAt = -1;
+    return true;
+  }
+
+  private decode(at: number, end: number, type: number, time: number): void {
+    const { view, head, messages, dumps } = this;
+    const subtype = subtypeAt(view, at);
+    const start = at + HEADER_BYTES;
+    head.time = time;
+    head.microseconds = 0;
+    head.type = type;
+    head.local = false;
+    messages.offset = this.base + at;
+    dumps.offset = this.base + at;
+    if (type === mrt.BGP4MP) messages.bgp4mp(view, start, end, subtype);
+    else if (type === mrt.BGP4MP_ET) {
+      if (start + 4 <= end) head.microseconds = view.getUint32(start);
+      messages.bgp4mp(view, start + 4, end, subtype);
+    } else if (type === mrt.TABLE_DUMP_V2) dumps.tableDumpV2(view, start, end, subtype);
+    else if (type === mrt.TABLE_DUMP) dumps.tableDump(view, start, end, subtype);
+    else if (type === mrt.OLD_BGP) messages.oldBgp(view, start, end, subtype);
+    else this.log.skip(`${mrt.TYPE_NAMES[type] ?? `type ${type}`} record`);
+  }
+}

@@ -1,4 +1,0 @@
-import { serve } from '../serve.js';
-import { decodeBlock } from './block.js';
-
-serve(decodeBlock);

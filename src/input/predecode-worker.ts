@@ -1,4 +1,0 @@
-import { predecodeJob } from './predecode-job.js';
-import { serve } from './serve.js';
-
-serve(predecodeJob);

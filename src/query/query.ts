@@ -1,0 +1,99 @@
+import { UsageError } from '../base/errors.js';
+import { formatDuration } from '../base/time.js';
+import { CLASS_NAMES } from '../base/update-classes.js';
+import { parsePrefix } from '../formats/bgp/address.js';
+import type { Cell, Row, Table } from '../output/table.js';
+import type { Database } from '../store/database.js';
+import { type Filters, matchesPrefix } from './filters.js';
+
+export interface ReportRequest extends Filters {
+  /** The most rows to give. */
+  limit?: number;
+  /** Seconds in a timeline's bin. */
+  bin?: number;
+}
+
+export const PEER = 'collector, peer_ip, peer_asn';
+export const BY_PEER = 'collector, peer_asn, peer_ip';
+export const UPDATES = CLASS_NAMES.join(' + ');
+export const CLASS_SUMS = CLASS_NAMES.map((name) => `sum(${name}) AS ${name}`).join(', ');
+export const iso = (column: string): string => `strftime('%Y-%m-%dT%H:%M:%SZ', ${column}, 'unixepoch')`;
+export const share = (part: string, whole: string): string => `1.0 * (${part}) / nullif(${whole}, 0)`;
+
+/** The time column of a query, and for counts, the length of the bins that it names. */
+interface TimeColumn {
+  column: string;
+  bin?: number;
+  /** For rows that last a while, the column of their end: they match a range that they overlap. */
+  until?: string;
+}
+
+/** One report's request as SQL. Its values are always bound. */
+export class Query {
+  private readonly values: Record<string, string | number> = {};
+
+  constructor(
+    readonly db: Database,
+    readonly request: ReportRequest,
+  ) {
+    if (request.prefix)
+      db.function('wanted_prefix', (text: string) => Number(matchesPrefix(request, parsePrefix(text))));
+  }
+
+  /** A condition for every filter of the request, but for those in `except`. */
+  where(time?: TimeColumn, except: (keyof Filters)[] = []): string {
+    const request: Filters = Object.fromEntries(
+      Object.entries(this.request).filter(([name]) => !except.includes(name as keyof Filters)),
+    );
+    const conditions = [
+      this.oneOf('collector', request.collector),
+      this.oneOf('peer_ip', request.peerIp),
+      this.oneOf('peer_asn', request.peerAsn),
+      this.oneOf('origin_asn', request.originAsn),
+      request.ipVersion && `family LIKE 'ipv${request.ipVersion === 4 ? 4 : 6}%'`,
+      request.prefix && 'wanted_prefix(prefix)',
+      time && this.bound({ ...time, column: time.until ?? time.column }, 'start', '>='),
+      time && this.bound(time, 'end', '<'),
+    ];
+    return conditions.filter(Boolean).join(' AND ') || '1';
+  }
+
+  oneOf(column: string, values: (string | number)[] | undefined): string | undefined {
+    if (!values) return undefined;
+    this.values[column] = JSON.stringify(values);
+    return `${column} IN (SELECT value FROM json_each(@${column}))`;
+  }
+
+  rows<T = Row>(sql: string): T[] {
+    return this.db.prepare<[object], T>(sql).all(this.values);
+  }
+
+  /** The statement's rows, up to the limit. The columns named in `flags` become booleans. */
+  table(sql: string, notes: string[] = [], flags: string[] = []): Table {
+    const statement = this.db.prepare<[object], Cell[]>(`${sql} LIMIT ${Math.trunc(this.request.limit ?? -1)}`);
+    const columns = statement.columns().map(({ name }) => name);
+    // Objects are made much sooner here than in the driver.
+    const rows = statement
+      .raw()
+      .all(this.values)
+      .map((cells) => {
+        const row: Row = {};
+        for (let i = 0; i < columns.length; i++) row[columns[i]] = cells[i];
+        return row;
+      });
+    for (const flag of flags) for (const row of rows) row[flag] = row[flag] === null ? null : row[flag] !== 0;
+    return { columns, rows, notes };
+  }
+
+  private bound({ column, bin }: TimeColumn, name: 'start' | 'end', operator: string): string | undefined {
+    const time = this.request[name];
+    if (time === undefined) return undefined;
+    if (bin && time % bin !== 0) {
+      throw new UsageError(
+        `--${name}: these counts are kept in bins of ${formatDuration(bin)}, so give a time at which one begins`,
+      );
+    }
+    this.values[name] = time;
+    return `${column} ${operator} @${name}`;
+  }
+}

@@ -1,0 +1,84 @@
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { hostname, tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { Worker as Thread } from 'node:worker_threads';
+import { messageOf } from '../../base/errors.js';
+import { parseUrl } from '../../sources/archive/layout.js';
+import type { Job } from './bullmq.js';
+import { connect, QUEUE, type RedisOptions } from './connection.js';
+import { type Outcome, parseShard } from './job.js';
+import { makeShardFolder, type Shard, shardFile } from './plan.js';
+import type { Report, Task } from './shard-thread.js';
+
+export interface WorkerOptions extends RedisOptions {
+  shardDir: string;
+  /** Where a worker reads from and writes to is its own affair; no job can say. */
+  reading: Task['reading'];
+  /** Seconds after which the shard of a worker that has gone silent is given to another. */
+  lockTimeout: number;
+  /** Ends the worker once it has finished the shard in hand. */
+  signal: AbortSignal;
+  onNews: (message: string) => void;
+}
+
+/** A shard that kills every worker that takes it must fail in the end. */
+const MOST_STALLS = 3;
+
+async function runShard(job: Job, shard: Shard, { shardDir, reading }: WorkerOptions): Promise<Outcome> {
+  const scratch = mkdtempSync(join(tmpdir(), 'bgptrace-shard-'));
+  const clean = (): void => rmSync(scratch, { recursive: true, force: true, maxRetries: 3 });
+  process.once('exit', clean);
+  try {
+    const workerData: Task = { shard, path: join(shardDir, shardFile(shard)), scratch, reading };
+    const thread = new Thread(new URL('./shard-thread.js', import.meta.url), { workerData });
+    let outcome: Outcome | undefined;
+    thread.on('message', (report: Report) => {
+      if (typeof report === 'number') job.updateProgress(report).catch(() => {});
+      else outcome = report;
+    });
+    await once(thread, 'exit');
+    if (!outcome) throw new Error('the analysis ended without a result');
+    return outcome;
+  } finally {
+    process.off('exit', clean);
+    clean();
+  }
+}
+
+/** Takes shards from the queue, one at a time, until the signal. */
+export async function work(options: WorkerOptions): Promise<void> {
+  const { shardDir, reading, signal, onNews, onWarning } = options;
+  if (reading.mirror !== undefined) parseUrl(reading.mirror);
+  const { Worker, UnrecoverableError, connection } = await connect(options);
+
+  async function take(job: Job): Promise<Outcome> {
+    let shard: Shard | undefined;
+    try {
+      shard = parseShard(job.data);
+      onNews(`Started ${shardFile(shard)}`);
+      const outcome = await runShard(job, shard, options);
+      for (const warning of outcome.warnings) onWarning(warning);
+      onNews(`Finished ${shardFile(shard)}`);
+      return outcome;
+    } catch (error) {
+      onWarning(`${job.id} failed: ${messageOf(error)}`);
+      throw shard ? error : new UnrecoverableError(messageOf(error));
+    }
+  }
+
+  try {
+    makeShardFolder(shardDir);
+    const name = `${hostname()}-${process.pid}`;
+    const lockDuration = options.lockTimeout * 1000;
+    const locking = { lockDuration, stalledInterval: lockDuration, maxStalledCount: MOST_STALLS };
+    const worker = new Worker(QUEUE, take, { connection, name, ...locking });
+    // The connection has told of an outage once; these would repeat it every second.
+    worker.on('error', (error) => 'syscall' in error || error instanceof AggregateError || onWarning(error.message));
+    onNews(`Worker ${name} is waiting for shards, to write to ${shardDir}`);
+    if (!signal.aborted) await once(signal, 'abort');
+    await worker.close();
+  } finally {
+    connection.disconnect();
+  }
+}

@@ -1,0 +1,162 @@
+import { formatAddress, parseAddress } from '../../formats/bgp/address.js';
+import { AS_SEQUENCE, segmentCount, segmentType } from '../../formats/bgp/as-path.js';
+import {
+  AGGREGATOR,
+  ATOMIC_AGGREGATE,
+  type Attributes,
+  COMMUNITIES,
+  LOCAL_PREF,
+  MED,
+  ORIGIN,
+} from '../../formats/bgp/attributes.js';
+import { addressSize } from '../../formats/bgp/family.js';
+import type { Nlri } from '../../formats/bgp/nlri.js';
+import { BGP4MP_ET, TABLE_DUMP_V2, TYPE_NAMES } from '../../formats/mrt/types.js';
+import { AsciiWriter } from './ascii-writer.js';
+import { pathText } from './attribute-text.js';
+import { COMMUNITY_NAMES, type DumpEvent, ORIGIN_NAMES } from './event.js';
+import { nextHopText } from './route-row.js';
+
+const [BAR, SPACE, COLON, DOT, SLASH, NEWLINE] = [...'| :./\n'].map((char) => char.charCodeAt(0));
+const LETTERS = { announce: '|A|', withdraw: '|W|', rib: '|B|', state: '|STATE|' };
+/** bgpdump shortens even a single group of zeros to `::`. */
+const SHORTEST_RUN = 1;
+const NO_NEXT_HOP = '255.255.255.255';
+/** More than a line takes apart from its path and communities. */
+const FIXED_PARTS = 512;
+
+/** Writes the lines of `bgpdump -m`. */
+export class BgpdumpLines {
+  private readonly out = new AsciiWriter();
+  private readonly addresses = new Map<string, string>();
+  /** Where the last line's parts before and after its prefix lie. */
+  private headStart = 0;
+  private headEnd = 0;
+  private tailStart = 0;
+  private tailEnd = 0;
+
+  /** `sameEvent` says that the line before, not yet taken, had the same event. */
+  route(event: DumpEvent, nlri: Nlri, sameEvent: boolean): void {
+    const { out } = this;
+    if (sameEvent) {
+      out.reserve(this.tailEnd - this.headStart + FIXED_PARTS);
+      out.repeat(this.headStart, this.headEnd);
+      this.prefix(nlri);
+      out.repeat(this.tailStart, this.tailEnd);
+      return;
+    }
+    this.head(event, nlri.addPath);
+    this.prefix(nlri);
+    this.tailStart = out.at;
+    if (event.attributes) this.attributes(event.attributes);
+    out.byte(NEWLINE);
+    this.tailEnd = out.at;
+  }
+
+  state(event: DumpEvent): void {
+    this.head(event, false);
+    this.out.text(`${event.oldState}|${event.newState}\n`);
+  }
+
+  take(): Buffer {
+    return this.out.take();
+  }
+
+  private head({ kind, head, peerIp }: DumpEvent, addPath: boolean): void {
+    const { out } = this;
+    out.reserve(FIXED_PARTS);
+    this.headStart = out.at;
+    out.text(head.type === TABLE_DUMP_V2 ? 'TABLE_DUMP2' : TYPE_NAMES[head.type]);
+    if (head.local) out.text('_LOCAL');
+    if (addPath) out.text('_AP');
+    out.byte(BAR);
+    out.number(head.time);
+    if (head.type === BGP4MP_ET) out.text(`.${String(head.microseconds).padStart(6, '0')}`);
+    out.text(LETTERS[kind]);
+    out.text(this.addresses.get(peerIp) ?? this.learnAddress(peerIp));
+    out.byte(BAR);
+    out.number(head.asn);
+    out.byte(BAR);
+    this.headEnd = out.at;
+  }
+
+  private learnAddress(ip: string): string {
+    const address = parseAddress(ip);
+    const text = formatAddress(address, 0, address.length, SHORTEST_RUN);
+    this.addresses.set(ip, text);
+    return text;
+  }
+
+  private prefix(nlri: Nlri): void {
+    const { out } = this;
+    if (addressSize(nlri.family) === 4) this.ipv4(nlri.address[0]);
+    else out.text(formatAddress(nlri.prefix().address, 0, 16, SHORTEST_RUN));
+    out.byte(SLASH);
+    out.number(nlri.length);
+    if (!nlri.addPath) return;
+    out.byte(BAR);
+    out.number(nlri.pathId >>> 0);
+  }
+
+  private ipv4(word: number): void {
+    const { out } = this;
+    for (let shift = 24; shift >= 0; shift -= 8) {
+      out.number((word >>> shift) & 0xff);
+      if (shift > 0) out.byte(DOT);
+    }
+  }
+
+  private attributes(attributes: Attributes): void {
+    const { out } = this;
+    const { view, at } = attributes;
+    const communityBytes = attributes.has(COMMUNITIES) ? attributes.size[COMMUNITIES] : 0;
+    out.reserve(FIXED_PARTS + 12 * attributes.path.size + 4 * communityBytes);
+    out.byte(BAR);
+    this.path(attributes);
+    out.byte(BAR);
+    out.text(ORIGIN_NAMES[attributes.has(ORIGIN) ? Math.min(view.getUint8(at[ORIGIN]), 2) : 2]);
+    out.byte(BAR);
+    if (attributes.nextHopSize === 4) this.ipv4(view.getInt32(attributes.nextHopAt));
+    else out.text(nextHopText(attributes, SHORTEST_RUN) ?? NO_NEXT_HOP);
+    out.byte(BAR);
+    out.number(attributes.has(LOCAL_PREF) ? view.getUint32(at[LOCAL_PREF]) : 0);
+    out.byte(BAR);
+    out.number(attributes.has(MED) ? view.getUint32(at[MED]) : 0);
+    out.byte(BAR);
+    for (let i = 0; i < communityBytes; i += 4) {
+      if (i > 0) out.byte(SPACE);
+      this.community(view.getUint16(at[COMMUNITIES] + i), view.getUint16(at[COMMUNITIES] + i + 2));
+    }
+    out.text(attributes.has(ATOMIC_AGGREGATE) ? '|AG|' : '|NAG|');
+    if (attributes.has(AGGREGATOR)) {
+      out.number(attributes.aggregatorAsn >>> 0);
+      out.byte(SPACE);
+      this.ipv4(view.getInt32(attributes.aggregatorAddressAt));
+    }
+    out.byte(BAR);
+  }
+
+  private path(attributes: Attributes): void {
+    const { out } = this;
+    const { words, size } = attributes.path;
+    if (segmentType(words[0]) !== AS_SEQUENCE || segmentCount(words[0]) !== size - 1) {
+      out.text(pathText(attributes));
+      return;
+    }
+    for (let i = 1; i < size; i++) {
+      if (i > 1) out.byte(SPACE);
+      out.number(words[i] >>> 0);
+    }
+  }
+
+  private community(high: number, low: number): void {
+    const { out } = this;
+    if (high === 0xffff) {
+      out.text(COMMUNITY_NAMES.get(`${high}:${low}`) ?? `${high}:${low}`);
+      return;
+    }
+    out.number(high);
+    out.byte(COLON);
+    out.number(low);
+  }
+}

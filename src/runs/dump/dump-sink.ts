@@ -1,0 +1,111 @@
+import { CLASS_NAMES } from '../../base/update-classes.js';
+import type { Classifier } from '../../engine/classifier.js';
+import type { Listener } from '../../engine/listener.js';
+import type { Track } from '../../engine/track.js';
+import type { Attributes } from '../../formats/bgp/attributes.js';
+import type { ControlMessage } from '../../formats/bgp/control.js';
+import type { Nlri } from '../../formats/bgp/nlri.js';
+import type { Update } from '../../formats/bgp/update.js';
+import { type Peer, PeerDirectory } from '../../formats/peers.js';
+import type { RecordHead, TraceSink } from '../../formats/sink.js';
+import { type Filters, matchesPrefix } from '../../query/filters.js';
+import { DumpEvent } from './event.js';
+import { matchesAttributes, matchesFamily, matchesPeer } from './matching.js';
+import type { Printer, Queued } from './printer.js';
+
+/** Prints one collector's records that pass the filters. A classifier, if there is one, gets them all. */
+export class DumpSink implements TraceSink, Listener {
+  readonly peers: PeerDirectory;
+  updates = 0;
+  private readonly event = new DumpEvent();
+  /** By peer index, an entry for each update in the classifier's log; undefined for one that is not printed. */
+  private readonly unsettled: (Queued | undefined)[][] = [];
+
+  constructor(
+    collector: string,
+    private readonly filters: Filters,
+    private readonly printer: Printer,
+    readonly classifier: Classifier | undefined,
+  ) {
+    this.peers = classifier?.peers ?? new PeerDirectory();
+    this.event.collector = collector;
+    classifier?.collector.listen(this);
+  }
+
+  update(head: RecordHead, peer: Peer, update: Update): void {
+    this.classifier?.update(head, peer, update);
+    const { withdrawn, mpWithdrawn, announced, mpAnnounced } = update;
+    if (!withdrawn.isEmpty) this.run(head, peer, withdrawn, undefined);
+    if (!mpWithdrawn.isEmpty) this.run(head, peer, mpWithdrawn, undefined);
+    if (!announced.isEmpty) this.run(head, peer, announced, update.attributesOf(announced));
+    if (!mpAnnounced.isEmpty) this.run(head, peer, mpAnnounced, update.attributesOf(mpAnnounced));
+  }
+
+  state(head: RecordHead, peer: Peer, from: number, to: number): void {
+    this.classifier?.state(head, peer, from, to);
+    const { event, filters } = this;
+    if (!this.begin('state', head, peer, undefined) || filters.prefix || filters.ipVersion) return;
+    event.oldState = from;
+    event.newState = to;
+    this.printer.state(event);
+  }
+
+  control(head: RecordHead, peer: Peer, message: ControlMessage): void {
+    this.classifier?.control(head, peer, message);
+  }
+
+  dumpStart(time: number): void {
+    this.classifier?.dumpStart(time);
+  }
+
+  dumpEnd(whole: boolean): void {
+    this.classifier?.dumpEnd(whole);
+  }
+
+  ribEntry(head: RecordHead, peer: Peer, nlri: Nlri, attributes: Attributes, learnedAt: number): void {
+    this.classifier?.ribEntry(head, peer, nlri, attributes, learnedAt);
+    if (this.wants(nlri) && this.begin('rib', head, peer, attributes)) this.printer.route(this.event, nlri, false);
+  }
+
+  settled({ peer, log }: Track, from: number, to: number): void {
+    this.unsettled[peer.index].splice(0, to - from).forEach((queued, i) => {
+      if (queued) queued.updateClass = CLASS_NAMES[log.classOf(from + i)];
+    });
+  }
+
+  private run(head: RecordHead, peer: Peer, nlri: Nlri, attributes: Attributes | undefined): void {
+    const isWanted = this.begin(attributes ? 'announce' : 'withdraw', head, peer, attributes);
+    const isClassified = this.classifier !== undefined && !head.local;
+    if (isClassified) this.unsettled[peer.index] ??= [];
+    let sameEvent = false;
+    for (nlri.rewind(); nlri.next(); this.updates++) {
+      let queued: Queued | undefined;
+      if (isWanted && this.wants(nlri)) {
+        queued = this.printer.route(this.event, nlri, sameEvent);
+        sameEvent = true;
+      }
+      if (!isClassified) continue;
+      if (queued) queued.updateClass = undefined;
+      this.unsettled[peer.index].push(queued);
+    }
+  }
+
+  /** Sets the event, and says whether it passes the filters that do not look at prefixes. */
+  private begin(kind: DumpEvent['kind'], head: RecordHead, peer: Peer, attributes: Attributes | undefined): boolean {
+    const { event, filters } = this;
+    event.kind = kind;
+    event.head = head;
+    event.peerIp = peer.ip;
+    event.attributes = attributes;
+    const time = head.time + head.microseconds / 1e6;
+    const isInRange = time >= (filters.start ?? 0) && (filters.end === undefined || time < filters.end);
+    return isInRange && matchesPeer(filters, peer) && matchesAttributes(filters, attributes);
+  }
+
+  private wants(nlri: Nlri): boolean {
+    const { filters } = this;
+    return (
+      matchesFamily(filters, nlri.family) && (filters.prefix === undefined || matchesPrefix(filters, nlri.prefix()))
+    );
+  }
+}

@@ -1,0 +1,43 @@
+import { causesSection } from '../../features/churn/page/causes.js';
+import { peersSection } from '../../features/churn/page/peers.js';
+import { unstableSection } from '../../features/churn/page/unstable.js';
+import { updatesSection } from '../../features/churn/page/updates.js';
+import { qualitySection } from '../../features/inputs/page.js';
+import { filterSection } from '../../features/path-filter/page/filter.js';
+import { recoverySection } from '../../features/recovery/page/recovery.js';
+import { counted } from '../../output/cells.js';
+import type { Page } from '../../output/page/model.js';
+import { lengthOf, listOf, stamp } from '../../output/words.js';
+import { Scope } from '../../query/page-scope.js';
+import { DEFAULT_COLLECTOR } from '../../sources/sources.js';
+import type { Database } from '../../store/database.js';
+import type { ReportName } from './catalog.js';
+import { runReport } from './run-report.js';
+
+const SECTIONS = [
+  updatesSection,
+  peersSection,
+  unstableSection,
+  causesSection,
+  filterSection,
+  recoverySection,
+  qualitySection,
+];
+const MOST_NAMES = 4;
+
+/** The report on a database, or on some of its collectors. */
+export function buildPage(db: Database, collector?: string[]): Page {
+  const scope = new Scope(db, collector, (name, request) => runReport(db, name as ReportName, request).rows);
+  const { collectors, span } = scope;
+  const sections = SECTIONS.map((section) => section(scope));
+  if (collectors.length === 0) return { title: 'BGP report', subtitle: 'No trace has been analysed.', sections };
+  const place =
+    collectors.length > MOST_NAMES
+      ? counted(collectors.length, 'collector')
+      : `collector${collectors.length > 1 ? 's' : ''} ${listOf(collectors)}`;
+  return {
+    title: collectors.join() === DEFAULT_COLLECTOR ? 'BGP updates' : `BGP updates at ${place}`,
+    subtitle: `${stamp(span.start, 16)} to ${stamp(span.end - 1, 16)} (${lengthOf(span.end - span.start)}). All times are UTC.`,
+    sections,
+  };
+}

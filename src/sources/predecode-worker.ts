@@ -1,0 +1,4 @@
+import { serve } from '../base/serve.js';
+import { predecodeJob } from './predecode-job.js';
+
+serve(predecodeJob);

@@ -1,0 +1,60 @@
+import { spawnSync } from 'node:child_process';
+import { readFileSync, realpathSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { beforeAll, expect, it } from 'vitest';
+import { Trace } from '../../../../fixtures/trace.js';
+import { tempDir } from '../../../support/data.js';
+import { analyzed, bgptrace, tempFile } from '../../../support/run.js';
+import { markdownOf, PEER, START } from './pages.js';
+
+const trace = (prefixes) => new Trace().announce(START, PEER, prefixes, '64501');
+let db;
+
+beforeAll(async () => {
+  ({ db } = await analyzed(trace(['10.0.0.0/24', '10.0.1.0/24']), { collectors: ['east'] }));
+  await analyzed(trace(['10.1.0.0/24', '10.1.1.0/24', '10.1.2.0/24']), { collectors: ['west'], db });
+});
+
+it('writes report.html by default, and the same page to stdout with --output -', async () => {
+  const cwd = realpathSync(tempDir());
+  const { stderr } = await bgptrace(['report', 'html', '--db', db], { cwd });
+  expect(stderr).toContain(join(cwd, 'report.html'));
+  const { stdout } = await bgptrace(['report', 'html', '--db', db, '--output', '-']);
+  expect(stdout).toBe(readFileSync(join(cwd, 'report.html'), 'utf8'));
+});
+
+it('narrows to a collector', async () => {
+  expect(await markdownOf(db)).toContain('| All | 5 |');
+  const west = await markdownOf(db, '--collector', 'west');
+  expect(west).toContain('| All | 3 |');
+  expect(west).not.toMatch(/\beast\b|10\.0\.0\.0/);
+});
+
+it('will not write over the database or a trace', async () => {
+  for (const path of [db, tempFile(trace('10.0.0.0/24'))]) {
+    const before = readFileSync(path);
+    const { status, stderr } = await bgptrace(['report', 'html', '--db', db, '--output', path]);
+    expect([status, stderr]).toEqual([2, expect.stringContaining('was left untouched')]);
+    expect(readFileSync(path).equals(before)).toBe(true);
+  }
+});
+
+it.each([
+  [['--peer-asn', '64501'], 2, 'takes no filter but --collector'],
+  [['--format', 'csv'], 2, 'writes HTML, or Markdown'],
+  [['--output', 'no/such/folder.html'], 1, 'cannot write no/such/folder.html'],
+])('refuses %j in one line', async (flags, code, words) => {
+  const { status, stderr } = await bgptrace(['report', 'html', '--db', db, ...flags], { cwd: tempDir() });
+  expect(status).toBe(code);
+  expect(stderr.trim().split('\n')).toEqual([expect.stringContaining(words)]);
+});
+
+it("is written by npm start's script, which says where", () => {
+  const cwd = realpathSync(tempDir());
+  const script = fileURLToPath(new URL('../../../../scripts/demo.js', import.meta.url));
+  const { status, stderr } = spawnSync(process.execPath, [script], { cwd, encoding: 'utf8' });
+  const page = join(cwd, 'out', 'demo.html');
+  expect([status, stderr]).toEqual([0, expect.stringContaining(`Wrote the report to ${page}`)]);
+  expect(readFileSync(page, 'utf8')).toContain('<h1>BGP updates at collector demo</h1>');
+});

@@ -1,0 +1,103 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { gunzipSync } from 'node:zlib';
+import { beforeAll, expect, test } from 'vitest';
+import { demoFiles } from '../../../fixtures/make-demo.js';
+import { Trace } from '../../../fixtures/trace.js';
+import { report } from '../../../src/api/report.js';
+import { formatTime, parseTime } from '../../../src/base/time.js';
+import { formatShare } from '../../../src/output/cells.js';
+import { renderTable } from '../../../src/output/render.js';
+import { analyzed, bgptrace, rowsOf } from '../../support/run.js';
+
+const T = parseTime('2021-01-06');
+const A = { ip: '192.0.2.1', asn: 65546 };
+const B = { ip: '2001:db8::2', asn: 2 };
+let db;
+
+beforeAll(async () => {
+  const first = new Trace()
+    .announce(T, A, ['10.0.0.0/8', '10.1.0.0/16'], '1 7')
+    .announce(T + 60, B, '2001:db8::/32', '2 8');
+  first.announce(T + 70, B, '10.1.0.0/16', '2 8').withdraw(T + 200, A, ['10.1.0.0/16', '10.9.0.0/16']);
+  ({ db } = await analyzed([first, new Trace().announce(T + 7200, A, '10.1.0.0/16', '1 7')]));
+});
+
+test.each([
+  ['summary', 7],
+  ['summary -6', 1],
+  ['summary --peer-asn 1.10', 5],
+  ['summary --peer-ip 2001:DB8:0::2,192.0.2.9 -4', 1],
+  ['peers --peer-asn AS2 --peer-asn 65546', 7],
+  ['peers --start 2021-01-06T00:01 --duration 2m', 2],
+  ['timeline --end 2021-01-06T00:01', 2],
+  ['prefixes --prefix 10.0.0.0/8', 1],
+  ['prefixes --prefix 10.0.0.0/8 --include-sub', 6],
+  ['prefixes --prefix 10.1.2.3 --include-super', 5],
+  ['prefixes --origin-asn 8 -4', 1],
+  ['prefixes --limit 1', 4],
+  ['origins --origin-asn 7', 4],
+  ['origins --limit 3', 7],
+])('report %s has %i updates', async (command, updates) => {
+  const rows = await rowsOf(['report', ...command.split(' '), '--db', db]);
+  expect(rows.reduce((sum, row) => sum + (row.updates ?? row.count), 0)).toBe(updates);
+});
+
+test.each([
+  ['prefixes --peer-asn 2', 'does not take --peer-asn'],
+  ['summary --start 2021-01-06T00:00:30', 'bins of 1m'],
+  ['timeline --bin 90s', 'whole minutes'],
+  ['peers --peer-ip 1.2.3', '--peer-ip: "1.2.3"'],
+  ['nonsense', 'no report "nonsense"'],
+  ['--format xml', 'xml'],
+])('report %s is wrong usage', async (command, cause) => {
+  const { status, stdout, stderr } = await bgptrace(['report', ...command.split(' '), '--db', db]);
+  expect([status, stdout, stderr.trim().split('\n')]).toEqual([2, '', [expect.stringContaining(cause)]]);
+});
+
+test('the summary has a row for each class, zeros included', () => {
+  const rows = report('summary', { db });
+  expect([rows.length, rows[0], rows[2]]).toEqual([
+    10,
+    { class: 'table_exchange', count: 0, share: 0 },
+    { class: 'flap', count: 1, share: 1 / 7 },
+  ]);
+});
+
+test('a timeline has zeros for quiet time, nothing for a gap, and weeks from Monday', () => {
+  expect(report('timeline', { db, bin: 60 }).map(({ updates }) => updates)).toEqual([2, 2, 0, 2, 1]);
+  expect(report('gaps', { db })).toMatchObject([{ start: formatTime(T + 200), seconds: 7000 }]);
+  expect(report('timeline', { db, bin: 604_800 })).toMatchObject([{ time: '2021-01-04T00:00:00Z', updates: 7 }]);
+});
+
+test('the terminal summary says how to get rid of unknowns, and has no colour in a pipe', async () => {
+  const { stdout } = await bgptrace(['report', '--db', db], {
+    env: { ...process.env, NO_COLOR: '', FORCE_COLOR: undefined },
+  });
+  expect(stdout).toMatch(/7 updates from 2 peers.*unknown for want of a starting table.*1 gap/s);
+  expect(stdout).not.toContain('\x1b');
+});
+
+test('text from a trace stays text in every format', () => {
+  const text = '=cmd|"a",<b>\x1b[2J\u009b\u202e\n*x*';
+  const render = (format) =>
+    [...renderTable({ columns: ['text', 'n'], rows: [{ text, n: -1234.5 }] }, format)].join('').split('\n');
+  expect(render('csv')).toEqual(['text,n', `"'=cmd|""a"",<b>[2J *x*",-1234.5`, '']);
+  expect(render('markdown')[2]).toBe('| =cmd\\|"a",\\<b\\>\\[2J \\*x\\* | -1,234.5 |');
+  expect(render('table')[1]).toBe('=cmd|"a",<b>[2J *x*  -1,234.5');
+  for (const format of ['json', 'ndjson']) {
+    const json = render(format).join('');
+    expect([JSON.parse(json)].flat()).toEqual([{ text, n: -1234.5 }]);
+    expect(json).toMatch(/^[ -~]+$/);
+  }
+});
+
+test('a share never rounds to none or all of what it is not', () => {
+  expect([0, 0.00001, 0.5, 0.99996, 1].map(formatShare)).toEqual(['0.0%', '<0.1%', '50.0%', '99.996%', '100.0%']);
+});
+
+test('the bundled trace is what its script makes', () => {
+  const made = demoFiles();
+  expect(readdirSync('fixtures/demo').sort()).toEqual(Object.keys(made).sort());
+  for (const [name, bytes] of Object.entries(made))
+    expect(gunzipSync(readFileSync(`fixtures/demo/${name}`)).equals(bytes)).toBe(true);
+});
