@@ -1,11 +1,11 @@
 // `npm run bench -- [PART...] [--runs N] [--compare 'COMMAND {}']...`; docs/performance.md explains it.
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { parseArgs } from 'node:util';
 
-const PARTS = ['speed', 'reports', 'scale', 'replay', 'frtr'];
-const NEED_DATA = ['speed', 'reports'];
+/** Each file in parts/ exports its measuring function, and `needsData` if it reads the real data. */
+const PARTS = readdirSync(new URL('parts', import.meta.url)).map((file) => basename(file, '.js'));
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
@@ -29,13 +29,13 @@ function print({ name, value, unit, target, ok }) {
 
 console.log(`${cpus()[0].model}, ${availableParallelism()} cores, Node.js ${process.versions.node}`);
 for (const part of positionals.length > 0 ? positionals : PARTS) {
-  if (NEED_DATA.includes(part) && !options.data) {
+  const { default: measure, needsData } = await import(`./parts/${part}.js`);
+  if (needsData && !options.data) {
     console.log(`Skipped ${part}: BGPTRACE_DATA is not set.`);
     continue;
   }
   const scratch = mkdtempSync(join(tmpdir(), 'bgptrace-bench-'));
   try {
-    const { default: measure } = await import(`./${part}.js`);
     (await measure({ ...options, scratch })).forEach(print);
   } finally {
     rmSync(scratch, { recursive: true });

@@ -3,20 +3,9 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Classifier } from '../dist/engine/classifier.js';
 import { Collector, DEFAULT_OPTIONS } from '../dist/engine/collector.js';
-import { viewOf } from '../dist/formats/bgp/bytes.js';
 import { detectFormat } from '../dist/formats/detect.js';
 import { InputLog } from '../dist/formats/input-log.js';
-import { predecode } from '../dist/formats/mrt/predecode.js';
-import { batchMemory, UpdateBatch } from '../dist/formats/update-batch.js';
 import { analyze } from '../dist/runs/analyze/analyze.js';
-
-const memory = batchMemory(1 << 12, 1 << 16, ArrayBuffer);
-
-function batchOf(chunk) {
-  const batch = new UpdateBatch(memory);
-  predecode(viewOf(chunk), chunk.length, batch);
-  return batch;
-}
 
 /** A classifier that adds the peer, time, prefix, origin and class of each update to a hash. */
 function hashingClassifier(hash) {
@@ -30,8 +19,8 @@ function hashingClassifier(hash) {
   return new Classifier(collector);
 }
 
-/** Reads and classifies bytes that arrive `size` at a time, with each piece decoded ahead if `inBatches`. */
-export async function classify(bytes, size, inBatches = false) {
+/** Reads and classifies bytes that arrive `size` at a time. */
+export async function classify(bytes, size) {
   const classifiers = new Map();
   const hash = createHash('sha256');
   const log = new InputLog('case', 'local', (name) => {
@@ -42,7 +31,7 @@ export async function classify(bytes, size, inBatches = false) {
   const reader = format.reader(log);
   for (let at = 0; at < bytes.length; at += size) {
     const chunk = bytes.subarray(at, at + size);
-    reader.push(chunk, inBatches ? batchOf(chunk) : undefined);
+    reader.push(chunk);
     reader.drain(Number.POSITIVE_INFINITY);
   }
   reader.end();

@@ -19,7 +19,6 @@ import type { Update } from '../formats/bgp/update.js';
 import { ESTABLISHED } from '../formats/mrt/types.js';
 import type { Peer, PeerDirectory } from '../formats/peers.js';
 import type { RecordHead, TraceSink } from '../formats/sink.js';
-import { batchMemory, NO_SET, UpdateBatch } from '../formats/update-batch.js';
 import type { Collector } from './collector.js';
 import { closeAudit, DumpLoader, undoIfInFlight } from './dump-loader.js';
 import type { PeerMessage } from './listener.js';
@@ -31,6 +30,7 @@ import type { Track } from './track.js';
 import { QUIET_SECONDS } from './transfers/infer.js';
 import { addToRefresh, beginRefresh, endRefresh } from './transfers/refresh.js';
 import { addToTransfer } from './transfers/transfer.js';
+import { batchMemory, NO_SET, UpdateBatch } from './update-batch.js';
 import { packFacts } from './update-log.js';
 
 /** For a message that comes in no batch. No record that we read has room for this many prefixes. */
@@ -47,6 +47,16 @@ export class Classifier implements TraceSink {
   constructor(readonly collector: Collector) {
     this.peers = collector.peers;
     this.ahead = new LookAhead(collector);
+  }
+
+  takes(): boolean {
+    return true;
+  }
+
+  route(head: RecordHead, peer: Peer, nlri: Nlri, attributes: Attributes | undefined): void {
+    single.clear();
+    single.addRoute(nlri, attributes, head.time, 0, peer.asWidth);
+    this.batch(single, 0, 1, [peer]);
   }
 
   update(head: RecordHead, peer: Peer, update: Update): void {

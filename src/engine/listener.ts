@@ -1,4 +1,5 @@
 import type { ControlMessage } from '../formats/bgp/control.js';
+import type { TraceSink } from '../formats/sink.js';
 import type { AuditResult } from './dump-loader.js';
 import type { Move } from './tables/attribute-pool.js';
 import type { Track } from './track.js';
@@ -21,6 +22,8 @@ export type PeerMessage = Exclude<ControlMessage, { type: 'keepalive' }> | { typ
 
 /** Follows one collector's classifier. All but `settled`, `transfer` and `audited` come in the order of the records. */
 export interface Listener {
+  /** Gets the peers' records as they are decoded. Each peer's updates are settled later, in the same order. */
+  readonly tap?: Pick<TraceSink, 'update' | 'route' | 'state' | 'ribEntry'>;
   /** Once, when the tables have been loaded and rolled forward to the first instant that counts. */
   countingStarts?(time: number): void;
   /**

@@ -1,8 +1,8 @@
 import type { Peer } from '../formats/peers.js';
-import { NO_SET, type UpdateBatch } from '../formats/update-batch.js';
 import type { Collector } from './collector.js';
 import type { AttributePool } from './tables/attribute-pool.js';
 import { attributesOf, type RouteTable } from './tables/route-table.js';
+import { NO_SET, type UpdateBatch } from './update-batch.js';
 
 /** Few enough that all they touch stays in the processor's nearest caches. */
 const STEP = 128;

@@ -3,7 +3,7 @@ import { viewOf } from './bgp/bytes.js';
 import { chainsFrom, isBgpHeader, isHeader } from './mrt/framing.js';
 import { MrtReader } from './mrt/reader.js';
 import { HEADER_BYTES } from './mrt/types.js';
-import type { ReaderFactory } from './sink.js';
+import type { ReaderFactory } from './record-reader.js';
 
 export interface Format {
   name: 'mrt' | 'text';

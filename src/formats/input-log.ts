@@ -126,6 +126,16 @@ export class InputLog {
     if (this.damageCount++ < MAX_DAMAGE_LISTED) this.damage.push({ kind, offset, bytes, detail });
   }
 
+  /** As `skip`, for what only decoding a record that the sink took can show. One lane alone gets to see it. */
+  skipOfPeer(kind: string): void {
+    this.skip(kind);
+  }
+
+  /** As `report`, likewise. */
+  reportOfPeer(kind: DamageKind, offset: number, bytes: number, detail: string): void {
+    this.report(kind, offset, bytes, detail);
+  }
+
   private openSpan(time: number): Span {
     this.span = { firstTime: time, lastTime: time, records: 0, ribEntries: 0, backwardSteps: 0 };
     this.spans.set(this.collector, this.span);

@@ -2,10 +2,8 @@ import type { Attributes } from './bgp/attributes.js';
 import type { ControlMessage } from './bgp/control.js';
 import type { Nlri } from './bgp/nlri.js';
 import type { Update } from './bgp/update.js';
-import type { InputLog } from './input-log.js';
 import { BGP4MP } from './mrt/types.js';
 import { type Peer, PeerDirectory } from './peers.js';
-import type { UpdateBatch } from './update-batch.js';
 
 /** What a record says besides its content. A reader has one and overwrites it. */
 export class RecordHead {
@@ -23,9 +21,14 @@ export class RecordHead {
 /** Takes one collector's records. The arguments are reused: nothing may be kept past the call. */
 export interface TraceSink {
   readonly peers: PeerDirectory;
+  /**
+   * Asked once for each message, state change, route and RIB entry, as soon as its time and its peer are known. If
+   * the answer is no, the rest of it is neither decoded nor delivered: it is another lane's.
+   */
+  takes(head: RecordHead, peer: Peer): boolean;
   update(head: RecordHead, peer: Peer, update: Update): void;
-  /** A sink that has this may get a range of a batch's messages in place of their `update` calls. */
-  batch?(batch: UpdateBatch, from: number, to: number, peers: Peer[]): void;
+  /** One prefix, the current one of `nlri`, from a source that has no UPDATE to show. Withdrawn if it has no attributes. */
+  route(head: RecordHead, peer: Peer, nlri: Nlri, attributes: Attributes | undefined): void;
   state(head: RecordHead, peer: Peer, from: number, to: number): void;
   control(head: RecordHead, peer: Peer, message: ControlMessage): void;
   /** A RIB dump's entries come between these two. `whole` is false if any of it was damaged. */
@@ -38,33 +41,14 @@ export interface TraceSink {
 /** A sink that takes everything and keeps nothing. */
 export class Discard implements TraceSink {
   readonly peers = new PeerDirectory();
+  takes(): boolean {
+    return true;
+  }
   update(): void {}
+  route(): void {}
   state(): void {}
   control(): void {}
   dumpStart(): void {}
   dumpEnd(): void {}
   ribEntry(): void {}
 }
-
-/** A record that a reader has stopped in front of. */
-export interface Upcoming {
-  time: number;
-  isDump: boolean;
-  /** Set by formats whose records name their collector. */
-  collector?: string;
-}
-
-/** Bytes are pushed in, and records go out to the log's sink synchronously. */
-export interface RecordReader {
-  /** A batch must be this chunk's, and is used until the next `push` or `end`. */
-  push(chunk: Buffer, batch?: UpdateBatch): void;
-  /** No bytes follow; or, with `isCut`, some were lost here, and any that follow do not continue these. */
-  end(isCut: boolean): void;
-  /**
-   * Delivers whole records until more bytes are needed, or until one is stamped `until` or later, which
-   * it returns. It never stops inside a RIB dump.
-   */
-  drain(until: number): Upcoming | undefined;
-}
-
-export type ReaderFactory = (log: InputLog) => RecordReader;

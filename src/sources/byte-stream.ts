@@ -3,7 +3,6 @@ import { open } from 'node:fs/promises';
 import type { Bzip2Pool } from './bzip2/pool.js';
 import type { Chunk } from './chunk.js';
 import { gunzip } from './gunzip.js';
-import type { Predecoded, Predecoder } from './predecoder.js';
 import { ReadAhead } from './read-ahead.js';
 import { explainFileError, type Source, STDIN } from './sources.js';
 
@@ -11,14 +10,11 @@ import { explainFileError, type Source, STDIN } from './sources.js';
 const FIRST_READ = 1 << 15;
 const READ = 1 << 19;
 const AHEAD = 8 << 20;
-/** Each chunk that waits holds the memory of a batch, however small it is. */
-const LEAST_WEIGHT = 1 << 18;
 const MAGIC_SIZE = 4;
 
 interface Item {
   chunk: Chunk;
   position: number;
-  predecoded: Predecoded | undefined;
 }
 
 async function* readRaw(name: string, path: string): AsyncGenerator<Buffer> {
@@ -59,9 +55,6 @@ export class ByteStream {
   /** Of the bytes as they are stored: how many have been read, and how many lie behind the chunks taken. */
   rawBytes = 0;
   position = 0;
-  /** Of the last chunk taken, until the next is. */
-  predecoded: Predecoded | undefined;
-  private predecoder: Predecoder | undefined;
   private readonly hash = createHash('sha256');
   private readonly chunks: ReadAhead<Item>;
 
@@ -71,13 +64,10 @@ export class ByteStream {
     private readonly services: { bzip2: Bzip2Pool; signal?: AbortSignal },
     firstBlock?: Buffer,
   ) {
-    this.chunks = new ReadAhead(this.decompress(firstBlock), ({ chunk }) =>
-      Math.max(LEAST_WEIGHT, 'kind' in chunk ? 0 : chunk.length),
-    );
+    this.chunks = new ReadAhead(this.decompress(firstBlock), ({ chunk }) => ('kind' in chunk ? 0 : chunk.length));
   }
 
-  readAhead(predecoder?: Predecoder): void {
-    this.predecoder = predecoder;
+  readAhead(): void {
     this.chunks.start(AHEAD);
   }
 
@@ -87,8 +77,6 @@ export class ByteStream {
     const { signal } = this.services;
     const next = await (signal && this.source.once ? unlessAborted(() => chunks.next(), signal) : chunks.next());
     this.position = next?.position ?? this.rawBytes;
-    this.predecoded?.release();
-    this.predecoded = next?.predecoded;
     return next?.chunk;
   }
 
@@ -131,8 +119,7 @@ export class ByteStream {
         chunks = (await import('./bzip2/bunzip.js')).bunzip(raw, this.services.bzip2, firstBlock);
       }
       for await (const chunk of chunks) {
-        const predecoded = Buffer.isBuffer(chunk) ? this.predecoder?.start(chunk) : undefined;
-        yield { chunk, position: this.rawBytes, predecoded };
+        yield { chunk, position: this.rawBytes };
       }
       // After a fault, the rest still belongs to the size and the hash.
       while (await take());

@@ -6,7 +6,6 @@ import { Bzip2Pool } from './bzip2/pool.js';
 import { type Elements, elementSource } from './elements.js';
 import { Input, type Services } from './input.js';
 import { orderInputs } from './order.js';
-import { Predecoder } from './predecoder.js';
 import { collectorIn, DEFAULT_COLLECTOR, localSources, type Source, STDIN } from './sources.js';
 
 export interface InputOptions extends ArchiveOptions {
@@ -41,14 +40,9 @@ export class InputSet {
   private readonly all: Input[] = [];
   private archive: Archive | undefined;
 
-  /** `inBatches` says that the records will go to a sink that takes batches. */
-  constructor(
-    private readonly options: InputOptions,
-    inBatches: boolean,
-  ) {
+  constructor(private readonly options: InputOptions) {
     this.jobs = options.jobs ?? availableParallelism();
-    const predecoder = inBatches ? new Predecoder(this.jobs) : undefined;
-    this.services = { bzip2: new Bzip2Pool(this.jobs), predecoder, signal: options.signal };
+    this.services = { bzip2: new Bzip2Pool(this.jobs), signal: options.signal };
   }
 
   /**
@@ -81,7 +75,7 @@ export class InputSet {
 
   async close(): Promise<void> {
     for (const input of this.all) input.close();
-    await Promise.all([this.services.bzip2.close(), this.services.predecoder?.close(), this.archive?.close()]);
+    await Promise.all([this.services.bzip2.close(), this.archive?.close()]);
   }
 
   private async fromInputs(names: string[], collectors: string[]): Promise<Input[][]> {
@@ -96,7 +90,6 @@ export class InputSet {
     }
     const { elements, start = 0 } = this.options;
     if (elements) sources.push(elementSource(elements, collector ?? DEFAULT_COLLECTOR));
-    this.services.predecoder?.expect(sources.reduce((sum, { size = 0 }) => sum + size, 0));
     const inputs = sources.map((source) => this.input(source));
     const groups = await orderInputs(inputs, start);
     // Among other inputs a missing one is a gap; if none is there, the address is more likely wrong.

@@ -2,12 +2,11 @@ import { createHash } from 'node:crypto';
 import { setImmediate } from 'node:timers/promises';
 import { detectFormat, type Format } from '../formats/detect.js';
 import { InputLog } from '../formats/input-log.js';
-import { Discard, type RecordReader, type Upcoming } from '../formats/sink.js';
-import type { UpdateBatch } from '../formats/update-batch.js';
+import type { RecordReader, Upcoming } from '../formats/record-reader.js';
+import { Discard } from '../formats/sink.js';
 import { ByteStream } from './byte-stream.js';
 import type { Bzip2Pool } from './bzip2/pool.js';
 import type { Chunk } from './chunk.js';
-import type { Predecoded, Predecoder } from './predecoder.js';
 import type { Source } from './sources.js';
 
 const HEAD_BYTES = 1 << 16;
@@ -30,8 +29,6 @@ export type Pace = () => Promise<number | undefined>;
 /** What the inputs of a run share. */
 export interface Services {
   bzip2: Bzip2Pool;
-  /** Only for a sink that takes batches. */
-  predecoder: Predecoder | undefined;
   signal: AbortSignal | undefined;
 }
 
@@ -49,8 +46,6 @@ export class Input {
   private reader: RecordReader | undefined;
   private ended = false;
   private followsFault = false;
-  /** Of the last chunk. */
-  private predecoded: Predecoded | undefined;
 
   constructor(
     readonly source: Source,
@@ -77,7 +72,7 @@ export class Input {
     if (!survey || this.ended) return;
     this.stream ??= new ByteStream(this.source, survey.path, this.services, this.firstBlock);
     this.firstBlock = undefined;
-    this.stream.readAhead(survey.format.name === 'mrt' ? this.services.predecoder : undefined);
+    this.stream.readAhead();
   }
 
   /** Delivers records to the log's sink. Returns the time it stopped for, if a record that late is left. */
@@ -89,7 +84,7 @@ export class Input {
       // Lets the decompressors be given their next piece before this thread is busy again.
       await setImmediate();
       try {
-        this.feed(reader, log, await this.nextChunk(), await this.predecoded?.batch());
+        this.feed(reader, log, await this.nextChunk());
       } catch (error) {
         // Half a dump must not pass for a table, and a byte count cannot say whether a fault was passed.
         const stoppedAt =
@@ -131,8 +126,8 @@ export class Input {
     return this.reader;
   }
 
-  private feed(reader: RecordReader, log: InputLog, chunk: Chunk | undefined, batch?: UpdateBatch): void {
-    if (Buffer.isBuffer(chunk)) reader.push(chunk, batch);
+  private feed(reader: RecordReader, log: InputLog, chunk: Chunk | undefined): void {
+    if (Buffer.isBuffer(chunk)) reader.push(chunk);
     else {
       if (chunk) log.report(chunk.kind, this.contentBytes, 0, chunk.detail);
       reader.end(chunk !== undefined);
@@ -142,7 +137,6 @@ export class Input {
   private async nextChunk(mostBytes = Number.POSITIVE_INFINITY): Promise<Chunk | undefined> {
     const held = this.held.shift();
     let chunk = held ?? (await this.stream?.next());
-    this.predecoded = held ? undefined : this.stream?.predecoded;
     if (Buffer.isBuffer(chunk)) {
       if (chunk.length > mostBytes) this.held.unshift(chunk.subarray(mostBytes));
       chunk = chunk.subarray(0, mostBytes);

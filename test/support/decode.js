@@ -39,6 +39,7 @@ export function decode(...chunks) {
     ribEntry: (head, peer, nlri, attributes, learnedAt) =>
       add(head, peer, { kind: 'rib', ...key(nlri), attributes: plain(attributes), learnedAt }),
     dumpStart() {},
+    takes: () => true,
     dumpEnd() {},
   };
   const log = new InputLog('test', 'local', () => sink);

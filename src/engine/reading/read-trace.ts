@@ -26,7 +26,7 @@ export async function readTrace<Sink extends TraceSink & { updates: number }>(
   between: () => Promise<boolean> = async () => true,
 ): Promise<ReadResult> {
   const run = new RunLog(options);
-  const inputs = new InputSet(options, false);
+  const inputs = new InputSet(options);
   const sinkFor = (collector: string): Sink => {
     if (!sinks.has(collector)) sinks.set(collector, newSink(collector));
     return sinks.get(collector) as Sink;

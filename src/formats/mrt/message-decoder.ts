@@ -43,6 +43,7 @@ export class MessageDecoder {
     }
     head.asn = peerAsnAt(view, start, asWidth);
     const peer = peerAt(view, start, asWidth, log.sink.peers);
+    if (!log.sink.takes(head, peer)) return;
     if (form === undefined) {
       log.sink.state(head, peer, view.getUint16(at), view.getUint16(at + 2));
       return;
@@ -63,6 +64,7 @@ export class MessageDecoder {
     else {
       head.asn = view.getUint16(start);
       const peer = log.sink.peers.find(view, start + 2, 4, head.asn);
+      if (!log.sink.takes(head, peer)) return;
       peer.addPath = false;
       if (isState) log.sink.state(head, peer, view.getUint16(start + 6), view.getUint16(start + 8));
       else this.body(peer, type, view, start + 12, end, end, 2);
@@ -73,15 +75,15 @@ export class MessageDecoder {
   message(peer: Peer, view: DataView, at: number, end: number, asWidth: number): void {
     const size = at + HEADER_SIZE <= end ? view.getUint16(at + 16) : 0;
     if (size < HEADER_SIZE) {
-      this.log.report('malformed_message', this.offset, end - at, 'the BGP header is short, or its length is');
+      this.log.reportOfPeer('malformed_message', this.offset, end - at, 'the BGP header is short, or its length is');
       return;
     }
     const over = at + size - end;
     if (over > 0) {
       const detail = `the record holds ${end - at} of the message's ${size} bytes; whole prefixes before the cut count`;
-      this.log.report('cut_record', this.offset, over, detail);
+      this.log.reportOfPeer('cut_record', this.offset, over, detail);
     } else if (over < 0) {
-      this.log.report('stray_bytes', this.offset, -over, 'bytes follow the message in its record');
+      this.log.reportOfPeer('stray_bytes', this.offset, -over, 'bytes follow the message in its record');
     }
     this.body(peer, view.getUint8(at + 18), view, at + HEADER_SIZE, at + size, Math.min(end, at + size), asWidth);
   }
@@ -104,12 +106,12 @@ export class MessageDecoder {
     // What the collector sends must not teach us how the peer encodes.
     const fault = update.parse(view, start, end, cut, head.local ? { ...peer, hiddenPathIds: 0 } : peer);
     if (fault !== undefined) {
-      log.report('malformed_message', this.offset, cut - start, fault);
+      log.reportOfPeer('malformed_message', this.offset, cut - start, fault);
       return;
     }
     if (update.hasStrayBytes)
-      log.report('stray_bytes', this.offset, 0, 'a list of prefixes ends in bytes that are no prefix');
-    if (update.skippedFamily !== undefined) log.skip(`UPDATE for ${update.skippedFamily}`);
+      log.reportOfPeer('stray_bytes', this.offset, 0, 'a list of prefixes ends in bytes that are no prefix');
+    if (update.skippedFamily !== undefined) log.skipOfPeer(`UPDATE for ${update.skippedFamily}`);
     log.sink.update(head, peer, update);
   }
 
@@ -119,7 +121,7 @@ export class MessageDecoder {
       message = decodeControl(type, body);
     } catch (error) {
       if (!(error instanceof RangeError)) throw error;
-      this.log.report(
+      this.log.reportOfPeer(
         'malformed_message',
         this.offset,
         body.length,
@@ -130,7 +132,7 @@ export class MessageDecoder {
     // A new session negotiates ADD-PATH afresh.
     if (type === OPEN) peer.hiddenPathIds = 0;
     if (message) this.log.sink.control(this.head, peer, message);
-    else this.log.skip(`BGP message of type ${type}`);
+    else this.log.skipOfPeer(`BGP message of type ${type}`);
   }
 
   /** Early Zebra left out the interface and addresses of a connection that it had not yet matched to a peer. */

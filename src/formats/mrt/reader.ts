@@ -1,9 +1,8 @@
 import { DAY } from '../../base/time.js';
 import { viewOf } from '../bgp/bytes.js';
 import type { InputLog } from '../input-log.js';
-import { RecordHead, type RecordReader, type Upcoming } from '../sink.js';
-import type { UpdateBatch } from '../update-batch.js';
-import { BatchReader } from './batch-reader.js';
+import type { RecordReader, Upcoming } from '../record-reader.js';
+import { RecordHead } from '../sink.js';
 import { DumpDecoder, tableDumpEntryEnd } from './dump-decoder.js';
 import { chainsFrom, isHeader, MAX_RECORD, recordEnd, subtypeAt, timeAt, typeAt } from './framing.js';
 import { MessageDecoder } from './message-decoder.js';
@@ -32,7 +31,6 @@ export class MrtReader implements RecordReader {
   private lostBecause = '';
   private previousTime: number | undefined;
   private dumpTime = 0;
-  private predecoded: BatchReader | undefined = undefined;
   private readonly head = new RecordHead();
   private readonly messages: MessageDecoder;
   private readonly dumps: DumpDecoder;
@@ -42,7 +40,7 @@ export class MrtReader implements RecordReader {
     this.dumps = new DumpDecoder(log, this.head);
   }
 
-  push(chunk: Buffer, batch?: UpdateBatch): void {
+  push(chunk: Buffer): void {
     const rest = this.buffer.subarray(this.at, this.filled);
     if (rest.length + chunk.length > this.buffer.length) {
       this.buffer = Buffer.allocUnsafeSlow(2 * (rest.length + chunk.length));
@@ -53,7 +51,6 @@ export class MrtReader implements RecordReader {
     this.base += this.at;
     this.at = 0;
     this.filled = rest.length + chunk.length;
-    this.predecoded = batch && new BatchReader(batch, rest.length, this.log);
     // Bytes after an end begin at no known place in a record.
     if (this.ended) this.lose('the bytes before could not be decompressed');
     this.ended = false;
@@ -61,16 +58,11 @@ export class MrtReader implements RecordReader {
 
   end(): void {
     this.ended = true;
-    this.predecoded = undefined;
   }
 
   drain(until: number): Upcoming | undefined {
     const { view, log } = this;
     while (this.lostAt < 0 || this.search()) {
-      if (this.predecoded !== undefined && this.previousTime !== undefined && log.sink.batch) {
-        this.at = this.predecoded.deliver(view, this.at, this.previousTime, until);
-        this.previousTime = this.predecoded.time;
-      }
       const { at } = this;
       const end = this.frame(at);
       if (end === WAIT) break;

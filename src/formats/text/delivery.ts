@@ -36,6 +36,7 @@ export class Delivery {
     head.local = element.sent ?? false;
     head.asn = peerAsn;
     const peer = log.sink.peers.find(viewOf(peerAddress), 0, peerAddress.length, peerAsn);
+    if (!log.sink.takes(head, peer)) return undefined;
     if (element.kind === 'state') log.sink.state(head, peer, element.from, element.to);
     else if (element.kind !== 'message') return this.routes(element, peer);
     else {

@@ -1,6 +1,7 @@
 import { MINUTE } from '../../base/time.js';
 import type { DamageKind, InputLog } from '../input-log.js';
-import type { ReaderFactory, RecordReader, TraceSink, Upcoming } from '../sink.js';
+import type { ReaderFactory, RecordReader, Upcoming } from '../record-reader.js';
+import type { TraceSink } from '../sink.js';
 import { Delivery } from './delivery.js';
 import { detectText, ElementReader, type TextFormat } from './element-reader.js';
 import { type Item, type Place, type PlacedElement, Timeline } from './timeline.js';

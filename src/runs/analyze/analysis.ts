@@ -7,14 +7,14 @@ import { Discard, type TraceSink } from '../../formats/sink.js';
 import type { InputSet } from '../../sources/gather.js';
 import type { Input, Survey } from '../../sources/input.js';
 import { readSequence, type SequenceHooks } from '../../sources/sequence.js';
-import { pruneCheckpoints } from '../../store/checkpoint-file.js';
-import { checkpointNames, uncountedCollectors } from '../../store/collectors.js';
+import { uncountedCollectors } from '../../store/collectors.js';
 import { type Database, openDatabase, withDatabase } from '../../store/database.js';
 import { finishedInputs, type InputFacts, inputLike, inputsReach, storeInput } from '../../store/inputs.js';
 import { adoptSettings } from '../../store/settings.js';
 import { WriterLock } from '../../store/writer-lock.js';
 import { collectorOf, isCopy, OVERLAP, refuseOlder } from './admission.js';
-import { CollectorPass, type PassOptions } from './collector-pass.js';
+import type { PassOptions } from './collector-pass.js';
+import { Passes } from './passes.js';
 
 export interface AnalysisOptions extends PassOptions {
   strict?: boolean;
@@ -30,9 +30,8 @@ const SKIPS_NAMED = 3;
 /** One run of `analyze`: inputs into collectors' passes, and those into the database at each checkpoint. */
 export class Analysis implements SequenceHooks {
   skipped = 0;
-  private closedUpdates = 0;
   private store: { db: Database; lock: WriterLock } | undefined;
-  private readonly passes = new Map<string, CollectorPass>();
+  private opened: Passes | undefined;
   private checkpointDue = 0;
 
   constructor(
@@ -42,7 +41,7 @@ export class Analysis implements SequenceHooks {
   ) {}
 
   get updates(): number {
-    return [...this.passes.values()].reduce((sum, { classifier }) => sum + classifier.updates, this.closedUpdates);
+    return this.opened?.updates ?? 0;
   }
 
   async read(inputs: InputSet): Promise<void> {
@@ -76,7 +75,7 @@ export class Analysis implements SequenceHooks {
 
   async begin(input: Input, survey: Survey | undefined): Promise<InputLog | undefined> {
     const { name, collector } = input.source;
-    const sinkFor = (named: string): TraceSink => this.passOf(named).classifier;
+    const sinkFor = (named: string): TraceSink => this.passes.sinkFor(named);
     const log = new InputLog(name, collector, sinkFor, this.options.strict);
     if (!survey) {
       if (this.options.strict) throw new BgptraceError(`${name} is not on the server; leave out --strict to read on`);
@@ -114,7 +113,7 @@ export class Analysis implements SequenceHooks {
     this.run.progress(this.updates);
     if (!this.options.signal?.aborted) return undefined;
     // Stopping between two seconds lets the next run find the very record.
-    return Math.max(0, ...[...this.passes.values()].map(({ classifier }) => classifier.collector.clock)) + 1;
+    return this.passes.clock() + 1;
   };
 
   async end(input: Input, log: InputLog, stoppedAt: number | undefined): Promise<void> {
@@ -168,13 +167,9 @@ export class Analysis implements SequenceHooks {
     return this.store.db;
   }
 
-  private passOf(collector: string): CollectorPass {
-    let pass = this.passes.get(collector);
-    if (!pass) {
-      pass = new CollectorPass(this.db, collector, this.options);
-      this.passes.set(collector, pass);
-    }
-    return pass;
+  private get passes(): Passes {
+    this.opened ??= new Passes(this.db, this.options);
+    return this.opened;
   }
 
   /** Inputs come in time order, so the first that is new decides. */
@@ -197,7 +192,7 @@ export class Analysis implements SequenceHooks {
 
   private warnOfOverlap(input: Input, survey: Survey): void {
     const collector = collectorOf(input, survey);
-    const clock = this.passes.get(collector)?.classifier.collector.clock ?? 0;
+    const clock = this.passes.clock(collector);
     if (!survey.first || survey.first.time >= clock - OVERLAP) return;
     this.run.warn(
       `${input.source.name} overlaps the input before it in time, so its updates up to ${formatTime(clock)} are counted at that time; ` +
@@ -208,12 +203,7 @@ export class Analysis implements SequenceHooks {
   /** Closes every pass and commits. A pass that is needed again is read back from its checkpoint. */
   private async checkpoint(): Promise<void> {
     const began = performance.now();
-    this.closedUpdates = this.updates;
-    await Promise.all([...this.passes.values()].map((pass) => pass.close()));
-    this.passes.clear();
-    const { db } = this;
-    this.store?.lock.commit();
-    pruneCheckpoints(this.path, checkpointNames(db));
+    await this.passes.checkpoint(() => this.store?.lock.commit());
     this.scheduleCheckpoint(performance.now() - began);
   }
 

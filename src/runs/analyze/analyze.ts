@@ -40,7 +40,7 @@ export async function analyze(options: AnalyzeOptions): Promise<AnalyzeResult> {
   const whole = (time: number | undefined): number | undefined => time && Math.ceil(time);
   const pass = { inferResets, exchangeWindow, start: whole(start), end: whole(end), watched: resolveWatched(options) };
   const run = new RunLog(options);
-  const inputs = new InputSet(options, true);
+  const inputs = new InputSet(options);
   const analysis = new Analysis(db, { ...options, ...pass }, run);
   try {
     await analysis.read(inputs).catch((error: unknown) => {

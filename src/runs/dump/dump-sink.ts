@@ -32,6 +32,16 @@ export class DumpSink implements TraceSink, Listener {
     classifier?.collector.listen(this);
   }
 
+  takes(): boolean {
+    return true;
+  }
+
+  route(head: RecordHead, peer: Peer, nlri: Nlri, attributes: Attributes | undefined): void {
+    this.classifier?.route(head, peer, nlri, attributes);
+    const isWanted = this.begin(attributes ? 'announce' : 'withdraw', head, peer, attributes) && this.wants(nlri);
+    this.counted(head, peer, isWanted ? this.printer.route(this.event, nlri, false) : undefined);
+  }
+
   update(head: RecordHead, peer: Peer, update: Update): void {
     this.classifier?.update(head, peer, update);
     const { withdrawn, mpWithdrawn, announced, mpAnnounced } = update;
@@ -75,19 +85,24 @@ export class DumpSink implements TraceSink, Listener {
 
   private run(head: RecordHead, peer: Peer, nlri: Nlri, attributes: Attributes | undefined): void {
     const isWanted = this.begin(attributes ? 'announce' : 'withdraw', head, peer, attributes);
-    const isClassified = this.classifier !== undefined && !head.local;
-    if (isClassified) this.unsettled[peer.index] ??= [];
     let sameEvent = false;
-    for (nlri.rewind(); nlri.next(); this.updates++) {
+    for (nlri.rewind(); nlri.next(); ) {
       let queued: Queued | undefined;
       if (isWanted && this.wants(nlri)) {
         queued = this.printer.route(this.event, nlri, sameEvent);
         sameEvent = true;
       }
-      if (!isClassified) continue;
-      if (queued) queued.updateClass = undefined;
-      this.unsettled[peer.index].push(queued);
+      this.counted(head, peer, queued);
     }
+  }
+
+  /** Counts an update, and has its row, if it is printed, wait for its class. */
+  private counted(head: RecordHead, peer: Peer, queued: Queued | undefined): void {
+    this.updates++;
+    if (this.classifier === undefined || head.local) return;
+    if (queued) queued.updateClass = undefined;
+    this.unsettled[peer.index] ??= [];
+    this.unsettled[peer.index].push(queued);
   }
 
   /** Sets the event, and says whether it passes the filters that do not look at prefixes. */

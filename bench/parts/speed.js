@@ -1,7 +1,7 @@
 // `analyze` and `dump` beside `bgpdump -m` and any other tools, on real archives.
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { atLeast, bgptrace, figure, freshAnalysis, seconds, sideBySide } from './measure.js';
+import { atLeast, bgptrace, figure, freshAnalysis, seconds, sideBySide } from '../measure.js';
 
 /** Runs a shell command on each file of a folder in turn, with the file in place of `{}`. */
 function eachFile(command, folder) {
@@ -24,6 +24,8 @@ function compare(set, { data, runs, others }, ours) {
   }
   return rows;
 }
+
+export const needsData = true;
 
 export default function speed(options) {
   const { data, scratch } = options;

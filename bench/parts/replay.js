@@ -2,14 +2,14 @@
 import { execFileSync } from 'node:child_process';
 import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { DAY, parseTime } from '../dist/base/time.js';
-import { dnsServers } from '../dist/features/path-filter/dns-servers.js';
-import { enclosing } from '../dist/features/path-filter/target.js';
-import { randomFraction } from '../dist/features/recovery/random.js';
-import { formatPrefix } from '../dist/formats/bgp/address.js';
-import { analyze } from '../dist/runs/analyze/analyze.js';
-import { Trace } from '../fixtures/trace.js';
-import { atMost, bgptrace, figure, seconds, sideBySide } from './measure.js';
+import { DAY, parseTime } from '../../dist/base/time.js';
+import { dnsServers } from '../../dist/features/path-filter/dns-servers.js';
+import { enclosing } from '../../dist/features/path-filter/target.js';
+import { randomFraction } from '../../dist/features/recovery/random.js';
+import { formatPrefix } from '../../dist/formats/bgp/address.js';
+import { analyze } from '../../dist/runs/analyze/analyze.js';
+import { Trace } from '../../fixtures/trace.js';
+import { atMost, bgptrace, figure, seconds, sideBySide } from '../measure.js';
 
 const START = parseTime('2024-01-01');
 const DAYS = 365;

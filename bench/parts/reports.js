@@ -1,12 +1,14 @@
 // The size of a real day's database, the time of each report on it, and start-up.
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { REPORTS } from '../dist/runs/report/catalog.js';
-import { atMost, bgptrace, figure, freshAnalysis, seconds, sideBySide } from './measure.js';
+import { REPORTS } from '../../dist/runs/report/catalog.js';
+import { atMost, bgptrace, figure, freshAnalysis, seconds, sideBySide } from '../measure.js';
 
 const START_UPS = 21;
 
 const bytesIn = (folder) => readdirSync(folder).reduce((sum, name) => sum + statSync(join(folder, name)).size, 0);
+
+export const needsData = true;
 
 export default function reports({ data, scratch, runs }) {
   const [input, db] = [join(data, 'routeviews-2008'), join(scratch, 'day.db')];

@@ -1,8 +1,9 @@
-import { canonicalize, MAX_WORDS } from './bgp/canonical.js';
-import { hashWords } from './bgp/hash.js';
-import type { Nlri } from './bgp/nlri.js';
-import { KEY, KIND, PREFIX_WORDS, writePrefix } from './bgp/prefix-words.js';
-import type { Update } from './bgp/update.js';
+import type { Attributes } from '../formats/bgp/attributes.js';
+import { canonicalize, MAX_WORDS } from '../formats/bgp/canonical.js';
+import { hashWords } from '../formats/bgp/hash.js';
+import type { Nlri } from '../formats/bgp/nlri.js';
+import { KEY, KIND, PREFIX_WORDS, writePrefix } from '../formats/bgp/prefix-words.js';
+import type { Update } from '../formats/bgp/update.js';
 
 /** A message. Its first three words place its record in the bytes that it was decoded from. */
 const START = 0;
@@ -98,6 +99,26 @@ export class UpdateBatch {
     messages[at + UPDATES_END] = this.updateCount;
     this.size++;
     return true;
+  }
+
+  addRoute(nlri: Nlri, attributes: Attributes | undefined, time: number, peer: number, asWidth: number): void {
+    const { messages, sets, updates } = this;
+    const set = attributes ? this.setsEnd + SET_HEAD : NO_SET;
+    if (attributes) {
+      this.setsEnd = canonicalize(attributes, sets, set);
+      sets[set + HASH] = hashWords(sets, set, this.setsEnd);
+      sets[set + WIRE_SIZE] = 0;
+    }
+    const update = this.updateCount++ * UPDATE_STRIDE;
+    writePrefix(nlri, updates, update);
+    updates[update + PATH_ID] = nlri.pathId;
+    updates[update + SET] = set;
+    updates[update + SENDER] = peer;
+    const at = this.size++ * MESSAGE_STRIDE;
+    messages[at + TIME] = time;
+    messages[at + PEER] = peer;
+    messages[at + AS_WIDTH] = asWidth;
+    messages[at + UPDATES_END] = this.updateCount;
   }
 
   /** Says where the last message's record lies, and where in it the peer's AS begins. */

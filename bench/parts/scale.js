@@ -1,9 +1,9 @@
 // Memory at today's table sizes, and how time and memory grow with the length of a trace.
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { report } from '../dist/index.js';
-import { writeLargeTrace } from './large-trace.js';
-import { atMost, figure, freshAnalysis, median, secondsAndPeak } from './measure.js';
+import { report } from '../../dist/index.js';
+import { writeLargeTrace } from '../large-trace.js';
+import { atMost, figure, freshAnalysis, median, secondsAndPeak } from '../measure.js';
 
 function analyzeGenerated(shape, scratch, runs) {
   const [file, db] = [join(scratch, 'large.mrt'), join(scratch, 'large.db')];

@@ -1,0 +1,65 @@
+/** How a feature follows the engine. Each lane has some of the peers; what crosses peers is reduced on one thread. */
+import type { Peer } from '../formats/peers.js';
+import type { Fields } from '../store/checkpoint-fields.js';
+import type { Value } from '../store/row-writer.js';
+import type { Collector } from './collector.js';
+import type { Listener } from './listener.js';
+import type { PrefixTable } from './tables/prefix-table.js';
+import type { Track } from './track.js';
+
+export type ResultRow = Record<string, Value>;
+
+/** A feature in one lane, for one collector. Prefix ids here are the lane's own, and change at a checkpoint. */
+export interface LaneContext {
+  collector: Collector;
+  collectorName: string;
+  /** The path of the database. A lane has no connection to it. */
+  database: string;
+  /** Adds a row to a table that has the columns `peer_id` and `provisional`, which are filled in. */
+  addRow(track: Track, table: string, row: ResultRow): void;
+  /** The same for a table that has `collector_id` in place of `peer_id`. */
+  addCollectorRow(table: string, row: ResultRow): void;
+  /** Sends `words[from..to)` to the feature's reducer. The prefix may be 0, for none. */
+  send(track: Track, prefix: number, words: Int32Array, from: number, to: number): void;
+}
+
+export interface LanePart extends Listener {
+  /** Before a checkpoint, and again after `finish`: hand over all that is not one peer's. It is not saved. */
+  flush?(): void;
+  /** What to keep for a peer. It may hold route numbers and attribute ids, but no prefix ids. */
+  savePeer?(track: Track): Fields | undefined;
+  loadPeer?(track: Track, saved: Fields): void;
+}
+
+/** A feature on the thread that writes the database, for one collector. */
+export interface ReducerContext {
+  collectorName: string;
+  /** Its ids stay the same across checkpoints. */
+  prefixes: PrefixTable;
+  /** By index, which stays the same too. */
+  peers: readonly Peer[];
+  /** What happened before this time belongs in no result. */
+  countFrom: number;
+  peerId(peer: Peer): number;
+  /** Adds a row to a table that has the columns `collector_id` and `provisional`, which are filled in. */
+  addRow(table: string, row: ResultRow): void;
+}
+
+export interface Reducer {
+  /** What the lanes sent, in the order of the records, however many lanes there are. `time` is the clock's. */
+  receive(peer: Peer, prefix: number, time: number, words: Int32Array, from: number, to: number): void;
+  /** The clock has moved on to another minute, and all that came before has been received. */
+  tick?(time: number): void;
+  save(): Fields;
+  /** After `save`, the trace ends as if nothing more would come. The rows added here are provisional. */
+  finish(time: number): void;
+}
+
+export interface Feature {
+  /** Names its sections in a checkpoint. One that an older checkpoint lacks starts with nothing saved. */
+  name: string;
+  /** Of what it saves. Raise it when the fields change. */
+  version: number;
+  inLane(context: LaneContext): LanePart;
+  reducer?(context: ReducerContext, saved: Fields | undefined): Reducer;
+}
