@@ -6,30 +6,30 @@ import { inspect } from 'node:util';
 import * as v from 'valibot';
 import { UsageError } from '../base/errors.js';
 
-type Kind = readonly [schema: v.GenericSchema, inWords: string];
+export type Kind = readonly [schema: v.GenericSchema, inWords: string];
 
 const LAST_MRT_SECOND = 2 ** 32;
 
-const TEXT: Kind = [v.string(), 'a string'];
-const FLAG: Kind = [v.boolean(), 'true or false'];
-const NUMBER: Kind = [v.number(), 'a number'];
-const WHOLE: Kind = [v.pipe(v.number(), v.safeInteger(), v.minValue(0)), 'a whole number'];
-const THREADS: Kind = [v.pipe(v.number(), v.safeInteger(), v.minValue(1)), 'a whole number from 1 up'];
-const SECONDS: Kind = [v.pipe(v.number(), v.minValue(0)), 'a number of seconds'];
-const TIME: Kind = [v.pipe(v.number(), v.minValue(0), v.maxValue(LAST_MRT_SECOND)), 'a time in epoch seconds'];
-const FUNCTION: Kind = [v.function(), 'a function'];
-const SIGNAL: Kind = [v.instance(AbortSignal), 'an AbortSignal'];
-const IP_VERSION: Kind = [v.picklist([4, 6]), '4 or 6'];
-const VERIFIER: Kind = [v.union([v.string(), v.function()]), 'a name or a function'];
-const ITERABLE: Kind = [
+export const TEXT: Kind = [v.string(), 'a string'];
+export const FLAG: Kind = [v.boolean(), 'true or false'];
+export const NUMBER: Kind = [v.number(), 'a number'];
+export const WHOLE: Kind = [v.pipe(v.number(), v.safeInteger(), v.minValue(0)), 'a whole number'];
+export const THREADS: Kind = [v.pipe(v.number(), v.safeInteger(), v.minValue(1)), 'a whole number from 1 up'];
+export const SECONDS: Kind = [v.pipe(v.number(), v.minValue(0)), 'a number of seconds'];
+export const TIME: Kind = [v.pipe(v.number(), v.minValue(0), v.maxValue(LAST_MRT_SECOND)), 'a time in epoch seconds'];
+export const FUNCTION: Kind = [v.function(), 'a function'];
+export const SIGNAL: Kind = [v.instance(AbortSignal), 'an AbortSignal'];
+export const IP_VERSION: Kind = [v.picklist([4, 6]), '4 or 6'];
+export const VERIFIER: Kind = [v.union([v.string(), v.function()]), 'a name or a function'];
+export const ITERABLE: Kind = [
   v.custom(
     (value) => typeof value === 'object' && [Symbol.iterator, Symbol.asyncIterator].some((key) => key in Object(value)),
   ),
   'an iterable',
 ];
 
-const list = ([schema, words]: Kind): Kind => [v.array(schema), `an array, each item ${words}`];
-const oneOrList = ([schema, words]: Kind): Kind => [
+export const list = ([schema, words]: Kind): Kind => [v.array(schema), `an array, each item ${words}`];
+export const oneOrList = ([schema, words]: Kind): Kind => [
   v.union([schema, v.array(schema)]),
   `${words}, or an array of such`,
 ];
@@ -61,6 +61,21 @@ export const ANALYZE = {
 };
 
 export const FETCH = { urls: list(TEXT), dryRun: FLAG, ...ARCHIVE };
+
+export const FILTERS = {
+  collector: oneOrList(TEXT),
+  peerIp: oneOrList(TEXT),
+  peerAsn: oneOrList(WHOLE),
+  ipVersion: IP_VERSION,
+  prefix: oneOrList(TEXT),
+  includeSub: FLAG,
+  includeSuper: FLAG,
+  originAsn: oneOrList(WHOLE),
+  asPath: oneOrList(TEXT),
+  community: oneOrList(TEXT),
+  start: TIME,
+  end: TIME,
+};
 
 export const REPORT = {
   db: TEXT,

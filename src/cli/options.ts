@@ -2,6 +2,7 @@ import { Option } from 'commander';
 import { UsageError } from '../base/errors.js';
 import { parseDuration, parseTime } from '../base/time.js';
 import { printable } from '../output/cells.js';
+import { parseChoice } from '../output/names.js';
 import { FORMATS } from '../output/table.js';
 
 /** An option whose value is parsed, with the flag named in what goes wrong. */
@@ -44,8 +45,14 @@ export function dbSuffix(path: string): string {
   return ` --db ${/^[\w./-]+$/.test(path) ? path : `'${printable(path).replaceAll("'", "'\\''")}'`}`;
 }
 
+/** An option whose value is one of some names, in any letter case. */
+export function choice(flags: string, description: string, names: readonly string[]): Option {
+  const noun = /<(.+)>/.exec(flags)?.[1] ?? 'value';
+  return parsed(flags, `${description}: ${names.join(', ')}`, (text) => parseChoice(text, names, noun));
+}
+
 export const formatOption = (formats: readonly string[] = FORMATS): Option =>
-  new Option('--format <format>', 'how to print the rows').choices(formats).default(formats[0]);
+  choice('--format <format>', 'how to print the rows', formats).default(formats[0], formats[0]);
 
 export const limitOption = (description = 'print at most this many rows; 0 for all'): Option =>
   parsed('--limit <rows>', description, (text) => parseCount(text, 0));

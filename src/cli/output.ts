@@ -1,5 +1,6 @@
 import chalk, { chalkStderr } from 'chalk';
 import { printable } from '../output/cells.js';
+import type { Columns } from '../output/columns.js';
 import { renderTable } from '../output/render.js';
 import type { OutputFormat, Table } from '../output/table.js';
 
@@ -25,13 +26,16 @@ export async function write(data: string | Uint8Array): Promise<void> {
   if (data.length > 0) await new Promise<void>((resolve) => process.stdout.write(data, (error) => error || resolve()));
 }
 
-function wrap(text: string): string {
-  const width = Math.min(process.stdout.columns || 100, 100);
+/** Undefined if stdout is no terminal. */
+export const terminalWidth = (): number | undefined => (process.stdout.isTTY && process.stdout.columns) || undefined;
+
+export function wrap(text: string): string {
+  const width = Math.min(terminalWidth() ?? 100, 100);
   return text.replace(new RegExp(`(.{1,${width}})(?: |$)`, 'g'), '$1\n');
 }
 
 /** Notes follow a terminal table. Beside the other formats, only the reason for having no rows is given, on stderr. */
-export async function printTable(table: Table, format: OutputFormat): Promise<void> {
+export async function printTable(table: Table | Table<Columns>, format: OutputFormat): Promise<void> {
   const { rows, notes = [] } = table;
   if (format !== 'table' || rows.length > 0 || notes.length === 0) {
     for (const piece of renderTable(table, format)) await write(piece);

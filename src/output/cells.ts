@@ -1,4 +1,4 @@
-import type { Cell } from './table.js';
+import type { Cell, Column } from './columns.js';
 
 /** Control characters, and those that reorder or break the text around them. */
 const UNPRINTABLE = /[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu;
@@ -29,12 +29,12 @@ export function formatShare(share: number): string {
 }
 
 /** A cell as people read it. */
-export function formatCell(column: string, cell: Cell | undefined): string {
+export function formatCell({ type }: Column, cell: Cell | undefined): string {
   if (cell === null || cell === undefined) return '-';
   if (typeof cell === 'boolean') return cell ? 'yes' : 'no';
   if (typeof cell === 'string') return printable(cell);
-  if (/(^|_)(share|saving)$|(?<!^encoding)_ratio$/.test(column)) return formatShare(cell);
-  return /(^|_)(asn|id|seed)$/.test(column) ? String(cell) : formatCount(cell);
+  if (type === 'share') return formatShare(cell);
+  return type === 'asn' || type === 'id' ? String(cell) : formatCount(cell);
 }
 
 /** A count with its noun. */

@@ -1,6 +1,7 @@
 import chalk from 'chalk';
 import { formatCell, printable, printableJson } from './cells.js';
-import type { Cell, OutputFormat, Row, Table } from './table.js';
+import type { Cell, Columns, Row } from './columns.js';
+import { declared, type OutputFormat, type Table } from './table.js';
 
 /** A string has a limit on its length, and short ones are quicker to collect. */
 const ROWS_IN_PIECE = 500;
@@ -36,7 +37,8 @@ function headed(header: (rows: Row[]) => string, line: (row: Row) => string): Ro
   return { rows: (batch) => (batch.length > 0 ? rows(batch) : ''), end: () => rows([]) };
 }
 
-function terminal(columns: string[]): RowRenderer {
+function terminal(declarations: Columns): RowRenderer {
+  const columns = Object.keys(declarations);
   const widths = columns.map((column) => column.length);
   let right: boolean[] = [];
   const align = (cells: string[]): string =>
@@ -44,7 +46,7 @@ function terminal(columns: string[]): RowRenderer {
       .map((cell, i) => (right[i] ? cell.padStart(widths[i]) : cell.padEnd(widths[i])))
       .join('  ')
       .trimEnd();
-  const cellsOf = (row: Row): string[] => columns.map((column) => formatCell(column, row[column]));
+  const cellsOf = (row: Row): string[] => columns.map((column) => formatCell(declarations[column], row[column]));
   const lines = headed(
     (rows) => {
       right = columns.map((column) => isNumeric(rows, column));
@@ -69,13 +71,15 @@ function jsonWriter(columns: string[]): (row: Row) => string {
   return (row) => `{${columns.map((column, i) => keys[i] + value(row[column])).join(',')}}`;
 }
 
-export function rowRenderer(format: OutputFormat, columns: string[]): RowRenderer {
+export function rowRenderer(format: OutputFormat, named: Columns | string[]): RowRenderer {
+  const declarations = declared(named);
+  const columns = Object.keys(declarations);
   const json = jsonWriter(columns);
   const markdown = (cells: string[]): string => `| ${cells.join(' | ')} |`;
   let written = 0;
   switch (format) {
     case 'table':
-      return terminal(columns);
+      return terminal(declarations);
     case 'csv':
       return headed(
         () => columns.join(','),
@@ -85,7 +89,7 @@ export function rowRenderer(format: OutputFormat, columns: string[]): RowRendere
       return headed(
         (rows) =>
           `${markdown(columns)}\n${markdown(columns.map((column) => (isNumeric(rows, column) ? '---:' : '---')))}`,
-        (row) => markdown(columns.map((column) => escapeMarkdown(formatCell(column, row[column])))),
+        (row) => markdown(columns.map((column) => escapeMarkdown(formatCell(declarations[column], row[column])))),
       );
     case 'ndjson':
       return { rows: (rows) => rows.map((row) => `${json(row)}\n`).join(''), end: () => '' };
@@ -98,7 +102,7 @@ export function rowRenderer(format: OutputFormat, columns: string[]): RowRendere
 }
 
 /** A whole table without its notes, in pieces. Formats that align their columns must see all rows at once. */
-export function* renderTable({ columns, rows }: Table, format: OutputFormat): Generator<string> {
+export function* renderTable({ columns, rows }: Table | Table<Columns>, format: OutputFormat): Generator<string> {
   const renderer = rowRenderer(format, columns);
   const step = format === 'table' || format === 'markdown' ? rows.length : ROWS_IN_PIECE;
   for (let from = 0; from < rows.length; from += step) yield renderer.rows(rows.slice(from, from + step));

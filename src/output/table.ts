@@ -1,14 +1,12 @@
-export type Cell = string | number | boolean | null;
-export type Row = Record<string, Cell>;
+import { type Column, type Columns, column, type Row, type RowOf } from './columns.js';
 
-/**
- * Every result. A column's name says how a terminal shows it: `share`, `*_share`, `*_ratio` and `*_saving` are
- * fractions shown as percentages, and `asn`, `*_asn` and `*_id` get no thousands separators.
- */
-export interface Table {
-  columns: string[];
-  rows: Row[];
-  /** Sentences for people: what the columns mean, or why there are no rows. Machine formats leave them out. */
+export type { Cell, Row } from './columns.js';
+
+/** Every result. */
+export interface Table<Declared extends Columns | string[] = string[]> {
+  columns: Declared;
+  rows: (Declared extends Columns ? RowOf<Declared> : Row)[];
+  /** Sentences for people: how to read the rows, or why there are none. Machine formats leave them out. */
   notes?: string[];
 }
 
@@ -16,6 +14,16 @@ export const FORMATS = ['table', 'json', 'ndjson', 'csv', 'markdown'] as const;
 export type OutputFormat = (typeof FORMATS)[number];
 
 /** The table, with the reason for having no rows in place of its notes if it has none. */
-export function orEmpty(table: Table, reason: string): Table {
+export function orEmpty<T extends { rows: unknown[]; notes?: string[] }>(table: T, reason: string): T {
   return table.rows.length > 0 ? table : { ...table, notes: [reason] };
+}
+
+/** Stands in for the declarations of a table that only names its columns. */
+export function declared(columns: Columns | string[]): Columns {
+  if (!Array.isArray(columns)) return columns;
+  const guess = (name: string): Column => {
+    if (/(^|_)(share|saving)$|(?<!^encoding)_ratio$/.test(name)) return column.share('');
+    return /(^|_)(asn|id|seed)$/.test(name) ? column.id('') : column.text('');
+  };
+  return Object.fromEntries(columns.map((name) => [name, guess(name)]));
 }

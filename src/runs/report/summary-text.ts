@@ -1,7 +1,7 @@
 import chalk, { type ChalkInstance } from 'chalk';
 import { formatDuration, formatTime } from '../../base/time.js';
 import { CLASS_MEANINGS, type UpdateClass } from '../../base/update-classes.js';
-import { counted, formatCell, formatCount, formatShare, printable } from '../../output/cells.js';
+import { counted, formatCount, formatShare, printable } from '../../output/cells.js';
 import type { Row } from '../../output/table.js';
 import { Query, type ReportRequest } from '../../query/query.js';
 import type { Database } from '../../store/database.js';
@@ -57,8 +57,8 @@ function classLines(classes: Row[]): string[] {
   const largest = Math.max(1, ...classes.map((row) => Number(row.count)));
   const figures = classes.map((row) => [
     String(row.class),
-    formatCell('count', row.count),
-    formatCell('share', row.share),
+    formatCount(Number(row.count)),
+    formatShare(Number(row.share)),
   ]);
   return aligned(figures, 'lrr').map((line, i) => {
     const name = classes[i].class as UpdateClass;

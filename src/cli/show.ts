@@ -1,0 +1,135 @@
+/** Prints rows as the options of table-options.ts ask. */
+import chalk from 'chalk';
+import { UsageError } from '../base/errors.js';
+import { printable } from '../output/cells.js';
+import { type Columns, column, type Row } from '../output/columns.js';
+import { parseChoice } from '../output/names.js';
+import { rowRenderer } from '../output/render.js';
+import { type SortKey, sortedRows } from '../output/sort.js';
+import type { Table } from '../output/table.js';
+import { openDestination } from './destination.js';
+import { say, wrap } from './output.js';
+import type { TableFlags } from './table-options.js';
+
+/** A string has a limit on its length, and short ones are quicker to collect. */
+const ROWS_IN_PIECE = 500;
+
+export interface RowPrinter {
+  /** It has had `--limit` rows, and drops any more. */
+  readonly isFull: boolean;
+  rows(rows: Row[]): Promise<void>;
+  /** Notes follow a table. Beside the other formats, only the reason for having no rows is given, on stderr. */
+  end(notes?: string[]): Promise<void>;
+}
+
+const columnNamed = (typed: string, columns: Columns): string => parseChoice(typed, Object.keys(columns), 'column');
+
+function chosenColumns({ fields }: TableFlags, columns: Columns): Columns {
+  if (!fields || fields.join().toLowerCase() === 'all') return columns;
+  return Object.fromEntries(fields.map((typed) => columnNamed(typed, columns)).map((name) => [name, columns[name]]));
+}
+
+function sortKeys({ sort = [] }: TableFlags, columns: Columns): SortKey[] {
+  return sort.map((text) => {
+    const [name, ...direction] = text.split(':');
+    return {
+      name: columnNamed(name, columns),
+      direction: direction.length > 0 ? parseChoice(direction.join(':'), ['asc', 'desc'], 'direction') : undefined,
+    };
+  });
+}
+
+/** For rows that come a batch at a time. Memory stays flat, unless `--sort` without `--limit` must hold them all. */
+export async function openRows(flags: TableFlags, columns: Columns): Promise<RowPrinter> {
+  const { format } = flags;
+  const limit = flags.limit || Number.POSITIVE_INFINITY;
+  const shown = chosenColumns(flags, columns);
+  const keys = sortKeys(flags, columns);
+  const destination = openDestination(flags);
+  if (format === 'parquet' && !destination.isFile && flags.output === undefined)
+    throw new UsageError('--format parquet needs --output FILE');
+  const renderer =
+    format === 'parquet'
+      ? new (await import('../output/parquet.js')).ParquetRenderer(shown)
+      : rowRenderer(format, shown);
+  let held: Row[] = [];
+  let printed = 0;
+  const print = async (batch: Row[]): Promise<void> => {
+    const rows = batch.slice(0, limit - printed);
+    printed += rows.length;
+    // Formats that align their columns must see all rows at once.
+    const step = format === 'table' || format === 'markdown' ? rows.length : ROWS_IN_PIECE;
+    for (let from = 0; from < rows.length; from += step)
+      await destination.write(renderer.rows(rows.slice(from, from + step)));
+  };
+  return {
+    get isFull() {
+      return printed >= limit;
+    },
+    async rows(rows) {
+      if (keys.length === 0) return print(rows);
+      for (const row of rows) held.push(row);
+      if (held.length > 2 * limit) held = sortedRows(held, columns, keys).slice(0, limit);
+    },
+    async end(notes = []) {
+      await print(sortedRows(held, columns, keys));
+      if (format !== 'table' || printed > 0 || notes.length === 0) await destination.write(renderer.end());
+      if (format !== 'table') for (const note of printed === 0 ? notes : []) say(note);
+      else if (notes.length > 0)
+        await destination.write((printed > 0 ? '\n' : '') + chalk.dim(notes.map(printable).map(wrap).join('')));
+      destination.close();
+    },
+  };
+}
+
+const MEANINGS = {
+  column: column.text('its name', { rank: 'key' }),
+  type: column.text('what it holds', { rank: 'key' }),
+  meaning: column.text('what it says', { rank: 'key' }),
+};
+
+/** What `--columns` prints. */
+export async function showColumns({ format, output }: TableFlags<string>, columns: Columns): Promise<void> {
+  const own = format === 'json' || format === 'ndjson' || format === 'csv' || format === 'markdown';
+  const printer = await openRows({ format: own ? format : 'table', output: own ? output : undefined }, MEANINGS);
+  await printer.rows(
+    Object.entries(columns).map(([name, { type, about }]) => ({ column: name, type, meaning: about })),
+  );
+  await printer.end();
+}
+
+interface Result {
+  /** For `--columns`. The table that is made may have others. */
+  columns: Columns;
+  /** Rows that the table format gets unless `--limit` says otherwise. Other formats get all. */
+  terminalRows?: number;
+  /** It need give no more than `limit` rows, and may ignore that. */
+  make(limit: number | undefined): Table<Columns> | Promise<Table<Columns>>;
+}
+
+/** Makes a table and prints it, or with `--columns` only explains it. */
+export async function showTable(flags: TableFlags, result: Result): Promise<void> {
+  if (flags.columns) return showColumns(flags, result.columns);
+  const limit = (flags.limit ?? (flags.format === 'table' ? result.terminalRows : 0)) || undefined;
+  // One row more tells whether any were left out.
+  const { columns, rows, notes = [] } = await result.make(limit && !flags.sort ? limit + 1 : undefined);
+  const printer = await openRows({ ...flags, limit }, columns);
+  await printer.rows(rows);
+  const isCut = limit !== undefined && rows.length > limit;
+  await printer.end(isCut ? [`These are the first ${limit} rows; --limit 0 prints all.`, ...notes] : notes);
+}
+
+/** Prints a stream of batches, and stops reading it at the limit. With `--columns` it only explains them. */
+export async function showRows(
+  flags: TableFlags,
+  columns: Columns,
+  batches: () => Iterable<Row[]> | AsyncIterable<Row[]>,
+): Promise<void> {
+  if (flags.columns) return showColumns(flags, columns);
+  const printer = await openRows(flags, columns);
+  for await (const rows of batches()) {
+    await printer.rows(rows);
+    if (printer.isFull) break;
+  }
+  await printer.end();
+}
