@@ -1,8 +1,9 @@
 // One FRTR round between two made-up tables, which differ in about 1% of their routes.
-import { injectErrors } from '../../dist/features/recovery/faults.js';
-import { mix } from '../../dist/features/recovery/random.js';
+
+import { mix } from '../../dist/features/recovery/protocols/random.js';
 import { Reconciler } from '../../dist/features/recovery/reconciler.js';
 import { RouteSet } from '../../dist/features/recovery/route-set.js';
+import { injectErrors } from '../../dist/features/recovery/simulation/faults.js';
 import { atMost, figure, median } from '../measure.js';
 
 const REPEATS = 5;

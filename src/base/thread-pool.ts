@@ -1,64 +1,113 @@
-import { Worker } from 'node:worker_threads';
+/** Worker threads that answer jobs in order. Their side of it is `serve`. */
+import { type ResourceLimits, Worker } from 'node:worker_threads';
+import { type Reply, reviveError } from './serve.js';
 
-interface Waiting<Result> {
-  resolve(result: Result): void;
-  reject(error: unknown): void;
+export interface ThreadOptions {
+  /** Copied to each thread when it starts, where it is `workerData`. */
+  data?: unknown;
+  resourceLimits?: ResourceLimits;
 }
 
-interface Thread<Result> {
-  worker: Worker;
-  waiting: Waiting<Result>[];
+interface Waiting<Result, News> {
+  resolve(result: Result): void;
+  reject(error: unknown): void;
+  onNews?: (news: News) => void;
 }
 
 const closedError = (): Error => new Error('the worker threads have been closed');
 
-/** Threads that run a script of dist/, which answers each message with one. They start when needed. Close it when done. */
-export class ThreadPool<Job, Result> {
-  private readonly threads: Thread<Result>[] = [];
-  private closed = false;
+/** One thread that runs a script of dist/. It keeps its state from job to job. Close it when done. */
+export class Thread<Job, Result, News = never> {
+  private readonly worker: Worker;
+  private readonly waiting: Waiting<Result, News>[] = [];
+  /** Why it takes no more jobs. */
+  private ending: Error | undefined;
 
-  constructor(
-    private readonly script: string,
-    readonly size: number,
-  ) {}
+  constructor(script: string, { data, resourceLimits }: ThreadOptions = {}) {
+    // This path leads to the built script from src/ as well, which is where the tests run us from.
+    const url = new URL(`../../dist/${script}`, import.meta.url);
+    // The program's own flags, such as --eval's --input-type, may make no sense to a thread.
+    this.worker = new Worker(url, { workerData: data, resourceLimits, execArgv: [] });
+    this.worker.on('message', (reply: Reply<Result, News>) => {
+      if ('news' in reply) this.waiting[0]?.onNews?.(reply.news);
+      else if ('error' in reply) this.waiting.shift()?.reject(reviveError(reply.error));
+      else this.waiting.shift()?.resolve(reply.result);
+    });
+    this.worker.on('error', (error) => this.end(error));
+    this.worker.on('exit', () => this.end(new Error(`the thread of ${script} ended without an answer`)));
+  }
 
-  run(job: Job): Promise<Result> {
-    // Reading ahead may outlive the run, and a thread started now would keep the process alive.
-    if (this.closed) throw closedError();
-    const idlest = this.threads.reduce<Thread<Result> | undefined>(
-      (a, b) => (a && a.waiting.length <= b.waiting.length ? a : b),
-      undefined,
-    );
-    const { worker, waiting } =
-      idlest && (idlest.waiting.length === 0 || this.threads.length >= this.size) ? idlest : this.start();
-    worker.postMessage(job);
-    const result = new Promise<Result>((resolve, reject) => waiting.push({ resolve, reject }));
+  get unanswered(): number {
+    return this.waiting.length;
+  }
+
+  get hasEnded(): boolean {
+    return this.ending !== undefined;
+  }
+
+  /** Jobs may be sent without waiting; they run one at a time, in order. `onNews` gets what this one tells meanwhile. */
+  run(job: Job, onNews?: (news: News) => void): Promise<Result> {
+    const result = new Promise<Result>((resolve, reject) => {
+      if (this.ending) throw this.ending;
+      this.worker.postMessage(job);
+      this.waiting.push({ resolve, reject, onNews });
+    });
     // Work that was done ahead may never be asked for.
     result.catch(() => {});
     return result;
   }
 
+  async close(): Promise<void> {
+    this.end(closedError());
+    await this.worker.terminate();
+  }
+
+  private end(cause: Error): void {
+    this.ending ??= cause;
+    for (const job of this.waiting.splice(0)) job.reject(this.ending);
+  }
+}
+
+/** Up to `size` threads of one script, which start when they are needed. Close it when done. */
+export class ThreadPool<Job, Result, News = never> {
+  private shared: Thread<Job, Result, News>[] = [];
+  private readonly held: Thread<Job, Result, News>[] = [];
+  private closed = false;
+
+  constructor(
+    private readonly script: string,
+    readonly size: number,
+    private readonly options: ThreadOptions = {},
+  ) {}
+
+  /** Gives the job to the thread that has the least to do. */
+  run(job: Job, onNews?: (news: News) => void): Promise<Result> {
+    this.shared = this.shared.filter((thread) => !thread.hasEnded);
+    const hasRoom = this.shared.length + this.held.length < this.size;
+    const areAllBusy = this.shared.every((thread) => thread.unanswered > 0);
+    if (this.shared.length === 0 || (hasRoom && areAllBusy)) this.shared.push(this.start());
+    return this.shared.reduce((a, b) => (a.unanswered <= b.unanswered ? a : b)).run(job, onNews);
+  }
+
+  /** Starts a thread for the caller alone, which `run` never uses. It closes with the pool. */
+  hold(data: unknown = this.options.data): Thread<Job, Result, News> {
+    const thread = this.start(data);
+    this.held.push(thread);
+    return thread;
+  }
+
   warmUp(): void {
-    if (this.threads.length === 0) this.start();
+    if (this.shared.length === 0) this.shared.push(this.start());
   }
 
   async close(): Promise<void> {
     this.closed = true;
-    const threads = this.threads.splice(0);
-    for (const job of threads.flatMap(({ waiting }) => waiting.splice(0))) job.reject(closedError());
-    await Promise.all(threads.map(({ worker }) => worker.terminate()));
+    await Promise.all([...this.shared.splice(0), ...this.held.splice(0)].map((thread) => thread.close()));
   }
 
-  private start(): Thread<Result> {
-    // This path leads to the built worker from src/ as well, which is where the tests run us from.
-    const worker = new Worker(new URL(`../../dist/${this.script}`, import.meta.url), { execArgv: [] });
-    const thread: Thread<Result> = { worker, waiting: [] };
-    worker.on('message', (result: Result) => thread.waiting.shift()?.resolve(result));
-    worker.on('error', (error) => {
-      this.threads.splice(this.threads.indexOf(thread), 1);
-      for (const job of thread.waiting) job.reject(error);
-    });
-    this.threads.push(thread);
-    return thread;
+  private start(data: unknown = this.options.data): Thread<Job, Result, News> {
+    // Reading ahead may outlive the run, and a thread started now would keep the process alive.
+    if (this.closed) throw closedError();
+    return new Thread(this.script, { ...this.options, data });
   }
 }

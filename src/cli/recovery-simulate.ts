@@ -9,7 +9,7 @@ import {
   SCHEMES,
   type Scheme,
 } from '../features/recovery/schemes.js';
-import type { TableChoice } from '../features/recovery/simulate-peer.js';
+import type { TableChoice } from '../features/recovery/simulation/simulate-peer.js';
 import type { OutputFormat } from '../output/table.js';
 import { exitAfterReading } from './exit.js';
 import { type InputFlags, noInferOption, readOptionsOf, withInputs } from './input-options.js';
@@ -90,10 +90,10 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
   const choice = choiceOf(flags);
   const [{ simulatePeer }, report, { withDatabase }, { storeSimulation }, { printTable, say, warn }, { ProgressBar }] =
     await Promise.all([
-      import('../features/recovery/simulate-peer.js'),
+      import('../features/recovery/simulation/simulate-peer.js'),
       import('../features/recovery/reports/simulations.js'),
       import('../store/database.js'),
-      import('../features/recovery/stored-simulations.js'),
+      import('../features/recovery/simulation/stored-simulations.js'),
       import('./output.js'),
       import('./progress.js'),
     ]);

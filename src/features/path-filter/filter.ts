@@ -14,10 +14,10 @@ export interface Membership {
 }
 
 /** Why the verifier is asked: a pair reached Tr, is a base path that it never passed, or was drawn again. */
-export type Cause = 'admit' | 'period_end' | 'reverify';
+export type VerifyReason = 'admit' | 'period_end' | 'reverify';
 
 export interface FilterHooks {
-  verify(pair: Pair, time: number, cause: Cause): boolean;
+  verify(pair: Pair, time: number, cause: VerifyReason): boolean;
   /** A number from 0 to just under 1. */
   random(): number;
   /** The pair has entered or left the filter. */

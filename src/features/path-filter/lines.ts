@@ -1,4 +1,5 @@
-import { BgptraceError, messageOf } from '../../base/errors.js';
+import { BgptraceError } from '../../base/errors.js';
+import { located } from '../../base/located.js';
 
 const FIELD = /"((?:[^"]|"")*)"|(#.*)|[^\s,;|]+/g;
 
@@ -22,15 +23,6 @@ export function parseLines<T>(text: string, file: string, headings: RegExp, pars
     if (fields.length === 0 || (items.length === 0 && isHeading)) continue;
     items.push(located(`${file}, line ${i + 1}`, () => parse(fields)));
   }
-  if (items.length === 0) throw new BgptraceError(`${file} lists nothing`);
+  if (items.length === 0) throw new BgptraceError(`${file} lists nothing`, { code: 'bad_input' });
   return items;
-}
-
-/** Runs `read`, and puts the place in front of what it throws. */
-export function located<T>(place: string, read: () => T): T {
-  try {
-    return read();
-  } catch (error) {
-    throw new BgptraceError(`${place}: ${messageOf(error)}`, { cause: error });
-  }
 }

@@ -6,9 +6,9 @@ import { type Database, DEFAULT_DATABASE, withDatabase } from '../../store/datab
 import { birdConfig } from './export/bird.js';
 import { frrConfig } from './export/frr.js';
 import { type Learned, learnedFilters } from './export/learned.js';
-import type { Replay } from './replay.js';
-import { type ReplayRequest, replayDatabase } from './replay-database.js';
-import { type Run, readRuns, storeRuns } from './stored-runs.js';
+import type { Replay } from './replay/replay.js';
+import { type ReplayRequest, replayDatabase } from './replay/replay-database.js';
+import { type Run, readRuns, storeRuns } from './replay/stored-runs.js';
 import { type ReplayRows, type ReplayView, VIEWS } from './views/catalog.js';
 import { SETTING_COLUMNS, type SettingCells, settingCells } from './views/totals.js';
 

@@ -3,7 +3,7 @@ import { MINUTE } from '../../base/time.js';
 import { contains, parsePrefix } from '../../formats/bgp/address.js';
 import type { Membership } from './filter.js';
 import { originOf, type Pair, type Peer } from './history.js';
-import type { Outcome } from './replay.js';
+import type { Outcome } from './replay/replay.js';
 import type { Spell } from './router.js';
 
 /** The longest that BGP takes to converge after a change (Wang 2004, §6.3.1). */

@@ -35,13 +35,3 @@ export function shortestCover(prefix: Prefix): number {
 export function covers(route: Prefix, target: Prefix): boolean {
   return route.length >= shortestCover(route) && (contains(route, target) || contains(target, route));
 }
-
-/** The prefix itself and each that holds it, shortest first. */
-export function enclosing(prefix: Prefix, shortest: number): Prefix[] {
-  const all: Prefix[] = [];
-  for (let length = shortest; length <= prefix.length; length++) {
-    const address = prefix.address.map((byte, i) => byte & (0xff00 >> Math.min(8, Math.max(0, length - 8 * i))));
-    all.push({ address, length });
-  }
-  return all;
-}

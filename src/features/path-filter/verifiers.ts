@@ -1,10 +1,10 @@
 import { UsageError } from '../../base/errors.js';
 import { formatPrefix, parseAsn, parsePrefix } from '../../formats/bgp/address.js';
 import { readTextFile } from '../../sources/text-file.js';
+import { originValidator, readVrps } from '../../sources/vrps.js';
 import { originAsn } from './history.js';
 import { parseLines } from './lines.js';
-import { type Feed, startingPairs } from './replay.js';
-import { originValidator, readVrps } from './vrps.js';
+import { type Feed, startingPairs } from './replay/feeds.js';
 
 /** A route that the filter wants to trust. */
 export interface Candidate {
@@ -42,8 +42,8 @@ export function builtInVerifier(name: VerifierName, files: VerifierFiles, feeds:
       return originVerifier(feeds);
     case 'rpki': {
       if (files.vrpFile === undefined) throw new UsageError('the rpki verifier needs VRPs; give --vrp-file FILE');
-      const isValid = originValidator(readVrps(files.vrpFile));
-      return (route) => isValid(route.prefix, route.originAsn);
+      const validity = originValidator(readVrps(files.vrpFile));
+      return (route) => validity(route.prefix, route.originAsn) === 'valid';
     }
     case 'list':
       if (files.allowFile === undefined) throw new UsageError('the list verifier needs a list; give --allow-file FILE');

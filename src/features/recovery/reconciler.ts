@@ -1,14 +1,14 @@
 import { randomInt } from 'node:crypto';
 import { UsageError } from '../../base/errors.js';
-import { hasRightAttributeHash, withAttributeHash } from './attribute-hash.js';
-import { type CountingDigest, DIGEST_BITS } from './bloom-digest.js';
-import { TreeReceiver, TreeSender } from './digest-tree.js';
-import { FrtrReceiver, FrtrSender } from './frtr.js';
-import type { End } from './messages.js';
-import { randomWord } from './random.js';
-import { RibIn } from './rib-in.js';
-import { RibOut } from './rib-out.js';
-import { RibltReceiver, RibltSender } from './riblt.js';
+import { hasRightAttributeHash, withAttributeHash } from './protocols/attribute-hash.js';
+import { type CountingDigest, DIGEST_BITS } from './protocols/bloom-digest.js';
+import { TreeReceiver, TreeSender } from './protocols/digest-tree.js';
+import { FrtrReceiver, FrtrSender } from './protocols/frtr.js';
+import type { End } from './protocols/messages.js';
+import { randomWord } from './protocols/random.js';
+import { RibIn } from './protocols/rib-in.js';
+import { RibOut } from './protocols/rib-out.js';
+import { RibltReceiver, RibltSender } from './protocols/riblt.js';
 import { mapAttributes, RouteSet } from './route-set.js';
 import { DEFAULT_ENCODING_RATIO, isProtocol, PROTOCOLS, type Protocol } from './schemes.js';
 

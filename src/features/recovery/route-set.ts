@@ -1,8 +1,8 @@
 import { messageOf, UsageError } from '../../base/errors.js';
 import { formatPrefix, type Prefix, parsePrefix } from '../../formats/bgp/address.js';
-import { MAX_MESSAGE_BYTES } from './messages.js';
-import { contentKey, fitsOneUpdate, storedAttributes } from './path-attributes.js';
-import { nlriBytes, PrefixList } from './prefix-list.js';
+import { MAX_MESSAGE_BYTES } from './protocols/messages.js';
+import { contentKey, fitsOneUpdate, storedAttributes } from './protocols/path-attributes.js';
+import { nlriBytes, PrefixList } from './protocols/prefix-list.js';
 
 export interface WireRoute {
   prefix: Prefix;

@@ -1,6 +1,6 @@
 import type { Database } from '../../store/database.js';
-import type { Cause } from './estimate.js';
-import type { FrtrCost } from './expected-frtr.js';
+import type { ResetCause } from './pricing/estimate.js';
+import type { FrtrCost } from './pricing/expected-frtr.js';
 import { ESTIMATED_RATIOS, type EstimatedRatio } from './schemes.js';
 import type { TransferSummary } from './transfer-tally.js';
 
@@ -18,7 +18,7 @@ export interface StoredTransfer {
   downSeconds: number | null;
   tableKnown: boolean;
   complete: boolean;
-  notification: Exclude<Cause, 'refresh'>['notification'];
+  notification: Exclude<ResetCause, 'refresh'>['notification'];
   /** From the peer's OPEN; null where the trace has none, or it lacks the capability. */
   open: { restartSeconds: number | null; staleSeconds: number | null; afterNotification: boolean | null };
   /** The time that was counted at this collector. */

@@ -1,8 +1,8 @@
-import { ADDED, CHANGED, type FrtrCost, FrtrModel, GONE, UNCHANGED } from './expected-frtr.js';
-import type { Families } from './plain-schemes.js';
-import { nlriBytes } from './prefix-list.js';
+import { ADDED, CHANGED, type FrtrCost, FrtrModel, GONE, UNCHANGED } from './pricing/expected-frtr.js';
+import type { Families } from './pricing/plain-schemes.js';
+import { less, TableBytes, type TwoCounts } from './pricing/table-bytes.js';
+import { nlriBytes } from './protocols/prefix-list.js';
 import { ESTIMATED_RATIOS, type EstimatedRatio } from './schemes.js';
-import { less, TableBytes, type TwoCounts } from './table-bytes.js';
 
 /** All that is kept of a transfer's routes: enough to price every scheme later, under any timers. */
 export interface TransferSummary extends Families {

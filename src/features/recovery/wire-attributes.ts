@@ -13,7 +13,7 @@ import {
 } from '../../formats/bgp/canonical.js';
 import { encodeRibAttributes } from '../../formats/bgp/encode.js';
 import { IPV4, IPV6 } from '../../formats/bgp/family.js';
-import { storedAttributes } from './path-attributes.js';
+import { storedAttributes } from './protocols/path-attributes.js';
 
 export function wireAttributes(words: Int32Array, set: number, asWidth: number, ipv6: boolean): Uint8Array {
   return storedAttributes(encodeRibAttributes(ipv6 ? IPV6 : IPV4, decodeSet(words, set), asWidth), ipv6);

@@ -1,8 +1,8 @@
 /** Analyses one shard, on a thread of its own so that no long step keeps the worker from renewing its job's lock. */
 import { copyFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { parentPort, workerData } from 'node:worker_threads';
 import { BgptraceError } from '../../base/errors.js';
+import { serve } from '../../base/serve.js';
 import type { Progress } from '../../engine/reading/run-log.js';
 import { watchedTargets } from '../../features/path-filter/watch-list.js';
 import type { InputOptions } from '../../sources/gather.js';
@@ -20,44 +20,44 @@ export interface Task {
   reading: Pick<InputOptions, 'cacheDir' | 'mirror' | 'stallTimeout' | 'jobs'>;
 }
 
-/** The share that is done, any number of times, and then the outcome. */
-export type Report = number | Outcome;
-
 const PROGRESS_MS = 1000;
 
-const { shard, path, scratch, reading }: Task = workerData;
-const { collector, watched, ...settings } = shard;
-const report = (message: Report): void => parentPort?.postMessage(message);
-const [db, watchFile] = [join(scratch, 'shard.db'), join(scratch, 'watch.txt')];
-const warnings: string[] = [];
-let reportedAt = Number.NEGATIVE_INFINITY;
+/** `tell` gets the share that is done. */
+async function analyzeShard({ shard, path, scratch, reading }: Task, tell: (share: number) => void): Promise<Outcome> {
+  const { collector, watched, ...settings } = shard;
+  const [db, watchFile] = [join(scratch, 'shard.db'), join(scratch, 'watch.txt')];
+  const warnings: string[] = [];
+  let reportedAt = Number.NEGATIVE_INFINITY;
 
-function onProgress({ bytes, totalBytes }: Progress): void {
-  if (!totalBytes || performance.now() - reportedAt < PROGRESS_MS) return;
-  reportedAt = performance.now();
-  report(Math.min(1, bytes / totalBytes));
+  function onProgress({ bytes, totalBytes }: Progress): void {
+    if (!totalBytes || performance.now() - reportedAt < PROGRESS_MS) return;
+    reportedAt = performance.now();
+    tell(Math.min(1, bytes / totalBytes));
+  }
+
+  try {
+    const lines = watchedTargets(watched).map(({ text, name }) => `${text} "${name.replaceAll('"', '""')}"`);
+    writeFileSync(watchFile, lines.join('\n'));
+    const { missing } = await analyze({
+      ...reading,
+      ...settings,
+      db,
+      collectors: [collector],
+      watchFile: watched.length > 0 ? watchFile : [],
+      // A second attempt starts afresh, perhaps on another machine.
+      checkpointEvery: Number.POSITIVE_INFINITY,
+      onWarning: (message) => warnings.push(message),
+      onProgress,
+    });
+    withDatabase(db, 'write', (open) => open.exec('UPDATE collectors SET checkpoint = NULL'));
+    // If a worker that was taken for dead got there first, its file is the same.
+    publish(path, (draft) => copyFileSync(db, draft));
+    return { isEmpty: false, missing, warnings };
+  } catch (error) {
+    // Within a longer run, this would be a gap and no failure.
+    if (!(error instanceof BgptraceError && error.message.startsWith('the archive has no updates'))) throw error;
+    return { isEmpty: true, missing: 1, warnings: [error.message] };
+  }
 }
 
-try {
-  const lines = watchedTargets(watched).map(({ text, name }) => `${text} "${name.replaceAll('"', '""')}"`);
-  writeFileSync(watchFile, lines.join('\n'));
-  const { missing } = await analyze({
-    ...reading,
-    ...settings,
-    db,
-    collectors: [collector],
-    watchFile: watched.length > 0 ? watchFile : [],
-    // A second attempt starts afresh, perhaps on another machine.
-    checkpointEvery: Number.POSITIVE_INFINITY,
-    onWarning: (message) => warnings.push(message),
-    onProgress,
-  });
-  withDatabase(db, 'write', (open) => open.exec('UPDATE collectors SET checkpoint = NULL'));
-  // If a worker that was taken for dead got there first, its file is the same.
-  publish(path, (draft) => copyFileSync(db, draft));
-  report({ isEmpty: false, missing, warnings });
-} catch (error) {
-  // Within a longer run, this would be a gap and no failure.
-  if (!(error instanceof BgptraceError && error.message.startsWith('the archive has no updates'))) throw error;
-  report({ isEmpty: true, missing: 1, warnings: [error.message] });
-}
+serve(analyzeShard);

@@ -2,14 +2,14 @@ import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { hostname, tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { Worker as Thread } from 'node:worker_threads';
 import { messageOf } from '../../base/errors.js';
+import { Thread } from '../../base/thread-pool.js';
 import { parseUrl } from '../../sources/archive/layout.js';
 import type { Job } from './bullmq.js';
 import { connect, QUEUE, type RedisOptions } from './connection.js';
 import { type Outcome, parseShard } from './job.js';
 import { makeShardFolder, type Shard, shardFile } from './plan.js';
-import type { Report, Task } from './shard-thread.js';
+import type { Task } from './shard-thread.js';
 
 export interface WorkerOptions extends RedisOptions {
   shardDir: string;
@@ -29,18 +29,12 @@ async function runShard(job: Job, shard: Shard, { shardDir, reading }: WorkerOpt
   const scratch = mkdtempSync(join(tmpdir(), 'bgptrace-shard-'));
   const clean = (): void => rmSync(scratch, { recursive: true, force: true, maxRetries: 3 });
   process.once('exit', clean);
+  const thread = new Thread<Task, Outcome, number>('runs/cluster/shard-thread.js');
   try {
-    const workerData: Task = { shard, path: join(shardDir, shardFile(shard)), scratch, reading };
-    const thread = new Thread(new URL('./shard-thread.js', import.meta.url), { workerData });
-    let outcome: Outcome | undefined;
-    thread.on('message', (report: Report) => {
-      if (typeof report === 'number') job.updateProgress(report).catch(() => {});
-      else outcome = report;
-    });
-    await once(thread, 'exit');
-    if (!outcome) throw new Error('the analysis ended without a result');
-    return outcome;
+    const task = { shard, path: join(shardDir, shardFile(shard)), scratch, reading };
+    return await thread.run(task, (share) => job.updateProgress(share).catch(() => {}));
   } finally {
+    await thread.close();
     process.off('exit', clean);
     clean();
   }

@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { replays } from '../../../src/features/path-filter/plan.js';
+import { replays } from '../../../src/features/path-filter/replay/plan.js';
 import { targetRows } from '../../../src/features/path-filter/views/totals.js';
 import { parseTarget } from '../../../src/features/path-filter/watch-list.js';
 import { tempDir } from '../../support/data.js';

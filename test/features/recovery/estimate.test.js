@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { estimate } from '../../../src/features/recovery/estimate.js';
+import { estimate } from '../../../src/features/recovery/pricing/estimate.js';
 import { NO_ROUTE, TransferTally } from '../../../src/features/recovery/transfer-tally.js';
 
 const [PLAIN, OTHER, MARKED] = [1, 2, 3];

@@ -1,13 +1,13 @@
 import { expect, test } from 'vitest';
 import { tablesAt } from '../../../src/engine/reading/tables-at.js';
-import { expectedOverhead } from '../../../src/features/recovery/expected-overhead.js';
-import { injectErrors } from '../../../src/features/recovery/faults.js';
+import { expectedOverhead } from '../../../src/features/recovery/pricing/expected-overhead.js';
+import { attributeNumbering } from '../../../src/features/recovery/protocols/rib-out.js';
 import { Reconciler } from '../../../src/features/recovery/reconciler.js';
-import { attributeNumbering } from '../../../src/features/recovery/rib-out.js';
 import { forEachPrefix, RouteSet, whole } from '../../../src/features/recovery/route-set.js';
 import { SCHEMES } from '../../../src/features/recovery/schemes.js';
-import { simulate } from '../../../src/features/recovery/simulate.js';
-import { routeSetOf } from '../../../src/features/recovery/simulate-peer.js';
+import { injectErrors } from '../../../src/features/recovery/simulation/faults.js';
+import { simulate } from '../../../src/features/recovery/simulation/simulate.js';
+import { routeSetOf } from '../../../src/features/recovery/simulation/simulate-peer.js';
 import { NO_ROUTE, TransferTally } from '../../../src/features/recovery/transfer-tally.js';
 import { dataFiles, describeWithData } from '../../support/data.js';
 import { attributes, sampleRoutes, sampleTable } from './tables.js';

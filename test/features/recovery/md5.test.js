@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { expect, test } from 'vitest';
-import { MD5_PADDING, md5 } from '../../../src/features/recovery/md5.js';
+import { MD5_PADDING, md5 } from '../../../src/features/recovery/protocols/md5.js';
 
 test('agrees with OpenSSL at every length across the padding boundaries', () => {
   for (let length = 0; length < 300; length++) {

@@ -1,5 +1,5 @@
 import { beforeAll, expect, test } from 'vitest';
-import { simulatePeer } from '../../../src/features/recovery/simulate-peer.js';
+import { simulatePeer } from '../../../src/features/recovery/simulation/simulate-peer.js';
 import { dataPath, describeWithData } from '../../support/data.js';
 import { analyzed, rowsOf } from '../../support/run.js';
 

@@ -2,13 +2,13 @@ import { createHash } from 'node:crypto';
 import { crc32 } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { CountingDigest, computeDigest } from '../../../src/features/recovery/bloom-digest.js';
-import { injectErrors } from '../../../src/features/recovery/faults.js';
-import { SLOTS } from '../../../src/features/recovery/hash-tree.js';
+import { CountingDigest, computeDigest } from '../../../src/features/recovery/protocols/bloom-digest.js';
+import { SLOTS } from '../../../src/features/recovery/protocols/hash-tree.js';
+import { RouteHasher } from '../../../src/features/recovery/protocols/route-hasher.js';
 import { Reconciler } from '../../../src/features/recovery/reconciler.js';
-import { RouteHasher } from '../../../src/features/recovery/route-hasher.js';
 import { mapAttributes, RouteSet, whole } from '../../../src/features/recovery/route-set.js';
 import { PROTOCOLS } from '../../../src/features/recovery/schemes.js';
+import { injectErrors } from '../../../src/features/recovery/simulation/faults.js';
 import { anyPair, attributes, ipv4, listing, sampleRoutes, sampleTable } from './tables.js';
 
 const EMPTY = RouteSet.from([]);

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { injectErrors } from '../../../src/features/recovery/faults.js';
-import { margin95 } from '../../../src/features/recovery/interval.js';
 import { RouteSet } from '../../../src/features/recovery/route-set.js';
 import { SCHEMES } from '../../../src/features/recovery/schemes.js';
-import { simulate } from '../../../src/features/recovery/simulate.js';
+import { injectErrors } from '../../../src/features/recovery/simulation/faults.js';
+import { margin95 } from '../../../src/features/recovery/simulation/interval.js';
+import { simulate } from '../../../src/features/recovery/simulation/simulate.js';
 import { attributes, listing, sampleTable } from './tables.js';
 
 const TABLE = sampleTable(4000);

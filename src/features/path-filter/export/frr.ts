@@ -1,7 +1,8 @@
 import { groupBy } from '../../../base/grouping.js';
 import { formatPrefix, type Prefix, parsePrefix } from '../../../formats/bgp/address.js';
+import { enclosing } from '../../../formats/bgp/prefix-index.js';
 import type { Family } from '../history.js';
-import { enclosing, familyOf, shortestCover, type Target } from '../target.js';
+import { familyOf, shortestCover, type Target } from '../target.js';
 import type { Learned, LearnedRoute } from './learned.js';
 
 const IP = { 4: 'ip', 6: 'ipv6' } as const;

@@ -1,7 +1,7 @@
 import { groupBy } from '../../../base/grouping.js';
 import { formatTime } from '../../../base/time.js';
 import type { Pair, Peer } from '../history.js';
-import type { Replay } from '../replay.js';
+import type { Replay } from '../replay/replay.js';
 import type { Target } from '../target.js';
 
 /** An AS, or an AS_SET. */

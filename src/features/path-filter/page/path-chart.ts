@@ -5,7 +5,7 @@ import { type Colour, drawnKeys, type Figure, type Key, type Lane, type Span } f
 import { clipped, lengthOf, secondsOf } from '../../../output/words.js';
 import { originAsn, type Pair, type Peer } from '../history.js';
 import { complement, duration, type Intervals, intersect, union } from '../intervals.js';
-import type { Outcome } from '../replay.js';
+import type { Outcome } from '../replay/replay.js';
 import type { Spell } from '../router.js';
 import type { RejectedRow } from '../views/rejected.js';
 

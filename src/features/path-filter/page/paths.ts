@@ -4,7 +4,7 @@ import { counted } from '../../../output/cells.js';
 import { type Block, type Figure, text } from '../../../output/page/model.js';
 import { clipped, fromTo, secondsOf } from '../../../output/words.js';
 import type { Scope } from '../../../query/page-scope.js';
-import type { Outcome, Replay } from '../replay.js';
+import type { Outcome, Replay } from '../replay/replay.js';
 import { groupOf } from '../target.js';
 import type { RejectedRow } from '../views/rejected.js';
 import { peerCells } from '../views/rows.js';

@@ -3,7 +3,7 @@ import { counted, formatCount } from '../../../output/cells.js';
 import { gridOf } from '../../../output/page/grid.js';
 import { type Block, type Figure, text } from '../../../output/page/model.js';
 import { fineShare, lengthOf } from '../../../output/words.js';
-import type { Replay } from '../replay.js';
+import type { Replay } from '../replay/replay.js';
 import { type PeerRow, peerRows } from '../views/peers.js';
 import type { TargetRow } from '../views/totals.js';
 import { targetName } from './paths.js';

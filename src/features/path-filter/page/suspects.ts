@@ -4,7 +4,7 @@ import { gridOf } from '../../../output/page/grid.js';
 import type { Block, Finding } from '../../../output/page/model.js';
 import { fineShare, fromTo, lengthOf, secondsOf, sentences, stamp } from '../../../output/words.js';
 import { peerKey, type Scope } from '../../../query/page-scope.js';
-import type { Replay } from '../replay.js';
+import type { Replay } from '../replay/replay.js';
 import { groupOf } from '../target.js';
 import { type RejectedRow, rejectedRows } from '../views/rejected.js';
 import { peerCells } from '../views/rows.js';

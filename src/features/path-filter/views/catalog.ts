@@ -1,4 +1,4 @@
-import type { Replay } from '../replay.js';
+import type { Replay } from '../replay/replay.js';
 import { type DelayRow, delayRows } from './delays.js';
 import { type PathRow, pathRows } from './paths.js';
 import { type PeerRow, peerRows } from './peers.js';

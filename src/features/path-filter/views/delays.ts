@@ -2,7 +2,7 @@ import { groupBy, sum } from '../../../base/grouping.js';
 import { formatTime } from '../../../base/time.js';
 import type { Pair } from '../history.js';
 import { duration, intersect } from '../intervals.js';
-import type { Outcome, Replay } from '../replay.js';
+import type { Outcome, Replay } from '../replay/replay.js';
 import { type PeerCells, peerCells } from './rows.js';
 
 export type DelayRow = PeerCells & {

@@ -1,7 +1,7 @@
 import { formatTime } from '../../../base/time.js';
 import type { Pair } from '../history.js';
 import { complement, type Intervals, intersect } from '../intervals.js';
-import type { Outcome, Replay } from '../replay.js';
+import type { Outcome, Replay } from '../replay/replay.js';
 import { type PeerCells, peerCells } from './rows.js';
 
 export type PathRow = PeerCells & {

@@ -1,8 +1,8 @@
 import { groupBy } from '../../../base/grouping.js';
 import type { Family } from '../history.js';
 import { atLeast, complement, duration, type Intervals, intersect, union } from '../intervals.js';
-import { onePathReachable } from '../one-path.js';
-import type { Outcome, Replay } from '../replay.js';
+import { onePathReachable } from '../replay/one-path.js';
+import type { Outcome, Replay } from '../replay/replay.js';
 import { familyOf, groupOf, type Target } from '../target.js';
 import { type PeerCells, peerCells } from './rows.js';
 

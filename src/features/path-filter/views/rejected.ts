@@ -2,7 +2,7 @@ import { groupBy, sum } from '../../../base/grouping.js';
 import { DAY, formatTime } from '../../../base/time.js';
 import { originAsn, type Pair } from '../history.js';
 import { duration, intersect, union } from '../intervals.js';
-import type { Outcome, Replay } from '../replay.js';
+import type { Outcome, Replay } from '../replay/replay.js';
 import type { Spell } from '../router.js';
 import { isTransient, originKey, Precedents } from '../suspicion.js';
 

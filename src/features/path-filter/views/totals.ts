@@ -1,7 +1,7 @@
 import { groupBy, sum } from '../../../base/grouping.js';
 import { duration } from '../intervals.js';
-import { onePathReachable } from '../one-path.js';
-import type { Outcome, Replay } from '../replay.js';
+import { onePathReachable } from '../replay/one-path.js';
+import type { Outcome, Replay } from '../replay/replay.js';
 import { admissions } from './delays.js';
 
 export type Totals = {

@@ -1,6 +1,6 @@
 import { formatTime } from '../../../base/time.js';
-import type { Cause } from '../filter.js';
-import type { Replay } from '../replay.js';
+import type { VerifyReason } from '../filter.js';
+import type { Replay } from '../replay/replay.js';
 import { type PeerCells, peerCells } from './rows.js';
 
 export type VerificationRow = PeerCells & {
@@ -8,7 +8,7 @@ export type VerificationRow = PeerCells & {
   target: string;
   prefix: string;
   as_path: string;
-  cause: Cause;
+  cause: VerifyReason;
   result: 'passed' | 'failed';
 };
 

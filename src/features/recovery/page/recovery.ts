@@ -4,7 +4,7 @@ import { gridOf } from '../../../output/page/grid.js';
 import { type Block, type Finding, type Section, text } from '../../../output/page/model.js';
 import { bytesOf, lengthOf, sentences, shareOf } from '../../../output/words.js';
 import { type Scope, total } from '../../../query/page-scope.js';
-import { estimate } from '../estimate.js';
+import { estimate } from '../pricing/estimate.js';
 import { type PricedTransfer, pricedTransfers } from '../reports/resets.js';
 import { DEFAULT_ENCODING_RATIO, DEFAULT_TIMERS, SCHEMES, type Scheme } from '../schemes.js';
 import { SCHEME_GUIDE, SCHEME_WORDS } from './schemes.js';

@@ -4,8 +4,8 @@ import { type ColumnOf, gridOf } from '../../../output/page/grid.js';
 import { type Block, type Colour, type Figure, type Grid, text } from '../../../output/page/model.js';
 import { bytesOf, lengthOf, sentences, stamp } from '../../../output/words.js';
 import type { Scope } from '../../../query/page-scope.js';
-import type { SimulationRow } from '../simulate.js';
-import { type Simulation, storedSimulations } from '../stored-simulations.js';
+import type { SimulationRow } from '../simulation/simulate.js';
+import { type Simulation, storedSimulations } from '../simulation/stored-simulations.js';
 
 const MOST_SIMULATIONS = 4;
 const MOST_CASES = 4;

@@ -2,10 +2,10 @@ import { DAY } from '../../../base/time.js';
 import { counted } from '../../../output/cells.js';
 import type { Row, Table } from '../../../output/table.js';
 import type { Database } from '../../../store/database.js';
-import { falsePositiveRate, routesPerDigest } from '../bloom-digest.js';
-import { breakEvenSeconds, consistency } from '../budget.js';
-import { mean } from '../interval.js';
+import { breakEvenSeconds, consistency } from '../pricing/budget.js';
+import { falsePositiveRate, routesPerDigest } from '../protocols/bloom-digest.js';
 import { DEFAULT_ENCODING_RATIO } from '../schemes.js';
+import { mean } from '../simulation/interval.js';
 import { type EstimateOptions, type PricedTransfer, pricedTransfers } from './resets.js';
 
 export interface BudgetOptions extends EstimateOptions {

@@ -2,8 +2,8 @@ import { formatTime } from '../../../base/time.js';
 import { counted } from '../../../output/cells.js';
 import type { Row, Table } from '../../../output/table.js';
 import type { Database } from '../../../store/database.js';
-import { type Cause, type Estimate, estimate, isGraceful, type Timers } from '../estimate.js';
-import { saving } from '../plain-schemes.js';
+import { type Estimate, estimate, isGraceful, type ResetCause, type Timers } from '../pricing/estimate.js';
+import { saving } from '../pricing/plain-schemes.js';
 import { DEFAULT_ENCODING_RATIO, DEFAULT_TIMERS, type EstimatedRatio, SCHEMES, type Scheme } from '../schemes.js';
 import { type StoredTransfer, storedTransfers } from '../stored-transfers.js';
 
@@ -25,7 +25,7 @@ export interface ResetOptions extends EstimateOptions {
 
 /** A transfer, and what it would have cost under any scheme. */
 export interface PricedTransfer extends StoredTransfer {
-  cause: Cause;
+  cause: ResetCause;
   under(scheme: Scheme): Estimate;
 }
 

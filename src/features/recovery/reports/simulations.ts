@@ -2,7 +2,7 @@ import { formatDuration, formatTime } from '../../../base/time.js';
 import { counted, formatCount } from '../../../output/cells.js';
 import type { Table } from '../../../output/table.js';
 import type { Database } from '../../../store/database.js';
-import { type Simulation, storedSimulations } from '../stored-simulations.js';
+import { type Simulation, storedSimulations } from '../simulation/stored-simulations.js';
 
 const CASE_COLUMNS = ['errors', 'probability', 'round'];
 const DETAIL_COLUMNS = ['wrong_routes', 'full_packed_bytes', 'full_unpacked_bytes', 'update_bytes'];
