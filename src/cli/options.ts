@@ -48,7 +48,10 @@ export function dbSuffix(path: string): string {
 /** An option whose value is one of some names, in any letter case. */
 export function choice(flags: string, description: string, names: readonly string[]): Option {
   const noun = /<(.+)>/.exec(flags)?.[1] ?? 'value';
-  return parsed(flags, `${description}: ${names.join(', ')}`, (text) => parseChoice(text, names, noun));
+  const option = parsed(flags, description, (text) => parseChoice(text, names, noun));
+  // For the help only: `choices()` would replace the parser with one that minds the letter case.
+  option.argChoices = [...names];
+  return option;
 }
 
 export const formatOption = (formats: readonly string[] = FORMATS): Option =>

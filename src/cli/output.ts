@@ -3,6 +3,9 @@ import { printable } from '../output/cells.js';
 import type { Columns } from '../output/columns.js';
 import { renderTable } from '../output/render.js';
 import type { OutputFormat, Table } from '../output/table.js';
+import { wrapped } from '../output/text-width.js';
+
+const WIDEST_PROSE = 100;
 
 if (process.env.NO_COLOR) {
   chalk.level = 0;
@@ -12,13 +15,24 @@ if (process.env.NO_COLOR) {
 /** Clears what a progress bar has left on the line. */
 const freshLine = (): string => (process.stderr.isTTY ? '\r\x1b[K' : '');
 
+/** One line, but a terminal gets it broken at spaces. */
+function tell(message: string, paint = (text: string): string => text): void {
+  const { isTTY, columns } = process.stderr;
+  const text = printable(message);
+  process.stderr.write(`${freshLine()}${paint(isTTY && columns ? wrapped(text, columns).join('\n') : text)}\n`);
+}
+
 export function warn(message: string): void {
-  process.stderr.write(`${freshLine()}bgptrace: ${chalkStderr.yellow('warning')}: ${printable(message)}\n`);
+  tell(`bgptrace: warning: ${message}`, (text) => text.replace('warning', chalkStderr.yellow('warning')));
+}
+
+export function fail(message: string): void {
+  tell(`bgptrace: ${message}`);
 }
 
 /** A line for the person at the terminal that is no part of the result. */
 export function say(message: string): void {
-  process.stderr.write(`${freshLine()}${printable(message)}\n`);
+  tell(message);
 }
 
 /** Writes to stdout, and settles once the data has left, so that its buffer may be used again. */
@@ -29,9 +43,9 @@ export async function write(data: string | Uint8Array): Promise<void> {
 /** Undefined if stdout is no terminal. */
 export const terminalWidth = (): number | undefined => (process.stdout.isTTY && process.stdout.columns) || undefined;
 
+/** A paragraph, as lines that fit the terminal. */
 export function wrap(text: string): string {
-  const width = Math.min(terminalWidth() ?? 100, 100);
-  return text.replace(new RegExp(`(.{1,${width}})(?: |$)`, 'g'), '$1\n');
+  return `${wrapped(text, Math.min(terminalWidth() ?? WIDEST_PROSE, WIDEST_PROSE)).join('\n')}\n`;
 }
 
 /** Notes follow a terminal table. Beside the other formats, only the reason for having no rows is given, on stderr. */

@@ -1,15 +1,17 @@
 /** Prints rows as the options of table-options.ts ask. */
 import chalk from 'chalk';
 import { UsageError } from '../base/errors.js';
+import { type AsNames, withNameColumns } from '../output/as-names.js';
 import { printable } from '../output/cells.js';
 import { type Columns, column, type Row } from '../output/columns.js';
-import { parseChoice } from '../output/names.js';
+import { findName, parseChoice } from '../output/names.js';
 import { rowRenderer } from '../output/render.js';
 import { type SortKey, sortedRows } from '../output/sort.js';
 import type { Table } from '../output/table.js';
+import { type Screen, TerminalTable } from '../output/terminal/table.js';
 import { openDestination } from './destination.js';
 import { say, wrap } from './output.js';
-import type { TableFlags } from './table-options.js';
+import type { TableFlags, TableFormat } from './table-options.js';
 
 /** A string has a limit on its length, and short ones are quicker to collect. */
 const ROWS_IN_PIECE = 500;
@@ -22,7 +24,21 @@ export interface RowPrinter {
   end(notes?: string[]): Promise<void>;
 }
 
-const columnNamed = (typed: string, columns: Columns): string => parseChoice(typed, Object.keys(columns), 'column');
+/** A column goes by its name, or by the heading that a terminal gives it. */
+function columnNamed(typed: string, columns: Columns): string {
+  const names = Object.keys(columns);
+  const labelled = names.find((name) => findName(typed, [columns[name].label ?? name]));
+  return findName(typed, names) ?? labelled ?? parseChoice(typed, names, 'column');
+}
+
+function checkDestination({ format, output }: TableFlags): void {
+  if (format === 'parquet' && (output === undefined || (output === '-' && process.stdout.isTTY)))
+    throw new UsageError('--format parquet needs --output FILE');
+}
+
+async function asNamesOf(_flags: TableFlags): Promise<AsNames | undefined> {
+  return undefined;
+}
 
 function chosenColumns({ fields }: TableFlags, columns: Columns): Columns {
   if (!fields || fields.join().toLowerCase() === 'all') return columns;
@@ -39,19 +55,38 @@ function sortKeys({ sort = [] }: TableFlags, columns: Columns): SortKey[] {
   });
 }
 
-/** For rows that come a batch at a time. Memory stays flat, unless `--sort` without `--limit` must hold them all. */
-export async function openRows(flags: TableFlags, columns: Columns): Promise<RowPrinter> {
+interface Renderer {
+  rows(rows: Row[]): string | Uint8Array;
+  end(): string | Uint8Array;
+  notes?(): string[];
+}
+
+/** People read an AS's name beside its number; for programs it is a column of its own. */
+async function rendererFor(format: TableFormat, columns: Columns, screen: Partial<Screen>): Promise<Renderer> {
+  const { width, asNames } = screen;
+  if (format === 'table' && width !== undefined) return new TerminalTable(columns, { ...screen, width });
+  if (format === 'table' || format === 'markdown') return rowRenderer(format, columns, asNames);
+  const named = asNames && withNameColumns(columns, asNames);
+  const all = named?.columns ?? columns;
+  const renderer =
+    format === 'parquet' ? new (await import('../output/parquet.js')).ParquetRenderer(all) : rowRenderer(format, all);
+  return named ? { rows: (rows) => renderer.rows(rows.map(named.row)), end: () => renderer.end() } : renderer;
+}
+
+async function openPrinter(flags: TableFlags, columns: Columns, isWhole: boolean): Promise<RowPrinter> {
   const { format } = flags;
   const limit = flags.limit || Number.POSITIVE_INFINITY;
   const shown = chosenColumns(flags, columns);
   const keys = sortKeys(flags, columns);
+  checkDestination(flags);
   const destination = openDestination(flags);
-  if (format === 'parquet' && !destination.isFile && flags.output === undefined)
-    throw new UsageError('--format parquet needs --output FILE');
-  const renderer =
-    format === 'parquet'
-      ? new (await import('../output/parquet.js')).ParquetRenderer(shown)
-      : rowRenderer(format, shown);
+  const renderer = await rendererFor(format, shown, {
+    width: destination.width,
+    asNames: await asNamesOf(flags),
+    asked: keys.map(({ name }) => name),
+    isChosen: flags.fields !== undefined,
+    isWhole: isWhole || keys.length > 0,
+  });
   let held: Row[] = [];
   let printed = 0;
   const print = async (batch: Row[]): Promise<void> => {
@@ -71,16 +106,21 @@ export async function openRows(flags: TableFlags, columns: Columns): Promise<Row
       for (const row of rows) held.push(row);
       if (held.length > 2 * limit) held = sortedRows(held, columns, keys).slice(0, limit);
     },
-    async end(notes = []) {
+    async end(given = []) {
       await print(sortedRows(held, columns, keys));
-      if (format !== 'table' || printed > 0 || notes.length === 0) await destination.write(renderer.end());
+      if (format !== 'table' || printed > 0 || given.length === 0) await destination.write(renderer.end());
+      const notes = [...(renderer.notes?.() ?? []), ...given];
+      const text = notes.map(printable).map(wrap).join('');
       if (format !== 'table') for (const note of printed === 0 ? notes : []) say(note);
-      else if (notes.length > 0)
-        await destination.write((printed > 0 ? '\n' : '') + chalk.dim(notes.map(printable).map(wrap).join('')));
+      else if (text) await destination.write((printed > 0 ? '\n' : '') + (destination.isFile ? text : chalk.dim(text)));
       destination.close();
     },
   };
 }
+
+/** For rows that come a batch at a time. Memory stays flat, unless `--sort` without `--limit` must hold them all. */
+export const openRows = (flags: TableFlags, columns: Columns): Promise<RowPrinter> =>
+  openPrinter(flags, columns, false);
 
 const MEANINGS = {
   column: column.text('its name', { rank: 'key' }),
@@ -91,7 +131,11 @@ const MEANINGS = {
 /** What `--columns` prints. */
 export async function showColumns({ format, output }: TableFlags<string>, columns: Columns): Promise<void> {
   const own = format === 'json' || format === 'ndjson' || format === 'csv' || format === 'markdown';
-  const printer = await openRows({ format: own ? format : 'table', output: own ? output : undefined }, MEANINGS);
+  const printer = await openPrinter(
+    { format: own ? format : 'table', output: own ? output : undefined },
+    MEANINGS,
+    true,
+  );
   await printer.rows(
     Object.entries(columns).map(([name, { type, about }]) => ({ column: name, type, meaning: about })),
   );
@@ -110,10 +154,11 @@ interface Result {
 /** Makes a table and prints it, or with `--columns` only explains it. */
 export async function showTable(flags: TableFlags, result: Result): Promise<void> {
   if (flags.columns) return showColumns(flags, result.columns);
+  checkDestination(flags);
   const limit = (flags.limit ?? (flags.format === 'table' ? result.terminalRows : 0)) || undefined;
   // One row more tells whether any were left out.
   const { columns, rows, notes = [] } = await result.make(limit && !flags.sort ? limit + 1 : undefined);
-  const printer = await openRows({ ...flags, limit }, columns);
+  const printer = await openPrinter({ ...flags, limit }, columns, true);
   await printer.rows(rows);
   const isCut = limit !== undefined && rows.length > limit;
   await printer.end(isCut ? [`These are the first ${limit} rows; --limit 0 prints all.`, ...notes] : notes);

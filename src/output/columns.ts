@@ -44,6 +44,8 @@ export interface Traits {
   label?: string;
   /** A terminal shows the cell as a share of this other column. */
   shareOf?: string;
+  /** Of the columns marked so, a narrow terminal keeps those with the largest totals. */
+  byTotal?: boolean;
 }
 
 export interface Column<Value extends Cell = Cell> extends Traits {

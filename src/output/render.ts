@@ -1,4 +1,4 @@
-import chalk from 'chalk';
+import { type AsNames, holdsAses, namedAs } from './as-names.js';
 import { formatCell, printable, printableJson } from './cells.js';
 import type { Cell, Columns, Row } from './columns.js';
 import { declared, type OutputFormat, type Table } from './table.js';
@@ -37,7 +37,8 @@ function headed(header: (rows: Row[]) => string, line: (row: Row) => string): Ro
   return { rows: (batch) => (batch.length > 0 ? rows(batch) : ''), end: () => rows([]) };
 }
 
-function terminal(declarations: Columns): RowRenderer {
+/** For a file or a pipe: every column, however wide that makes it. */
+function aligned(declarations: Columns, shown: (row: Row, column: string) => string): RowRenderer {
   const columns = Object.keys(declarations);
   const widths = columns.map((column) => column.length);
   let right: boolean[] = [];
@@ -46,11 +47,11 @@ function terminal(declarations: Columns): RowRenderer {
       .map((cell, i) => (right[i] ? cell.padStart(widths[i]) : cell.padEnd(widths[i])))
       .join('  ')
       .trimEnd();
-  const cellsOf = (row: Row): string[] => columns.map((column) => formatCell(declarations[column], row[column]));
+  const cellsOf = (row: Row): string[] => columns.map((column) => shown(row, column));
   const lines = headed(
     (rows) => {
       right = columns.map((column) => isNumeric(rows, column));
-      return chalk.bold(align(columns));
+      return align(columns);
     },
     (row) => align(cellsOf(row)),
   );
@@ -64,22 +65,40 @@ function terminal(declarations: Columns): RowRenderer {
   };
 }
 
-function jsonWriter(columns: string[]): (row: Row) => string {
-  const keys = columns.map((column) => `${printableJson(column)}:`);
-  const value = (cell: Cell | undefined): string =>
-    Number.isFinite(cell) ? String(cell) : printableJson(cell ?? null);
-  return (row) => `{${columns.map((column, i) => keys[i] + value(row[column])).join(',')}}`;
+/** Printable ASCII with nothing to escape, as nearly every cell is. */
+const PLAIN_TEXT = /^[ !#-[\]-~]*$/;
+
+function jsonCell(cell: Cell | undefined): string {
+  if (typeof cell === 'string' && PLAIN_TEXT.test(cell)) return `"${cell}"`;
+  return Number.isFinite(cell) ? String(cell) : printableJson(cell ?? null);
 }
 
-export function rowRenderer(format: OutputFormat, named: Columns | string[]): RowRenderer {
+function jsonWriter(columns: string[]): (row: Row) => string {
+  const keys = columns.map((column, i) => `${i === 0 ? '{' : ','}${printableJson(column)}:`);
+  return (row) => {
+    let text = '';
+    for (let i = 0; i < columns.length; i++) text += keys[i] + jsonCell(row[columns[i]]);
+    return `${text}}`;
+  };
+}
+
+export function rowRenderer(format: OutputFormat, named: Columns | string[], asNames?: AsNames): RowRenderer {
   const declarations = declared(named);
   const columns = Object.keys(declarations);
   const json = jsonWriter(columns);
   const markdown = (cells: string[]): string => `| ${cells.join(' | ')} |`;
+  const shown = (row: Row, column: string): string => {
+    const cell = row[column] ?? null;
+    if (!asNames || cell === null || !holdsAses(declarations[column])) return formatCell(declarations[column], cell);
+    return String(cell)
+      .split(' ')
+      .map((asn) => namedAs(Number(asn), asNames))
+      .join(', ');
+  };
   let written = 0;
   switch (format) {
     case 'table':
-      return terminal(declarations);
+      return aligned(declarations, shown);
     case 'csv':
       return headed(
         () => columns.join(','),
@@ -89,7 +108,7 @@ export function rowRenderer(format: OutputFormat, named: Columns | string[]): Ro
       return headed(
         (rows) =>
           `${markdown(columns)}\n${markdown(columns.map((column) => (isNumeric(rows, column) ? '---:' : '---')))}`,
-        (row) => markdown(columns.map((column) => escapeMarkdown(formatCell(declarations[column], row[column])))),
+        (row) => markdown(columns.map((column) => escapeMarkdown(shown(row, column)))),
       );
     case 'ndjson':
       return { rows: (rows) => rows.map((row) => `${json(row)}\n`).join(''), end: () => '' };
