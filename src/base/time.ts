@@ -5,12 +5,19 @@ export const HOUR = 3600;
 export const DAY = 86_400;
 
 const UNITS: Record<string, number> = { w: 7 * DAY, d: DAY, h: HOUR, m: MINUTE, s: 1 };
+/** As the archives name their files: 20080224.1800. As epoch seconds it would be in 1970, before there was BGP. */
+const FILE_STAMP = /^((?:19|20)\d\d)(\d\d)(\d\d)\.(\d\d)(\d\d)(\d\d)?$/;
 const DATE_TIME = /^(\d{4}-\d\d-\d\d)(?:[t ](\d\d:\d\d)(?::(\d\d)(\.\d+)?)? ?(z|utc|[+-]\d\d(?::?\d\d)?)?)?$/i;
 
-/** Epoch seconds from a date, an RFC 3339 time or epoch seconds. UTC unless the text says otherwise. */
+/** Epoch seconds from a date, an RFC 3339 time, an archive's file stamp or epoch seconds. UTC unless the text says otherwise. */
 export function parseTime(text: string): number {
-  const trimmed = text.trim();
-  if (/^(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d$/.test(trimmed)) {
+  const trimmed = text
+    .trim()
+    .replace(
+      FILE_STAMP,
+      (_, year, month, day, hour, minute, second = '00') => `${year}-${month}-${day}T${hour}:${minute}:${second}`,
+    );
+  if (/^(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d(\.\d+)?$/.test(trimmed)) {
     throw new UsageError(`"${text}" could be a date or epoch seconds; write a date with dashes, like 2021-01-31`);
   }
   if (/^\d{1,10}(\.\d+)?$/.test(trimmed)) return Number(trimmed);
@@ -19,7 +26,9 @@ export function parseTime(text: string): number {
   const time = Date.parse(utc) / 1000;
   // Date.parse rolls 30 February over into March.
   if (Number.isNaN(time) || formatTime(time) !== utc) {
-    throw new UsageError(`"${text}" is not a time; write 2021-01-31, 2021-01-31T08:00:00Z or epoch seconds`);
+    throw new UsageError(
+      `"${text}" is not a time; write 2021-01-31, 2021-01-31T08:00:00Z, 20210131.0800 or epoch seconds`,
+    );
   }
   const [, sign, hours = '0', minutes = '0'] = /^([+-])(\d\d):?(\d\d)?$/.exec(zone) ?? [];
   return time + Number(fraction) - (sign === '-' ? -1 : 1) * (Number(hours) * HOUR + Number(minutes) * MINUTE);

@@ -19,6 +19,7 @@ export function adoptSettings(db: Database, settings: Settings): void {
     if (name in stored && then !== now) {
       throw new BgptraceError(
         `${db.name} was made with ${name} set to ${then}, and ${now} would mix results; use the same options, or a new --db`,
+        { code: 'refused_input' },
       );
     }
     put.run(name, now);

@@ -20,7 +20,9 @@ export class WriterLock {
   commit(): void {
     this.db.exec('COMMIT; BEGIN IMMEDIATE');
     if (this.db.pragma('data_version', { simple: true }) !== this.dataVersion) {
-      throw new BgptraceError(`${this.db.name} was changed by another writer; run the same command again to go on`);
+      throw new BgptraceError(`${this.db.name} was changed by another writer; run the same command again to resume`, {
+        code: 'database_busy',
+      });
     }
   }
 

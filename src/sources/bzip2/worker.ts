@@ -1,4 +1,5 @@
-import { serve } from '../../base/serve.js';
+import { lowerPriority, serve } from '../../base/serve.js';
 import { decodeBlock } from './block.js';
 
+lowerPriority();
 serve(decodeBlock);
