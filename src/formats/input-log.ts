@@ -1,26 +1,9 @@
 import { BgptraceError } from '../base/errors.js';
+import { type Damage, type DamageKind, Findings } from './findings.js';
 import type { TraceSink } from './sink.js';
 
-export type DamageKind =
-  | 'cut_file'
-  | 'bad_compression'
-  | 'skipped_bytes'
-  | 'bad_timestamp'
-  | 'cut_record'
-  | 'malformed_record'
-  | 'malformed_message'
-  | 'stray_bytes'
-  | 'bad_line';
-
-/** Something that could not be read. */
-export interface Damage {
-  kind: DamageKind;
-  /** In the decompressed bytes. */
-  offset: number;
-  /** Bytes that were passed over. */
-  bytes: number;
-  detail: string;
-}
+export { MAX_DAMAGE_LISTED } from './findings.js';
+export type { Damage, DamageKind };
 
 /** What one input held for one collector. */
 export interface Span {
@@ -32,18 +15,15 @@ export interface Span {
   backwardSteps: number;
 }
 
-/** Past this many places in one input, damage is only counted. */
-export const MAX_DAMAGE_LISTED = 10_000;
 /** Entries further apart than this belong to different dumps. */
 const DUMP_PAUSE = 600;
 
 /** The account that a reader keeps of one input, and its way to the sink of the collector in hand. */
 export class InputLog {
   readonly spans = new Map<string, Span>();
-  readonly damage: Damage[] = [];
-  damageCount = 0;
-  /** What was understood and is not analysed, by kind. */
-  readonly skipped = new Map<string, number>();
+  readonly common = new Findings();
+  readonly ofPeers = new Findings();
+  namesCollectors = false;
   /** What the format cannot tell. */
   readonly caveats = new Set<string>();
   dumps = 0;
@@ -70,6 +50,7 @@ export class InputLog {
 
   /** For formats whose records name their collector. */
   selectCollector(collector: string): void {
+    this.namesCollectors = true;
     if (collector === this.collector) return;
     this.endDump();
     this.collector = collector;
@@ -94,7 +75,7 @@ export class InputLog {
   record(time: number, isDump: boolean): void {
     if (this.dump !== undefined && !this.continuesDump(time, isDump)) this.endDump();
     if (isDump && this.dump === undefined) {
-      this.dump = { sink: this.sink, damageBefore: this.damageCount };
+      this.dump = { sink: this.sink, damageBefore: this.common.damageCount };
       this.dumps++;
       this.sink.dumpStart(time);
     }
@@ -112,28 +93,49 @@ export class InputLog {
   endDump(): void {
     const { dump } = this;
     this.dump = undefined;
-    dump?.sink.dumpEnd(dump.damageBefore === this.damageCount);
+    dump?.sink.dumpEnd(dump.damageBefore === this.common.damageCount);
+  }
+
+  get damage(): Damage[] {
+    return new Findings().add(this.common).add(this.ofPeers).damage;
+  }
+
+  get damageCount(): number {
+    return this.common.damageCount + this.ofPeers.damageCount;
+  }
+
+  get skipped(): Map<string, number> {
+    return new Findings().add(this.common).add(this.ofPeers).skipped;
+  }
+
+  gaps(_collector: string): { start: number; end: number }[] {
+    return [];
   }
 
   skip(kind: string): void {
-    this.skipped.set(kind, (this.skipped.get(kind) ?? 0) + 1);
+    this.common.skip(kind);
   }
 
   report(kind: DamageKind, offset: number, bytes: number, detail: string): void {
-    if (this.strict) {
-      throw new BgptraceError(`${this.name}: ${kind} at byte ${offset}: ${detail}; leave out --strict to read on`);
-    }
-    if (this.damageCount++ < MAX_DAMAGE_LISTED) this.damage.push({ kind, offset, bytes, detail });
+    this.common.report(this.tolerate({ kind, offset, bytes, detail }));
   }
 
   /** As `skip`, for what only decoding a record that the sink took can show. One lane alone gets to see it. */
   skipOfPeer(kind: string): void {
-    this.skip(kind);
+    this.ofPeers.skip(kind);
   }
 
   /** As `report`, likewise. */
   reportOfPeer(kind: DamageKind, offset: number, bytes: number, detail: string): void {
-    this.report(kind, offset, bytes, detail);
+    this.ofPeers.report(this.tolerate({ kind, offset, bytes, detail }));
+  }
+
+  private tolerate(damage: Damage): Damage {
+    if (!this.strict) return damage;
+    const { kind, offset, detail } = damage;
+    throw new BgptraceError(`${this.name}: ${kind} at byte ${offset}: ${detail}; leave out --strict to read on`, {
+      code: 'bad_input',
+    });
   }
 
   private openSpan(time: number): Span {
