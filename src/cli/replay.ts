@@ -1,88 +1,86 @@
 import { type Command, Option } from 'commander';
-import { UsageError } from '../base/errors.js';
-import { parseDuration } from '../base/time.js';
-import type { ReplayOptions } from '../features/path-filter/run-replay.js';
-import type { ReplayView } from '../features/path-filter/views/catalog.js';
+import type { ReplayOptions } from '../features/path-filter/options.js';
+import { type ReplayView, RUN_COLUMNS, settingColumns, VIEWS } from '../features/path-filter/views/columns.js';
 import { parseAsn } from '../formats/bgp/address.js';
-import type { OutputFormat } from '../output/table.js';
-import { dbOption, formatOption, limitOption, list, parseCount, parsed, parseName } from './options.js';
+import type { Columns } from '../output/columns.js';
+import { parseChoice } from '../output/names.js';
+import { choice, dbOption, list, parseCount, parsed, parseName } from './options.js';
+import { settingOptions } from './replay-options.js';
+import { type TableFlags, withTableOptions } from './table-options.js';
 
-interface Flags extends Omit<ReplayOptions, 'view'> {
+interface Flags extends Omit<ReplayOptions, 'view'>, TableFlags {
   db: string;
   view: ReplayView | 'runs';
-  format: OutputFormat;
-  limit?: number;
   export?: 'bird' | 'frr';
 }
 
-const VIEWS: Flags['view'][] = [
-  'targets',
-  'summary',
-  'one-path',
-  'peers',
-  'rejected',
-  'paths',
-  'verifications',
-  'delays',
-  'runs',
-];
+const ALL_VIEWS = { ...VIEWS, runs: { about: 'the replays that are stored in the database', columns: RUN_COLUMNS } };
+const TERMINAL_ROWS = 60;
 
-const EXAMPLES = `
+const HELP = `
+Views:
+${Object.entries(ALL_VIEWS)
+  .map(([name, { about }]) => `  ${name.padEnd(15)}${about}`)
+  .join('\n')}
+
 The settings and the verifier take lists, and every combination is then compared.
 
 Examples:
+  bgptrace replay --target 192.0.2.53 --view rejected
   bgptrace replay --target root --view peers --at-least 1,6,13
-  bgptrace replay --view rejected --vrp-file vrps.json
+  bgptrace replay --target AS64500 --view rejected --vrp-file vrps.json
   bgptrace replay --view summary --admit-after 10m,1h,6h
   bgptrace replay --peer-asn 3333 --export bird > filter.conf`;
-
-function parseFraction(text: string): number {
-  const [, digits, percent] = /^(\d+(?:\.\d+)?|\.\d+)(%?)$/.exec(text.trim()) ?? [];
-  if (digits === undefined) throw new UsageError(`"${text}" is not a fraction; write it like 0.25 or 25%`);
-  return Number(percent ? `${digits}e-2` : digits);
-}
 
 export function addReplay(program: Command): void {
   const command = program
     .command('replay')
     .description('show what an adaptive path filter would have blocked, and at what cost')
-    .addHelpText('after', EXAMPLES)
+    .addHelpText('after', HELP)
     .action(run);
+  const parseView = (text: string): string => parseChoice(text, Object.keys(ALL_VIEWS), 'view');
   const options = [
     dbOption(),
-    new Option('--view <view>', 'what to show').choices(VIEWS).default('targets'),
-    list('--target <target>', 'an address, prefix or name, root or gtld (default: all)', parseName),
+    parsed('--view <view>', 'what to show; see Views below', parseView).default('targets', 'targets'),
+    list('--target <target>', 'an address, prefix, AS or name, root or gtld (default: all that is watched)', parseName),
     list('--collector <name>', 'only the peers of this collector', parseName),
     list('--peer-ip <address>', 'only this peer', parseName),
     list('--peer-asn <asn>', 'only the peers in this AS', parseAsn),
-    list('--period <length>', 'how often the filter is rebuilt (default: 1w)', parseDuration),
-    list('--admit-after <length>', 'how long a new route must be live to be verified (default: 1h)', parseDuration),
-    list('--min-usage <fraction>', 'the share of a period that keeps a route (default: 0.1)', parseFraction),
-    list('--alpha <fraction>', "the last period's weight in a route's average use (default: 0.25)", parseFraction),
-    list('--reverify <fraction>', 'the chance that a route is verified again (default: 0.1)', parseFraction),
+    ...settingOptions(),
     list('--verifier <name>', 'accept, origin, rpki or list (default: accept)', parseName),
     new Option('--vrp-file <file>', 'use the rpki verifier, with JSON or CSV from Routinator or rpki-client'),
     new Option('--allow-file <file>', 'use the list verifier, with lines of a prefix and an origin or a path'),
     parsed('--seed <number>', 'for the draws of --reverify (default: 0)', (text) => parseCount(text, 0)),
     list('--at-least <servers>', 'in the peers view, only these numbers of servers', (text) => parseCount(text)),
-    new Option('--export <router>', 'print the learned filter as router configuration')
-      .choices(['bird', 'frr'])
-      .conflicts(['view', 'format', 'limit', 'atLeast']),
-    formatOption(),
-    limitOption(),
+    choice('--export <router>', 'print the learned filter as router configuration', ['bird', 'frr']).conflicts([
+      ...['view', 'atLeast'],
+      ...['format', 'limit', 'fields', 'sort', 'columns'],
+    ]),
   ];
   for (const option of options) command.addOption(option);
+  withTableOptions(command);
 }
 
 async function run({ view, ...flags }: Flags): Promise<void> {
-  const [{ exportFilters, replayTable, storedRunsTable }, { printTable, warn, write }] = await Promise.all([
+  const [{ exportFilters, replayTable, storedRunsTable }, { withoutUnseenTargets }] = await Promise.all([
     import('../features/path-filter/run-replay.js'),
+    import('../features/path-filter/views/comparison.js'),
+  ]);
+  const [{ warn }, { showTable }, { writeWhole }] = await Promise.all([
     import('./output.js'),
+    import('./show.js'),
+    import('./destination.js'),
   ]);
   const options = { ...flags, onWarning: warn };
-  if (flags.export) return write(exportFilters(flags.export, options));
-  const { columns, rows, notes = [] } = view === 'runs' ? storedRunsTable(flags.db) : replayTable({ ...options, view });
-  const shown = rows.slice(0, flags.limit || undefined);
-  if (shown.length < rows.length) notes.push(`These are the first ${shown.length} of ${rows.length} rows.`);
-  await printTable({ columns, rows: shown, notes }, flags.format);
+  if (flags.export) return writeWhole(flags, exportFilters(flags.export, options));
+  const own: Columns = ALL_VIEWS[view].columns;
+  await showTable(flags, {
+    columns: view === 'summary' ? { ...settingColumns(() => false), ...own } : own,
+    terminalRows: TERMINAL_ROWS,
+    make() {
+      if (view === 'runs') return storedRunsTable(flags.db);
+      const table = replayTable({ ...options, view });
+      return flags.format === 'table' && flags.limit !== 0 ? withoutUnseenTargets(table) : table;
+    },
+  });
 }

@@ -1,13 +1,15 @@
 import type { Option } from 'commander';
+import { parseTarget } from '../features/path-filter/watch-list.js';
 import type { WatchOptions } from '../features/path-filter/watcher.js';
-import { formatPrefix, parsePrefix } from '../formats/bgp/address.js';
 import { list, parsed } from './options.js';
 
 export type WatchFlags = WatchOptions;
 
 export const watchOptions = (): Option[] => [
-  list('--watch <address|prefix>', 'keep the routes to this for replay, as for the root and gTLD servers', (text) =>
-    formatPrefix(parsePrefix(text)),
+  list(
+    '--watch <target>',
+    'an address, prefix or AS (like AS64500) to watch, besides the root and gTLD servers',
+    (text) => parseTarget(text).text,
   ),
   parsed<string[]>(
     '--watch-file <file>',

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { Trace } from '../../fixtures/trace.js';
 import { HOUR, parseTime } from '../../src/base/time.js';
-import { VIEWS } from '../../src/features/path-filter/views/catalog.js';
+import { VIEWS } from '../../src/features/path-filter/views/columns.js';
 import { tempDir } from '../support/data.js';
 import { bgptrace, rowsOf, tempFile } from '../support/run.js';
 
@@ -44,9 +44,9 @@ test('the default table has a row for each server and each watched target', asyn
   expect(lines).toContain(`${NET},our lab,0,1,1,14400,14400,10800`);
 });
 
-test('--help offers every view', async () => {
+test('--help explains every view', async () => {
   const { stdout } = await bgptrace(['replay', '--help']);
-  for (const view of Object.keys(VIEWS)) expect(stdout).toContain(`"${view}"`);
+  for (const [view, { about }] of Object.entries(VIEWS)) expect(stdout).toMatch(new RegExp(`${view} +${about}`));
 });
 
 test('--at-least picks rows of the peers view', async () => {

@@ -16,8 +16,20 @@ export interface Membership {
 /** Why the verifier is asked: a pair reached Tr, is a base path that it never passed, or was drawn again. */
 export type VerifyReason = 'admit' | 'period_end' | 'reverify';
 
+/** `unknown` leaves the filter as it is: a pair that is in it stays, and one that is not stays out. */
+export type Verdict = 'pass' | 'fail' | 'unknown';
+
+/** The filter's work at one instant. It is done when each check has its verdict. */
+export interface Review {
+  time: number;
+  checks: { account: Account; cause: VerifyReason }[];
+  /** The verdicts are in the order of the checks. */
+  close(verdicts: Verdict[]): void;
+}
+
 export interface FilterHooks {
-  verify(pair: Pair, time: number, cause: VerifyReason): boolean;
+  /** For `advance`. A caller that has to wait for its verdicts uses `review` instead. */
+  verify?(pair: Pair, time: number, cause: VerifyReason): boolean;
   /** A number from 0 to just under 1. */
   random(): number;
   /** The pair has entered or left the filter. */
@@ -29,7 +41,7 @@ export class AdaptiveFilter {
   readonly monitor: Monitor;
   readonly log: Membership[] = [];
   private readonly members = new Map<Account, Membership>();
-  private periodEnd: number;
+  periodEnd: number;
 
   constructor(
     private readonly settings: Settings,
@@ -44,6 +56,10 @@ export class AdaptiveFilter {
     return this.members.has(account);
   }
 
+  membershipOf(account: Account): Membership | undefined {
+    return this.members.get(account);
+  }
+
   add(account: Account, source: Membership['source'], time: number): void {
     if (this.holds(account)) return;
     const verified = source === 'verifier' ? time : null;
@@ -53,44 +69,70 @@ export class AdaptiveFilter {
     this.hooks.changed(account.pair, time);
   }
 
-  /** Does all that falls due up to and at `time`, so an update at that instant meets the new filter. */
-  advance(time: number): void {
-    while (Math.min(this.monitor.nextAlarm, this.periodEnd) <= time) {
-      if (this.monitor.nextAlarm <= this.periodEnd) this.admit(this.monitor.nextAlarm);
-      else this.rebuild(this.periodEnd);
-    }
-  }
-
-  private admit(time: number): void {
-    for (const account of this.monitor.ring()) {
-      if (!this.holds(account) && this.hooks.verify(account.pair, time, 'admit')) this.add(account, 'verifier', time);
-    }
-  }
-
-  private rebuild(time: number): void {
-    const { period, alpha, minUsage } = this.settings;
-    const usage = this.monitor.closePeriod(time, period, alpha);
-    const next = new Set<Account>();
-    for (const [account, share] of usage) if (share >= minUsage && this.passes(account, time)) next.add(account);
-    for (const [account, membership] of this.members) {
-      if (next.has(account)) continue;
-      membership.until = time;
-      this.members.delete(account);
-      this.hooks.changed(account.pair, time);
-    }
-    for (const account of next) this.add(account, 'verifier', time);
-    this.periodEnd += period;
-  }
-
-  private passes(account: Account, time: number): boolean {
+  remove(account: Account, time: number): void {
     const membership = this.members.get(account);
-    const verified = membership?.verified ?? null;
-    if (verified !== null) {
-      const inThisPeriod = verified > time - this.settings.period;
-      if (inThisPeriod || this.hooks.random() >= this.settings.reverify) return true;
+    if (!membership) return;
+    membership.until = time;
+    this.members.delete(account);
+    this.hooks.changed(account.pair, time);
+  }
+
+  /** When the next review falls due. It comes before an update at that instant, which meets the new filter. */
+  get nextReview(): number {
+    return Math.min(this.monitor.nextAlarm, this.periodEnd);
+  }
+
+  /** Begins the next review. Close it before anything else happens to the filter. */
+  review(): Review {
+    return this.monitor.nextAlarm <= this.periodEnd ? this.admit(this.monitor.nextAlarm) : this.rebuild(this.periodEnd);
+  }
+
+  /** Holds every review that falls due up to and at `time`. */
+  advance(time: number): void {
+    while (this.nextReview <= time) {
+      const { time: due, checks, close } = this.review();
+      close(checks.map(({ account, cause }) => (this.hooks.verify?.(account.pair, due, cause) ? 'pass' : 'fail')));
     }
-    const passed = this.hooks.verify(account.pair, time, verified === null ? 'period_end' : 'reverify');
-    if (passed && membership) membership.verified = time;
-    return passed;
+  }
+
+  private admit(time: number): Review {
+    const risen = this.monitor.ring().filter((account) => !this.holds(account));
+    return {
+      time,
+      checks: risen.map((account) => ({ account, cause: 'admit' })),
+      close: (verdicts) => {
+        for (const [i, account] of risen.entries()) if (verdicts[i] === 'pass') this.add(account, 'verifier', time);
+      },
+    };
+  }
+
+  private rebuild(time: number): Review {
+    const { period, alpha, minUsage } = this.settings;
+    const next = new Set<Account>();
+    const checks: Review['checks'] = [];
+    for (const [account, share] of this.monitor.closePeriod(time, period, alpha)) {
+      if (share < minUsage) continue;
+      next.add(account);
+      const cause = this.reasonToVerify(account, time);
+      if (cause) checks.push({ account, cause });
+    }
+    const close = (verdicts: Verdict[]): void => {
+      for (const [i, { account }] of checks.entries()) {
+        const membership = this.members.get(account);
+        if (verdicts[i] === 'fail' || (verdicts[i] === 'unknown' && !membership)) next.delete(account);
+        else if (verdicts[i] === 'pass' && membership) membership.verified = time;
+      }
+      for (const account of this.members.keys()) if (!next.has(account)) this.remove(account, time);
+      for (const account of next) this.add(account, 'verifier', time);
+      this.periodEnd += period;
+    };
+    return { time, checks, close };
+  }
+
+  private reasonToVerify(account: Account, time: number): VerifyReason | undefined {
+    const verified = this.members.get(account)?.verified ?? null;
+    if (verified === null) return 'period_end';
+    const inThisPeriod = verified > time - this.settings.period;
+    return inThisPeriod || this.hooks.random() >= this.settings.reverify ? undefined : 'reverify';
   }
 }

@@ -25,6 +25,30 @@ export function intersect(a: Intervals, b: Intervals): Intervals {
   return both;
 }
 
+/** How many of the list's starts and ends are at or before `time`. It is odd inside an interval. */
+function edgesUpTo(list: Intervals, time: number): number {
+  let [low, high] = [0, list.length];
+  while (low < high) {
+    const middle = Math.floor((low + high) / 2);
+    if (list[middle] <= time) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+export function includes(list: Intervals, time: number): boolean {
+  return edgesUpTo(list, time) % 2 === 1;
+}
+
+/** The part of a list from `start` to `end`, found without walking the rest. */
+export function between(list: Intervals, start: number, end: number): Intervals {
+  const part: Intervals = [];
+  for (let i = 2 * Math.floor(edgesUpTo(list, start) / 2); i < list.length && list[i] < end; i += 2) {
+    extend(part, Math.max(start, list[i]), Math.min(end, list[i + 1]));
+  }
+  return part;
+}
+
 export function complement(list: Intervals): Intervals {
   const rest: Intervals = [];
   for (let i = -1; i < list.length; i += 2) extend(rest, list[i] ?? -Infinity, list[i + 1] ?? Infinity);

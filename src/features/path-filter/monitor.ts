@@ -1,3 +1,4 @@
+import { type Alarm, AlarmQueue } from './alarm-queue.js';
 import type { Pair } from './history.js';
 
 /** One pair's usage. */
@@ -10,6 +11,8 @@ export class Account {
   average = 0;
   /** Whether it has reached Tr in this period. */
   reported = false;
+  /** When it will, if its clock runs on. An alarm in the queue that is not this one was called off. */
+  alarm: Alarm<Account> | null = null;
 
   constructor(readonly pair: Pair) {}
 
@@ -23,25 +26,26 @@ const NEGLIGIBLE = 1e-9;
 
 /** The monitoring process (Wang 2004, §6.4.2): a clock for each pair, in the filter or not. */
 export class Monitor {
-  /** No pair reaches Tr before this. */
-  nextAlarm = Infinity;
   private readonly accounts = new Set<Account>();
-  private readonly rising = new Set<Account>();
+  private readonly alarms = new AlarmQueue<Account>();
 
   constructor(private readonly threshold: number) {}
+
+  /** No pair reaches Tr before this. */
+  get nextAlarm(): number {
+    return this.alarms.nextTime;
+  }
 
   run(account: Account, running: boolean, time: number): void {
     if (running === account.running) return;
     if (running) {
       account.since = time;
       this.accounts.add(account);
-      if (account.reported) return;
-      this.rising.add(account);
-      this.nextAlarm = Math.min(this.nextAlarm, this.due(account));
+      if (!account.reported) account.alarm = this.alarms.add(time + this.threshold - account.used, account);
     } else {
       account.used += time - account.since;
       account.since = Number.NaN;
-      this.rising.delete(account);
+      account.alarm = null;
     }
   }
 
@@ -49,15 +53,11 @@ export class Monitor {
   ring(): Account[] {
     const time = this.nextAlarm;
     const reached: Account[] = [];
-    this.nextAlarm = Infinity;
-    for (const account of this.rising) {
-      if (this.due(account) > time) {
-        this.nextAlarm = Math.min(this.nextAlarm, this.due(account));
-      } else {
-        account.reported = true;
-        this.rising.delete(account);
-        reached.push(account);
-      }
+    while (time < Infinity && this.nextAlarm === time) {
+      const alarm = this.alarms.take();
+      if (alarm !== alarm.owner.alarm) continue;
+      alarm.owner.reported = true;
+      reached.push(alarm.owner);
     }
     return reached;
   }
@@ -65,6 +65,7 @@ export class Monitor {
   /** Ends a period. Gives each pair the greater of Uk and the new U (equation 6.1). */
   closePeriod(time: number, period: number, alpha: number): Map<Account, number> {
     const usage = new Map<Account, number>();
+    this.alarms.clear();
     for (const account of this.accounts) {
       const { running } = account;
       this.run(account, false, time);
@@ -77,9 +78,5 @@ export class Monitor {
       else if (account.average < NEGLIGIBLE) this.accounts.delete(account);
     }
     return usage;
-  }
-
-  private due(account: Account): number {
-    return account.since + this.threshold - account.used;
   }
 }

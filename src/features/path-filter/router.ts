@@ -1,4 +1,4 @@
-import { AdaptiveFilter, type FilterHooks, type Membership } from './filter.js';
+import { AdaptiveFilter, type Membership } from './filter.js';
 import {
   type Family,
   type HistoryEvent,
@@ -38,17 +38,19 @@ export interface RouterLog {
 class Entry extends Account {
   /** ADD-PATH can carry one pair under several ids. */
   copies = 0;
+  isLost = false;
   spell: Spell | null = null;
 }
 
 /** A router whose only neighbour is one collector peer, as it treats the routes to one target. */
 export class Router {
-  private readonly filter: AdaptiveFilter;
+  /** Hold its reviews up to a time before you apply an event or finish at that time. */
+  readonly filter: AdaptiveFilter;
   private readonly log: RouterLog;
   private readonly entries = new Map<string, Entry>();
   private readonly live = new Map<string, Entry>();
-  /** Routes that went with the collector's session, while their return is awaited. */
-  private readonly lost = new Set<Entry>();
+  /** Routes that went with the collector's session, by prefix, while their return is awaited. */
+  private readonly lost = new Map<string, Entry[]>();
   private dropped = false;
   private inGap = false;
   private started = false;
@@ -59,16 +61,15 @@ export class Router {
     private readonly family: Family,
     settings: Settings,
     firstPeriodStart: number,
-    hooks: Omit<FilterHooks, 'changed'>,
+    random: () => number,
   ) {
     const changed = (pair: Pair, time: number): void => this.refiltered(this.entry(pair), time);
-    this.filter = new AdaptiveFilter(settings, firstPeriodStart, { ...hooks, changed });
+    this.filter = new AdaptiveFilter(settings, firstPeriodStart, { random, changed });
     this.log = { seeded: 0, accepted: 0, rejected: 0, observed: [], spells: [], memberships: this.filter.log };
   }
 
   apply(event: HistoryEvent): void {
     const { time } = event;
-    this.filter.advance(time);
     switch (event.kind) {
       case 'announce':
         this.announce(event, time);
@@ -83,7 +84,7 @@ export class Router {
       case 'drop':
         this.dropped = true;
         for (const [key, entry] of this.live) {
-          this.lost.add(entry);
+          this.awaitReturn(entry);
           this.remove(key, time, 'lost');
         }
         break;
@@ -103,7 +104,6 @@ export class Router {
   }
 
   finish(time: number): RouterLog {
-    this.filter.advance(time);
     for (const entry of this.live.values()) this.closeSpell(entry, time, 'open');
     if (this.observedSince !== null) extend(this.log.observed, this.observedSince, time);
     return this.log;
@@ -133,7 +133,7 @@ export class Router {
 
   private resume(time: number): void {
     this.dropped = false;
-    for (const entry of this.lost) this.heardOf(entry.pair.prefix, time);
+    for (const prefix of this.lost.keys()) this.heardOf(prefix, time);
   }
 
   private trust(entry: Entry, source: Membership['source'], time: number): void {
@@ -166,13 +166,21 @@ export class Router {
     return this.closeSpell(entry, time, ending);
   }
 
+  private awaitReturn(entry: Entry): void {
+    if (entry.isLost) return;
+    entry.isLost = true;
+    this.lost.set(entry.pair.prefix, [...(this.lost.get(entry.pair.prefix) ?? []), entry]);
+  }
+
   private heardOf(prefix: string, time: number): void {
-    for (const entry of this.lost) {
-      if (entry.pair.prefix !== prefix) continue;
-      this.lost.delete(entry);
+    const entries = this.lost.get(prefix);
+    if (!entries) return;
+    this.lost.delete(prefix);
+    for (const entry of entries) {
+      entry.isLost = false;
       this.meter(entry, time);
-      if (this.lost.size === 0) this.dropped = false;
     }
+    if (this.lost.size === 0) this.dropped = false;
   }
 
   private refiltered(entry: Entry, time: number): void {
@@ -193,7 +201,7 @@ export class Router {
     const inUse =
       this.observedSince !== null && !this.dropped
         ? entry.copies > 0
-        : this.filter.holds(entry) && (entry.copies > 0 || this.lost.has(entry));
+        : this.filter.holds(entry) && (entry.copies > 0 || entry.isLost);
     this.filter.monitor.run(entry, inUse, time);
   }
 

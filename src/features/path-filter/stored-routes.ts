@@ -1,7 +1,10 @@
 import { MINUTE } from '../../base/time.js';
+import { parsePrefix } from '../../formats/bgp/address.js';
 import type { Database } from '../../store/database.js';
 import type { HistoryEvent, Peer, PeerHistory, TableEvent } from './history.js';
 import { type Intervals, intersect, union } from './intervals.js';
+import { checkEventCount, MOST_EVENTS } from './replay/limits.js';
+import type { TargetIndex } from './target.js';
 
 /** See `watched_events` in sql/migrations. */
 export type EventKind = 'announce' | 'withdraw' | 'gone' | 'entry' | 'complete' | 'drop' | 'resume';
@@ -36,9 +39,16 @@ export function readCoverage(db: Database): Map<number, Coverage> {
   );
 }
 
-/** Every peer's history, without the routes that `wanted` turns down. It is asked once for each prefix. */
-export function readHistories(db: Database, wanted: (prefix: string) => boolean): PeerHistory[] {
-  const events = readEvents(db, wanted);
+/** Every peer's history, with only the routes that cover a target. */
+export function readHistories(db: Database, targets: TargetIndex): PeerHistory[] {
+  // One copy of each text, not one for each of millions of rows.
+  const prefixes = new Map<string, string | null>();
+  const ifWanted = (text: string): string | null => {
+    if (!prefixes.has(text)) prefixes.set(text, targets.isAnyCoveredBy(parsePrefix(text)) ? text : null);
+    return prefixes.get(text) ?? null;
+  };
+  refuseTooMany(db, ifWanted);
+  const events = readEvents(db, ifWanted);
   const coverage = readCoverage(db);
   const peers = db.prepare<[], Peer & { id: number; collectorId: number }>(
     `SELECT peer_id AS id, collector_id AS collectorId, collector, peer_ip AS ip, peer_asn AS asn
@@ -53,6 +63,18 @@ export function readHistories(db: Database, wanted: (prefix: string) => boolean)
   });
 }
 
+/** Counts before it loads anything, and no further than the limit. */
+function refuseTooMany(db: Database, ifWanted: (prefix: string) => string | null): void {
+  if ((db.prepare<[], number>('SELECT count(*) FROM watched_events').pluck().get() as number) <= MOST_EVENTS) return;
+  let count = 0;
+  for (const prefix of db
+    .prepare<[], string>('SELECT prefix FROM watched_events WHERE prefix NOT NULL')
+    .pluck()
+    .iterate()) {
+    if (ifWanted(prefix)) checkEventCount(++count);
+  }
+}
+
 /** In the order in which they were stored. SQLite hands over a page of JSON faster than its rows one by one. */
 function* eventRows(db: Database): Generator<EventRow> {
   const page = db.prepare<[number], { last: number | null; json: string }>(
@@ -62,9 +84,8 @@ function* eventRows(db: Database): Generator<EventRow> {
   for (let read = page.get(0); read?.last; read = page.get(read.last)) yield* JSON.parse(read.json) as EventRow[];
 }
 
-function readEvents(db: Database, wanted: (prefix: string) => boolean): Map<number, HistoryEvent[]> {
+function readEvents(db: Database, ifWanted: (prefix: string) => string | null): Map<number, HistoryEvent[]> {
   const byPeer = new Map<number, HistoryEvent[]>();
-  const prefixes = new Map<string, string | null>();
   const paths = new Map<string, string>();
   for (const [peerId, time, kind, prefixText, pathId, pathText] of eventRows(db)) {
     let events = byPeer.get(peerId);
@@ -75,9 +96,7 @@ function readEvents(db: Database, wanted: (prefix: string) => boolean): Map<numb
     if (kind === 'drop' || kind === 'resume') events.push({ kind, time });
     else if (kind === 'complete') tableAt(events, time, prefixText).complete.push(familyOfDefault(prefixText));
     else {
-      // One copy of each text, not one for each of millions of rows.
-      if (!prefixes.has(prefixText)) prefixes.set(prefixText, wanted(prefixText) ? prefixText : null);
-      const prefix = prefixes.get(prefixText);
+      const prefix = ifWanted(prefixText);
       if (!prefix) continue;
       if (!paths.has(pathText)) paths.set(pathText, pathText);
       const path = paths.get(pathText) as string;

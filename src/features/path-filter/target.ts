@@ -1,4 +1,5 @@
 import { contains, formatAddress, formatPrefix, type Prefix } from '../../formats/bgp/address.js';
+import { PrefixIndex } from '../../formats/bgp/prefix-index.js';
 import type { Family } from './history.js';
 
 export interface Target {
@@ -10,11 +11,17 @@ export interface Target {
   /** The address is in service from `from` to just before `until`, in epoch seconds. */
   from: number;
   until: number;
+  /** Set if it is a target because this AS originates it. */
+  originAsn?: number;
 }
 
 export function makeTarget(prefix: Prefix, name = '', from = -Infinity, until = Infinity): Target {
   const isAddress = prefix.length === prefix.address.length * 8;
   return { text: isAddress ? formatAddress(prefix.address) : formatPrefix(prefix), prefix, name, from, until };
+}
+
+export function asTarget(prefix: Prefix, asn: number): Target {
+  return { ...makeTarget(prefix, `AS${asn}`), originAsn: asn };
 }
 
 export function familyOf(prefix: Prefix): Family {
@@ -34,4 +41,30 @@ export function shortestCover(prefix: Prefix): number {
 /** Whether a route to `route` carries traffic for the target, or for a part of it. */
 export function covers(route: Prefix, target: Prefix): boolean {
   return route.length >= shortestCover(route) && (contains(route, target) || contains(target, route));
+}
+
+/** Finds the targets that a route covers, in a time that does not grow with their number. */
+export class TargetIndex {
+  private readonly trie = new PrefixIndex<Target>();
+
+  constructor(targets: Target[] = []) {
+    for (const target of targets) this.add(target);
+  }
+
+  add(target: Target): void {
+    this.trie.add(target.prefix, target);
+  }
+
+  coveredBy(route: Prefix): Target[] {
+    return route.length >= shortestCover(route) ? this.trie.overlapping(route) : [];
+  }
+
+  isAnyCoveredBy(route: Prefix): boolean {
+    return route.length >= shortestCover(route) && this.trie.overlapsAny(route);
+  }
+
+  /** Whether the prefix is a target, or lies inside one. */
+  holds(prefix: Prefix): boolean {
+    return this.trie.holding(prefix).length > 0;
+  }
 }

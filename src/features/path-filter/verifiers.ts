@@ -2,6 +2,7 @@ import { UsageError } from '../../base/errors.js';
 import { formatPrefix, parseAsn, parsePrefix } from '../../formats/bgp/address.js';
 import { readTextFile } from '../../sources/text-file.js';
 import { originValidator, readVrps } from '../../sources/vrps.js';
+import type { Verdict } from './filter.js';
 import { originAsn } from './history.js';
 import { parseLines } from './lines.js';
 import { type Feed, startingPairs } from './replay/feeds.js';
@@ -24,7 +25,18 @@ export interface Candidate {
 /** Says whether a route may be in the filter. Calls are in time order for each peer and target, not across them. */
 export type Verifier = (candidate: Candidate) => boolean;
 
-const VERIFIER_NAMES = ['accept', 'origin', 'rpki', 'list'] as const;
+export type { Verdict };
+
+/** One that may take its time, or not know. `true` is `pass` and `false` is `fail`; `unknown` changes nothing. */
+export type AsyncVerifier = (candidate: Candidate) => Promise<boolean | Verdict>;
+
+export function verdictOf(answer: unknown): Verdict {
+  if (typeof answer === 'boolean') return answer ? 'pass' : 'fail';
+  if (answer === 'pass' || answer === 'fail' || answer === 'unknown') return answer;
+  throw new UsageError(`a verifier must answer true, false, 'pass', 'fail' or 'unknown', not ${String(answer)}`);
+}
+
+export const VERIFIER_NAMES = ['accept', 'origin', 'rpki', 'list'] as const;
 export type VerifierName = (typeof VERIFIER_NAMES)[number];
 
 export interface VerifierFiles {
@@ -34,26 +46,22 @@ export interface VerifierFiles {
   allowFile?: string;
 }
 
-export function builtInVerifier(name: VerifierName, files: VerifierFiles, feeds: Feed[]): Verifier {
+export function builtInVerifier(name: VerifierName, files: VerifierFiles, feeds: Iterable<Feed>): Verifier {
   switch (name) {
     case 'accept':
       return () => true;
     case 'origin':
       return originVerifier(feeds);
-    case 'rpki': {
+    case 'rpki':
       if (files.vrpFile === undefined) throw new UsageError('the rpki verifier needs VRPs; give --vrp-file FILE');
-      const validity = originValidator(readVrps(files.vrpFile));
-      return (route) => validity(route.prefix, route.originAsn) === 'valid';
-    }
+      return rpkiVerifier(files.vrpFile);
     case 'list':
       if (files.allowFile === undefined) throw new UsageError('the list verifier needs a list; give --allow-file FILE');
       return listVerifier(files.allowFile);
-    default:
-      throw new UsageError(`"${name}" is not a verifier; choose from ${VERIFIER_NAMES.join(', ')}`);
   }
 }
 
-function originVerifier(feeds: Feed[]): Verifier {
+function originVerifier(feeds: Iterable<Feed>): Verifier {
   const held = new Set<string>();
   for (const feed of feeds) {
     for (const { prefix, path } of startingPairs(feed)) {
@@ -63,7 +71,12 @@ function originVerifier(feeds: Feed[]): Verifier {
   return (route) => route.originAsn !== null && held.has(`${route.target} ${route.prefix} ${route.originAsn}`);
 }
 
-function listVerifier(path: string): Verifier {
+export function rpkiVerifier(path: string): Verifier {
+  const validity = originValidator(readVrps(path));
+  return (route) => validity(route.prefix, route.originAsn) === 'valid';
+}
+
+export function listVerifier(path: string): Verifier {
   const lines = parseLines(readTextFile(path), path, /^prefix/i, ([prefix, ...rest]) => {
     const route = formatPrefix(parsePrefix(prefix));
     if (!prefix.includes('/') || rest.length === 0) {

@@ -1,7 +1,7 @@
 /** What travels through Redis. Whoever can write there can send anything, so it is checked when it is read. */
 import * as v from 'valibot';
 import { BgptraceError, messageOf } from '../../base/errors.js';
-import { watchedTargets } from '../../features/path-filter/watch-list.js';
+import { watchedEntries } from '../../features/path-filter/watch-list.js';
 import { parseCollector } from '../../sources/archive/layout.js';
 import type { Shard } from './plan.js';
 
@@ -35,7 +35,7 @@ export function parseShard(data: unknown): Shard {
   try {
     const { success, output, issues } = v.safeParse(SHARD, data);
     if (!success) throw new Error([v.getDotPath(issues[0]), issues[0].message].filter(Boolean).join(': '));
-    watchedTargets(output.watched);
+    watchedEntries(output.watched);
     // The name becomes part of a path and of a URL.
     return { ...output, collector: parseCollector(output.collector) };
   } catch (error) {

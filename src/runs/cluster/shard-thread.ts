@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { BgptraceError } from '../../base/errors.js';
 import { serve } from '../../base/serve.js';
 import type { Progress } from '../../engine/reading/run-log.js';
-import { watchedTargets } from '../../features/path-filter/watch-list.js';
+import { watchedEntries } from '../../features/path-filter/watch-list.js';
 import type { InputOptions } from '../../sources/gather.js';
 import { withDatabase } from '../../store/database.js';
 import { analyze } from '../analyze/analyze.js';
@@ -36,7 +36,7 @@ async function analyzeShard({ shard, path, scratch, reading }: Task, tell: (shar
   }
 
   try {
-    const lines = watchedTargets(watched).map(({ text, name }) => `${text} "${name.replaceAll('"', '""')}"`);
+    const lines = watchedEntries(watched).map(({ text, name }) => `${text} "${name.replaceAll('"', '""')}"`);
     writeFileSync(watchFile, lines.join('\n'));
     const { missing } = await analyze({
       ...reading,

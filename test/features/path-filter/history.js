@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { replays } from '../../../src/features/path-filter/replay/plan.js';
+import { Feeds } from '../../../src/features/path-filter/replay/feeds.js';
+import { answerNow, replayEach } from '../../../src/features/path-filter/replay/plan.js';
 import { targetRows } from '../../../src/features/path-filter/views/totals.js';
 import { parseTarget } from '../../../src/features/path-filter/watch-list.js';
 import { tempDir } from '../../support/data.js';
@@ -29,12 +30,10 @@ export function replayPeers(eventLists, { start = 0, end, targets = ['192.0.2.1'
     end,
     events,
   }));
-  const [replay] = replays(
-    histories,
-    targets.map((target) => (typeof target === 'string' ? parseTarget(target) : target)),
-    options,
-  );
-  return replay;
+  const parsed = targets.map((target) => (typeof target === 'string' ? parseTarget(target) : target));
+  const replays = [];
+  answerNow(replayEach(new Feeds(histories, parsed), options, (replay) => replays.push(replay)));
+  return replays[0];
 }
 
 export const replayOne = (events, options) => replayPeers([events], options);

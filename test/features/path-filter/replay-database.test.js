@@ -3,8 +3,8 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { manyPrefixes, Trace } from '../../../fixtures/trace.js';
 import { replay } from '../../../src/api/functions.js';
 import { DAY, HOUR, parseTime } from '../../../src/base/time.js';
-import { replayTables } from '../../../src/features/path-filter/run-replay.js';
-import { VIEWS } from '../../../src/features/path-filter/views/catalog.js';
+import { replayTable } from '../../../src/features/path-filter/run-replay.js';
+import { VIEWS } from '../../../src/features/path-filter/views/columns.js';
 import { withDatabase } from '../../../src/store/database.js';
 import { dataPath, describeWithData, expected } from '../../support/data.js';
 import { analyzed, tempFile } from '../../support/run.js';
@@ -60,7 +60,7 @@ test('a peer with a partial feed is pointed out', async () => {
     [A, NET, '1 25152'],
     [B, OTHER, '2 9'],
   ]);
-  const { targets } = withDatabase((await analyzed(trace)).db, 'read', (db) => replayTables(db, ['targets']));
+  const targets = replayTable({ db: (await analyzed(trace)).db });
   expect(targets.notes.at(-1)).toContain('1 of 2 peers never had a route');
 });
 
@@ -218,10 +218,9 @@ describeWithData('six days of RouteViews in February 2008', () => {
     ({ db, query } = await analyzed(dataPath('routeviews-2008-dns.mrt.gz'), { watch: [YOUTUBE], inferResets: false }));
   });
 
-  test('every view has the columns that it declares, and replayTables stores nothing', () => {
-    const tables = withDatabase(db, 'read', (open) => replayTables(open, Object.keys(VIEWS)));
-    for (const { columns, rows } of Object.values(tables)) expect(Object.keys(rows[0])).toEqual(columns);
-    expect(query('SELECT * FROM replay_runs')).toEqual([]);
+  test.each(Object.keys(VIEWS))('the view %s has the columns that it declares', (view) => {
+    const { columns, rows } = replayTable({ db, view });
+    expect(Object.keys(rows[0])).toEqual(Object.keys(columns));
   });
 
   test.each([0, 1])('agrees with the independent implementation, setting %i', (i) => {

@@ -42,7 +42,7 @@ test('a user’s verifier sees the route, and must answer at once', () => {
 test.each([
   [{ verifier: 'rpki' }, '--vrp-file'],
   [{ verifier: 'list' }, '--allow-file'],
-  [{ verifier: 'irr' }, 'not a verifier'],
+  [{ verifier: 'irr' }, 'verifier'],
   [{ verifier: 'accept', vrpFile: 'x' }, 'only the rpki verifier'],
   [{ period: 0 }, 'period'],
   [{ alpha: [0.5, 2] }, 'alpha must be above 0 and at most 1, not 2'],

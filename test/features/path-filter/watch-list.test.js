@@ -1,6 +1,13 @@
 import { expect, test } from 'vitest';
 import { parseTime } from '../../../src/base/time.js';
-import { parseTarget, readWatchFile, selectTargets } from '../../../src/features/path-filter/watch-list.js';
+import { selectTargets } from '../../../src/features/path-filter/replay/choose-targets.js';
+import {
+  parseTarget,
+  readWatchFile,
+  watchedAsns,
+  watchedOf,
+  watchedTargets,
+} from '../../../src/features/path-filter/watch-list.js';
 import { textFile } from './history.js';
 
 function select(day, wanted, watched = []) {
@@ -51,4 +58,11 @@ test('the name may come before the address', () => {
   expect(readWatchFile(textFile('name,prefix\nweb,192.0.2.0/24\n'))).toMatchObject([
     { text: '192.0.2.0/24', name: 'web' },
   ]);
+});
+
+test('an AS is watched by itself, and beside an address it is only a name', () => {
+  const watched = watchedOf([parseTarget('as1.0'), ...readWatchFile(textFile('asn,name\nAS7,ours\nAS8 192.0.2.1\n'))]);
+  expect(watched).toEqual(['192.0.2.1 AS8', 'AS7 ours', 'AS65536']);
+  expect(watchedAsns(watched)).toEqual([7, 65_536]);
+  expect(watchedTargets(watched)).toMatchObject([{ text: '192.0.2.1', name: 'AS8' }]);
 });

@@ -50,7 +50,7 @@ function routeMap({ name: peerName, title, guarded, routes }: Learned, family: F
   for (const { prefix } of guarded) {
     if (familyOf(prefix) === family) clause('deny', `${IP[family]} address prefix-list ${listName('covers', prefix)}`);
   }
-  if (sequence === 0) return [];
+  // Even with nothing to guard the map must exist, since FRR drops every route of a map that it does not know.
   clause('permit');
   return ['!', `! ${title}. Under ipv${family} unicast: neighbor ADDRESS route-map ${name} in`, ...lists, ...clauses];
 }

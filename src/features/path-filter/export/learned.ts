@@ -25,13 +25,13 @@ export interface Learned {
 }
 
 /** Null for a path with confederation segments, which never cross an external session (RFC 5065 §5). */
-function hopsOf({ path }: Pair): Hop[] | null {
+export function hopsOf({ path }: Pair): Hop[] | null {
   const hops = path === '' ? [] : path.split(' ');
   if (!hops.every((hop) => /^(\d+|\{\d+(,\d+)*\})$/.test(hop))) return null;
   return hops.map((hop) => (hop.startsWith('{') ? hop.slice(1, -1).split(',').map(Number) : Number(hop)));
 }
 
-function nameOf(peer: Peer): string {
+export function nameOf(peer: Peer): string {
   return `bgptrace_as${peer.asn}_${peer.ip.replace(/[^\da-f]/gi, '_')}`;
 }
 

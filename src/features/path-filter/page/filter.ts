@@ -4,9 +4,10 @@ import { counted, formatCount, formatShare } from '../../../output/cells.js';
 import { type Section, text } from '../../../output/page/model.js';
 import { lengthOf, listOf, sentences } from '../../../output/words.js';
 import type { Scope } from '../../../query/page-scope.js';
-import type { FilterOptions } from '../replay/plan.js';
+import type { FilterChoices } from '../options.js';
+import { answerNow } from '../replay/plan.js';
 import type { Replay } from '../replay/replay.js';
-import { replayDatabase } from '../replay/replay-database.js';
+import { readStudy, replayStudy } from '../replay/replay-database.js';
 import type { RunFacts } from '../replay/stored-runs.js';
 import { groupOf } from '../target.js';
 import type { VerifierName } from '../verifiers.js';
@@ -24,7 +25,7 @@ interface Replayed {
   warnings: string[];
 }
 
-function optionsOf(run: RunFacts): FilterOptions {
+function optionsOf(run: RunFacts): FilterChoices {
   const file = run.verifier_file ?? undefined;
   return {
     period: run.period_seconds,
@@ -39,16 +40,16 @@ function optionsOf(run: RunFacts): FilterOptions {
   };
 }
 
-function replayWith({ db, collector }: Scope, options: FilterOptions, source: string): Replayed {
+function replayWith({ db, collector }: Scope, options: FilterChoices, source: string): Replayed {
   const [replays, warnings]: [Replay[], string[]] = [[], []];
   const onWarning = (message: string): void => void warnings.push(`${message[0].toUpperCase()}${message.slice(1)}.`);
-  replayDatabase(db, { ...options, collector, onWarning }, (replay) => replays.push(replay));
+  answerNow(replayStudy(readStudy(db, { collector, onWarning }), options, (replay) => replays.push(replay)));
   return { replay: replays[0], source, warnings };
 }
 
 /** With the settings of the latest stored replay. A verifier that was code, or whose file has gone, cannot be run again. */
 function replayed(scope: Scope): Replayed {
-  const run = scope.db.prepare<[], RunFacts>('SELECT * FROM replay_runs ORDER BY id DESC').get();
+  const run = scope.db.prepare<[], RunFacts>('SELECT * FROM replay_runs ORDER BY recency DESC').get();
   if (!run) return replayWith(scope, {}, 'The settings are the defaults');
   const options = optionsOf(run);
   const source = 'The settings are those of the latest stored replay';

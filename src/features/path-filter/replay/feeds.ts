@@ -1,6 +1,16 @@
+import { sum } from '../../../base/grouping.js';
 import { parsePrefix } from '../../../formats/bgp/address.js';
-import { type HistoryEvent, type Pair, type PeerHistory, type Route, routeKey } from '../history.js';
-import { covers, familyOf, type Target } from '../target.js';
+import {
+  type HistoryEvent,
+  type Pair,
+  type Peer,
+  type PeerHistory,
+  type Route,
+  routeKey,
+  type TableEvent,
+} from '../history.js';
+import { familyOf, type Target, TargetIndex } from '../target.js';
+import { checkEventCount, checkFilterCount } from './limits.js';
 
 /** What one peer said about one target. */
 export interface Feed extends PeerHistory {
@@ -8,17 +18,99 @@ export interface Feed extends PeerHistory {
   tableKnown: boolean;
 }
 
-/** The part of a replay that no setting changes. */
-export function buildFeeds(histories: PeerHistory[], targets: Target[]): Feed[] {
-  const split = splitter(targets);
-  const byPeer = histories.map((history) => split(history.events));
-  return targets.flatMap((target, i) =>
-    histories.flatMap((history, j) => {
-      if (target.from > history.end || target.until <= history.start) return [];
-      const feed = { ...history, target, ...inService(byPeer[j][i], target) };
-      return feed.tableKnown || feed.events.some((event) => starts(event, target)) ? feed : [];
-    }),
-  );
+/** The part of a replay that no setting changes. Feeds are made a peer at a time, since there may be very many. */
+export class Feeds {
+  private readonly index: TargetIndex;
+  private readonly coveredByPrefix = new Map<string, Target[]>();
+
+  constructor(
+    private readonly histories: PeerHistory[],
+    readonly targets: Target[],
+    private readonly isChosen: (peer: Peer) => boolean = () => true,
+  ) {
+    this.index = new TargetIndex(targets);
+    const chosen = histories.filter(({ peer }) => isChosen(peer));
+    checkFilterCount(targets.length, chosen.filter(({ events }) => events.some(isWholeTable)).length);
+    // A route that covers many targets is replayed once for each.
+    checkEventCount(sum(chosen, ({ events }) => sum(events, (event) => this.copiesOf(event))));
+  }
+
+  *ofAllPeers(): Iterable<Feed> {
+    for (const history of this.histories) yield* this.ofPeer(history);
+  }
+
+  *ofChosenPeers(): Iterable<Feed> {
+    for (const history of this.histories) if (this.isChosen(history.peer)) yield* this.ofPeer(history);
+  }
+
+  /** A peer that never showed whether it had a route to a target has no feed for it. */
+  private *ofPeer({ peer, start, end, events }: PeerHistory): Iterable<Feed> {
+    const { own, shared } = this.deal(events);
+    for (const target of events.some(isWholeTable) ? this.targets : own.keys()) {
+      if (target.from > end || target.until <= start) continue;
+      const feed = { peer, start, end, target, ...inService(interleave(own.get(target) ?? [], shared), target) };
+      if (feed.tableKnown || feed.events.some((event) => starts(event, target))) yield feed;
+    }
+  }
+
+  /** Deals a peer's routes out to the targets that they cover. Faults and tables bear on every target. */
+  private deal(events: HistoryEvent[]): { own: Map<Target, Placed[]>; shared: Placed[] } {
+    const own = new Map<Target, Placed[]>();
+    const shared: Placed[] = [];
+    const listOf = (target: Target): Placed[] => own.get(target) ?? (own.set(target, []).get(target) as Placed[]);
+    for (const [place, event] of events.entries()) {
+      if ('prefix' in event) {
+        for (const target of this.covered(event.prefix)) listOf(target).push({ place, event });
+      } else if (event.kind === 'table') {
+        shared.push({ place, event: { ...event, routes: [] } });
+        for (const route of event.routes) {
+          for (const target of this.covered(route.prefix)) {
+            const list = listOf(target);
+            if (list.at(-1)?.place !== place) list.push({ place, event: { ...event, routes: [] } });
+            (list[list.length - 1].event as TableEvent).routes.push(route);
+          }
+        }
+      } else shared.push({ place, event });
+    }
+    return { own, shared };
+  }
+
+  private copiesOf(event: HistoryEvent): number {
+    if (event.kind === 'table') return sum(event.routes, ({ prefix }) => this.covered(prefix).length);
+    return 'prefix' in event ? this.covered(event.prefix).length : 0;
+  }
+
+  private covered(prefix: string): Target[] {
+    let found = this.coveredByPrefix.get(prefix);
+    if (!found) {
+      found = this.index.coveredBy(parsePrefix(prefix));
+      this.coveredByPrefix.set(prefix, found);
+    }
+    return found;
+  }
+}
+
+/** Such a table shows of every target whether the peer has a route to it. */
+const isWholeTable = (event: HistoryEvent): boolean => event.kind === 'table' && event.complete.length > 0;
+
+/** An event, and its place among all of its peer's. */
+interface Placed {
+  place: number;
+  event: HistoryEvent;
+}
+
+/** In the peer's order. A target's own part of a table stands in for the empty one. */
+function interleave(own: Placed[], shared: Placed[]): HistoryEvent[] {
+  const events: HistoryEvent[] = [];
+  let next = 0;
+  for (const { place, event } of own) {
+    for (; next < shared.length && shared[next].place <= place; next++) {
+      if (shared[next].place < place) events.push(shared[next].event);
+    }
+    events.push(event);
+  }
+  for (; next < shared.length; next++) events.push(shared[next].event);
+  return events;
 }
 
 function starts(event: HistoryEvent, target: Target): boolean {
@@ -34,41 +126,13 @@ export function startingPairs({ events, target, tableKnown }: Feed): Pair[] {
   return first?.kind === 'table' ? first.routes : first?.kind === 'announce' ? [first] : [];
 }
 
-/** Gives a function that deals one peer's events out to the targets that they bear on. */
-function splitter(targets: Target[]): (events: HistoryEvent[]) => HistoryEvent[][] {
-  const cache = new Map<string, number[]>();
-  function covered(text: string): number[] {
-    let found = cache.get(text);
-    if (!found) {
-      const prefix = parsePrefix(text);
-      found = targets.flatMap((target, i) => (covers(prefix, target.prefix) ? i : []));
-      cache.set(text, found);
-    }
-    return found;
-  }
-  return (events) => {
-    const lists = targets.map((): HistoryEvent[] => []);
-    for (const event of events) {
-      if ('prefix' in event) {
-        for (const i of covered(event.prefix)) lists[i].push(event);
-      } else if (event.kind === 'table') {
-        const routes = targets.map((): Route[] => []);
-        for (const route of event.routes) for (const i of covered(route.prefix)) routes[i].push(route);
-        for (const [i, list] of lists.entries()) list.push({ ...event, routes: routes[i] });
-      } else {
-        for (const list of lists) list.push(event);
-      }
-    }
-    return lists;
-  };
-}
-
 /**
  * A target's events while its address is in service. What came before is folded into starting routes, as an
  * operator would set up the filter on the day of a renumbering. `tableKnown`: a RIB dump came before that day.
  */
 function inService(events: HistoryEvent[], target: Target): { events: HistoryEvent[]; tableKnown: boolean } {
   const time = target.from;
+  if (time === -Infinity && target.until === Infinity) return { events, tableKnown: false };
   const live = new Map<string, Route>();
   const faults = new Set<'drop' | 'gap-start'>();
   let tableKnown = false;

@@ -1,5 +1,5 @@
 import type { Pair } from '../history.js';
-import { duration, extend, type Intervals, intersect } from '../intervals.js';
+import { between, duration, extend, type Intervals, intersect } from '../intervals.js';
 import type { Outcome } from './replay.js';
 
 /**
@@ -18,7 +18,7 @@ export function onePathReachable({ spells, observed, start }: Outcome, period: n
   }
   const reachable: Intervals = [];
   for (const [edge, pairs] of [...periods].sort(([a], [b]) => a - b)) {
-    const seen = intersect(observed, [edge, edge + period]);
+    const seen = between(observed, edge, edge + period);
     let best: Intervals = [];
     for (const live of pairs.values()) {
       const used = intersect(live, seen);

@@ -1,21 +1,22 @@
-import { UsageError } from '../../../base/errors.js';
-import type { Peer, PeerHistory } from '../history.js';
-import { combinations, type SettingLists } from '../settings.js';
-import type { Target } from '../target.js';
-import { builtInVerifier, type Verifier, type VerifierFiles, type VerifierName } from '../verifiers.js';
-import { buildFeeds } from './feeds.js';
-import { type Replay, replayFeed } from './replay.js';
+/** Replaying every combination of settings and verifiers. */
+import { BgptraceError, UsageError } from '../../../base/errors.js';
+import { parseChoice } from '../../../output/names.js';
+import type { AnyVerifier, FilterChoices } from '../options.js';
+import { combinations } from '../settings.js';
+import { builtInVerifier, VERIFIER_NAMES, type Verdict, type VerifierName, verdictOf } from '../verifiers.js';
+import type { Feeds } from './feeds.js';
+import { type Outcome, type Question, type Replay, replayFeed } from './replay.js';
 
-/** Each setting, and the verifier, may be a list: every combination is then replayed. */
-export interface FilterOptions extends SettingLists, VerifierFiles {
-  /** The default is `rpki` with a VRP file, `list` with an allow file, and else `accept`. */
-  verifier?: VerifierName | Verifier | (VerifierName | Verifier)[];
-  /** Seeds the draws for verifying again. The default is 0. */
-  seed?: number;
-}
+/** Work that stops at each question to a verifier, so that the same code serves those that answer later. */
+export type Asking<Result> = Generator<Question, Result, Verdict>;
 
-function chooseVerifiers({ verifier = [], vrpFile, allowFile }: FilterOptions): (VerifierName | Verifier)[] {
-  const chosen = [...new Set([verifier].flat())];
+function chooseVerifiers(choices: FilterChoices<AnyVerifier>): (VerifierName | AnyVerifier)[] {
+  const { verifier = [], vrpFile, allowFile } = choices;
+  const chosen = [
+    ...new Set(
+      [verifier].flat().map((one) => (typeof one === 'string' ? parseChoice(one, VERIFIER_NAMES, 'verifier') : one)),
+    ),
+  ];
   const implied: VerifierName[] = [];
   if (vrpFile !== undefined) implied.push('rpki');
   if (allowFile !== undefined) implied.push('list');
@@ -26,28 +27,50 @@ function chooseVerifiers({ verifier = [], vrpFile, allowFile }: FilterOptions): 
   return chosen;
 }
 
-/** One replay for each combination, made when it is asked for: a long history's replay is large. */
-export function* replays(
-  histories: PeerHistory[],
-  targets: Target[],
-  options: FilterOptions,
-  isChosen: (peer: Peer) => boolean = () => true,
-): Generator<Replay> {
-  const { seed = 0 } = options;
+/** Hands each replay to `use` and then lets go of it, since that of a long history is large. */
+export function* replayEach(
+  feeds: Feeds,
+  choices: FilterChoices<AnyVerifier>,
+  use: (replay: Replay) => void,
+): Asking<void> {
+  const { seed = 0 } = choices;
   if (!Number.isSafeInteger(seed)) throw new UsageError(`the seed must be a whole number, not ${seed}`);
-  const allSettings = combinations(options);
-  const feeds = buildFeeds(histories, targets);
-  const verifiers = chooseVerifiers(options).map((choice, i, all) =>
+  const { targets } = feeds;
+  const allSettings = combinations(choices);
+  const verifiers = chooseVerifiers(choices).map((choice, i, all) =>
     typeof choice === 'function'
       ? { name: all.length > 1 ? `custom ${i + 1}` : 'custom', verify: choice }
-      : { name: choice, verify: builtInVerifier(choice, options, feeds) },
+      : { name: choice, verify: builtInVerifier(choice, choices, feeds.ofAllPeers()) },
   );
   for (const settings of allSettings) {
     for (const { name, verify } of verifiers) {
-      const outcomes = feeds
-        .filter(({ peer }) => isChosen(peer))
-        .map((feed) => replayFeed(feed, settings, verify, seed));
-      yield { settings, verifier: name, seed, targets, outcomes };
+      const byTarget = new Map(targets.map((target) => [target, [] as Outcome[]]));
+      for (const feed of feeds.ofChosenPeers()) {
+        byTarget.get(feed.target)?.push(yield* replayFeed(feed, settings, verify, seed));
+      }
+      use({ settings, verifier: name, seed, targets, outcomes: [...byTarget.values()].flat() });
     }
   }
+}
+
+export function answerNow<Result>(work: Asking<Result>): Result {
+  let step = work.next();
+  while (!step.done) {
+    const answer = step.value.verifier(step.value.candidate);
+    // A promise is truthy, so an async verifier would pass everything.
+    if (typeof answer !== 'boolean') {
+      throw new BgptraceError('a verifier must return true or false, and not be async; replayAsync takes one that is', {
+        code: 'usage',
+      });
+    }
+    step = work.next(verdictOf(answer));
+  }
+  return step.value;
+}
+
+/** Asks one question at a time. */
+export async function answerLater<Result>(work: Asking<Result>): Promise<Result> {
+  let step = work.next();
+  while (!step.done) step = work.next(verdictOf(await step.value.verifier(step.value.candidate)));
+  return step.value;
 }

@@ -1,19 +1,24 @@
 import { createHash } from 'node:crypto';
-import { BgptraceError } from '../../../base/errors.js';
-import type { VerifyReason } from '../filter.js';
+import type { Verdict, VerifyReason } from '../filter.js';
 import { originAsn, type Pair, type Peer } from '../history.js';
 import { extend, type Intervals, intersect } from '../intervals.js';
+import type { AnyVerifier } from '../options.js';
 import { Router, type RouterLog, type Spell } from '../router.js';
 import type { Settings } from '../settings.js';
 import { familyOf, type Target } from '../target.js';
-import type { Verifier } from '../verifiers.js';
+import type { Candidate } from '../verifiers.js';
 import type { Feed } from './feeds.js';
 
 export interface Verification {
   time: number;
   pair: Pair;
   cause: VerifyReason;
-  passed: boolean;
+  verdict: Verdict;
+}
+
+export interface Question {
+  verifier: AnyVerifier;
+  candidate: Candidate;
 }
 
 /** What the filter for one peer and one target did. */
@@ -38,36 +43,54 @@ export interface Replay {
   outcomes: Outcome[];
 }
 
-export function replayFeed(feed: Feed, settings: Settings, verifier: Verifier, seed: number): Outcome {
+/** Stops at each question to the verifier, and goes on with its verdict. */
+export function* replayFeed(
+  feed: Feed,
+  settings: Settings,
+  verifier: AnyVerifier,
+  seed: number,
+): Generator<Question, Outcome, Verdict> {
   const { peer, target, start, end } = feed;
   const verifications: Verification[] = [];
-  function verify(pair: Pair, time: number, cause: VerifyReason): boolean {
-    const passed = verifier({
-      time,
-      target: target.text,
-      collector: peer.collector,
-      peerIp: peer.ip,
-      peerAsn: peer.asn,
-      prefix: pair.prefix,
-      asPath: pair.path,
-      originAsn: originAsn(pair.path, peer),
-    });
-    // A promise is truthy, so an async verifier would pass everything.
-    if (typeof passed !== 'boolean') throw new BgptraceError('a verifier must return true or false, and not be async');
-    verifications.push({ time, pair, cause, passed });
-    return passed;
-  }
   const random = generator(`${seed} ${peer.collector} ${peer.ip} ${peer.asn} ${target.text}`);
-  const router = new Router(familyOf(target.prefix), settings, start, { verify, random });
+  const router = new Router(familyOf(target.prefix), settings, start, random);
+  const { filter } = router;
+  const last = Math.min(end, target.until);
   if (feed.tableKnown) router.awaitFirstRoute(target.from);
-  for (const event of feed.events) router.apply(event);
-  const log = router.finish(Math.min(end, target.until));
+  for (let next = 0; next <= feed.events.length; next++) {
+    const event = feed.events.at(next);
+    while (filter.nextReview <= (event?.time ?? last)) {
+      const { time, checks, close } = filter.review();
+      const verdicts: Verdict[] = [];
+      for (const { account, cause } of checks) {
+        const verdict = yield { verifier, candidate: candidateOf(feed, account.pair, time) };
+        verifications.push({ time, pair: account.pair, cause, verdict });
+        verdicts.push(verdict);
+      }
+      close(verdicts);
+    }
+    if (event) router.apply(event);
+  }
+  const log = router.finish(last);
   const reachable = liveTime(log.spells, log.observed);
   const filtered = liveTime(
     log.spells.filter((spell) => spell.trusted),
     log.observed,
   );
   return { ...log, peer, target, start, end, reachable, filtered, verifications };
+}
+
+function candidateOf({ peer, target }: Feed, { prefix, path }: Pair, time: number): Candidate {
+  return {
+    time,
+    target: target.text,
+    collector: peer.collector,
+    peerIp: peer.ip,
+    peerAsn: peer.asn,
+    prefix,
+    asPath: path,
+    originAsn: originAsn(path, peer),
+  };
 }
 
 function liveTime(spells: Spell[], observed: Intervals): Intervals {

@@ -1,18 +1,12 @@
 import { groupBy, sum } from '../../../base/grouping.js';
 import { formatTime } from '../../../base/time.js';
 import type { Pair } from '../history.js';
-import { duration, intersect } from '../intervals.js';
+import { between, duration } from '../intervals.js';
 import type { Outcome, Replay } from '../replay/replay.js';
-import { type PeerCells, peerCells } from './rows.js';
+import type { ReplayRow } from './columns.js';
+import { peerCells } from './rows.js';
 
-export type DelayRow = PeerCells & {
-  target: string;
-  prefix: string;
-  as_path: string;
-  first_seen: string;
-  admitted: string;
-  delay_seconds: number;
-};
+type DelayRow = ReplayRow<'delays'>;
 
 interface Admission {
   pair: Pair;
@@ -33,7 +27,7 @@ export function admissions({ memberships, spells, observed }: Outcome): Admissio
       const queue = refused.get(pair) ?? [];
       const later = queue.findIndex((spell) => spell.end > from);
       const waits = queue.splice(0, later < 0 ? queue.length : later);
-      const delay = sum(waits, (spell) => duration(intersect(observed, [spell.start, spell.end])));
+      const delay = sum(waits, (spell) => duration(between(observed, spell.start, spell.end)));
       return { pair, firstSeen: waits[0]?.start ?? from, time: from, delay };
     });
 }

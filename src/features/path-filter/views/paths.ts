@@ -1,20 +1,11 @@
 import { formatTime } from '../../../base/time.js';
 import type { Pair } from '../history.js';
-import { complement, type Intervals, intersect } from '../intervals.js';
+import { between, complement, type Intervals, intersect } from '../intervals.js';
 import type { Outcome, Replay } from '../replay/replay.js';
-import { type PeerCells, peerCells } from './rows.js';
+import type { ReplayRow } from './columns.js';
+import { peerCells } from './rows.js';
 
-export type PathRow = PeerCells & {
-  target: string;
-  /** Counts a peer's pairs for this target in order of appearance. 0 is no route, as in Wang 2004, Figure 6.2. */
-  path_number: number;
-  prefix: string | null;
-  as_path: string | null;
-  state: 'accepted' | 'rejected' | 'unreachable';
-  start: string;
-  end: string;
-  duration_seconds: number;
-};
+type PathRow = ReplayRow<'paths'>;
 
 export function pathRows(replay: Replay): PathRow[] {
   return replay.outcomes.flatMap(timeline);
@@ -29,7 +20,7 @@ function timeline({ target, peer, spells, observed, reachable }: Outcome): PathR
   }
   for (const { pair, trusted, start, end } of spells) {
     // A route that was replaced within its second is still part of the story.
-    add(pair, trusted ? 'accepted' : 'rejected', start === end ? [start, end] : intersect(observed, [start, end]));
+    add(pair, trusted ? 'accepted' : 'rejected', start === end ? [start, end] : between(observed, start, end));
   }
   add(null, 'unreachable', intersect(observed, complement(reachable)));
   return pieces

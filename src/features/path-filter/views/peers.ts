@@ -1,21 +1,12 @@
 import { groupBy } from '../../../base/grouping.js';
-import type { Family } from '../history.js';
 import { atLeast, complement, duration, type Intervals, intersect, union } from '../intervals.js';
 import { onePathReachable } from '../replay/one-path.js';
 import type { Outcome, Replay } from '../replay/replay.js';
 import { familyOf, groupOf, type Target } from '../target.js';
-import { type PeerCells, peerCells } from './rows.js';
+import type { ReplayRow } from './columns.js';
+import { peerCells } from './rows.js';
 
-export type PeerRow = PeerCells & {
-  servers: 'root' | 'gtld' | 'watched';
-  family: `ipv${Family}`;
-  at_least: number;
-  out_of: number;
-  observed_seconds: number;
-  reachable_share: number;
-  reachable_filtered_share: number;
-  reachable_one_path_share: number;
-};
+export type PeerRow = ReplayRow<'peers'>;
 
 /** Wang 2004, Table 6.3, for every N. */
 export function peerRows({ outcomes, settings }: Replay): PeerRow[] {
@@ -26,8 +17,9 @@ export function peerRows({ outcomes, settings }: Replay): PeerRow[] {
     .sort((a, b) => a.collector.localeCompare(b.collector) || a.peer_asn - b.peer_asn);
 }
 
-function serverOf(target: Target): string {
-  return target.name || target.text;
+/** An AS's prefixes all bear its name, and yet each counts by itself. */
+function serverOf({ name, text, originAsn }: Target): string {
+  return name === '' || originAsn !== undefined ? text : name;
 }
 
 /** The time in which a server is in service and none of its addresses is observed. */

@@ -1,74 +1,64 @@
 import { groupBy, sum } from '../../../base/grouping.js';
 import { DAY, formatTime } from '../../../base/time.js';
 import { originAsn, type Pair } from '../history.js';
-import { duration, intersect, union } from '../intervals.js';
+import { between, duration, union } from '../intervals.js';
 import type { Outcome, Replay } from '../replay/replay.js';
 import type { Spell } from '../router.js';
 import { isTransient, originKey, Precedents } from '../suspicion.js';
+import { REASONS, type ReplayRow } from './columns.js';
 
-/** The gravest first. */
-const REASONS = ['more-specific, new origin', 'new origin', 'more-specific', 'transient', 'new path'] as const;
 type Reason = (typeof REASONS)[number];
 
-export type RejectedRow = {
-  target: string;
-  prefix: string;
-  origin_asn: number | null;
-  reason: Reason;
-  start: string;
-  end: string;
-  rejected_seconds: number;
-  announcements: number;
-  peers: number;
-  admitted_peers: number;
-  paths: number;
-  /** The first of them. */
-  as_path: string;
-  /** The addresses of the peers whose filter it seeded, with spaces between them. */
-  taken_on_trust_by: string;
-};
+export type RejectedRow = ReplayRow<'rejected'>;
 
-interface Refusal {
+export interface Refusal {
   outcome: Outcome;
   spell: Spell;
 }
 
-/** One route's refusals, with no long pause. A false origin or prefix is one incident, whatever paths it came by. */
-interface Incident {
+/** One route's refusals, with no long pause. A false origin or prefix is one episode, whatever paths it came by. */
+interface Episode {
   key: string;
   reason: Reason;
   refusals: Refusal[];
   openUntil: number;
 }
 
+/** A row, and the refusals that it stands for. */
+export interface Rejection {
+  row: RejectedRow;
+  refusals: Refusal[];
+}
+
+/** After so long without a refusal, the next one begins another episode. */
 const PAUSE = DAY;
 
 function pathKey(pair: Pair): string {
   return `${pair.prefix} by ${pair.path}`;
 }
 
-function incidents(outcomes: Outcome[]): Incident[] {
+function episodes(outcomes: Outcome[]): Episode[] {
   const precedents = new Precedents(outcomes);
   const refusals = outcomes
     .flatMap((outcome) => outcome.spells.filter((spell) => !spell.trusted).map((spell) => ({ outcome, spell })))
     .filter(({ spell }) => spell.end > spell.start || spell.announcements > 0)
     .sort((a, b) => a.spell.start - b.spell.start);
-  const all: Incident[] = [];
-  const latest = new Map<string, Incident>();
+  const all: Episode[] = [];
+  const latest = new Map<string, Episode>();
   function join(refusal: Refusal, slot: string, key: string, reason: Reason): void {
-    let incident = latest.get(slot);
-    if (!incident || incident.openUntil < refusal.spell.start) {
-      incident = { key, reason, refusals: [], openUntil: 0 };
-      latest.set(slot, incident);
-      all.push(incident);
+    let episode = latest.get(slot);
+    if (!episode || episode.openUntil < refusal.spell.start) {
+      episode = { key, reason, refusals: [], openUntil: 0 };
+      latest.set(slot, episode);
+      all.push(episode);
     }
-    incident.refusals.push(refusal);
-    incident.openUntil = Math.max(incident.openUntil, refusal.spell.end + PAUSE);
+    episode.refusals.push(refusal);
+    episode.openUntil = Math.max(episode.openUntil, refusal.spell.end + PAUSE);
   }
   for (const refusal of refusals) {
     const { outcome, spell } = refusal;
     const origin = originKey(spell.pair, outcome.peer);
-    const grave = precedents.alarm(outcome, spell);
+    const grave = precedents.suspicion(outcome, spell);
     const open = latest.get(origin);
     if (grave) join(refusal, origin, origin, grave);
     // Once some filter has admitted a hijack it is a precedent, yet its further paths belong with it.
@@ -85,7 +75,7 @@ function countDistinct<Item>(items: Item[], keyOf: (item: Item) => unknown): num
   return new Set(items.map(keyOf)).size;
 }
 
-function targetRows(outcomes: Outcome[]): RejectedRow[] {
+function targetRejections(outcomes: Outcome[]): Rejection[] {
   const seeds = groupBy(
     outcomes.flatMap(({ peer, memberships }) =>
       memberships
@@ -94,11 +84,11 @@ function targetRows(outcomes: Outcome[]): RejectedRow[] {
     ),
     ({ key }) => key,
   );
-  return incidents(outcomes).map(({ key, reason, refusals }) => {
+  return episodes(outcomes).map(({ key, reason, refusals }) => {
     const [{ outcome, spell }] = refusals;
-    const times = union(refusals.map((one) => intersect(one.outcome.observed, [one.spell.start, one.spell.end])));
+    const times = union(refusals.map((one) => between(one.outcome.observed, one.spell.start, one.spell.end)));
     const admitted = refusals.filter((one) => one.spell.ending === 'admitted');
-    return {
+    const row = {
       target: outcome.target.text,
       prefix: spell.pair.prefix,
       origin_asn: originAsn(spell.pair.path, outcome.peer),
@@ -113,16 +103,20 @@ function targetRows(outcomes: Outcome[]): RejectedRow[] {
       as_path: spell.pair.path,
       taken_on_trust_by: (seeds.get(key) ?? []).map(({ peer }) => peer.ip).join(' '),
     };
+    return { row, refusals };
   });
 }
 
-export function rejectedRows(replay: Replay): RejectedRow[] {
+/** The gravest first. */
+export function rejections(replay: Replay): Rejection[] {
   return [...groupBy(replay.outcomes, (outcome) => outcome.target).values()]
-    .flatMap(targetRows)
+    .flatMap(targetRejections)
     .sort(
-      (a, b) =>
+      ({ row: a }, { row: b }) =>
         REASONS.indexOf(a.reason) - REASONS.indexOf(b.reason) ||
         b.peers - a.peers ||
         b.rejected_seconds - a.rejected_seconds,
     );
 }
+
+export const rejectedRows = (replay: Replay): RejectedRow[] => rejections(replay).map(({ row }) => row);

@@ -2,42 +2,13 @@ import { groupBy, sum } from '../../../base/grouping.js';
 import { duration } from '../intervals.js';
 import { onePathReachable } from '../replay/one-path.js';
 import type { Outcome, Replay } from '../replay/replay.js';
+import type { ReplayRow, SettingCells, Totals } from './columns.js';
 import { admissions } from './delays.js';
-
-export type Totals = {
-  seeded: number;
-  accepted: number;
-  rejected: number;
-  observed_seconds: number;
-  reachable_seconds: number;
-  reachable_filtered_seconds: number;
-};
 
 type Named = { target: string; name: string };
 type OnePath = { reachable_one_path_seconds: number };
 
-export type TargetRow = Named & Totals;
-export type OnePathRow = Named & Omit<Totals, 'seeded' | 'accepted' | 'rejected'> & OnePath;
-export type SummaryRow = Totals &
-  OnePath & { verifications: number; admitted: number; median_delay_seconds: number | null };
-
-export type SettingCells = {
-  period_seconds: number;
-  admit_after_seconds: number;
-  min_usage: number;
-  alpha: number;
-  reverify: number;
-  verifier: string;
-};
-
-export const SETTING_COLUMNS = [
-  'period_seconds',
-  'admit_after_seconds',
-  'min_usage',
-  'alpha',
-  'reverify',
-  'verifier',
-] as const;
+export type TargetRow = ReplayRow<'targets'>;
 
 export function settingCells({ settings, verifier }: Replay): SettingCells {
   const { period, admitAfter, minUsage, alpha, reverify } = settings;
@@ -68,7 +39,7 @@ export function targetRows(replay: Replay): TargetRow[] {
   return perTarget(replay, totals);
 }
 
-export function onePathRows(replay: Replay): OnePathRow[] {
+export function onePathRows(replay: Replay): ReplayRow<'one-path'>[] {
   return perTarget(replay, (outcomes) => {
     const { observed_seconds, reachable_seconds, reachable_filtered_seconds } = totals(outcomes);
     const simple = onePath(outcomes, replay.settings.period);
@@ -76,7 +47,7 @@ export function onePathRows(replay: Replay): OnePathRow[] {
   });
 }
 
-export function summaryRows({ outcomes, settings }: Replay): SummaryRow[] {
+export function summaryRows({ outcomes, settings }: Replay): ReplayRow<'summary'>[] {
   const delays = Float64Array.from(outcomes.flatMap(admissions), (admission) => admission.delay).sort();
   const middle = (delays.length - 1) / 2;
   return [
