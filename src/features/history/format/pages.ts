@@ -1,0 +1,125 @@
+/** A segment file is a line that names its format, compressed pages with checksums, and the place of its index. */
+import { randomUUID } from 'node:crypto';
+import { closeSync, fstatSync, fsyncSync, mkdirSync, openSync, readSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { crc32, deflateRawSync, inflateRawSync } from 'node:zlib';
+import { BgptraceError, messageOf } from '../../../base/errors.js';
+import { MAGIC, PAGE_HEAD, type SegmentIndex, SUFFIX } from './layout.js';
+import { LONGEST_VARINT, packWords, unpackWords } from './varints.js';
+
+const TRAILER = 4;
+const FASTEST = 1;
+
+export class PageWriter {
+  private readonly parts: Uint8Array[] = [MAGIC];
+  private size = MAGIC.length;
+  private packed = new Uint8Array(0);
+
+  /** Adds a page of the first words, and returns its place. */
+  add(words: Int32Array, count: number): number {
+    if (this.packed.length < count * LONGEST_VARINT) this.packed = new Uint8Array(2 * count * LONGEST_VARINT);
+    return this.addBytes(this.packed.subarray(0, packWords(words, count, this.packed)));
+  }
+
+  /** Writes the file under a new name, and returns once it is on the disk. */
+  save(folder: string, index: SegmentIndex): { file: string; bytes: number } {
+    const trailer = Buffer.alloc(TRAILER);
+    trailer.writeUInt32BE(this.addBytes(Buffer.from(JSON.stringify(index))));
+    const file = randomUUID() + SUFFIX;
+    const path = join(folder, file);
+    mkdirSync(folder, { recursive: true });
+    try {
+      writeFileSync(path, Buffer.concat([...this.parts, trailer]), { flag: 'wx', flush: true });
+    } catch (error) {
+      rmSync(path, { force: true });
+      throw error;
+    }
+    flushFolder(folder);
+    return { file, bytes: this.size + TRAILER };
+  }
+
+  private addBytes(bytes: Uint8Array): number {
+    const at = this.size;
+    const deflated = deflateRawSync(bytes, { level: FASTEST });
+    const page = Buffer.allocUnsafe(PAGE_HEAD + deflated.length);
+    page.writeUInt32BE(deflated.length);
+    page.writeUInt32BE(crc32(deflated), 4);
+    deflated.copy(page, PAGE_HEAD);
+    this.parts.push(page);
+    this.size += page.length;
+    return at;
+  }
+}
+
+export function flushFolder(folder: string): void {
+  if (process.platform === 'win32') return;
+  const descriptor = openSync(folder, 'r');
+  try {
+    fsyncSync(descriptor);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+/** Opens its file for each read, since one question may need thousands of files at once. */
+export class PageReader {
+  private whole: Buffer | undefined;
+
+  constructor(
+    private readonly path: string,
+    private readonly size: number,
+  ) {}
+
+  /** Reads all of the file now, because it may be removed before it is needed. */
+  preload(): void {
+    this.whole = this.read(0, this.size);
+  }
+
+  index(): SegmentIndex {
+    if (!this.read(0, MAGIC.length).equals(MAGIC)) throw this.damaged('is of another format');
+    return JSON.parse(this.page(this.read(this.size - TRAILER, TRAILER).readUInt32BE()).toString());
+  }
+
+  words(at: number): Int32Array {
+    return unpackWords(this.page(at));
+  }
+
+  private page(at: number): Buffer {
+    const head = this.read(at, PAGE_HEAD);
+    const deflated = this.read(at + PAGE_HEAD, head.readUInt32BE());
+    if (deflated.length === 0 || crc32(deflated) !== head.readUInt32BE(4))
+      throw this.damaged(`is damaged in the page at byte ${at}`);
+    return inflateRawSync(deflated);
+  }
+
+  private read(at: number, length: number): Buffer {
+    if (at + length > this.size) throw this.damaged(`is damaged near byte ${Math.min(at, this.size)}`);
+    if (this.whole) return this.whole.subarray(at, at + length);
+    const descriptor = this.open();
+    try {
+      const { size } = fstatSync(descriptor);
+      if (size !== this.size) throw this.damaged(`has ${size} bytes, and should have ${this.size}`);
+      const bytes = Buffer.allocUnsafe(length);
+      readSync(descriptor, bytes, 0, length, at);
+      return bytes;
+    } finally {
+      closeSync(descriptor);
+    }
+  }
+
+  private open(): number {
+    try {
+      return openSync(this.path, 'r');
+    } catch (error) {
+      const isMissing = (error as NodeJS.ErrnoException).code === 'ENOENT';
+      throw this.damaged(isMissing ? 'is missing' : `cannot be read (${messageOf(error)})`);
+    }
+  }
+
+  private damaged(what: string): Error {
+    return new BgptraceError(
+      `the history file ${this.path} ${what}; restore it from a copy, or analyse the inputs into a new --db`,
+      { code: 'bad_history' },
+    );
+  }
+}

@@ -1,0 +1,66 @@
+import { MAX_WORDS } from '../../../formats/bgp/canonical.js';
+import type { Filters } from '../../../query/filters.js';
+import {
+  communitiesAt,
+  communityCount,
+  LARGE_WORDS,
+  largeCommunitiesAt,
+  largeCommunityBytes,
+} from '../format/set-parts.js';
+import type { Entry } from './entry.js';
+import type { Segment } from './segment.js';
+
+const set = new Int32Array(MAX_WORDS);
+const [UNTESTED, FAILS, PASSES] = [0, 1, 2];
+
+export const filtersAttributes = ({ originAsn, asPath, community }: Filters): boolean =>
+  Boolean(originAsn ?? asPath ?? community);
+
+/** Remembers a test's result for each entry of each segment's dictionary. */
+function remembered(entryOf: (entry: Entry) => number, test: (entry: Entry) => boolean): (entry: Entry) => boolean {
+  const bySegment = new WeakMap<Segment, Uint8Array>();
+  return (entry) => {
+    const number = entryOf(entry);
+    if (number === 0) return false;
+    let results = bySegment.get(entry.segment);
+    if (!results || number >= results.length) {
+      const longer = new Uint8Array(2 * number);
+      longer.set(results ?? []);
+      results = longer;
+      bySegment.set(entry.segment, results);
+    }
+    if (results[number] === UNTESTED) results[number] = test(entry) ? PASSES : FAILS;
+    return results[number] === PASSES;
+  };
+}
+
+/** A row's communities, standard and large, each as its two or three numbers. */
+export function communitiesOf(entry: Entry): number[][] {
+  if (entry.rest === 0) return [];
+  entry.writeAttributes(set, 0);
+  const at = communitiesAt(set, 0);
+  const found = Array.from(set.subarray(at, at + communityCount(set, 0)), (word) => [word >>> 16, word & 0xffff]);
+  const large = largeCommunitiesAt(set, 0);
+  for (let i = large; i + LARGE_WORDS <= large + largeCommunityBytes(set, large) / 4; i += LARGE_WORDS)
+    found.push([set[i] >>> 0, set[i + 1] >>> 0, set[i + 2] >>> 0]);
+  return found;
+}
+
+/** Whether a row's attributes pass the filters. For a withdrawal those are the attributes of the route withdrawn. */
+export function attributeFilter({ originAsn, asPath, community }: Filters): (entry: Entry) => boolean {
+  const patterns = community?.map((text) => text.split(':').map((part) => (part === '*' ? undefined : Number(part))));
+  const origins = originAsn && new Set(originAsn);
+  const hasPath = remembered(
+    (entry) => entry.path,
+    (entry) => (origins?.has(entry.originAsn) ?? true) && (asPath?.some((one) => one.test(entry.pathText)) ?? true),
+  );
+  const isWanted = (carried: number[]): boolean =>
+    patterns?.some(
+      (parts) => parts.length === carried.length && parts.every((part, i) => (part ?? carried[i]) === carried[i]),
+    ) === true;
+  const hasCommunity = remembered(
+    (entry) => entry.rest,
+    (entry) => communitiesOf(entry).some(isWanted),
+  );
+  return (entry) => (!(origins || asPath) || hasPath(entry)) && (!patterns || hasCommunity(entry));
+}

@@ -1,0 +1,149 @@
+/** Replacing segments by others: joining small ones, and dropping old ones. Both leave the old files to `pruneHistory`. */
+import { MAX_WORDS } from '../../formats/bgp/canonical.js';
+import type { Database } from '../../store/database.js';
+import * as layout from './format/layout.js';
+import { ROWS_IN_SEGMENT, SegmentDraft } from './format/segment-draft.js';
+import { type SegmentFacts, writeSegment } from './format/write-segment.js';
+import { changesByPrefix } from './reader/by-route.js';
+import { entriesByTime } from './reader/by-time.js';
+import { Entry } from './reader/entry.js';
+import { History, type ListedSegment, whyNoHistory } from './reader/history.js';
+import { Scan } from './reader/scan.js';
+import type { HistoryPeer } from './reader/segment.js';
+import type { StoredPrefix } from './reader/stored-prefix.js';
+import { revealsTable } from './tables.js';
+
+/** So many segments of about one size are joined, so a row is written again only a few times. */
+const JOINED_AT_ONCE = 16;
+/** Larger segments than this stay as they are. */
+const SMALL_ROWS = ROWS_IN_SEGMENT / JOINED_AT_ONCE;
+/** Dropping writes the tables again, so it waits until it frees this share of what it would write. */
+const LEAST_GAIN = 0.25;
+
+const set = new Int32Array(MAX_WORDS);
+
+/** Writes stored rows into new segments. */
+class Copier {
+  private readonly written: SegmentFacts[] = [];
+  private readonly draft = new SegmentDraft();
+  private readonly peers = new Map<HistoryPeer, number>();
+  private readonly prefixes = new Map<string, number>();
+  private lastPrefix: StoredPrefix | undefined;
+  private lastNumber = 0;
+
+  constructor(private readonly folder: string) {}
+
+  add(entry: Entry, kind = entry.kind): void {
+    const { draft, peers } = this;
+    const { peer, prefix } = entry;
+    if (draft.isFull) this.flush();
+    if (entry.rest !== 0) {
+      entry.writeAttributes(set, 0);
+      draft.useAttributes(set, 0);
+    } else if (entry.path !== 0) draft.useOrigin(entry.originAsn);
+    else draft.useNoAttributes();
+    const detail = entry.detailWords();
+    draft.useDetail(detail, 0, detail.length, entry.microseconds);
+    if (!peers.has(peer)) peers.set(peer, draft.peers.push({ ip: peer.ip, asn: peer.asn, index: peer.index }) - 1);
+    if (prefix !== this.lastPrefix) {
+      const key = `${prefix.family} ${prefix.text}`;
+      this.lastNumber = this.prefixes.get(key) ?? draft.addPrefix(prefix.family, prefix.length, prefix.words);
+      this.lastPrefix = prefix;
+      this.prefixes.set(key, this.lastNumber);
+    }
+    draft.add(entry.time, peers.get(peer) as number, kind, this.lastNumber, entry.value);
+  }
+
+  flush(): SegmentFacts[] {
+    if (this.draft.size > 0) this.written.push(writeSegment(this.draft, this.folder));
+    this.peers.clear();
+    this.prefixes.clear();
+    this.lastPrefix = undefined;
+    return this.written;
+  }
+}
+
+function replace(db: Database, old: ListedSegment[], written: SegmentFacts[], idOf: (i: number) => number): void {
+  const remove = db.prepare('DELETE FROM history_segments WHERE id = ?');
+  const add = db.prepare(
+    'INSERT INTO history_segments VALUES (@id, @collectorId, @file, @start, @end, @rows, @bytes, 0)',
+  );
+  for (const { id } of old) remove.run(id);
+  for (const [i, facts] of written.entries()) add.run({ ...facts, id: idOf(i), collectorId: old[0].collectorId });
+}
+
+/** The newest segments that are small, if enough of them are no larger than the others among them together. */
+function toJoin<Sized extends { rows: number }>(segments: Sized[]): Sized[] {
+  const small = segments.slice(segments.findLastIndex(({ rows }) => rows > SMALL_ROWS) + 1);
+  let later = small.reduce((sum, { rows }) => sum + rows, 0);
+  for (const [i, { rows }] of small.slice(0, 1 - JOINED_AT_ONCE).entries()) {
+    later -= rows;
+    if (rows * (JOINED_AT_ONCE / 4) <= later) return small.slice(i);
+  }
+  return [];
+}
+
+/** Frequent checkpoints leave many small segments. Call before a commit, when all lanes' rows are in. */
+export function compactHistory(db: Database): void {
+  const settled = db.prepare<[number], { id: number; rows: number }>(
+    'SELECT id, rows FROM history_segments WHERE collector_id = ? AND NOT provisional ORDER BY id',
+  );
+  for (const collectorId of db.prepare<[], number>('SELECT id FROM collectors').pluck().all()) {
+    const ids = new Set(toJoin(settled.all(collectorId)).map(({ id }) => id));
+    if (ids.size === 0 || whyNoHistory(db)) continue;
+    const history = new History(db, ({ id }) => ids.has(id));
+    const copier = new Copier(layout.historyFolder(db.name));
+    for (const rows of new Scan(history, { kinds: () => true }).blocks())
+      for (let row = 0; row < rows.size; row++) copier.add(new Entry(rows, row));
+    const written = copier.flush();
+    // Only segments with enormous attributes can come out as more than went in.
+    if (written.length <= ids.size) replace(db, history.segments, written, (i) => history.segments[i].id);
+  }
+}
+
+/** Writes what later rows depend on: each route's last change, and that a peer's table is known. */
+function summarize(history: History, keptFrom: number): SegmentFacts[] {
+  const copier = new Copier(layout.historyFolder(history.database));
+  for (const { routes } of changesByPrefix(history, {})) {
+    for (const changes of routes) {
+      const last = changes[changes.length - 1];
+      if (layout.setsRoute(last.kind)) copier.add(last, layout.HELD);
+      // A segment that stays may hold an earlier announcement.
+      else if (last.time >= keptFrom) copier.add(last);
+    }
+  }
+  const known = new Set<HistoryPeer>();
+  for (const entry of entriesByTime(history, { kinds: layout.isSessionEvent }))
+    if (revealsTable(entry) && !known.has(entry.peer) && known.add(entry.peer)) copier.add(entry);
+  return copier.flush();
+}
+
+/**
+ * Forgets what happened before a time, and keeps the tables as they were then. Questions about that time are refused
+ * at once, and its files go when that is worth the work. Call before a commit, when all lanes' rows are in.
+ */
+export function dropHistoryBefore(db: Database, time: number): void {
+  if (whyNoHistory(db)) return;
+  const cut = Math.ceil(time);
+  const all = new History(db);
+  for (const collector of new Set(all.segments.map((listed) => listed.collector))) {
+    const own = all.segments.filter((listed) => listed.collector === collector);
+    const start = all.spans.find((span) => span.collector === collector)?.start ?? cut;
+    const droppedUntil = Math.max(...all.missing.filter((one) => one.collector === collector).map(({ end }) => end));
+    if (cut <= start || cut - 1 <= droppedUntil) continue;
+    db.prepare('DELETE FROM missing_history WHERE collector_id = ?').run(own[0].collectorId);
+    db.prepare("INSERT INTO missing_history VALUES (?, ?, ?, 'dropped')").run(own[0].collectorId, start, cut - 1);
+
+    // Summaries have ids below 1, so that they come first.
+    const kept = own.findIndex((listed) => listed.provisional || listed.end >= cut);
+    const old = kept < 0 ? own : own.slice(0, kept);
+    const rowsOf = (segments: ListedSegment[]): number => segments.reduce((sum, { rows }) => sum + rows, 0);
+    const summarized = rowsOf(old.filter(({ id }) => id < 1));
+    if (rowsOf(old) - summarized <= LEAST_GAIN * summarized) continue;
+    const ids = new Set(old.map(({ id }) => id));
+    const keptFrom = own.slice(old.length).reduce((least, listed) => Math.min(least, listed.start), cut);
+    const written = summarize(new History(db, ({ id }) => ids.has(id)), keptFrom);
+    const lowest = db.prepare<[], number>('SELECT min(0, min(id)) FROM history_segments').pluck().get() as number;
+    replace(db, old, written, (i) => lowest - written.length + i);
+  }
+}

@@ -1,0 +1,113 @@
+import type { Collector } from '../../../engine/collector.js';
+import type { Listener } from '../../../engine/listener.js';
+import { AS_TRANS } from '../../../formats/bgp/address.js';
+import type { Attributes } from '../../../formats/bgp/attributes.js';
+import { canonicalize, MAX_WORDS } from '../../../formats/bgp/canonical.js';
+import type { Nlri } from '../../../formats/bgp/nlri.js';
+import type { Update } from '../../../formats/bgp/update.js';
+import type { Peer } from '../../../formats/peers.js';
+import type { RecordHead } from '../../../formats/sink.js';
+import * as layout from '../format/layout.js';
+import { type LaneRows, NO_PREFIX } from './lane-rows.js';
+import { writeListOrder } from './list-order.js';
+
+const { DETAIL_HEAD } = layout;
+const detail = new Int32Array(MAX_WORDS);
+const set = new Int32Array(MAX_WORDS);
+
+const pathIdBit = (nlri: Nlri): number => (nlri.addPath ? 1 << nlri.family : 0);
+const runBit = (nlri: Nlri): number => (nlri.isEmpty ? 0 : pathIdBit(nlri));
+
+/** Sees each record just after the engine has applied it, and keeps what the engine does not. */
+export class RecordTap implements NonNullable<Listener['tap']> {
+  /** The attribute id and the time of the last row, if that row is what the record in hand did to a table. */
+  loaded = 0;
+  loadedAt = 0;
+
+  constructor(
+    private readonly collector: Collector,
+    private readonly rows: LaneRows,
+  ) {}
+
+  update(head: RecordHead, peer: Peer, update: Update): void {
+    const { withdrawn, mpWithdrawn, announced, mpAnnounced } = update;
+    if (!head.local) {
+      const pathIds = runBit(withdrawn) | runBit(mpWithdrawn) | runBit(announced) | runBit(mpAnnounced);
+      this.note(head, peer, pathIds, update.attributes);
+      return;
+    }
+    for (const nlri of [withdrawn, mpWithdrawn, announced, mpAnnounced]) {
+      if (nlri.isEmpty) continue;
+      const attributes = nlri === announced || nlri === mpAnnounced ? update.attributesOf(nlri) : undefined;
+      for (nlri.rewind(); nlri.next(); ) this.route(head, peer, nlri, attributes);
+    }
+  }
+
+  route(head: RecordHead, peer: Peer, nlri: Nlri, attributes: Attributes | undefined): void {
+    if (!head.local) this.note(head, peer, pathIdBit(nlri), attributes);
+    else this.addRoute(head, peer, attributes ? layout.SENT_ANNOUNCEMENT : layout.SENT_WITHDRAWAL, nlri, attributes);
+  }
+
+  state(head: RecordHead, peer: Peer, from: number, to: number): void {
+    const { rows, collector } = this;
+    if (!collector.counts(collector.clock)) return;
+    rows.makeRoom();
+    this.describe(head, peer, collector.clock, 0);
+    rows.draft.useNoAttributes();
+    rows.draft.useDetail(detail, 0, DETAIL_HEAD, head.microseconds);
+    rows.add(collector.clock, peer, layout.STATE, NO_PREFIX, (from << 16) | to);
+  }
+
+  ribEntry(head: RecordHead, peer: Peer, nlri: Nlri, attributes: Attributes): void {
+    const { loaded, loadedAt, rows } = this;
+    if (loaded === 0) {
+      this.addRoute(head, peer, layout.LISTED, nlri, attributes);
+      return;
+    }
+    this.loaded = 0;
+    this.describe(head, peer, loadedAt, pathIdBit(nlri));
+    const size = writeListOrder(attributes, this.collector.track(peer).pool.words, loaded, detail, DETAIL_HEAD);
+    rows.draft.useDetail(detail, 0, size, head.microseconds);
+    rows.draft.amendLast(layout.LOADED);
+  }
+
+  /** Notes the record for the updates that it has added to the log. */
+  private note(head: RecordHead, peer: Peer, pathIds: number, attributes: Attributes | undefined): void {
+    this.loaded = 0;
+    const { log, pool } = this.collector.track(peer);
+    const notes = this.rows.notesOf(peer);
+    if (log.length === notes.updates) return;
+    this.describe(head, peer, this.collector.clock, pathIds);
+    // A message's announcements come after its withdrawals.
+    const announced = log.after(log.length - 1);
+    const size =
+      attributes && announced !== 0
+        ? writeListOrder(attributes, pool.words, announced, detail, DETAIL_HEAD)
+        : DETAIL_HEAD;
+    notes.add(log.length - notes.updates, head.microseconds, detail, size);
+  }
+
+  /** Adds a route that changes no table. */
+  private addRoute(head: RecordHead, peer: Peer, kind: number, nlri: Nlri, attributes: Attributes | undefined): void {
+    const { rows, collector } = this;
+    const { draft } = rows;
+    if (!collector.counts(collector.clock)) return;
+    rows.makeRoom();
+    this.describe(head, peer, collector.clock, pathIdBit(nlri));
+    let size = DETAIL_HEAD;
+    if (attributes) {
+      canonicalize(attributes, set);
+      draft.useAttributes(set, 0);
+      size = writeListOrder(attributes, set, 0, detail, DETAIL_HEAD);
+    } else draft.useNoAttributes();
+    draft.useDetail(detail, 0, size, head.microseconds);
+    rows.add(collector.clock, peer, kind, rows.prefixId(nlri), nlri.pathId);
+  }
+
+  private describe(head: RecordHead, peer: Peer, time: number, pathIds: number): void {
+    detail[layout.MRT_TYPE] = head.type;
+    detail[layout.FORM] = pathIds | (head.asn === AS_TRANS ? layout.NAMES_AS_TRANS : 0);
+    detail[layout.LAG] = time - head.time;
+    detail[layout.PHASE] = this.rows.notesOf(peer).phaseAt(time);
+  }
+}
