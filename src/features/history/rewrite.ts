@@ -63,13 +63,16 @@ class Copier {
   }
 }
 
-function replace(db: Database, old: ListedSegment[], written: SegmentFacts[], idOf: (i: number) => number): void {
+/** The new segments take the first ids of the old, and so their place in the order. */
+function replace(db: Database, old: ListedSegment[], written: SegmentFacts[]): void {
+  // Only enormous attributes could make more segments come out than went in.
+  if (written.length > old.length) return;
   const remove = db.prepare('DELETE FROM history_segments WHERE id = ?');
   const add = db.prepare(
     'INSERT INTO history_segments VALUES (@id, @collectorId, @file, @start, @end, @rows, @bytes, 0)',
   );
   for (const { id } of old) remove.run(id);
-  for (const [i, facts] of written.entries()) add.run({ ...facts, id: idOf(i), collectorId: old[0].collectorId });
+  for (const [i, facts] of written.entries()) add.run({ ...facts, id: old[i].id, collectorId: old[0].collectorId });
 }
 
 /** The newest segments that are small, if enough of them are no larger than the others among them together. */
@@ -95,9 +98,7 @@ export function compactHistory(db: Database): void {
     const copier = new Copier(layout.historyFolder(db.name));
     for (const rows of new Scan(history, { kinds: () => true }).blocks())
       for (let row = 0; row < rows.size; row++) copier.add(new Entry(rows, row));
-    const written = copier.flush();
-    // Only segments with enormous attributes can come out as more than went in.
-    if (written.length <= ids.size) replace(db, history.segments, written, (i) => history.segments[i].id);
+    replace(db, history.segments, copier.flush());
   }
 }
 
@@ -126,6 +127,7 @@ export function dropHistoryBefore(db: Database, time: number): void {
   if (whyNoHistory(db)) return;
   const cut = Math.ceil(time);
   const all = new History(db);
+  const liveRoutes = db.prepare('SELECT total(routes) FROM peers WHERE collector_id = ?').pluck();
   for (const collector of new Set(all.segments.map((listed) => listed.collector))) {
     const own = all.segments.filter((listed) => listed.collector === collector);
     const start = all.spans.find((span) => span.collector === collector)?.start ?? cut;
@@ -134,16 +136,13 @@ export function dropHistoryBefore(db: Database, time: number): void {
     db.prepare('DELETE FROM missing_history WHERE collector_id = ?').run(own[0].collectorId);
     db.prepare("INSERT INTO missing_history VALUES (?, ?, ?, 'dropped')").run(own[0].collectorId, start, cut - 1);
 
-    // Summaries have ids below 1, so that they come first.
     const kept = own.findIndex((listed) => listed.provisional || listed.end >= cut);
     const old = kept < 0 ? own : own.slice(0, kept);
-    const rowsOf = (segments: ListedSegment[]): number => segments.reduce((sum, { rows }) => sum + rows, 0);
-    const summarized = rowsOf(old.filter(({ id }) => id < 1));
-    if (rowsOf(old) - summarized <= LEAST_GAIN * summarized) continue;
+    const routes = liveRoutes.get(own[0].collectorId) as number;
+    if (old.reduce((sum, { rows }) => sum + rows, 0) <= (1 + LEAST_GAIN) * routes) continue;
     const ids = new Set(old.map(({ id }) => id));
     const keptFrom = own.slice(old.length).reduce((least, listed) => Math.min(least, listed.start), cut);
     const written = summarize(new History(db, ({ id }) => ids.has(id)), keptFrom);
-    const lowest = db.prepare<[], number>('SELECT min(0, min(id)) FROM history_segments').pluck().get() as number;
-    replace(db, old, written, (i) => lowest - written.length + i);
+    replace(db, old, written);
   }
 }
