@@ -1,5 +1,4 @@
-import { parsePrefix } from '../formats/bgp/address.js';
-import { parseCommunity, parsePathPattern, parsePeerIp } from '../query/filter-values.js';
+import { parseCommunity, parsePathPattern, parsePeerIp, prefixFilters } from '../query/filter-values.js';
 import type { Filters } from '../query/filters.js';
 import type { FilterOptions, OneOrMany } from './filter-options.js';
 
@@ -13,13 +12,11 @@ export function parseFilters(options: FilterOptions): Filters {
     collector: asArray(options.collector),
     peerIp: asArray(options.peerIp)?.map(parsePeerIp),
     peerAsn: asArray(options.peerAsn),
-    prefix: asArray(options.prefix)?.map(parsePrefix),
+    ...prefixFilters(asArray(options.prefix), { includeSub, includeSuper }),
     originAsn: asArray(options.originAsn),
     asPath: asArray(options.asPath)?.map(parsePathPattern),
     community: asArray(options.community)?.map(parseCommunity),
     ipVersion,
-    includeSub,
-    includeSuper,
     start,
     end,
   };

@@ -2,20 +2,17 @@
 
 import { type ReplayOptions, replayRows } from '../features/path-filter/run-replay.js';
 import type { ReplayView } from '../features/path-filter/views/catalog.js';
-import type { Row } from '../output/table.js';
 import {
   type AnalyzeOptions as AllAnalyzeOptions,
   type AnalyzeResult,
   analyze as run,
 } from '../runs/analyze/analyze.js';
-import type { ReportName } from '../runs/report/catalog.js';
 import {
   type FetchOptions as AllFetchOptions,
   type FetchResult,
   fetchArchives as fetch,
 } from '../sources/archive/fetch.js';
-import { ANALYZE, checked, FETCH, REPLAY, REPORT } from './option-checks.js';
-import { type ReportOptions, report as reportRows } from './report.js';
+import { ANALYZE, checked, FETCH, REPLAY } from './option-checks.js';
 
 export type AnalyzeOptions = Omit<AllAnalyzeOptions, 'retryDelay'>;
 export type FetchOptions = Omit<AllFetchOptions, 'retryDelay' | 'onFile'>;
@@ -35,9 +32,4 @@ export function replay<View extends ReplayView = 'targets'>(
   options: ReplayOptions<View> = {},
 ): ReturnType<typeof replayRows<View>> {
   return replayRows(checked('replay', options, REPLAY));
-}
-
-/** The rows that `bgptrace report NAME --format json` prints. */
-export function report(name: ReportName, options: ReportOptions = {}): Row[] {
-  return reportRows(name, checked('report', options, REPORT));
 }

@@ -77,22 +77,6 @@ export const FILTERS = {
   end: TIME,
 };
 
-export const REPORT = {
-  db: TEXT,
-  collector: list(TEXT),
-  peerIp: list(TEXT),
-  peerAsn: list(WHOLE),
-  ipVersion: IP_VERSION,
-  prefix: list(TEXT),
-  includeSub: FLAG,
-  includeSuper: FLAG,
-  originAsn: list(WHOLE),
-  start: TIME,
-  end: TIME,
-  bin: SECONDS,
-  limit: WHOLE,
-};
-
 export const REPLAY = {
   db: TEXT,
   view: TEXT,

@@ -1,38 +1,46 @@
-import { formatAddress, parseAddress, parsePrefix } from '../formats/bgp/address.js';
-import type { Row } from '../output/table.js';
-import type { ReportName } from '../runs/report/catalog.js';
-import { runReport } from '../runs/report/run-report.js';
+import type { Columns, RowOf } from '../output/columns.js';
+import { findReport, type Reports } from '../runs/report/catalog.js';
+import { reportRows } from '../runs/report/run-report.js';
 import { DEFAULT_DATABASE, withDatabase } from '../store/database.js';
+import type { FilterOptions } from './filter-options.js';
+import { parseFilters } from './filters.js';
+import { checked, FILTERS, SECONDS, TEXT, TIME, WHOLE } from './option-checks.js';
 
-/** The options of `bgptrace report`. Values in one list mean or; different options mean and. */
-export interface ReportOptions {
+export type ReportName = keyof Reports;
+
+/** The row of each report. Its cells are those that `bgptrace report NAME --columns` explains. */
+export type ReportRows = { [Name in ReportName]: RowOf<Reports[Name]['columns']> };
+
+type Groupings<Name extends ReportName> = NonNullable<Reports[Name]['by']>;
+
+type ReportRow<Name extends ReportName, By> = By extends keyof Groupings<Name>
+  ? Groupings<Name>[By] extends { columns: infer Declared extends Columns }
+    ? RowOf<Declared>
+    : never
+  : ReportRows[Name];
+
+/** The options of `bgptrace report`. */
+export interface ReportOptions extends FilterOptions {
   /** `bgptrace.db` by default. */
   db?: string;
-  collector?: string[];
-  peerIp?: string[];
-  peerAsn?: number[];
-  ipVersion?: 4 | 6;
-  prefix?: string[];
-  includeSub?: boolean;
-  includeSuper?: boolean;
-  originAsn?: number[];
-  /** Epoch seconds; `end` is exclusive. */
-  start?: number;
-  end?: number;
-  /** Seconds in a bin of the timeline. */
+  /** Seconds in a bin of `timeline`. */
   bin?: number;
+  /** For `timeline`, peer or collector. For `tables`, peer or origin. */
+  by?: 'peer' | 'collector' | 'origin';
+  /** The instant of `tables`, in epoch seconds. */
+  at?: number;
   limit?: number;
 }
 
+const OPTIONS = { ...FILTERS, db: TEXT, bin: SECONDS, by: TEXT, at: TIME, limit: WHOLE };
+
 /** The rows that `bgptrace report NAME --format json` prints. */
-export function report(
-  name: ReportName,
-  { db = DEFAULT_DATABASE, prefix, peerIp, limit, ...options }: ReportOptions = {},
-): Row[] {
-  const parsed = {
-    prefix: prefix?.map(parsePrefix),
-    peerIp: peerIp?.map((ip) => formatAddress(parseAddress(ip))),
-    limit: limit || undefined,
-  };
-  return withDatabase(db, 'read', (open) => runReport(open, name, { ...options, ...parsed }).rows);
+export function report<Name extends ReportName, By extends ReportOptions['by'] = undefined>(
+  name: Name,
+  options: ReportOptions & { by?: By } = {},
+): ReportRow<Name, By>[] {
+  const { db = DEFAULT_DATABASE, bin, by, at, limit } = checked<ReportOptions>('report', options, OPTIONS);
+  const declared = findReport(String(name), by);
+  const request = { ...parseFilters(options), bin, at, limit: limit || undefined };
+  return withDatabase(db, 'read', (open) => reportRows(open, declared, request)) as ReportRow<Name, By>[];
 }

@@ -1,23 +1,29 @@
 import { Option } from 'commander';
-import { UsageError } from '../base/errors.js';
 import { parseAsn, parsePrefix } from '../formats/bgp/address.js';
-import { parseCommunity, parsePathPattern, parsePeerIp } from '../query/filter-values.js';
-import type { Filters } from '../query/filters.js';
+import { parseCommunity, parsePathPattern, parsePeerIp, prefixFilters } from '../query/filter-values.js';
+import type { Filters, PathPattern } from '../query/filters.js';
 import { list, parsed, type RangeFlags, rangeOf } from './options.js';
 
-export interface FilterFlags extends Omit<Filters, 'ipVersion' | 'collector'>, RangeFlags {
+export interface FilterFlags extends Omit<Filters, 'ipVersion' | 'collector' | 'prefix'>, RangeFlags {
+  prefix?: string[];
   ipv4?: boolean;
   ipv6?: boolean;
 }
 
 /** Commas part the patterns, except inside braces or brackets, where they belong to the pattern. */
-function parsePathPatterns(text: string, previous: RegExp[] = []): RegExp[] {
+function parsePathPatterns(text: string, previous: PathPattern[] = []): PathPattern[] {
   return [...previous, ...text.split(/,(?![^{[]*[}\]])/).map(parsePathPattern)];
+}
+
+/** It stays text, since a bare address means more than its host route. */
+function checkedPrefix(text: string): string {
+  parsePrefix(text);
+  return text;
 }
 
 /** The filters that counts can have. */
 export const countFilterOptions = (): Option[] => [
-  list('--prefix <prefix>', 'exactly this prefix', parsePrefix),
+  list('--prefix <prefix>', 'exactly this prefix; for an address, the prefixes that hold it', checkedPrefix),
   new Option('--include-sub', 'with --prefix, its more-specifics too'),
   new Option('--include-super', 'with --prefix, its less-specifics too'),
   list('--origin-asn <asn>', 'routes from this origin AS', parseAsn),
@@ -36,18 +42,7 @@ export const routeFilterOptions = (): Option[] => [
 
 export function filtersOf(flags: FilterFlags): Filters {
   const { prefix, includeSub, includeSuper, originAsn, peerIp, peerAsn, asPath, community } = flags;
-  if ((includeSub || includeSuper) && !prefix) throw new UsageError('--include-sub and --include-super need --prefix');
   const ipVersion = flags.ipv4 ? 4 : flags.ipv6 ? 6 : undefined;
-  return {
-    prefix,
-    includeSub,
-    includeSuper,
-    originAsn,
-    peerIp,
-    peerAsn,
-    asPath,
-    community,
-    ipVersion,
-    ...rangeOf(flags),
-  };
+  const prefixes = prefixFilters(prefix, { includeSub, includeSuper });
+  return { ...prefixes, originAsn, peerIp, peerAsn, asPath, community, ipVersion, ...rangeOf(flags) };
 }

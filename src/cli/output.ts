@@ -5,7 +5,7 @@ import { renderTable } from '../output/render.js';
 import type { OutputFormat, Table } from '../output/table.js';
 import { wrapped } from '../output/text-width.js';
 
-const WIDEST_PROSE = 100;
+export const WIDEST_PROSE = 100;
 
 if (process.env.NO_COLOR) {
   chalk.level = 0;

@@ -36,7 +36,7 @@ function checkDestination({ format, output }: TableFlags): void {
     throw new UsageError('--format parquet needs --output FILE');
 }
 
-async function asNamesOf(_flags: TableFlags): Promise<AsNames | undefined> {
+export async function asNamesOf(_flags: TableFlags<string>): Promise<AsNames | undefined> {
   return undefined;
 }
 

@@ -1,7 +1,7 @@
 import { DAY, formatTime, HOUR, MINUTE } from '../base/time.js';
 import { counted, formatCount, formatShare } from './cells.js';
-import type { Span } from './page/model.js';
-import type { Cell } from './table.js';
+import type { Cell } from './columns.js';
+import type { TimeRange } from './page/model.js';
 
 const UNITS = [
   ['day', DAY],
@@ -25,7 +25,7 @@ export function dayOf(time: number): string {
 }
 
 /** `from 02:30 to 02:35 on 5 Mar`. The day, or the year, is left out if the whole report is of one. */
-export function fromTo({ start, end }: Span, whole: Span): string {
+export function fromTo({ start, end }: TimeRange, whole: TimeRange): string {
   const isOne = (length: number): boolean => stamp(whole.start, length) === stamp(whole.end - 1, length);
   const on = (time: number): string => (isOne(10) ? '' : ` on ${dayOf(time)}${isOne(4) ? '' : ` ${stamp(time, 4)}`}`);
   const [from, to] = [start, end].map((time) => stamp(time, 16).slice(11));

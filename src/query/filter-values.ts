@@ -1,5 +1,7 @@
+import { createRequire } from 'node:module';
 import { messageOf, UsageError } from '../base/errors.js';
-import { formatAddress, parseAddress } from '../formats/bgp/address.js';
+import { formatAddress, type Prefix, parseAddress, parsePrefix } from '../formats/bgp/address.js';
+import type { Filters, PathPattern } from './filters.js';
 
 const COMMUNITY_NAMES: Record<string, string> = {
   'graceful-shutdown': '65535:0',
@@ -10,6 +12,9 @@ const COMMUNITY_NAMES: Record<string, string> = {
   'no-advertise': '65535:65282',
   'local-as': '65535:65283',
 };
+
+/** Without a repeat or a choice there is little to backtrack into, and JavaScript's engine is much the quicker. */
+const REPEATS = /[*+?{|]/;
 
 export function parseCommunity(text: string): string {
   const name = text.trim().toLowerCase().replaceAll('_', '-');
@@ -22,13 +27,43 @@ export function parseCommunity(text: string): string {
   return parts.map((part) => (part === '*' ? part : Number(part))).join(':');
 }
 
-/** A regular expression over AS paths, in which _ is a boundary, as on Cisco routers. */
-export function parsePathPattern(pattern: string): RegExp {
+/**
+ * A regular expression over AS paths, in which _ is a boundary, as on Cisco routers. RE2 takes linear time on any path.
+ * It has no back-references or look-around, so a pattern with those runs on JavaScript's own engine.
+ */
+export function parsePathPattern(pattern: string): PathPattern {
+  const source = pattern.replaceAll('_', '(?:^|$|[ ,{}()\\[\\]])');
+  let backtracking: RegExp;
   try {
-    return new RegExp(pattern.replaceAll('_', '(?:^|$|[ ,{}()[\\]])'));
+    backtracking = new RegExp(source);
   } catch (error) {
     throw new UsageError(`"${pattern}" is not a regular expression:${messageOf(error).split(':').at(-1)}`);
   }
+  if (!REPEATS.test(pattern)) return backtracking;
+  const { RE2JS, RE2JSException }: typeof import('re2js') = createRequire(import.meta.url)('re2js');
+  try {
+    const linear = RE2JS.compile(source);
+    return { test: (path) => linear.test(path) };
+  } catch (error) {
+    if (error instanceof RE2JSException) return backtracking;
+    throw error;
+  }
+}
+
+/** `--prefix` as filters. A bare address stands for every prefix that holds it. */
+export function prefixFilters(
+  texts: string[] | undefined,
+  { includeSub, includeSuper }: Filters,
+): Pick<Filters, 'prefix' | 'includeSub' | 'includeSuper'> {
+  if ((includeSub || includeSuper) && !texts) throw new UsageError('--include-sub and --include-super need --prefix');
+  const isAddress = (text: string): boolean => !text.includes('/');
+  const prefix = texts?.map(parsePrefix);
+  if (!texts?.some(isAddress) || includeSuper) return { prefix, includeSub, includeSuper };
+  if (texts.every(isAddress)) return { prefix, includeSub, includeSuper: true };
+  if (includeSub) throw new UsageError('with --include-sub, give --prefix only prefixes or only addresses');
+  const holders = (text: string): Prefix[] =>
+    Array.from({ length: parsePrefix(text).length + 1 }, (_, length) => parsePrefix(`${text.trim()}/${length}`));
+  return { prefix: texts.flatMap((text) => (isAddress(text) ? holders(text) : parsePrefix(text))) };
 }
 
 /** The one spelling under which a peer's address is stored. */

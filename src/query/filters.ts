@@ -1,5 +1,9 @@
 import { contains, type Prefix } from '../formats/bgp/address.js';
 
+export interface PathPattern {
+  test(path: string): boolean;
+}
+
 /** What narrows a result. Values of one filter mean or; different filters mean and. */
 export interface Filters {
   collector?: string[];
@@ -11,7 +15,7 @@ export interface Filters {
   includeSub?: boolean;
   includeSuper?: boolean;
   originAsn?: number[];
-  asPath?: RegExp[];
+  asPath?: PathPattern[];
   community?: string[];
   start?: number;
   end?: number;

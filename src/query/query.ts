@@ -2,7 +2,8 @@ import { UsageError } from '../base/errors.js';
 import { formatDuration } from '../base/time.js';
 import { CLASS_NAMES } from '../base/update-classes.js';
 import { parsePrefix } from '../formats/bgp/address.js';
-import type { Cell, Row, Table } from '../output/table.js';
+import type { Cell, Columns, Row, RowOf } from '../output/columns.js';
+import type { PEER_COLUMNS } from '../output/common-columns.js';
 import type { Database } from '../store/database.js';
 import { type Filters, matchesPrefix } from './filters.js';
 
@@ -11,6 +12,8 @@ export interface ReportRequest extends Filters {
   limit?: number;
   /** Seconds in a timeline's bin. */
   bin?: number;
+  /** The instant of `tables`. */
+  at?: number;
 }
 
 export const PEER = 'collector, peer_ip, peer_asn';
@@ -31,11 +34,15 @@ interface TimeColumn {
 /** One report's request as SQL. Its values are always bound. */
 export class Query {
   private readonly values: Record<string, string | number> = {};
+  /** @internal The library's row types are declared beside queries, and must not need the driver's types. */
+  readonly db: Database;
 
+  /** @internal */
   constructor(
-    readonly db: Database,
+    db: Database,
     readonly request: ReportRequest,
   ) {
+    this.db = db;
     if (request.prefix)
       db.function('wanted_prefix', (text: string) => Number(matchesPrefix(request, parsePrefix(text))));
   }
@@ -68,21 +75,41 @@ export class Query {
     return this.db.prepare<[object], T>(sql).all(this.values);
   }
 
-  /** The statement's rows, up to the limit. The columns named in `flags` become booleans. */
-  table(sql: string, notes: string[] = [], flags: string[] = []): Table {
+  /** A statement's rows one by one. No other statement can run meanwhile. */
+  each<T>(sql: string): Iterable<T> {
+    return this.db.prepare<[object], T>(sql).iterate(this.values);
+  }
+
+  /** The statement's rows, up to the limit. It selects the declared columns, by their names. */
+  select<Declared extends Columns>(columns: Declared, sql: string): RowOf<Declared>[] {
     const statement = this.db.prepare<[object], Cell[]>(`${sql} LIMIT ${Math.trunc(this.request.limit ?? -1)}`);
-    const columns = statement.columns().map(({ name }) => name);
+    const names = statement.columns().map(({ name }) => name);
+    const isFlag = names.map((name) => columns[name].type === 'flag');
     // Objects are made much sooner here than in the driver.
-    const rows = statement
+    return statement
       .raw()
       .all(this.values)
       .map((cells) => {
         const row: Row = {};
-        for (let i = 0; i < columns.length; i++) row[columns[i]] = cells[i];
-        return row;
+        for (let i = 0; i < names.length; i++)
+          row[names[i]] = isFlag[i] && cells[i] !== null ? cells[i] !== 0 : cells[i];
+        return row as RowOf<Declared>;
       });
-    for (const flag of flags) for (const row of rows) row[flag] = row[flag] === null ? null : row[flag] !== 0;
-    return { columns, rows, notes };
+  }
+
+  /** The first of some rows, up to the limit. */
+  limited<T>(rows: T[]): T[] {
+    return rows.slice(0, this.request.limit);
+  }
+
+  /** The peers that the filters let through, by id, in the order in which reports list them. */
+  peers(): Map<number, RowOf<typeof PEER_COLUMNS>> {
+    const { collector, peerIp, peerAsn } = this.request;
+    const query = new Query(this.db, { collector, peerIp, peerAsn });
+    const rows = query.rows<RowOf<typeof PEER_COLUMNS> & { peer_id: number }>(
+      `SELECT peer_id, ${PEER} FROM named_peers WHERE ${query.where()} ORDER BY ${BY_PEER}`,
+    );
+    return new Map(rows.map(({ peer_id, ...peer }) => [peer_id, peer]));
   }
 
   private bound({ column, bin }: TimeColumn, name: 'start' | 'end', operator: string): string | undefined {

@@ -1,5 +1,6 @@
 import type { Columns, RowOf } from '../output/columns.js';
 import type { Filters } from './filters.js';
+import type { HistoryQueries } from './history-queries.js';
 import type { Query } from './query.js';
 
 /** Filters that go together: a report takes all of a group or none. */
@@ -17,15 +18,23 @@ export interface Report<Name extends string = string, Declared extends Columns =
   about: string;
   /** Every report also takes `collector`. */
   filters: (keyof typeof FILTER_GROUPS)[];
+  options?: ('bin' | 'at')[];
   columns: Declared;
   /** Sentences under the table, on how to read it. */
-  notes?: string[];
+  notes?: string[] | ((query: Query) => string[]);
   whenEmpty: string;
   /** Rows that the table format gets unless `--limit` says otherwise. */
   terminalRows?: number;
-  rows(query: Query): RowOf<Declared>[];
+  /** What `--by` can turn it into. */
+  by?: Record<string, Report>;
+  rows(query: Query, history: HistoryQueries): RowOf<Declared>[];
 }
 
-export const declareReport = <const Name extends string, Declared extends Columns>(
-  report: Report<Name, Declared>,
-): Report<Name, Declared> => report;
+export const declareReport = <const Name extends string, Declared extends Columns, By = Record<never, Report>>(
+  report: Report<Name, Declared> & { by?: By },
+): Omit<Report<Name, Declared>, 'by'> & { by?: By } => report;
+
+export const EVERY_FILTER: Report['filters'] = ['peer', 'time', 'family', 'prefix', 'attributes'];
+
+/** The row of a report. */
+export type RowIn<One extends Report> = RowOf<One['columns']>;

@@ -1,7 +1,7 @@
 import { DAY, HOUR, MINUTE } from '../../base/time.js';
 import { formatCount } from '../cells.js';
 import { bytesOf, dayOf, MONTHS, stamp } from '../words.js';
-import type { Span } from './model.js';
+import type { TimeRange } from './model.js';
 
 export interface Tick {
   /** From 0 at the axis's start to 1 at its end. */
@@ -26,7 +26,7 @@ const STEPS = [
 const MONTH = 30.5 * DAY;
 const MONTH_STEPS = [1, 2, 3, 6, 12, 24, 60, 120, 240];
 
-function* timeTicks({ start, end }: Span): Generator<[number, string]> {
+function* timeTicks({ start, end }: TimeRange): Generator<[number, string]> {
   const least = (end - start) / MOST_TIME_TICKS;
   const step = STEPS.find((size) => size >= least);
   if (step !== undefined) {
@@ -43,7 +43,7 @@ function* timeTicks({ start, end }: Span): Generator<[number, string]> {
   }
 }
 
-export function timeAxis(span: Span): Axis {
+export function timeAxis(span: TimeRange): Axis {
   const place = (time: number): number => Math.min(1, Math.max(0, (time - span.start) / (span.end - span.start)));
   return { place, ticks: [...timeTicks(span)].map(([time, label]) => ({ at: place(time), label })) };
 }

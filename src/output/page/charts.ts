@@ -3,7 +3,7 @@ import { parseHTML } from 'linkedom/worker';
 import { groupBy } from '../../base/grouping.js';
 import { type Axis, bytesAxis, countAxis, shareAxis, type Tick, timeAxis } from './axes.js';
 import { html, Markup } from './markup.js';
-import type { Chart, Colour, CurveChart, Lane, LaneChart, Span, StackChart } from './model.js';
+import type { Chart, Colour, CurveChart, Lane, LaneChart, StackChart, TimeRange } from './model.js';
 
 // The marks are SVG that stretches to the page's width. Labels are HTML beside it, so that they keep their size
 // on a phone, and so that no text from a trace is ever part of a drawing.
@@ -42,7 +42,10 @@ const positions = ({ ticks }: Axis): number[] => ticks.map(({ at }) => at);
 function stack({ span, unit, bins, series, gaps }: StackChart, title: string): Markup {
   const x = timeAxis(span);
   const y = countAxis(Math.max(...bins.map((_, i) => series.reduce((sum, { values }) => sum + values[i], 0))));
-  const edges = { x1: (one: Span): number => x.place(one.start), x2: (one: Span): number => x.place(one.end) };
+  const edges = {
+    x1: (one: TimeRange): number => x.place(one.start),
+    x2: (one: TimeRange): number => x.place(one.end),
+  };
   // Each layer is filled from zero to its top and hidden in part by the next, so no seam shows between them.
   const layers = series.map(({ colour }, layer) => {
     const outline = bins.flatMap(({ start, end }, i) => {
@@ -66,8 +69,8 @@ function stack({ span, unit, bins, series, gaps }: StackChart, title: string): M
 }
 
 /** Joins what overlaps, or is too close to tell apart. */
-function merged(spans: Span[]): Span[] {
-  const all: Span[] = [];
+function merged(spans: TimeRange[]): TimeRange[] {
+  const all: TimeRange[] = [];
   for (const { start, end } of spans.toSorted((a, b) => a.start - b.start)) {
     const last = all.at(-1);
     if (last && start <= last.end + SHORTEST / 4) last.end = Math.max(last.end, end);
@@ -77,7 +80,7 @@ function merged(spans: Span[]): Span[] {
 }
 
 /** A short absence grows to the left, so that it does not hide the transfer or route that ends it. */
-function spells(pieces: Lane['pieces'], colour: Colour, { place }: Axis): Span[] {
+function spells(pieces: Lane['pieces'], colour: Colour, { place }: Axis): TimeRange[] {
   return merged(
     pieces.map((piece) => {
       const [from, to] = [place(piece.start), place(piece.end)];

@@ -1,10 +1,10 @@
 import { formatCount } from '../cells.js';
-import type { Cell } from '../table.js';
+import type { Cell } from '../columns.js';
 import { clipped } from '../words.js';
-import type { Column, Grid } from './model.js';
+import type { Grid, GridColumn } from './model.js';
 
 /** A column's label, its cell for an item, and its kind if that is not `number`. */
-export type ColumnOf<Item> = [label: string, cell: (item: Item) => Cell, kind?: Column['kind']];
+export type ColumnOf<Item> = [label: string, cell: (item: Item) => Cell, kind?: GridColumn['kind']];
 
 const ISO_TIME = /^(\d{4}-\d\d-\d\d)T(\d\d:\d\d:\d\d)Z$/;
 

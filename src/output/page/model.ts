@@ -14,19 +14,21 @@ export interface Key {
 }
 
 /** Epoch seconds; the end is left out. */
-export interface Span {
+export interface TimeRange {
   start: number;
   end: number;
 }
 
-export interface Column {
+export type Span = TimeRange;
+
+export interface GridColumn {
   label: string;
   /** Numbers line up on the right, and only prose wraps. */
   kind: 'number' | 'name' | 'prose';
 }
 
 export interface Grid {
-  columns: Column[];
+  columns: GridColumn[];
   rows: string[][];
   /** A swatch for each row. */
   colours?: Colour[];
@@ -35,24 +37,24 @@ export interface Grid {
 /** Counts stacked over time. Each series has a value for each bin; the first lies on top. */
 export interface StackChart {
   type: 'stack';
-  span: Span;
+  span: TimeRange;
   unit: string;
-  bins: (Span & { tip: string })[];
+  bins: (TimeRange & { tip: string })[];
   series: { colour: Colour; values: number[] }[];
-  gaps: Span[];
+  gaps: TimeRange[];
 }
 
 export interface Lane {
   label: string;
   value: string;
   /** Later pieces are drawn over earlier ones. */
-  pieces: (Span & { colour: Colour })[];
+  pieces: (TimeRange & { colour: Colour })[];
 }
 
 /** Labelled rows: spells of time if it has a span, else bars that start at zero. */
 export interface LaneChart {
   type: 'lanes';
-  span?: Span;
+  span?: TimeRange;
   lanes: Lane[];
 }
 

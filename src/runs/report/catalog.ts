@@ -1,48 +1,52 @@
-import type { Filters } from '../../query/filters.js';
+import { UsageError } from '../../base/errors.js';
+import { conflicts } from '../../features/churn/reports/conflicts.js';
+import { damping, exploration, pacing, spath } from '../../features/churn/reports/hourly.js';
+import { spikes, unstable } from '../../features/churn/reports/path-changes.js';
+import { timeline } from '../../features/churn/reports/timeline.js';
+import { duplicates, origins, peers, prefixes, summary } from '../../features/churn/reports/totals.js';
+import { damage, gaps, inputs, skipped } from '../../features/inputs/reports.js';
+import { audit, auditRoutes } from '../../features/sessions/reports/audit.js';
+import { capabilities, graceful, messages } from '../../features/sessions/reports/messages.js';
+import { sessions, transfers } from '../../features/sessions/reports/sessions.js';
+import { parseChoice } from '../../output/names.js';
+import type { Report } from '../../query/report.js';
 
-/** Filters that go together: a report takes all of a group or none. */
-export const FILTER_GROUPS = {
-  peer: ['peerIp', 'peerAsn'],
-  time: ['start', 'end'],
-  family: ['ipVersion'],
-  prefix: ['prefix', 'includeSub', 'includeSuper', 'originAsn'],
-} satisfies Record<string, (keyof Filters)[]>;
+/** Every report, in the order of `--help`. */
+const LIST = [
+  summary,
+  timeline,
+  peers,
+  prefixes,
+  origins,
+  transfers,
+  sessions,
+  messages,
+  capabilities,
+  graceful,
+  duplicates,
+  spath,
+  spikes,
+  unstable,
+  exploration,
+  pacing,
+  damping,
+  conflicts,
+  audit,
+  auditRoutes,
+  inputs,
+  damage,
+  skipped,
+  gaps,
+];
 
-export interface ReportEntry {
-  about: string;
-  /** Every report also takes `collector`. */
-  filters: (keyof typeof FILTER_GROUPS)[];
+export type Reports = { [One in (typeof LIST)[number] as One['name']]: One };
+
+export const REPORTS: Record<string, Report> = Object.fromEntries(LIST.map((report) => [report.name, report]));
+
+/** A report by its name in any letter case, or the grouping of it that `by` names. */
+export function findReport(name: string, by?: string): Report {
+  const report = REPORTS[parseChoice(name, Object.keys(REPORTS), 'report')];
+  if (by === undefined) return report;
+  if (!report.by) throw new UsageError(`report ${report.name} does not take --by`);
+  return report.by[parseChoice(by, Object.keys(report.by), `${report.name} by`)];
 }
-
-const overTime = (about: string): ReportEntry => ({ about, filters: ['peer', 'time'] });
-const ofCounts = (about: string): ReportEntry => ({ about, filters: ['peer', 'time', 'family'] });
-
-/** The reports by name. Their queries are apart, in views/, so that `--help` need not load them. */
-export const REPORTS = {
-  summary: ofCounts('updates by class'),
-  timeline: ofCounts('updates by class over time'),
-  peers: ofCounts('updates by peer'),
-  prefixes: { about: 'updates by prefix', filters: ['family', 'prefix'] },
-  origins: { about: 'updates by origin AS', filters: ['family', 'prefix'] },
-  transfers: overTime('table transfers, logged and inferred'),
-  sessions: overTime('session resets, with downtime and cause'),
-  messages: overTime('OPEN, NOTIFICATION, End-of-RIB and route refresh messages'),
-  capabilities: overTime('what each OPEN offered'),
-  graceful: { about: 'routes marked LLGR_STALE, NO_LLGR or GRACEFUL_SHUTDOWN', filters: ['peer'] },
-  duplicates: ofCounts("each peer's share of duplicates"),
-  spath: overTime('which attributes changed in SPATH updates'),
-  spikes: overTime('bursts of path changes, and the AS link behind each'),
-  unstable: overTime("how each day's path changes spread over prefixes"),
-  exploration: overTime('paths tried before a withdrawal'),
-  pacing: overTime('updates sooner than the 30 s advertisement interval'),
-  damping: overTime('what route flap damping would have suppressed'),
-  conflicts: { about: 'prefixes with several origins at once', filters: ['peer', 'time', 'family', 'prefix'] },
-  audit: overTime('later RIB dumps against the tables that the updates built'),
-  'audit-routes': ofCounts('the routes behind those findings'),
-  inputs: { about: 'the files that were read', filters: [] },
-  damage: { about: 'what could not be read', filters: [] },
-  skipped: { about: 'what was read and is not analysed', filters: [] },
-  gaps: { about: 'time that no input covers', filters: [] },
-} satisfies Record<string, ReportEntry>;
-
-export type ReportName = keyof typeof REPORTS;

@@ -2,17 +2,18 @@ import { causesSection } from '../../features/churn/page/causes.js';
 import { peersSection } from '../../features/churn/page/peers.js';
 import { unstableSection } from '../../features/churn/page/unstable.js';
 import { updatesSection } from '../../features/churn/page/updates.js';
-import { qualitySection } from '../../features/inputs/page.js';
 import { filterSection } from '../../features/path-filter/page/filter.js';
 import { recoverySection } from '../../features/recovery/page/recovery.js';
 import { counted } from '../../output/cells.js';
 import type { Page } from '../../output/page/model.js';
 import { lengthOf, listOf, stamp } from '../../output/words.js';
-import { Scope } from '../../query/page-scope.js';
+import { storedCollectors } from '../../query/collectors.js';
+import { type PageOptions, Scope } from '../../query/page-scope.js';
 import { DEFAULT_COLLECTOR } from '../../sources/sources.js';
 import type { Database } from '../../store/database.js';
-import type { ReportName } from './catalog.js';
-import { runReport } from './run-report.js';
+import { findReport } from './catalog.js';
+import { qualitySection } from './quality-section.js';
+import { reportRows } from './run-report.js';
 
 const SECTIONS = [
   updatesSection,
@@ -26,8 +27,10 @@ const SECTIONS = [
 const MOST_NAMES = 4;
 
 /** The report on a database, or on some of its collectors. */
-export function buildPage(db: Database, collector?: string[]): Page {
-  const scope = new Scope(db, collector, (name, request) => runReport(db, name as ReportName, request).rows);
+export function buildPage(db: Database, options: PageOptions & { run?: number } = {}): Page {
+  const scope = new Scope(db, { ...options, collector: storedCollectors(db, options.collector) }, (report, request) =>
+    reportRows(db, typeof report === 'string' ? (findReport(report) as never) : report, request),
+  );
   const { collectors, span } = scope;
   const sections = SECTIONS.map((section) => section(scope));
   if (collectors.length === 0) return { title: 'BGP report', subtitle: 'No trace has been analysed.', sections };

@@ -1,15 +1,37 @@
 import chalk, { type ChalkInstance } from 'chalk';
-import { formatDuration, formatTime } from '../../base/time.js';
-import { CLASS_MEANINGS, type UpdateClass } from '../../base/update-classes.js';
+import { sum } from '../../base/grouping.js';
+import { formatDuration } from '../../base/time.js';
+import { CLASS_MEANINGS, CLASS_NAMES, type UpdateClass } from '../../base/update-classes.js';
+import { hasSumsByPrefix } from '../../features/churn/reports/counts.js';
+import { peers, prefixes, summary } from '../../features/churn/reports/totals.js';
+import { gaps, inputs } from '../../features/inputs/reports.js';
+import { sessions, transfers } from '../../features/sessions/reports/sessions.js';
+import { type AsNames, namedAs } from '../../output/as-names.js';
 import { counted, formatCount, formatShare, printable } from '../../output/cells.js';
-import type { Row } from '../../output/table.js';
+import { alignedLines, commandLines } from '../../output/terminal/lines.js';
+import { shortened, wrapped } from '../../output/text-width.js';
+import { stamp } from '../../output/words.js';
+import { storedCollectors } from '../../query/collectors.js';
+import type { Filters } from '../../query/filters.js';
+import type { ClassCounts } from '../../query/history-queries.js';
+import { countedTime } from '../../query/observed.js';
 import { Query, type ReportRequest } from '../../query/query.js';
+import type { RowIn } from '../../query/report.js';
+import { whyEmpty } from '../../query/why-empty.js';
 import type { Database } from '../../store/database.js';
-import type { ReportName } from './catalog.js';
-import { runReport } from './run-report.js';
+import { reportRows } from './run-report.js';
+
+export interface SummaryLook {
+  width: number;
+  /** What a suggested command needs to find this database. */
+  suffix: string;
+  asNames?: AsNames;
+}
 
 const TOP = 5;
-const BAR_WIDTH = 16;
+const WIDEST_BAR = 16;
+const NARROWEST_BAR = 4;
+const WIDEST_AS = 24;
 const EIGHTHS = ' ▏▎▍▌▋▊▉';
 
 const COLOURS: Record<UpdateClass, ChalkInstance> = {
@@ -25,119 +47,134 @@ const COLOURS: Record<UpdateClass, ChalkInstance> = {
   duplicate_withdrawal: chalk.yellow,
 };
 
-function bar(fraction: number): string {
-  const eighths = fraction > 0 ? Math.max(1, Math.round(fraction * BAR_WIDTH * 8)) : 0;
-  return ('█'.repeat(eighths >> 3) + EIGHTHS[eighths & 7].trim()).padEnd(BAR_WIDTH);
+function bar(fraction: number, width: number): string {
+  const eighths = fraction > 0 ? Math.max(1, Math.round(fraction * width * 8)) : 0;
+  return ('█'.repeat(eighths >> 3) + EIGHTHS[eighths & 7].trim()).padEnd(width);
 }
 
-/** Lines of cells, each column padded on the side that `sides` gives: l or r. */
-function aligned(lines: string[][], sides: string): string[] {
-  const widths = [...sides].map((_, i) => Math.max(...lines.map((cells) => cells[i].length)));
-  return lines.map((cells) =>
-    cells.map((cell, i) => (sides[i] === 'r' ? cell.padStart(widths[i]) : cell.padEnd(widths[i] ?? 0))).join('  '),
-  );
-}
-
-function spanLines(db: Database, { collector, start = 0, end = Number.POSITIVE_INFINITY }: ReportRequest): string[] {
-  const query = new Query(db, { collector });
-  const spans = query.rows<{ collector: string; first: number; last: number }>(
-    `SELECT name AS collector, min(start) AS first, max(end) AS last FROM spans JOIN collectors ON id = collector_id
-     WHERE ${query.where()} GROUP BY name ORDER BY name`,
-  );
-  return spans.flatMap((span) => {
-    const [first, last] = [Math.max(span.first, start), Math.min(span.last, end - 1)];
-    const [from, to] = [first, last].map((time) => formatTime(time).replace('T', ' ').slice(0, -1));
-    return first > last
-      ? []
-      : [`${chalk.bold(printable(span.collector))}  ${from} to ${to} UTC (${formatDuration(last + 1 - first, 2)})`];
+function spanLines(
+  db: Database,
+  { collector, start = 0, end = Number.POSITIVE_INFINITY }: Filters,
+  width: number,
+): string[] {
+  return countedTime(new Query(db, { collector })).flatMap((span) => {
+    const [first, last] = [Math.max(span.start, start), Math.min(span.end, end - 1)];
+    if (first > last) return [];
+    const name = printable(span.collector);
+    const line = `${name}  ${stamp(first)} to ${stamp(last)} UTC (${formatDuration(last + 1 - first, 2)})`;
+    return wrapped(line, width).map((part) =>
+      part.startsWith(name) ? chalk.bold(name) + part.slice(name.length) : part,
+    );
   });
 }
 
-function classLines(classes: Row[]): string[] {
-  const largest = Math.max(1, ...classes.map((row) => Number(row.count)));
-  const figures = classes.map((row) => [
-    String(row.class),
-    formatCount(Number(row.count)),
-    formatShare(Number(row.share)),
-  ]);
-  return aligned(figures, 'lrr').map((line, i) => {
-    const name = classes[i].class as UpdateClass;
-    return `${line}  ${COLOURS[name](bar(Number(classes[i].count) / largest))}  ${chalk.dim(CLASS_MEANINGS[name])}`;
+/** The bars take what room the meanings leave. */
+function classLines(classes: RowIn<typeof summary>[], width: number): string[] {
+  const largest = Math.max(1, ...classes.map((row) => row.count));
+  const cells = classes.map((row) => [row.class, formatCount(row.count), formatShare(row.share)]);
+  const figures = alignedLines(cells, 'lrr', width);
+  const room = width - figures[0].length - 2;
+  const besideMeanings = room - 2 - Math.max(...Object.values(CLASS_MEANINGS).map(({ length }) => length));
+  const hasMeanings = besideMeanings >= NARROWEST_BAR;
+  const barWidth = Math.max(0, Math.min(WIDEST_BAR, hasMeanings ? besideMeanings : room));
+  return classes.map(({ class: name, count }, i) => {
+    const meaning = hasMeanings ? `  ${chalk.dim(CLASS_MEANINGS[name])}` : '';
+    return figures[i] + (barWidth > 0 ? `  ${COLOURS[name](bar(count / largest, barWidth))}${meaning}` : '');
   });
 }
 
-function noisiest(title: string, rows: Row[], total: number, label: (row: Row) => string[]): string[] {
-  const lines = rows.map((row) => {
-    const [most] = (Object.keys(CLASS_MEANINGS) as UpdateClass[]).sort((a, b) => Number(row[b]) - Number(row[a]));
-    const updates = Number(row.updates);
-    return [
-      ...label(row).map(printable),
-      formatCount(updates),
-      formatShare(updates / total),
-      `${formatShare(Number(row[most]) / updates)} ${most}`,
-    ];
+type Noisy = [name: string, as: string, counts: ClassCounts & { updates: number }];
+
+function noisiest(title: string, rows: Noisy[], total: number, width: number): string[] {
+  const lines = rows.map(([name, as, counts]) => {
+    const [most] = CLASS_NAMES.toSorted((a, b) => counts[b] - counts[a]);
+    const { updates } = counts;
+    const mostly = `${formatShare(counts[most] / updates)} ${most}`;
+    return [printable(name), as, formatCount(updates), formatShare(updates / total), mostly];
   });
-  return rows.length === 0 ? [] : ['', chalk.bold(title), ...aligned(lines, 'llrr').map((line) => `  ${line}`)];
+  return rows.length === 0
+    ? []
+    : ['', chalk.bold(title), ...alignedLines(lines, 'llrrl', width - 2).map((line) => `  ${line}`)];
 }
 
-function originLabel({ origin_asns }: Row): string {
-  const [first, ...others] = String(origin_asns ?? '').split(' ');
-  return first === '' ? '' : `AS${first}${others.length > 0 ? ` and ${others.length} more` : ''}`;
+function asLabel(asns: string | number | null, names: AsNames | undefined): string {
+  if (asns === null) return '';
+  const [first, ...others] = String(asns).split(' ');
+  const more = others.length > 0 ? ` and ${others.length} more` : '';
+  return shortened(`AS${namedAs(Number(first), names)}`, WIDEST_AS - more.length, 1) + more;
 }
 
-/** The summary for a terminal. `suffix` is what a suggested command needs to find this database. */
-export function summaryText(db: Database, request: ReportRequest, suffix: string): string {
-  const { limit = TOP, ...filters } = request;
-  const { ipVersion, peerIp, peerAsn, start, end, collector } = filters;
-  const rows = (name: ReportName, narrowed: ReportRequest): Row[] => runReport(db, name, narrowed).rows;
-  const classes = rows('summary', filters);
-  const count = (name: UpdateClass): number => Number(classes.find((row) => row.class === name)?.count);
-  const total = classes.reduce((sum, row) => sum + Number(row.count), 0);
-  const peers = rows('peers', filters).filter(({ updates }) => Number(updates) > 0);
-  const transfers = rows('transfers', { ...filters, ipVersion: undefined });
-  const resets = rows('sessions', { ...filters, ipVersion: undefined });
-  const inferred = transfers.filter(({ source }) => source === 'inferred').length;
-  const damage = rows('inputs', { collector }).reduce((sum, row) => sum + Number(row.damage), 0);
-  const gaps = rows('gaps', { collector });
-  // Counts by prefix are kept over all peers and all time.
-  const isWhole = [peerIp, peerAsn, start, end].every((filter) => filter === undefined);
-  const severalCollectors = new Set(peers.map((row) => row.collector)).size > 1;
-
-  const lines = [
-    ...spanLines(db, filters),
-    `${chalk.bold(counted(total, 'update'))} from ${counted(peers.length, 'peer')}`,
-    '',
-    ...classLines(classes),
-    '',
-    transfers.length + resets.length === 0
-      ? 'No session resets or table transfers.'
-      : `${counted(resets.length, 'session reset')} and ${counted(transfers.length, 'table transfer')} (${inferred} inferred). ` +
-        `Without transfers: ${counted(total - count('table_exchange'), 'update')}.`,
-    ...noisiest('Noisiest peers', peers.slice(0, limit), total, (row) => [
-      `${severalCollectors ? `${row.collector} ` : ''}${row.peer_ip}`,
-      `AS${row.peer_asn}`,
-    ]),
-    ...noisiest('Noisiest prefixes', isWhole ? rows('prefixes', { collector, ipVersion, limit }) : [], total, (row) => [
-      String(row.prefix),
-      originLabel(row),
-    ]),
-  ];
+function cautionLines(db: Database, { collector }: Filters, unknown: number, { width, suffix }: SummaryLook): string[] {
+  const damage = sum(reportRows(db, inputs, { collector }), (row) => row.damage);
+  const gapCount = reportRows(db, gaps, { collector }).length;
   const cautions = [
-    count('unknown') > 0 &&
-      `${counted(count('unknown'), 'update is', 'updates are')} unknown for want of a starting table. Add the RIB dump (bview or rib\n` +
-        'file) from before the first update to the inputs, or let --collector and --start fetch it.',
+    unknown > 0 &&
+      `${counted(unknown, 'update is', 'updates are')} unknown for want of a starting table. To classify them, analyze the same files again into a new --db, together with a RIB dump (a bview or rib file) from their start.`,
     damage > 0 && `${counted(damage, 'place')} in the inputs could not be read: see bgptrace report damage${suffix}`,
-    gaps.length > 0 && `The inputs have ${counted(gaps.length, 'gap')}: see bgptrace report gaps${suffix}`,
-  ].filter((caution) => caution !== false);
+    gapCount > 0 && `The inputs have ${counted(gapCount, 'gap')}: see bgptrace report gaps${suffix}`,
+  ].flatMap((caution) => (caution ? wrapped(caution, width) : []));
+  return cautions.length > 0 ? ['', ...cautions.map((line) => chalk.yellow(line))] : [];
+}
+
+function nextLines(hasTransfers: boolean, { width, suffix }: SummaryLook): string[] {
   const next = [
     ['report timeline', 'when it happened'],
-    transfers.length > 0
-      ? ['recovery resets', 'what the resets cost']
-      : ['report spikes', 'which AS links moved routes'],
+    hasTransfers ? ['recovery resets', 'what the resets cost'] : ['report spikes', 'which AS links moved routes'],
     ['replay', 'what a path filter would have blocked'],
-    ['report html --output report.html', 'all of it as one page'],
-  ].map(([command, what]) => [`  bgptrace ${command}${suffix}`, what]);
-  if (cautions.length > 0) lines.push('', ...cautions.map((caution) => chalk.yellow(caution)));
-  lines.push('', chalk.bold('Next'), ...aligned(next, 'l'));
+    ['report html', 'all of it as one page'],
+  ];
+  return [
+    '',
+    chalk.bold('Next'),
+    ...commandLines(
+      next.map(([command, what]) => [`bgptrace ${command}${suffix}`, what]),
+      width,
+    ),
+  ];
+}
+
+/** The summary for people. */
+export function summaryText(db: Database, { limit = TOP, ...request }: ReportRequest, look: SummaryLook): string {
+  const { width, asNames } = look;
+  const classes = reportRows(db, summary, request);
+  const filters = { ...request, collector: storedCollectors(db, request.collector) };
+  const { peerIp, peerAsn, start, end, collector } = filters;
+  const count = (name: UpdateClass): number => classes[CLASS_NAMES.indexOf(name)].count;
+  const total = sum(classes, (row) => row.count);
+  const senders = reportRows(db, peers, filters).filter(({ updates }) => updates > 0);
+  const sent = reportRows(db, transfers, { collector, peerIp, peerAsn, start, end });
+  const resets = reportRows(db, sessions, { collector, peerIp, peerAsn, start, end });
+  const inferred = sent.filter(({ source }) => source === 'inferred').length;
+  const severalCollectors = new Set(senders.map((row) => row.collector)).size > 1;
+  const noisyPeers = senders
+    .slice(0, limit)
+    .map(
+      (row): Noisy => [
+        `${severalCollectors ? `${row.collector} ` : ''}${row.peer_ip}`,
+        asLabel(row.peer_asn, asNames),
+        row,
+      ],
+    );
+  const noisyPrefixes = (hasSumsByPrefix(filters) ? reportRows(db, prefixes, { ...filters, limit }) : []).map(
+    (row): Noisy => [row.prefix, asLabel(row.origin_asns, asNames), row],
+  );
+  const resetsLine =
+    sent.length + resets.length === 0
+      ? 'No session resets or table transfers.'
+      : `${counted(resets.length, 'session reset')} and ${counted(sent.length, 'table transfer')} (${inferred} inferred). ` +
+        `Without transfers: ${counted(total - count('table_exchange'), 'update')}.`;
+  const lines = [
+    ...spanLines(db, filters, width),
+    `${chalk.bold(counted(total, 'update'))} from ${counted(senders.length, 'peer')}`,
+    ...(total === 0 ? whyEmpty(db, filters).flatMap((reason) => wrapped(printable(reason), width)) : []),
+    '',
+    ...classLines(classes, width),
+    '',
+    ...wrapped(resetsLine, width),
+    ...noisiest('Noisiest peers', noisyPeers, total, width),
+    ...noisiest('Noisiest prefixes', noisyPrefixes, total, width),
+    ...cautionLines(db, filters, count('unknown'), look),
+    ...nextLines(sent.length > 0, look),
+  ];
   return `${lines.join('\n')}\n`;
 }

@@ -1,16 +1,18 @@
 import { groupBy } from '../../../base/grouping.js';
-import { floorTo, MINUTE } from '../../../base/time.js';
+import { floorTo } from '../../../base/time.js';
 import { CLASS_NAMES } from '../../../base/update-classes.js';
 import { counted, formatCount } from '../../../output/cells.js';
-import type { Finding, Span } from '../../../output/page/model.js';
-import type { Row } from '../../../output/table.js';
+import type { Row } from '../../../output/columns.js';
+import type { Finding, TimeRange } from '../../../output/page/model.js';
 import { fromTo, lengthOf, per, secondsOf, sentences, shareOf } from '../../../output/words.js';
 import { peerKey, type Scope, total } from '../../../query/page-scope.js';
+import { sessions as sessionsReport, transfers as transfersReport } from '../../sessions/reports/sessions.js';
+import { SPIKE_BIN, spikes as spikesReport } from '../reports/path-changes.js';
+import { peers as peersReport } from '../reports/totals.js';
 import { CLASS_WORDS, mainClass } from './class-bars.js';
 
 /** With fewer bins there is no usual level to compare with. */
 const FEWEST_BINS = 5;
-const SPIKE_BIN = 5 * MINUTE;
 
 /** The fullest bin, with the bins beside it that rise at least half as far above the median. */
 function burstOf(rows: Row[], bin: number, median: number): Row[] {
@@ -26,11 +28,13 @@ function burstOf(rows: Row[], bin: number, median: number): Row[] {
 }
 
 /** The resets that the transfers in this time followed. `named` is the peer that the last sentence named. */
-function afterResets(scope: Scope, { start, end }: Span, named: Row | undefined): string | undefined {
-  const transfers = scope.all('transfers').filter((row) => secondsOf(row.start) < end && secondsOf(row.end) >= start);
+function afterResets(scope: Scope, { start, end }: TimeRange, named: Row | undefined): string | undefined {
+  const transfers = scope
+    .all(transfersReport)
+    .filter((row) => secondsOf(row.start) < end && secondsOf(row.end) >= start);
   const peers = new Set(transfers.map(peerKey)).size;
   if (peers === 0) return undefined;
-  const sessions = groupBy(scope.all('sessions'), peerKey);
+  const sessions = groupBy(scope.all(sessionsReport), peerKey);
   const resets = transfers
     .filter(({ kind }) => kind === 'reset')
     .flatMap<Row>((row) => sessions.get(peerKey(row))?.findLast((one) => `${one.down}` <= `${row.start}`) ?? []);
@@ -47,15 +51,18 @@ function afterResets(scope: Scope, { start, end }: Span, named: Row | undefined)
     : `${subject} had been reset${causes}.`;
 }
 
+export const linkName = (scope: Scope, from: number | null, to: number | null): string | null =>
+  from === null || to === null ? null : `${scope.asName(from)} to ${scope.asName(to)}`;
+
 /** The AS link that most of the path changes in this time left, if there is one. */
-function leftLink(scope: Scope, { start, end }: Span, dpaths: number): string | undefined {
+function leftLink(scope: Scope, { start, end }: TimeRange, dpaths: number): string | undefined {
   const byLink = new Map<string, number>();
-  for (const spike of scope.some('spikes', {
+  for (const spike of scope.some(spikesReport, {
     start: floorTo(start, SPIKE_BIN),
     end: floorTo(end + SPIKE_BIN - 1, SPIKE_BIN),
   })) {
-    const link = `AS${spike.link_from_asn} to AS${spike.link_to_asn}`;
-    if (spike.link_from_asn !== null) byLink.set(link, (byLink.get(link) ?? 0) + Number(spike.link_routes));
+    const link = linkName(scope, spike.link_from_asn, spike.link_to_asn);
+    if (link !== null) byLink.set(link, (byLink.get(link) ?? 0) + spike.link_routes);
   }
   const [link] = [...byLink].sort((a, b) => b[1] - a[1]).find(([, routes]) => routes > dpaths / 2) ?? [];
   return link && `Around then, ${counted(byLink.get(link) ?? 0, 'path change')} left the link from ${link}.`;
@@ -74,7 +81,7 @@ export function burstFinding(scope: Scope, timeline: Row[], bin: number): Findin
   const span = { start, end: start + rows.length * bin };
   const updates = total(rows, 'updates');
   const most = mainClass(Object.fromEntries(CLASS_NAMES.map((name) => [name, total(rows, name)])));
-  const peers = scope.some('peers', span).filter((peer) => peer.updates);
+  const peers = scope.some(peersReport, span).filter((peer) => peer.updates);
   const leading = Number(peers[0].updates);
   const times = updates / rows.length / median;
   const within = { start: Math.max(start, scope.span.start), end: Math.min(span.end, scope.span.end) };

@@ -1,11 +1,20 @@
 import { PARTS } from '../../../formats/bgp/attribute-set.js';
 import { counted, formatCount } from '../../../output/cells.js';
+import type { Row } from '../../../output/columns.js';
 import { gridOf } from '../../../output/page/grid.js';
 import { type Block, type Section, text } from '../../../output/page/model.js';
-import type { Row } from '../../../output/table.js';
 import { listOf, secondsOf, shareOf, stamp } from '../../../output/words.js';
 import { type Scope, total } from '../../../query/page-scope.js';
 import { iso } from '../../../query/query.js';
+import {
+  damping as dampingReport,
+  exploration as explorationReport,
+  pacing as pacingReport,
+  spath as spathReport,
+} from '../reports/hourly.js';
+import { spikes as spikesReport } from '../reports/path-changes.js';
+import { peers as peersReport } from '../reports/totals.js';
+import { linkName } from './burst.js';
 
 const ROWS = 5;
 
@@ -22,7 +31,7 @@ const ATTRIBUTES: Record<(typeof PARTS)[number], string> = {
 };
 
 function attributes(scope: Scope): Block {
-  const peers = scope.all('spath');
+  const peers = scope.all(spathReport);
   const all = total(peers, 'spath');
   const changes = PARTS.map((part) => ({ label: ATTRIBUTES[part], count: total(peers, part) }))
     .filter(({ count }) => count > 0)
@@ -48,7 +57,7 @@ function attributes(scope: Scope): Block {
 }
 
 function spikes(scope: Scope): Block {
-  const rows = scope.some('spikes', { limit: ROWS });
+  const rows = scope.some(spikesReport, { limit: ROWS });
   if (rows.length === 0) return text('No peer had a spike of path changes.');
   return {
     type: 'table',
@@ -58,14 +67,18 @@ function spikes(scope: Scope): Block {
       ['From (UTC)', (row) => stamp(secondsOf(row.start), 16), 'name'],
       ['Peer', (row) => scope.peerName(row), 'name'],
       ['Path changes', (row) => row.dpaths],
-      ['Link that lost most', (row) => row.link_from_asn && `AS${row.link_from_asn} to AS${row.link_to_asn}`, 'name'],
+      ['Link that lost most', (row) => linkName(scope, row.link_from_asn, row.link_to_asn), 'name'],
       ['Its share', (row) => shareOf(Number(row.link_routes), Number(row.dpaths))],
     ]),
   };
 }
 
 function timing(scope: Scope): Block[] {
-  const [exploration, pacing, damping] = [scope.all('exploration'), scope.all('pacing'), scope.all('damping')];
+  const [exploration, pacing, damping] = [
+    scope.all(explorationReport),
+    scope.all(pacingReport),
+    scope.all(dampingReport),
+  ];
   const early = total(pacing, 'early_announcements') + total(pacing, 'early_withdrawals');
   const measures: [what: string, part: number, whole: number][] = [
     [
@@ -96,10 +109,10 @@ function timing(scope: Scope): Block[] {
   return measured.length === 0 ? [] : [{ type: 'table', title: 'Convergence and timers', note, grid }];
 }
 
-function originsOf({ origins }: Row): string {
+function originsOf(scope: Scope, { origins }: Row): string {
   const all = String(origins)
     .split(',')
-    .map((asn) => `AS${asn}`);
+    .map((asn) => scope.asName(Number(asn)));
   return listOf(all.length > 4 ? [...all.slice(0, 3), `${all.length - 3} more`] : all);
 }
 
@@ -120,7 +133,7 @@ function conflicts(scope: Scope): Block {
     title: 'Origins that announced the same prefixes at once',
     note: 'Those that shared the most prefixes. A hijack or a leak looks like this, but so do anycast and multihoming.',
     grid: gridOf(rows, [
-      ['Origins', originsOf, 'prose'],
+      ['Origins', (row) => originsOf(scope, row), 'prose'],
       ['Prefixes', (row) => row.prefixes],
       ['For example', (row) => row.example, 'name'],
       ['First seen (UTC)', (row) => row.first, 'name'],
@@ -129,7 +142,7 @@ function conflicts(scope: Scope): Block {
 }
 
 export function causesSection(scope: Scope): Section {
-  const blocks = scope.all('peers').some((peer) => peer.updates)
+  const blocks = scope.all(peersReport).some((peer) => peer.updates)
     ? [attributes(scope), spikes(scope), ...timing(scope), conflicts(scope)]
     : [text('There are no updates to explain.')];
   return { id: 'causes', title: 'Causes', findings: [], blocks };

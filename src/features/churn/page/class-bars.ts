@@ -1,8 +1,8 @@
 import { CLASS_MEANINGS, CLASS_NAMES, type UpdateClass } from '../../../base/update-classes.js';
 import { formatCount } from '../../../output/cells.js';
+import type { Row } from '../../../output/columns.js';
 import { type ColumnOf, gridOf } from '../../../output/page/grid.js';
 import type { Figure, Key, Lane } from '../../../output/page/model.js';
-import type { Row } from '../../../output/table.js';
 
 /** Each class as a plural in a sentence, for a reader who does not know the classes' names. */
 export const CLASS_WORDS: Record<UpdateClass, string> = {

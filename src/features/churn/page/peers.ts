@@ -1,5 +1,6 @@
 import { groupBy } from '../../../base/grouping.js';
 import { counted } from '../../../output/cells.js';
+import type { Row } from '../../../output/columns.js';
 import { type ColumnOf, gridOf } from '../../../output/page/grid.js';
 import {
   type Block,
@@ -10,9 +11,10 @@ import {
   type Section,
   text,
 } from '../../../output/page/model.js';
-import type { Row } from '../../../output/table.js';
 import { lengthOf, secondsOf, sentences, shareOf } from '../../../output/words.js';
 import { peerKey, ranked, type Scope, total } from '../../../query/page-scope.js';
+import { sessions as sessionsReport, transfers as transfersReport } from '../../sessions/reports/sessions.js';
+import { peers as peersReport } from '../reports/totals.js';
 import { CLASS_WORDS, classBars, mainClass } from './class-bars.js';
 
 const PEER_BARS = 12;
@@ -101,7 +103,7 @@ function resetsTable(scope: Scope, resets: Row[]): Block {
 }
 
 function resetBlocks(scope: Scope): Block[] {
-  const [resets, transfers] = [scope.all('sessions'), scope.all('transfers')];
+  const [resets, transfers] = [scope.all(sessionsReport), scope.all(transfersReport)];
   if (resets.length + transfers.length === 0)
     return [text('No session reset or table transfer was logged or inferred.')];
   const { lanes, peers } = resetLanes(scope, resets, transfers);
@@ -135,7 +137,7 @@ function resetBlocks(scope: Scope): Block[] {
 }
 
 export function peersSection(scope: Scope): Section {
-  const peers = scope.all('peers').filter((peer) => peer.updates);
+  const peers = scope.all(peersReport).filter((peer) => peer.updates);
   const section = { id: 'peers', title: 'Peers and resets' };
   if (peers.length === 0) return { ...section, findings: [], blocks: resetBlocks(scope) };
   const bars = classBars(peers.slice(0, MOST_ROWS), PEER_BARS, ['Peer', (row) => scope.peerName(row)], {

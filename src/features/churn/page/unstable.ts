@@ -1,8 +1,9 @@
 import { CLASS_NAMES } from '../../../base/update-classes.js';
 import { counted } from '../../../output/cells.js';
+import type { Row } from '../../../output/columns.js';
 import { type Finding, type Section, text } from '../../../output/page/model.js';
-import type { Row } from '../../../output/table.js';
 import type { Scope } from '../../../query/page-scope.js';
+import { transfers as transfersReport } from '../../sessions/reports/sessions.js';
 import { classBars } from './class-bars.js';
 
 const BARS = 10;
@@ -21,20 +22,23 @@ function mostUnstable(scope: Scope, key: string, beside: string): Row[] {
   });
 }
 
-function prefixName({ prefix, origin, origins }: Row): string {
-  return origins ? `${prefix} (${origins === 1 ? `AS${origin}` : `${origins} origins`})` : String(prefix);
+function prefixName(scope: Scope, { prefix, origin, origins }: Row): string {
+  return origins
+    ? `${prefix} (${origins === 1 ? scope.asName(Number(origin)) : `${origins} origins`})`
+    : String(prefix);
 }
 
-const originName = (row: Row): string => `AS${row.origin_asn} (${counted(Number(row.prefixes), 'prefix', 'prefixes')})`;
+const originName = (scope: Scope, row: Row): string =>
+  `${scope.asName(Number(row.origin_asn))} (${counted(Number(row.prefixes), 'prefix', 'prefixes')})`;
 
-function finding(prefix: Row, origin: Row | undefined, hasTransfers: boolean): Finding {
+function finding(scope: Scope, prefix: Row, origin: Row | undefined, hasTransfers: boolean): Finding {
   const aside = hasTransfers ? ' outside table transfers' : '';
   const updates = (row: Row): string => counted(Number(row.updates), 'update');
   return {
-    headline: `The most unstable prefix was ${prefixName(prefix)}, with ${updates(prefix)}${aside}.`,
+    headline: `The most unstable prefix was ${prefixName(scope, prefix)}, with ${updates(prefix)}${aside}.`,
     detail:
       origin && origin.updates !== prefix.updates
-        ? `The most unstable origin was AS${origin.origin_asn}, with ${updates(origin)} to ${counted(Number(origin.prefixes), 'prefix', 'prefixes')}.`
+        ? `The most unstable origin was ${scope.asName(Number(origin.origin_asn))}, with ${updates(origin)} to ${counted(Number(origin.prefixes), 'prefix', 'prefixes')}.`
         : '',
   };
 }
@@ -46,16 +50,20 @@ export function unstableSection(scope: Scope): Section {
     return { ...section, findings: [], blocks: [text('No prefix had an update outside a table transfer.')] };
   const origins = mostUnstable(scope, 'origin_asn', 'count(DISTINCT prefix) AS prefixes');
   const blocks = [
-    classBars(prefixes, BARS, ['Prefix', prefixName], {
+    classBars(prefixes, BARS, ['Prefix', (row) => prefixName(scope, row)], {
       title: 'The most unstable prefixes',
       note: 'Updates from all peers, without table transfers.',
     }),
     origins.length === 0
       ? text('No update could be traced to an origin AS.')
-      : classBars(origins, BARS, ['Origin', originName], {
+      : classBars(origins, BARS, ['Origin', (row) => originName(scope, row)], {
           title: 'The most unstable origin ASes',
           note: 'Updates to the prefixes that each AS originates, without table transfers or withdrawals of routes never seen.',
         }),
   ];
-  return { ...section, findings: [finding(prefixes[0], origins.at(0), scope.all('transfers').length > 0)], blocks };
+  return {
+    ...section,
+    findings: [finding(scope, prefixes[0], origins.at(0), scope.all(transfersReport).length > 0)],
+    blocks,
+  };
 }

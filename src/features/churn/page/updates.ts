@@ -1,11 +1,12 @@
 import { DAY, HOUR, MINUTE } from '../../../base/time.js';
 import { CLASS_MEANINGS, CLASS_NAMES, type UpdateClass } from '../../../base/update-classes.js';
 import { counted, formatCount } from '../../../output/cells.js';
+import type { Row } from '../../../output/columns.js';
 import { gridOf } from '../../../output/page/grid.js';
 import { type Block, type Figure, type Finding, type Section, text } from '../../../output/page/model.js';
-import type { Row } from '../../../output/table.js';
 import { listOf, per, secondsOf, sentences, shareOf, stamp } from '../../../output/words.js';
 import { type Scope, total } from '../../../query/page-scope.js';
+import { timeline as timelineReport } from '../reports/timeline.js';
 import { burstFinding } from './burst.js';
 import { classColumns, classesIn, classLegend } from './class-bars.js';
 
@@ -96,7 +97,7 @@ const totalsOf = (rows: Row[]): Totals =>
 export function updatesSection(scope: Scope): Section {
   const section = { id: 'updates', title: 'Updates' };
   const bin = binFor(scope.span.end - scope.span.start);
-  const rows = scope.some('timeline', { bin });
+  const rows = scope.some(timelineReport, { bin });
   const sums = totalsOf(rows);
   if (sums.updates === 0) {
     const detail = 'RIB dumps and simulations are not counted as updates; bgptrace analyze takes update files.';

@@ -1,36 +1,83 @@
-import { orEmpty, type Table } from '../../../output/table.js';
-import { iso, type Query } from '../../../query/query.js';
+import { formatTime } from '../../../base/time.js';
+import { column, optional, type RowOf } from '../../../output/columns.js';
+import { COLLECTOR, PREFIX } from '../../../output/common-columns.js';
+import { declareReport } from '../../../query/report.js';
 
-const CARRIERS = `json_each(peers_by_origin) AS origin, json_each(origin.value) AS carrier
-  JOIN (SELECT peer_id, peer_ip, peer_asn FROM named_peers) ON peer_id = carrier.value`;
+const COLUMNS = {
+  collector: COLLECTOR,
+  prefix: PREFIX,
+  start: column.time('when a second origin appeared', { rank: 'key' }),
+  end: optional(column.time('when one origin or none was left; empty if the trace ended first', { rank: 'aside' })),
+  seconds: optional(column.seconds('how long it lasted within the trace', { rank: 'answer', label: 'lasted' })),
+  origin_asns: column.asns('the origins, from the one that most peers carried', { rank: 'answer' }),
+  peers_by_origin: column.list('how many peers carried each origin'),
+  peers: column.count('the peers that carried any of them', { rank: 'answer' }),
+  minority_peers: column.list('the addresses of the peers that carried another origin than the first', {
+    rank: 'aside',
+  }),
+};
 
-export function conflicts(query: Query): Table {
-  const { peerIp, peerAsn, originAsn } = query.request;
-  const carried = [
-    query.oneOf('peer_ip', peerIp),
-    query.oneOf('peer_asn', peerAsn),
-    query.oneOf('origin_asn', originAsn),
-  ].filter(Boolean);
-  const involves = `EXISTS (SELECT 1 FROM (SELECT *, CAST(origin.key AS INTEGER) AS origin_asn FROM ${CARRIERS}) WHERE ${carried.join(' AND ')})`;
-  const overlaps = query.where({ column: 'c.start', until: 'until' }, ['peerIp', 'peerAsn', 'originAsn']);
-  const table = query.table(
-    `SELECT collector, prefix, ${iso('c.start')} AS start, ${iso('c.end')} AS end, until - c.start AS seconds,
-       (SELECT group_concat(key, ' ' ORDER BY json_array_length(value) DESC, CAST(key AS INTEGER)) FROM json_each(peers_by_origin)) AS origin_asns,
-       (SELECT group_concat(json_array_length(value), ' ' ORDER BY json_array_length(value) DESC) FROM json_each(peers_by_origin)) AS peers_by_origin,
-       (SELECT count(DISTINCT peer_id) FROM ${CARRIERS}) AS peers,
-       (SELECT group_concat(DISTINCT peer_ip ORDER BY peer_ip) FROM ${CARRIERS} WHERE origin.key <> (
-          SELECT key FROM json_each(peers_by_origin) ORDER BY json_array_length(value) DESC, CAST(key AS INTEGER)
-       )) AS minority_peers
-     FROM (
-       SELECT name AS collector, o.*, coalesce(o.end, (SELECT min(end) FROM spans WHERE collector_id = o.collector_id AND end >= o.start)) AS until
-       FROM origin_conflicts AS o JOIN collectors ON id = collector_id
-     ) AS c
-     WHERE ${overlaps} AND ${carried.length > 0 ? involves : 1} ORDER BY c.start, collector, prefix, family, c.end`,
-    [
-      'peers_by_origin: how many peers carried each origin. minority_peers: those that carried another than the first.',
-      'A conflict with no end outlasted the trace. Anycast and multihoming cause lasting conflicts that are no fault.',
-    ],
-  );
-  for (const row of table.rows) row.minority_peers = String(row.minority_peers).replaceAll(',', ' ');
-  return orEmpty(table, 'No prefix had several origins at once.');
+interface Stored {
+  collector: string;
+  prefix: string;
+  start: number;
+  end: number | null;
+  until: number | null;
+  peers_by_origin: string;
 }
+
+/** Each origin with the ids of its peers, from the one that has most. */
+function carriersOf({ peers_by_origin }: Stored): [origin: number, peers: number[]][] {
+  return Object.entries<number[]>(JSON.parse(peers_by_origin))
+    .map(([origin, peers]): [number, number[]] => [Number(origin), peers])
+    .sort(([a, ofA], [b, ofB]) => ofB.length - ofA.length || a - b);
+}
+
+export const conflicts = declareReport({
+  name: 'conflicts',
+  about: 'prefixes with several origins at once',
+  filters: ['peer', 'time', 'family', 'prefix'],
+  columns: COLUMNS,
+  notes: [
+    'A conflict with no end outlasted the trace. Anycast and multihoming cause lasting conflicts that are no fault.',
+  ],
+  whenEmpty: 'No prefix had several origins at once.',
+  terminalRows: 20,
+  rows(query) {
+    const { originAsn, limit } = query.request;
+    const wanted = query.peers();
+    const addresses = new Map(
+      query.rows<{ id: number; ip: string }>('SELECT id, ip FROM peers').map(({ id, ip }) => [id, ip]),
+    );
+    const isWanted = ([origin, peers]: [number, number[]]): boolean =>
+      (originAsn?.includes(origin) ?? true) && peers.some((id) => wanted.has(id));
+    const stored = query.each<Stored>(
+      `SELECT collector, prefix, start, end, until, peers_by_origin FROM (
+         SELECT name AS collector, o.*,
+           coalesce(o.end, (SELECT min(end) FROM spans WHERE collector_id = o.collector_id AND end >= o.start)) AS until
+         FROM origin_conflicts AS o JOIN collectors ON id = collector_id
+       ) WHERE ${query.where({ column: 'start', until: 'until' }, ['peerIp', 'peerAsn', 'originAsn'])}
+       ORDER BY start, collector, prefix, family, end`,
+    );
+    const rows: RowOf<typeof COLUMNS>[] = [];
+    for (const conflict of stored) {
+      const carriers = carriersOf(conflict);
+      if (!carriers.some(isWanted)) continue;
+      const { collector, prefix, start, end, until } = conflict;
+      const minority = carriers.slice(1).flatMap(([, peers]) => peers.map((id) => addresses.get(id)));
+      rows.push({
+        collector,
+        prefix,
+        start: formatTime(start),
+        end: end === null ? null : formatTime(end),
+        seconds: until === null ? null : until - start,
+        origin_asns: carriers.map(([origin]) => origin).join(' '),
+        peers_by_origin: carriers.map(([, peers]) => peers.length).join(' '),
+        peers: new Set(carriers.flatMap(([, peers]) => peers)).size,
+        minority_peers: [...new Set(minority)].sort().join(' '),
+      });
+      if (rows.length === limit) break;
+    }
+    return rows;
+  },
+});

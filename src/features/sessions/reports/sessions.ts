@@ -1,89 +1,106 @@
-import { MINUTE } from '../../../base/time.js';
-import { orEmpty, type Table } from '../../../output/table.js';
+import { groupBy } from '../../../base/grouping.js';
+import { formatTime, MINUTE } from '../../../base/time.js';
+import { column, optional, type RowOf } from '../../../output/columns.js';
+import { PEER_COLUMNS } from '../../../output/common-columns.js';
 import { BY_PEER, iso, PEER, type Query } from '../../../query/query.js';
+import { declareReport } from '../../../query/report.js';
 
 /** Resets this close together are taken to have one cause, if they are of this many peers. */
 const TOGETHER = 2 * MINUTE;
 const SEVERAL = 3;
 
-export function transfers(query: Query): Table {
-  const table = query.table(
-    `SELECT ${PEER}, ${iso('start')} AS start, ${iso('end')} AS end, t.routes, source, kind, family,
-       unchanged, changed, added, gone, t.table_known, complete
-     FROM transfers AS t JOIN named_peers USING (peer_id)
-     WHERE ${query.where({ column: 't.start' })} ORDER BY t.start, ${BY_PEER}, family`,
-    [
-      'Routes are compared with the table before. Where that was not wholly known, "added" holds routes that were merely not seen before.',
-      'A transfer is not complete if a drop or the end of the trace cut it short.',
-    ],
-    ['table_known', 'complete'],
+const SOURCE = column.choice(['logged', 'inferred'], 'whether the collector recorded it, or the updates show it');
+
+const TRANSFER_COLUMNS = {
+  ...PEER_COLUMNS,
+  start: column.time('when the transfer began', { rank: 'key' }),
+  end: column.time('when its last route came', { rank: 'aside' }),
+  routes: column.count('routes sent', { rank: 'answer' }),
+  source: { ...SOURCE, rank: 'answer' as const },
+  kind: column.choice(['reset', 'refresh', 'initial'], 'why the table was sent', { rank: 'answer' }),
+  family: optional(column.text('the address family of a refresh', { rank: 'aside' })),
+  unchanged: column.count('routes that were the same in the table before', { byTotal: true }),
+  changed: column.count('routes that had other attributes before', { byTotal: true }),
+  added: column.count('routes that were not in the table before', { byTotal: true }),
+  gone: optional(column.count('routes of the table before that were not sent; empty unless complete')),
+  table_known: column.flag('the table before was wholly known'),
+  complete: column.flag('neither a drop nor the end of the trace cut it short'),
+};
+
+export const transfers = declareReport({
+  name: 'transfers',
+  about: 'table transfers, logged and inferred',
+  filters: ['peer', 'time'],
+  columns: TRANSFER_COLUMNS,
+  notes: [
+    'Routes are compared with the table before. Where that was not wholly known, "added" holds routes that were merely not seen before.',
+    'A transfer is not complete if a drop or the end of the trace cut it short.',
+  ],
+  whenEmpty: 'No table transfers were logged or inferred.',
+  rows: (query) =>
+    query.select(
+      TRANSFER_COLUMNS,
+      `SELECT ${PEER}, ${iso('start')} AS start, ${iso('end')} AS end, t.routes, source, kind, family,
+         unchanged, changed, added, gone, t.table_known, complete
+       FROM transfers AS t JOIN named_peers USING (peer_id)
+       WHERE ${query.where({ column: 't.start' })} ORDER BY t.start, ${BY_PEER}, family`,
+    ),
+});
+
+/** For each collector and time of a drop, how many of its peers dropped around then. */
+function peersTogether(query: Query): Map<string, number> {
+  const all = query.rows<{ collector: string; time: number; peer_id: number }>(
+    `SELECT collector, time, peer_id FROM session_events JOIN named_peers USING (peer_id) WHERE event = 'drop' ORDER BY time`,
   );
-  return orEmpty(table, 'No table transfers were logged or inferred.');
+  const together = new Map<string, number>();
+  for (const [collector, drops] of groupBy(all, (drop) => drop.collector)) {
+    // A window slides over the drops, and holds each peer's last one.
+    const lastDrop = new Map<number, number>();
+    let [first, next] = [0, 0];
+    for (const { time } of drops) {
+      for (; drops[next]?.time <= time + TOGETHER; next++) lastDrop.set(drops[next].peer_id, next);
+      for (; drops[first].time < time - TOGETHER; first++)
+        if (lastDrop.get(drops[first].peer_id) === first) lastDrop.delete(drops[first].peer_id);
+      together.set(`${collector} ${formatTime(time)}`, lastDrop.size);
+    }
+  }
+  return together;
 }
 
-export function sessions(query: Query): Table {
-  const table = query.table(
-    `WITH drops AS MATERIALIZED (
-       SELECT collector_id AS place, time / ${TOGETHER} AS slot, time, peer_id AS peer
-       FROM session_events JOIN named_peers USING (peer_id) WHERE event = 'drop'
-     ), counted AS MATERIALIZED (
-       SELECT *, (
-         -- Written as a join, since SQLite makes no automatic index for IN.
-         SELECT count(DISTINCT peer) FROM (SELECT -1 AS step UNION ALL SELECT 0 UNION ALL SELECT 1) CROSS JOIN drops
-         WHERE place = collector_id AND slot = down_at / ${TOGETHER} + step AND abs(time - down_at) <= ${TOGETHER}
-       ) AS together
-       FROM resets JOIN named_peers USING (peer_id) WHERE ${query.where({ column: 'down_at' })}
-     )
-     SELECT ${PEER}, ${iso('down_at')} AS down, ${iso('up_at')} AS up, downtime_seconds, source,
-       together AS peers_together, together >= ${SEVERAL} AS simultaneous, sender, cause, text AS message
-     FROM counted ORDER BY down_at, ${BY_PEER}`,
-    [
-      `peers_together: the collector's peers that dropped within two minutes, this one included. From ${SEVERAL} on, the resets count as simultaneous, which points at the collector or its link.`,
-      'An inferred drop is put where the peer was last heard, so its downtime is an upper bound. The cause comes from a NOTIFICATION, if one was recorded.',
-    ],
-    ['simultaneous'],
-  );
-  return orEmpty(table, 'No peer that was up lost its session.');
-}
+const SESSION_COLUMNS = {
+  ...PEER_COLUMNS,
+  down: column.time('when the session dropped; if inferred, when the peer was last heard', { rank: 'key' }),
+  up: optional(column.time('when it came up again', { rank: 'aside' })),
+  downtime_seconds: optional(column.seconds('the time between', { rank: 'answer', label: 'downtime' })),
+  source: { ...SOURCE, rank: 'answer' as const },
+  peers_together: column.count("the collector's peers that dropped within two minutes, this one included"),
+  simultaneous: column.flag(`there were ${SEVERAL} or more of those`, { rank: 'aside' }),
+  sender: optional(column.choice(['peer', 'collector'], 'who sent the NOTIFICATION', { rank: 'aside' })),
+  cause: optional(column.text("the NOTIFICATION's code, in words", { rank: 'answer' })),
+  message: optional(column.text('its shutdown message')),
+};
 
-export function messages(query: Query): Table {
-  const table = query.table(
-    `SELECT ${iso('time')} AS time, ${PEER}, sender, type, family, code, subcode, detail, message FROM (
-       SELECT rowid AS n, peer_id, time, sender, 'open' AS type, NULL AS family, NULL AS code, NULL AS subcode,
-         capabilities AS detail, NULL AS message FROM opens
-       UNION ALL SELECT rowid, peer_id, time, sender, 'notification', NULL, code, subcode, cause, text FROM notifications
-       UNION ALL SELECT rowid, peer_id, time, sender, type, family, NULL, NULL, NULL, NULL FROM markers
-     ) AS m JOIN named_peers USING (peer_id)
-     WHERE ${query.where({ column: 'm.time' })} ORDER BY m.time, ${BY_PEER}, type = 'open' DESC, type = 'notification', n`,
-  );
-  return orEmpty(table, 'The inputs hold no such messages; many collectors record only UPDATEs.');
-}
-
-export function capabilities(query: Query): Table {
-  const table = query.table(
-    `SELECT ${iso('time')} AS time, ${PEER}, sender, asn, router_id, hold_seconds, families, restart_seconds, restart_r,
-       restart_n, restart_families, restart_f, stale_seconds, stale_families, stale_f, enhanced_refresh, add_path, capabilities
-     FROM opens JOIN named_peers USING (peer_id)
-     WHERE ${query.where({ column: 'opens.time' })} ORDER BY opens.time, ${BY_PEER}, opens.rowid`,
-    [
-      'restart_*: graceful restart, with its R and N bits and the families that have the F bit. stale_*: the same for long-lived graceful restart.',
-    ],
-    ['restart_r', 'restart_n', 'enhanced_refresh'],
-  );
-  return orEmpty(table, 'The inputs hold no OPEN; many collectors record only UPDATEs.');
-}
-
-const MARKS = ['llgr_stale', 'no_llgr', 'graceful_shutdown'];
-
-export function graceful(query: Query): Table {
-  const routes = MARKS.map((mark) => `${mark}_routes`);
-  const table = query.table(
-    `SELECT ${PEER}, ${MARKS.map((mark) => `coalesce(sum(${mark}), 0) AS ${mark}`).join(', ')}, ${routes.join(', ')}
-     FROM named_peers LEFT JOIN marked_announcements USING (peer_id) WHERE ${query.where()}
-     GROUP BY peer_id HAVING count(hour) + ${routes.join(' + ')} > 0 ORDER BY ${BY_PEER}`,
-    [
-      'First the announcements that carried each community, then the live routes that carry it at the end of the trace.',
-    ],
-  );
-  return orEmpty(table, 'No route carried LLGR_STALE, NO_LLGR or GRACEFUL_SHUTDOWN.');
-}
+export const sessions = declareReport({
+  name: 'sessions',
+  about: 'session resets, with downtime and cause',
+  filters: ['peer', 'time'],
+  columns: SESSION_COLUMNS,
+  notes: [
+    `peers_together: the collector's peers that dropped within two minutes, this one included. From ${SEVERAL} on, the resets count as simultaneous, which points at the collector or its link.`,
+    'An inferred drop is put where the peer was last heard, so its downtime is an upper bound. The cause comes from a NOTIFICATION, if one was recorded.',
+  ],
+  whenEmpty: 'No peer that was up lost its session.',
+  rows(query) {
+    const together = peersTogether(query);
+    const resets = query.select(
+      SESSION_COLUMNS,
+      `SELECT ${PEER}, ${iso('down_at')} AS down, ${iso('up_at')} AS up, downtime_seconds, source,
+         NULL AS peers_together, NULL AS simultaneous, sender, cause, text AS message
+       FROM resets JOIN named_peers USING (peer_id) WHERE ${query.where({ column: 'down_at' })} ORDER BY down_at, ${BY_PEER}`,
+    );
+    return resets.map((reset): RowOf<typeof SESSION_COLUMNS> => {
+      const peers = together.get(`${reset.collector} ${reset.down}`) ?? 1;
+      return { ...reset, peers_together: peers, simultaneous: peers >= SEVERAL };
+    });
+  },
+});

@@ -1,9 +1,17 @@
 import { basename } from 'node:path';
 import { VERSION } from '../../base/version.js';
+import { peers as peersReport } from '../../features/churn/reports/totals.js';
+import {
+  damage as damageReport,
+  gaps as gapsReport,
+  inputs as inputsReport,
+  skipped as skippedReport,
+} from '../../features/inputs/reports.js';
+import { audit as auditReport } from '../../features/sessions/reports/audit.js';
 import { counted, formatCount } from '../../output/cells.js';
+import type { Row } from '../../output/columns.js';
 import { type ColumnOf, gridOf } from '../../output/page/grid.js';
 import type { Block, Finding, Section } from '../../output/page/model.js';
-import type { Row } from '../../output/table.js';
 import { bytesOf, lengthOf, listOf, sentences, shareOf } from '../../output/words.js';
 import { ranked, type Scope, total } from '../../query/page-scope.js';
 import { readSettings } from '../../store/settings.js';
@@ -27,7 +35,7 @@ function listing(title: string, rows: Row[], all: number, columns: ColumnOf<Row>
 }
 
 function listings(scope: Scope): Block[] {
-  const [inputs, gaps] = [scope.all('inputs'), scope.all('gaps')];
+  const [inputs, gaps] = [scope.all(inputsReport), scope.all(gapsReport)];
   return [
     ...listing('Inputs', inputs, inputs.length, [
       ['File', fileOf, 'prose'],
@@ -41,7 +49,7 @@ function listings(scope: Scope): Block[] {
       ['From (UTC)', (row) => row.start, 'name'],
       ['Length', (row) => lengthOf(Number(row.seconds)), 'name'],
     ]),
-    ...listing('Damage', scope.some('damage', { limit: MOST_ROWS }), total(inputs, 'damage'), [
+    ...listing('Damage', scope.some(damageReport, { limit: MOST_ROWS }), total(inputs, 'damage'), [
       ['File', fileOf, 'prose'],
       ['At byte', (row) => row.offset],
       ['What was wrong', (row) => row.detail, 'prose'],
@@ -71,14 +79,14 @@ function madeWith({ db, collector }: Scope): [string, string][] {
 }
 
 export function qualitySection(scope: Scope): Section {
-  const [inputs, peers, gaps] = [scope.all('inputs'), scope.all('peers'), scope.all('gaps')];
+  const [inputs, peers, gaps] = [scope.all(inputsReport), scope.all(peersReport), scope.all(gapsReport)];
   const ofKind = (kind: string): number => inputs.filter((row) => row.kind === kind).length;
   const [unknown, damage, missing] = [total(peers, 'unknown'), total(inputs, 'damage'), ofKind('missing')];
   const kinds = [counted(ofKind('updates'), 'update file'), counted(ofKind('rib'), 'RIB dump')].map((words) =>
     words.replace(/^0 /, 'no '),
   );
   if (ofKind('empty') > 0) kinds.push(counted(ofKind('empty'), 'empty file'));
-  const skipped = scope.all('skipped').map((row) => `${row.kind} (${formatCount(Number(row.count))})`);
+  const skipped = scope.all(skippedReport).map((row) => `${row.kind} (${formatCount(Number(row.count))})`);
   const cautions = {
     unknown:
       unknown > 0 &&
@@ -91,10 +99,10 @@ export function qualitySection(scope: Scope): Section {
   const lines: [string, string][] = [
     ['Inputs', sentences(`${bytesOf(total(inputs, 'bytes'))} in all: ${listOf(kinds)}.`, cautions.missing)],
     ['Class unknown', cautions.unknown || 'None: every update could be classified.'],
-    ['Gaps', cautions.gaps || 'None of over five minutes between files.'],
+    ['Gaps', cautions.gaps || 'None of over five minutes.'],
     ['Damage', cautions.damage || 'None: all of every input could be read.'],
     ['Not analysed', skipped.length > 0 ? skipped.join(', ') : 'Nothing was skipped.'],
-    ['Cross-check', auditLine(scope.all('audit'))],
+    ['Cross-check', auditLine(scope.all(auditReport))],
     ...madeWith(scope),
   ];
   const grid = gridOf(lines, [

@@ -1,0 +1,52 @@
+import { stripVTControlCharacters } from 'node:util';
+import type { ReportRequest } from '../query/query.js';
+import { findReport } from '../runs/report/catalog.js';
+import { reportTable } from '../runs/report/run-report.js';
+import { sideBySide } from '../runs/report/side-by-side.js';
+import { withDatabase } from '../store/database.js';
+import { openDestination } from './destination.js';
+import { type FilterFlags, filtersOf } from './filter-options.js';
+import { dbSuffix } from './options.js';
+import { terminalWidth, WIDEST_PROSE } from './output.js';
+import { asNamesOf, showTable } from './show.js';
+import type { TableFlags } from './table-options.js';
+
+export interface ReportFlags extends FilterFlags, TableFlags {
+  db: string;
+  collector?: string[];
+  bin?: number;
+  by?: string;
+  at?: number;
+}
+
+export function requestOf(flags: ReportFlags): ReportRequest {
+  const { collector, bin, at } = flags;
+  return { ...filtersOf(flags), collector, bin, at };
+}
+
+async function printSummary(flags: ReportFlags): Promise<void> {
+  const [{ summaryText }, asNames] = await Promise.all([import('../runs/report/summary-text.js'), asNamesOf(flags)]);
+  const request = { ...requestOf(flags), limit: flags.limit === 0 ? Number.MAX_SAFE_INTEGER : flags.limit };
+  const destination = openDestination(flags);
+  const look = {
+    width: Math.min(destination.width ?? WIDEST_PROSE, WIDEST_PROSE),
+    suffix: dbSuffix(flags.db),
+    asNames,
+  };
+  const text = withDatabase(flags.db, 'read', (db) => summaryText(db, request, look));
+  await destination.write(destination.isFile ? stripVTControlCharacters(text) : text);
+  destination.close();
+}
+
+export async function printReport(name: string, flags: ReportFlags): Promise<void> {
+  const report = findReport(name, flags.by);
+  const isOurLayout = flags.format === 'table' && !(flags.fields ?? flags.sort ?? flags.columns);
+  if (name === 'summary' && isOurLayout) return printSummary(flags);
+  const request = requestOf(flags);
+  const table = (limit?: number) =>
+    withDatabase(flags.db, 'read', (db) => reportTable(db, report, { ...request, limit }));
+  const width = flags.output === undefined ? terminalWidth() : undefined;
+  if (name === 'timeline' && flags.by !== undefined && isOurLayout && width !== undefined)
+    return showTable(flags, { ...report, make: async () => sideBySide(table(), width, await asNamesOf(flags)) });
+  await showTable(flags, { ...report, make: table });
+}

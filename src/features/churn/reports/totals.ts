@@ -1,0 +1,155 @@
+import { CLASS_NAMES } from '../../../base/update-classes.js';
+import { column, optional, type RowOf } from '../../../output/columns.js';
+import { CLASS_COLUMNS, ORIGIN_ASN, PEER_COLUMNS, PREFIX, UPDATE_COUNT } from '../../../output/common-columns.js';
+import type { HistoryQueries } from '../../../query/history-queries.js';
+import type { Query } from '../../../query/query.js';
+import { declareReport, EVERY_FILTER } from '../../../query/report.js';
+import { addCounts, countsByPeer, countsByPrefix, NO_UPDATES, type Totals, totalsBy } from './counts.js';
+
+const COUNTS = { updates: UPDATE_COUNT, ...CLASS_COLUMNS };
+const NONE = 'No updates match.';
+
+export const summary = declareReport({
+  name: 'summary',
+  about: 'updates by class',
+  filters: EVERY_FILTER,
+  columns: {
+    class: column.choice(CLASS_NAMES, 'the class', { rank: 'key' }),
+    count: column.count('its updates', { rank: 'answer' }),
+    share: column.share('of all updates', { rank: 'answer' }),
+  },
+  whenEmpty: NONE,
+  rows(query, history) {
+    const totals = countsByPeer(query, history, false).reduce(addCounts, { ...NO_UPDATES });
+    return query.limited(
+      CLASS_NAMES.map((name) => ({ class: name, count: totals[name], share: totals[name] / (totals.updates || 1) })),
+    );
+  },
+});
+
+const totalsByPeer = (query: Query, history: HistoryQueries): Map<number, Totals> =>
+  totalsBy(countsByPeer(query, history, true), (row) => row.peer_id);
+
+export const peers = declareReport({
+  name: 'peers',
+  about: 'updates by peer',
+  filters: EVERY_FILTER,
+  columns: {
+    ...PEER_COLUMNS,
+    ...COUNTS,
+    routes: column.count('live at the end of the trace; unless the table is known, only those that had an update'),
+    table_known: column.flag("a RIB dump or a transfer gave all the peer's routes"),
+  },
+  whenEmpty: 'No peers match.',
+  rows(query, history) {
+    const { ipVersion, prefix, originAsn, asPath, community } = query.request;
+    const listsQuiet = (ipVersion ?? prefix ?? originAsn ?? asPath ?? community) === undefined;
+    const totals = totalsByPeer(query, history);
+    // Collectors also log neighbours that never come up, and those are no peers.
+    const states = query.rows<{ id: number; routes: number; table_known: number; was_up: number }>(
+      'SELECT id, routes, table_known, routes OR id IN (SELECT peer_id FROM session_events) AS was_up FROM peers',
+    );
+    const stateOf = new Map(states.map((state) => [state.id, state]));
+    const rows = [...query.peers()].flatMap(([id, peer]) => {
+      const { routes = 0, table_known, was_up } = stateOf.get(id) ?? {};
+      const counts = totals.get(id) ?? NO_UPDATES;
+      return counts.updates > 0 || (listsQuiet && was_up)
+        ? { ...peer, ...counts, routes, table_known: table_known === 1 }
+        : [];
+    });
+    return query.limited(rows.sort((a, b) => b.updates - a.updates));
+  },
+});
+
+export const duplicates = declareReport({
+  name: 'duplicates',
+  about: "each peer's share of duplicates",
+  filters: EVERY_FILTER,
+  columns: {
+    ...PEER_COLUMNS,
+    updates: UPDATE_COUNT,
+    duplicate: column.count('updates that repeat the current route', { rank: 'answer' }),
+    duplicate_share: optional(column.share("duplicates, of all the peer's updates", { rank: 'answer' })),
+    spath: column.count('updates with the same AS path and other attributes'),
+    dpath: column.count('updates with another AS path'),
+    spath_share: optional(column.share('spath, of spath and dpath together', { rank: 'answer' })),
+  },
+  notes: ["duplicate_share is of all the peer's updates; spath_share is of its implicit withdrawals, SPATH and DPATH."],
+  whenEmpty: NONE,
+  rows(query, history) {
+    const totals = totalsByPeer(query, history);
+    const share = (part: number, whole: number): number | null => (whole > 0 ? part / whole : null);
+    const rows = [...query.peers()].flatMap(([id, peer]) => {
+      const counts = totals.get(id);
+      if (!counts) return [];
+      const { updates, duplicate, spath, dpath } = counts;
+      const [duplicate_share, spath_share] = [share(duplicate, updates), share(spath, spath + dpath)];
+      return { ...peer, updates, duplicate, duplicate_share, spath, dpath, spath_share };
+    });
+    return query.limited(rows.sort((a, b) => b.duplicate - a.duplicate));
+  },
+});
+
+const PREFIX_COLUMNS = {
+  prefix: PREFIX,
+  ...COUNTS,
+  origin_asns: optional(column.asns('the ASes that originated it', { rank: 'answer' })),
+};
+
+export const prefixes = declareReport({
+  name: 'prefixes',
+  about: 'updates by prefix',
+  filters: EVERY_FILTER,
+  columns: PREFIX_COLUMNS,
+  whenEmpty: NONE,
+  terminalRows: 20,
+  rows(query, history) {
+    const rows = new Map<string, RowOf<typeof PREFIX_COLUMNS>>();
+    // Few prefixes have a second origin, and only those get a set.
+    const several = new Map<RowOf<typeof PREFIX_COLUMNS>, Set<number>>();
+    for (const counts of countsByPrefix(query, history, 'prefix')) {
+      const { prefix, origin_asn } = counts;
+      let row = rows.get(prefix);
+      if (!row) {
+        row = { prefix, ...NO_UPDATES, origin_asns: null };
+        rows.set(prefix, row);
+      }
+      addCounts(row, counts);
+      if (origin_asn === null) continue;
+      row.origin_asns ??= String(origin_asn);
+      if (row.origin_asns !== String(origin_asn))
+        several.set(row, (several.get(row) ?? new Set([Number(row.origin_asns)])).add(origin_asn));
+    }
+    for (const [row, origins] of several) row.origin_asns = [...origins].sort((a, b) => a - b).join(' ');
+    return query.limited([...rows.values()].sort((a, b) => b.updates - a.updates || (a.prefix < b.prefix ? -1 : 1)));
+  },
+});
+
+export const origins = declareReport({
+  name: 'origins',
+  about: 'updates by origin AS',
+  filters: EVERY_FILTER,
+  columns: {
+    origin_asn: { ...ORIGIN_ASN, rank: 'key' },
+    prefixes: column.count('its prefixes that had an update', { rank: 'answer' }),
+    ...COUNTS,
+  },
+  notes: ['A withdrawal goes to the origin of the route that it withdraws; it has none if that route was never seen.'],
+  whenEmpty: NONE,
+  terminalRows: 20,
+  rows(query, history) {
+    const byOrigin = new Map<number | null, { seen: Set<string>; totals: Totals }>();
+    for (const counts of countsByPrefix(query, history, 'origin_asn')) {
+      const origin = byOrigin.get(counts.origin_asn) ?? { seen: new Set(), totals: { ...NO_UPDATES } };
+      byOrigin.set(counts.origin_asn, origin);
+      origin.seen.add(counts.prefix);
+      addCounts(origin.totals, counts);
+    }
+    const rows = [...byOrigin].map(([origin_asn, { seen, totals }]) => ({
+      origin_asn,
+      prefixes: seen.size,
+      ...totals,
+    }));
+    return query.limited(rows.sort((a, b) => b.updates - a.updates || (a.origin_asn ?? -1) - (b.origin_asn ?? -1)));
+  },
+});

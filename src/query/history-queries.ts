@@ -1,0 +1,22 @@
+import type { UpdateClass } from '../base/update-classes.js';
+import type { Filters } from './filters.js';
+
+export type ClassCounts = Record<UpdateClass, number>;
+/** `time` is the start of a bin. */
+export type PeerCounts = ClassCounts & { peer_id: number; time: number };
+export type PrefixCounts = ClassCounts & { prefix: string; origin_asn: number | null };
+
+/** Bins of `size` seconds, one of which begins at `phase`. */
+export interface Bins {
+  size: number;
+  phase: number;
+}
+
+/**
+ * What the history answers where the stored sums cannot. Reports get it through their Query, and do not import it,
+ * since `--help` loads them all.
+ */
+export interface HistoryQueries {
+  countsByPeer(filters: Filters, bins?: Bins): PeerCounts[];
+  countsByPrefix(filters: Filters): Iterable<PrefixCounts>;
+}
