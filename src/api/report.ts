@@ -4,7 +4,7 @@ import { reportRows } from '../runs/report/run-report.js';
 import { DEFAULT_DATABASE, withDatabase } from '../store/database.js';
 import type { FilterOptions } from './filter-options.js';
 import { parseFilters } from './filters.js';
-import { checked, FILTERS, SECONDS, TEXT, TIME, WHOLE } from './option-checks.js';
+import { checked, FILTERS, FLAG, SECONDS, TEXT, TIME, WHOLE } from './option-checks.js';
 
 export type ReportName = keyof Reports;
 
@@ -29,18 +29,27 @@ export interface ReportOptions extends FilterOptions {
   by?: 'peer' | 'collector' | 'origin';
   /** The instant of `tables`, in epoch seconds. */
   at?: number;
+  /** With `asPath` or `community`, counts the withdrawals of the routes that matched too. */
+  withWithdrawals?: boolean;
   limit?: number;
 }
 
-const OPTIONS = { ...FILTERS, db: TEXT, bin: SECONDS, by: TEXT, at: TIME, limit: WHOLE };
+const OPTIONS = { ...FILTERS, db: TEXT, bin: SECONDS, by: TEXT, at: TIME, withWithdrawals: FLAG, limit: WHOLE };
 
 /** The rows that `bgptrace report NAME --format json` prints. */
 export function report<Name extends ReportName, By extends ReportOptions['by'] = undefined>(
   name: Name,
   options: ReportOptions & { by?: By } = {},
 ): ReportRow<Name, By>[] {
-  const { db = DEFAULT_DATABASE, bin, by, at, limit } = checked<ReportOptions>('report', options, OPTIONS);
+  const {
+    db = DEFAULT_DATABASE,
+    bin,
+    by,
+    at,
+    withWithdrawals,
+    limit,
+  } = checked<ReportOptions>('report', options, OPTIONS);
   const declared = findReport(String(name), by);
-  const request = { ...parseFilters(options), bin, at, limit: limit || undefined };
+  const request = { ...parseFilters(options), bin, at, withWithdrawals, limit: limit || undefined };
   return withDatabase(db, 'read', (open) => reportRows(open, declared, request)) as ReportRow<Name, By>[];
 }

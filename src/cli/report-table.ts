@@ -20,8 +20,8 @@ export interface ReportFlags extends FilterFlags, TableFlags {
 }
 
 export function requestOf(flags: ReportFlags): ReportRequest {
-  const { collector, bin, at } = flags;
-  return { ...filtersOf(flags), collector, bin, at };
+  const { collector, bin, at, withWithdrawals } = flags;
+  return { ...filtersOf(flags), collector, bin, at, withWithdrawals };
 }
 
 async function printSummary(flags: ReportFlags): Promise<void> {

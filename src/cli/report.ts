@@ -1,4 +1,4 @@
-import { Argument, type Command } from 'commander';
+import { Argument, type Command, Option } from 'commander';
 import { UsageError } from '../base/errors.js';
 import { parseDuration, parseTime } from '../base/time.js';
 import { parseChoice } from '../output/names.js';
@@ -36,6 +36,7 @@ export function addReport(program: Command): void {
     ),
     list('--collector <name>', 'this collector', parseName),
     ...routeFilterOptions(),
+    new Option('--with-withdrawals', 'with --as-path or --community, count the withdrawals of those routes too'),
     ...rangeOptions(),
   ];
   for (const option of options) command.addOption(option);

@@ -17,6 +17,8 @@ export interface Filters {
   originAsn?: number[];
   asPath?: PathPattern[];
   community?: string[];
+  /** With `asPath` or `community`, the withdrawals of the routes that matched pass too. */
+  withWithdrawals?: boolean;
   start?: number;
   end?: number;
 }

@@ -6,6 +6,12 @@ export type ClassCounts = Record<UpdateClass, number>;
 export type PeerCounts = ClassCounts & { peer_id: number; time: number };
 export type PrefixCounts = ClassCounts & { prefix: string; origin_asn: number | null };
 
+/** Only the peers and origins that have a live route. */
+export interface TableSizes {
+  byPeer: { peer_id: number; ipv4_routes: number; ipv6_routes: number; origins: number; table_known: boolean }[];
+  byOrigin: { origin_asn: number | null; ipv4_prefixes: number; ipv6_prefixes: number; peers: number }[];
+}
+
 /** Bins of `size` seconds, one of which begins at `phase`. */
 export interface Bins {
   size: number;
@@ -19,4 +25,5 @@ export interface Bins {
 export interface HistoryQueries {
   countsByPeer(filters: Filters, bins?: Bins): PeerCounts[];
   countsByPrefix(filters: Filters): Iterable<PrefixCounts>;
+  tableSizes(filters: Filters, at: number): TableSizes;
 }

@@ -10,6 +10,7 @@ export const FILTER_GROUPS = {
   family: ['ipVersion'],
   prefix: ['prefix', 'includeSub', 'includeSuper', 'originAsn'],
   attributes: ['asPath', 'community'],
+  withdrawals: ['withWithdrawals'],
 } satisfies Record<string, (keyof Filters)[]>;
 
 /** What `bgptrace report NAME` runs. `--help` loads every declaration, so its file must import nothing heavy. */
@@ -34,7 +35,7 @@ export const declareReport = <const Name extends string, Declared extends Column
   report: Report<Name, Declared> & { by?: By },
 ): Omit<Report<Name, Declared>, 'by'> & { by?: By } => report;
 
-export const EVERY_FILTER: Report['filters'] = ['peer', 'time', 'family', 'prefix', 'attributes'];
+export const EVERY_FILTER: Report['filters'] = ['peer', 'time', 'family', 'prefix', 'attributes', 'withdrawals'];
 
 /** The row of a report. */
 export type RowIn<One extends Report> = RowOf<One['columns']>;

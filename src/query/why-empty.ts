@@ -73,3 +73,12 @@ function unknownOrigin(db: Database, { collector, originAsn }: Filters): string 
 export function whyEmpty(db: Database, filters: Filters): string[] {
   return [outsideTime, unknownPeer, otherPrefixes, unknownOrigin].flatMap((reason) => reason(db, filters) ?? []);
 }
+
+/** Says that a filter on attributes dropped the withdrawals, if one did. */
+export function withdrawalNotes({ asPath, community, withWithdrawals }: Filters): string[] {
+  return (asPath ?? community) && !withWithdrawals
+    ? [
+        'Withdrawals have no attributes, so they are left out; --with-withdrawals keeps those of the routes that matched.',
+      ]
+    : [];
+}

@@ -2,6 +2,7 @@ import { UsageError } from '../../base/errors.js';
 import { conflicts } from '../../features/churn/reports/conflicts.js';
 import { damping, exploration, pacing, spath } from '../../features/churn/reports/hourly.js';
 import { spikes, unstable } from '../../features/churn/reports/path-changes.js';
+import { tables } from '../../features/churn/reports/tables.js';
 import { timeline } from '../../features/churn/reports/timeline.js';
 import { duplicates, origins, peers, prefixes, summary } from '../../features/churn/reports/totals.js';
 import { damage, gaps, inputs, skipped } from '../../features/inputs/reports.js';
@@ -18,6 +19,7 @@ const LIST = [
   peers,
   prefixes,
   origins,
+  tables,
   transfers,
   sessions,
   messages,

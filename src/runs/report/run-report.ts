@@ -1,11 +1,13 @@
-import { BgptraceError, UsageError } from '../../base/errors.js';
+import { UsageError } from '../../base/errors.js';
+import { countsByPeer, countsByPrefix } from '../../features/history/counts.js';
+import { tableSizesAt } from '../../features/history/tables.js';
 import type { Columns, RowOf } from '../../output/columns.js';
 import type { Table } from '../../output/table.js';
 import { storedCollectors } from '../../query/collectors.js';
 import type { HistoryQueries } from '../../query/history-queries.js';
 import { Query, type ReportRequest } from '../../query/query.js';
 import { FILTER_GROUPS, type Report } from '../../query/report.js';
-import { whyEmpty } from '../../query/why-empty.js';
+import { whyEmpty, withdrawalNotes } from '../../query/why-empty.js';
 import type { Database } from '../../store/database.js';
 
 const FLAGS: Record<string, string> = { ipVersion: '-4 or -6' };
@@ -21,12 +23,11 @@ function checkedRequest(db: Database, { name, filters, options = [] }: Report, r
   return { ...request, collector: storedCollectors(db, request.collector) };
 }
 
-function historyOf(db: Database): HistoryQueries {
-  const refuse = (): never => {
-    throw new BgptraceError(`${db.name} has no history, which these filters need`, { code: 'no_history' });
-  };
-  return { countsByPeer: refuse, countsByPrefix: refuse };
-}
+const historyOf = (db: Database): HistoryQueries => ({
+  countsByPeer: (filters, bins) => countsByPeer(db, filters, bins?.size, bins?.phase),
+  countsByPrefix: (filters) => countsByPrefix(db, filters),
+  tableSizes: (filters, at) => tableSizesAt(db, filters, at),
+});
 
 export function reportRows<Declared extends Columns>(
   db: Database,
@@ -41,6 +42,8 @@ export function reportTable(db: Database, report: Report, request: ReportRequest
   const checked = checkedRequest(db, report, request);
   const { columns, notes = [], whenEmpty } = report;
   const rows = reportRows(db, report, checked);
-  if (rows.length === 0) return { columns, rows, notes: [whenEmpty, ...whyEmpty(db, checked)] };
-  return { columns, rows, notes: Array.isArray(notes) ? notes : notes(new Query(db, checked)) };
+  const dropped = report.filters.includes('withdrawals') ? withdrawalNotes(checked) : [];
+  if (rows.length === 0) return { columns, rows, notes: [whenEmpty, ...whyEmpty(db, checked), ...dropped] };
+  const own = Array.isArray(notes) ? notes : notes(new Query(db, checked));
+  return { columns, rows, notes: [...own, ...dropped] };
 }

@@ -1,8 +1,8 @@
 import chalk, { type ChalkInstance } from 'chalk';
+import { BgptraceError } from '../../base/errors.js';
 import { sum } from '../../base/grouping.js';
 import { formatDuration } from '../../base/time.js';
 import { CLASS_MEANINGS, CLASS_NAMES, type UpdateClass } from '../../base/update-classes.js';
-import { hasSumsByPrefix } from '../../features/churn/reports/counts.js';
 import { peers, prefixes, summary } from '../../features/churn/reports/totals.js';
 import { gaps, inputs } from '../../features/inputs/reports.js';
 import { sessions, transfers } from '../../features/sessions/reports/sessions.js';
@@ -17,7 +17,7 @@ import type { ClassCounts } from '../../query/history-queries.js';
 import { countedTime } from '../../query/observed.js';
 import { Query, type ReportRequest } from '../../query/query.js';
 import type { RowIn } from '../../query/report.js';
-import { whyEmpty } from '../../query/why-empty.js';
+import { whyEmpty, withdrawalNotes } from '../../query/why-empty.js';
 import type { Database } from '../../store/database.js';
 import { reportRows } from './run-report.js';
 
@@ -97,6 +97,16 @@ function noisiest(title: string, rows: Noisy[], total: number, width: number): s
     : ['', chalk.bold(title), ...alignedLines(lines, 'llrrl', width - 2).map((line) => `  ${line}`)];
 }
 
+/** None if the filters need a history that the database lacks: the rest of the summary is still worth having. */
+function busiestPrefixes(db: Database, request: ReportRequest): RowIn<typeof prefixes>[] {
+  try {
+    return reportRows(db, prefixes, request);
+  } catch (error) {
+    if (error instanceof BgptraceError && error.code === 'no_history') return [];
+    throw error;
+  }
+}
+
 function asLabel(asns: string | number | null, names: AsNames | undefined): string {
   if (asns === null) return '';
   const [first, ...others] = String(asns).split(' ');
@@ -155,7 +165,7 @@ export function summaryText(db: Database, { limit = TOP, ...request }: ReportReq
         row,
       ],
     );
-  const noisyPrefixes = (hasSumsByPrefix(filters) ? reportRows(db, prefixes, { ...filters, limit }) : []).map(
+  const noisyPrefixes = busiestPrefixes(db, { ...filters, limit }).map(
     (row): Noisy => [row.prefix, asLabel(row.origin_asns, asNames), row],
   );
   const resetsLine =
@@ -166,7 +176,9 @@ export function summaryText(db: Database, { limit = TOP, ...request }: ReportReq
   const lines = [
     ...spanLines(db, filters, width),
     `${chalk.bold(counted(total, 'update'))} from ${counted(senders.length, 'peer')}`,
-    ...(total === 0 ? whyEmpty(db, filters).flatMap((reason) => wrapped(printable(reason), width)) : []),
+    ...[...(total === 0 ? whyEmpty(db, filters) : []), ...withdrawalNotes(filters)].flatMap((note) =>
+      wrapped(printable(note), width),
+    ),
     '',
     ...classLines(classes, width),
     '',

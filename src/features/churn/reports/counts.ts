@@ -20,7 +20,7 @@ function hasSumsByPeer(
 }
 
 /** The sums by prefix are kept over all peers and all time. */
-export const hasSumsByPrefix = ({ peerIp, peerAsn, asPath, community, start, end }: ReportRequest): boolean =>
+const hasSumsByPrefix = ({ peerIp, peerAsn, asPath, community, start, end }: ReportRequest): boolean =>
   !anyOf(peerIp, peerAsn, asPath, community, start, end);
 
 /** A row for each peer and bin that has updates. Unless `apart`, one row may stand for all the peers. */
