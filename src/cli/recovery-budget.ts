@@ -1,13 +1,13 @@
 import type { Command } from 'commander';
 import { UsageError } from '../base/errors.js';
 import { parseDuration } from '../base/time.js';
-import type { OutputFormat } from '../output/table.js';
-import { dbOption, formatOption, list, parsed } from './options.js';
+import { BUDGET_COLUMNS, PEER_BUDGET_COLUMNS } from '../features/recovery/reports/columns.js';
+import { dbOption, list, parsed } from './options.js';
 import { between, type EstimateFlags, estimateOptions, estimateOptionsOf, parsePositive } from './recovery-options.js';
+import { type TableFlags, withTableOptions } from './table-options.js';
 
-interface Flags extends EstimateFlags {
+interface Flags extends EstimateFlags, TableFlags {
   db: string;
-  format: OutputFormat;
   interval?: number[];
   faultRate: number;
   resetsPerDay?: number;
@@ -39,25 +39,25 @@ export function addBudget(recovery: Command): void {
     ).conflicts(['peerIp', 'peerAsn', 'restartTime', 'staleTime']),
     ...estimateOptions(),
     dbOption(),
-    formatOption(),
   ];
   for (const option of options) command.addOption(option);
+  withTableOptions(command);
 }
 
 async function run(flags: Flags): Promise<void> {
-  const [{ assumedBudget, recoveryBudget }, { withDatabase }, { printTable }] = await Promise.all([
+  const [{ assumedBudget, recoveryBudget }, { withDatabase }, { showTable }] = await Promise.all([
     import('../features/recovery/reports/budget.js'),
     import('../store/database.js'),
-    import('./output.js'),
+    import('./show.js'),
   ]);
-  const { resetsPerDay, digestShare, faultRate, format } = flags;
+  const { resetsPerDay, digestShare, faultRate } = flags;
   const options = { ...estimateOptionsOf(flags), resetsPerDay, faultRate, intervals: flags.interval };
   if (digestShare === undefined) {
-    return printTable(
-      withDatabase(flags.db, 'read', (db) => recoveryBudget(db, options)),
-      format,
-    );
+    return showTable(flags, {
+      columns: PEER_BUDGET_COLUMNS,
+      make: () => withDatabase(flags.db, 'read', (db) => recoveryBudget(db, options)),
+    });
   }
   if (resetsPerDay === undefined) throw new UsageError('--digest-share needs --resets-per-day');
-  await printTable(assumedBudget(resetsPerDay, digestShare, options), format);
+  await showTable(flags, { columns: BUDGET_COLUMNS, make: () => assumedBudget(resetsPerDay, digestShare, options) });
 }

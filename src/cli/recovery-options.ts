@@ -1,10 +1,11 @@
 import { Option } from 'commander';
 import { UsageError } from '../base/errors.js';
 import { formatDuration, parseDuration } from '../base/time.js';
-import type { EstimateOptions } from '../features/recovery/reports/resets.js';
+import type { EstimateOptions } from '../features/recovery/pricing/priced-transfers.js';
 import { DEFAULT_TIMERS, ESTIMATED_RATIOS, type EstimatedRatio, SCHEMES } from '../features/recovery/schemes.js';
 import { formatAddress, parseAddress, parseAsn } from '../formats/bgp/address.js';
 import { list, parsed } from './options.js';
+import type { TableFlags } from './table-options.js';
 
 export function oneOf<T extends string | number>(choices: readonly T[]): (text: string) => T {
   return (text) => {
@@ -59,7 +60,11 @@ export function estimateOptions(): Option[] {
   return [
     ...peerOptions(),
     parsed('--encoding-ratio <bits>', "FRTR's digest bits a route, 5 or 8 (default: 5)", oneOf(ESTIMATED_RATIOS)),
-    parsed('--restart-time <length>', `the Restart Time, ${unless(DEFAULT_TIMERS.restartSeconds)}`, parseDuration),
+    parsed(
+      '--restart-time <length>',
+      `the timer of frtr, digest-tree and riblt, and the Restart Time ${unless(DEFAULT_TIMERS.restartSeconds)}`,
+      parseDuration,
+    ),
     parsed('--stale-time <length>', `the Long-Lived Stale Time, ${unless(DEFAULT_TIMERS.staleSeconds)}`, parseDuration),
     new Option('--no-graceful-notification', "where the peer's OPEN does not say, a NOTIFICATION flushes the routes"),
   ];
@@ -74,3 +79,6 @@ export function estimateOptionsOf(flags: EstimateFlags): EstimateOptions {
   };
   return { peerIp, peerAsn, encodingRatio, timers };
 }
+
+/** A table for a person who named no column, so that the command may choose what to show. */
+export const isPlainTable = ({ format, fields, sort }: TableFlags): boolean => format === 'table' && !fields && !sort;

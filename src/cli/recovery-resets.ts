@@ -1,15 +1,21 @@
 import { type Command, Option } from 'commander';
+import { SCHEME_COLUMNS, TOTAL_COLUMNS } from '../features/recovery/reports/columns.js';
 import type { Scheme } from '../features/recovery/schemes.js';
-import type { OutputFormat } from '../output/table.js';
-import { dbOption, formatOption, limitOption, type RangeFlags, rangeOf, rangeOptions } from './options.js';
-import { distinct, type EstimateFlags, estimateOptions, estimateOptionsOf, schemeOption } from './recovery-options.js';
+import { dbOption, type RangeFlags, rangeOf, rangeOptions } from './options.js';
+import {
+  distinct,
+  type EstimateFlags,
+  estimateOptions,
+  estimateOptionsOf,
+  isPlainTable,
+  schemeOption,
+} from './recovery-options.js';
+import { type TableFlags, withTableOptions } from './table-options.js';
 
-interface Flags extends EstimateFlags, RangeFlags {
+interface Flags extends EstimateFlags, RangeFlags, TableFlags {
   db: string;
-  format: OutputFormat;
   scheme?: Scheme[];
   total?: boolean;
-  limit?: number;
 }
 
 const TERMINAL_LIMIT = 10;
@@ -25,18 +31,20 @@ export function addResets(recovery: Command): void {
     schemeOption(),
     ...estimateOptions(),
     ...rangeOptions(),
-    limitOption(`only this many transfers, the largest; 0 for all (default: ${TERMINAL_LIMIT} in a table, else all)`),
     dbOption(),
-    formatOption(),
   ];
   for (const option of options) command.addOption(option);
+  for (const option of withTableOptions(command).options.filter(({ long }) => long === '--limit')) {
+    option.description = `only this many transfers, the largest; 0 for all (default: ${TERMINAL_LIMIT} in a table, else all)`;
+  }
 }
 
 async function run(flags: Flags): Promise<void> {
-  const [{ recoveryResets, resetsForTerminal }, { withDatabase }, { printTable, write }] = await Promise.all([
+  const [{ recoveryResets, resetsForTerminal }, { withDatabase }, { write }, { showTable }] = await Promise.all([
     import('../features/recovery/reports/resets.js'),
     import('../store/database.js'),
     import('./output.js'),
+    import('./show.js'),
   ]);
   const { format, limit = format === 'table' ? TERMINAL_LIMIT : 0 } = flags;
   const options = {
@@ -45,12 +53,15 @@ async function run(flags: Flags): Promise<void> {
     limit,
     schemes: flags.scheme && distinct(flags.scheme),
   };
-  const tables = withDatabase(flags.db, 'read', (db) => recoveryResets(db, options));
-  if (format !== 'table') return printTable(flags.total ? tables.totals : tables.schemes, format);
-  const { transfers, schemes, totals } = resetsForTerminal(tables);
-  for (const table of flags.total ? [] : [transfers, schemes].filter(({ rows }) => rows.length > 0)) {
-    await printTable(table, format);
-    await write('\n');
+  const read = (): ReturnType<typeof recoveryResets> =>
+    withDatabase(flags.db, 'read', (db) => recoveryResets(db, options));
+  // Here the limit counts transfers, not rows.
+  const printing = { ...flags, limit: undefined };
+  if (flags.total) return showTable(printing, { columns: TOTAL_COLUMNS, make: () => read().totals });
+  const wantsOneTable = !isPlainTable(flags) || flags.columns || flags.output;
+  if (wantsOneTable) return showTable(printing, { columns: SCHEME_COLUMNS, make: () => read().schemes });
+  for (const [i, table] of resetsForTerminal(read()).entries()) {
+    if (i > 0) await write('\n');
+    await showTable(printing, { columns: table.columns, make: () => table });
   }
-  await printTable(totals, format);
 }

@@ -2,21 +2,33 @@ import { existsSync } from 'node:fs';
 import { type Command, Option } from 'commander';
 import { UsageError } from '../base/errors.js';
 import { parseTime } from '../base/time.js';
+import { SIMULATION_COLUMNS } from '../features/recovery/reports/columns.js';
 import {
+  DEFAULT_DIGEST_BYTES,
   DEFAULT_ENCODING_RATIO,
+  DEFAULT_TREE,
   ERROR_KINDS,
   type ErrorKind,
   SCHEMES,
   type Scheme,
 } from '../features/recovery/schemes.js';
 import type { TableChoice } from '../features/recovery/simulation/simulate-peer.js';
-import type { OutputFormat } from '../output/table.js';
 import { exitAfterReading } from './exit.js';
 import { type InputFlags, noInferOption, readOptionsOf, withInputs } from './input-options.js';
-import { dbOption, formatOption, list, parseCount, parsed } from './options.js';
-import { between, distinct, oneOf, type PeerFlags, peerOptions, schemeOption } from './recovery-options.js';
+import { dbOption, list, parseCount, parsed } from './options.js';
+import {
+  between,
+  distinct,
+  isPlainTable,
+  oneOf,
+  type PeerFlags,
+  parsePositive,
+  peerOptions,
+  schemeOption,
+} from './recovery-options.js';
+import { type TableFlags, withTableOptions } from './table-options.js';
 
-interface Flags extends InputFlags, PeerFlags {
+interface Flags extends InputFlags, PeerFlags, TableFlags {
   at?: number;
   from?: number;
   to?: number;
@@ -24,6 +36,9 @@ interface Flags extends InputFlags, PeerFlags {
   errors?: ErrorKind[];
   probability?: number[];
   encodingRatio?: number[];
+  digestSize: number;
+  treeBranches: number;
+  treeDepth: number;
   rounds: number;
   runs: number;
   seed: number;
@@ -31,7 +46,6 @@ interface Flags extends InputFlags, PeerFlags {
   attributeHash?: boolean;
   db: string;
   store: boolean;
-  format: OutputFormat;
 }
 
 const MOST_REPEATS = 10_000;
@@ -40,6 +54,9 @@ function parseRepeats(text: string): number {
   if (parseCount(text) > MOST_REPEATS) throw new UsageError(`${text} is more than the most allowed, ${MOST_REPEATS}`);
   return parseCount(text);
 }
+
+const count = (flags: string, description: string, usual: number): Option =>
+  parsed(flags, description, (text) => parseCount(text)).default(usual);
 
 export function addSimulate(recovery: Command): void {
   const command = withInputs(recovery.command('simulate'))
@@ -61,7 +78,10 @@ export function addSimulate(recovery: Command): void {
     schemeOption(),
     list('--errors <kinds>', `any of ${ERROR_KINDS.join(', ')} (default: mixed)`, oneOf(ERROR_KINDS)),
     list('--probability <numbers>', 'that an error strikes a route (default: 0.01)', between(0, 1)),
-    list('--encoding-ratio <bits>', "FRTR's digest bits a route (default: 5)", between(1, 8192)),
+    list('--encoding-ratio <bits>', "FRTR's digest bits a route (default: 5)", parsePositive),
+    count('--digest-size <bytes>', "the size of each of FRTR's digests", DEFAULT_DIGEST_BYTES),
+    count('--tree-branches <count>', 'the children of each node of the digest tree', DEFAULT_TREE.branches),
+    count('--tree-depth <levels>', 'the levels of the digest tree below its root', DEFAULT_TREE.depth),
     parsed('--rounds <count>', 'rounds of recovery in a run', parseRepeats).default(1),
     parsed('--runs <count>', 'runs to average', parseRepeats).default(30),
     parsed('--seed <number>', 'fixes the errors and the salts', (text) => parseCount(text, 0)).default(1),
@@ -72,9 +92,9 @@ export function addSimulate(recovery: Command): void {
     noInferOption(),
     dbOption(),
     new Option('--no-store', 'do not keep the results in the database'),
-    formatOption(),
   ];
   for (const option of options) command.addOption(option);
+  withTableOptions(command);
 }
 
 function choiceOf({ peerIp, peerAsn, at, from, to, errors = ['mixed'], probability = [0.01] }: Flags): TableChoice {
@@ -87,8 +107,10 @@ function choiceOf({ peerIp, peerAsn, at, from, to, errors = ['mixed'], probabili
 }
 
 async function run(inputs: string[], flags: Flags): Promise<void> {
+  const { showColumns, showTable } = await import('./show.js');
+  if (flags.columns) return showColumns(flags, SIMULATION_COLUMNS);
   const choice = choiceOf(flags);
-  const [{ simulatePeer }, report, { withDatabase }, { storeSimulation }, { printTable, say, warn }, { ProgressBar }] =
+  const [{ simulatePeer }, report, { withDatabase }, { storeSimulation }, { say, warn }, { ProgressBar }] =
     await Promise.all([
       import('../features/recovery/simulation/simulate-peer.js'),
       import('../features/recovery/reports/simulations.js'),
@@ -97,7 +119,7 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
       import('./output.js'),
       import('./progress.js'),
     ]);
-  const { db, store, format, rounds, runs, seed, saltRounds, attributeHash = false } = flags;
+  const { db, store, rounds, runs, seed, saltRounds, attributeHash = false } = flags;
   // A file that cannot take the results should be refused before the work, not after.
   if (store && existsSync(db)) withDatabase(db, 'create', () => {});
   let bar = new ProgressBar();
@@ -108,6 +130,7 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
   };
   const simulation = await simulatePeer(reading, choice, {
     ...{ rounds, runs, seed, saltRounds, attributeHash, workers: flags.jobs },
+    sizes: { digestBytes: flags.digestSize, treeBranches: flags.treeBranches, treeDepth: flags.treeDepth },
     schemes: distinct(flags.scheme ?? SCHEMES),
     encodingRatios: distinct(flags.encodingRatio ?? [DEFAULT_ENCODING_RATIO]),
     onProgress(done, total) {
@@ -117,12 +140,13 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
     },
   }).finally(() => bar.stop());
   const table = report.simulationTable(simulation);
+  const shown = isPlainTable(flags) ? report.simulationForTerminal(table) : table;
   // Stored first, since `| head` ends the printing; printed even if it cannot be stored.
   let id: number | undefined;
   try {
     if (store) id = withDatabase(db, 'create', (open) => storeSimulation(open, simulation));
   } finally {
-    await printTable(format === 'table' ? report.simulationForTerminal(table) : table, format);
+    await showTable(flags, { columns: SIMULATION_COLUMNS, make: () => shown });
   }
   if (id !== undefined) say(`Stored in ${db} as simulation ${id}.`);
   exitAfterReading(simulation);

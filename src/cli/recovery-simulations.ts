@@ -1,28 +1,39 @@
 import type { Command } from 'commander';
 import { BgptraceError } from '../base/errors.js';
-import type { OutputFormat } from '../output/table.js';
-import { dbOption, formatOption, parseCount } from './options.js';
+import { SIMULATION_COLUMNS, SIMULATION_LIST_COLUMNS } from '../features/recovery/reports/columns.js';
+import { dbOption, parseCount } from './options.js';
+import { isPlainTable } from './recovery-options.js';
+import { type TableFlags, withTableOptions } from './table-options.js';
 
 export function addSimulations(recovery: Command): void {
-  recovery
+  const command = recovery
     .command('simulations')
     .description('list the stored simulations, or print one again')
     .argument('[id]', 'the one to print', (text) => parseCount(text))
     .addOption(dbOption())
-    .addOption(formatOption())
     .addHelpText('after', '\nExample:\n  bgptrace recovery simulations 1 --format csv')
     .action(run);
+  withTableOptions(command);
 }
 
-async function run(id: number | undefined, { db, format }: { db: string; format: OutputFormat }): Promise<void> {
-  const [{ simulationForTerminal, simulationList, simulationTables }, { withDatabase }, { printTable }] =
+async function run(id: number | undefined, { db, ...flags }: TableFlags & { db: string }): Promise<void> {
+  const [{ simulationForTerminal, simulationList, simulationTables }, { withDatabase }, { showTable }] =
     await Promise.all([
       import('../features/recovery/reports/simulations.js'),
       import('../store/database.js'),
-      import('./output.js'),
+      import('./show.js'),
     ]);
-  if (id === undefined) return printTable(withDatabase(db, 'read', simulationList), format);
-  const table = withDatabase(db, 'read', simulationTables).get(id);
-  if (!table) throw new BgptraceError(`${db} has no simulation ${id}; \`bgptrace recovery simulations\` lists them`);
-  await printTable(format === 'table' ? simulationForTerminal(table) : table, format);
+  if (id === undefined) {
+    return showTable(flags, { columns: SIMULATION_LIST_COLUMNS, make: () => withDatabase(db, 'read', simulationList) });
+  }
+  await showTable(flags, {
+    columns: SIMULATION_COLUMNS,
+    make() {
+      const table = withDatabase(db, 'read', simulationTables).get(id);
+      if (table) return isPlainTable(flags) ? simulationForTerminal(table) : table;
+      throw new BgptraceError(`${db} has no simulation ${id}; \`bgptrace recovery simulations\` lists them`, {
+        code: 'not_found',
+      });
+    },
+  });
 }

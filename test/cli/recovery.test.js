@@ -26,8 +26,14 @@ function sendTable(trace, time) {
   return trace.endOfRib(time, PEER);
 }
 
-function open(restartSeconds, nBit, staleSeconds) {
-  const gracefulRestart = [64, 2, (nBit ? 0x40 : 0) | (restartSeconds >> 8), restartSeconds];
+function open(restartSeconds, nBit, staleSeconds, families = [0, 1, 1, 0x80]) {
+  const gracefulRestart = [
+    64,
+    2 + families.length,
+    (nBit ? 0x40 : 0) | (restartSeconds >> 8),
+    restartSeconds,
+    ...families,
+  ];
   const capabilities = [...gracefulRestart, 71, 7, 0, 1, 1, 0, 0, staleSeconds >> 8, staleSeconds];
   return Buffer.of(
     4,
@@ -102,7 +108,7 @@ describe('recovery resets', () => {
     const { gr, llgr, frtr } = await resetsIn(dayWithReset(60, trace), '--restart-time', '1h');
     expect(gr).toMatchObject({ timers: 'open', restart_seconds: 30, kept: false, saved_route_seconds: 5950 * 30 });
     expect(llgr.saved_route_seconds).toBe(5850 * 50 + 100 * 30);
-    expect(frtr.overhead_bytes).toBe(gr.overhead_bytes);
+    expect(frtr).toMatchObject({ timers: 'options', restart_seconds: 3600, kept: true });
     expect((await resets(db, '--restart-time', '30s')).gr.kept).toBe(false);
   });
 
@@ -114,6 +120,22 @@ describe('recovery resets', () => {
     const trace = withRib().message(T + 1, PEER, OPEN, open(120, nBit, 0));
     trace.message(T + 1000, PEER, NOTIFICATION, Buffer.from(body));
     expect((await resetsIn(dayWithReset(60, trace))).gr).toMatchObject({ notification, kept });
+  });
+
+  test.each([
+    ['no family', [], 0],
+    ['the F bit clear', [0, 1, 1, 0], 5950 * 60],
+  ])('with %s in the OPENs, only the schemes with their own timer keep the routes', async (_, families, seconds) => {
+    const trace = withRib();
+    for (const time of [T + 1, T + 1060]) trace.message(time, PEER, OPEN, open(120, false, 0, families));
+    const { gr, frtr } = await resetsIn(dayWithReset(60, trace));
+    expect(gr).toMatchObject({ kept: false, saved_route_seconds: seconds });
+    expect(frtr).toEqual({ ...(await resets(db)).frtr, stale_seconds: 0 });
+  });
+
+  test('says that one round of FRTR leaves some routes wrong', async () => {
+    const { stdout } = await bgptrace(['recovery', 'resets', '--db', db]);
+    expect(stdout.replaceAll('\n', ' ')).toContain('leaves some routes wrong: about 9.2%');
   });
 
   test('claims nothing for routes that it had not seen before', async () => {
@@ -178,6 +200,26 @@ describe('recovery simulate', () => {
     await analyzed(file, { db: fresh });
     expect(await rowsOf(['recovery', 'simulations', '--db', fresh])).toMatchObject([{ id: 1, routes: 5980, runs: 2 }]);
     expect(await rowsOf(['recovery', 'simulations', 1, '--db', fresh])).toEqual(rows);
+  });
+
+  test('takes the size of a digest and the shape of the tree, and stores them', async () => {
+    const fresh = join(tempDir(), 'new.db');
+    const sizes = ['--digest-size', 500, '--tree-branches', 8, '--tree-depth', 3];
+    const rows = await rowsOf([
+      'recovery',
+      'simulate',
+      file,
+      ...quick,
+      '--scheme',
+      'digest-tree',
+      ...sizes,
+      '--db',
+      fresh,
+    ]);
+    expect(rows.map((row) => row.storage_bytes)).toEqual([8 * 500, 4 * (5980 + 8 + 64 + 512)]);
+    expect((await bgptrace(['recovery', 'simulations', 1, '--db', fresh])).stdout).toContain(
+      '8 branches and a depth of 3',
+    );
   });
 
   test("leaves another program's file alone", async () => {

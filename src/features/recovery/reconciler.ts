@@ -1,7 +1,8 @@
 import { randomInt } from 'node:crypto';
 import { UsageError } from '../../base/errors.js';
+import { checkedSizes, type ProtocolSizes } from './protocol-options.js';
 import { hasRightAttributeHash, withAttributeHash } from './protocols/attribute-hash.js';
-import { type CountingDigest, DIGEST_BITS } from './protocols/bloom-digest.js';
+import type { CountingDigest } from './protocols/bloom-digest.js';
 import { TreeReceiver, TreeSender } from './protocols/digest-tree.js';
 import { FrtrReceiver, FrtrSender } from './protocols/frtr.js';
 import type { End } from './protocols/messages.js';
@@ -10,13 +11,11 @@ import { RibIn } from './protocols/rib-in.js';
 import { RibOut } from './protocols/rib-out.js';
 import { RibltReceiver, RibltSender } from './protocols/riblt.js';
 import { mapAttributes, RouteSet } from './route-set.js';
-import { DEFAULT_ENCODING_RATIO, isProtocol, PROTOCOLS, type Protocol } from './schemes.js';
+import { isProtocol, PROTOCOLS, type Protocol } from './schemes.js';
 
-export interface ReconcilerOptions {
+export interface ReconcilerOptions extends ProtocolSizes {
   /** Fixes the salts; they are random without it. */
   seed?: number;
-  /** `frtr`: digest bits for each route. */
-  encodingRatio?: number;
   /** `frtr`: rounds that a salt is kept for. Above 1, both ends keep counters and hash only what changed. */
   saltRounds?: number;
   /** `frtr`: digests cover a hash that travels with the route, so the receiver may rewrite the other attributes. */
@@ -46,7 +45,7 @@ export interface Round extends RoundCost {
 /** Brings a receiver's table in step with a sender's, by a protocol between two ends that share only messages. */
 export class Reconciler {
   private readonly seed: number;
-  private readonly encodingRatio: number;
+  private readonly sizes: Required<ProtocolSizes>;
   private readonly saltRounds: number;
   private readonly attributeHash: boolean;
   private readonly counters: { sender?: CountingDigest[]; receiver?: CountingDigest[] };
@@ -56,17 +55,14 @@ export class Reconciler {
     private readonly protocol: Protocol,
     private readonly options: ReconcilerOptions = {},
   ) {
-    const { seed = randomInt(2 ** 32), encodingRatio = DEFAULT_ENCODING_RATIO, saltRounds = 1 } = options;
+    const { seed = randomInt(2 ** 32), saltRounds = 1 } = options;
     if (!isProtocol(protocol)) throw new UsageError(`"${protocol}" is no protocol; use ${PROTOCOLS.join(', ')}`);
-    if (!(encodingRatio >= 1 && encodingRatio <= DIGEST_BITS)) {
-      throw new UsageError(`the encoding ratio is ${encodingRatio}; it must be from 1 to ${DIGEST_BITS}`);
-    }
     if (!(Number.isInteger(saltRounds) && saltRounds >= 1)) {
       throw new UsageError(`a salt is kept for a whole number of rounds, at least 1, not ${saltRounds}`);
     }
     if (!Number.isSafeInteger(seed)) throw new UsageError(`the seed is ${seed}; it must be a whole number`);
     this.seed = seed;
-    this.encodingRatio = encodingRatio;
+    this.sizes = checkedSizes(options);
     this.saltRounds = protocol === 'frtr' ? saltRounds : 1;
     this.attributeHash = protocol === 'frtr' && options.attributeHash === true;
     this.counters = this.saltRounds > 1 ? { sender: [], receiver: [] } : {};
@@ -110,15 +106,20 @@ export class Reconciler {
 
   private ends(ribOut: RibOut, ribIn: RibIn): { sender: End; receiver: End } {
     const { attributeHash, counters, seed } = this;
-    const salt = randomWord(seed | 0, Math.floor(seed / 2 ** 32), Math.floor(this.rounds++ / this.saltRounds));
+    const [seedLow, seedHigh] = [seed | 0, Math.floor(seed / 2 ** 32)];
+    const saltNumber = Math.floor(this.rounds / this.saltRounds);
+    const salt = randomWord(seedLow, seedHigh, saltNumber);
+    this.rounds++;
     switch (this.protocol) {
       case 'frtr':
         return {
-          sender: new FrtrSender(ribOut, salt, this.encodingRatio, { attributeHash, counters: counters.sender }),
+          sender: new FrtrSender(ribOut, salt, this.sizes, { attributeHash, counters: counters.sender }),
           receiver: new FrtrReceiver(ribIn, { attributeHash, counters: counters.receiver }),
         };
-      case 'digest-tree':
-        return { sender: new TreeSender(ribOut), receiver: new TreeReceiver(ribIn) };
+      case 'digest-tree': {
+        const shape = { branches: this.sizes.treeBranches, depth: this.sizes.treeDepth };
+        return { sender: new TreeSender(ribOut, shape), receiver: new TreeReceiver(ribIn, shape) };
+      }
       case 'riblt':
         return { sender: new RibltSender(ribOut, salt), receiver: new RibltReceiver(ribIn) };
     }

@@ -1,6 +1,6 @@
 import type { Database } from '../../store/database.js';
-import type { ResetCause } from './pricing/estimate.js';
 import type { FrtrCost } from './pricing/expected-frtr.js';
+import type { Listed, Offer, Outage } from './pricing/retention.js';
 import { ESTIMATED_RATIOS, type EstimatedRatio } from './schemes.js';
 import type { TransferSummary } from './transfer-tally.js';
 
@@ -18,9 +18,10 @@ export interface StoredTransfer {
   downSeconds: number | null;
   tableKnown: boolean;
   complete: boolean;
-  notification: Exclude<ResetCause, 'refresh'>['notification'];
+  notification: Outage['notification'];
   /** From the peer's OPEN; null where the trace has none, or it lacks the capability. */
   open: { restartSeconds: number | null; staleSeconds: number | null; afterNotification: boolean | null };
+  offers: Pick<Outage, 'before' | 'after'>;
   /** The time that was counted at this collector. */
   observedSeconds: number;
   summary: TransferSummary;
@@ -79,7 +80,8 @@ const TRANSFERS = `
     SELECT peer_id, up_at, downtime_seconds, max(code IS NOT NULL) AS notified, max(code = 6 AND subcode = 9) AS hard
     FROM resets GROUP BY peer_id, up_at, downtime_seconds
   )
-  SELECT t.*, costs.*, collector, peer_ip, peer_asn, notified, hard, restart_seconds, stale_seconds, restart_n,
+  SELECT t.*, costs.*, collector, peer_ip, peer_asn, notified, hard,
+    opens.restart_seconds, opens.stale_seconds, opens.restart_n, opens.rowid AS open_before, renewed.rowid AS open_after,
     (SELECT sum(end - start + 1) FROM spans WHERE spans.collector_id = named_peers.collector_id) AS observed_seconds
   FROM transfers AS t
   JOIN transfer_costs AS costs ON transfer_id = t.id
@@ -91,12 +93,31 @@ const TRANSFERS = `
     (SELECT rowid FROM opens WHERE peer_id = t.peer_id AND sender = 'peer' AND time <= t.start
      ORDER BY time DESC, rowid DESC LIMIT 1)
   )
+  LEFT JOIN opens AS renewed ON renewed.rowid = (
+    SELECT rowid FROM opens WHERE peer_id = t.peer_id AND sender = 'peer'
+      AND time BETWEEN t.start - coalesce(t.downtime_seconds, 0) AND t.start
+    ORDER BY time DESC, rowid DESC LIMIT 1
+  )
   ORDER BY t.start, collector, peer_ip, peer_asn, t.id`;
 
 type Names = Pick<StoredTransfer, 'collector' | 'source' | 'kind'> & { peer_ip: string };
 
+type OpenRow = Record<'restart_seconds' | 'stale_seconds', number | null> &
+  Record<`${'restart' | 'stale'}_${'families' | 'f'}`, string | null>;
+
+function offerOf(open: OpenRow): Offer {
+  const listed = (capability: 'restart' | 'stale'): Listed | undefined => {
+    if (open.restart_seconds === null || open[`${capability}_seconds`] === null) return undefined;
+    const [families, forwarding] = [open[`${capability}_families`], open[`${capability}_f`]];
+    return { families: families?.split(' ') ?? [], forwarding: forwarding?.split(' ') ?? [] };
+  };
+  return { graceful: listed('restart'), longLived: listed('stale') };
+}
+
 /** Every transfer, in time order. */
 export function storedTransfers(db: Database): StoredTransfer[] {
+  const opens = db.prepare<[number | null], OpenRow>('SELECT * FROM opens WHERE rowid = ?');
+  const offerIn = (id: number | null): Offer | undefined => opens.all(id).map(offerOf).at(0);
   return db
     .prepare<[], Names & Counts>(TRANSFERS)
     .all()
@@ -120,6 +141,7 @@ export function storedTransfers(db: Database): StoredTransfer[] {
         staleSeconds: row.restart_seconds === null ? null : row.stale_seconds,
         afterNotification: row.restart_n === null ? null : row.restart_n === 1,
       },
+      offers: { before: offerIn(row.open_before), after: offerIn(row.open_after) },
       observedSeconds: row.observed_seconds,
       summary: summaryOf(row),
     }));

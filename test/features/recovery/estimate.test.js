@@ -27,6 +27,7 @@ const after = (downSeconds, notification = 'none', timers = {}) => ({
   downSeconds,
   notification,
   timers: { ...TIMERS, ...timers },
+  ownSeconds: 120,
 });
 
 test('only the unchanged routes are overhead in a full table', () => {
@@ -34,6 +35,7 @@ test('only the unchanged routes are overhead in a full table', () => {
   expect(estimate('full', KNOWN, after(60), 5)).toEqual({
     overhead: { packed: 2 * 53 + 900 * 4, unpacked: 900 * 57, roundTrips: 0.5 },
     kept: false,
+    loss: 'scheme',
     staleRoutes: 0,
     staleWrong: 0,
     routeSeconds: 0,
@@ -49,10 +51,36 @@ test.each([
   ['gr', after(60, 'plain', { afterNotification: true }), true, 950 * 60],
   ['llgr', after(60, 'hard-reset', { afterNotification: true }), false, 0],
   ['refresh', after(60), false, 0],
+  ['frtr', after(60, 'hard-reset', { restartSeconds: 0 }), true, 950 * 60],
+  ['versioned', after(60, 'hard-reset'), false, 0],
   ['frtr', after(null), true, null],
 ])('%s after %j keeps routes: %s, for %s route-seconds', (scheme, cause, kept, routeSeconds) => {
   const stale = routeSeconds === 0 ? { staleRoutes: 0, staleWrong: 0 } : { staleRoutes: 980, staleWrong: 80 };
   expect(estimate(scheme, KNOWN, cause, 5)).toMatchObject({ kept, routeSeconds, ...stale });
+});
+
+const [NONE, LISTED, FORWARDING] = [
+  [[], []],
+  [['ipv4'], []],
+  [['ipv4'], ['ipv4']],
+].map(([families, forwarding]) => ({ families, forwarding }));
+
+test.each([
+  ['gr', 60, { graceful: NONE }, undefined, 'family'],
+  ['gr', 60, { graceful: { families: ['ipv6'], forwarding: [] } }, undefined, 'family'],
+  ['gr', 60, { graceful: LISTED }, undefined, undefined],
+  ['gr', 60, { graceful: LISTED }, { graceful: FORWARDING }, undefined],
+  ['gr', 60, { graceful: FORWARDING }, { graceful: LISTED }, 'forwarding'],
+  ['gr', 60, { graceful: FORWARDING }, {}, 'forwarding'],
+  ['gr', 60, {}, {}, undefined],
+  ['llgr', 60, { graceful: NONE }, undefined, 'family'],
+  ['llgr', 500, { graceful: LISTED, longLived: NONE }, undefined, 'timer'],
+  ['llgr', 500, { graceful: NONE, longLived: LISTED }, { graceful: NONE, longLived: FORWARDING }, undefined],
+  ['llgr', 500, { graceful: LISTED, longLived: LISTED }, { graceful: FORWARDING, longLived: LISTED }, 'forwarding'],
+  ['llgr', 500, { graceful: LISTED, longLived: LISTED }, { graceful: LISTED, longLived: FORWARDING }, 'forwarding'],
+  ['riblt', 60, { graceful: NONE }, { graceful: NONE }, undefined],
+])('%s after %i s, between OPENs with %j and %j, loses the routes to: %s', (scheme, down, before, renewed, loss) => {
+  expect(estimate(scheme, KNOWN, { ...after(down), before, after: renewed }, 5)).toMatchObject({ kept: !loss, loss });
 });
 
 test('with no Restart Time, a route marked NO_LLGR is never stale', () => {

@@ -3,11 +3,11 @@ import { crc32 } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { CountingDigest, computeDigest } from '../../../src/features/recovery/protocols/bloom-digest.js';
-import { SLOTS } from '../../../src/features/recovery/protocols/hash-tree.js';
+import { slotCount } from '../../../src/features/recovery/protocols/hash-tree.js';
 import { RouteHasher } from '../../../src/features/recovery/protocols/route-hasher.js';
 import { Reconciler } from '../../../src/features/recovery/reconciler.js';
 import { mapAttributes, RouteSet, whole } from '../../../src/features/recovery/route-set.js';
-import { PROTOCOLS } from '../../../src/features/recovery/schemes.js';
+import { DEFAULT_TREE, PROTOCOLS } from '../../../src/features/recovery/schemes.js';
 import { injectErrors } from '../../../src/features/recovery/simulation/faults.js';
 import { anyPair, attributes, ipv4, listing, sampleRoutes, sampleTable } from './tables.js';
 
@@ -67,6 +67,34 @@ describe.each(PROTOCOLS)('%s', (protocol) => {
   });
 });
 
+test('a tree of any shape repairs all in one round, a message a level', () => {
+  const shape = fc.constantFrom([2, 1], [256, 1], [2, 9], [2, 10], [7, 4], [256, 2], [17, 3]);
+  const property = fc.property(anyPair, shape, ([sender, receiver], [treeBranches, treeDepth]) => {
+    expect(converge('digest-tree', sender, receiver, { treeBranches, treeDepth })).toBe(1);
+    const { roundTrips } = new Reconciler('digest-tree', { treeBranches, treeDepth }).round(sender, receiver);
+    expect(roundTrips).toBe(sender.differences(receiver) > 0 ? (treeDepth + 2) / 2 : 0.5);
+  });
+  fc.assert(property, { numRuns: 60 });
+});
+
+test.each([
+  [64, 3],
+  [10, 2],
+  [3, 1],
+])('a tree of %i branches and depth %i takes the storage of section 9.4', (b, h) => {
+  const damaged = injectErrors(LARGE, 'mixed', 0.01, 1);
+  const round = new Reconciler('digest-tree', { treeBranches: b, treeDepth: h }).round(LARGE, damaged);
+  expect(LARGE.differences(round.table)).toBe(0);
+  expect(round.storageBytes).toBe(12_000 * 4 + ((b * (b ** h - 1)) / (b - 1)) * 4);
+});
+
+test.each([100, 4000])('digests of %i bytes hold as many routes as fit, and miss the same 9%', (digestBytes) => {
+  const damaged = injectErrors(LARGE, 'insertion', 0.5, 1);
+  const { table, storageBytes } = new Reconciler('frtr', { seed: 1, digestBytes }).round(LARGE, damaged);
+  expect(storageBytes).toBe(Math.ceil(12_000 / ((8 * digestBytes) / 5)) * digestBytes);
+  expect(LARGE.differences(table) / LARGE.differences(damaged)).toBeCloseTo(0.09, 1);
+});
+
 test('FRTR gets there even when most of a digest is set', () => {
   expect(converge('frtr', LARGE, injectErrors(LARGE, 'mixed', 0.01, 2), { encodingRatio: 1 })).toBeGreaterThan(8);
 });
@@ -76,7 +104,7 @@ test('the tree lists a slot that is longer than a message', () => {
   const nlri = Buffer.of(24, 0, 0, 0);
   for (let n = 0; crowded.length < 520; n++) {
     nlri.writeUIntBE(n, 1, 3);
-    if (crc32(nlri) % SLOTS === 7) crowded.push(`${nlri.subarray(1).join('.')}.0/24`);
+    if (crc32(nlri) % slotCount(DEFAULT_TREE) === 7) crowded.push(`${nlri.subarray(1).join('.')}.0/24`);
   }
   const tableOf = (asnOf) => RouteSet.from(crowded.map((prefix, i) => ({ prefix, attributes: attributes(asnOf(i)) })));
   const [sender, receiver] = [tableOf(() => 1), tableOf((i) => (i === 515 ? 2 : 1))];
@@ -104,12 +132,12 @@ describe('incremental digests', () => {
     const steps = fc.array(fc.tuple(anyPair, fc.nat(1)), { minLength: 1, maxLength: 3 });
     fc.assert(
       fc.property(steps, (history) => {
-        const counting = new CountingDigest();
+        const counting = new CountingDigest(1024);
         const hasher = new RouteHasher();
         for (const [pair, salt] of history) {
           hasher.salt = salt;
           for (const table of pair) {
-            expect(counting.digest(whole(table), hasher).equals(computeDigest(whole(table), hasher))).toBe(true);
+            expect(counting.digest(whole(table), hasher).equals(computeDigest(whole(table), hasher, 1024))).toBe(true);
           }
         }
       }),
@@ -159,6 +187,10 @@ test.each([
   ['gr', {}, /no protocol/],
   ['frtr', { encodingRatio: 0 }, /encoding ratio/],
   ['frtr', { saltRounds: 1.5 }, /whole number of rounds/],
+  ['frtr', { digestBytes: 4001 }, /from 16 to 4000/],
+  ['frtr', { digestBytes: 16, encodingRatio: 129 }, /from 1 to 128/],
+  ['digest-tree', { treeBranches: 1 }, /from 2 to 256/],
+  ['digest-tree', { treeDepth: 4 }, /110 branches is 4; .* from 1 to 3/],
   ['riblt', { seed: Number.NaN }, /seed/],
 ])('refuses %s with %o', (protocol, options, reason) => {
   expect(() => new Reconciler(protocol, options)).toThrow(reason);

@@ -5,13 +5,18 @@ import { type Block, type Finding, type Section, text } from '../../../output/pa
 import { bytesOf, lengthOf, sentences, shareOf } from '../../../output/words.js';
 import { type Scope, total } from '../../../query/page-scope.js';
 import { estimate } from '../pricing/estimate.js';
-import { type PricedTransfer, pricedTransfers } from '../reports/resets.js';
+import { type PricedTransfer, pricedTransfers } from '../pricing/priced-transfers.js';
 import { DEFAULT_ENCODING_RATIO, DEFAULT_TIMERS, SCHEMES, type Scheme } from '../schemes.js';
 import { SCHEME_GUIDE, SCHEME_WORDS } from './schemes.js';
 import { simulationBlocks } from './simulations.js';
 
 /** A reset through which every scheme that can keep the old routes does keep them. */
-const GRACEFUL = { downSeconds: 0, notification: 'none', timers: DEFAULT_TIMERS } as const;
+const GRACEFUL = {
+  downSeconds: 0,
+  notification: 'none',
+  timers: DEFAULT_TIMERS,
+  ownSeconds: DEFAULT_TIMERS.restartSeconds,
+} as const;
 
 type Costs = Record<Scheme, number>;
 
@@ -71,7 +76,9 @@ function aboutPrices(transfers: PricedTransfer[], kept: number): string {
   const assumed = transfers.some(({ cause, open }) => cause !== 'refresh' && open.restartSeconds === null);
   return sentences(
     'After a reset, a peer sends its whole table again, however little of it has changed. Overhead is the bytes spent on anything but the routes that changed.',
-    `A recovery scheme can cut it only if the old routes were kept while the session was down. Graceful restart would have kept them for ${kept === 0 ? 'none' : formatCount(kept)} of the ${counted(transfers.length, 'transfer')}${kept < transfers.length ? ': it gives them up when an outage outlasts its restart time, and as a rule when a session ends with a NOTIFICATION' : ''}.`,
+    `A recovery scheme can cut it only if the old routes were kept while the session was down. Graceful restart would have kept them for ${kept === 0 ? 'none' : formatCount(kept)} of the ${counted(transfers.length, 'transfer')}${kept < transfers.length ? ': it gives them up when an outage outlasts its restart time, as a rule when a session ends with a NOTIFICATION, and when the peer does not vouch for its forwarding' : ''}.`,
+    `The schemes that compare tables keep them for ${lengthOf(DEFAULT_TIMERS.restartSeconds)} after any loss of the session.`,
+    'frtr is priced for one round, which leaves a few routes wrong.',
     assumed && `Where the peer's restart time is not known, ${lengthOf(DEFAULT_TIMERS.restartSeconds)} is assumed.`,
     partial > 0 &&
       `Only some routes of ${counted(partial, 'transfer')} are priced, as the table before was not wholly known or the transfer was cut short.`,
@@ -91,7 +98,8 @@ export function recoverySection(scope: Scope): Section {
     );
   else {
     blocks.push(text(aboutPrices(transfers, kept)));
-    if (kept > 0) blocks.push(overhead(actual, 'Recovery overhead by scheme, as the resets happened'));
+    if (transfers.some((one) => one.under('gr').kept || one.under('frtr').kept))
+      blocks.push(overhead(actual, 'Recovery overhead by scheme, as the resets happened'));
     if (kept < transfers.length)
       blocks.push(overhead(ideal, 'Recovery overhead by scheme, had the old routes always been kept'));
   }

@@ -2,23 +2,16 @@ import { type EstimatedRatio, isProtocol, type Scheme } from '../schemes.js';
 import type { TransferSummary } from '../transfer-tally.js';
 import { expectedOverhead } from './expected-overhead.js';
 import { eitherCount, type Overhead } from './plain-schemes.js';
-
-export interface Timers {
-  restartSeconds: number;
-  /** The Long-Lived Stale Time. */
-  staleSeconds: number;
-  /** The N bit. */
-  afterNotification: boolean;
-}
+import { type Loss, type Outage, retention } from './retention.js';
 
 /** What led to a transfer. In a refresh the session stays up. */
-export type ResetCause =
-  'refresh' | { downSeconds: number | null; notification: 'none' | 'plain' | 'hard-reset'; timers: Timers };
+export type ResetCause = 'refresh' | Outage;
 
 export interface Estimate {
   overhead: Overhead;
-  /** Whether the receiver still has the old routes when the transfer starts. */
+  /** Whether the receiver still has the old routes when the transfer starts, and if not, why. */
   kept: boolean;
+  loss?: Loss;
   /** Routes kept while the session was down, for any time at all, and those that had changed or gone by its end. */
   staleRoutes: number;
   staleWrong: number;
@@ -26,11 +19,7 @@ export interface Estimate {
   routeSeconds: number | null;
 }
 
-/** Whether routes may be kept at all (RFC 4724 §4.2, RFC 8538 §4). */
-export function isGraceful(cause: ResetCause): boolean {
-  if (cause === 'refresh' || cause.notification === 'none') return true;
-  return cause.notification === 'plain' && cause.timers.afterNotification;
-}
+const NOTHING_STALE = { staleRoutes: 0, staleWrong: 0, routeSeconds: 0 };
 
 /** What one transfer would have come to under a scheme. */
 export function estimate(
@@ -43,34 +32,25 @@ export function estimate(
   const overheadOf = (used: Scheme): Overhead =>
     unchanged + changed + added + gone === 0 ? eitherCount(0, 0.5) : expectedOverhead(used, transfer, ratio);
   if (cause === 'refresh') {
-    const overhead = overheadOf(isProtocol(scheme) ? scheme : 'refresh');
-    return { overhead, kept: true, staleRoutes: 0, staleWrong: 0, routeSeconds: 0 };
+    return { overhead: overheadOf(isProtocol(scheme) ? scheme : 'refresh'), kept: true, ...NOTHING_STALE };
   }
 
-  const { downSeconds, timers } = cause;
-  if (scheme === 'full' || scheme === 'refresh') return flushed(overheadOf('full'));
-  const longest = timers.restartSeconds + (scheme === 'llgr' ? timers.staleSeconds : 0);
-  if (!isGraceful(cause) || longest === 0) return flushed(overheadOf('gr'));
+  const { downSeconds } = cause;
+  const { restartSeconds, staleSeconds, loss } = retention(scheme, cause, transfer);
+  const kept = loss === undefined;
+  // Once the table is flushed, there is nothing left to compare or to resume from.
+  const overhead = overheadOf(kept ? scheme : loss === 'scheme' ? 'full' : 'gr');
+  const longest = restartSeconds + staleSeconds;
+  if (longest === 0) return { overhead, kept, loss, ...NOTHING_STALE };
 
-  const kept = (downSeconds ?? 0) <= longest;
   // RFC 9494 §4.2: routes marked NO_LLGR have the Restart Time only.
   const marked = noLlgr.unchanged + noLlgr.changed;
-  const neverKept = timers.restartSeconds === 0 ? noLlgr : { unchanged: 0, changed: 0, gone: 0 };
+  const neverKept = restartSeconds === 0 ? noLlgr : { unchanged: 0, changed: 0, gone: 0 };
   const staleWrong = changed + gone - neverKept.changed - neverKept.gone;
-  return {
-    // Once the timer has flushed the table, there is nothing left to compare or to resume from.
-    overhead: overheadOf(kept ? scheme : 'gr'),
-    kept,
-    staleRoutes: unchanged - neverKept.unchanged + staleWrong,
-    staleWrong,
-    routeSeconds:
-      downSeconds === null
-        ? null
-        : (unchanged + changed - marked) * Math.min(downSeconds, longest) +
-          marked * Math.min(downSeconds, timers.restartSeconds),
-  };
-}
-
-function flushed(overhead: Overhead): Estimate {
-  return { overhead, kept: false, staleRoutes: 0, staleWrong: 0, routeSeconds: 0 };
+  const routeSeconds =
+    downSeconds === null
+      ? null
+      : (unchanged + changed - marked) * Math.min(downSeconds, longest) +
+        marked * Math.min(downSeconds, restartSeconds);
+  return { overhead, kept, loss, staleRoutes: unchanged - neverKept.unchanged + staleWrong, staleWrong, routeSeconds };
 }

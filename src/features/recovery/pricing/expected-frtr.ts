@@ -1,8 +1,9 @@
 import { endianness } from 'node:os';
 import { falsePositiveRate, routesPerDigest } from '../protocols/bloom-digest.js';
-import { DIGEST_MESSAGE_BYTES, PREFIX_HEAD_BYTES } from '../protocols/frtr.js';
+import { DIGEST_HEAD_BYTES, PREFIX_HEAD_BYTES } from '../protocols/frtr.js';
 import { MAX_MESSAGE_BYTES } from '../protocols/messages.js';
 import { nlriBytes } from '../protocols/prefix-list.js';
+import { DEFAULT_DIGEST_BYTES } from '../schemes.js';
 
 /** What became of a route. The sender's table has those up to ADDED. */
 export const UNCHANGED = 0;
@@ -10,6 +11,9 @@ export const CHANGED = 1;
 export const ADDED = 2;
 export const GONE = 3;
 
+const DIGEST_MESSAGE_BYTES = DIGEST_HEAD_BYTES + DEFAULT_DIGEST_BYTES;
+const FATE_BITS = 2;
+const LENGTH_BITS = 8;
 const [HIGH, LOW] = endianness() === 'LE' ? [1, 0] : [0, 1];
 
 export interface FrtrCost {
@@ -38,7 +42,8 @@ export class FrtrModel {
       this.words = larger;
     }
     this.words[2 * this.size + HIGH] = (Number(ipv6) << 31) | (high >>> 1);
-    this.words[2 * this.size + LOW] = (high << 31) | ((low >>> 11) << 10) | (length << 2) | fate;
+    const addressRest = (high << 31) | ((low >>> (1 + LENGTH_BITS + FATE_BITS)) << (LENGTH_BITS + FATE_BITS));
+    this.words[2 * this.size + LOW] = addressRest | (length << FATE_BITS) | fate;
     this.size++;
     this.sorted = false;
   }
@@ -52,7 +57,9 @@ export class FrtrModel {
     let group = new Group();
     for (let route = 0; route < size; route++) {
       const word = words[2 * route + LOW];
-      group.add(word & 3, nlriBytes((word >> 2) & 0xff));
+      const fate = word & ((1 << FATE_BITS) - 1);
+      const length = (word >> FATE_BITS) & ((1 << LENGTH_BITS) - 1);
+      group.add(fate, nlriBytes(length));
       if (group.routes === most) {
         group.charge(cost);
         group = new Group();

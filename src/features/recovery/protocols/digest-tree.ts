@@ -1,11 +1,13 @@
-// The digest tree (Wang 2004, §8.4.4) as chapter 9 applies it to BGP. The receiver starts, and lists its routes.
+// The digest tree (Wang 2004, §8.4.4) as chapter 9 applies it to BGP. The ends take turns to go down a level. It is the
+// receiver that lists its routes, so it starts if the depth is even, and the sender if it is odd.
 //
-//   Top:    the hashes of the 110 nodes
-//   Slots:  a node that differs, and the hashes of its 110 slots
-//   Routes: flags, the node; for each slot that differs its branch, a count, and that many prefixes with their hashes
+//   Top:      the hashes of the root's children
+//   Children: a node that differs, and the hashes of its children
+//   Routes:   flags, a node; for each of its slots that differs the branch, a count, and that many prefixes with hashes
 import { HEADER_SIZE } from '../../../formats/bgp/update.js';
 import type { RouteSet } from '../route-set.js';
-import { BRANCHES, HASH_BYTES, HashTree } from './hash-tree.js';
+import type { TreeShape } from '../schemes.js';
+import { HASH_BYTES, HashTree, innerCount, ROOT } from './hash-tree.js';
 import { type End, MessageType, MessageWriter, typeOf } from './messages.js';
 import { nlriBytes, PrefixList } from './prefix-list.js';
 import type { RibIn } from './rib-in.js';
@@ -13,18 +15,33 @@ import type { RibOut } from './rib-out.js';
 
 /** The last Routes message for its node. */
 const LAST = 1;
-export const TOP_MESSAGE_BYTES = HEADER_SIZE + BRANCHES * HASH_BYTES;
-export const SLOTS_MESSAGE_BYTES = TOP_MESSAGE_BYTES + 1;
-export const ROUTES_HEAD_BYTES = HEADER_SIZE + 2;
 export const SLOT_HEAD_BYTES = 2;
+const MOST_IN_COUNT = 255;
 const LARGEST_ENTRY = nlriBytes(128) + HASH_BYTES;
+
+/** A node's number takes as few bytes as the tree allows: none, if the root is the only parent. */
+function nodeBytes(shape: TreeShape): number {
+  const inner = innerCount(shape);
+  return inner === 0 ? 0 : Math.ceil((inner - 1).toString(2).length / 8);
+}
+
+export function treeMessageBytes(shape: TreeShape): { top: number; children: number; routesHead: number } {
+  const top = HEADER_SIZE + shape.branches * HASH_BYTES;
+  return { top, children: top + nodeBytes(shape), routesHead: HEADER_SIZE + 1 + nodeBytes(shape) };
+}
 
 abstract class TreeEnd {
   protected readonly tree: HashTree;
   protected readonly writer = new MessageWriter();
+  protected readonly nodeBytes: number;
 
-  constructor(table: RouteSet) {
-    this.tree = new HashTree(table);
+  constructor(
+    table: RouteSet,
+    shape: TreeShape,
+    private readonly starts: boolean,
+  ) {
+    this.tree = new HashTree(table, shape);
+    this.nodeBytes = nodeBytes(shape);
   }
 
   get hashes(): number {
@@ -34,40 +51,74 @@ abstract class TreeEnd {
   get storageBytes(): number {
     return this.tree.hashes * HASH_BYTES;
   }
-}
-
-function differing(ours: Buffer, theirs: Buffer): number[] {
-  const branches = Array.from({ length: BRANCHES }, (_, branch) => branch);
-  return branches.filter((branch) => ours.readInt32BE(branch * HASH_BYTES) !== theirs.readInt32BE(branch * HASH_BYTES));
-}
-
-export class TreeReceiver extends TreeEnd implements End {
-  constructor(private readonly rib: RibIn) {
-    super(rib.table);
-  }
 
   *open(): Iterable<Buffer> {
-    this.writer.append(this.tree.nodeHashes);
+    if (!this.starts) return;
+    this.writer.append(this.tree.childHashes(ROOT));
     yield this.writer.take(MessageType.treeTop);
   }
 
-  *receive(message: Buffer): Iterable<Buffer> {
+  protected writeNode(node: number): void {
+    const { writer, nodeBytes } = this;
+    if (nodeBytes > 0) writer.at = writer.bytes.writeUIntBE(node, writer.at, nodeBytes);
+  }
+
+  protected readNode(message: Buffer, at: number): number {
+    return this.nodeBytes > 0 ? message.readUIntBE(at, this.nodeBytes) : ROOT;
+  }
+
+  /** The node that a Top or Children message is about, and the branches at which it differs from ours. */
+  protected compare(message: Buffer): { node: number; branches: number[] } {
+    const isTop = typeOf(message) === MessageType.treeTop;
+    const node = isTop ? ROOT : this.readNode(message, HEADER_SIZE);
+    const hashes = message.subarray(isTop ? HEADER_SIZE : HEADER_SIZE + this.nodeBytes);
+    return { node, branches: this.tree.differing(node, hashes) };
+  }
+
+  protected *descend(node: number, branches: number[]): Iterable<Buffer> {
+    for (const branch of branches) {
+      const child = this.tree.child(node, branch);
+      this.writeNode(child);
+      this.writer.append(this.tree.childHashes(child));
+      yield this.writer.take(MessageType.treeChildren);
+    }
+  }
+}
+
+export class TreeReceiver extends TreeEnd implements End {
+  constructor(
+    private readonly rib: RibIn,
+    shape: TreeShape,
+  ) {
+    super(rib.table, shape, shape.depth % 2 === 0);
+  }
+
+  receive(message: Buffer): Iterable<Buffer> {
+    const { node, branches } = this.compare(message);
+    if (branches.length === 0) return [];
+    return this.tree.isSlot(this.tree.child(node, 0)) ? this.listRoutes(node, branches) : this.descend(node, branches);
+  }
+
+  private *listRoutes(node: number, branches: number[]): Iterable<Buffer> {
     const { tree, writer } = this;
     const { prefixes } = this.rib.table;
-    const node = message[HEADER_SIZE];
-    writer.short(node);
-    for (const branch of differing(tree.childHashes(node), message.subarray(HEADER_SIZE + 1))) {
-      const routes = tree.routesIn(node * BRANCHES + branch);
+    const writeHead = (): void => {
+      writer.byte(0);
+      this.writeNode(node);
+    };
+    writeHead();
+    for (const branch of branches) {
+      const routes = tree.routesIn(tree.child(node, branch));
       let next = 0;
       do {
         if (!writer.fits(SLOT_HEAD_BYTES + LARGEST_ENTRY)) {
           yield writer.take(MessageType.treeRoutes);
-          writer.short(node);
+          writeHead();
         }
         writer.byte(branch);
         const countAt = writer.at++;
         const first = next;
-        for (; next < routes.length && next - first < 255 && writer.fits(LARGEST_ENTRY); next++) {
+        for (; next < routes.length && next - first < MOST_IN_COUNT && writer.fits(LARGEST_ENTRY); next++) {
           writer.at = prefixes.writeTagged(routes[next], writer.bytes, writer.at);
           writer.word(tree.routeHashes[routes[next]]);
         }
@@ -80,33 +131,36 @@ export class TreeReceiver extends TreeEnd implements End {
 }
 
 export class TreeSender extends TreeEnd implements End {
-  /** The slots of the current node that the receiver has listed. */
-  private readonly slots = new Set<number>();
+  /** The slots of the current node that the receiver has listed, and how far into each of ours its list has come. */
+  private readonly slots = new Map<number, number>();
   private readonly confirmed: Uint8Array;
 
-  constructor(private readonly rib: RibOut) {
-    super(rib.table);
+  constructor(
+    private readonly rib: RibOut,
+    shape: TreeShape,
+  ) {
+    super(rib.table, shape, shape.depth % 2 === 1);
     this.confirmed = new Uint8Array(rib.table.size);
   }
 
-  *receive(message: Buffer): Iterable<Buffer> {
-    const { tree, writer } = this;
-    if (typeOf(message) === MessageType.treeRoutes) return this.compareRoutes(message);
-    for (const node of differing(tree.nodeHashes, message.subarray(HEADER_SIZE))) {
-      writer.byte(node);
-      writer.append(tree.childHashes(node));
-      yield writer.take(MessageType.treeSlots);
+  receive(message: Buffer): Iterable<Buffer> {
+    if (typeOf(message) === MessageType.treeRoutes) {
+      this.compareRoutes(message);
+      return [];
     }
+    const { node, branches } = this.compare(message);
+    return this.descend(node, branches);
   }
 
   private compareRoutes(message: Buffer): void {
     const { rib, tree, slots, confirmed } = this;
     const listed = new PrefixList();
-    for (let at = ROUTES_HEAD_BYTES; at < message.length; ) {
-      const slot = message[HEADER_SIZE + 1] * BRANCHES + message[at++];
+    const node = this.readNode(message, HEADER_SIZE + 1);
+    for (let at = HEADER_SIZE + 1 + this.nodeBytes; at < message.length; ) {
+      const slot = tree.child(node, message[at++]);
       const routes = tree.routesIn(slot);
-      slots.add(slot);
-      for (let count = message[at++], next = 0; count > 0; count--, at += HASH_BYTES) {
+      let next = slots.get(slot) ?? 0;
+      for (let count = message[at++]; count > 0; count--, at += HASH_BYTES) {
         const theirs = listed.size;
         at = listed.readTagged(message, at);
         while (next < routes.length && rib.table.prefixes.compare(routes[next], listed, theirs) < 0) next++;
@@ -114,9 +168,12 @@ export class TreeSender extends TreeEnd implements End {
         if (!known) rib.withdraw(listed, theirs);
         else if (tree.routeHashes[routes[next]] === message.readUInt32BE(at)) confirmed[routes[next]] = 1;
       }
+      slots.set(slot, next);
     }
     if (message[HEADER_SIZE] !== LAST) return;
-    for (const slot of slots) for (const route of tree.routesIn(slot)) if (!confirmed[route]) rib.announce(route);
+    for (const slot of slots.keys()) {
+      for (const route of tree.routesIn(slot)) if (!confirmed[route]) rib.announce(route);
+    }
     slots.clear();
   }
 }

@@ -5,14 +5,7 @@
 import { HEADER_SIZE } from '../../../formats/bgp/update.js';
 import { oncePerArray, type RouteSet, type Slice } from '../route-set.js';
 import { attributeHash } from './attribute-hash.js';
-import {
-  addToDigest,
-  CountingDigest,
-  computeDigest,
-  DIGEST_BYTES,
-  matchesDigest,
-  routesPerDigest,
-} from './bloom-digest.js';
+import { addToDigest, CountingDigest, computeDigest, matchesDigest, routesPerDigest } from './bloom-digest.js';
 import { type End, MessageType, MessageWriter } from './messages.js';
 import { PrefixList } from './prefix-list.js';
 import type { RibIn } from './rib-in.js';
@@ -21,8 +14,8 @@ import { RouteHasher } from './route-hasher.js';
 
 /** On a Digest, the end of the table; on a Prefix message, the end of a group's list, which may need several. */
 const LAST = 1;
-/** Both without the two prefixes. */
-export const DIGEST_MESSAGE_BYTES = HEADER_SIZE + 5 + DIGEST_BYTES;
+/** What comes before the two prefixes. */
+export const DIGEST_HEAD_BYTES = HEADER_SIZE + 5;
 export const PREFIX_HEAD_BYTES = HEADER_SIZE + 1;
 
 export interface FrtrSettings {
@@ -34,7 +27,8 @@ export interface FrtrSettings {
 abstract class FrtrEnd {
   protected readonly hasher: RouteHasher;
   protected readonly writer = new MessageWriter();
-  protected groups = 0;
+  storageBytes = 0;
+  private groups = 0;
 
   constructor(protected readonly settings: FrtrSettings) {
     this.hasher = new RouteHasher(settings.attributeHash ? oncePerArray(attributeHash) : undefined);
@@ -44,15 +38,12 @@ abstract class FrtrEnd {
     return this.hasher.count;
   }
 
-  get storageBytes(): number {
-    return this.groups * (this.settings.counters ? CountingDigest.BYTES : DIGEST_BYTES);
-  }
-
   /** Starts on the next group, and gives its digest if counters are kept. */
-  protected nextGroup(routes: Slice): Buffer | undefined {
+  protected nextGroup(routes: Slice, digestBytes: number): Buffer | undefined {
     const { counters } = this.settings;
     const group = this.groups++;
-    if (counters?.length === group) counters.push(new CountingDigest());
+    if (counters?.length === group) counters.push(new CountingDigest(digestBytes));
+    this.storageBytes += counters?.[group].storageBytes ?? digestBytes;
     return counters?.[group].digest(routes, this.hasher);
   }
 }
@@ -70,7 +61,7 @@ export class FrtrSender extends FrtrEnd implements End {
   constructor(
     private readonly rib: RibOut,
     salt: number,
-    private readonly encodingRatio: number,
+    private readonly sizes: { encodingRatio: number; digestBytes: number },
     settings: FrtrSettings,
   ) {
     super(settings);
@@ -81,14 +72,15 @@ export class FrtrSender extends FrtrEnd implements End {
   *open(): Iterable<Buffer> {
     const { writer, hasher } = this;
     const { table } = this.rib;
-    const step = routesPerDigest(this.encodingRatio);
+    const { encodingRatio, digestBytes } = this.sizes;
+    const step = routesPerDigest(encodingRatio, digestBytes);
     for (let from = 0; from === 0 || from < table.size; from += step) {
       const group = { table, from, to: Math.min(from + step, table.size) };
       writer.byte(group.to === table.size ? LAST : 0);
       writer.word(hasher.salt);
       if (table.size === 0) writer.short(0);
       else for (const end of [from, group.to - 1]) writer.at = table.prefixes.writeTagged(end, writer.bytes, writer.at);
-      writer.append(this.nextGroup(group) ?? computeDigest(group, hasher));
+      writer.append(this.nextGroup(group, digestBytes) ?? computeDigest(group, hasher, digestBytes));
       yield writer.take(MessageType.digest);
     }
   }
@@ -126,16 +118,16 @@ export class FrtrReceiver extends FrtrEnd implements End {
   *receive(message: Buffer): Iterable<Buffer> {
     const { rib, hasher } = this;
     hasher.salt = message.readInt32BE(HEADER_SIZE + 1);
-    const group = readRange(rib.table, message, HEADER_SIZE + 5);
+    const group = readRange(rib.table, message, DIGEST_HEAD_BYTES);
     const theirs = message.subarray(group.end);
     // No digest vouches for a route between two groups, or after the last.
     rib.drop(this.covered, group.from);
     this.covered = group.to;
     if (message[HEADER_SIZE] === LAST) rib.drop(group.to, rib.table.size);
     // §7.3.3: if a precomputed digest is the same, every route would match.
-    if (this.nextGroup(group)?.equals(theirs)) return;
+    if (this.nextGroup(group, theirs.length)?.equals(theirs)) return;
 
-    const ours = Buffer.alloc(DIGEST_BYTES);
+    const ours = Buffer.alloc(theirs.length);
     const matched: number[] = [];
     for (let route = group.from; route < group.to; route++) {
       const hash = hasher.hash(rib.table, route);
@@ -146,7 +138,7 @@ export class FrtrReceiver extends FrtrEnd implements End {
         rib.drop(route);
       }
     }
-    if (!ours.equals(theirs)) yield* this.prefixMessages(message.subarray(HEADER_SIZE + 5, group.end), matched);
+    if (!ours.equals(theirs)) yield* this.prefixMessages(message.subarray(DIGEST_HEAD_BYTES, group.end), matched);
   }
 
   private *prefixMessages(range: Buffer, matched: number[]): Iterable<Buffer> {

@@ -11,7 +11,7 @@ export const MessageType = {
   digest: 240,
   prefix: 241,
   treeTop: 242,
-  treeSlots: 243,
+  treeChildren: 243,
   treeRoutes: 244,
   symbols: 245,
   request: 246,

@@ -1,12 +1,15 @@
+import { groupBy } from '../../../base/grouping.js';
 import { DAY } from '../../../base/time.js';
 import { counted } from '../../../output/cells.js';
-import type { Row, Table } from '../../../output/table.js';
+import type { RowOf } from '../../../output/columns.js';
+import type { Table } from '../../../output/table.js';
 import type { Database } from '../../../store/database.js';
 import { breakEvenSeconds, consistency } from '../pricing/budget.js';
+import { type EstimateOptions, type PricedTransfer, pricedTransfers } from '../pricing/priced-transfers.js';
 import { falsePositiveRate, routesPerDigest } from '../protocols/bloom-digest.js';
 import { DEFAULT_ENCODING_RATIO } from '../schemes.js';
 import { mean } from '../simulation/interval.js';
-import { type EstimateOptions, type PricedTransfer, pricedTransfers } from './resets.js';
+import { BUDGET_COLUMNS, PEER_BUDGET_COLUMNS } from './columns.js';
 
 export interface BudgetOptions extends EstimateOptions {
   /** In place of each peer's own rate. */
@@ -17,13 +20,13 @@ export interface BudgetOptions extends EstimateOptions {
   faultRate: number;
 }
 
-const BUDGET_COLUMNS = [
-  ...['resets_per_day', 'digest_share', 'break_even_seconds'],
-  ...['interval_seconds', 'consistency_ratio', 'frtr_consistency_ratio'],
-];
-
 /** `digest` is one round's bytes and `saved` what FRTR saves at a reset, both as shares of the table. */
-function budgetRows(resetsPerDay: number, digest: number, saved: number, options: BudgetOptions): Row[] {
+function budgetRows(
+  resetsPerDay: number,
+  digest: number,
+  saved: number,
+  options: BudgetOptions,
+): RowOf<typeof BUDGET_COLUMNS>[] {
   const { faultRate, encodingRatio = DEFAULT_ENCODING_RATIO } = options;
   const breakEven = breakEvenSeconds((saved * resetsPerDay) / DAY, digest);
   const detection = 1 - falsePositiveRate(routesPerDigest(encodingRatio));
@@ -45,20 +48,20 @@ function notesOn({ faultRate }: BudgetOptions): string[] {
 }
 
 /** For a table of any size that does not change during a reset. */
-export function assumedBudget(resetsPerDay: number, digestShare: number, options: BudgetOptions): Table {
+export function assumedBudget(
+  resetsPerDay: number,
+  digestShare: number,
+  options: BudgetOptions,
+): Table<typeof BUDGET_COLUMNS> {
   const rows = budgetRows(resetsPerDay, digestShare, 1 - digestShare, options);
   return { columns: BUDGET_COLUMNS, rows, notes: notesOn(options) };
 }
 
 /** For each peer that was reset, by both ways of counting its table. */
-export function recoveryBudget(db: Database, options: BudgetOptions): Table {
-  const byPeer = new Map<number, PricedTransfer[]>();
-  for (const transfer of pricedTransfers(db, options).filter(({ kind }) => kind === 'reset')) {
-    if (!byPeer.has(transfer.peerId)) byPeer.set(transfer.peerId, []);
-    byPeer.get(transfer.peerId)?.push(transfer);
-  }
-  const peers = [...byPeer.values()].map((resets) => peerRows(resets, options));
-  const rows = peers.flat().sort((a, b) => Number(b.routes) - Number(a.routes));
+export function recoveryBudget(db: Database, options: BudgetOptions): Table<typeof PEER_BUDGET_COLUMNS> {
+  const resets = pricedTransfers(db, options).filter(({ kind }) => kind === 'reset');
+  const peers = [...groupBy(resets, ({ peerId }) => peerId).values()].map((ofPeer) => peerRows(ofPeer, options));
+  const rows = peers.flat().sort((a, b) => b.routes - a.routes);
   const unmeasured = peers.filter(({ length }) => length === 0).length;
   const notes = rows.length > 0 ? notesOn(options) : [];
   if (rows.some((row) => row.break_even_seconds === null))
@@ -69,15 +72,11 @@ export function recoveryBudget(db: Database, options: BudgetOptions): Table {
       `Left out: ${counted(unmeasured, 'peer')} with no complete transfer after a wholly known table. An earlier RIB dump makes tables known.`,
     );
   }
-  return {
-    columns: ['collector', 'peer_ip', 'peer_asn', 'resets', 'routes', 'counting', ...BUDGET_COLUMNS],
-    rows,
-    notes,
-  };
+  return { columns: PEER_BUDGET_COLUMNS, rows, notes };
 }
 
 /** Every reset counts toward the rate; those that were seen whole stand for the size of all. */
-function peerRows(resets: PricedTransfer[], options: BudgetOptions): Row[] {
+function peerRows(resets: PricedTransfer[], options: BudgetOptions): RowOf<typeof PEER_BUDGET_COLUMNS>[] {
   const measured = resets.filter(({ tableKnown, complete, routes }) => tableKnown && complete && routes > 0);
   if (measured.length === 0) return [];
   const [{ collector, peerIp, peerAsn, observedSeconds }] = measured;

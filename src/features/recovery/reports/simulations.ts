@@ -1,18 +1,14 @@
 import { formatDuration, formatTime } from '../../../base/time.js';
 import { counted, formatCount } from '../../../output/cells.js';
+import type { Columns } from '../../../output/columns.js';
 import type { Table } from '../../../output/table.js';
 import type { Database } from '../../../store/database.js';
 import { type Simulation, storedSimulations } from '../simulation/stored-simulations.js';
+import { SIMULATION_COLUMNS, SIMULATION_LIST_COLUMNS } from './columns.js';
 
 const CASE_COLUMNS = ['errors', 'probability', 'round'];
-const DETAIL_COLUMNS = ['wrong_routes', 'full_packed_bytes', 'full_unpacked_bytes', 'update_bytes'];
-const COLUMNS = [
-  ...['scheme', 'encoding_ratio', ...CASE_COLUMNS, 'recovery_ratio', 'recovery_ratio_ci95'],
-  ...['overhead_bytes', 'overhead_bytes_ci95', 'packed_saving', 'unpacked_saving'],
-  ...['round_trips', 'hashes', 'storage_bytes', ...DETAIL_COLUMNS],
-];
 
-export function simulationTable({ setup, rows }: Simulation): Table {
+export function simulationTable({ setup, rows }: Simulation): Table<Columns> {
   const { outage_start: outageStart, table_time: time } = setup;
   const notes = [
     `${counted(setup.routes, 'route')} of ${setup.peer_ip} (AS${setup.peer_asn}) at ${formatTime(time)}: ${formatCount(setup.table_packed_bytes)} bytes packed into UPDATEs, ${formatCount(setup.table_unpacked_bytes)} with one route in each (unpacked). Savings are against the overhead of sending them all.`,
@@ -23,28 +19,33 @@ export function simulationTable({ setup, rows }: Simulation): Table {
       `An outage of ${formatDuration(time - outageStart)} left ${counted(rows[0].wrong_routes, 'route')} wrong.`,
     );
   }
+  const has = (scheme: string): boolean => rows.some((row) => row.scheme === scheme);
+  if (has('frtr')) notes.push(`FRTR's digests have ${formatCount(setup.digest_bytes)} bytes.`);
+  if (has('digest-tree')) {
+    notes.push(`The digest tree has ${setup.tree_branches} branches and a depth of ${setup.tree_depth}.`);
+  }
   if (!setup.table_known) notes.push('The table was only partly known.');
-  return { columns: COLUMNS, rows, notes };
+  return { columns: SIMULATION_COLUMNS, rows, notes };
 }
 
-/** Leaves out the details, and moves to a note what is the same in every row. */
-export function simulationForTerminal({ columns, rows, notes = [] }: Table): Table {
+/** Moves to a note what is the same in every row. */
+export function simulationForTerminal({ columns, rows, notes = [] }: Table<Columns>): Table<Columns> {
   const fixed = CASE_COLUMNS.filter((column) => rows.every((row) => row[column] === rows[0][column]));
   const values = fixed.filter((column) => rows[0][column] !== null).map((column) => `${column} ${rows[0][column]}`);
   return {
-    columns: columns.filter((column) => !fixed.includes(column) && !DETAIL_COLUMNS.includes(column)),
+    columns: Object.fromEntries(Object.entries(columns).filter(([name]) => !fixed.includes(name))),
     rows,
     notes: values.length > 0 ? [`In every row: ${values.join(', ')}.`, ...notes] : notes,
   };
 }
 
 /** Each stored simulation's rows, by its id. */
-export function simulationTables(db: Database): Map<number, Table> {
+export function simulationTables(db: Database): Map<number, Table<Columns>> {
   return new Map(storedSimulations(db).map((simulation) => [simulation.id, simulationTable(simulation)]));
 }
 
 /** A row for each stored simulation. */
-export function simulationList(db: Database): Table {
+export function simulationList(db: Database): Table<Columns> {
   const rows = storedSimulations(db).map(({ id, setup, rows: results }) => ({
     id,
     ...setup,
@@ -54,7 +55,7 @@ export function simulationList(db: Database): Table {
     errors: [...new Set(results.map(({ errors }) => errors))].join(' '),
   }));
   return {
-    columns: ['id', 'peer_ip', 'peer_asn', 'table_time', 'outage_start', 'routes', 'runs', 'seed', 'errors', 'schemes'],
+    columns: SIMULATION_LIST_COLUMNS,
     rows,
     notes: rows.length === 0 ? ['No simulation is stored; `bgptrace recovery simulate` runs one.'] : [],
   };

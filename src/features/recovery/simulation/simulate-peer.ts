@@ -7,6 +7,7 @@ import { tablesAt } from '../../../engine/reading/tables-at.js';
 import { liveAttributes } from '../../../engine/tables/route-table.js';
 import type { Track } from '../../../engine/track.js';
 import { isUnicast } from '../../../formats/bgp/family.js';
+import { checkedSizes } from '../protocol-options.js';
 import { fitsOneUpdate } from '../protocols/path-attributes.js';
 import { nlriBytes } from '../protocols/prefix-list.js';
 import { type RouteSet, RouteSetBuilder } from '../route-set.js';
@@ -37,6 +38,8 @@ interface PeerTable extends ReadResult {
 
 type Reading = ReadOptions & { inferResets?: boolean };
 
+const MOST_NAMED_PEERS = 5;
+
 /** Reads a peer's table from the inputs, and compares the schemes on it. */
 export async function simulatePeer(
   reading: Reading,
@@ -44,6 +47,7 @@ export async function simulatePeer(
   plan: Omit<SimulationPlan, 'damage'>,
 ): Promise<Simulation & ReadResult> {
   const { damage } = choice;
+  const [sizes] = plan.encodingRatios.map((encodingRatio) => checkedSizes({ ...plan.sizes, encodingRatio }));
   if ('outageStart' in damage && reading.inputs?.includes('-')) {
     throw new UsageError('--from and --to read the inputs twice, which stdin does not allow; save it to a file');
   }
@@ -86,6 +90,9 @@ export async function simulatePeer(
     seed: plan.seed,
     salt_rounds: plan.saltRounds,
     attribute_hash: Number(plan.attributeHash),
+    digest_bytes: sizes.digestBytes,
+    tree_branches: sizes.treeBranches,
+    tree_depth: sizes.treeDepth,
   };
   return { setup, rows, damage: sender.damage, missing: sender.missing };
 }
@@ -106,9 +113,12 @@ async function readTable(
   const label = ({ peer }: Track): string => `${peer.ip} (AS${peer.asn})`;
   if (matches.length === 0) {
     const when = at === undefined ? 'at the end of the inputs' : `at ${formatTime(at)}`;
-    if (all.length === 0) throw new BgptraceError(`no peer has routes ${when}; give a RIB dump from before then`);
-    const others = all.slice(0, 5).map(({ track }) => label(track));
-    throw new BgptraceError(`that peer has no routes ${when}; the largest tables are those of ${others.join(', ')}`);
+    if (all.length === 0)
+      throw new BgptraceError(`no peer has routes ${when}; give a RIB dump from before then`, { code: 'not_found' });
+    const others = all.slice(0, MOST_NAMED_PEERS).map(({ track }) => label(track));
+    throw new BgptraceError(`that peer has no routes ${when}; the largest tables are those of ${others.join(', ')}`, {
+      code: 'not_found',
+    });
   }
   const [{ name, collector, track }] = matches;
   const warn = (message: string): void => reading.onWarning?.(message);
@@ -141,8 +151,10 @@ export function routeSetOf({ prefixes }: Collector, { table, pool }: Track, asWi
     const set = liveAttributes(table.held(route));
     const { address, length } = prefixes.prefix(table.prefix(route));
     const ipv6 = address.length === 16;
-    const attributes = encoded.get(ipv6 ? -set : set) ?? wireAttributes(pool.words, set, asWidth, ipv6);
-    encoded.set(ipv6 ? -set : set, attributes);
+    // One set of attributes is encoded differently for each family.
+    const key = ipv6 ? -set : set;
+    const attributes = encoded.get(key) ?? wireAttributes(pool.words, set, asWidth, ipv6);
+    encoded.set(key, attributes);
     if (!fitsOneUpdate(attributes.length, nlriBytes(length))) continue;
     builder.prefixes.push(ipv6, length, address, 0);
     builder.attributes.push(attributes);

@@ -1,5 +1,7 @@
 import { availableParallelism } from 'node:os';
+import type { RowOf } from '../../../output/columns.js';
 import { saving } from '../pricing/plain-schemes.js';
+import type { SIMULATION_COLUMNS } from '../reports/columns.js';
 import type { RouteSet } from '../route-set.js';
 import type { ErrorKind, Scheme } from '../schemes.js';
 import { margin95, mean } from './interval.js';
@@ -17,30 +19,11 @@ export interface SimulationPlan extends Omit<TrialSettings, 'contenders'> {
 }
 
 /** Means over the runs. Costs are those of this round alone; `_ci95` is half the width of the 95% interval. */
-export type SimulationRow = {
-  scheme: Scheme;
-  encoding_ratio: number | null;
-  errors: Damage['errors'];
-  probability: number | null;
-  round: number;
-  wrong_routes: number;
-  recovery_ratio: number | null;
-  recovery_ratio_ci95: number | null;
-  overhead_bytes: number;
-  overhead_bytes_ci95: number | null;
-  packed_saving: number | null;
-  unpacked_saving: number | null;
-  full_packed_bytes: number;
-  full_unpacked_bytes: number;
-  update_bytes: number;
-  round_trips: number;
-  hashes: number;
-  storage_bytes: number;
-};
+export type SimulationRow = RowOf<typeof SIMULATION_COLUMNS>;
 
 /** Compares schemes on the sender's table. The rows depend on the plan's seed, and not on its workers. */
 export async function simulate(table: RouteSet, plan: SimulationPlan): Promise<SimulationRow[]> {
-  const { damage, runs, rounds, seed, saltRounds, attributeHash } = plan;
+  const { damage, runs, rounds, seed, saltRounds, attributeHash, sizes } = plan;
   const contenders = plan.schemes.flatMap((scheme): Contender[] =>
     scheme === 'frtr' ? plan.encodingRatios.map((encodingRatio) => ({ scheme, encodingRatio })) : [{ scheme }],
   );
@@ -49,7 +32,7 @@ export async function simulate(table: RouteSet, plan: SimulationPlan): Promise<S
       ? [{ errors: 'outage', probability: null }]
       : damage.errors.flatMap((errors) => damage.probabilities.map((probability) => ({ errors, probability })));
   const trials = cases.flatMap((each) => Array.from({ length: runs }, (_, run) => ({ ...each, run })));
-  const settings = { contenders, rounds, seed, saltRounds, attributeHash };
+  const settings = { contenders, rounds, seed, saltRounds, attributeHash, sizes };
   const threads = Math.min(plan.workers ?? availableParallelism(), trials.length);
   let done = 0;
   plan.onProgress?.(done, trials.length);

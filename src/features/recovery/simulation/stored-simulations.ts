@@ -18,6 +18,9 @@ export type SimulationSetup = {
   seed: number;
   salt_rounds: number;
   attribute_hash: number;
+  digest_bytes: number;
+  tree_branches: number;
+  tree_depth: number;
 };
 
 export interface Simulation {

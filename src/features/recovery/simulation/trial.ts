@@ -7,6 +7,7 @@ import {
   plainOverhead,
 } from '../pricing/plain-schemes.js';
 import { less, TableBytes, type TwoCounts } from '../pricing/table-bytes.js';
+import type { ProtocolSizes } from '../protocol-options.js';
 import { withAttributeHash } from '../protocols/attribute-hash.js';
 import { attributeNumbering, RibOut } from '../protocols/rib-out.js';
 import { Reconciler } from '../reconciler.js';
@@ -26,6 +27,7 @@ export interface TrialSettings {
   seed: number;
   saltRounds: number;
   attributeHash: boolean;
+  sizes?: Omit<ProtocolSizes, 'encodingRatio'>;
 }
 
 /** What befell the receiver's table: random errors, or missing whatever the sender did during an outage. */
@@ -98,8 +100,8 @@ export class TrialRunner {
     start: Comparison,
     seed: number,
   ): RoundOutcome[] {
-    const { rounds, saltRounds, attributeHash } = this.settings;
-    const reconciler = new Reconciler(protocol, { encodingRatio, saltRounds, attributeHash, seed });
+    const { rounds, saltRounds, attributeHash, sizes } = this.settings;
+    const reconciler = new Reconciler(protocol, { ...sizes, encodingRatio, saltRounds, attributeHash, seed });
     // In the variant every route has its hash, a wrong route too: it stands for a stale or forged announcement.
     const hashed = attributeHash && protocol === 'frtr';
     const sender = hashed ? mapAttributes(this.table, withAttributeHash) : this.table;

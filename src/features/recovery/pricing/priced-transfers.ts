@@ -1,0 +1,40 @@
+import type { Database } from '../../../store/database.js';
+import { DEFAULT_ENCODING_RATIO, DEFAULT_TIMERS, type EstimatedRatio, type Scheme } from '../schemes.js';
+import { type StoredTransfer, storedTransfers } from '../stored-transfers.js';
+import { type Estimate, estimate, type ResetCause } from './estimate.js';
+import type { Timers } from './retention.js';
+
+export interface EstimateOptions {
+  peerIp?: string[];
+  peerAsn?: number[];
+  encodingRatio?: EstimatedRatio;
+  /** For peers whose OPEN does not give them. The Restart Time is also the timer of the schemes that have their own. */
+  timers?: Timers;
+}
+
+/** A transfer, and what it would have cost under any scheme. */
+export interface PricedTransfer extends StoredTransfer {
+  cause: ResetCause;
+  under(scheme: Scheme): Estimate;
+}
+
+export function pricedTransfers(db: Database, options: EstimateOptions): PricedTransfer[] {
+  const { peerIp, peerAsn, encodingRatio = DEFAULT_ENCODING_RATIO, timers: assumed = DEFAULT_TIMERS } = options;
+  return storedTransfers(db)
+    .filter((transfer) => (peerIp?.includes(transfer.peerIp) ?? true) && (peerAsn?.includes(transfer.peerAsn) ?? true))
+    .map((transfer) => {
+      const { kind, downSeconds, notification, open, summary } = transfer;
+      const timers = {
+        restartSeconds: open.restartSeconds ?? assumed.restartSeconds,
+        staleSeconds: open.staleSeconds ?? assumed.staleSeconds,
+        afterNotification: open.afterNotification ?? assumed.afterNotification,
+      };
+      const outage = { downSeconds, notification, timers, ownSeconds: assumed.restartSeconds, ...transfer.offers };
+      const cause = kind === 'refresh' ? kind : outage;
+      return { ...transfer, cause, under: (scheme) => estimate(scheme, summary, cause, encodingRatio) };
+    });
+}
+
+/** Whether any route's fate is known, so that there is something to price. */
+export const isPriced = ({ summary }: PricedTransfer): boolean =>
+  summary.unchanged + summary.changed + summary.added + summary.gone > 0;

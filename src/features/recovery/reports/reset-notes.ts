@@ -1,0 +1,62 @@
+/** What a reader of `recovery resets` must know. */
+import { counted, formatShare } from '../../../output/cells.js';
+import { isPriced, type PricedTransfer } from '../pricing/priced-transfers.js';
+import type { Loss } from '../pricing/retention.js';
+import { falsePositiveRate, routesPerDigest } from '../protocols/bloom-digest.js';
+import { isProtocol, PROTOCOLS, type Scheme } from '../schemes.js';
+
+const OVERHEAD =
+  'Overhead is the bytes that correct nothing. A saving is against sending the whole table, with routes packed into ' +
+  'UPDATEs or one in each (unpacked). A scheme that has not kept the old routes sends the whole table too.';
+
+const GRACEFUL_LOSSES: [Loss, string][] = [
+  ['notification', 'there was a Hard Reset, or a NOTIFICATION without the N bit'],
+  ['family', "the peer's OPEN did not offer it for every address family of the transfer"],
+  ['timer', "the session was down for longer than the Restart Time, from the peer's OPEN or else --restart-time"],
+  ['forwarding', "the peer's new OPEN lacked the F bit, so they were flushed when the session came up"],
+];
+
+function oneRoundNote(encodingRatio: number): string {
+  const missed = formatShare(falsePositiveRate(routesPerDigest(encodingRatio)));
+  return (
+    `frtr is priced for one round, which leaves some routes wrong: about ${missed} of those that had changed or ` +
+    'gone match a digest by chance. Later rounds repair them, at a further cost. The other schemes repair every route.'
+  );
+}
+
+export function resetNotes(transfers: PricedTransfer[], schemes: readonly Scheme[], encodingRatio: number): string[] {
+  if (transfers.length === 0) return ['No table transfer matches, so there is no reset to price.'];
+  const notes = [OVERHEAD];
+  const add = (which: (transfer: PricedTransfer) => boolean, note: (count: string) => string): void => {
+    const { length } = transfers.filter(which);
+    if (length > 0) notes.push(note(counted(length, 'transfer')));
+  };
+  const lost = (scheme: Scheme, loss: Loss) => (transfer: PricedTransfer) =>
+    isPriced(transfer) && transfer.under(scheme).loss === loss;
+
+  if (schemes.includes('frtr')) notes.push(oneRoundNote(encodingRatio));
+  for (const [loss, why] of schemes.every(isProtocol) ? [] : GRACEFUL_LOSSES) {
+    add(lost('gr', loss), (count) => `Before ${count} graceful restart did not keep the routes: ${why}.`);
+  }
+  if (schemes.some(isProtocol)) {
+    add(
+      lost('frtr', 'timer'),
+      (count) => `Before ${count} the outage outlasted the timer of ${PROTOCOLS.join(', ')}, which is --restart-time.`,
+    );
+  }
+  add(
+    ({ tableKnown }) => !tableKnown,
+    (count) =>
+      `Before ${count} the table was only partly known. No cost and no saving is claimed for the unknown routes; ` +
+      'an earlier RIB dump would settle them.',
+  );
+  add(
+    ({ complete }) => !complete,
+    (count) => `For ${count} cut short, only the routes that arrived are priced.`,
+  );
+  add(
+    ({ source, downSeconds }) => source === 'inferred' && downSeconds !== null,
+    (count) => `For ${count} inferred from updates, the downtime is the silence before it: an upper bound.`,
+  );
+  return notes;
+}
