@@ -6,29 +6,38 @@ import type { Attributes } from '../../formats/bgp/attributes.js';
 import type { ControlMessage } from '../../formats/bgp/control.js';
 import type { Nlri } from '../../formats/bgp/nlri.js';
 import type { Update } from '../../formats/bgp/update.js';
+import { ESTABLISHED } from '../../formats/mrt/types.js';
 import { type Peer, PeerDirectory } from '../../formats/peers.js';
 import type { RecordHead, TraceSink } from '../../formats/sink.js';
 import { type Filters, matchesPrefix } from '../../query/filters.js';
 import { DumpEvent } from './event.js';
-import { matchesAttributes, matchesFamily, matchesPeer } from './matching.js';
-import type { Printer, Queued } from './printer.js';
+import { MatchedRoutes } from './matched-routes.js';
+import { matchesAttributes, matchesFamily, matchesPeer, matchesTime } from './matching.js';
+import type { DumpOptions, Printer, Queued } from './printer.js';
 
 /** Prints one collector's records that pass the filters. A classifier, if there is one, gets them all. */
 export class DumpSink implements TraceSink, Listener {
   readonly peers: PeerDirectory;
   updates = 0;
   private readonly event = new DumpEvent();
+  private readonly filters: Filters;
+  private readonly matched: MatchedRoutes | undefined;
+  /** Whether the event in hand passes the filters on time and peers, and those on attributes. */
+  private isInScope = false;
+  private hasAttributes = false;
   /** By peer index, an entry for each update in the classifier's log; undefined for one that is not printed. */
   private readonly unsettled: (Queued | undefined)[][] = [];
 
   constructor(
     collector: string,
-    private readonly filters: Filters,
+    { filters, withWithdrawals }: DumpOptions,
     private readonly printer: Printer,
     readonly classifier: Classifier | undefined,
   ) {
     this.peers = classifier?.peers ?? new PeerDirectory();
     this.event.collector = collector;
+    this.filters = filters;
+    if (withWithdrawals && !matchesAttributes(filters, undefined)) this.matched = new MatchedRoutes();
     classifier?.collector.listen(this);
   }
 
@@ -38,8 +47,8 @@ export class DumpSink implements TraceSink, Listener {
 
   route(head: RecordHead, peer: Peer, nlri: Nlri, attributes: Attributes | undefined): void {
     this.classifier?.route(head, peer, nlri, attributes);
-    const isWanted = this.begin(attributes ? 'announce' : 'withdraw', head, peer, attributes) && this.wants(nlri);
-    this.counted(head, peer, isWanted ? this.printer.route(this.event, nlri, false) : undefined);
+    this.begin(attributes ? 'announce' : 'withdraw', head, peer, attributes);
+    this.counted(head, peer, this.wants(peer, nlri) ? this.printer.route(this.event, nlri, false) : undefined);
   }
 
   update(head: RecordHead, peer: Peer, update: Update): void {
@@ -54,7 +63,9 @@ export class DumpSink implements TraceSink, Listener {
   state(head: RecordHead, peer: Peer, from: number, to: number): void {
     this.classifier?.state(head, peer, from, to);
     const { event, filters } = this;
-    if (!this.begin('state', head, peer, undefined) || filters.prefix || filters.ipVersion) return;
+    if ((from === ESTABLISHED) !== (to === ESTABLISHED)) this.matched?.clear(peer);
+    this.begin('state', head, peer, undefined);
+    if (!this.isInScope || !this.hasAttributes || filters.prefix || filters.ipVersion) return;
     event.oldState = from;
     event.newState = to;
     this.printer.state(event);
@@ -74,7 +85,9 @@ export class DumpSink implements TraceSink, Listener {
 
   ribEntry(head: RecordHead, peer: Peer, nlri: Nlri, attributes: Attributes, learnedAt: number): void {
     this.classifier?.ribEntry(head, peer, nlri, attributes, learnedAt);
-    if (this.wants(nlri) && this.begin('rib', head, peer, attributes)) this.printer.route(this.event, nlri, false);
+    if (!this.matchesPrefix(nlri)) return;
+    this.begin('rib', head, peer, attributes);
+    if (this.wants(peer, nlri)) this.printer.route(this.event, nlri, false);
   }
 
   settled({ peer, log }: Track, from: number, to: number): void {
@@ -84,11 +97,11 @@ export class DumpSink implements TraceSink, Listener {
   }
 
   private run(head: RecordHead, peer: Peer, nlri: Nlri, attributes: Attributes | undefined): void {
-    const isWanted = this.begin(attributes ? 'announce' : 'withdraw', head, peer, attributes);
+    this.begin(attributes ? 'announce' : 'withdraw', head, peer, attributes);
     let sameEvent = false;
     for (nlri.rewind(); nlri.next(); ) {
       let queued: Queued | undefined;
-      if (isWanted && this.wants(nlri)) {
+      if (this.wants(peer, nlri)) {
         queued = this.printer.route(this.event, nlri, sameEvent);
         sameEvent = true;
       }
@@ -105,19 +118,29 @@ export class DumpSink implements TraceSink, Listener {
     this.unsettled[peer.index].push(queued);
   }
 
-  /** Sets the event, and says whether it passes the filters that do not look at prefixes. */
-  private begin(kind: DumpEvent['kind'], head: RecordHead, peer: Peer, attributes: Attributes | undefined): boolean {
+  /** Sets the event, and tries the filters that do not look at prefixes. */
+  private begin(kind: DumpEvent['kind'], head: RecordHead, peer: Peer, attributes: Attributes | undefined): void {
     const { event, filters } = this;
     event.kind = kind;
     event.head = head;
     event.peerIp = peer.ip;
     event.attributes = attributes;
-    const time = head.time + head.microseconds / 1e6;
-    const isInRange = time >= (filters.start ?? 0) && (filters.end === undefined || time < filters.end);
-    return isInRange && matchesPeer(filters, peer) && matchesAttributes(filters, attributes);
+    const isOfPeer = matchesPeer(filters, peer);
+    this.isInScope = isOfPeer && matchesTime(filters, head);
+    this.hasAttributes =
+      (this.isInScope || (isOfPeer && this.matched !== undefined)) && matchesAttributes(filters, attributes);
   }
 
-  private wants(nlri: Nlri): boolean {
+  /** Call once for each prefix of the event. */
+  private wants(peer: Peer, nlri: Nlri): boolean {
+    const { matched, event, isInScope, hasAttributes } = this;
+    if (!matched || event.head.local) return isInScope && hasAttributes && this.matchesPrefix(nlri);
+    if (!this.matchesPrefix(nlri)) return false;
+    const hadMatched = matched.replace(peer, nlri, hasAttributes);
+    return isInScope && (event.kind === 'withdraw' ? hadMatched : hasAttributes);
+  }
+
+  private matchesPrefix(nlri: Nlri): boolean {
     const { filters } = this;
     return (
       matchesFamily(filters, nlri.family) && (filters.prefix === undefined || matchesPrefix(filters, nlri.prefix()))

@@ -2,11 +2,17 @@ import { originOf } from '../../formats/bgp/as-path.js';
 import type { Attributes } from '../../formats/bgp/attributes.js';
 import { addressSize } from '../../formats/bgp/family.js';
 import type { Peer } from '../../formats/peers.js';
+import type { RecordHead } from '../../formats/sink.js';
 import type { Filters } from '../../query/filters.js';
 import { communityTexts, largeCommunityTexts, pathText } from './attribute-text.js';
 
 export function matchesPeer({ peerIp, peerAsn }: Filters, peer: Peer): boolean {
   return (peerIp?.includes(peer.ip) ?? true) && (peerAsn?.includes(peer.asn) ?? true);
+}
+
+export function matchesTime({ start = 0, end }: Filters, head: RecordHead): boolean {
+  const time = head.time + head.microseconds / 1e6;
+  return time >= start && (end === undefined || time < end);
 }
 
 export function matchesFamily({ ipVersion }: Filters, family: number): boolean {

@@ -1,11 +1,24 @@
 import type { Nlri } from '../../formats/bgp/nlri.js';
-import { type RowRenderer, rowRenderer } from '../../output/render.js';
-import type { OutputFormat, Row } from '../../output/table.js';
+import type { Row } from '../../output/columns.js';
+import type { Filters } from '../../query/filters.js';
 import { BgpdumpLines } from './bgpdump-lines.js';
 import type { DumpEvent } from './event.js';
 import { eventCells, prefixCells } from './route-row.js';
 
-export type DumpFormat = OutputFormat | 'bgpdump';
+export interface PrintOptions {
+  filters: Filters;
+  /** The lines of `bgpdump -m`, in place of rows. */
+  asLines: boolean;
+  limit?: number;
+  /** Must be done with the bytes when it settles. */
+  emit(output: Buffer | Row[]): Promise<void>;
+}
+
+export interface DumpOptions extends PrintOptions {
+  classify: boolean;
+  /** With a filter on attributes, also prints the withdrawals of the routes that passed it. */
+  withWithdrawals: boolean;
+}
 
 /** A line or row that waits its turn. It is printed once `updateClass` is no longer undefined. */
 export interface Queued {
@@ -18,18 +31,16 @@ export class Printer {
   /** Lines or rows so far. */
   count = 0;
   private readonly lines: BgpdumpLines | undefined;
-  private readonly renderer: RowRenderer | undefined;
+  private readonly limit: number;
   private readonly queue: Queued[] = [];
   private shared: Row = {};
 
   constructor(
-    format: DumpFormat,
-    columns: string[],
-    private readonly withClasses: boolean,
-    private readonly limit = Number.POSITIVE_INFINITY,
+    private readonly options: PrintOptions,
+    private readonly withClasses = false,
   ) {
-    if (format === 'bgpdump') this.lines = new BgpdumpLines();
-    else this.renderer = rowRenderer(format, withClasses ? [...columns, 'class'] : columns);
+    this.limit = options.limit ?? Number.POSITIVE_INFINITY;
+    if (options.asLines) this.lines = new BgpdumpLines();
   }
 
   /** It has had its limit, and holds nothing back. */
@@ -46,7 +57,7 @@ export class Printer {
       return this.withClasses ? this.enqueue(this.lines.take().toString('latin1')) : undefined;
     }
     if (!sameEvent) this.shared = eventCells(event);
-    return this.enqueue({ ...this.shared, ...prefixCells(nlri) });
+    return this.enqueue(Object.assign(prefixCells(nlri), this.shared));
   }
 
   state(event: DumpEvent): void {
@@ -57,19 +68,17 @@ export class Printer {
     else if (this.withClasses) this.enqueue(this.lines.take().toString('latin1'));
   }
 
-  /** The output that is ready; bytes are valid only until the next event. */
-  take(): string | Buffer {
+  /** Emits the output that is ready. */
+  flush(): Promise<void> {
+    return this.options.emit(this.take());
+  }
+
+  private take(): Buffer | Row[] {
     if (this.lines && !this.withClasses) return this.lines.take();
     const waiting = this.queue.findIndex(({ updateClass }) => updateClass === undefined);
     const ready = this.queue.splice(0, waiting < 0 ? this.queue.length : waiting);
-    if (!this.renderer) return Buffer.from(ready.map(withClass).join(''), 'latin1');
-    return this.renderer.rows(
-      ready.map(({ content, updateClass }) => Object.assign(content as Row, { class: updateClass })),
-    );
-  }
-
-  end(): string {
-    return this.renderer?.end() ?? '';
+    if (this.lines) return Buffer.from(ready.map(withClass).join(''), 'latin1');
+    return ready.map(({ content, updateClass }) => Object.assign(content as Row, { class: updateClass }));
   }
 
   private enqueue(content: string | Row): Queued {

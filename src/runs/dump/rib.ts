@@ -2,90 +2,99 @@ import { BgptraceError } from '../../base/errors.js';
 import { formatTime, MINUTE } from '../../base/time.js';
 import type { Collector } from '../../engine/collector.js';
 import type { ReadOptions, ReadResult } from '../../engine/reading/read-trace.js';
-import { tablesAt } from '../../engine/reading/tables-at.js';
+import { type Tables, tablesAt } from '../../engine/reading/tables-at.js';
 import { liveAttributes } from '../../engine/tables/route-table.js';
 import type { Track } from '../../engine/track.js';
-import { decodeSet } from '../../formats/bgp/attribute-set.js';
-import { Attributes, MP_REACH } from '../../formats/bgp/attributes.js';
-import { viewOf } from '../../formats/bgp/bytes.js';
-import { encodeRibAttributes } from '../../formats/bgp/encode.js';
-import { Nlri } from '../../formats/bgp/nlri.js';
-import { TABLE_DUMP_V2 } from '../../formats/mrt/types.js';
+import { StoredPrefix } from '../../features/history/reader/stored-prefix.js';
+import { SIZE } from '../../formats/bgp/canonical.js';
 import { counted } from '../../output/cells.js';
 import { type Filters, matchesPrefix } from '../../query/filters.js';
-import type { PrintOptions } from './dump.js';
-import { DumpEvent } from './event.js';
-import { matchesAttributes, matchesFamily, matchesPeer } from './matching.js';
-import { Printer } from './printer.js';
-import { ROUTE_COLUMNS } from './route-row.js';
+import { matchesFamily, matchesPeer } from './matching.js';
+import type { PrintOptions } from './printer.js';
+import { type CollectorTable, TablePrinter, type TableRoute } from './table-rows.js';
 
-const PREFIXES_IN_WRITE = 256;
+/** Tables whose last record is older than this at the instant asked for get a warning. */
+export const STALE_AFTER = 15 * MINUTE;
 
-function prefixesInOrder({ prefixes }: Collector, filters: Filters): Int32Array {
-  return Int32Array.from({ length: prefixes.size - 1 }, (_, i) => i + 1)
+type RibReading = ReadOptions & { inferResets: boolean };
+
+function liveRoutesTo({ table, pool, peer }: Track, prefix: number): TableRoute[] {
+  const routes: TableRoute[] = [];
+  for (let route = table.firstTo(prefix); route !== 0; route = table.nextTo(route)) {
+    const id = liveAttributes(table.held(route));
+    if (id === 0) continue;
+    const writeAttributes = (out: Int32Array, set: number): number => {
+      const { words } = pool;
+      for (let i = 0; i < words[id + SIZE]; i++) out[set + i] = words[id + i];
+      return set + words[id + SIZE];
+    };
+    routes.push({ peer, pathId: table.pathId(route), writeAttributes });
+  }
+  return routes.sort((a, b) => a.pathId - b.pathId);
+}
+
+const tracksOf = (collector: Collector, filters: Filters): Track[] =>
+  collector.allTracks().filter(({ peer, table }) => table.live > 0 && matchesPeer(filters, peer));
+
+function* tableOf(collector: Collector | undefined, filters: Filters): CollectorTable {
+  if (!collector) return;
+  const { prefixes } = collector;
+  const tracks = tracksOf(collector, filters);
+  const ids = Int32Array.from({ length: prefixes.size - 1 }, (_, i) => i + 1)
     .filter(
       (id) =>
         matchesFamily(filters, prefixes.family(id)) && (!filters.prefix || matchesPrefix(filters, prefixes.prefix(id))),
     )
     .sort((a, b) => prefixes.compare(a, b));
-}
-
-function liveRoutesTo({ table }: Track, prefix: number): number[] {
-  const routes: number[] = [];
-  for (let route = table.firstTo(prefix); route !== 0; route = table.nextTo(route)) {
-    if (liveAttributes(table.held(route)) !== 0) routes.push(route);
+  for (const id of ids) {
+    const address = [0, 1, 2, 3].map((word) => prefixes.word(id, word));
+    const prefix = StoredPrefix.ofFields([prefixes.family(id), prefixes.length(id), ...address]);
+    const routes: TableRoute[] = [];
+    for (const track of tracks) if (track.table.firstTo(id) !== 0) routes.push(...liveRoutesTo(track, id));
+    yield { prefix, routes };
   }
-  return routes.sort((a, b) => table.pathId(a) - table.pathId(b));
 }
 
-/** Prints every peer's live routes at an instant, by prefix. */
-export async function printRib(reading: ReadOptions, options: PrintOptions, at: number): Promise<ReadResult> {
-  const { filters, format, limit, inferResets, write } = options;
-  const { collectors, ...result } = await tablesAt({ ...reading, inferResets }, at);
-  if (collectors.size === 0)
+async function readTables(reading: RibReading, filters: Filters, at: number, flag: string): Promise<Tables> {
+  const tables = await tablesAt(reading, at);
+  if (tables.collectors.size === 0)
     throw new BgptraceError(
-      `the inputs hold no record from ${formatTime(at)} or earlier; give a later --at, or an earlier RIB dump`,
+      `the inputs hold no record from ${formatTime(at)} or earlier; give a later ${flag}, or an earlier RIB dump`,
+      { code: 'not_found' },
     );
-  const printer = new Printer(format, ROUTE_COLUMNS, false, limit);
-  const nlri = new Nlri();
-  const attributes = new Attributes();
-  const event = Object.assign(new DumpEvent(), { kind: 'rib', attributes });
-  Object.assign(event.head, { time: Math.floor(at), type: TABLE_DUMP_V2 });
-
-  const print = ({ table, pool, peer }: Track, route: number): void => {
-    const block = encodeRibAttributes(nlri.family, decodeSet(pool.words, liveAttributes(table.held(route))), 4);
-    attributes.scan(viewOf(block), 0, block.length, 4);
-    if (attributes.has(MP_REACH)) attributes.useMpNextHop(true);
-    else attributes.useNextHop();
-    if (!matchesAttributes(filters, attributes)) return;
-    nlri.pathId = table.pathId(route);
-    nlri.addPath = nlri.pathId !== 0;
-    event.peerIp = peer.ip;
-    event.head.asn = peer.asn;
-    printer.route(event, nlri, false);
-  };
-
-  for (const [name, collector] of collectors) {
-    const { prefixes, clock } = collector;
-    const tracks = collector.allTracks().filter(({ peer, table }) => table.live > 0 && matchesPeer(filters, peer));
-    const partial = tracks.filter(({ session }) => !session.tableKnown).length;
+  for (const [name, collector] of tables.collectors) {
+    const partial = tracksOf(collector, filters).filter(({ session }) => !session.tableKnown).length;
     if (partial > 0)
       reading.onWarning?.(
         `no whole RIB dump lists ${counted(partial, 'peer')} of ${name}, so only the routes that the inputs show are printed`,
       );
-    if (at - clock > 15 * MINUTE)
-      reading.onWarning?.(`the last record of ${name} before --at is from ${formatTime(clock)}`);
-    event.collector = name;
-    for (const [i, prefix] of prefixesInOrder(collector, filters).entries()) {
-      nlri.family = prefixes.family(prefix);
-      nlri.length = prefixes.length(prefix);
-      for (let word = 0; word < 4; word++) nlri.address[word] = prefixes.word(prefix, word);
-      for (const track of tracks) for (const route of liveRoutesTo(track, prefix)) print(track, route);
-      if (i % PREFIXES_IN_WRITE === PREFIXES_IN_WRITE - 1) await write(printer.take());
-      if (printer.isDone) break;
-    }
+    if (at - collector.clock > STALE_AFTER)
+      reading.onWarning?.(`the last record of ${name} before ${flag} is from ${formatTime(collector.clock)}`);
   }
-  await write(printer.take());
-  await write(printer.end());
-  return result;
+  return tables;
+}
+
+/** Prints every peer's live routes at an instant, by prefix; or what differs at another, for which the inputs are read again. */
+export async function printRib(
+  reading: RibReading,
+  options: PrintOptions,
+  at: number,
+  diff?: number,
+): Promise<ReadResult> {
+  const { filters } = options;
+  const said = new Set<string>();
+  const onWarning = (message: string): void => {
+    if (!said.has(message)) reading.onWarning?.(message);
+    said.add(message);
+  };
+  const { collectors, ...result } = await readTables({ ...reading, onWarning }, filters, at, '--at');
+  const printer = new TablePrinter(options, diff ?? at);
+  if (diff === undefined) {
+    for (const [name, collector] of collectors) await printer.table(name, tableOf(collector, filters));
+    return result;
+  }
+  const { collectors: others, ...otherResult } = await readTables({ ...reading, onWarning }, filters, diff, '--diff');
+  for (const name of new Set([...collectors.keys(), ...others.keys()]))
+    await printer.difference(name, tableOf(collectors.get(name), filters), tableOf(others.get(name), filters));
+  return diff > at ? otherResult : result;
 }

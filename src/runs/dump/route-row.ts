@@ -12,32 +12,9 @@ import {
 import { bytesOf } from '../../formats/bgp/bytes.js';
 import { FAMILY_NAMES } from '../../formats/bgp/family.js';
 import type { Nlri } from '../../formats/bgp/nlri.js';
-import type { Row } from '../../output/table.js';
+import type { Row } from '../../output/columns.js';
 import { communityTexts, largeCommunityTexts, pathText } from './attribute-text.js';
 import { type DumpEvent, ORIGIN_NAMES } from './event.js';
-
-export const ROUTE_COLUMNS = [
-  'time',
-  'type',
-  'collector',
-  'peer_ip',
-  'peer_asn',
-  'family',
-  'prefix',
-  'path_id',
-  'as_path',
-  'origin_asn',
-  'origin',
-  'next_hop',
-  'local_pref',
-  'med',
-  'communities',
-  'large_communities',
-  'atomic_aggregate',
-  'aggregator_asn',
-  'aggregator_ip',
-];
-export const DUMP_COLUMNS = [...ROUTE_COLUMNS, 'sender', 'old_state', 'new_state'];
 
 /** The first address of the next hop; a link-local one may follow it. */
 export function nextHopText({ view, nextHopAt, nextHopSize }: Attributes, shortestRun?: number): string | undefined {

@@ -98,6 +98,14 @@ export class Entry {
     return detail === 0 ? NO_WORDS : details.words(detail).subarray(details.start(detail), details.end(detail));
   }
 
+  /** The order of its record's lists, as writer/list-order.ts describes it; no words if that was the canonical one. */
+  listOrder(): Int32Array {
+    const { details } = this.segment;
+    const { detail } = this;
+    const hasOrder = detail !== 0 && details.end(detail) - details.start(detail) > layout.DETAIL_HEAD;
+    return hasOrder ? this.detailWords().subarray(layout.DETAIL_HEAD) : NO_WORDS;
+  }
+
   /** Writes its attributes in canonical form at an offset, and returns their end. It must have a `rest`. */
   writeAttributes(out: Int32Array, set: number): number {
     const { paths, rests } = this.segment;

@@ -100,6 +100,11 @@ export class History {
     return new Segment(file, (stored) => this.peerOf(listed, stored), this.budget);
   }
 
+  /** The names of those that pass the filter and have counted something. */
+  collectors({ collector }: Filters): string[] {
+    return [...new Set(this.spans.map((span) => span.collector))].filter((name) => collector?.includes(name) ?? true);
+  }
+
   /** When the shard began that counted a time; 0 if the database was not merged. */
   shardStart(collector: string, time: number): number {
     return this.seams.findLast((seam) => seam.collector === collector && seam.time <= time)?.time ?? 0;
