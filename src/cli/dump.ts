@@ -62,8 +62,11 @@ async function print(inputs: string[], flags: Flags, job: Job): Promise<void> {
   if (db !== undefined && inputs.length > 0) throw new UsageError('give inputs or --db, not both');
   if (db !== undefined && !inferResets)
     throw new UsageError('--no-infer-resets cannot change a history; it has the classes that `analyze` gave it');
-  const filters = db === undefined ? filtersOf(flags) : { ...filtersOf(flags), collector };
-  const history = db === undefined ? undefined : (await import('../runs/history/open.js')).openHistory(db);
+  const asked = { ...filtersOf(flags), withWithdrawals: flags.withWithdrawals };
+  const { history, filters } =
+    db === undefined
+      ? { history: undefined, filters: asked }
+      : (await import('../runs/history/open.js')).openHistory(db, { ...asked, collector });
   const { emit, end } = await openOutput(flags, job.columns);
   const limit = flags.sort ? undefined : flags.limit || undefined;
   const printing = { filters, asLines: flags.format === 'bgpdump', limit, emit };
@@ -91,15 +94,15 @@ export function addDump(program: Command): void {
       '\nExamples:\n  bgptrace dump updates/ --prefix 193.0.0.0/21 --include-sub --classify' +
         '\n  bgptrace dump --db bgptrace.db --format parquet --output updates.parquet',
     )
-    .action((inputs: string[], flags: Flags & { classify?: boolean; withWithdrawals?: boolean }) => {
-      const own = { classify: flags.classify === true, withWithdrawals: flags.withWithdrawals === true };
+    .action((inputs: string[], flags: Flags & { classify?: boolean }) => {
+      const classify = flags.classify === true;
       return print(inputs, flags, {
-        columns: own.classify ? CLASSIFIED_COLUMNS : DUMP_COLUMNS,
+        columns: classify ? CLASSIFIED_COLUMNS : DUMP_COLUMNS,
         fetches: flags.start !== undefined,
         fromInputs: async (reading, printing) =>
-          (await import('../runs/dump/dump.js')).dump(reading, { ...printing, ...own }),
+          (await import('../runs/dump/dump.js')).dump(reading, printing, classify),
         fromHistory: async (history, printing) =>
-          (await import('../runs/history/stored-dump.js')).dumpStored(history, { ...printing, ...own }),
+          (await import('../runs/history/stored-dump.js')).dumpStored(history, printing, classify),
       });
     });
 }

@@ -13,11 +13,6 @@ const { TIME, PREFIX, PEER_AND_KIND, PATH, ROW_WORDS, KIND_BITS, KIND_MASK } = l
 
 export type ClassCounts = Record<UpdateClass, number>;
 
-export interface CountFilters extends Filters {
-  /** With `asPath` or `community`, also counts the withdrawals of the routes that matched. */
-  withWithdrawals?: boolean;
-}
-
 function named(counts: ArrayLike<number>): ClassCounts {
   const row = {} as ClassCounts;
   for (let i = 0; i < CLASS_NAMES.length; i++) row[CLASS_NAMES[i]] = counts[i];
@@ -25,7 +20,7 @@ function named(counts: ArrayLike<number>): ClassCounts {
 }
 
 /** The updates that pass. As in the stored sums, a withdrawal has the origin of the route that it withdraws. */
-function* updates(history: History, filters: CountFilters, needsPaths: boolean): Generator<Rows> {
+function* updates(history: History, filters: Filters, needsPaths: boolean): Generator<Rows> {
   history.requireWhole(filters);
   const { asPath, community, withWithdrawals } = filters;
   const lastKind = withWithdrawals ? WITHDRAWAL : WITHDRAWAL - 1;
@@ -47,7 +42,7 @@ function* updates(history: History, filters: CountFilters, needsPaths: boolean):
 /** Only the rows that are not empty. `time` is the start of a bin, which is `phase` past a multiple of `bin`; else 0. */
 export function countsByPeer(
   db: Database,
-  filters: CountFilters,
+  filters: Filters,
   bin?: number,
   phase = 0,
 ): ({ peer_id: number; time: number } & ClassCounts)[] {
@@ -81,7 +76,7 @@ export function countsByPeer(
 /** A prefix and origin may have several rows, which add up. */
 export function* countsByPrefix(
   db: Database,
-  filters: CountFilters,
+  filters: Filters,
 ): Generator<{ prefix: string; origin_asn: number | null } & ClassCounts> {
   const byOrigin = new Map<number, number[]>();
   for (const { segment, words, size, prefixes } of updates(new History(db), filters, true)) {

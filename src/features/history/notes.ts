@@ -18,8 +18,7 @@ export function someOf(items: string[], most: number): string {
 export function whyOutOfScope(history: History, filters: Filters): string | undefined {
   const { database } = history;
   const spans = history.spans.filter(({ collector }) => filters.collector?.includes(collector) ?? true);
-  if (history.spans.length === 0) return `${database} has counted nothing yet.`;
-  if (spans.length === 0) return `${database} has no such collector; it holds ${listOf(history.collectors({}))}.`;
+  if (spans.length === 0) return `${database} has counted nothing yet.`;
   if (history.covered(filters).length === 0) {
     const lack = history.lacks(filters);
     const end = Math.max(...spans.map((span) => span.end));
@@ -46,26 +45,36 @@ function survey(
   return { rows, prefixes: [...prefixes] };
 }
 
-/** `widen` is the advice for when only more- or less-specifics were seen; by default it names the options of `dump`. */
-export function whyEmpty(history: History, filters: Filters, widen?: string): string {
+/** How another command than `dump` words its reasons. */
+interface Wording {
+  /** The advice for when only more- or less-specifics were seen. */
+  widen?: string;
+  /** What to say when no filter is to blame. */
+  nothing?: string;
+  listsWithdrawals?: boolean;
+}
+
+export function whyEmpty(history: History, filters: Filters, wording: Wording = {}): string {
+  const { widen, nothing, listsWithdrawals = true } = wording;
   const outOfScope = whyOutOfScope(history, filters);
   if (outOfScope) return outOfScope;
   const anyAttributes = { ...filters, originAsn: undefined, asPath: undefined, community: undefined };
   const isRoute = (kind: number): boolean => !layout.isSessionEvent(kind);
-  if (filtersAttributes(filters) && filters.prefix && survey(history, anyAttributes, isRoute).rows > 0) {
+  const isUnseen = filters.prefix !== undefined && survey(history, anyAttributes, isRoute).rows === 0;
+  if (filtersAttributes(filters) && !isUnseen) {
     const { rows } = survey(history, anyAttributes, layout.isWithdrawal);
     const dropped = ` That filter also dropped ${counted(rows, 'withdrawal')}, since those have no attributes; --with-withdrawals keeps the withdrawals of routes that matched.`;
-    return `No route passes the filter on attributes.${rows > 0 ? dropped : ''}`;
+    return `No route passes the filter on attributes.${rows > 0 && listsWithdrawals && !filters.withWithdrawals ? dropped : ''}`;
   }
   for (const [name, option, flag] of [
     ['more', 'includeSub', '--include-sub'],
     ['less', 'includeSuper', '--include-super'],
   ] as const) {
-    const wider = filters.prefix && !filters[option] && survey(history, { ...anyAttributes, [option]: true }, isRoute);
+    const wider = isUnseen && !filters[option] && survey(history, { ...anyAttributes, [option]: true }, isRoute);
     if (wider && wider.rows > 0)
       return `Only ${name}-specifics were seen: ${someOf(wider.prefixes, PREFIXES_NAMED)}. To see them, ${widen ?? `add ${flag}`}.`;
   }
   const covered = history.covered(filters);
   const end = Math.max(...covered.map((span) => span.end));
-  return `Nothing matches from ${formatTime(covered[0].start)} to ${formatTime(end)}.`;
+  return nothing ?? `Nothing matches from ${formatTime(covered[0].start)} to ${formatTime(end)}.`;
 }

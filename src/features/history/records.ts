@@ -1,6 +1,6 @@
 import { HOUR } from '../../base/time.js';
 import { WITHDRAWAL } from '../../base/update-classes.js';
-import type { CountFilters } from './counts.js';
+import type { Filters } from '../../query/filters.js';
 import { attributeFilter, filtersAttributes } from './reader/attribute-filter.js';
 import { entriesByTime } from './reader/by-time.js';
 import type { Entry } from './reader/entry.js';
@@ -10,11 +10,7 @@ import type { History } from './reader/history.js';
 const LONGEST_LAG = HOUR;
 
 /** The rows of some kinds that pass all the filters, one collector after another. Times are the records' own. */
-export function* storedRecords(
-  history: History,
-  filters: CountFilters,
-  kinds: (kind: number) => boolean,
-): Generator<Entry> {
+export function* storedRecords(history: History, filters: Filters, kinds: (kind: number) => boolean): Generator<Entry> {
   history.requireWhole(filters);
   const { start = 0, end = Number.POSITIVE_INFINITY, withWithdrawals } = filters;
   const hasRange = filters.start !== undefined || filters.end !== undefined;

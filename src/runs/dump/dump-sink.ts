@@ -13,14 +13,13 @@ import { type Filters, matchesPrefix } from '../../query/filters.js';
 import { DumpEvent } from './event.js';
 import { MatchedRoutes } from './matched-routes.js';
 import { matchesAttributes, matchesFamily, matchesPeer, matchesTime } from './matching.js';
-import type { DumpOptions, Printer, Queued } from './printer.js';
+import type { Printer, Queued } from './printer.js';
 
 /** Prints one collector's records that pass the filters. A classifier, if there is one, gets them all. */
 export class DumpSink implements TraceSink, Listener {
   readonly peers: PeerDirectory;
   updates = 0;
   private readonly event = new DumpEvent();
-  private readonly filters: Filters;
   private readonly matched: MatchedRoutes | undefined;
   /** Whether the event in hand passes the filters on time and peers, and those on attributes. */
   private isInScope = false;
@@ -30,14 +29,13 @@ export class DumpSink implements TraceSink, Listener {
 
   constructor(
     collector: string,
-    { filters, withWithdrawals }: DumpOptions,
+    private readonly filters: Filters,
     private readonly printer: Printer,
     readonly classifier: Classifier | undefined,
   ) {
     this.peers = classifier?.peers ?? new PeerDirectory();
     this.event.collector = collector;
-    this.filters = filters;
-    if (withWithdrawals && !matchesAttributes(filters, undefined)) this.matched = new MatchedRoutes();
+    if (filters.withWithdrawals && !matchesAttributes(filters, undefined)) this.matched = new MatchedRoutes();
     classifier?.collector.listen(this);
   }
 

@@ -2,20 +2,21 @@ import { Classifier } from '../../engine/classifier.js';
 import { Collector, DEFAULT_OPTIONS } from '../../engine/collector.js';
 import { type ReadOptions, type ReadResult, readTrace } from '../../engine/reading/read-trace.js';
 import { DumpSink } from './dump-sink.js';
-import { type DumpOptions, Printer } from './printer.js';
+import { Printer, type PrintOptions } from './printer.js';
 
 /** Prints the records of the inputs, with each update's class if asked. */
 export async function dump(
   { inferResets, ...reading }: ReadOptions & { inferResets: boolean },
-  options: DumpOptions,
+  options: PrintOptions,
+  classify: boolean,
 ): Promise<ReadResult> {
-  const { filters, classify } = options;
+  const { filters } = options;
   const printer = new Printer(options, classify);
   const sinks = new Map<string, DumpSink>();
   const newSink = (collector: string): DumpSink =>
     new DumpSink(
       collector,
-      options,
+      filters,
       printer,
       classify ? new Classifier(new Collector({ ...DEFAULT_OPTIONS, inferResets })) : undefined,
     );

@@ -14,12 +14,6 @@ export interface PrintOptions {
   emit(output: Buffer | Row[]): Promise<void>;
 }
 
-export interface DumpOptions extends PrintOptions {
-  classify: boolean;
-  /** With a filter on attributes, also prints the withdrawals of the routes that passed it. */
-  withWithdrawals: boolean;
-}
-
 /** A line or row that waits its turn. It is printed once `updateClass` is no longer undefined. */
 export interface Queued {
   content: string | Row;

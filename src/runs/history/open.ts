@@ -1,5 +1,15 @@
 import { History } from '../../features/history/reader/history.js';
+import { storedCollectors } from '../../query/collectors.js';
+import type { Filters } from '../../query/filters.js';
 import { withDatabase } from '../../store/database.js';
 
-/** The database is closed again at once, so that a slow reader does not hold up a run that is adding to it. */
-export const openHistory = (path: string): History => withDatabase(path, 'read', (db) => new History(db));
+/**
+ * The history, and the filters with the stored names of their collectors. The database is closed again at once, so
+ * that a slow reader does not hold up a run that is adding to it.
+ */
+export function openHistory(path: string, filters: Filters): { history: History; filters: Filters } {
+  return withDatabase(path, 'read', (db) => ({
+    history: new History(db),
+    filters: { ...filters, collector: storedCollectors(db, filters.collector) },
+  }));
+}

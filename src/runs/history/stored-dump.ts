@@ -9,7 +9,7 @@ import { storedRecords } from '../../features/history/records.js';
 import { MAX_WORDS } from '../../formats/bgp/canonical.js';
 import { Nlri } from '../../formats/bgp/nlri.js';
 import { DumpEvent } from '../dump/event.js';
-import { type DumpOptions, Printer } from '../dump/printer.js';
+import { Printer, type PrintOptions } from '../dump/printer.js';
 import { RestoredAttributes } from '../dump/restored-attributes.js';
 import { usePrefix } from '../dump/table-rows.js';
 
@@ -31,8 +31,12 @@ const isSameRecord = (a: Entry, b: Entry): boolean =>
   (a.kind === b.kind || (a.kind < WITHDRAWAL && b.kind < WITHDRAWAL));
 
 /** Prints one collector after another. Returns why nothing was printed, if that is so. */
-export async function dumpStored(history: History, options: DumpOptions): Promise<string | undefined> {
-  const { filters, classify, withWithdrawals } = options;
+export async function dumpStored(
+  history: History,
+  options: PrintOptions,
+  classify: boolean,
+): Promise<string | undefined> {
+  const { filters } = options;
   const hasStates = !filters.prefix && !filters.ipVersion && !filtersAttributes(filters);
   const kinds = (kind: number): boolean =>
     layout.isUpdate(kind) || isRibEntry(kind) || isSent(kind) || (hasStates && kind === layout.STATE);
@@ -58,7 +62,7 @@ export async function dumpStored(history: History, options: DumpOptions): Promis
   };
 
   let last: Entry | undefined;
-  for (const entry of storedRecords(history, { ...filters, withWithdrawals }, kinds)) {
+  for (const entry of storedRecords(history, filters, kinds)) {
     const sameEvent = last !== undefined && isSameRecord(last, entry);
     if (!sameEvent) begin(entry);
     last = entry;

@@ -34,6 +34,8 @@ export interface ListedSegment extends CollectorSpan {
 
 /** A run that is still adding to the database soon replaces its newest files. So many bytes of them are read at once. */
 const PRELOADED_BYTES = 4 << 20;
+const ACTIVE_PEERS = `SELECT id FROM peers WHERE routes > 0 OR id IN (SELECT peer_id FROM session_events)
+  OR id IN (SELECT peer_id FROM update_counts)`;
 const REASONS = { old: 'that time was counted by a version that kept none', dropped: 'it was dropped for its age' };
 
 export const inRange = ({ collector, start, end }: Filters, span: CollectorSpan): boolean =>
@@ -85,7 +87,9 @@ export class History {
     this.segments = named<ListedSegment>('history_segments', 't.id').filter(only);
     this.seams = named('history_seams', 'time');
     this.peers = [];
-    for (const peer of named<HistoryPeer>('peers', 't.id')) this.addPeer(peer, { ...peer, index: -1 }, peer.id);
+    const active = new Set(db.prepare<[], number>(ACTIVE_PEERS).pluck().all());
+    for (const peer of named<HistoryPeer & { id: number }>('peers', 't.id'))
+      this.addPeer(peer, { ...peer, index: -1 }, peer.id).isActive = active.has(peer.id);
     let room = PRELOADED_BYTES;
     for (const listed of this.segments.toReversed()) {
       const file = new PageReader(join(historyFolder(db.name), basename(listed.file)), listed.bytes);
@@ -149,7 +153,7 @@ export class History {
     { ip, asn, index }: SegmentPeer,
     id: number | undefined,
   ): HistoryPeer {
-    const peer = { collector, collectorId, ip, asn, id, index, number: this.peers.length };
+    const peer = { collector, collectorId, ip, asn, id, isActive: false, index, number: this.peers.length };
     const key = `${collectorId} ${ip}`;
     this.byAddress.set(key, [...(this.byAddress.get(key) ?? []), peer]);
     this.peers.push(peer);

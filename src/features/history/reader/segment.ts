@@ -16,11 +16,19 @@ export interface HistoryPeer {
   asn: number;
   /** In the table `peers`; undefined for a neighbour that never came up. */
   id: number | undefined;
+  /** It has had a route, an update or a session that came up. */
+  isActive: boolean;
   /** Its place among its collector's peers, by first appearance. */
   index: number;
   /** Counts from 0 over all collectors. */
   number: number;
 }
+
+const compareTexts = (a: string, b: string): number => Number(a > b) - Number(a < b);
+
+/** By name, so that the order does not depend on how the database was made. */
+export const comparePeers = (a: HistoryPeer, b: HistoryPeer): number =>
+  a === b ? 0 : compareTexts(a.collector, b.collector) || a.asn - b.asn || compareTexts(a.ip, b.ip);
 
 /** Rows as format/layout.ts describes them. PREFIX is a place in `prefixes`, and the peer one in the segment's. */
 export interface Rows {

@@ -5,6 +5,7 @@
  */
 import { isSet, segmentCount, segmentType } from '../../../formats/bgp/as-path.js';
 import { type Attributes, COMMUNITIES, LARGE_COMMUNITIES } from '../../../formats/bgp/attributes.js';
+import { canonicalize, MAX_WORDS } from '../../../formats/bgp/canonical.js';
 import {
   communitiesAt,
   communityCount,
@@ -12,6 +13,8 @@ import {
   largeCommunitiesAt,
   largeCommunityBytes,
 } from '../format/set-parts.js';
+
+const set = new Int32Array(MAX_WORDS);
 
 function hasSortedSets({ path: { words, size } }: Attributes): boolean {
   for (let at = 0; at < size; at += 1 + segmentCount(words[at])) {
@@ -44,47 +47,42 @@ function hasSortedLargeCommunities(attributes: Attributes): boolean {
   return true;
 }
 
-/** The place of the item at `at` of the view, in a sorted list of `count` items of `width` words. */
-function placeOf(view: DataView, at: number, words: Int32Array, list: number, count: number, width: number): number {
+/** The place of the item at `at` of the view, in the set's sorted list of `count` items of `width` words. */
+function placeOf(view: DataView, at: number, list: number, count: number, width: number): number {
   let low = 0;
   for (let high = count - 1; low < high; ) {
     const middle = (low + high) >> 1;
     let order = 0;
     for (let i = 0; order === 0 && i < width; i++)
-      order = (words[list + middle * width + i] >>> 0) - view.getUint32(at + 4 * i);
+      order = (set[list + middle * width + i] >>> 0) - view.getUint32(at + 4 * i);
     if (order < 0) low = middle + 1;
     else high = middle;
   }
   return low;
 }
 
-/** Writes the three lists at `start`, given the attributes' canonical form, and returns their end. Mostly there are none. */
-export function writeListOrder(
-  attributes: Attributes,
-  words: Int32Array,
-  set: number,
-  out: Int32Array,
-  start: number,
-): number {
+/** Writes the three lists at `start`, and returns their end. Mostly there are none. */
+export function writeListOrder(attributes: Attributes, out: Int32Array, start: number): number {
   const hasPath = !hasSortedSets(attributes);
   const hasCommunities = !hasSortedCommunities(attributes);
   const hasLarge = !hasSortedLargeCommunities(attributes);
   if (!hasPath && !hasCommunities && !hasLarge) return start;
   const { path, view, at, size } = attributes;
+  canonicalize(attributes, set);
   let end = start;
   out[end++] = hasPath ? path.size : 0;
   for (let i = 0; hasPath && i < path.size; i++) out[end++] = path.words[i];
 
   out[end++] = hasCommunities ? size[COMMUNITIES] / 4 : 0;
-  const list = communitiesAt(words, set);
+  const list = communitiesAt(set, 0);
   for (let i = 0; hasCommunities && i < size[COMMUNITIES]; i += 4)
-    out[end++] = placeOf(view, at[COMMUNITIES] + i, words, list, communityCount(words, set), 1);
+    out[end++] = placeOf(view, at[COMMUNITIES] + i, list, communityCount(set, 0), 1);
 
   out[end++] = hasLarge ? size[LARGE_COMMUNITIES] / (4 * LARGE_WORDS) : 0;
   if (!hasLarge) return end;
-  const large = largeCommunitiesAt(words, set);
-  const count = largeCommunityBytes(words, large) / (4 * LARGE_WORDS);
+  const large = largeCommunitiesAt(set, 0);
+  const count = largeCommunityBytes(set, large) / (4 * LARGE_WORDS);
   for (let i = 0; i < size[LARGE_COMMUNITIES]; i += 4 * LARGE_WORDS)
-    out[end++] = placeOf(view, at[LARGE_COMMUNITIES] + i, words, large, count, LARGE_WORDS);
+    out[end++] = placeOf(view, at[LARGE_COMMUNITIES] + i, large, count, LARGE_WORDS);
   return end;
 }

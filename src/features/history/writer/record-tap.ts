@@ -18,10 +18,17 @@ const set = new Int32Array(MAX_WORDS);
 const pathIdBit = (nlri: Nlri): number => (nlri.addPath ? 1 << nlri.family : 0);
 const runBit = (nlri: Nlri): number => (nlri.isEmpty ? 0 : pathIdBit(nlri));
 
-/** Sees each record just after the engine has applied it, and keeps what the engine does not. */
+function countPrefixes({ view, start, end, addPath }: Nlri): number {
+  const pathIdBytes = addPath ? 4 : 0;
+  let count = 0;
+  for (let at = start + pathIdBytes; at < end; at += 1 + ((view.getUint8(at) + 7) >> 3) + pathIdBytes) count++;
+  return count;
+}
+
+/** Sees each record, and keeps what the engine does not. */
 export class RecordTap implements NonNullable<Listener['tap']> {
-  /** The attribute id and the time of the last row, if that row is what the record in hand did to a table. */
-  loaded = 0;
+  /** Whether the last row is the route that the RIB entry in hand put into a table, and its time. */
+  loaded = false;
   loadedAt = 0;
 
   constructor(
@@ -33,7 +40,11 @@ export class RecordTap implements NonNullable<Listener['tap']> {
     const { withdrawn, mpWithdrawn, announced, mpAnnounced } = update;
     if (!head.local) {
       const pathIds = runBit(withdrawn) | runBit(mpWithdrawn) | runBit(announced) | runBit(mpAnnounced);
-      this.note(head, peer, pathIds, update.attributes);
+      const announcements = countPrefixes(announced) + countPrefixes(mpAnnounced);
+      const count = countPrefixes(withdrawn) + countPrefixes(mpWithdrawn) + announcements;
+      const attributes =
+        announcements > 0 ? update.attributesOf(announced.isEmpty ? mpAnnounced : announced) : undefined;
+      if (count > 0) this.note(head, peer, count, pathIds, attributes);
       return;
     }
     for (const nlri of [withdrawn, mpWithdrawn, announced, mpAnnounced]) {
@@ -44,7 +55,7 @@ export class RecordTap implements NonNullable<Listener['tap']> {
   }
 
   route(head: RecordHead, peer: Peer, nlri: Nlri, attributes: Attributes | undefined): void {
-    if (!head.local) this.note(head, peer, pathIdBit(nlri), attributes);
+    if (!head.local) this.note(head, peer, 1, pathIdBit(nlri), attributes);
     else this.addRoute(head, peer, attributes ? layout.SENT_ANNOUNCEMENT : layout.SENT_WITHDRAWAL, nlri, attributes);
   }
 
@@ -60,31 +71,21 @@ export class RecordTap implements NonNullable<Listener['tap']> {
 
   ribEntry(head: RecordHead, peer: Peer, nlri: Nlri, attributes: Attributes): void {
     const { loaded, loadedAt, rows } = this;
-    if (loaded === 0) {
+    if (!loaded) {
       this.addRoute(head, peer, layout.LISTED, nlri, attributes);
       return;
     }
-    this.loaded = 0;
-    this.describe(head, peer, loadedAt, pathIdBit(nlri));
-    const size = writeListOrder(attributes, this.collector.track(peer).pool.words, loaded, detail, DETAIL_HEAD);
+    this.loaded = false;
+    const size = this.describe(head, peer, loadedAt, pathIdBit(nlri), attributes);
     rows.draft.useDetail(detail, 0, size, head.microseconds);
     rows.draft.amendLast(layout.LOADED);
   }
 
-  /** Notes the record for the updates that it has added to the log. */
-  private note(head: RecordHead, peer: Peer, pathIds: number, attributes: Attributes | undefined): void {
-    this.loaded = 0;
-    const { log, pool } = this.collector.track(peer);
-    const notes = this.rows.notesOf(peer);
-    if (log.length === notes.updates) return;
-    this.describe(head, peer, this.collector.clock, pathIds);
-    // A message's announcements come after its withdrawals.
-    const announced = log.after(log.length - 1);
-    const size =
-      attributes && announced !== 0
-        ? writeListOrder(attributes, pool.words, announced, detail, DETAIL_HEAD)
-        : DETAIL_HEAD;
-    notes.add(log.length - notes.updates, head.microseconds, detail, size);
+  /** Notes the record for the peer's next updates, which are settled later. */
+  private note(head: RecordHead, peer: Peer, count: number, pathIds: number, attributes: Attributes | undefined): void {
+    this.loaded = false;
+    const size = this.describe(head, peer, this.collector.clock, pathIds, attributes);
+    this.rows.notesOf(peer).add(count, head.microseconds, detail, size);
   }
 
   /** Adds a route that changes no table. */
@@ -93,21 +94,21 @@ export class RecordTap implements NonNullable<Listener['tap']> {
     const { draft } = rows;
     if (!collector.counts(collector.clock)) return;
     rows.makeRoom();
-    this.describe(head, peer, collector.clock, pathIdBit(nlri));
-    let size = DETAIL_HEAD;
+    const size = this.describe(head, peer, collector.clock, pathIdBit(nlri), attributes);
     if (attributes) {
       canonicalize(attributes, set);
       draft.useAttributes(set, 0);
-      size = writeListOrder(attributes, set, 0, detail, DETAIL_HEAD);
     } else draft.useNoAttributes();
     draft.useDetail(detail, 0, size, head.microseconds);
     rows.add(collector.clock, peer, kind, rows.prefixId(nlri), nlri.pathId);
   }
 
-  private describe(head: RecordHead, peer: Peer, time: number, pathIds: number): void {
+  /** Writes the detail, and returns its size. */
+  private describe(head: RecordHead, peer: Peer, time: number, pathIds: number, attributes?: Attributes): number {
     detail[layout.MRT_TYPE] = head.type;
     detail[layout.FORM] = pathIds | (head.asn === AS_TRANS ? layout.NAMES_AS_TRANS : 0);
     detail[layout.LAG] = time - head.time;
     detail[layout.PHASE] = this.rows.notesOf(peer).phaseAt(time);
+    return attributes ? writeListOrder(attributes, detail, DETAIL_HEAD) : DETAIL_HEAD;
   }
 }

@@ -1,0 +1,104 @@
+import { UsageError } from '../base/errors.js';
+import type { UpdateClass } from '../base/update-classes.js';
+import * as layout from '../features/history/format/layout.js';
+import { communitiesOf } from '../features/history/reader/attribute-filter.js';
+import type { Entry } from '../features/history/reader/entry.js';
+import { storedRecords } from '../features/history/records.js';
+import { viewRows } from '../features/history/views/answer.js';
+import { VIEWS } from '../features/history/views/columns.js';
+import { Subject } from '../features/history/views/subject.js';
+import { parseHistoryTarget } from '../features/history/views/target.js';
+import { formatAddress } from '../formats/bgp/address.js';
+import { decodeSet } from '../formats/bgp/attribute-set.js';
+import { MAX_WORDS } from '../formats/bgp/canonical.js';
+import { FAMILY_NAMES } from '../formats/bgp/family.js';
+import { parseChoice } from '../output/names.js';
+import { openHistory } from '../runs/history/open.js';
+import { DEFAULT_DATABASE } from '../store/database.js';
+import type { FilterOptions } from './filter-options.js';
+import { parseFilters } from './filters.js';
+import type { HistoryRows, HistoryView, StoredUpdate } from './history-rows.js';
+import { checked, FILTERS, FLAG, FUNCTION, SECONDS, TEXT, WHOLE } from './option-checks.js';
+
+export interface StoredUpdatesOptions extends FilterOptions {
+  /** `bgptrace.db` by default. */
+  db?: string;
+  /** With a filter on attributes, also the withdrawals of the routes that matched. */
+  withWithdrawals?: boolean;
+}
+
+export interface HistoryOptions<View extends HistoryView = HistoryView> extends StoredUpdatesOptions {
+  /** `origins` by default. */
+  view?: View;
+  /** Leaves out the routes inside and around the target's prefixes. */
+  exact?: boolean;
+  /** Seconds in a bin of the view `visibility`. */
+  bin?: number;
+  limit?: number;
+  /** Is told if a part of the time asked for has no history. */
+  onWarning?(message: string): void;
+}
+
+const STORED = { ...FILTERS, db: TEXT, withWithdrawals: FLAG };
+const ORIGINS = ['IGP', 'EGP', 'INCOMPLETE'] as const;
+const set = new Int32Array(MAX_WORDS);
+
+const open = ({ db = DEFAULT_DATABASE, withWithdrawals, ...options }: StoredUpdatesOptions) =>
+  openHistory(db, { ...parseFilters(options), withWithdrawals });
+
+/** The rows that `bgptrace history TARGET --format json` prints. The target is a prefix, an address, or an AS such as `AS3333`. */
+export function history<View extends HistoryView = 'origins'>(
+  target: string,
+  options: HistoryOptions<View> = {},
+): HistoryRows[View][] {
+  const kinds = { ...STORED, view: TEXT, exact: FLAG, bin: SECONDS, limit: WHOLE, onWarning: FUNCTION };
+  const { view = 'origins', exact, bin, limit, onWarning } = checked('history', options, kinds);
+  if (typeof target !== 'string') throw new UsageError('history: the target must be a string, such as "AS3333"');
+  const parsed = parseHistoryTarget(target);
+  const name = parseChoice(view, Object.keys(VIEWS) as HistoryView[], 'view');
+  const { history: stored, filters } = open(options);
+  const lack = stored.lacks(filters);
+  if (lack) onWarning?.(lack);
+  const rows: unknown[] = [];
+  for (const row of viewRows(new Subject(stored, { target: parsed, exact, filters }), name, bin))
+    if (rows.push(row) === limit) break;
+  return rows as HistoryRows[View][];
+}
+
+function updateOf(entry: Entry): StoredUpdate {
+  const { peer, prefix, announces } = entry;
+  if (announces) entry.writeAttributes(set, 0);
+  const route = announces ? decodeSet(set, 0) : undefined;
+  const communities = announces ? communitiesOf(entry) : [];
+  const withParts = (count: number): string[] =>
+    communities.filter((parts) => parts.length === count).map((parts) => parts.join(':'));
+  const hopSize = route?.nextHop?.length === 32 ? 16 : route?.nextHop?.length;
+  return {
+    time: entry.stamp + entry.microseconds / 1e6,
+    type: announces ? 'announce' : 'withdraw',
+    class: entry.updateClass as UpdateClass,
+    collector: peer.collector,
+    peer_ip: peer.ip,
+    peer_asn: peer.asn,
+    family: FAMILY_NAMES[prefix.family],
+    prefix: prefix.text,
+    path_id: entry.hasPathId ? entry.pathId : null,
+    as_path: announces ? entry.pathText : null,
+    origin_asn: (announces && entry.originAsn) || null,
+    origin: ORIGINS[route?.origin ?? -1] ?? null,
+    next_hop: route?.nextHop && (hopSize === 4 || hopSize === 16) ? formatAddress(route.nextHop, 0, hopSize) : null,
+    local_pref: route?.localPref ?? null,
+    med: route?.med ?? null,
+    communities: withParts(2),
+    large_communities: withParts(3),
+  };
+}
+
+/** Every stored update that passes the filters, by collector and then by time. Memory stays flat however many there are. */
+export function storedUpdates(options: StoredUpdatesOptions = {}): IterableIterator<StoredUpdate> {
+  const { history: stored, filters } = open(checked('storedUpdates', options, STORED));
+  stored.requireWhole(filters, 'start');
+  return (function* () {
+    for (const entry of storedRecords(stored, filters, layout.isUpdate)) yield updateOf(entry);
+  })();
+}

@@ -1,0 +1,103 @@
+import { type Command, Option } from 'commander';
+import { UsageError } from '../base/errors.js';
+import { parseDuration } from '../base/time.js';
+import { VIEWS, type ViewName } from '../features/history/views/columns.js';
+import type { Subject } from '../features/history/views/subject.js';
+import { parseHistoryTarget } from '../features/history/views/target.js';
+import type { Row } from '../output/columns.js';
+import { type FilterFlags, filtersOf, routeFilterOptions } from './filter-options.js';
+import { choice, dbOption, dbSuffix, list, parsed, parseName, rangeOptions } from './options.js';
+import { type TableFlags, withTableOptions } from './table-options.js';
+
+interface Flags extends FilterFlags, TableFlags {
+  db: string;
+  collector?: string[];
+  view?: ViewName;
+  exact?: boolean;
+  bin?: number;
+}
+
+const ROWS_IN_BATCH = 2000;
+const STORY_WIDTH = 80;
+
+async function subjectOf(typed: string, flags: Flags): Promise<Subject> {
+  const target = parseHistoryTarget(typed);
+  const { collector, withWithdrawals, exact } = flags;
+  const [{ openHistory }, { Subject }] = await Promise.all([
+    import('../runs/history/open.js'),
+    import('../features/history/views/subject.js'),
+  ]);
+  const { history, filters } = openHistory(flags.db, { ...filtersOf(flags), collector, withWithdrawals });
+  return new Subject(history, { target, exact, filters });
+}
+
+async function printStory(subject: Subject, flags: Flags): Promise<void> {
+  const [{ storyLines }, { asNamesOf }, { openDestination }] = await Promise.all([
+    import('../features/history/story/story.js'),
+    import('./show.js'),
+    import('./destination.js'),
+  ]);
+  const asNames = await asNamesOf(flags);
+  const destination = openDestination(flags);
+  const command = `bgptrace history ${subject.target.name}${flags.exact ? ' --exact' : ''}${dbSuffix(flags.db)}`;
+  const lines = storyLines(subject, { width: destination.width ?? STORY_WIDTH, asNames, command });
+  await destination.write(`${lines.join('\n')}\n`);
+  destination.close();
+}
+
+async function printView(subject: Subject, view: ViewName, flags: Flags): Promise<void> {
+  const [{ viewRows }, { caveats, whyNoRows }, { openRows }, { warn }] = await Promise.all([
+    import('../features/history/views/answer.js'),
+    import('../features/history/views/caveats.js'),
+    import('./show.js'),
+    import('./output.js'),
+  ]);
+  const rows = viewRows(subject, view, flags.bin);
+  const printer = await openRows(flags, VIEWS[view].columns);
+  let batch: Row[] = [];
+  let isEmpty = true;
+  for (const row of rows) {
+    isEmpty = false;
+    if (batch.push(row) < ROWS_IN_BATCH) continue;
+    await printer.rows(batch);
+    batch = [];
+    if (printer.isFull) break;
+  }
+  await printer.rows(batch);
+  const lack = subject.history.lacks(subject.filters);
+  if (lack && !isEmpty && flags.format !== 'table') warn(lack);
+  await printer.end(isEmpty ? whyNoRows(subject, view) : flags.format === 'table' ? caveats(subject, view) : []);
+}
+
+export function addHistory(program: Command): void {
+  const views = Object.entries(VIEWS).map(([name, { about }]) => `  ${name.padEnd(12)}${about}`);
+  const command = program
+    .command('history')
+    .description('tell what happened to a prefix, an address or an AS')
+    .argument('[target]', 'a prefix, an address, or an AS such as AS3333')
+    .addHelpText(
+      'after',
+      `\nViews:\n${views.join('\n')}\n\nExamples:\n  bgptrace history 193.0.0.0/21\n  bgptrace history AS3333 --view routes --community blackhole`,
+    )
+    .action(async (target: string | undefined, flags: Flags) => {
+      const { view = 'origins', format, fields, sort, limit, bin, output } = flags;
+      if (flags.columns) return (await import('./show.js')).showColumns(flags, VIEWS[view].columns);
+      if (target === undefined)
+        throw new UsageError('name a prefix, an address or an AS, as in `bgptrace history AS3333`');
+      const subject = await subjectOf(target, flags);
+      const isStory = format === 'table' && (flags.view ?? fields ?? sort ?? limit ?? bin ?? output) === undefined;
+      return isStory ? printStory(subject, flags) : printView(subject, view, flags);
+    });
+  const options = [
+    dbOption(),
+    choice('--view <view>', 'print the rows of one of the views below, in place of the story', Object.keys(VIEWS)),
+    new Option('--exact', "leave out the routes inside and around the target's prefixes"),
+    parsed('--bin <length>', 'the step of the view visibility, such as 5m', parseDuration),
+    list('--collector <name>', 'this collector', parseName),
+    ...routeFilterOptions(),
+    new Option('--with-withdrawals', 'with --as-path or --community, list the withdrawals of those routes too'),
+    ...rangeOptions(),
+  ];
+  for (const option of options) command.addOption(option);
+  withTableOptions(command);
+}

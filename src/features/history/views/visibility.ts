@@ -1,0 +1,100 @@
+import { BgptraceError, UsageError } from '../../../base/errors.js';
+import { DAY, formatTime, HOUR, MINUTE } from '../../../base/time.js';
+import { formatCount } from '../../../output/cells.js';
+import type { RowOf } from '../../../output/columns.js';
+import type { VISIBILITY_COLUMNS } from './columns.js';
+import { LongestMatch } from './longest-match.js';
+import { stretchesByPrefix } from './stretches.js';
+import type { Period, Subject } from './subject.js';
+
+const WEEK = 7 * DAY;
+/** 1970-01-05; weeks start on a Monday. */
+const FIRST_MONDAY = 4 * DAY;
+const BINS = [
+  ...[1, 2, 5, 10, 15, 30].flatMap((count) => [count, count * MINUTE]),
+  ...[3 * MINUTE, 4 * MINUTE, 20 * MINUTE, 90 * MINUTE],
+  ...[1, 2, 3, 4, 6, 12].map((count) => count * HOUR),
+  ...[DAY, 2 * DAY, WEEK],
+].sort((a, b) => a - b);
+const USUAL_BINS = 60;
+const MOST_ROWS = 2_000_000;
+
+export interface Bins {
+  first: number;
+  seconds: number;
+  count: number;
+}
+
+export interface Visibility {
+  /** 0 for an empty path. */
+  originAsn: number;
+  /** For each bin, the most peers at one time, and the mean over the part of the bin that lies in the period. */
+  peers: number[];
+  meanPeers: number[];
+}
+
+export function binsOf({ start, end }: Period, seconds: number): Bins {
+  const phase = seconds % WEEK === 0 ? FIRST_MONDAY : 0;
+  const first = Math.floor((start - phase) / seconds) * seconds + phase;
+  return { first, seconds, count: Math.ceil((end - first) / seconds) };
+}
+
+/** The shortest round bins of which no more than `most` span the period. */
+export function roundBins(period: Period, most: number): Bins {
+  const weeks = Math.ceil((period.end - period.start) / WEEK / (most - 1));
+  return binsOf(period, BINS.find((seconds) => binsOf(period, seconds).count <= most) ?? weeks * WEEK);
+}
+
+/** The origins that the most traffic went to come first. */
+export function visibilityOver(steps: ReturnType<LongestMatch['finish']>, period: Period, bins: Bins): Visibility[] {
+  const series = [...steps].map(([originAsn, { rises, falls }]) => {
+    const one: Visibility = { originAsn, peers: [], meanPeers: [] };
+    for (let bin = 0, risen = 0, fallen = 0; bin < bins.count; bin++) {
+      const start = Math.max(period.start, bins.first + bin * bins.seconds);
+      const end = Math.min(period.end, bins.first + (bin + 1) * bins.seconds);
+      let [most, peerSeconds] = [0, 0];
+      for (let time = start; time < end; ) {
+        while (rises[risen] <= time) risen++;
+        while (falls[fallen] <= time) fallen++;
+        const next = Math.min(end, rises[risen] ?? end, falls[fallen] ?? end);
+        most = Math.max(most, risen - fallen);
+        peerSeconds += (risen - fallen) * (next - time);
+        time = next;
+      }
+      one.peers.push(most);
+      one.meanPeers.push(peerSeconds / (end - start));
+    }
+    return one;
+  });
+  const weight = new Map(series.map((one) => [one, one.meanPeers.reduce((sum, peers) => sum + peers, 0)]));
+  return series
+    .filter((one) => weight.get(one) !== 0)
+    .sort((a, b) => (weight.get(b) as number) - (weight.get(a) as number) || a.originAsn - b.originAsn);
+}
+
+/** A row for each origin in each bin that some counted time falls in. */
+export function visibilityRows(subject: Subject, bin?: number): RowOf<typeof VISIBILITY_COLUMNS>[] {
+  if (bin !== undefined && !(Number.isInteger(bin) && bin > 0))
+    throw new UsageError('--bin: give 1s or more, in whole seconds');
+  const match = new LongestMatch(subject);
+  for (const group of stretchesByPrefix(subject)) match.add(group);
+  const steps = match.finish();
+  if (steps.size === 0) return [];
+  const { period, covered } = subject;
+  const bins = bin === undefined ? roundBins(period, USUAL_BINS) : binsOf(period, bin);
+  if (bins.count * steps.size > MOST_ROWS) {
+    const message = `that would make more than ${formatCount(MOST_ROWS)} rows; give a longer --bin, or a shorter time with --start and --end`;
+    throw new BgptraceError(message, { code: 'limit' });
+  }
+  const series = visibilityOver(steps, period, bins);
+  return Array.from({ length: bins.count }, (_, i) => bins.first + i * bins.seconds).flatMap((start, i) => {
+    if (!covered.some((span) => span.start < start + bins.seconds && span.end >= start)) return [];
+    const time = formatTime(start);
+    return series.map(({ originAsn, peers, meanPeers }) => ({
+      time,
+      origin_asn: originAsn || null,
+      peers: peers[i],
+      mean_peers: meanPeers[i],
+    }));
+  });
+}
