@@ -1,7 +1,8 @@
 /** Where each peer would have sent the traffic for some address space. */
+import { groupBy } from '../../../base/grouping.js';
 import type { HistoryPeer } from '../reader/segment.js';
 import type { StoredPrefix } from '../reader/stored-prefix.js';
-import { groupBy, type PrefixStretches, type Stretch } from './stretches.js';
+import type { PrefixStretches, Stretch } from './stretches.js';
 import type { Subject } from './subject.js';
 
 const ADDRESS_BITS = 128n;

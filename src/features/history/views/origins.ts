@@ -1,10 +1,11 @@
+import { groupBy } from '../../../base/grouping.js';
 import { formatTime } from '../../../base/time.js';
 import type { RowOf } from '../../../output/columns.js';
 import * as layout from '../format/layout.js';
 import type { HistoryPeer } from '../reader/segment.js';
 import type { StoredPrefix } from '../reader/stored-prefix.js';
 import type { ORIGINS_COLUMNS } from './columns.js';
-import { groupBy, type PrefixStretches, stretchesByPrefix } from './stretches.js';
+import { type PrefixStretches, stretchesByPrefix } from './stretches.js';
 import type { Period, Subject } from './subject.js';
 
 /** A time in which some peer always had a route to a prefix from one origin. */

@@ -1,11 +1,12 @@
 /** The views that have rows for each peer: its routes one by one, and its paths in sum. Both come by prefix. */
+import { groupBy, sum } from '../../../base/grouping.js';
 import { formatTime } from '../../../base/time.js';
 import type { RowOf } from '../../../output/columns.js';
 import { communitiesOf } from '../reader/attribute-filter.js';
 import type { Entry } from '../reader/entry.js';
 import { comparePeers } from '../reader/segment.js';
 import type { PATHS_COLUMNS, ROUTES_COLUMNS } from './columns.js';
-import { groupBy, type Stretch, stretchesByPrefix } from './stretches.js';
+import { type Stretch, stretchesByPrefix } from './stretches.js';
 import type { Period, Subject } from './subject.js';
 
 export const peerCells = ({ peer }: Entry): { collector: string; peer_ip: string; peer_asn: number } => ({
@@ -20,7 +21,7 @@ export const communityCell = (entry: Entry): string | null =>
     .join(' ') || null;
 
 const lengthOf = ({ start, end }: Period): number => end - start;
-const total = (periods: Period[]): number => periods.reduce((sum, period) => sum + lengthOf(period), 0);
+const total = (periods: Period[]): number => sum(periods, lengthOf);
 
 const byPeer = (a: Stretch, b: Stretch): number => comparePeers(a.entry.peer, b.entry.peer);
 

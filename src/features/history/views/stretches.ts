@@ -63,14 +63,3 @@ export function* stretchesByPrefix(subject: Subject): Generator<PrefixStretches>
     if (stretches.length > 0) yield { prefix, stretches };
   }
 }
-
-export function groupBy<Item, Key>(items: Item[], keyOf: (item: Item) => Key): Map<Key, Item[]> {
-  const groups = new Map<Key, Item[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    const group = groups.get(key);
-    if (group) group.push(item);
-    else groups.set(key, [item]);
-  }
-  return groups;
-}
