@@ -27,6 +27,8 @@ export class InputLog {
   /** What the format cannot tell. */
   readonly caveats = new Set<string>();
   dumps = 0;
+  /** Hears of each record, with its final time, before anything is done with it. It may call `redirect`. */
+  beforeRecord: ((time: number, isDump: boolean, continuesDump: boolean) => void) | undefined;
   private currentSink: TraceSink | undefined;
   private span: Span | undefined;
   private previousTime = 0;
@@ -73,6 +75,7 @@ export class InputLog {
 
   /** Call before delivering each record. */
   record(time: number, isDump: boolean): void {
+    this.beforeRecord?.(time, isDump, this.continuesDump(time, isDump));
     if (this.dump !== undefined && !this.continuesDump(time, isDump)) this.endDump();
     if (isDump && this.dump === undefined) {
       this.dump = { sink: this.sink, damageBefore: this.common.damageCount };
