@@ -73,11 +73,16 @@ function jsonCell(cell: Cell | undefined): string {
   return Number.isFinite(cell) ? String(cell) : printableJson(cell ?? null);
 }
 
+/** Its pieces are made with `join`, which gives flat strings: those are quicker to copy. */
 function jsonWriter(columns: string[]): (row: Row) => string {
-  const keys = columns.map((column, i) => `${i === 0 ? '{' : ','}${printableJson(column)}:`);
+  const keys = columns.map((column, i) => [i === 0 ? '{' : ',', printableJson(column), ':'].join(''));
+  const zeros = keys.map((key) => [key, 0].join(''));
   return (row) => {
     let text = '';
-    for (let i = 0; i < columns.length; i++) text += keys[i] + jsonCell(row[columns[i]]);
+    for (let i = 0; i < columns.length; i++) {
+      const cell = row[columns[i]];
+      text += cell === 0 ? zeros[i] : keys[i] + jsonCell(cell);
+    }
     return `${text}}`;
   };
 }

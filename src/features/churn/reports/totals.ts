@@ -96,6 +96,23 @@ const PREFIX_COLUMNS = {
   origin_asns: optional(column.asns('the ASes that originated it', { rank: 'answer' })),
 };
 
+/** Spelt out, since a spread takes several times as long, and there may be a million prefixes. */
+const quietPrefix = (prefix: string): RowOf<typeof PREFIX_COLUMNS> => ({
+  prefix,
+  updates: 0,
+  table_exchange: 0,
+  new: 0,
+  flap: 0,
+  nada: 0,
+  duplicate: 0,
+  spath: 0,
+  dpath: 0,
+  unknown: 0,
+  withdrawal: 0,
+  duplicate_withdrawal: 0,
+  origin_asns: null,
+});
+
 export const prefixes = declareReport({
   name: 'prefixes',
   about: 'updates by prefix',
@@ -111,7 +128,7 @@ export const prefixes = declareReport({
       const { prefix, origin_asn } = counts;
       let row = rows.get(prefix);
       if (!row) {
-        row = { prefix, ...NO_UPDATES, origin_asns: null };
+        row = quietPrefix(prefix);
         rows.set(prefix, row);
       }
       addCounts(row, counts);
