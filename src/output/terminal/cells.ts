@@ -1,5 +1,5 @@
 /** A column's cells as a terminal shows them, and how they give way when it is narrow. */
-import { formatDuration, MINUTE } from '../../base/time.js';
+import { formatDuration } from '../../base/time.js';
 import { type AsNames, namedAs } from '../as-names.js';
 import { formatCell, formatCount, formatShare, printable } from '../cells.js';
 import { type Cell, type Column, isNumeric, type Row } from '../columns.js';
@@ -16,6 +16,8 @@ export interface Style {
 const LEAST = { address: 21, text: 18, list: 18, path: 18, name: 12 };
 /** Beyond this, a list stops being read. */
 const WIDEST_LIST = 48;
+/** Seconds. */
+const FRACTIONS_UP_TO = 10;
 const MOST_LINES = 4;
 
 function itemsOf(cell: Cell, { type }: Column, { asNames }: Style): string[] {
@@ -34,7 +36,7 @@ export function cellText(row: Row, name: string, declared: Column, style: Style)
     return row[shareOf] ? formatShare(Number(cell) / Number(row[shareOf])) : '-';
   if (type === 'time') return printable(String(cell)).replace('T', ' ').replace(/Z$/, '').slice(style.timeStem?.length);
   if (type === 'seconds')
-    return Number(cell) < MINUTE ? `${formatCount(Number(cell))}s` : formatDuration(Number(cell), 2);
+    return Number(cell) < FRACTIONS_UP_TO ? `${formatCount(Number(cell))}s` : formatDuration(Number(cell), 2);
   if (type === 'bytes') return bytesOf(Number(cell));
   if (type === 'asn') return namedAs(Number(cell), style.asNames);
   if (type === 'asns') return itemsOf(cell, declared, style).join(separatorOf(declared, style));

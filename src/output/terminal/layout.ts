@@ -2,6 +2,8 @@
 import type { Column, Rank } from '../columns.js';
 
 export const GAP = '  ';
+/** Text that has this much room can be read, so more columns are worth more than more of it. */
+const EASY_WIDTH = 28;
 const RANKS: Rank[] = ['key', 'answer', 'detail', 'aside'];
 
 /** What the layout must know of a column's cells. */
@@ -25,7 +27,11 @@ const rankOf = ({ declared }: Measured): number => RANKS.indexOf(declared.rank ?
 const isNeeded = (one: Measured): boolean => one.isAsked || (rankOf(one) === 0 && !one.isConstant);
 const isAnswer = (one: Measured): boolean => !one.isConstant && one.declared.rank === 'answer';
 
-export const byRank = (columns: Measured[]): Measured[] => columns.toSorted((a, b) => rankOf(a) - rankOf(b));
+/** Keys first, then answers, then the rest as they were declared. */
+export function inReadingOrder(columns: Measured[]): Measured[] {
+  const place = (one: Measured): number => Math.min(rankOf(one), RANKS.indexOf('detail'));
+  return columns.toSorted((a, b) => place(a) - place(b));
+}
 
 /** The heading on one line if it fits, or else on two, parted at the underscore that leaves them narrowest. */
 export function headingLines({ name, declared }: Measured, width: number): string[] {
@@ -42,7 +48,7 @@ const widest = (lines: string[]): number => Math.max(...lines.map((line) => line
 
 /** From the column that matters most. Those marked `byTotal` take each other's places, the largest first. */
 function byWorth(columns: Measured[]): Measured[] {
-  const ranked = byRank(columns);
+  const ranked = columns.toSorted((a, b) => rankOf(a) - rankOf(b));
   const largest = ranked.filter(({ declared }) => declared.byTotal).sort((a, b) => b.total - a.total);
   const ordered = ranked.map((one) => (one.declared.byTotal ? (largest.shift() ?? one) : one));
   return [...ordered.filter((one) => !one.isConstant), ...ordered.filter((one) => one.isConstant)];
@@ -72,7 +78,7 @@ export function layOut(columns: Measured[], width: number): Placed[] | undefined
   const worth = byWorth(columns);
   if (!worth.filter(isNeeded).every(place)) return undefined;
   for (const one of worth) if (!widths.has(one) && isAnswer(one)) place(one);
-  widen((one) => one.most);
+  widen((one) => (one.declared.type === 'address' ? one.most : Math.min(one.most, EASY_WIDTH)));
   for (const one of worth) {
     if (widths.has(one) || place(one)) continue;
     // A narrow column of little worth should not take the place that a larger count could not.

@@ -19,7 +19,7 @@ export function alignedLines(lines: string[][], sides: string, width: number): s
 }
 
 /** A command that is too long is continued as a shell would have it, so that it can still be pasted. */
-function continued(command: string, width: number): string[] {
+export function continued(command: string, width: number): string[] {
   if (widthOf(GAP + command) <= width) return [GAP + command];
   const last = ' \\';
   const words = command.split(/ (?=--)/).map((part, i) => (i === 0 ? GAP : GAP + GAP) + part);

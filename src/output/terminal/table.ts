@@ -4,7 +4,7 @@ import type { Columns, ColumnType, Row } from '../columns.js';
 import { padded, shortened, widthOf, wrapped } from '../text-width.js';
 import { listOf } from '../words.js';
 import { cellText, narrowed, type Style, sideOf, widthRange } from './cells.js';
-import { byRank, GAP, headingLines, layOut, type Measured, type Placed } from './layout.js';
+import { GAP, headingLines, inReadingOrder, layOut, type Measured, type Placed } from './layout.js';
 
 export interface Screen {
   width: number;
@@ -75,7 +75,7 @@ export class TerminalTable {
     const lost = absent.filter((one) => !constants.includes(one)).map(({ name }) => name);
     const named =
       lost.length > MOST_NAMED + 1 ? [...lost.slice(0, MOST_NAMED), `${lost.length - MOST_NAMED} more`] : lost;
-    const stem = style.timeStem?.slice(0, -1);
+    const stem = placed.some(({ declared }) => declared.type === 'time') && style.timeStem?.slice(0, -1);
     return [
       stem && `Times are UTC, ${stem.length < YEAR_LENGTH ? 'in' : 'on'} ${stem}.`,
       shared.length > 0 && `In every row, ${shared.join('; ')}.`,
@@ -106,7 +106,7 @@ export class TerminalTable {
         total: declared.byTotal ? rows.reduce((sum, row) => sum + Number(row[name]), 0) : 0,
       };
     });
-    this.measured = isChosen ? measured : byRank(measured);
+    this.measured = isChosen ? measured : inReadingOrder(measured);
     this.placed = layOut(this.measured, width);
   }
 

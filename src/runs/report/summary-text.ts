@@ -3,12 +3,13 @@ import { BgptraceError } from '../../base/errors.js';
 import { sum } from '../../base/grouping.js';
 import { formatDuration } from '../../base/time.js';
 import { CLASS_MEANINGS, CLASS_NAMES, type UpdateClass } from '../../base/update-classes.js';
-import { peers, prefixes, summary } from '../../features/churn/reports/totals.js';
+import { prefixes } from '../../features/churn/reports/prefixes.js';
+import { peers, summary } from '../../features/churn/reports/totals.js';
 import { gaps, inputs } from '../../features/inputs/reports.js';
 import { sessions, transfers } from '../../features/sessions/reports/sessions.js';
 import { type AsNames, namedAs } from '../../output/as-names.js';
 import { counted, formatCount, formatShare, printable } from '../../output/cells.js';
-import { alignedLines, commandLines } from '../../output/terminal/lines.js';
+import { alignedLines, commandLines, continued } from '../../output/terminal/lines.js';
 import { shortened, wrapped } from '../../output/text-width.js';
 import { stamp } from '../../output/words.js';
 import { storedCollectors } from '../../query/collectors.js';
@@ -117,12 +118,17 @@ function asLabel(asns: string | number | null, names: AsNames | undefined): stri
 function cautionLines(db: Database, { collector }: Filters, unknown: number, { width, suffix }: SummaryLook): string[] {
   const damage = sum(reportRows(db, inputs, { collector }), (row) => row.damage);
   const gapCount = reportRows(db, gaps, { collector }).length;
+  const see = (what: string, report: string): string[] => {
+    const command = `bgptrace report ${report}${suffix}`;
+    const line = `${what}: see ${command}`;
+    return line.length <= width ? [line] : [...wrapped(`${what}: see`, width), ...continued(command, width)];
+  };
+  const advice = `${counted(unknown, 'update is', 'updates are')} unknown for want of a starting table. To classify them, analyze the same files again into a new --db, together with a RIB dump (a bview or rib file) from their start.`;
   const cautions = [
-    unknown > 0 &&
-      `${counted(unknown, 'update is', 'updates are')} unknown for want of a starting table. To classify them, analyze the same files again into a new --db, together with a RIB dump (a bview or rib file) from their start.`,
-    damage > 0 && `${counted(damage, 'place')} in the inputs could not be read: see bgptrace report damage${suffix}`,
-    gapCount > 0 && `The inputs have ${counted(gapCount, 'gap')}: see bgptrace report gaps${suffix}`,
-  ].flatMap((caution) => (caution ? wrapped(caution, width) : []));
+    ...(unknown > 0 ? wrapped(advice, width) : []),
+    ...(damage > 0 ? see(`${counted(damage, 'place')} in the inputs could not be read`, 'damage') : []),
+    ...(gapCount > 0 ? see(`The inputs have ${counted(gapCount, 'gap')}`, 'gaps') : []),
+  ];
   return cautions.length > 0 ? ['', ...cautions.map((line) => chalk.yellow(line))] : [];
 }
 

@@ -1,6 +1,6 @@
 import { CLASS_NAMES } from '../../../base/update-classes.js';
-import { column, optional, type RowOf } from '../../../output/columns.js';
-import { CLASS_COLUMNS, ORIGIN_ASN, PEER_COLUMNS, PREFIX, UPDATE_COUNT } from '../../../output/common-columns.js';
+import { column, optional } from '../../../output/columns.js';
+import { CLASS_COLUMNS, ORIGIN_ASN, PEER_COLUMNS, UPDATE_COUNT } from '../../../output/common-columns.js';
 import type { HistoryQueries } from '../../../query/history-queries.js';
 import type { Query } from '../../../query/query.js';
 import { declareReport, EVERY_FILTER } from '../../../query/report.js';
@@ -87,58 +87,6 @@ export const duplicates = declareReport({
       return { ...peer, updates, duplicate, duplicate_share, spath, dpath, spath_share };
     });
     return query.limited(rows.sort((a, b) => b.duplicate - a.duplicate));
-  },
-});
-
-const PREFIX_COLUMNS = {
-  prefix: PREFIX,
-  ...COUNTS,
-  origin_asns: optional(column.asns('the ASes that originated it', { rank: 'answer' })),
-};
-
-/** Spelt out, since a spread takes several times as long, and there may be a million prefixes. */
-const quietPrefix = (prefix: string): RowOf<typeof PREFIX_COLUMNS> => ({
-  prefix,
-  updates: 0,
-  table_exchange: 0,
-  new: 0,
-  flap: 0,
-  nada: 0,
-  duplicate: 0,
-  spath: 0,
-  dpath: 0,
-  unknown: 0,
-  withdrawal: 0,
-  duplicate_withdrawal: 0,
-  origin_asns: null,
-});
-
-export const prefixes = declareReport({
-  name: 'prefixes',
-  about: 'updates by prefix',
-  filters: EVERY_FILTER,
-  columns: PREFIX_COLUMNS,
-  whenEmpty: NONE,
-  terminalRows: 20,
-  rows(query, history) {
-    const rows = new Map<string, RowOf<typeof PREFIX_COLUMNS>>();
-    // Few prefixes have a second origin, and only those get a set.
-    const several = new Map<RowOf<typeof PREFIX_COLUMNS>, Set<number>>();
-    for (const counts of countsByPrefix(query, history, 'prefix')) {
-      const { prefix, origin_asn } = counts;
-      let row = rows.get(prefix);
-      if (!row) {
-        row = quietPrefix(prefix);
-        rows.set(prefix, row);
-      }
-      addCounts(row, counts);
-      if (origin_asn === null) continue;
-      row.origin_asns ??= String(origin_asn);
-      if (row.origin_asns !== String(origin_asn))
-        several.set(row, (several.get(row) ?? new Set([Number(row.origin_asns)])).add(origin_asn));
-    }
-    for (const [row, origins] of several) row.origin_asns = [...origins].sort((a, b) => a - b).join(' ');
-    return query.limited([...rows.values()].sort((a, b) => b.updates - a.updates || (a.prefix < b.prefix ? -1 : 1)));
   },
 });
 
