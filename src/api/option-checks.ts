@@ -5,6 +5,7 @@
 import { inspect } from 'node:util';
 import * as v from 'valibot';
 import { UsageError } from '../base/errors.js';
+import { nearestName } from '../output/names.js';
 
 export type Kind = readonly [schema: v.GenericSchema, inWords: string];
 
@@ -34,7 +35,7 @@ export const oneOrList = ([schema, words]: Kind): Kind => [
   `${words}, or an array of such`,
 ];
 
-const ARCHIVE = {
+export const SOURCES = {
   collectors: list(TEXT),
   start: TIME,
   end: TIME,
@@ -44,23 +45,6 @@ const ARCHIVE = {
   signal: SIGNAL,
   onWarning: FUNCTION,
 };
-
-export const ANALYZE = {
-  inputs: list(TEXT),
-  elements: ITERABLE,
-  strict: FLAG,
-  jobs: THREADS,
-  onProgress: FUNCTION,
-  db: TEXT,
-  watch: list(TEXT),
-  watchFile: oneOrList(TEXT),
-  inferResets: FLAG,
-  exchangeWindow: SECONDS,
-  checkpointEvery: SECONDS,
-  ...ARCHIVE,
-};
-
-export const FETCH = { urls: list(TEXT), dryRun: FLAG, ...ARCHIVE };
 
 export const FILTERS = {
   collector: oneOrList(TEXT),
@@ -77,34 +61,17 @@ export const FILTERS = {
   end: TIME,
 };
 
-export const REPLAY = {
-  db: TEXT,
-  view: TEXT,
-  atLeast: list(WHOLE),
-  target: oneOrList(TEXT),
-  collector: oneOrList(TEXT),
-  peerIp: oneOrList(TEXT),
-  peerAsn: oneOrList(WHOLE),
-  onWarning: FUNCTION,
-  period: oneOrList(SECONDS),
-  admitAfter: oneOrList(SECONDS),
-  minUsage: oneOrList(NUMBER),
-  alpha: oneOrList(NUMBER),
-  reverify: oneOrList(NUMBER),
-  seed: NUMBER,
-  verifier: oneOrList(VERIFIER),
-  vrpFile: TEXT,
-  allowFile: TEXT,
-};
-
 export function checked<Options extends object>(
   name: string,
   options: Options,
   kinds: Record<keyof Options, Kind>,
 ): Options {
   for (const [key, value] of Object.entries(options)) {
-    if (!Object.hasOwn(kinds, key))
-      throw new UsageError(`${name} has no option "${key}"; it takes ${Object.keys(kinds).join(', ')}`);
+    if (!Object.hasOwn(kinds, key)) {
+      const nearest = nearestName(key, Object.keys(kinds));
+      const hint = nearest ? `did you mean ${nearest}?` : `it takes ${Object.keys(kinds).join(', ')}`;
+      throw new UsageError(`${name} has no option "${key}"; ${hint}`);
+    }
     const [schema, inWords] = kinds[key as keyof Options];
     if (value !== undefined && !v.is(schema, value))
       throw new UsageError(

@@ -24,8 +24,11 @@ describe('the released commands', () => {
     const { flags } = parseHelp(help);
     expect(switches.filter((flag) => flags[flag]?.takesValue !== false)).toEqual([]);
     expect(withValue.filter((flag) => flags[flag]?.takesValue !== true)).toEqual([]);
-    for (const [flag, values] of Object.entries(choices))
-      expect(lacking(values, flags[flag].choices), flag).toEqual([]);
+    // A value that the help does not list as a choice is tried: a wrong one fails before the help is printed.
+    for (const [flag, values] of Object.entries(choices)) {
+      for (const value of lacking(values, flags[flag].choices))
+        expect(await printed(folder, ...wordsOf(command).slice(1), flag, value, '--help')).toBe(help);
+    }
   });
 
   test('report lists its reports', async () => {
@@ -58,21 +61,29 @@ describe('the released library', () => {
       ...Object.entries(surface.options).map(
         ([type, names]) => `${JSON.stringify(names)} satisfies (keyof ${type})[];`,
       ),
+      `import { report as rowsOf } from 'bgptrace';
+       rowsOf('peers', { peerAsn: 1 }).map((peer) => peer.duplicate / peer.updates) satisfies number[];
+       rowsOf('timeline', { by: 'peer' })[0].peer_ip satisfies string;
+       (name: ReportName, options: ReportOptions): Row[] => rowsOf(name, options);
+       // @ts-expect-error
+       rowsOf('timeline')[0].peer_ip;`,
     ];
     const compilerOptions = {
       strict: true,
       noEmit: true,
-      skipLibCheck: true,
       module: 'nodenext',
-      types: ['node'],
-      typeRoots: [inRepository('node_modules/@types')],
+      types: [],
       paths: { bgptrace: [inRepository('dist/index.d.ts')] },
     };
     writeFileSync(join(project, 'user.mts'), source.join('\n'));
     writeFileSync(join(project, 'tsconfig.json'), JSON.stringify({ compilerOptions }));
     const tsc = inRepository('node_modules/typescript/bin/tsc');
-    const { status, stdout } = spawnSync(process.execPath, [tsc, '--project', project], { encoding: 'utf8' });
-    expect({ status, stdout }).toEqual({ status: 0, stdout: '' });
+    const { status, stdout } = spawnSync(process.execPath, [tsc, '--project', project, '--listFiles'], {
+      encoding: 'utf8',
+    });
+    expect(status, stdout).toBe(0);
+    expect(stdout).toContain('dist/api/report.d.ts');
+    expect(stdout).not.toMatch(/better-sqlite3|@types\/node/);
   });
 
   // A name that a function does not know is refused even when its value is undefined.

@@ -2,7 +2,7 @@ import * as Plot from '@observablehq/plot';
 import { parseHTML } from 'linkedom/worker';
 import { groupBy } from '../../base/grouping.js';
 import { type Axis, bytesAxis, countAxis, shareAxis, type Tick, timeAxis } from './axes.js';
-import { html, Markup } from './markup.js';
+import { html, Markup, prose } from './markup.js';
 import type { Chart, Colour, CurveChart, Lane, LaneChart, StackChart, TimeRange } from './model.js';
 
 // The marks are SVG that stretches to the page's width. Labels are HTML beside it, so that they keep their size
@@ -102,7 +102,7 @@ function lanes({ span, lanes: all }: LaneChart): Markup {
       const points = drawn.flatMap(({ start, end }) => [start, end, Number.NaN].map((x) => [x, 0.5]));
       return Plot.line(points, { stroke: paint(colour), strokeWidth: BAR_HEIGHT, strokeLinecap: 'butt' });
     });
-    return html`<div class="lane"><span>${label}</span><span>${value}</span>${svg(label, BAR_HEIGHT, bars)}</div>`;
+    return html`<div class="lane"><span>${prose(label)}</span><span>${prose(value)}</span>${svg(label, BAR_HEIGHT, bars)}</div>`;
   });
   return axis ? frame(html`${rows}`, axis.ticks, 'Time (UTC)') : html`<div class="area">${rows}</div>`;
 }

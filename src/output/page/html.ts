@@ -1,5 +1,5 @@
 import { drawChart } from './charts.js';
-import { html, type Markup } from './markup.js';
+import { html, type Markup, prose } from './markup.js';
 import type { Block, Colour, Figure, Grid, Page } from './model.js';
 import { findingsOf } from './model.js';
 import { STYLE } from './style.js';
@@ -19,20 +19,20 @@ function table({ columns, rows, colours = [] }: Grid, cards = false): Markup {
   );
   const body = rows.map(
     (cells, row) =>
-      html`<tr>${cells.map((cell, i) => html`<td${kinds[i]}${labels[i]}${cards && cell === '-' && html` data-empty`}>${i === 0 && colours[row] && swatch(colours[row])}${cell}</td>`)}</tr>\n`,
+      html`<tr>${cells.map((cell, i) => html`<td${kinds[i]}${labels[i]}${cards && cell === '-' && html` data-empty`}>${i === 0 && colours[row] && swatch(colours[row])}${columns[i].kind === 'number' ? cell : prose(cell)}</td>`)}</tr>\n`,
   );
   return html`<div class="scroll${cards && ' cards'}"><table><thead><tr>${head}</tr></thead><tbody>${body}</tbody></table></div>`;
 }
 
 function caption({ title, note }: { title: string; note?: string }): Markup {
-  return html`${title && html`<h3>${title}</h3>`}${note && html`<p class="note">${note}</p>`}`;
+  return html`${title && html`<h3>${prose(title)}</h3>`}${note && html`<p class="note">${prose(note)}</p>`}`;
 }
 
 function figure(block: Figure): Markup {
   const { chart, title, legend, numbers } = block;
   const shape = (dashed?: boolean): string => (chart.type === 'curves' ? ` line${dashed ? ' dashed' : ''}` : '');
   return html`<figure><figcaption>${caption(block)}</figcaption>
-<ul class="legend">${legend.map(({ colour, label, hint, dashed }) => html`<li${hint && html` title="${hint}"`}>${swatch(colour, shape(dashed))}${label}</li>`)}</ul>
+<ul class="legend">${legend.map(({ colour, label, hint, dashed }) => html`<li${hint && html` title="${hint}"`}>${swatch(colour, shape(dashed))}${prose(label)}</li>`)}</ul>
 ${drawChart(chart, title)}
 ${numbers.rows.length > 0 && html`<details><summary>Numbers</summary>${table(numbers)}</details>`}</figure>\n`;
 }
@@ -40,13 +40,13 @@ ${numbers.rows.length > 0 && html`<details><summary>Numbers</summary>${table(num
 function render(block: Block): Markup {
   switch (block.type) {
     case 'text':
-      return html`<p>${block.text}</p>\n`;
+      return html`<p>${prose(block.text)}</p>\n`;
     case 'table':
       return html`<div class="table">${caption(block)}${table(block.grid, block.grid.columns.length > 3)}</div>\n`;
     case 'figure':
       return figure(block);
     case 'fold':
-      return html`<details class="fold"><summary>${block.title}</summary>${block.blocks.map(render)}</details>\n`;
+      return html`<details class="fold"><summary>${prose(block.title)}</summary>${block.blocks.map(render)}</details>\n`;
     case 'switch':
       return html`<div class="switch"><input type="checkbox" role="switch" id="switch"><label for="switch">${block.label}</label>
 <div class="off">${block.off.map(render)}</div><div class="on">${block.on.map(render)}</div></div>\n`;
@@ -68,7 +68,7 @@ export function pageHtml(page: Page): string {
 <body>
 <header><h1>${title}</h1><p>${subtitle}</p></header>
 <main>
-<ul id="findings" aria-label="Findings">${findingsOf(page).map(({ headline, detail }) => html`<li><strong>${headline}</strong> ${detail}</li>\n`)}</ul>
+<ul id="findings" aria-label="Findings">${findingsOf(page).map(({ headline, detail }) => html`<li><strong>${prose(headline)}</strong> ${prose(detail)}</li>\n`)}</ul>
 <nav>${sections.map((section) => html`<a href="#${section.id}">${section.title}</a>`)}</nav>
 ${sections.map((section) => html`<section id="${section.id}"><h2>${section.title}</h2>\n${section.blocks.map(render)}</section>\n`)}
 </main>

@@ -17,3 +17,11 @@ function sourceOf(part: Part): string {
 export function html(strings: TemplateStringsArray, ...parts: Part[]): Markup {
   return new Markup(strings.map((string, i) => string + sourceOf(parts[i])).join(''));
 }
+
+/** An IPv4 or IPv6 prefix, which a browser would break at its slash or its colons. */
+const PREFIX = /((?<![\w.:])[\da-f]{0,4}[.:][\da-f.:]{1,44}\/\d{1,3}\b)/;
+
+/** Words that may wrap, but not inside a prefix. */
+export function prose(words: string): Markup {
+  return html`${words.split(PREFIX).map((part, i) => (i % 2 === 1 ? html`<bdi>${part}</bdi>` : part))}`;
+}

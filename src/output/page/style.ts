@@ -49,6 +49,7 @@ h2 { font-size: 1.3rem; margin: 2.75rem 0 .5rem; padding-top: 1.25rem; border-to
 h3 { font-size: 1rem; margin: 0 }
 p { margin: .75rem 0 }
 a { color: var(--link); text-decoration: none }
+bdi { white-space: nowrap }
 a:hover { text-decoration: underline }
 header p, .note, .unit, .x, .y, th, .lane span + span { color: var(--quiet) }
 header p { margin: .35rem 0 0 }

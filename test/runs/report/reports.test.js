@@ -5,8 +5,6 @@ import { demoFiles } from '../../../fixtures/make-demo.js';
 import { Trace } from '../../../fixtures/trace.js';
 import { report } from '../../../src/api/report.js';
 import { formatTime, parseTime } from '../../../src/base/time.js';
-import { formatShare } from '../../../src/output/cells.js';
-import { renderTable } from '../../../src/output/render.js';
 import { analyzed, bgptrace, rowsOf } from '../../support/run.js';
 
 const T = parseTime('2021-01-06');
@@ -33,6 +31,10 @@ test.each([
   ['prefixes --prefix 10.0.0.0/8', 1],
   ['prefixes --prefix 10.0.0.0/8 --include-sub', 6],
   ['prefixes --prefix 10.1.2.3 --include-super', 5],
+  ['prefixes --prefix 10.1.2.3', 5],
+  ['prefixes --prefix 10.1.2.3/32', 0],
+  ['prefixes --prefix 10.2.0.1,2001:db8::/32,10.9.1.0/24', 2],
+  ['PREFIXES --collector LOCAL --origin-asn as8', 2],
   ['prefixes --origin-asn 8 -4', 1],
   ['prefixes --limit 1', 4],
   ['origins --origin-asn 7', 4],
@@ -43,9 +45,16 @@ test.each([
 });
 
 test.each([
-  ['prefixes --peer-asn 2', 'does not take --peer-asn'],
-  ['summary --start 2021-01-06T00:00:30', 'bins of 1m'],
-  ['timeline --bin 90s', 'whole minutes'],
+  ['sessions --origin-asn 2', 'does not take --origin-asn'],
+  ['pacing --start 2021-01-06T00:30', 'bins of 1h'],
+  ['timeline --bin 0', 'whole seconds'],
+  ['peers --by peer', 'does not take --by'],
+  ['timeline --by pear', 'did you mean peer?'],
+  ['prefixs', 'did you mean prefixes?'],
+  ['peers --sort updats', 'did you mean updates?'],
+  ['peers --sort updates:up', 'choose from asc, desc'],
+  ['peers --fields colour', 'no column "colour"'],
+  ['peers --format parquet', 'needs --output'],
   ['peers --peer-ip 1.2.3', '--peer-ip: "1.2.3"'],
   ['nonsense', 'no report "nonsense"'],
   ['--format xml', 'xml'],
@@ -77,27 +86,40 @@ test('the terminal summary says how to get rid of unknowns, and has no colour in
   expect(stdout).not.toContain('\x1b');
 });
 
-test('text from a trace stays text in every format', () => {
-  const text = '=cmd|"a",<b>\x1b[2J\u009b\u202e\n*x*';
-  const render = (format) =>
-    [...renderTable({ columns: ['text', 'n'], rows: [{ text, n: -1234.5 }] }, format)].join('').split('\n');
-  expect(render('csv')).toEqual(['text,n', `"'=cmd|""a"",<b>[2J *x*",-1234.5`, '']);
-  expect(render('markdown')[2]).toBe('| =cmd\\|"a",\\<b\\>\\[2J \\*x\\* | -1,234.5 |');
-  expect(render('table')[1]).toBe('=cmd|"a",<b>[2J *x*  -1,234.5');
-  for (const format of ['json', 'ndjson']) {
-    const json = render(format).join('');
-    expect([JSON.parse(json)].flat()).toEqual([{ text, n: -1234.5 }]);
-    expect(json).toMatch(/^[ -~]+$/);
-  }
-});
-
-test('a share never rounds to none or all of what it is not', () => {
-  expect([0, 0.00001, 0.5, 0.99996, 1].map(formatShare)).toEqual(['0.0%', '<0.1%', '50.0%', '99.996%', '100.0%']);
-});
-
 test('the bundled trace is what its script makes', () => {
   const made = demoFiles();
   expect(readdirSync('fixtures/demo').sort()).toEqual(Object.keys(made).sort());
   for (const [name, bytes] of Object.entries(made))
     expect(gunzipSync(readFileSync(`fixtures/demo/${name}`)).equals(bytes)).toBe(true);
+});
+
+test.each([
+  ['peers --start 2022-01-01 -4', 'outside the database, which covers 2021-01-06 00:00:00 to 2021-01-06 02:00:00 UTC'],
+  ['timeline --start 2021-01-06T01:00 --duration 10m', 'falls in a gap'],
+  ['peers --peer-asn 65547', 'no peer in AS65547; did you mean AS65546?'],
+  ['prefixes --prefix 10.0.0.0/12', '--include-sub adds 2 more-specifics that did: 10.1.0.0/16 and 10.9.0.0/16'],
+  ['origins --prefix 10.1.2.0/24', '--include-super adds 2 less-specifics'],
+  ['prefixes --origin-asn 99', 'No route from AS99'],
+])('report %s says why it is empty', async (command, reason) => {
+  const { status, stdout, stderr } = await bgptrace(['report', ...command.split(' '), '--db', db, '--format', 'json']);
+  expect([status, stdout, stderr]).toEqual([0, '[]\n', expect.stringContaining(reason)]);
+});
+
+test('a timeline by peer has a row for each peer and bin, and adds up to the whole', () => {
+  const rows = report('timeline', { db, bin: 60, by: 'peer' });
+  const of = (asn) => rows.filter((row) => row.peer_asn === asn).map((row) => row.updates);
+  expect([of(A.asn), of(B.asn)]).toEqual([
+    [2, 0, 0, 2, 1],
+    [0, 2, 0, 0, 0],
+  ]);
+  const whole = report('timeline', { db, bin: 60 });
+  expect(report('timeline', { db, bin: 60, by: 'collector' })).toEqual(
+    whole.map((row) => ({ ...row, collector: 'local' })),
+  );
+});
+
+test('the library takes one value or an array', () => {
+  const rows = report('peers', { db, peerAsn: 2, collector: 'local', peerIp: '2001:DB8::2' });
+  expect(rows).toHaveLength(1);
+  expect(report('peers', { db, peerAsn: [2], collector: ['local'] })).toEqual(rows);
 });

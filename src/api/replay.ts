@@ -1,0 +1,50 @@
+import type { AsyncReplayOptions, ReplayOptions } from '../features/path-filter/options.js';
+import { replayRows, replayRowsAsync } from '../features/path-filter/run-replay.js';
+import type { ReplayRow, ReplayView, SettingCells } from '../features/path-filter/views/columns.js';
+import {
+  checked,
+  FILTERS,
+  FUNCTION,
+  list,
+  NUMBER,
+  oneOrList,
+  SECONDS,
+  TEXT,
+  VERIFIER,
+  WHOLE,
+} from './option-checks.js';
+
+/** A row also has the settings that differ between the runs. */
+type ReplayedRow<View extends ReplayView> = ReplayRow<View> & Partial<SettingCells>;
+
+const OPTIONS = {
+  db: TEXT,
+  view: TEXT,
+  atLeast: list(WHOLE),
+  target: oneOrList(TEXT),
+  collector: FILTERS.collector,
+  peerIp: FILTERS.peerIp,
+  peerAsn: FILTERS.peerAsn,
+  onWarning: FUNCTION,
+  period: oneOrList(SECONDS),
+  admitAfter: oneOrList(SECONDS),
+  minUsage: oneOrList(NUMBER),
+  alpha: oneOrList(NUMBER),
+  reverify: oneOrList(NUMBER),
+  seed: NUMBER,
+  verifier: oneOrList(VERIFIER),
+  vrpFile: TEXT,
+  allowFile: TEXT,
+};
+
+/** Replays the path filter over a database's routes, stores the run, and gives the rows of one view. */
+export function replay<View extends ReplayView = 'targets'>(options: ReplayOptions<View> = {}): ReplayedRow<View>[] {
+  return replayRows(checked('replay', options, OPTIONS));
+}
+
+/** As `replay`, with verifiers that answer later, and may answer 'unknown'. */
+export async function replayAsync<View extends ReplayView = 'targets'>(
+  options: AsyncReplayOptions<View> = {},
+): Promise<ReplayedRow<View>[]> {
+  return replayRowsAsync(checked('replayAsync', options, OPTIONS));
+}

@@ -1,0 +1,96 @@
+import { execFile } from 'node:child_process';
+import { join, resolve } from 'node:path';
+import { stripVTControlCharacters } from 'node:util';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { namesUnder } from '../../fixtures/released/help.js';
+import { widthOf } from '../../src/output/text-width.js';
+import { REPORTS } from '../../src/runs/report/catalog.js';
+import { dataPath, describeWithData, tempDir } from '../support/data.js';
+import { BIN } from '../support/run.js';
+import { hasTool } from '../support/tools.js';
+
+const WIDTH = 80;
+const PARTLY_READ = 3;
+const quoted = (word) => `'${word.replaceAll("'", "'\\''")}'`;
+
+/** Runs the command on a pseudo-terminal, and gives all that it printed there, on stdout and on stderr. */
+function onTerminal(words) {
+  const command = `stty cols ${WIDTH} rows 50; exec ${[process.execPath, BIN, ...words].map(quoted).join(' ')}`;
+  return new Promise((done) => {
+    execFile('script', ['-qec', command, '/dev/null'], { maxBuffer: 1 << 28 }, (error, output) => {
+      // A progress bar draws its line again from the first column.
+      const text = stripVTControlCharacters(output.replaceAll('\x1b[1G', '\r')).replaceAll('\r\n', '\n');
+      done({ status: error?.code ?? 0, text, tooWide: text.split(/[\r\n]/).filter((line) => widthOf(line) > WIDTH) });
+    });
+  });
+}
+
+async function expectToFit(words) {
+  const { status, text, tooWide } = await onTerminal(words);
+  expect([0, PARTLY_READ], text).toContain(status);
+  expect(text.trim()).not.toBe('');
+  expect.soft(tooWide, words.join(' ')).toEqual([]);
+  return text;
+}
+
+const VIEWS = ['summary', 'one-path', 'peers', 'rejected', 'paths', 'verifications', 'delays', 'runs'];
+
+/** Each is run with --db. TARGET is a prefix of the trace, and NOON a time in it. */
+const QUESTIONS = [
+  ...Object.keys(REPORTS).map((name) => `report ${name}`),
+  'report timeline --by peer',
+  'report timeline --by collector',
+  'report tables --by origin --at NOON',
+  'report peers --fields all',
+  'report prefixes --sort duplicate_withdrawal',
+  'report capabilities --columns',
+  'report html --output OUTPUT',
+  'replay',
+  ...VIEWS.map((view) => `replay --view ${view}`),
+  'replay --view summary --admit-after 10m,1h',
+  'recovery resets',
+  'recovery resets --total',
+  'recovery budget',
+  'recovery simulations',
+];
+
+/** Each is run with the inputs. */
+const READINGS = ['dump --format table --limit 50 --classify', 'rib --format table --limit 50 --at NOON'];
+
+function everyCommandFits(inputs, { TARGET, NOON }) {
+  const db = join(tempDir(), 'a-study-of-some-length.db');
+  const values = { TARGET, NOON, OUTPUT: join(tempDir(), 'page.html') };
+  const wordsOf = (line) => line.split(' ').map((word) => values[word] ?? word);
+  beforeAll(() => expectToFit(['analyze', inputs(), '--db', db, '--watch', TARGET]));
+  test.each(QUESTIONS)('%s', (line) => expectToFit([...wordsOf(line), '--db', db]));
+  test.each(READINGS)('%s', (line) => expectToFit([...wordsOf(line), inputs()]));
+}
+
+describe.skipIf(!hasTool('script'))(`no line is wider than a terminal of ${WIDTH} columns`, () => {
+  test('in any help', async () => {
+    const visit = async (words) => {
+      const commands = namesUnder('Commands', await expectToFit([...words, '--help'])).filter(
+        (name) => name !== 'help',
+      );
+      let count = 1;
+      for (const name of commands) count += await visit([...words, name]);
+      return count;
+    };
+    expect(await visit([])).toBeGreaterThan(10);
+  });
+
+  test.each([
+    'report gaps --prefix 10.0.0.0/8 --db nowhere/at/all/in/this/folder/or/any/other.db',
+    'report a-report-that-does-not-exist',
+  ])('in the error of %s', async (line) =>
+    expect(await onTerminal(line.split(' '))).toMatchObject({ text: expect.stringContaining('error'), tooWide: [] }),
+  );
+
+  describe('on the bundled trace', () => {
+    everyCommandFits(() => resolve('fixtures/demo'), { TARGET: '193.0.14.0/24', NOON: '2024-03-05T03:00' });
+  });
+
+  describeWithData('on real data', () => {
+    everyCommandFits(() => dataPath('ris-rrc04-2021'), { TARGET: '2001:7fb:fe04::/48', NOON: '2021-01-01T00:30' });
+  });
+});
