@@ -5,7 +5,13 @@ import { readFileSync } from 'node:fs';
 import { dirname, relative, resolve } from 'node:path';
 import { build } from 'rolldown';
 
-const ENTRIES = ['cli/main.js', 'runs/analyze/analyze.js', 'runs/dump/dump.js', 'sources/bzip2/worker.js'];
+const ENTRIES = [
+  'cli/main.js',
+  'runs/analyze/analyze.js',
+  'runs/lanes/worker.js',
+  'runs/dump/dump.js',
+  'sources/bzip2/worker.js',
+];
 
 /** Error classes must exist only once, and a module that finds files by its own path must stay at that path. */
 const staysApart = (path) =>

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 
 const LAYERS = ['base', 'formats', 'sources', 'store', 'output', 'engine', 'query', 'features', 'runs', 'api', 'cli'];
 /** Any feature may use `history`; beyond that, only these may use another. */
-const FEATURE_PAIRS = ['recovery sessions'];
+const FEATURE_PAIRS = ['recovery sessions', 'churn sessions', 'path-filter sessions'];
 
 const filesIn = (folder, suffix) =>
   readdirSync(folder, { recursive: true })

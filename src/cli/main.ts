@@ -1,28 +1,43 @@
 import { Command, CommanderError } from 'commander';
 import { BgptraceError, messageOf, UsageError } from '../base/errors.js';
 import { VERSION } from '../base/version.js';
-import { printable } from '../output/cells.js';
+import { sqliteFault } from '../store/node-fault.js';
 import { addAnalyze } from './analyze.js';
 import { addCluster } from './cluster.js';
 import { addDump, addRib } from './dump.js';
 import { EXIT } from './exit.js';
 import { addFetch } from './fetch.js';
+import { addHistory } from './history.js';
 import { addMerge } from './merge.js';
+import { fail, warn } from './output.js';
 import { addRecovery } from './recovery.js';
 import { addReplay } from './replay.js';
 import { addReport } from './report.js';
 
 const program = new Command('bgptrace')
-  .description('Explain BGP churn, replay path filters and price session resets from RIPE RIS and RouteViews archives.')
+  .description(
+    'Find hijacks, leaks and outages, explain BGP churn, replay path filters and price resets, from RIPE RIS and RouteViews archives or your own routers.',
+  )
   .version(VERSION)
   .addHelpText(
     'after',
     '\nExample:\n  bgptrace analyze --collector rrc04 --start 2021-01-01 --duration 4h\n  bgptrace report',
   )
-  .configureOutput({ outputError: (text, write) => write(`bgptrace: ${printable(text.trim())}\n`) })
+  .configureOutput({ outputError: (text) => fail(text.trim()) })
   .exitOverride();
-for (const add of [addAnalyze, addReport, addReplay, addRecovery, addDump, addRib, addFetch, addMerge, addCluster])
-  add(program);
+const COMMANDS = [
+  addAnalyze,
+  addHistory,
+  addReport,
+  addReplay,
+  addRecovery,
+  addDump,
+  addRib,
+  addFetch,
+  addMerge,
+  addCluster,
+];
+for (const add of COMMANDS) add(program);
 
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   // Whoever was reading, such as `head`, has had enough.
@@ -31,13 +46,16 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   process.exit(EXIT.failed);
 });
 
+const fault = sqliteFault();
+if (fault) warn(fault);
+
 try {
   await program.parseAsync();
 } catch (error) {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.usage;
   else {
     const hint = error instanceof BgptraceError ? '' : ' (this is a fault in bgptrace; BGPTRACE_DEBUG=1 shows where)';
-    process.stderr.write(`bgptrace: error: ${printable(messageOf(error))}${hint}\n`);
+    fail(`error: ${messageOf(error)}${hint}`);
     if (process.env.BGPTRACE_DEBUG) console.error(error);
     process.exitCode = error instanceof UsageError ? EXIT.usage : EXIT.failed;
   }

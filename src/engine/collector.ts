@@ -1,9 +1,10 @@
 import { type Peer, PeerDirectory } from '../formats/peers.js';
-import type { Cause, Listener } from './listener.js';
+import type { ChangeReason, Listener } from './listener.js';
+import { type LaneShare, Overview, SOLE_LANE } from './overview.js';
 import type { Move } from './tables/attribute-pool.js';
 import { PrefixTable } from './tables/prefix-table.js';
 import { liveAttributes } from './tables/route-table.js';
-import { type SavedTrack, Track } from './track.js';
+import { Track } from './track.js';
 
 export interface ClassifyOptions {
   inferResets: boolean;
@@ -15,47 +16,38 @@ export interface ClassifyOptions {
 
 export const DEFAULT_OPTIONS: ClassifyOptions = { inferResets: true, exchangeWindow: 25 * 60, countFrom: 0 };
 
-export interface SavedCollector {
-  clock: number;
-  firstTime: number | undefined;
-  counting: boolean;
-  dumpedFamilies: number;
-  peers: Peer[];
-  prefixes: object;
-}
-
-/** One collector's tables and clock, and who listens to them. */
+/** One collector's tables and clock, and who listens to them. In a lane, it has the tables of that lane's peers only. */
 export class Collector {
-  readonly peers: PeerDirectory;
-  readonly prefixes: PrefixTable;
+  readonly peers = new PeerDirectory();
+  readonly prefixes = new PrefixTable();
   /** By peer index. A peer that only a dump's peer table names has none. */
   readonly tracks: (Track | undefined)[] = [];
   readonly listeners: Listener[] = [];
+  readonly taps: NonNullable<Listener['tap']>[] = [];
+  overview: Overview;
   /** The latest time of any record so far; it never falls. */
   clock = 0;
   firstTime: number | undefined = undefined;
   counting = false;
-  /** A bit for each family of which a whole RIB dump listed routes. */
-  dumpedFamilies = 0;
+  /** Numbers the records, and what is done to all peers between them, alike in every lane. */
+  step = 0;
   private readonly routeListeners: Required<Pick<Listener, 'routeChanged'>>[] = [];
 
   constructor(
     readonly options: ClassifyOptions,
-    saved?: SavedCollector,
+    readonly share: LaneShare = SOLE_LANE,
   ) {
-    Object.assign(this, saved);
-    this.peers = new PeerDirectory(saved?.peers);
-    this.prefixes = new PrefixTable(saved?.prefixes);
+    this.overview = new Overview(share);
   }
 
-  /** All but the tracks, which are large and saved one by one. */
-  save(): SavedCollector {
-    const { clock, firstTime, counting, dumpedFamilies } = this;
-    return { clock, firstTime, counting, dumpedFamilies, peers: this.peers.all, prefixes: this.prefixes.save() };
+  /** A bit for each family of which a whole RIB dump listed routes. */
+  get dumpedFamilies(): number {
+    return this.overview.dumpedFamilies;
   }
 
   listen(listener: Listener): void {
     this.listeners.push(listener);
+    if (listener.tap) this.taps.push(listener.tap);
     if (listener.routeChanged) this.routeListeners.push(listener as Required<Listener>);
   }
 
@@ -67,11 +59,11 @@ export class Collector {
     return (peer.index < this.tracks.length ? this.tracks[peer.index] : undefined) ?? this.addTrack(peer);
   }
 
-  addTrack(peer: Peer, saved?: SavedTrack): Track {
+  private addTrack(peer: Peer): Track {
     const moveOthers = (track: Track, move: Move): void =>
       this.tell((listener) => listener.moveAttributes?.(track, move));
     while (this.tracks.length <= peer.index) this.tracks.push(undefined);
-    const track = new Track(peer, moveOthers, saved);
+    const track = new Track(peer, moveOthers);
     this.tracks[peer.index] = track;
     return track;
   }
@@ -91,7 +83,7 @@ export class Collector {
     prefix: number,
     before: number,
     after: number,
-    cause: Cause,
+    cause: ChangeReason,
     time: number,
   ): void {
     const listeners = this.routeListeners;
@@ -100,7 +92,7 @@ export class Collector {
   }
 
   /** Changes what a table holds other than by an update. */
-  correct(track: Track, route: number, held: number, cause: Cause, time: number): void {
+  correct(track: Track, route: number, held: number, cause: ChangeReason, time: number): void {
     const before = liveAttributes(track.table.held(route));
     const after = liveAttributes(held);
     track.table.hold(route, held);

@@ -9,6 +9,13 @@ import type { Track } from './track.js';
 
 export type ResultRow = Record<string, Value>;
 
+/** A row of another table that belongs to a row, and holds its id in `idColumn`. */
+export interface RowDetail {
+  table: string;
+  idColumn: string;
+  row: ResultRow;
+}
+
 /** A feature in one lane, for one collector. Prefix ids here are the lane's own, and change at a checkpoint. */
 export interface LaneContext {
   collector: Collector;
@@ -16,7 +23,7 @@ export interface LaneContext {
   /** The path of the database. A lane has no connection to it. */
   database: string;
   /** Adds a row to a table that has the columns `peer_id` and `provisional`, which are filled in. */
-  addRow(track: Track, table: string, row: ResultRow): void;
+  addRow(track: Track, table: string, row: ResultRow, detail?: RowDetail): void;
   /** The same for a table that has `collector_id` in place of `peer_id`. */
   addCollectorRow(table: string, row: ResultRow): void;
   /** Sends `words[from..to)` to the feature's reducer. The prefix may be 0, for none. */
@@ -28,7 +35,9 @@ export interface LanePart extends Listener {
   flush?(): void;
   /** What to keep for a peer. It may hold route numbers and attribute ids, but no prefix ids. */
   savePeer?(track: Track): Fields | undefined;
-  loadPeer?(track: Track, saved: Fields): void;
+  loadPeer?(track: Track, saved: Fields, version: number): void;
+  /** Once, before the first record, when every peer of a checkpoint has been loaded. */
+  loaded?(): void;
 }
 
 /** A feature on the thread that writes the database, for one collector. */
@@ -43,6 +52,8 @@ export interface ReducerContext {
   peerId(peer: Peer): number;
   /** Adds a row to a table that has the columns `collector_id` and `provisional`, which are filled in. */
   addRow(table: string, row: ResultRow): void;
+  /** Quicker for very many: `next` writes one row's values from `at` on, until it returns false. */
+  addRows(table: string, columns: readonly string[], next: (values: Value[], at: number) => boolean): void;
 }
 
 export interface Reducer {
@@ -58,8 +69,8 @@ export interface Reducer {
 export interface Feature {
   /** Names its sections in a checkpoint. One that an older checkpoint lacks starts with nothing saved. */
   name: string;
-  /** Of what it saves. Raise it when the fields change. */
+  /** Of what it saves. Raise it when the fields change; loading is told the version that saved them. */
   version: number;
   inLane(context: LaneContext): LanePart;
-  reducer?(context: ReducerContext, saved: Fields | undefined): Reducer;
+  reducer?(context: ReducerContext, saved: Fields | undefined, version: number): Reducer;
 }

@@ -1,21 +1,27 @@
 import type { ControlMessage } from '../formats/bgp/control.js';
 import type { TraceSink } from '../formats/sink.js';
-import type { AuditResult } from './dump-loader.js';
 import type { Move } from './tables/attribute-pool.js';
-import type { Track } from './track.js';
+import type { Audit, Track } from './track.js';
 import type { Transfer } from './transfers/transfer.js';
 
 /**
  * Why a route changed: an update; an entry of a RIB dump, or its absence from one; being left out of a
  * transfer or refresh; or the table being emptied by a drop or an up.
  */
-export type Cause = 'announce' | 'withdraw' | 'dump' | 'gone' | 'reset';
+export type ChangeReason = 'announce' | 'withdraw' | 'dump' | 'gone' | 'reset';
 
 export interface SessionEvent {
   event: 'drop' | 'up';
   time: number;
   /** `logged` by a state record, or `inferred` from what the peer sent. */
   source: 'logged' | 'inferred';
+}
+
+export interface AuditResult extends Omit<Audit, 'until' | 'before'> {
+  /** Live in the table and not in the dump; in the dump and not live; in both with other attributes. */
+  stale: number[];
+  missing: number[];
+  different: number[];
 }
 
 export type PeerMessage = Exclude<ControlMessage, { type: 'keepalive' }> | { type: 'end_of_rib'; familyName: string };
@@ -36,7 +42,7 @@ export interface Listener {
     prefix: number,
     before: number,
     after: number,
-    cause: Cause,
+    cause: ChangeReason,
     time: number,
   ): void;
   /** The updates of the track's log in this range have their final class. They lie within one hour. */
@@ -50,8 +56,12 @@ export interface Listener {
   audited?(track: Track, result: AuditResult): void;
   /** A listener that keeps attribute ids must pass each through `move` here. */
   moveAttributes?(track: Track, move: Move): void;
+  /** Something had to be guessed, and the user should hear of it. The same sentence may come again. */
+  guessed?(sentence: string): void;
+  /** The clock has moved on to another minute, and the peers' logs have been settled. */
+  minutePassed?(time: number): void;
   /** The trace has ended: report what is still open. */
   finish?(): void;
-  /** State for a checkpoint, which `structuredClone` could copy. */
-  save?(): unknown;
 }
+
+export type { ChangeReason as Cause };

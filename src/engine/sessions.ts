@@ -1,7 +1,7 @@
 /** Drops and ups, and the transfers that logged ups begin. */
 
 import type { Collector } from './collector.js';
-import { closeAudit } from './dump-loader.js';
+import { closeAudit } from './dumps/audit.js';
 import type { SessionEvent } from './listener.js';
 import { closeExchange, settleAll, tellSession } from './settle.js';
 import { NOTHING } from './tables/route-table.js';

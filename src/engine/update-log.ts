@@ -11,12 +11,29 @@ const BEFORE = 4;
 const AFTER = 5;
 const ORIGIN = 6;
 const PREVIOUS_TIME = 7;
-const HISTORY = 8;
+const STATE_ROW = 8;
 const STRIDE = 9;
 
-/** What the updates of one run of prefixes share. */
-export function packFacts(family: number, marks: number, bytes: number): number {
-  return (family << 4) | (marks << 6) | (bytes << 9);
+const FAMILY_SHIFT = 4;
+const MARKS_SHIFT = 6;
+const BYTES_SHIFT = 9;
+/** A log that has this much room, and needs little of it, gives it back. */
+const OVERSIZE_WORDS = 1 << 20;
+
+/** An update on its way into the log, which copies it. The log's getters explain the fields. */
+export class LogEntry {
+  updateClass = 0;
+  family = 0;
+  marks = 0;
+  bytes = 0;
+  time = 0;
+  route = 0;
+  prefix = 0;
+  before = 0;
+  after = 0;
+  origin = 0;
+  previousTime = 0;
+  stateRow = 0;
 }
 
 /**
@@ -29,37 +46,34 @@ export class UpdateLog {
   leftAt = 0;
   private words: Int32Array = new Int32Array(0);
 
-  constructor(saved?: object) {
-    Object.assign(this, saved);
+  /** A log of the updates that `entries` gave. `prefixOf` gives today's id for a saved one. */
+  static of(entries: Int32Array, leftAt: number, prefixOf: (saved: number) => number): UpdateLog {
+    const log = new UpdateLog();
+    for (let at = PREFIX; at < entries.length; at += STRIDE) entries[at] = prefixOf(entries[at]);
+    log.words = entries;
+    log.length = entries.length / STRIDE;
+    log.leftAt = leftAt;
+    return log;
   }
 
-  save(): object {
-    return { ...this, words: this.words.subarray(0, this.length * STRIDE) };
+  entries(): Int32Array {
+    return this.words.subarray(0, this.length * STRIDE);
   }
 
-  add(
-    facts: number,
-    time: number,
-    route: number,
-    prefix: number,
-    before: number,
-    after: number,
-    origin: number,
-    previousTime: number,
-    history: number,
-  ): void {
+  add(entry: LogEntry): void {
     const at = this.length++ * STRIDE;
     if (at + STRIDE > this.words.length) this.words = grown(this.words, at + STRIDE);
     const { words } = this;
-    words[at + FACTS] = facts;
-    words[at + TIME] = time;
-    words[at + ROUTE] = route;
-    words[at + PREFIX] = prefix;
-    words[at + BEFORE] = before;
-    words[at + AFTER] = after;
-    words[at + ORIGIN] = origin;
-    words[at + PREVIOUS_TIME] = previousTime;
-    words[at + HISTORY] = history;
+    words[at + FACTS] =
+      entry.updateClass | (entry.family << FAMILY_SHIFT) | (entry.marks << MARKS_SHIFT) | (entry.bytes << BYTES_SHIFT);
+    words[at + TIME] = entry.time;
+    words[at + ROUTE] = entry.route;
+    words[at + PREFIX] = entry.prefix;
+    words[at + BEFORE] = entry.before;
+    words[at + AFTER] = entry.after;
+    words[at + ORIGIN] = entry.origin;
+    words[at + PREVIOUS_TIME] = entry.previousTime;
+    words[at + STATE_ROW] = entry.stateRow;
   }
 
   classOf(i: number): number {
@@ -73,16 +87,16 @@ export class UpdateLog {
   }
 
   family(i: number): number {
-    return (this.words[i * STRIDE + FACTS] >> 4) & 3;
+    return (this.words[i * STRIDE + FACTS] >> FAMILY_SHIFT) & 3;
   }
 
   marks(i: number): number {
-    return (this.words[i * STRIDE + FACTS] >> 6) & 7;
+    return (this.words[i * STRIDE + FACTS] >> MARKS_SHIFT) & 7;
   }
 
   /** The message's size for the first prefix that it announces, else 0. */
   bytes(i: number): number {
-    return this.words[i * STRIDE + FACTS] >>> 9;
+    return this.words[i * STRIDE + FACTS] >>> BYTES_SHIFT;
   }
 
   time(i: number): number {
@@ -122,9 +136,9 @@ export class UpdateLog {
     return this.words[i * STRIDE + PREVIOUS_TIME] >>> 0;
   }
 
-  /** The route's row in the measures' state. Not for a table exchange, which has none. */
-  history(i: number): number {
-    return this.words[i * STRIDE + HISTORY];
+  /** The route's row in the measures' state. 0 for an update that was a table exchange from the start. */
+  stateRow(i: number): number {
+    return this.words[i * STRIDE + STATE_ROW];
   }
 
   /** The first update from `from` on that is stamped `time` or later. */
@@ -142,8 +156,7 @@ export class UpdateLog {
     if (count === 0) return;
     this.leftAt = this.time(count - 1);
     const used = this.length * STRIDE;
-    // Give back the room that a table transfer took.
-    const isOversize = this.words.length > 1 << 20 && this.words.length > 8 * (used - count * STRIDE);
+    const isOversize = this.words.length > OVERSIZE_WORDS && this.words.length > 8 * (used - count * STRIDE);
     if (isOversize) this.words = this.words.slice(count * STRIDE, used);
     else this.words.copyWithin(0, count * STRIDE, used);
     this.length -= count;

@@ -1,5 +1,5 @@
 import { AS_TRANS, formatAddress } from './bgp/address.js';
-import { bytesOf } from './bgp/bytes.js';
+import { bytesOf, viewOf } from './bgp/bytes.js';
 import type { Encoding } from './bgp/update.js';
 
 /** A neighbour of one collector: an address and an AS. */
@@ -30,13 +30,17 @@ function hasAddress({ address }: Peer, view: DataView, at: number, size: number)
 
 /** One collector's peers. */
 export class PeerDirectory {
+  readonly all: Peer[] = [];
   private readonly byAddress = new Map<number, Peer[]>();
   /** By a few bits of the address's hash, the peer last found. It spares nearly every search. */
   private readonly recent = new Array<Peer | undefined>(1 << RECENT_BITS).fill(undefined);
 
-  constructor(readonly all: Peer[] = []) {
-    for (const peer of all)
-      this.neighbours(new DataView(Uint8Array.from(peer.address).buffer), 0, peer.address.length).push(peer);
+  /** Adds a peer that a checkpoint holds. */
+  restore({ address, ip, asn }: Pick<Peer, 'address' | 'ip' | 'asn'>): Peer {
+    const peer = { index: this.all.length, address, ip, asn, asWidth: 4, addPath: false, hiddenPathIds: 0 };
+    this.all.push(peer);
+    this.neighbours(viewOf(address), 0, address.length).push(peer);
+    return peer;
   }
 
   /** The peer with this AS and the 4 or 16 bytes of address at an offset, added if it is new. */
@@ -64,11 +68,7 @@ export class PeerDirectory {
       return same;
     }
     const address = Uint8Array.from(bytesOf(view, at, at + size));
-    const ip = formatAddress(address);
-    const peer = { index: this.all.length, address, ip, asn, asWidth: 4, addPath: false, hiddenPathIds: 0 };
-    this.all.push(peer);
-    neighbours.push(peer);
-    return peer;
+    return this.restore({ address, ip: formatAddress(address), asn });
   }
 
   private neighbours(view: DataView, at: number, size: number): Peer[] {

@@ -36,6 +36,8 @@ export interface TraceSink {
   dumpEnd(whole: boolean): void;
   /** The current prefix of `nlri` with its attributes, next hop chosen. `learnedAt` is 0 if not known. */
   ribEntry(head: RecordHead, peer: Peer, nlri: Nlri, attributes: Attributes, learnedAt: number): void;
+  /** An entry that the sink took could not be read. That leaves the dump whole for the other peers. */
+  ribEntryLost?(peer: Peer): void;
 }
 
 /** A sink that takes everything and keeps nothing. */

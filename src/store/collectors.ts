@@ -11,8 +11,18 @@ export function storedCollector(db: Database, name: string): StoredCollector {
   return db.prepare('SELECT id, checkpoint FROM collectors WHERE name = ?').get(name) as StoredCollector;
 }
 
-export function checkpointNames(db: Database): (string | null)[] {
-  return db.prepare<[], string | null>('SELECT checkpoint FROM collectors').pluck().all();
+/** The head file of each collector that has a checkpoint. */
+export function storedCheckpoints(db: Database): Map<string, string> {
+  const sql = 'SELECT name, checkpoint FROM collectors WHERE checkpoint NOT NULL';
+  return new Map(db.prepare<[], [string, string]>(sql).raw().all());
+}
+
+/** The --end of the last run that counted a collector, if it had one. */
+export function askedEndOf(db: Database, collectorId: number): number | null | undefined {
+  return db
+    .prepare<[number], number | null>('SELECT asked_end FROM spans WHERE collector_id = ?')
+    .pluck()
+    .get(collectorId);
 }
 
 export function setCheckpoint(db: Database, collectorId: number, name: string | null): void {
@@ -44,9 +54,8 @@ export function hasPeers(db: Database, collectorId: number): boolean {
   return db.prepare('SELECT 1 FROM peers WHERE collector_id = ?').get(collectorId) !== undefined;
 }
 
+/** A peer's table at the end of the trace. */
 export interface PeerEnd {
-  id: number;
-  asn: number;
   tableKnown: number;
   routes: number;
   llgrStale: number;
@@ -60,10 +69,9 @@ export function addPeer(db: Database, collectorId: number, ip: string, asn: numb
   );
 }
 
-export function updatePeers(db: Database, peers: PeerEnd[]): void {
-  const update = db.prepare(
+export function updatePeer(db: Database, id: number, asn: number, end: PeerEnd): void {
+  db.prepare(
     `UPDATE peers SET asn = @asn, table_known = @tableKnown, routes = @routes, llgr_stale_routes = @llgrStale,
        no_llgr_routes = @noLlgr, graceful_shutdown_routes = @gracefulShutdown WHERE id = @id`,
-  );
-  for (const peer of peers) update.run(peer);
+  ).run({ id, asn, ...end });
 }

@@ -19,7 +19,7 @@ export class RowWriter {
     return Number(this.statement(table, Object.keys(row), 1).run(Object.values(row)).lastInsertRowid);
   }
 
-  /** For rows whose id and order nothing needs. All rows of a table must have the same columns. Call `flush` at the end. */
+  /** For rows whose id nothing needs. All rows of a table must have the same columns. Call `flush` at the end. */
   addSoon(table: string, row: Record<string, Value>): void {
     const waiting = this.waiting.get(table) ?? { columns: Object.keys(row), values: [] };
     this.waiting.set(table, waiting);
@@ -28,10 +28,17 @@ export class RowWriter {
     if (values.length === ROWS_AT_ONCE * columns.length) this.insert(table, columns, values.splice(0));
   }
 
-  addAll(table: string, columns: readonly string[], next: (values: Value[], at: number) => boolean): void {
-    const values = new Array<Value>(ROWS_AT_ONCE * columns.length).fill(null);
+  /** Many rows of one collector. `next` writes a row's values from `at` on, until it returns false. */
+  addAll(
+    table: string,
+    collectorId: number,
+    own: readonly string[],
+    next: (values: Value[], at: number) => boolean,
+  ): void {
+    const columns = ['collector_id', ...own];
+    const values = new Array<Value>(ROWS_AT_ONCE * columns.length).fill(collectorId);
     let rows = 0;
-    while (next(values, rows * columns.length)) {
+    while (next(values, rows * columns.length + 1)) {
       if (++rows < ROWS_AT_ONCE) continue;
       this.insert(table, columns, values);
       rows = 0;
@@ -70,7 +77,7 @@ export class RowWriter {
   }
 
   private statement(table: string, columns: readonly string[], rows: number): Sqlite.Statement {
-    const key = `${table} ${rows}`;
+    const key = `${table} ${columns} ${rows}`;
     let statement = this.statements.get(key);
     if (!statement) {
       const row = `(${'?, '.repeat(columns.length)}${Number(this.provisional)})`;

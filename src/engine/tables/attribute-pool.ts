@@ -1,6 +1,7 @@
 import { BgptraceError } from '../../base/errors.js';
 import { grown } from '../../base/grow.js';
 import { SIZE } from '../../formats/bgp/canonical.js';
+import { hashWords, slotsFor } from '../../formats/bgp/hash.js';
 
 /** Gives an id's value after a collection, and keeps its set alive. 0 stays 0. */
 export type Move = (id: number) => number;
@@ -17,6 +18,17 @@ const AMPLE_SLACK = 1 << 19;
 const USUAL_SIZE = 16;
 /** An id must leave two bits of a word free. */
 const MAX_POOL_WORDS = 1 << 29;
+
+/** How far a pool with this many live words may fill before it is collected. */
+const limitFor = (used: number): number => used + Math.max(MIN_SLACK, used >> 1, Math.min(3 * used, AMPLE_SLACK));
+
+function place(slots: Int32Array, hash: number, id: number): void {
+  const mask = slots.length - 2;
+  let at = hash & mask;
+  while (slots[at + 1] !== 0) at = (at + 2) & mask;
+  slots[at] = hash;
+  slots[at + 1] = id;
+}
 
 /** Where a collection gathers the survivors; shared, so that it is touched only once. */
 let survivors: Int32Array = new Int32Array(0);
@@ -35,12 +47,22 @@ export class AttributePool {
   private slots: Int32Array = new Int32Array(2 * 32);
   private count = 0;
 
-  constructor(saved?: object) {
-    Object.assign(this, saved);
+  /** A pool of the sets that `sets` gave. They keep their ids. */
+  static of(sets: Int32Array): AttributePool {
+    const pool = new AttributePool();
+    pool.words = sets;
+    pool.used = sets.length;
+    pool.limit = limitFor(sets.length);
+    for (let id = 1; id < sets.length; id += sets[id + SIZE]) pool.count++;
+    pool.slots = new Int32Array(slotsFor(3 * pool.count));
+    for (let id = 1; id < sets.length; id += sets[id + SIZE])
+      place(pool.slots, hashWords(sets, id, id + sets[id + SIZE]), id);
+    return pool;
   }
 
-  save(): object {
-    return { ...this, words: this.words.subarray(0, this.used) };
+  /** An unused word, then every set, one after another. */
+  sets(): Int32Array {
+    return this.words.subarray(0, this.used);
   }
 
   /** Brings a set into the processor's cache. The result means nothing. */
@@ -53,7 +75,8 @@ export class AttributePool {
   likelyId(hash: number): number {
     const { slots } = this;
     const at = hash & (slots.length - 2);
-    return slots[at + 1] & (0 - Number(slots[at] === hash));
+    const allOnesIfEqual = 0 - Number(slots[at] === hash);
+    return slots[at + 1] & allOnesIfEqual;
   }
 
   /** The id of the set at an offset, given `hashWords` of it. It may change every other id, through the holder. */
@@ -97,7 +120,7 @@ export class AttributePool {
       count++;
       return moved;
     });
-    this.limit = used + Math.max(MIN_SLACK, used >> 1, Math.min(3 * used, AMPLE_SLACK));
+    this.limit = limitFor(used);
     this.count = count;
     this.used = used;
     this.rehash(this.slots.length, (id) => Math.max(-words[id + SIZE], 0));
@@ -106,8 +129,8 @@ export class AttributePool {
 
   private reserve(length: number): void {
     if (length > MAX_POOL_WORDS)
-      throw new BgptraceError("one peer's attributes take more than 2 GB, which is past the limit");
-    this.words = grown(this.words, Math.max(length, this.limit));
+      throw new BgptraceError("one peer's attributes take more than 2 GB, which is past the limit", { code: 'limit' });
+    this.words = grown(this.words, this.limit > MIN_SLACK ? Math.max(length, this.limit) : length);
   }
 
   private equals(id: number, from: Int32Array, set: number, size: number): boolean {
@@ -119,14 +142,9 @@ export class AttributePool {
   private rehash(length: number, move: Move): void {
     const old = this.slots;
     const slots = new Int32Array(length);
-    const mask = length - 2;
     for (let from = 0; from < old.length; from += 2) {
       const id = old[from + 1] === 0 ? 0 : move(old[from + 1]);
-      if (id === 0) continue;
-      let at = old[from] & mask;
-      while (slots[at + 1] !== 0) at = (at + 2) & mask;
-      slots[at] = old[from];
-      slots[at + 1] = id;
+      if (id !== 0) place(slots, old[from], id);
     }
     this.slots = slots;
   }

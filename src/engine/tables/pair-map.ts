@@ -1,4 +1,4 @@
-import { mixPair } from '../../formats/bgp/hash.js';
+import { mixPair, slotsFor } from '../../formats/bgp/hash.js';
 
 const STRIDE = 3;
 
@@ -6,14 +6,26 @@ const STRIDE = 3;
 export class PairMap {
   private slots: Int32Array = new Int32Array(16 * STRIDE);
   private mask = 15;
-  private size = 0;
+  size = 0;
 
-  constructor(saved?: object) {
-    Object.assign(this, saved);
+  /** A map of what `triples` gave. */
+  static of(triples: Int32Array): PairMap {
+    const map = new PairMap();
+    // Filled in another table's order, a table that has to grow would crowd its keys into one end.
+    map.mask = slotsFor(triples.length / 2) - 1;
+    map.slots = new Int32Array((map.mask + 1) * STRIDE);
+    for (let at = 0; at < triples.length; at += STRIDE) map.set(triples[at], triples[at + 1], triples[at + 2]);
+    return map;
   }
 
-  save(): object {
-    return { ...this };
+  /** Each entry's two keys and its value, in no order. */
+  triples(): Int32Array {
+    const { slots } = this;
+    const triples = new Int32Array(this.size * STRIDE);
+    for (let from = 0, to = 0; from < slots.length; from += STRIDE) {
+      if (slots[from + 2] !== 0) for (let i = 0; i < STRIDE; i++) triples[to++] = slots[from + i];
+    }
+    return triples;
   }
 
   /** 0 if there is none. */

@@ -3,10 +3,13 @@ import { formatPrefix, type Prefix } from '../../formats/bgp/address.js';
 import { wordBytes } from '../../formats/bgp/bytes.js';
 import { addressSize } from '../../formats/bgp/family.js';
 import { mixPair } from '../../formats/bgp/hash.js';
-import { ADDRESS, hasExactKey, KEY, KIND } from '../../formats/bgp/prefix-words.js';
+import { ADDRESS, hasExactKey, KEY, KIND, keyOf, PREFIX_WORDS } from '../../formats/bgp/prefix-words.js';
 
 /** A record is the family and length, then four words of address. */
-const STRIDE = 5;
+export const PREFIX_RECORD = 5;
+const STRIDE = PREFIX_RECORD;
+
+const keyed = new Int32Array(PREFIX_WORDS);
 
 /** Gives each prefix of each family a small integer, from 1 up, for good. */
 export class PrefixTable {
@@ -16,12 +19,27 @@ export class PrefixTable {
   /** Pairs of key and id. The id is negative where the key is only a hash, and the record must be compared. */
   private slots: Int32Array = new Int32Array(2 * 1024);
 
-  constructor(saved?: object) {
-    Object.assign(this, saved);
+  /** A table of the prefixes that `allRecords` gave. They keep their ids. */
+  static of(records: Int32Array): PrefixTable {
+    const table = new PrefixTable();
+    for (let at = STRIDE; at < records.length; at += STRIDE) table.internRecord(records, at);
+    return table;
   }
 
-  save(): object {
-    return { ...this, records: this.records.subarray(0, this.size * STRIDE) };
+  /** The record of each id, from the unused id 0 on. */
+  allRecords(): Int32Array {
+    return this.records.subarray(0, this.size * STRIDE);
+  }
+
+  copyRecord(id: number, out: Int32Array, at: number): void {
+    for (let i = 0; i < STRIDE; i++) out[at + i] = this.records[id * STRIDE + i];
+  }
+
+  /** The id of the prefix whose record lies at an offset. */
+  internRecord(records: Int32Array, at: number): number {
+    keyed[KEY] = keyOf(records[at], records, at + 1);
+    for (let i = 0; i < STRIDE; i++) keyed[KIND + i] = records[at + i];
+    return this.intern(keyed, 0);
   }
 
   /** Brings a key's place into the processor's cache. The result means nothing. */

@@ -16,12 +16,21 @@ export const liveAttributes = (held: number): number => (stateOf(held) === LIVE 
 export const moveHeld = (held: number, move: Move): number => holding(stateOf(held), move(attributesOf(held)));
 
 const HELD = 0;
+/** The prefix id, and in the top bit, whether the route's attributes came from a RIB dump. */
 const PREFIX = 1;
 const UPDATED_AT = 2;
-const HISTORY = 3;
+const STATE_ROW = 3;
 const STRIDE = 4;
+const FROM_DUMP = 1 << 31;
 const PAGE_BITS = 4;
 const PAGE = 1 << PAGE_BITS;
+
+export interface SavedRoutes {
+  /** For each route, from the unused route 0 on: what it holds, its prefix, the time of its last update, its state row. */
+  routes: Int32Array;
+  /** Each route's ADD-PATH id. Routes past its end have id 0. */
+  pathIds: Int32Array;
+}
 
 /** One peer's routes. A route is a small integer, from 1 up, that stands for its key for good. */
 export class RouteTable {
@@ -34,20 +43,30 @@ export class RouteTable {
   private pages: Int32Array = new Int32Array(4 * PAGE);
   private pagesUsed = PAGE;
   /** Routes whose ADD-PATH id is not 0; under id 0, the newest of them for the prefix. */
-  private readonly byPathId: PairMap;
+  private readonly byPathId = new PairMap();
   /** For each such route, its id and the next older one for its prefix. */
   private pathIds: Int32Array = new Int32Array(0);
-  /** The highest number that `history` has given out. */
-  histories = 0;
+  /** The highest number that `stateRow` has given out. */
+  stateRows = 0;
 
-  constructor(saved?: { byPathId: object }) {
-    Object.assign(this, saved);
-    this.byPathId = new PairMap(saved?.byPathId);
+  /** A table of the routes that `save` gave, which keep their numbers. `prefixOf` gives today's id for a saved one. */
+  static of({ routes, pathIds }: SavedRoutes, prefixOf: (saved: number) => number): RouteTable {
+    const table = new RouteTable();
+    table.records = routes;
+    for (let route = 1, at = STRIDE; at < routes.length; route++, at += STRIDE) {
+      const prefix = prefixOf(table.prefix(route));
+      const fromDump = routes[at + PREFIX] & FROM_DUMP;
+      table.route(prefix, route < pathIds.length ? pathIds[route] : 0);
+      routes[at + PREFIX] = prefix | fromDump;
+      table.live += routes[at + HELD] & LIVE;
+      table.stateRows = Math.max(table.stateRows, routes[at + STATE_ROW]);
+    }
+    return table;
   }
 
-  save(): { byPathId: object } {
-    const records = this.records.subarray(0, this.size * STRIDE);
-    return { ...this, records, pages: this.pages.subarray(0, this.pagesUsed), byPathId: this.byPathId.save() };
+  save(): SavedRoutes {
+    const pathIds = new Int32Array(Math.min(this.size, this.pathIds.length >> 1)).map((_, route) => this.pathId(route));
+    return { routes: this.records.subarray(0, this.size * STRIDE), pathIds };
   }
 
   /** The route with this key, added if it is new. */
@@ -82,7 +101,16 @@ export class RouteTable {
   }
 
   prefix(route: number): number {
-    return this.records[route * STRIDE + PREFIX];
+    return this.records[route * STRIDE + PREFIX] & ~FROM_DUMP;
+  }
+
+  /** Whether the route's last attributes came from a RIB dump, and not from the peer. */
+  isFromDump(route: number): boolean {
+    return this.records[route * STRIDE + PREFIX] < 0;
+  }
+
+  setFromDump(route: number, isFromDump: boolean): void {
+    this.records[route * STRIDE + PREFIX] = this.prefix(route) | (isFromDump ? FROM_DUMP : 0);
   }
 
   pathId(route: number): number {
@@ -98,10 +126,10 @@ export class RouteTable {
     this.records[route * STRIDE + UPDATED_AT] = time;
   }
 
-  /** A small integer, from 1 up, for the measures' state. Routes that never change are spared one. */
-  history(route: number): number {
-    const at = route * STRIDE + HISTORY;
-    if (this.records[at] === 0) this.records[at] = ++this.histories;
+  /** A small integer, from 1 up, for the state that measures keep of a route. Routes that never change are spared one. */
+  stateRow(route: number): number {
+    const at = route * STRIDE + STATE_ROW;
+    if (this.records[at] === 0) this.records[at] = ++this.stateRows;
     return this.records[at];
   }
 

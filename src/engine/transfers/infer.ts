@@ -22,6 +22,14 @@ const LARGE_SAMPLE = 10_000;
 /** A burst of this many routes is of the size of a full table, which had some 60,000 when the archives began. */
 const FULL_TABLE = 50_000;
 
+/** A burst of that size, and this many times the routes that we knew, need announce only nearly all of those. */
+const DWARFS = 5;
+const NEARLY_WHOLE_SAMPLE = 0.95;
+/** A burst is no new transfer if a logged one has claimed more than this share of its routes. */
+const MOST_CLAIMED = 0.1;
+/** A peer that is first heard this long after the trace began has probably just come up. */
+const LATE = 5 * MINUTE;
+
 export interface Burst extends Window {
   markedEndAt: number | undefined;
   /** Next to nothing was known of the peer's table before it. */
@@ -75,14 +83,14 @@ function isTransfer(
   { live, covered, unchanged, wereQuiet, routes, claimed }: WindowCounts,
 ): boolean {
   const { tableKnown } = track.session;
-  if (claimed * 10 > routes || covered < MOST_OF_TABLE * live) return false;
+  if (claimed > MOST_CLAIMED * routes || covered < MOST_OF_TABLE * live) return false;
   if (burst.markedEndAt !== undefined) return true;
   // Without a table to go by, the few routes that we know may be just the ones that keep changing.
   if (live < HANDFUL || (!tableKnown && wereQuiet * 2 < live)) return false;
   const isMostlyUnchanged = unchanged * 2 >= live;
   // A peer that has shown few routes is silent most of the time, and so its silence says nothing.
   if ((tableKnown || live >= LARGE_TABLE) && followsSilence(track, burst.first) && isMostlyUnchanged) return true;
-  if (!tableKnown && routes >= FULL_TABLE && routes >= 5 * live) return covered >= 0.95 * live;
+  if (!tableKnown && routes >= FULL_TABLE && routes >= DWARFS * live) return covered >= NEARLY_WHOLE_SAMPLE * live;
   return covered >= WHOLE_TABLE * live && (isMostlyUnchanged || live >= (tableKnown ? LARGE_TABLE : LARGE_SAMPLE));
 }
 
@@ -94,12 +102,11 @@ function findFirstTable(collector: Collector, track: Track, windows: LogWindows)
   if (first < 0) return undefined;
   const burst = asBurst(track, { first, last: windows.extendForward({ first, last: first }, QUIET_SECONDS) }, true);
   const { routes, claimed, live, covered } = windows.count(burst, QUIET_SECONDS);
-  if (claimed * 10 > routes || covered * 2 < live) return undefined;
+  if (claimed > MOST_CLAIMED * routes || covered * 2 < live) return undefined;
   if (routes >= FULL_TABLE || (routes >= HANDFUL && burst.markedEndAt !== undefined)) return burst;
   if (routes < LARGE_TABLE || first > 0 || log.leftAt > 0) return undefined;
   // A peer that a dump did not list has come up since.
   if (collector.dumpedFamilies & (1 << log.family(first))) return burst;
-  const cameLate = log.time(first) - (collector.firstTime ?? 0) >= 5 * MINUTE;
-  const largestOther = Math.max(0, ...collector.allTracks().map((other) => (other === track ? 0 : other.table.live)));
-  return cameLate && routes >= MOST_OF_TABLE * largestOther ? burst : undefined;
+  const cameLate = log.time(first) - (collector.firstTime ?? 0) >= LATE;
+  return cameLate && routes >= MOST_OF_TABLE * collector.overview.largestTableBut(track.peer) ? burst : undefined;
 }

@@ -1,13 +1,13 @@
 /** Enhanced route refresh: what lies between BoRR and EoRR (RFC 7313 §4). */
-import { OTHER_FAMILY } from '../../formats/bgp/family.js';
+import { FAMILY_NAMES, OTHER_FAMILY } from '../../formats/bgp/family.js';
 import type { Collector } from '../collector.js';
-import { closeAudit } from '../dump-loader.js';
+import { closeAudit } from '../dumps/audit.js';
 import { settleAll } from '../settle.js';
 import { LIVE, NOTHING, stateOf } from '../tables/route-table.js';
 import type { Track } from '../track.js';
-import { addToTransfer, openTransfer, type Transfer } from './transfer.js';
+import { openTransfer, type Transfer } from './transfer.js';
 
-export function beginRefresh(collector: Collector, track: Track, family: number): void {
+export function beginRefresh(collector: Collector, track: Track, family: number, kind: 'refresh' | 'snapshot'): void {
   if (family === OTHER_FAMILY) return;
   settleAll(collector, track);
   close(collector, track, (refresh) => refresh.family === family, false);
@@ -17,28 +17,19 @@ export function beginRefresh(collector: Collector, track: Track, family: number)
     if (collector.prefixes.family(table.prefix(route)) !== family) attributes[route] = 0;
   }
   const before = { attributes, known: track.session.tableKnown };
-  track.refreshes.push(
-    openTransfer({ source: 'logged', kind: 'refresh', family, downtime: 0 }, collector.clock, before),
-  );
+  track.refreshes.push(openTransfer({ source: 'logged', kind, family, downtime: 0 }, collector.clock, before));
 }
 
-/** Whether an announcement is its route's first in a refresh. */
-export function addToRefresh(
-  track: Track,
-  family: number,
-  route: number,
-  attributes: number,
-  time: number,
-  bytes: number,
-): boolean {
-  for (const refresh of track.refreshes) {
-    if (refresh.family === family) return addToTransfer(refresh, route, attributes, time, bytes);
-  }
-  return false;
+/** A router shows a monitoring station the table that it holds. The peer sends nothing, so it is no transfer. */
+export function beginSnapshot(collector: Collector, track: Track): void {
+  for (const family of FAMILY_NAMES.keys()) beginRefresh(collector, track, family, 'snapshot');
 }
+
+export const refreshOf = ({ refreshes }: Track, family: number): Transfer | undefined =>
+  refreshes.find((open) => open.family === family);
 
 export function endRefresh(collector: Collector, track: Track, family: number): void {
-  const refresh = track.refreshes.find((open) => open.family === family);
+  const refresh = refreshOf(track, family);
   if (!refresh) return;
   closeAudit(collector, track);
   settleAll(collector, track);
@@ -47,6 +38,7 @@ export function endRefresh(collector: Collector, track: Track, family: number): 
     const isStale = before.attributes[route] !== 0 && after[route] === 0 && stateOf(track.table.held(route)) === LIVE;
     if (isStale) collector.correct(track, route, NOTHING, 'gone', collector.clock);
   }
+  if (refresh.kind === 'snapshot') track.session.tableKnown = true;
   refresh.end = collector.clock;
   refresh.markedEndAt = collector.clock;
   close(collector, track, (open) => open === refresh, true);
@@ -60,7 +52,7 @@ export function abandonRefreshes(collector: Collector, track: Track, begunBefore
 function close(collector: Collector, track: Track, which: (refresh: Transfer) => boolean, complete: boolean): void {
   for (const refresh of track.refreshes.filter(which)) {
     refresh.complete = complete;
-    collector.tell((listener) => listener.transfer?.(track, refresh));
+    if (refresh.kind !== 'snapshot') collector.tell((listener) => listener.transfer?.(track, refresh));
   }
   track.refreshes = track.refreshes.filter((refresh) => !which(refresh));
 }

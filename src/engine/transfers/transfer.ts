@@ -3,6 +3,8 @@ import { MINUTE } from '../../base/time.js';
 import type { Move } from '../tables/attribute-pool.js';
 
 export const ALL_FAMILIES = -1;
+/** The share of a transfer's routes after which a pause ends it. */
+const BULK = 0.99;
 
 /** A peer's live routes at some instant: an attribute id for each route, or 0. */
 export interface TableSnapshot {
@@ -14,8 +16,8 @@ export interface TableSnapshot {
 /** A peer sending its whole table. */
 export interface Transfer {
   source: 'logged' | 'inferred';
-  /** `initial` if nothing shows that the peer had a session before. */
-  kind: 'reset' | 'refresh' | 'initial';
+  /** `initial` if nothing shows that the peer had a session before. No listener is told of a `snapshot`. */
+  kind: 'reset' | 'refresh' | 'initial' | 'snapshot';
   /** A refresh is of one family. */
   family: number;
   start: number;
@@ -85,7 +87,7 @@ export function endLoggedTransfer(transfer: Transfer, now: number): void {
   const { progress, markedEndAt } = transfer;
   for (let i = 0; i < progress.length; i += 2) {
     const isLast = i + 2 === progress.length;
-    if (!isLast && progress[i + 3] < 0.99 * transfer.routes) continue;
+    if (!isLast && progress[i + 3] < BULK * transfer.routes) continue;
     const next = isLast ? now : progress[i + 2];
     transfer.end = progress[i];
     if (markedEndAt !== undefined && markedEndAt >= progress[i] && (isLast || markedEndAt < next)) {

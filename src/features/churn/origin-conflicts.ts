@@ -1,11 +1,11 @@
+/** Prefixes that several ASes originate at once, as one collector's peers see them (Wang 2004, §10.1.1). */
 import { grown } from '../../base/grow.js';
-import type { Collector } from '../../engine/collector.js';
-import type { Listener } from '../../engine/listener.js';
-import type { Results } from '../../engine/results.js';
-import { liveAttributes } from '../../engine/tables/route-table.js';
+import type { Feature, LaneContext, LanePart, Reducer, ReducerContext } from '../../engine/feature.js';
 import type { Track } from '../../engine/track.js';
 import { originAs } from '../../formats/bgp/attribute-set.js';
 import { FAMILY_NAMES } from '../../formats/bgp/family.js';
+import type { Peer } from '../../formats/peers.js';
+import { Carriers, type SavedCarriers } from './carriers.js';
 
 /** In place of a count of routes: the prefix has several origins. */
 const IN_CONFLICT = -1;
@@ -17,106 +17,130 @@ interface Conflict {
   liveOrigins: number;
 }
 
-interface Saved {
-  single: Int32Array;
-  conflicts: Map<number, Conflict>;
-}
+export type SavedConflicts = {
+  sole_origins: Int32Array;
+  carriers: SavedCarriers;
+  open: { prefix: number; start: number; origins: { origin: number; routes: number; peers: number[] }[] }[];
+};
 
-/** Prefixes that several ASes originate at once, as one collector's peers see them (Wang 2004, §10.1.1). */
-export class OriginConflicts implements Listener {
-  /** For each prefix, its one origin and the live routes to it. */
-  private single: Int32Array;
-  private readonly conflicts: Map<number, Conflict>;
+/** Sends the origin before and after, 0 for none, whenever a route changes it. */
+class OriginChanges implements LanePart {
+  private readonly change = new Int32Array(2);
 
-  constructor(
-    private readonly collector: Collector,
-    private readonly results: Results,
-    saved?: Saved,
-  ) {
-    this.single = saved?.single ?? new Int32Array(0);
-    this.conflicts = saved?.conflicts ?? new Map();
-  }
-
-  save(): Saved {
-    return { single: this.single, conflicts: this.conflicts };
-  }
+  constructor(private readonly lane: LaneContext) {}
 
   routeChanged(track: Track, _route: number, prefix: number, before: number, after: number): void {
     const { words } = track.pool;
     const from = before === 0 ? 0 : originAs(words, before);
     const to = after === 0 ? 0 : originAs(words, after);
-    if (from !== to) this.originChanged(track, prefix, from, to);
+    if (from === to) return;
+    const { change } = this;
+    change[0] = from;
+    change[1] = to;
+    this.lane.send(track, prefix, change, 0, change.length);
+  }
+}
+
+class Conflicts implements Reducer {
+  /** For each prefix, its one origin and the live routes to it. */
+  private sole: Int32Array;
+  private readonly carriers: Carriers;
+  private readonly open = new Map<number, Conflict>();
+
+  constructor(
+    private readonly context: ReducerContext,
+    saved: SavedConflicts | undefined,
+  ) {
+    this.sole = saved?.sole_origins ?? new Int32Array(0);
+    this.carriers = new Carriers(saved?.carriers);
+    for (const { prefix, start, origins } of saved?.open ?? []) {
+      this.open.set(prefix, {
+        start,
+        origins: new Map(origins.map(({ origin, routes, peers }) => [origin, { routes, peers: new Set(peers) }])),
+        liveOrigins: origins.filter(({ routes }) => routes > 0).length,
+      });
+    }
   }
 
-  finish(): void {
-    for (const [prefix, conflict] of this.conflicts) this.report(prefix, conflict, null);
+  save(): SavedConflicts {
+    const { size } = this.context.prefixes;
+    const open = [...this.open].map(([prefix, { start, origins }]) => ({
+      prefix,
+      start,
+      origins: [...origins].map(([origin, { routes, peers }]) => ({ origin, routes, peers: [...peers] })),
+    }));
+    return { sole_origins: this.sole.subarray(0, 2 * size), carriers: this.carriers.save(size), open };
   }
 
-  private originChanged(track: Track, prefix: number, from: number, to: number): void {
-    const at = 2 * prefix;
-    if (at + 2 > this.single.length) this.single = grown(this.single, at + 2);
-    const { single } = this;
-    if (single[at + 1] === IN_CONFLICT) {
-      this.changeConflict(track, prefix, from, to);
-      return;
+  receive({ index }: Peer, prefix: number, time: number, words: Int32Array, at: number): void {
+    const from = words[at];
+    const to = words[at + 1];
+    const origin = 2 * prefix;
+    const routes = origin + 1;
+    if (routes >= this.sole.length) this.sole = grown(this.sole, routes + 1);
+    const { sole, carriers } = this;
+    if (from !== 0) carriers.remove(prefix, index);
+    if (sole[routes] === IN_CONFLICT) this.change(prefix, time, { peer: index, from, to });
+    else {
+      if (from !== 0) sole[routes]--;
+      if (to !== 0 && sole[routes] > 0 && sole[origin] !== to) this.begin(prefix, time, index, to);
+      else if (to !== 0) {
+        sole[origin] = to;
+        sole[routes]++;
+      }
     }
-    if (from !== 0) single[at + 1]--;
-    if (to === 0) return;
-    if (single[at + 1] === 0 || single[at] === to) {
-      single[at] = to;
-      single[at + 1]++;
-      return;
-    }
+    if (to !== 0) carriers.add(prefix, index);
+  }
+
+  finish(time: number): void {
+    if (time >= this.context.countFrom) for (const [prefix, conflict] of this.open) this.report(prefix, conflict, null);
+  }
+
+  private begin(prefix: number, start: number, peer: number, newOrigin: number): void {
+    const { sole } = this;
     const origins = new Map([
-      [single[at], { routes: single[at + 1], peers: this.carriers(prefix, single[at]) }],
-      [to, { routes: 1, peers: new Set([track.peer.index]) }],
+      [sole[2 * prefix], { routes: sole[2 * prefix + 1], peers: this.carriers.of(prefix) }],
+      [newOrigin, { routes: 1, peers: new Set([peer]) }],
     ]);
-    this.conflicts.set(prefix, { start: this.collector.clock, origins, liveOrigins: 2 });
-    single[at + 1] = IN_CONFLICT;
+    this.open.set(prefix, { start, origins, liveOrigins: 2 });
+    sole[2 * prefix + 1] = IN_CONFLICT;
   }
 
-  private changeConflict(track: Track, prefix: number, from: number, to: number): void {
-    const conflict = this.conflicts.get(prefix) as Conflict;
+  private change(prefix: number, time: number, { peer, from, to }: { peer: number; from: number; to: number }): void {
+    const conflict = this.open.get(prefix) as Conflict;
     const { origins } = conflict;
     const left = origins.get(from);
     if (left && --left.routes === 0) conflict.liveOrigins--;
     if (to !== 0) {
       const joined = origins.get(to) ?? { routes: 0, peers: new Set<number>() };
       origins.set(to, joined);
-      joined.peers.add(track.peer.index);
       if (joined.routes++ === 0) conflict.liveOrigins++;
+      // An update that ends the conflict carries its origin only after it.
+      if (conflict.liveOrigins > 1) joined.peers.add(peer);
     }
     if (conflict.liveOrigins > 1) return;
-    for (const [origin, { routes }] of origins) if (routes > 0) this.single.set([origin, routes], 2 * prefix);
-    this.conflicts.delete(prefix);
-    this.report(prefix, conflict, this.collector.clock);
-  }
-
-  private carriers(prefix: number, origin: number): Set<number> {
-    const peers = new Set<number>();
-    for (const track of this.collector.tracks) {
-      if (track === undefined) continue;
-      const { table, pool } = track;
-      for (let route = table.firstTo(prefix); route !== 0; route = table.nextTo(route)) {
-        const attributes = liveAttributes(table.held(route));
-        if (attributes !== 0 && originAs(pool.words, attributes) === origin) peers.add(track.peer.index);
-      }
-    }
-    return peers;
+    for (const [origin, { routes }] of origins) if (routes > 0) this.sole.set([origin, routes], 2 * prefix);
+    this.open.delete(prefix);
+    if (time >= this.context.countFrom) this.report(prefix, conflict, time);
   }
 
   private report(prefix: number, { start, origins }: Conflict, end: number | null): void {
-    const { collector, results } = this;
-    if (!collector.counts(end ?? collector.clock)) return;
-    const peerId = (index: number): number => results.peerId(collector.track(collector.peers.all[index]));
+    const { context } = this;
+    const peerId = (index: number): number => context.peerId(context.peers[index]);
     const peers = [...origins].map(([origin, carried]) => [origin >>> 0, [...carried.peers].map(peerId)]);
-    results.addSoon('origin_conflicts', {
-      collector_id: results.collectorId,
-      family: FAMILY_NAMES[collector.prefixes.family(prefix)],
-      prefix: collector.prefixes.text(prefix),
-      start: Math.max(start, collector.options.countFrom),
+    context.addRow('origin_conflicts', {
+      family: FAMILY_NAMES[context.prefixes.family(prefix)],
+      prefix: context.prefixes.text(prefix),
+      start: Math.max(start, context.countFrom),
       end,
       peers_by_origin: JSON.stringify(Object.fromEntries(peers)),
     });
   }
 }
+
+export const originConflicts: Feature = {
+  name: 'origin-conflicts',
+  version: 1,
+  inLane: (lane) => new OriginChanges(lane),
+  reducer: (context, saved) => new Conflicts(context, saved as SavedConflicts | undefined),
+};

@@ -1,13 +1,14 @@
 import { grown } from '../../base/grow.js';
 import type { Collector } from '../../engine/collector.js';
-import type { Cause, Listener, SessionEvent } from '../../engine/listener.js';
-import type { Results } from '../../engine/results.js';
+import type { Feature, LaneContext, LanePart } from '../../engine/feature.js';
+import type { ChangeReason, SessionEvent } from '../../engine/listener.js';
 import { liveAttributes } from '../../engine/tables/route-table.js';
 import type { Track } from '../../engine/track.js';
 import type { Transfer } from '../../engine/transfers/transfer.js';
 import { formatPath, pathSegments } from '../../formats/bgp/as-path.js';
 import { pathEnd, pathStart } from '../../formats/bgp/attribute-set.js';
 import { IPV4, IPV6, isUnicast } from '../../formats/bgp/family.js';
+import type { Fields } from '../../store/checkpoint-fields.js';
 import { EVERY_ROUTE, type EventKind } from './stored-routes.js';
 import { coversAny, WatchIndex } from './watch-index.js';
 import { parseTarget, readWatchFile, type Watched, watchedOf, watchedTargets } from './watch-list.js';
@@ -27,8 +28,13 @@ export function resolveWatched({ watch = [], watchFile = [] }: WatchOptions): Wa
 
 const OUT_OF_DATE = -1;
 
+export type SavedWatch = { stored_table: number | null };
+
 /** Stores what happens to the routes that cover a target, which is all that a replay needs. */
-export class Watcher implements Listener {
+class Watcher implements LanePart {
+  private readonly collector: Collector;
+  /** By peer index, the complete families of its last stored table. A dump that changes nothing is not stored. */
+  private readonly storedTables: number[] = [];
   private readonly index: WatchIndex;
   /** A bit for each prefix id, set if it is watched. */
   private flags: Int32Array = new Int32Array(0);
@@ -37,12 +43,10 @@ export class Watcher implements Listener {
   private inferredDropAt: number | undefined = undefined;
 
   constructor(
-    private readonly collector: Collector,
-    private readonly results: Results,
+    private readonly lane: LaneContext,
     watched: Watched,
-    /** By peer index, the complete families of its last stored table. A dump that changes nothing is not stored. */
-    private readonly storedTables: number[] = [],
   ) {
+    this.collector = lane.collector;
     this.index = new WatchIndex(watchedTargets(watched));
   }
 
@@ -52,7 +56,7 @@ export class Watcher implements Listener {
     prefix: number,
     _before: number,
     after: number,
-    cause: Cause,
+    cause: ChangeReason,
     time: number,
   ): void {
     if (prefix >= this.judged) this.judgeNewPrefixes();
@@ -68,6 +72,8 @@ export class Watcher implements Listener {
   dumped(time: number): void {
     if (!this.collector.counting) return;
     this.judgeNewPrefixes();
+    // The order of prefix ids depends on the lane.
+    this.watchedPrefixes.sort((a, b) => this.collector.prefixes.compare(a, b));
     for (const track of this.collector.allTracks()) this.addTable(track, time);
   }
 
@@ -85,8 +91,12 @@ export class Watcher implements Listener {
     if (kind !== 'refresh' && complete && this.collector.counting) this.add(track, end, 'resume');
   }
 
-  save(): number[] {
-    return this.storedTables;
+  savePeer({ peer }: Track): SavedWatch {
+    return { stored_table: this.storedTables[peer.index] ?? null };
+  }
+
+  loadPeer({ peer }: Track, saved: Fields): void {
+    this.storedTables[peer.index] = (saved as SavedWatch).stored_table ?? OUT_OF_DATE;
   }
 
   private judgeNewPrefixes(): void {
@@ -142,7 +152,12 @@ export class Watcher implements Listener {
     pathId = 0,
     path: string | null = null,
   ): void {
-    const row = { peer_id: this.results.peerId(track), time, kind, prefix, path_id: pathId, as_path: path };
-    this.results.add('watched_events', row);
+    this.lane.addRow(track, 'watched_events', { time, kind, prefix, path_id: pathId, as_path: path });
   }
 }
+
+export const watcher = (watched: Watched): Feature => ({
+  name: 'watcher',
+  version: 1,
+  inLane: (lane) => new Watcher(lane, watched),
+});

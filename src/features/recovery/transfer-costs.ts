@@ -1,5 +1,5 @@
 import type { Collector } from '../../engine/collector.js';
-import type { Results } from '../../engine/results.js';
+import type { RowDetail } from '../../engine/feature.js';
 import type { Track } from '../../engine/track.js';
 import type { Transfer } from '../../engine/transfers/transfer.js';
 import { marksOf } from '../../formats/bgp/attribute-set.js';
@@ -9,14 +9,8 @@ import { transferCostColumns } from './stored-transfers.js';
 import { type AttributeFacts, NO_ROUTE, TransferTally } from './transfer-tally.js';
 import { wireAttributeBytes } from './wire-attributes.js';
 
-/** Stores what the estimator needs to know of a transfer's routes, while they are at hand. */
-export function storeRecoveryTally(
-  { prefixes }: Collector,
-  results: Results,
-  track: Track,
-  { before, after, complete }: Transfer,
-  transferId: number,
-): void {
+/** What the estimator needs to know of a transfer's routes, while they are at hand. */
+export function transferCosts({ prefixes }: Collector, track: Track, { before, after, complete }: Transfer): RowDetail {
   const { words } = track.pool;
   const facts: AttributeFacts = {
     bytes: (set, ipv6) => wireAttributeBytes(words, set, track.peer.asWidth, ipv6),
@@ -32,6 +26,5 @@ export function storeRecoveryTally(
     const ipv6 = addressSize(prefixes.family(prefix)) === 16;
     tally.add(ipv6, prefixes.word(prefix, 0), prefixes.word(prefix, 1), prefixes.length(prefix), old, sent);
   }
-  const owner = { transfer_id: transferId, peer_id: results.peerId(track) };
-  results.add('transfer_costs', { ...owner, ...transferCostColumns(tally.summary()) });
+  return { table: 'transfer_costs', idColumn: 'transfer_id', row: transferCostColumns(tally.summary()) };
 }

@@ -1,7 +1,6 @@
 import type { Collector } from '../../engine/collector.js';
-import type { AuditResult } from '../../engine/dump-loader.js';
-import type { Listener, PeerMessage, SessionEvent } from '../../engine/listener.js';
-import type { Results, Value } from '../../engine/results.js';
+import type { Feature, LaneContext, LanePart, ResultRow, RowDetail } from '../../engine/feature.js';
+import type { AuditResult, PeerMessage, SessionEvent } from '../../engine/listener.js';
 import type { Track } from '../../engine/track.js';
 import { compareTables, type Transfer } from '../../engine/transfers/transfer.js';
 import { FAMILY_NAMES } from '../../formats/bgp/family.js';
@@ -10,8 +9,8 @@ import type { Open } from '../../formats/bgp/open.js';
 /** Of each kind of difference, for one peer and dump. The counts are always whole. */
 const AUDIT_ROUTES_LISTED = 1000;
 
-/** Adds to the rows of a transfer that has just been stored under this id. */
-export type TransferHook = (track: Track, transfer: Transfer, transferId: number) => void;
+/** What else to store of a transfer, while its routes are at hand. */
+export type TransferDetail = (collector: Collector, track: Track, transfer: Transfer) => RowDetail;
 
 const flag = (value: boolean | undefined): number | null => (value === undefined ? null : Number(value));
 const list = (items: string[] | undefined): string | null => items?.join(' ') || null;
@@ -25,7 +24,7 @@ function openColumns({
   gracefulRestart,
   longLived,
   ...open
-}: Open): Record<string, Value> {
+}: Open): ResultRow {
   const forwarding = (entries: { family: string; forwarding: boolean }[] | undefined): string | null =>
     list(entries?.filter((entry) => entry.forwarding).map(({ family }) => family));
   return {
@@ -48,12 +47,15 @@ function openColumns({
 }
 
 /** Stores what happens to sessions and whole tables: drops, ups, control messages, transfers and audits. */
-export class SessionRecords implements Listener {
+class SessionRecords implements LanePart {
+  private readonly collector: Collector;
+
   constructor(
-    private readonly collector: Collector,
-    private readonly results: Results,
-    private readonly onTransfer: TransferHook,
-  ) {}
+    private readonly lane: LaneContext,
+    private readonly detailOf: TransferDetail,
+  ) {
+    this.collector = lane.collector;
+  }
 
   session(track: Track, { event, time, source }: SessionEvent): void {
     this.add('session_events', track, time, { event, source });
@@ -66,15 +68,15 @@ export class SessionRecords implements Listener {
       const { code, subcode, innerCode = null, innerSubcode = null, cause, text = null } = message;
       const inner = { inner_code: innerCode, inner_subcode: innerSubcode };
       this.add('notifications', track, time, { sender, code, subcode, ...inner, cause, text });
-    } else this.add('markers', track, time, { sender, type: message.type, family: message.familyName });
+    } else if ('familyName' in message)
+      this.add('markers', track, time, { sender, type: message.type, family: message.familyName });
   }
 
   transfer(track: Track, transfer: Transfer): void {
     const { start, end, source, kind, routes, complete } = transfer;
     const { gone, ...changes } = compareTables(transfer);
     if (!this.collector.counts(start) || routes + gone === 0) return;
-    const id = this.results.add('transfers', {
-      peer_id: this.results.peerId(track),
+    const row = {
       start,
       end,
       source,
@@ -88,8 +90,8 @@ export class SessionRecords implements Listener {
       table_known: flag(transfer.before.known),
       complete: flag(complete),
       end_marked: flag(transfer.markedEndAt !== undefined),
-    });
-    this.onTransfer(track, transfer, id);
+    };
+    this.lane.addRow(track, 'transfers', row, this.detailOf(this.collector, track, transfer));
   }
 
   audited(track: Track, result: AuditResult): void {
@@ -111,7 +113,13 @@ export class SessionRecords implements Listener {
     }
   }
 
-  private add(table: string, track: Track, time: number, columns: Record<string, Value>): void {
-    if (this.collector.counts(time)) this.results.add(table, { peer_id: this.results.peerId(track), time, ...columns });
+  private add(table: string, track: Track, time: number, columns: ResultRow): void {
+    if (this.collector.counts(time)) this.lane.addRow(track, table, { time, ...columns });
   }
 }
+
+export const sessionRecords = (detailOf: TransferDetail): Feature => ({
+  name: 'sessions',
+  version: 1,
+  inLane: (lane) => new SessionRecords(lane, detailOf),
+});

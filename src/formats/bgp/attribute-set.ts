@@ -12,6 +12,7 @@ import {
   IS_ATOMIC,
   MARKS_SHIFT,
   MED_VALUE,
+  NEXT_HOP_SHIFT,
   ORIGIN_AS,
   ORIGIN_BITS,
   SIZE,
@@ -27,15 +28,17 @@ export const marksOf: SetReader = (words, set) => (words[set + FLAGS] >> MARKS_S
 export const pathStart: SetReader = (_words, set) => set + HEAD_WORDS;
 export const pathEnd: SetReader = (words, set) => set + HEAD_WORDS + (words[set + COUNTS] & 0xffff);
 
-const nextHopSize: SetReader = (words, set) => words[set + FLAGS] >>> 24;
-const nextHopEnd: SetReader = (words, set) => pathEnd(words, set) + ((nextHopSize(words, set) + 3) >> 2);
-const localPrefEnd: SetReader = (words, set) => nextHopEnd(words, set) + (words[set + FLAGS] & HAS_LOCAL_PREF ? 1 : 0);
+export const nextHopSize: SetReader = (words, set) => words[set + FLAGS] >>> NEXT_HOP_SHIFT;
+export const nextHopEnd: SetReader = (words, set) => pathEnd(words, set) + ((nextHopSize(words, set) + 3) >> 2);
+export const localPrefEnd: SetReader = (words, set) =>
+  nextHopEnd(words, set) + (words[set + FLAGS] & HAS_LOCAL_PREF ? 1 : 0);
 const aggregatorEnd: SetReader = (words, set) =>
   localPrefEnd(words, set) + (words[set + FLAGS] & HAS_AGGREGATOR ? 2 : 0);
-const communitiesEnd: SetReader = (words, set) => aggregatorEnd(words, set) + (words[set + COUNTS] >>> 16);
-const otherEnd: SetReader = (words, head) => head + 1 + (((words[head] & 0xffff) + 3) >> 2);
+export const communitiesEnd: SetReader = (words, set) => aggregatorEnd(words, set) + (words[set + COUNTS] >>> 16);
+export const otherEnd: SetReader = (words, head) => head + 1 + (((words[head] & 0xffff) + 3) >> 2);
 
-function differ(words: Int32Array, a: number, aEnd: number, b: number, bEnd: number): boolean {
+/** Whether two ranges of words differ. */
+export function differ(words: Int32Array, a: number, aEnd: number, b: number, bEnd: number): boolean {
   if (aEnd - a !== bEnd - b) return true;
   for (let i = a, k = b; i < aEnd; i++, k++) if (words[i] !== words[k]) return true;
   return false;
@@ -70,7 +73,7 @@ export function changedParts(words: Int32Array, a: number, b: number): number {
   if (flags & HAS_MED || words[a + MED_VALUE] !== words[b + MED_VALUE]) parts |= IN_MED;
   const aHop = nextHopEnd(words, a);
   const bHop = nextHopEnd(words, b);
-  if (flags >>> 24 || differ(words, pathEnd(words, a), aHop, pathEnd(words, b), bHop)) parts |= IN_NEXT_HOP;
+  if (flags >>> NEXT_HOP_SHIFT || differ(words, pathEnd(words, a), aHop, pathEnd(words, b), bHop)) parts |= IN_NEXT_HOP;
   const aPref = localPrefEnd(words, a);
   const bPref = localPrefEnd(words, b);
   if (differ(words, aHop, aPref, bHop, bPref)) parts |= IN_LOCAL_PREF;

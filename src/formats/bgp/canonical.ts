@@ -27,6 +27,7 @@ export const MED_VALUE = 4;
 export const HEAD_WORDS = 5;
 
 export const ORIGIN_BITS = 0x1ff;
+export const NEXT_HOP_SHIFT = 24;
 export const HAS_MED = 1 << 9;
 export const HAS_LOCAL_PREF = 1 << 10;
 export const IS_ATOMIC = 1 << 11;
@@ -49,7 +50,7 @@ export function canonicalize(attributes: Attributes, out: Int32Array, set = 0): 
   out[set + ORIGIN_AS] = originOf(out, set + HEAD_WORDS, end);
   end = writeBytes(view, attributes.nextHopAt, attributes.nextHopSize, out, end);
 
-  let flags = attributes.nextHopSize << 24;
+  let flags = attributes.nextHopSize << NEXT_HOP_SHIFT;
   if (attributes.has(ORIGIN)) flags |= view.getUint8(at[ORIGIN]) + 1;
   if (attributes.has(ATOMIC_AGGREGATE)) flags |= IS_ATOMIC;
   out[set + MED_VALUE] = 0;

@@ -11,7 +11,10 @@ export type ControlMessage =
   | { type: 'keepalive' }
   | ({ type: 'open' } & Open)
   | ({ type: 'notification' } & Notification)
-  | { type: (typeof REFRESH_TYPES)[number]; family: number; familyName: string };
+  | { type: (typeof REFRESH_TYPES)[number]; family: number; familyName: string }
+  /** No BGP messages: they frame the table that a router shows a monitoring station when it connects. */
+  | { type: 'begin_snapshot' }
+  | { type: 'end_snapshot'; family: number };
 
 const PRESTANDARD_REFRESH = 128;
 

@@ -18,3 +18,8 @@ export function hashWords(words: Int32Array, start: number, end: number): number
   const hash = Math.imul(Math.imul(i < end ? even ^ words[i] : even, 0xc2b2ae35) + odd, 0x27d4eb2f);
   return hash ^ (hash >>> 16);
 }
+
+const FEWEST_SLOTS = 64;
+
+/** The length of a hash table that has at least this much room: a power of two. */
+export const slotsFor = (room: number): number => Math.max(FEWEST_SLOTS, 2 ** Math.ceil(Math.log2(room + 1)));

@@ -12,12 +12,16 @@ export const PREFIX_WORDS = 6;
 /** A one-bit after the network bits makes an IPv4 prefix shorter than /32 its own key. Other keys are hashes. */
 export const hasExactKey = (kind: number): boolean => kind < ((IPV4 << 8) | 32);
 
+/** The key of a prefix whose four words of address lie at an offset. */
+export function keyOf(kind: number, address: Int32Array, at: number): number {
+  if (hasExactKey(kind)) return address[at] | (1 << (31 - (kind & 0xff)));
+  return mixPair(mixPair(mixPair(address[at], address[at + 1]), mixPair(address[at + 2], address[at + 3])), kind);
+}
+
 /** Writes the cursor's current prefix. */
 export function writePrefix({ address, length, family }: Nlri, out: Int32Array, at: number): void {
   const kind = (family << 8) | length;
-  out[at + KEY] = hasExactKey(kind)
-    ? address[0] | (1 << (31 - length))
-    : mixPair(mixPair(mixPair(address[0], address[1]), mixPair(address[2], address[3])), kind);
+  out[at + KEY] = keyOf(kind, address, 0);
   out[at + KIND] = kind;
   out[at + ADDRESS] = address[0];
   out[at + ADDRESS + 1] = address[1];

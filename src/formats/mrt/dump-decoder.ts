@@ -77,18 +77,20 @@ export class DumpDecoder {
   /** One route: the current prefix of `nlri`, with the attributes in a range of the same view. */
   entry(peer: Peer, nlri: Nlri, start: number, end: number, asWidth: number, learnedAt: number): void {
     const { attributes, head, log } = this;
+    head.asn = peer.asn;
+    log.countRibEntry();
+    if (!log.sink.takes(head, peer)) return;
     let fault = attributes.scan(nlri.view, start, end, asWidth);
     if (fault === undefined) {
       if (!attributes.has(MP_REACH) || (nlri.family === IPV4 && attributes.has(NEXT_HOP))) attributes.useNextHop();
       else if (!attributes.useMpNextHop(true)) fault = 'MP_REACH_NLRI is too short';
     }
     if (fault !== undefined) {
-      this.malformed(end - start, fault);
+      log.reportOfPeer('malformed_record', this.offset, end - start, fault);
+      log.sink.ribEntryLost?.(peer);
       return;
     }
-    head.asn = peer.asn;
     peer.asWidth = asWidth;
-    log.countRibEntry();
     log.sink.ribEntry(head, peer, nlri, attributes, learnedAt);
   }
 

@@ -1,42 +1,213 @@
+import { randomUUID } from 'node:crypto';
+import { availableParallelism } from 'node:os';
+import type { ClassifyOptions } from '../../engine/collector.js';
+import type { Feature } from '../../engine/feature.js';
+import { openReading, type Reading, type ReadingSpec } from '../../engine/reading/reading.js';
+import { compactHistory, pruneHistory } from '../../features/history/upkeep.js';
 import type { TraceSink } from '../../formats/sink.js';
-import { pruneCheckpoints } from '../../store/checkpoint-file.js';
-import { checkpointNames } from '../../store/collectors.js';
+import { pruneCheckpoints } from '../../store/checkpoint/files.js';
+import { storedCheckpoints } from '../../store/collectors.js';
 import type { Database } from '../../store/database.js';
-import { CollectorPass, type PassOptions } from './collector-pass.js';
+import type { Checkpoint } from '../checkpoints/checkpoint.js';
+import { type FeatureSettings, featuresFor } from '../features.js';
+import { bulletinMemory } from '../lanes/bulletin.js';
+import {
+  type AskedRange,
+  finishCollector,
+  resumableCollector,
+  saveCollector,
+  sharedState,
+} from '../lanes/collector-pass.js';
+import { headOf, Lane, type Round } from '../lanes/lane.js';
+import type { LaneCollector } from '../lanes/lane-collector.js';
+import { mirrored } from '../lanes/mirror.js';
+import { OtherLanes } from '../lanes/other-lanes.js';
+import type { Packet } from '../lanes/outbox.js';
+import { Reduction } from '../lanes/reduction.js';
 
-/** The engine and every feature, for all collectors of one database. Records may come from any source. */
+export interface PassOptions extends Omit<ClassifyOptions, 'countFrom'>, AskedRange, FeatureSettings {
+  /** The number of lanes. By default one for each core, or fewer for a small job. */
+  jobs?: number;
+  /** The size of the inputs as they are stored, if it is known. */
+  expectedBytes?: number;
+  /** The first damage is to stop the run, so there is one lane. */
+  strict?: boolean;
+  /** In place of those that `featuresFor` gives. With one that is not among those, there is one lane. */
+  features?: Feature[];
+  onWarning?: (message: string) => void;
+}
+
+/** With less input than this for each, starting a lane takes longer than it saves. */
+const BYTES_WORTH_A_LANE = 4 << 20;
+/** Every lane walks all records, so past this many, more only use memory. */
+const MOST_LANES = 32;
+
+function lanesFor({
+  jobs,
+  expectedBytes = Number.POSITIVE_INFINITY,
+  strict,
+  features = [],
+  ...settings
+}: PassOptions): number {
+  const known = featuresFor(settings).map(({ name }) => name);
+  if (strict || features.some(({ name }) => !known.includes(name))) return 1;
+  return Math.min(
+    MOST_LANES,
+    jobs ?? Math.min(availableParallelism(), Math.ceil(expectedBytes / BYTES_WORTH_A_LANE) || 1),
+  );
+}
+
+/**
+ * The engine and every feature, for all collectors of one database. The first lane runs on this thread, which also
+ * reduces what all lanes find and writes it. Close it when done.
+ */
 export class Passes {
+  private readonly features: Feature[];
+  private readonly lanes: number;
+  private readonly others: OtherLanes;
+  private own: Lane;
+  /** In the order of the lanes' collectors. */
+  private reductions: Reduction[] = [];
+  /** What the first lane has sealed, while it waits for the others to seal the same steps. */
+  private readonly sealed: Packet[][] = [];
+  private readings = 0;
   private closedUpdates = 0;
-  private readonly open = new Map<string, CollectorPass>();
+  private readonly warned = new Set<string>();
 
   constructor(
     private readonly db: Database,
     private readonly options: PassOptions,
-  ) {}
-
-  get updates(): number {
-    return [...this.open.values()].reduce((sum, { classifier }) => sum + classifier.updates, this.closedUpdates);
+  ) {
+    const { watched, history } = options;
+    this.features = options.features ?? featuresFor(options);
+    this.lanes = 'expectedBytes' in options ? lanesFor(options) : 1;
+    const start = { settings: { watched, history }, features: this.features.map(({ name }) => name) };
+    this.others = new OtherLanes(this.lanes - 1, start);
+    this.own = this.beginRound();
   }
 
-  /** Valid until the next checkpoint. */
+  get updates(): number {
+    return this.closedUpdates + this.own.updates + this.others.updates;
+  }
+
+  /** A reading whose records go to all lanes. Await `keepUp` between its chunks. */
+  async open(spec: ReadingSpec): Promise<Reading> {
+    const own = await openReading(spec, (name) => this.own.collector(name).classifier);
+    return mirrored(own, { number: this.readings++, spec, others: this.others, seal: () => this.seal() });
+  }
+
+  /** Keeps the first lane from running far ahead of the others. */
+  async keepUp(): Promise<void> {
+    await this.others.catchUp();
+    this.reduce();
+  }
+
+  /** For records that come from no reading; only with one lane. Valid until the next checkpoint. */
   sinkFor(collector: string): TraceSink {
-    const pass = this.open.get(collector) ?? new CollectorPass(this.db, collector, this.options);
-    this.open.set(collector, pass);
-    return pass.classifier;
+    if (this.lanes > 1) throw new Error('records can be handed in only with one lane');
+    return this.own.collector(collector).classifier;
+  }
+
+  /** Moves a collector's clock on while its feed is quiet; only with one lane. */
+  advance(collector: string, time: number): void {
+    this.sinkFor(collector);
+    this.own.collector(collector).classifier.advance(time);
+  }
+
+  /** Applies all that was handed in, and has the reducers take it; only with one lane. */
+  flush(): void {
+    this.seal();
   }
 
   /** The latest time that a collector, or any, has reached since the last checkpoint; else 0. */
   clock(collector?: string): number {
-    const passes = [...this.open].filter(([name]) => collector === undefined || name === collector);
-    return Math.max(0, ...passes.map(([, { classifier }]) => classifier.collector.clock));
+    const open = this.own.all().filter(({ setup }) => collector === undefined || setup.name === collector);
+    return Math.max(0, ...open.map((each) => each.collector.clock));
   }
 
-  /** Saves every collector, calls `commit`, and removes the files that the database no longer names. */
+  /**
+   * Saves every collector, then ends its trace as if nothing more would come, and stores what that settles as
+   * provisional rows. Then it calls `commit`. A collector that gets more records is read back from its checkpoint.
+   */
   async checkpoint(commit: () => void): Promise<void> {
-    this.closedUpdates = this.updates;
-    await Promise.all([...this.open.values()].map((pass) => pass.close()));
-    this.open.clear();
+    const { db, own, others } = this;
+    for (const to of ['flush', 'seal', 'close', 'seal'] as const) others.add({ to });
+    const closed = others.send();
+    others.add({ to: 'sync' });
+    others.send();
+    own.flush();
+    this.sealed.push(own.seal());
+    const states = own.all().map(sharedState);
+    const { peers, durable } = own.close();
+    const peersByLane = [peers, ...(await closed).map((answer) => answer.peers ?? [])];
+    this.reduce();
+    const closings = own.all().map((collector, i) => ({
+      own: collector,
+      reduction: this.reductions[i],
+      state: states[i],
+      peers: peersByLane.map((ofLane) => ofLane[i]),
+      head: headOf(own.round, i),
+    }));
+    const heads = closings.map(saveCollector);
+    this.sealed.push(own.seal());
+    this.reduce();
+    for (const closing of closings) finishCollector(closing, this.options.end);
+    compactHistory(db);
+    await Promise.all([durable, ...heads, others.catchUp(0)]);
     commit();
-    pruneCheckpoints(this.db.name, checkpointNames(this.db));
+    pruneCheckpoints(db.name, [...storedCheckpoints(db).values()]);
+    pruneHistory(db);
+    this.closedUpdates = this.updates;
+    this.own = this.beginRound();
+  }
+
+  close(): Promise<void> {
+    return this.others.close();
+  }
+
+  private beginRound(): Lane {
+    const { db, lanes, others } = this;
+    const { inferResets, exchangeWindow, start = 0 } = this.options;
+    const round: Round = {
+      database: db.name,
+      lanes,
+      options: { inferResets, exchangeWindow, countFrom: start },
+      checkpoints: storedCheckpoints(db),
+      stem: randomUUID(),
+      bulletin: lanes > 1 ? bulletinMemory(lanes) : undefined,
+    };
+    this.reductions = [];
+    others.add({ to: 'begin', round });
+    return new Lane(round, 0, this.features, {
+      opened: (collector, checkpoint) => this.openReduction(collector, checkpoint),
+      beforeWaiting: () => others.send(),
+    });
+  }
+
+  private openReduction({ setup: { name }, collector }: LaneCollector, checkpoint: Checkpoint | undefined): void {
+    const { db, options, features, warned } = this;
+    const collectorId = resumableCollector(db, name, options, checkpoint?.collector);
+    const [{ countFrom }, peers] = [collector.options, collector.peers.all];
+    const onWarning = (message: string): void => {
+      if (!warned.has(message)) options.onWarning?.(message);
+      warned.add(message);
+    };
+    const reduction = new Reduction({ db, name, collectorId, countFrom, features, peers, onWarning }, checkpoint);
+    if (checkpoint) reduction.rows.removeProvisional(collectorId);
+    this.reductions.push(reduction);
+  }
+
+  private seal(): void {
+    this.sealed.push(this.own.seal());
+    this.reduce();
+  }
+
+  /** Takes the packets of the steps that every lane has sealed. */
+  private reduce(): void {
+    const queues = [this.sealed, ...this.others.sealed];
+    while (queues.every((queue) => queue.length > 0)) {
+      const byLane = queues.map((queue) => queue.shift() as Packet[]);
+      for (const i of byLane[0].keys()) this.reductions[i].take(byLane.map((packets) => packets[i]));
+    }
   }
 }

@@ -1,14 +1,14 @@
 import { floorTo, MINUTE } from '../../../base/time.js';
 import { CLASS_NAMES } from '../../../base/update-classes.js';
-import type { Value } from '../../../engine/results.js';
+import type { ResultRow } from '../../../engine/feature.js';
 import { FAMILY_NAMES } from '../../../formats/bgp/family.js';
 import type { Emit, Measure } from './measure.js';
 
-interface State {
+type State = {
   minute: number;
   /** By family, then class. */
   counts: Int32Array;
-}
+};
 
 const CLASSES = CLASS_NAMES.length;
 
@@ -17,7 +17,7 @@ function finish({ minute, counts }: State, emit: Emit): void {
     let total = 0;
     for (let i = 0; i < CLASSES; i++) total += counts[at + i];
     if (total === 0) continue;
-    const row: Record<string, Value> = { minute, family: FAMILY_NAMES[family] };
+    const row: ResultRow = { minute, family: FAMILY_NAMES[family] };
     for (let i = 0; i < CLASSES; i++) row[CLASS_NAMES[i]] = counts[at + i];
     emit('update_counts', row);
   }

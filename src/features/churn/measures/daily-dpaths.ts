@@ -1,18 +1,18 @@
 import { DAY } from '../../../base/time.js';
 import { DPATH } from '../../../base/update-classes.js';
-import { DAILY_DPATHS } from '../../../engine/history.js';
 import type { Emit, Measure } from './measure.js';
+import { DAILY_DPATHS } from './route-states.js';
 
 /** From this many path changes in a day, a prefix is highly unstable. */
 const LAST_BIN = 10;
 
-interface State {
+type State = {
   /** Days since the epoch. */
   day: number;
   /** Prefixes by how many path changes they have had that day. */
   prefixes: Int32Array;
   dpaths: number;
-}
+};
 
 function finish(state: State, emit: Emit): void {
   let rest = state.dpaths;
@@ -30,7 +30,7 @@ function finish(state: State, emit: Emit): void {
 export const dailyDpaths: Measure<State> = {
   name: 'daily_dpaths',
   start: () => ({ day: 0, prefixes: new Int32Array(LAST_BIN + 1), dpaths: 0 }),
-  add(state, { log, from, to, counted, history }, emit) {
+  add(state, { log, from, to, counted, routeStates }, emit) {
     if (!counted) return;
     const day = Math.floor(log.time(from) / DAY);
     if (day !== state.day) finish(state, emit);
@@ -39,12 +39,12 @@ export const dailyDpaths: Measure<State> = {
       if (log.classOf(i) !== DPATH) continue;
       state.dpaths++;
       // A route's word is the day and, in four bits, its bin.
-      const word = history.get(log.history(i), DAILY_DPATHS);
+      const word = routeStates.get(log.stateRow(i), DAILY_DPATHS);
       const bin = word >> 4 === day ? word & 15 : 0;
       if (bin === LAST_BIN) continue;
       state.prefixes[bin]--;
       state.prefixes[bin + 1]++;
-      history.set(log.history(i), DAILY_DPATHS, (day << 4) | (bin + 1));
+      routeStates.set(log.stateRow(i), DAILY_DPATHS, (day << 4) | (bin + 1));
     }
   },
   finish,

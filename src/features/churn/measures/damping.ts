@@ -1,14 +1,14 @@
 import { MINUTE } from '../../../base/time.js';
 import { DPATH, SPATH, TABLE_EXCHANGE, WITHDRAWAL } from '../../../base/update-classes.js';
-import { PENALTY, PENALTY_AT } from '../../../engine/history.js';
 import { hourly } from './measure.js';
+import { PENALTY, PENALTY_AT } from './route-states.js';
 
 // Cisco's default values for RFC 2439, and beside its threshold the higher one of RFC 7196.
 const WITHDRAWAL_PENALTY = 1000;
 const CHANGE_PENALTY = 500;
 const HALF_LIFE = 15 * MINUTE;
 const REUSE = 750;
-/** The penalty that decays to REUSE in the longest suppression, 60 minutes. */
+/** The penalty that decays to REUSE in the longest suppression, 60 minutes. RFC 7196 §6 has routers allow 50,000, for higher thresholds. */
 const CEILING = 12_000;
 const THRESHOLDS = [2000, 6000];
 
@@ -20,13 +20,13 @@ const COLUMNS = ['updates', 'suppressed_rfc2439', 'suppressed_rfc7196', 'suppres
 const [UPDATES, SUPPRESSED, SUPPRESSIONS] = [0, 1, 3];
 
 /** What route flap damping at the collector would have held back (RFC 2439; Wang 2004, §4.5.3). */
-export const damping = hourly('damping', COLUMNS, ({ log, from, to, history }, counts) => {
+export const damping = hourly('damping', COLUMNS, ({ log, from, to, routeStates }, counts) => {
   for (let i = from; i < to; i++) {
     const updateClass = log.classOf(i);
     if (updateClass === TABLE_EXCHANGE) continue;
     counts[UPDATES]++;
-    const row = log.history(i);
-    const word = history.get(row, PENALTY);
+    const row = log.stateRow(i);
+    const word = routeStates.get(row, PENALTY);
     const added =
       updateClass === WITHDRAWAL
         ? WITHDRAWAL_PENALTY
@@ -34,7 +34,7 @@ export const damping = hourly('damping', COLUMNS, ({ log, from, to, history }, c
           ? CHANGE_PENALTY
           : 0;
     if (word === 0 && added === 0) continue;
-    const elapsed = Math.min(log.time(i) - history.get(row, PENALTY_AT), 30 * HALF_LIFE) | 0;
+    const elapsed = Math.min(log.time(i) - routeStates.get(row, PENALTY_AT), 30 * HALF_LIFE) | 0;
     const decayed = (((word >>> 2) >>> ((elapsed / HALF_LIFE) | 0)) * DECAY[elapsed % HALF_LIFE]) / SCALE;
     const penalty = Math.min(decayed + added, CEILING);
     let suppressed = decayed < REUSE ? 0 : word & 3;
@@ -45,7 +45,7 @@ export const damping = hourly('damping', COLUMNS, ({ log, from, to, history }, c
         counts[SUPPRESSIONS + k]++;
       }
     }
-    history.set(row, PENALTY, ((penalty * SCALE) << 2) | suppressed);
-    history.set(row, PENALTY_AT, log.time(i));
+    routeStates.set(row, PENALTY, ((penalty * SCALE) << 2) | suppressed);
+    routeStates.set(row, PENALTY_AT, log.time(i));
   }
 });

@@ -21,7 +21,7 @@ const TABLE_SHARE = 0.2;
 /** The room that a storm took is given back. */
 const KEPT_WORDS = 1 << 14;
 
-interface State {
+type State = {
   bin: number;
   counted: boolean;
   dpaths: number;
@@ -29,7 +29,7 @@ interface State {
   /** The bin's moves, as triples of attributes before, attributes after and routes. */
   moves: Int32Array;
   length: number;
-}
+};
 
 /** Calls `visit` for each pair of neighbouring, different ASes in a path, until it returns true. */
 function someLink(words: Int32Array, set: number, visit: (from: number, to: number) => boolean): boolean {

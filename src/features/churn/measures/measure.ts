@@ -1,9 +1,10 @@
 import { floorTo, HOUR } from '../../../base/time.js';
-import type { History } from '../../../engine/history.js';
-import type { Value } from '../../../engine/results.js';
+import type { ResultRow } from '../../../engine/feature.js';
 import type { Move } from '../../../engine/tables/attribute-pool.js';
 import type { Track } from '../../../engine/track.js';
 import type { UpdateLog } from '../../../engine/update-log.js';
+import type { Fields } from '../../../store/checkpoint-fields.js';
+import type { RouteStates } from './route-states.js';
 
 /** Some of one peer's updates, with their final classes, all in one hour. */
 export interface Batch {
@@ -13,29 +14,31 @@ export interface Batch {
   to: number;
   /** False while the tables roll forward to the start: keep state, and count nothing. */
   counted: boolean;
-  history: History;
+  routeStates: RouteStates;
   /** The time of the collector's first record. */
   traceStart: number;
 }
 
 /** Adds a row for the peer in hand to a table. */
-export type Emit = (table: string, row: Record<string, Value>) => void;
+export type Emit = (table: string, row: ResultRow) => void;
 
-/** A measure of one peer's updates. Its state is plain data, since checkpoints hold it. */
-export interface Measure<State = unknown> {
+/** A measure of one peer's updates. Checkpoints hold its state, so the names of its fields stay for good; a new one loads as `start` has it. */
+export interface Measure<State extends Fields = Fields> {
   name: string;
   start(): State;
   add(state: State, batch: Batch, emit: Emit): void;
   /** Reports what is still open at the end of the trace. */
   finish(state: State, emit: Emit, track: Track): void;
+  /** A state record says that the session went down or came up. All updates before that have been added. */
+  sessionChanged?(routeStates: RouteStates): void;
   /** For a measure that keeps attribute ids. */
   moveAttributes?(state: State, move: Move): void;
 }
 
-interface HourState {
+type HourState = {
   hour: number;
   counts: Float64Array;
-}
+};
 
 /** A measure that is a row of counts for each hour. `count` adds to them, in the order of `columns`. */
 export function hourly(

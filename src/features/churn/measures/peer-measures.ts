@@ -1,8 +1,8 @@
-import type { Collector } from '../../../engine/collector.js';
-import type { Listener } from '../../../engine/listener.js';
-import type { Results } from '../../../engine/results.js';
+import type { Feature, LaneContext, LanePart } from '../../../engine/feature.js';
+import type { SessionEvent } from '../../../engine/listener.js';
 import type { Move } from '../../../engine/tables/attribute-pool.js';
 import type { Track } from '../../../engine/track.js';
+import type { Fields } from '../../../store/checkpoint-fields.js';
 import { classCounts } from './class-counts.js';
 import { dailyDpaths } from './daily-dpaths.js';
 import { damping } from './damping.js';
@@ -11,6 +11,7 @@ import { exploration } from './exploration.js';
 import { markedRoutes } from './marked-routes.js';
 import type { Emit, Measure } from './measure.js';
 import { pacing } from './pacing.js';
+import { RouteStates } from './route-states.js';
 import { spathChanges } from './spath-changes.js';
 
 /** To add a measure, write its file, give it a table in a migration, and list it here. */
@@ -25,44 +26,64 @@ const MEASURES: Measure[] = [
   markedRoutes,
 ];
 
+interface PeerState {
+  /** In the order of MEASURES. */
+  states: Fields[];
+  routeStates: RouteStates;
+  emit: Emit;
+}
+
+export type SavedMeasures = { route_states: Int32Array; measures: { [name: string]: Fields } };
+
 /** Runs every measure over each peer's settled updates. */
-export class PeerMeasures implements Listener {
-  constructor(
-    private readonly collector: Collector,
-    private readonly results: Results,
-  ) {}
+class PeerMeasures implements LanePart {
+  private readonly peers = new Map<Track, PeerState>();
+
+  constructor(private readonly lane: LaneContext) {}
 
   settled(track: Track, from: number, to: number, counted: boolean): void {
-    const { history } = track;
-    history.reserve(track.table.histories);
-    history.fetch(track.log, from, to);
-    const batch = { track, log: track.log, from, to, counted, history, traceStart: this.collector.firstTime ?? 0 };
-    const emit = this.emitter(track);
-    for (const measure of MEASURES) {
-      track.measures[measure.name] ??= measure.start();
-      measure.add(track.measures[measure.name], batch, emit);
-    }
+    const { states, routeStates, emit } = this.peers.get(track) ?? this.start(track);
+    routeStates.reserve(track.table.stateRows);
+    routeStates.fetch(track.log, from, to);
+    const traceStart = this.lane.collector.firstTime ?? 0;
+    const batch = { track, log: track.log, from, to, counted, routeStates, traceStart };
+    for (let i = 0; i < MEASURES.length; i++) MEASURES[i].add(states[i], batch, emit);
+  }
+
+  session(track: Track, { source }: SessionEvent): void {
+    const peer = this.peers.get(track);
+    if (peer && source === 'logged') for (const measure of MEASURES) measure.sessionChanged?.(peer.routeStates);
   }
 
   moveAttributes(track: Track, move: Move): void {
-    for (const measure of this.started(track)) measure.moveAttributes?.(track.measures[measure.name], move);
+    for (const [i, state] of this.peers.get(track)?.states.entries() ?? []) MEASURES[i].moveAttributes?.(state, move);
   }
 
   finish(): void {
-    for (const track of this.collector.allTracks()) {
-      for (const measure of this.started(track))
-        measure.finish(track.measures[measure.name], this.emitter(track), track);
-    }
+    for (const [track, { states, emit }] of this.peers)
+      for (const [i, state] of states.entries()) MEASURES[i].finish(state, emit, track);
   }
 
-  private started(track: Track): Measure[] {
-    return MEASURES.filter(({ name }) => name in track.measures);
+  savePeer(track: Track): SavedMeasures | undefined {
+    const peer = this.peers.get(track);
+    if (!peer) return undefined;
+    const measures = Object.fromEntries(MEASURES.map(({ name }, i) => [name, peer.states[i]]));
+    return { route_states: peer.routeStates.save(), measures };
   }
 
-  private emitter(track: Track): Emit {
-    return (table, row) => {
-      row.peer_id = this.results.peerId(track);
-      this.results.addSoon(table, row);
+  loadPeer(track: Track, saved: Fields): void {
+    this.start(track, saved as SavedMeasures);
+  }
+
+  private start(track: Track, saved?: SavedMeasures): PeerState {
+    const peer: PeerState = {
+      states: MEASURES.map((measure) => ({ ...measure.start(), ...saved?.measures[measure.name] })),
+      routeStates: new RouteStates(saved?.route_states),
+      emit: (table, row) => this.lane.addRow(track, table, row),
     };
+    this.peers.set(track, peer);
+    return peer;
   }
 }
+
+export const peerMeasures: Feature = { name: 'measures', version: 1, inLane: (lane) => new PeerMeasures(lane) };

@@ -3,6 +3,8 @@ import { attributesOf } from '../../../engine/tables/route-table.js';
 import { changedParts, PARTS } from '../../../formats/bgp/attribute-set.js';
 import { hourly } from './measure.js';
 
+const [UPDATES, FIRST_PART] = [0, 1];
+
 /** Which attributes changed in each SPATH (Wang 2004, §4.4.3). One update may change several. */
 export const spathChanges = hourly('spath_changes', ['spath', ...PARTS], ({ track, log, from, to }, counts) => {
   let before = 0;
@@ -15,7 +17,7 @@ export const spathChanges = hourly('spath_changes', ['spath', ...PARTS], ({ trac
       after = log.after(i);
       parts = changedParts(track.pool.words, attributesOf(before), after);
     }
-    counts[0]++;
-    for (let rest = parts; rest !== 0; rest &= rest - 1) counts[32 - Math.clz32(rest & -rest)]++;
+    counts[UPDATES]++;
+    for (let part = 0; parts >> part !== 0; part++) counts[FIRST_PART + part] += (parts >> part) & 1;
   }
 });

@@ -1,5 +1,5 @@
-import { grown } from '../base/grow.js';
-import type { UpdateLog } from './update-log.js';
+import { grown } from '../../../base/grow.js';
+import type { UpdateLog } from '../../../engine/update-log.js';
 
 /** The words that the measures keep for each route that has had an update. */
 export const PENALTY = 0;
@@ -11,17 +11,22 @@ export const DAILY_DPATHS = 5;
 const STRIDE = 6;
 
 /** One peer's per-route state, shared by the measures so that a route's words lie together. */
-export class History {
+export class RouteStates {
   /** One more than the highest row. */
-  private rows = 1;
-  private words: Int32Array = new Int32Array(STRIDE);
+  private rows: number;
 
-  constructor(saved?: object) {
-    Object.assign(this, saved);
+  /** `words` is what `save` gave. */
+  constructor(private words: Int32Array = new Int32Array(STRIDE)) {
+    this.rows = words.length / STRIDE;
   }
 
-  save(): object {
-    return { ...this, words: this.words.subarray(0, this.rows * STRIDE) };
+  save(): Int32Array {
+    // Row 0 is nobody's.
+    return this.words.subarray(0, this.rows * STRIDE).fill(0, 0, STRIDE);
+  }
+
+  clear(field: number): void {
+    for (let row = 1; row < this.rows; row++) this.set(row, field, 0);
   }
 
   /** Makes room for rows up to this one. */
@@ -34,8 +39,7 @@ export class History {
   fetch(log: UpdateLog, from: number, to: number): void {
     const { words } = this;
     let touched = 0;
-    for (let i = from; i < to; i++) touched ^= words[log.history(i) * STRIDE + 2];
-    // Row 0 is nobody's.
+    for (let i = from; i < to; i++) touched ^= words[log.stateRow(i) * STRIDE + 2];
     words[0] = touched;
   }
 

@@ -1,0 +1,155 @@
+/** A peer's section of a checkpoint. These names and layouts are a released format: see docs/checkpoints.md. */
+import type { Session } from './session.js';
+import { AttributePool } from './tables/attribute-pool.js';
+import { RouteTable } from './tables/route-table.js';
+import type { Audit, Track } from './track.js';
+import type { TableSnapshot, Transfer } from './transfers/transfer.js';
+import { UpdateLog } from './update-log.js';
+
+type SavedTable = { attributes: Int32Array; known: boolean };
+
+type SavedTransfer = {
+  source: Transfer['source'];
+  kind: Transfer['kind'];
+  family: number;
+  start: number;
+  end: number;
+  downtime: number | null;
+  before: SavedTable;
+  after: Int32Array;
+  routes: number;
+  bytes: number;
+  marked_end_at: number | null;
+  complete: boolean;
+  progress: number[];
+};
+
+type SavedAudit = {
+  time: number;
+  until: number;
+  before: Int32Array;
+  table_known: boolean;
+  listed: number;
+  in_flight: number;
+};
+
+export type SavedTrack = {
+  as_width: number;
+  add_path: boolean;
+  hidden_path_ids: number;
+  status: Session['status'];
+  table_known: boolean;
+  exchange_until: number;
+  dropped_at: number | null;
+  heard_at: number;
+  families: number;
+  attribute_sets: Int32Array;
+  routes: Int32Array;
+  path_ids: Int32Array;
+  unsettled: Int32Array;
+  settled_until: number;
+  end_of_rib_times: number[];
+  fresh_announcements: number;
+  hold_until: number;
+  lost_table: SavedTable | null;
+  exchange: SavedTransfer | null;
+  refreshes: SavedTransfer[];
+  audit: SavedAudit | null;
+};
+
+/** The same fields either way. */
+const copyTable = ({ attributes, known }: TableSnapshot | SavedTable): TableSnapshot & SavedTable => ({
+  attributes,
+  known,
+});
+
+function saveTransfer(transfer: Transfer): SavedTransfer {
+  const { source, kind, family, start, end, after, routes, bytes, complete, progress } = transfer;
+  const unsure = { downtime: transfer.downtime ?? null, marked_end_at: transfer.markedEndAt ?? null };
+  return {
+    source,
+    kind,
+    family,
+    start,
+    end,
+    before: copyTable(transfer.before),
+    after,
+    routes,
+    bytes,
+    complete,
+    progress,
+    ...unsure,
+  };
+}
+
+function loadTransfer({ downtime, marked_end_at, before, ...same }: SavedTransfer): Transfer {
+  return {
+    ...same,
+    before: copyTable(before),
+    downtime: downtime ?? undefined,
+    markedEndAt: marked_end_at ?? undefined,
+  };
+}
+
+function saveAudit({ time, until, before, tableKnown, listed, inFlight }: Audit): SavedAudit {
+  return { time, until, before, table_known: tableKnown, listed, in_flight: inFlight };
+}
+
+function loadAudit({ time, until, before, table_known, listed, in_flight }: SavedAudit): Audit {
+  return { time, until, before, tableKnown: table_known, listed, inFlight: in_flight };
+}
+
+/** It changes the peer's attribute ids, so call it before saving what else holds some. */
+export function saveTrack(track: Track): SavedTrack {
+  track.pool.collect(track);
+  const { peer, session, log, lostTable, exchange, audit } = track;
+  const { routes, pathIds } = track.table.save();
+  return {
+    as_width: peer.asWidth,
+    add_path: peer.addPath,
+    hidden_path_ids: peer.hiddenPathIds,
+    status: session.status,
+    table_known: session.tableKnown,
+    exchange_until: session.exchangeUntil,
+    dropped_at: session.droppedAt ?? null,
+    heard_at: session.heardAt,
+    families: session.families,
+    attribute_sets: track.pool.sets(),
+    routes,
+    path_ids: pathIds,
+    unsettled: log.entries(),
+    settled_until: log.leftAt,
+    end_of_rib_times: track.endOfRibTimes,
+    fresh_announcements: track.freshAnnouncements,
+    hold_until: track.holdUntil,
+    lost_table: lostTable ? copyTable(lostTable) : null,
+    exchange: exchange ? saveTransfer(exchange) : null,
+    refreshes: track.refreshes.map(saveTransfer),
+    audit: audit ? saveAudit(audit) : null,
+  };
+}
+
+/** Fills a new track. `prefixOf` gives today's id for a saved prefix id. */
+export function loadTrack(track: Track, saved: SavedTrack, prefixOf: (saved: number) => number): void {
+  track.peer.asWidth = saved.as_width;
+  track.peer.addPath = saved.add_path;
+  track.peer.hiddenPathIds = saved.hidden_path_ids;
+  track.session = {
+    status: saved.status,
+    tableKnown: saved.table_known,
+    exchangeUntil: saved.exchange_until,
+    droppedAt: saved.dropped_at ?? undefined,
+    heardAt: saved.heard_at,
+    families: saved.families,
+  };
+  track.pool = AttributePool.of(saved.attribute_sets);
+  track.table = RouteTable.of({ routes: saved.routes, pathIds: saved.path_ids }, prefixOf);
+  track.log = UpdateLog.of(saved.unsettled, saved.settled_until, prefixOf);
+  track.endOfRibTimes = saved.end_of_rib_times;
+  track.freshAnnouncements = saved.fresh_announcements;
+  track.holdUntil = saved.hold_until;
+  track.lostTable = saved.lost_table ? copyTable(saved.lost_table) : undefined;
+  track.exchange = saved.exchange ? loadTransfer(saved.exchange) : undefined;
+  track.refreshes = saved.refreshes.map(loadTransfer);
+  track.audit = saved.audit ? loadAudit(saved.audit) : undefined;
+}

@@ -1,0 +1,82 @@
+import { Thread } from '../../base/thread-pool.js';
+import type { Packet } from './outbox.js';
+import type { Answer, LaneStart, Order } from './script.js';
+
+/** Chunks have about a megabyte. */
+const LEAST_CHUNK_ROOM = 1 << 21;
+/** How many scripts the other lanes may be behind. Peers are busy in turns, so this evens out the lanes' work. */
+const MOST_BEHIND = 24;
+
+/** The lanes on other threads, as the first lane's thread sees them. There may be none. */
+export class OtherLanes {
+  /** For each of them, what it has sealed and the caller has not yet taken. */
+  readonly sealed: Packet[][][];
+  private readonly threads: Thread<Order[], Answer>[];
+  private readonly updatesByLane: number[];
+  private script: Order[] = [];
+  private readonly unanswered: Promise<unknown>[] = [];
+  /** V8 does not count shared memory when it decides to collect, so it is used again and again. */
+  private readonly freeMemory: ArrayBufferLike[] = [];
+
+  constructor(count: number, start: Omit<LaneStart, 'lane'>) {
+    this.threads = Array.from(
+      { length: count },
+      (_, i) => new Thread('runs/lanes/worker.js', { data: { ...start, lane: i + 1 } }),
+    );
+    this.sealed = this.threads.map(() => []);
+    this.updatesByLane = this.threads.map(() => 0);
+  }
+
+  /** In this round, as far as they have answered. */
+  get updates(): number {
+    return this.updatesByLane.reduce((sum, updates) => sum + updates, 0);
+  }
+
+  add(order: Order): void {
+    if (this.threads.length === 0) return;
+    this.script.push(order);
+    if (order.to === 'begin') this.updatesByLane.fill(0);
+  }
+
+  addChunk(reading: number, bytes: Buffer): void {
+    if (this.threads.length === 0 || bytes.length === 0) return;
+    const free = this.freeMemory.pop();
+    const memory =
+      free && free.byteLength >= bytes.length ? free : new SharedArrayBuffer(Math.max(LEAST_CHUNK_ROOM, bytes.length));
+    // `copy` and `set` write shared memory a word at a time.
+    Buffer.from(memory).fill(bytes, 0, bytes.length);
+    this.add({ to: 'push', reading, chunk: new Uint8Array(memory, 0, bytes.length) });
+  }
+
+  /** Sends the orders that have been added. A failure is also thrown by `catchUp`, so nobody need wait for this. */
+  send(): Promise<Answer[]> {
+    const { script } = this;
+    if (script.length === 0) return Promise.resolve([]);
+    this.script = [];
+    const answers = Promise.all(
+      this.threads.map(async (thread, i) => {
+        const answer = await thread.run(script);
+        this.sealed[i].push(...answer.sealed);
+        this.updatesByLane[i] = answer.updates;
+        return answer;
+      }),
+    );
+    const done = answers.then(() => {
+      this.unanswered.shift();
+      for (const order of script) if (order.to === 'push') this.freeMemory.push(order.chunk.buffer);
+    });
+    done.catch(() => {});
+    answers.catch(() => {});
+    this.unanswered.push(done);
+    return answers;
+  }
+
+  /** Waits until they are no more than so many scripts behind. */
+  async catchUp(behind = MOST_BEHIND): Promise<void> {
+    while (this.unanswered.length > behind) await this.unanswered[0];
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.threads.map((thread) => thread.close()));
+  }
+}

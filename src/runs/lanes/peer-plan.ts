@@ -1,0 +1,68 @@
+/** Which lane has which peer. Every lane works it out for itself from the same records, and comes to the same. */
+import type { SavedPeer } from '../checkpoints/checkpoint.js';
+
+/** The share of all work that the first lane's thread has besides its peers: reading files, reducing and writing. */
+const WRITING_SHARE = 1 / 8;
+/** A new peer is expected to send at least this many records. */
+const NEW_PEER_RECORDS = 1000;
+const NO_LANE = -1;
+
+/** The records that each lane has had, of all collectors. */
+export class LaneLoads {
+  readonly records: Float64Array;
+  private readonly capacities: number[];
+
+  constructor(lanes: number) {
+    this.records = new Float64Array(lanes);
+    this.capacities = Array.from({ length: lanes }, (_, lane) =>
+      lane > 0 ? 1 : Math.max(0, 1 - lanes * WRITING_SHARE),
+    );
+  }
+
+  /** Gives a peer with this many records to the lane that will then be the least full. */
+  place(records: number): number {
+    const fullness = this.capacities.map((capacity, lane) => (this.records[lane] + records) / capacity);
+    const lane = fullness.indexOf(Math.min(...fullness));
+    this.records[lane] += records;
+    return lane;
+  }
+}
+
+export class PeerPlan {
+  /** By peer index. */
+  readonly records: number[];
+  private readonly lanes: number[];
+
+  constructor(
+    private readonly loads: LaneLoads,
+    saved: SavedPeer[],
+  ) {
+    this.records = saved.map(({ records }) => records);
+    this.lanes = saved.map(() => NO_LANE);
+    const busiestFirst = [...saved.keys()].sort((a, b) => saved[b].records - saved[a].records);
+    for (const index of busiestFirst)
+      if (saved[index].part !== null) this.lanes[index] = loads.place(saved[index].records + NEW_PEER_RECORDS);
+  }
+
+  /** For a peer that has been saved, or has had a record. */
+  laneOf(peer: number): number {
+    return this.lanes[peer];
+  }
+
+  /** Counts a record of a peer, and returns its lane. */
+  count(peer: number): number {
+    if (peer >= this.lanes.length || this.lanes[peer] === NO_LANE) this.add(peer);
+    const lane = this.lanes[peer];
+    this.records[peer]++;
+    this.loads.records[lane]++;
+    return lane;
+  }
+
+  private add(peer: number): void {
+    while (this.lanes.length <= peer) {
+      this.lanes.push(NO_LANE);
+      this.records.push(0);
+    }
+    this.lanes[peer] = this.loads.place(NEW_PEER_RECORDS);
+  }
+}

@@ -1,0 +1,145 @@
+import { grown } from '../../base/grow.js';
+import type { Feature, Reducer, ReducerContext } from '../../engine/feature.js';
+import { PREFIX_RECORD, PrefixTable } from '../../engine/tables/prefix-table.js';
+import type { Peer } from '../../formats/peers.js';
+import { addPeer } from '../../store/collectors.js';
+import type { Database } from '../../store/database.js';
+import { RowWriter } from '../../store/row-writer.js';
+import type { Checkpoint } from '../checkpoints/checkpoint.js';
+import {
+  endOf,
+  HEAD,
+  kindOf,
+  NO_PEER,
+  NOTE,
+  type Note,
+  type Packet,
+  PEER,
+  PREFIX,
+  STEP,
+  TICK,
+  TIME,
+} from './outbox.js';
+
+export interface ReductionSetup {
+  db: Database;
+  name: string;
+  collectorId: number;
+  countFrom: number;
+  features: Feature[];
+  /** The first lane's, which has met every peer that any packet names. */
+  peers: readonly Peer[];
+  onWarning(message: string): void;
+}
+
+/** Whether one packet's next event comes before another's. */
+function isBefore(a: Int32Array, aAt: number, b: Int32Array, bAt: number): boolean {
+  return (a[aAt + STEP] - b[bAt + STEP] || a[aAt + PEER] - b[bAt + PEER]) < 0;
+}
+
+/** One collector on the thread that writes the database: the lanes' rows go in, and their events to the reducers. */
+export class Reduction {
+  readonly prefixes: PrefixTable;
+  readonly reducers = new Map<Feature, Reducer>();
+  readonly rows: RowWriter;
+  /** By peer index, its row in the table `peers`. */
+  readonly rowIds: (number | null)[];
+  /** By the feature's place in the list. */
+  private readonly byKind: (Reducer | undefined)[];
+  /** For each lane, our id for each of its prefix ids. */
+  private readonly prefixIds: Int32Array[] = [];
+
+  constructor(
+    readonly setup: ReductionSetup,
+    checkpoint: Checkpoint | undefined,
+  ) {
+    const { db, name, collectorId, countFrom, peers } = setup;
+    this.rows = new RowWriter(db);
+    this.prefixes = checkpoint ? PrefixTable.of(checkpoint.prefixes()) : new PrefixTable();
+    this.rowIds = checkpoint?.collector.peers.map((peer) => peer.row_id) ?? [];
+    const context: ReducerContext = {
+      collectorName: name,
+      prefixes: this.prefixes,
+      peers,
+      countFrom,
+      peerId: (peer) => this.rowIdOf(peer.index),
+      addRow: (table, row) => this.rows.addSoon(table, { collector_id: collectorId, ...row }),
+      addRows: (table, columns, next) => this.rows.addAll(table, collectorId, columns, next),
+    };
+    this.byKind = setup.features.map((feature) => {
+      const saved = feature.reducer && checkpoint?.reducer(feature);
+      const reducer = feature.reducer?.(context, saved?.fields, saved?.version ?? feature.version);
+      if (reducer) this.reducers.set(feature, reducer);
+      return reducer;
+    });
+  }
+
+  /** Adds the peer to the database if it is not there. */
+  rowIdOf(index: number): number {
+    const { db, collectorId, peers } = this.setup;
+    this.rowIds[index] ??= addPeer(db, collectorId, peers[index].ip, peers[index].asn);
+    return this.rowIds[index];
+  }
+
+  /** Takes a packet of each lane, all sealed at the same step, and merges their events. */
+  take(packets: Packet[]): void {
+    for (const [lane, packet] of packets.entries()) this.learnPrefixes(lane, packet.prefixes);
+    const next = new Int32Array(packets.length);
+    for (;;) {
+      let first = -1;
+      for (let lane = 0; lane < packets.length; lane++) {
+        const { events } = packets[lane];
+        if (next[lane] === events.length) continue;
+        if (first < 0 || isBefore(events, next[lane], packets[first].events, next[first])) first = lane;
+      }
+      if (first < 0) return;
+      next[first] = this.deliver(packets[first], this.prefixIds[first], next[first]);
+    }
+  }
+
+  private learnPrefixes(lane: number, named: Int32Array): void {
+    let ids = this.prefixIds[lane] ?? new Int32Array(1);
+    for (let at = 0; at < named.length; at += 1 + PREFIX_RECORD) {
+      if (named[at] >= ids.length) ids = grown(ids, named[at] + 1);
+      ids[named[at]] = this.prefixes.internRecord(named, at + 1);
+    }
+    this.prefixIds[lane] = ids;
+  }
+
+  /** Delivers the events that have the step and the peer of the one at an offset, and returns where they end. */
+  private deliver({ events, notes }: Packet, prefixIds: Int32Array, from: number): number {
+    const step = events[from + STEP];
+    const index = events[from + PEER];
+    const { peers } = this.setup;
+    let at = from;
+    do {
+      const kind = kindOf(events, at);
+      const end = endOf(events, at);
+      if (kind === NOTE) this.takeNote(index, notes[events[at + HEAD]]);
+      else if (kind === TICK) for (const reducer of this.reducers.values()) reducer.tick?.(events[at + HEAD] >>> 0);
+      else {
+        const prefix = prefixIds[events[at + PREFIX]];
+        this.byKind[kind]?.receive(peers[index], prefix, events[at + TIME] >>> 0, events, at + HEAD, end);
+      }
+      at = end;
+    } while (at < events.length && events[at + STEP] === step && events[at + PEER] === index);
+    return at;
+  }
+
+  private takeNote(index: number, note: Note): void {
+    if ('warning' in note) {
+      this.setup.onWarning(note.warning);
+      return;
+    }
+    const { table, row, detail } = note;
+    if (index === NO_PEER) row.collector_id = this.setup.collectorId;
+    else row.peer_id = this.rowIdOf(index);
+    if (!detail) this.rows.addSoon(table, row);
+    else
+      this.rows.add(detail.table, {
+        ...detail.row,
+        peer_id: row.peer_id,
+        [detail.idColumn]: this.rows.add(table, row),
+      });
+  }
+}

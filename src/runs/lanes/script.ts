@@ -1,0 +1,38 @@
+/** What the first lane's thread tells the others to do, and what they answer. It does the same itself. */
+
+import type { Reading, ReadingSpec } from '../../engine/reading/reading.js';
+import type { Findings } from '../../formats/findings.js';
+import type { FeatureSettings } from '../features.js';
+import type { Round } from './lane.js';
+import type { LanePeer } from './lane-collector.js';
+import type { Packet } from './outbox.js';
+
+export type ReadingCall = {
+  [Name in 'fault' | 'end' | 'drain' | 'passOver' | 'dropSinks']: { call: Name; args: Parameters<Reading[Name]> };
+}['fault' | 'end' | 'drain' | 'passOver' | 'dropSinks'];
+
+export type Order =
+  | { to: 'begin'; round: Round }
+  | { to: 'open'; reading: number; spec: ReadingSpec }
+  /** The chunk is in shared memory, which is used again once the script has been answered. */
+  | { to: 'push'; reading: number; chunk: Uint8Array }
+  | ({ to: 'call'; reading: number } & ReadingCall)
+  | { to: 'account'; reading: number; closes: boolean }
+  | { to: 'seal' | 'flush' | 'close' | 'sync' };
+
+export interface Answer {
+  /** What each `seal` gave. */
+  sealed: Packet[][];
+  /** In this round. */
+  updates: number;
+  ofPeers?: Pick<Findings, 'damage' | 'damageCount' | 'skipped'>;
+  /** After `close`, for each collector. */
+  peers?: LanePeer[][];
+}
+
+export interface LaneStart {
+  lane: number;
+  settings: FeatureSettings;
+  /** The names of the features to run, in their order. */
+  features: string[];
+}

@@ -1,0 +1,68 @@
+/** The thread of every lane but the first. */
+import { workerData } from 'node:worker_threads';
+import { serve } from '../../base/serve.js';
+import type { Feature } from '../../engine/feature.js';
+import { openReading, type Reading } from '../../engine/reading/reading.js';
+import { featuresFor } from '../features.js';
+import { postFailure } from './bulletin.js';
+import { Lane } from './lane.js';
+import type { Answer, LaneStart, Order } from './script.js';
+
+const start: LaneStart = workerData;
+const known = featuresFor(start.settings);
+const features = start.features.map((name) => known.find((feature) => feature.name === name) as Feature);
+const readings = new Map<number, Reading>();
+const readingOf = ({ reading }: { reading: number }): Reading => readings.get(reading) as Reading;
+/** The first order of all is `begin`. */
+let lane: Lane;
+let durable: Promise<unknown>;
+let failure: unknown;
+
+async function obey(order: Order, answer: Answer): Promise<void> {
+  switch (order.to) {
+    case 'begin':
+      lane = new Lane(order.round, start.lane, features);
+      break;
+    case 'open':
+      readings.set(order.reading, await openReading(order.spec, (name) => lane.collector(name).classifier));
+      break;
+    case 'push':
+      readingOf(order).push(Buffer.from(order.chunk.buffer, 0, order.chunk.length));
+      break;
+    case 'call':
+      Reflect.apply(readingOf(order)[order.call], readingOf(order), order.args);
+      break;
+    case 'account':
+      answer.ofPeers = (
+        (await (order.closes ? readingOf(order).close() : readingOf(order).account())) as {
+          ofPeers?: Answer['ofPeers'];
+        }
+      ).ofPeers;
+      if (order.closes) readings.delete(order.reading);
+      break;
+    case 'seal':
+      answer.sealed.push(lane.seal());
+      break;
+    case 'flush':
+      lane.flush();
+      break;
+    case 'close':
+      ({ durable, peers: answer.peers } = lane.close());
+      break;
+    case 'sync':
+      await durable;
+  }
+}
+
+serve<Order[], Answer>(async (script) => {
+  const answer: Answer = { sealed: [], updates: 0 };
+  try {
+    if (failure) throw failure;
+    for (const order of script) await obey(order, answer);
+  } catch (error) {
+    failure = error;
+    if (lane.round.bulletin) postFailure(lane.round.bulletin, error);
+    throw error;
+  }
+  return { ...answer, updates: lane.updates };
+});
