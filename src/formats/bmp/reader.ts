@@ -4,7 +4,7 @@ import type { InputLog } from '../input-log.js';
 import type { RecordReader, Upcoming } from '../record-reader.js';
 import * as bmp from './message.js';
 import { PendingBytes } from './pending-bytes.js';
-import { isLeap, openingTime, stampOf } from './recorded-clock.js';
+import { isLeap, OpeningSearch, stampOf } from './recorded-clock.js';
 import { Station } from './station.js';
 import { type BmpView, DEFAULT_VIEW } from './views.js';
 
@@ -28,7 +28,8 @@ export class BmpReader implements RecordReader {
   private ended = false;
   /** The latest stamp so far. Messages are in order of arrival, whatever their stamps say. */
   private clock = 0;
-  private hasOpeningTime = false;
+  private opening: OpeningSearch | undefined = new OpeningSearch();
+  /** The last stamp, if it was too far ahead to believe alone. */
   private leap = 0;
   /** While searching for a header: where in the input the framing was lost, and why. */
   private lost: { offset: number; reason: string } | undefined;
@@ -56,10 +57,10 @@ export class BmpReader implements RecordReader {
     while (this.hasMessage()) {
       const { view, at, offset } = bytes;
       const type = bmp.typeOf(view, at);
-      if (!this.hasOpeningTime) {
-        const time = openingTime(bytes, this.ended);
+      if (this.opening) {
+        const time = this.opening.time(bytes, this.ended);
         if (time === undefined) return undefined;
-        this.hasOpeningTime = true;
+        this.opening = undefined;
         this.clock = Math.max(this.clock, time);
       }
       const stamp = stampOf(view, at);
@@ -74,7 +75,7 @@ export class BmpReader implements RecordReader {
       if (type < this.counts.length) this.counts[type]++;
       if (type === bmp.INITIATION && offset > 0) {
         this.station = this.newStation();
-        this.hasOpeningTime = false;
+        this.opening = new OpeningSearch();
       }
       bytes.at = bytes.messageEnd();
       this.station.decode(view, at, bytes.at, time, offset);

@@ -23,20 +23,27 @@ function isAnnouncement(view: DataView, at: number, end: number): boolean {
   return update.parse(view, body, end, end, encoding) === undefined && announces(update);
 }
 
-/** When a connection began: the latest stamp up to the end of its first run of announcements. Undefined to wait for bytes. */
-export function openingTime(bytes: PendingBytes, ended: boolean): number | undefined {
-  const { view } = bytes;
-  let latest = 0;
-  let hasAnnounced = false;
-  for (let at = bytes.at; at - bytes.at < SEARCH_BYTES; at = bytes.messageEnd(at)) {
-    if (bytes.hasHeader(at) && bmp.headerFault(view, at) !== undefined) break;
-    if (!bytes.hasHeader(at) || bytes.messageEnd(at) > bytes.filled) return ended ? latest : undefined;
-    const announced = isAnnouncement(view, at, bytes.messageEnd(at));
-    if (hasAnnounced && !announced) break;
-    hasAnnounced = announced;
-    latest = Math.max(latest, stampOf(view, at));
+/** Finds when a connection began: at the latest stamp up to the end of its first run of announcements. */
+export class OpeningSearch {
+  private searched = 0;
+  private latest = 0;
+  private hasAnnounced = false;
+
+  /** Undefined to wait for more bytes. None may be taken from `bytes` meanwhile. */
+  time(bytes: PendingBytes, ended: boolean): number | undefined {
+    const { view } = bytes;
+    while (this.searched < SEARCH_BYTES) {
+      const at = bytes.at + this.searched;
+      if (bytes.hasHeader(at) && bmp.headerFault(view, at) !== undefined) break;
+      if (!bytes.hasHeader(at) || bytes.messageEnd(at) > bytes.filled) return ended ? this.latest : undefined;
+      const announced = isAnnouncement(view, at, bytes.messageEnd(at));
+      if (this.hasAnnounced && !announced) break;
+      this.hasAnnounced = announced;
+      this.latest = Math.max(this.latest, stampOf(view, at));
+      this.searched += bmp.lengthOf(view, at);
+    }
+    return this.latest;
   }
-  return latest;
 }
 
 /** A stamp this far ahead of the clock is believed only if the next stamp agrees. */

@@ -1,0 +1,102 @@
+/** The check of a new route by asking the server behind it (Wang 2004, §6.4.4). */
+import { messageOf, UsageError } from '../../../../base/errors.js';
+import { groupBy } from '../../../../base/grouping.js';
+import { contains, formatAddress, parseAddress, parsePrefix } from '../../../../formats/bgp/address.js';
+import { type Endpoint, parseEndpoint } from '../../../../sources/live/endpoint.js';
+import type { Candidate, Verdict } from '../../verifiers.js';
+import { type Apex, dnssecFault, readApex } from './apex.js';
+import { type Ds, parseDs } from './dnssec.js';
+import { canonicalName } from './query.js';
+
+export interface DnsSettings {
+  zone: string;
+  servers: string[];
+  sources: Record<string, string | string[]>;
+  ds?: string[];
+  timeout?: number;
+}
+
+export interface Finding {
+  verdict: Verdict;
+  reason: string;
+}
+
+const DNS_PORT = 53;
+const TIMEOUT_SECONDS = 2;
+/** One sibling that disagrees with the suspect does not say which of them is wrong. */
+const FEWEST_SIBLINGS = 2;
+
+const normal = (address: string): string => formatAddress(parseAddress(address));
+const isIpv6 = (address: string): boolean => address.includes(':');
+const unknown = (reason: string): Finding => ({ verdict: 'unknown', reason });
+
+export class DnsVerifier {
+  readonly servers: Endpoint[];
+  private readonly zone: string;
+  private readonly anchors: Ds[];
+  private readonly sources: Map<string, string[]>;
+  private readonly timeoutMs: number;
+
+  constructor({ zone, servers, sources, ds = [], timeout = TIMEOUT_SECONDS }: DnsSettings) {
+    this.zone = canonicalName(zone.trim());
+    if (zone.trim() === '' || zone.length > 254 || !/^(\.|[\w-]{1,63}(\.[\w-]{1,63})*)$/.test(this.zone))
+      throw new UsageError(`"${zone}" is not the name of a zone; write it like example.com, or a dot for the root`);
+    const endpoints = servers.map((server) => parseEndpoint(server, DNS_PORT));
+    this.servers = [...new Map(endpoints.map((server) => [server.address, server])).values()];
+    if (this.servers.length <= FEWEST_SIBLINGS)
+      throw new UsageError(
+        `the DNS verifier compares servers, and needs the addresses of at least ${FEWEST_SIBLINGS + 1}`,
+      );
+    if (!(timeout > 0)) throw new UsageError('the timeout of a DNS query must be above 0');
+    this.anchors = ds.map(parseDs);
+    this.sources = new Map(Object.entries(sources).map(([peer, own]) => [normal(peer), [own].flat().map(normal)]));
+    this.timeoutMs = timeout * 1000;
+  }
+
+  /** Asks each server of the target that the route leads to. One failure fails the route. */
+  async check({ prefix, target, peerIp }: Pick<Candidate, 'prefix' | 'target' | 'peerIp'>): Promise<Finding> {
+    const isIn = (outer: string, { address }: Endpoint): boolean => contains(parsePrefix(outer), parsePrefix(address));
+    const suspects = this.servers.filter((server) => isIn(prefix, server) && isIn(target, server));
+    if (suspects.length === 0) return unknown(`no server of the zone is in ${prefix}`);
+    const source = this.sources.get(normal(peerIp))?.find((address) => isIpv6(address) === isIpv6(prefix));
+    if (source === undefined) return unknown(`no source address is given for queries through ${peerIp}`);
+    // A sibling behind the same route could be the same impostor.
+    const siblings = this.servers.filter((server) => !isIn(prefix, server));
+    const { zone, timeoutMs } = this;
+    const asking = siblings.map((server) => readApex({ server, source: undefined, zone, timeoutMs }).catch(messageOf));
+    let answers: (Apex | string)[];
+    try {
+      answers = await Promise.all(suspects.map((server) => readApex({ server, source, zone, timeoutMs })));
+    } catch (error) {
+      return unknown(`cannot ask from ${source}: ${messageOf(error)}`);
+    }
+    const agreed = this.agreed(await Promise.all(asking));
+    if (typeof agreed === 'string') return unknown(agreed);
+    const findings = answers.map((answer, i) => this.judge(suspects[i].address, answer, agreed));
+    return findings.find(({ verdict }) => verdict === 'fail') ?? findings[0];
+  }
+
+  private dnssecFault(apex: Apex): string | undefined {
+    return dnssecFault(apex, this.anchors, Math.floor(Date.now() / 1000));
+  }
+
+  /** What most siblings say, or why that is not known. If our DS or our clock is wrong, none of them counts. */
+  private agreed(answers: (Apex | string)[]): Apex | string {
+    const sound = answers.filter((apex): apex is Apex => typeof apex !== 'string' && !this.dnssecFault(apex));
+    if (sound.length < FEWEST_SIBLINGS)
+      return `${sound.length} of ${answers.length} other servers gave a valid answer, and ${FEWEST_SIBLINGS} are needed`;
+    const groups = [...groupBy(sound, ({ content }) => content).values()];
+    return groups.find((same) => 2 * same.length > sound.length)?.[0] ?? 'the other servers disagree with each other';
+  }
+
+  private judge(address: string, apex: Apex | string, agreed: Apex): Finding {
+    if (typeof apex === 'string') return { verdict: 'fail', reason: `${address} ${apex}` };
+    const server = apex.nsid === undefined ? address : `${address} (${apex.nsid})`;
+    // Another version of the zone may have other records, but only the DS shows that it is a true one.
+    const isOtherVersion = this.anchors.length > 0 && apex.serial !== agreed.serial;
+    const agrees = isOtherVersion || apex.content === agreed.content;
+    const fault = this.dnssecFault(apex) ?? (agrees ? undefined : 'contradicts the other servers');
+    if (fault !== undefined) return { verdict: 'fail', reason: `${server} ${fault}` };
+    return { verdict: 'pass', reason: `${server} agrees with the other servers, at serial ${apex.serial}` };
+  }
+}

@@ -1,0 +1,41 @@
+/** One line of the monitor's output, and the body of one request to the webhook. */
+export type Alert = { id: string; state: 'open' | 'update' | 'close' } & AlertFacts;
+
+export type AlertFacts = RejectedRouteFacts | IncidentFacts;
+
+interface CommonFacts {
+  /** ISO 8601 in UTC. `end` is null until the alert closes. */
+  start: string;
+  end: string | null;
+  prefix: string;
+  as_path: string;
+  /** The most peers that have had it. */
+  peers: number;
+  /** The alert in one sentence. */
+  text: string;
+}
+
+/** The path filter rejects routes with this prefix and origin. The peer and path are those of the first such route. */
+export interface RejectedRouteFacts extends CommonFacts {
+  kind: 'rejected_route';
+  /** Null if the path ends in an AS_SET. */
+  origin_asn: number | null;
+  /** What no filter holds: the origin, this prefix with that origin, or only the path. */
+  new: 'origin' | 'prefix' | 'path';
+  targets: string[];
+  collector: string;
+  peer_ip: string;
+  peer_asn: number;
+  reason: 'withdrawn' | 'replaced' | 'admitted' | 'session_down' | null;
+}
+
+/** An incident, as `bgptrace incidents` lists it. */
+export interface IncidentFacts extends CommonFacts {
+  kind: 'hijack' | 'forged_path' | 'leak' | 'outage';
+  /** What `bgptrace incidents ID` takes. */
+  incident_id: string;
+  score: number;
+  suspect_asn: number | null;
+  victim_asns: number[];
+  prefixes: number;
+}

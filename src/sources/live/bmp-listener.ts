@@ -1,0 +1,144 @@
+import { createServer, type Server, type Socket } from 'node:net';
+import { contains, type Prefix, parsePrefix } from '../../formats/bgp/address.js';
+import { headerFault, versionFault } from '../../formats/bmp/message.js';
+import { PendingBytes } from '../../formats/bmp/pending-bytes.js';
+import { Station } from '../../formats/bmp/station.js';
+import type { BmpView } from '../../formats/bmp/views.js';
+import { type Endpoint, listen } from './endpoint.js';
+import type { Connection, FeedHost, LiveFeed } from './feed.js';
+
+export interface BmpListenerOptions {
+  allowed: Prefix[];
+  view: BmpView;
+  maxConnections: number;
+}
+
+/** A station never writes, so only TCP's keepalive finds a router that has vanished. */
+const KEEPALIVE_MS = 30_000;
+
+/** The messages of one connection. */
+class RouterStream {
+  private readonly bytes = new PendingBytes();
+  private open: { connection: Connection; station: Station } | undefined;
+
+  constructor(
+    private readonly address: string,
+    private readonly view: BmpView,
+    private readonly host: FeedHost,
+  ) {}
+
+  /** Returns why the stream cannot be read on, if so. Only a new connection brings the router's table again. */
+  push(chunk: Buffer): string | undefined {
+    const { bytes } = this;
+    const time = this.host.now();
+    bytes.push(chunk);
+    while (bytes.hasHeader()) {
+      const { view, at, offset } = bytes;
+      const fault = versionFault(view, at) ?? headerFault(view, at);
+      if (fault !== undefined) {
+        this.open?.connection.log.report('skipped_bytes', offset, bytes.filled - at, fault);
+        return `at byte ${offset}, ${fault}`;
+      }
+      if (bytes.messageEnd() > bytes.filled) break;
+      this.open ??= this.connect();
+      bytes.at = bytes.messageEnd();
+      this.open.connection.heard();
+      this.open.station.decode(view, at, bytes.at, time, offset);
+    }
+    return undefined;
+  }
+
+  close(reason: string, isFault: boolean): void {
+    if (this.open) this.open.connection.close(reason);
+    else if (isFault) this.host.warn(`closed the BMP connection from ${this.address}: ${reason}`);
+  }
+
+  private connect(): { connection: Connection; station: Station } {
+    const { address } = this;
+    const connection = this.host.connect(`bmp://${address}`, 'bmp', (time) => {
+      station.advance(time);
+      if (station.viewAdvice) connection.log.caveats.add(station.viewAdvice);
+    });
+    const station = new Station(connection.log, this.view, (name) => (name ? `${name}@${address}` : address));
+    return { connection, station };
+  }
+}
+
+/** Takes BMP connections from routers: one from each allowed address. */
+export class BmpListener implements LiveFeed {
+  private readonly server: Server = createServer((socket) => this.accept(socket));
+  private readonly routers = new Map<string, { socket: Socket; end(reason: string): void }>();
+  private isPaused = false;
+
+  constructor(
+    private readonly options: BmpListenerOptions,
+    private readonly host: FeedHost,
+  ) {}
+
+  listen(endpoint: Endpoint): Promise<Endpoint> {
+    return listen(this.server, endpoint, 'BMP');
+  }
+
+  pause(): void {
+    this.isPaused = true;
+    for (const { socket } of this.routers.values()) socket.pause();
+  }
+
+  resume(): void {
+    this.isPaused = false;
+    for (const { socket } of this.routers.values()) socket.resume();
+  }
+
+  close(): void {
+    this.server.close();
+    for (const { end } of this.routers.values()) end('the monitor stopped');
+  }
+
+  private refusal(address: string): string | undefined {
+    const { allowed, maxConnections } = this.options;
+    if (address === '') return 'it was closed at once';
+    const host = parsePrefix(address);
+    if (!allowed.some((prefix) => contains(prefix, host))) return `to take it, add --bmp-allow ${address}`;
+    if (this.routers.has(address) || this.routers.size < maxConnections) return undefined;
+    return `${maxConnections} routers are connected already; raise --bmp-max-connections`;
+  }
+
+  private accept(socket: Socket): void {
+    const { host, routers } = this;
+    const address = (socket.remoteAddress ?? '').replace(/^::ffff:(?=\d+\.)|%.*$/g, '');
+    const refusal = this.refusal(address);
+    if (refusal !== undefined) {
+      socket.destroy();
+      host.warn(`refused a BMP connection from ${address || 'an unknown address'}: ${refusal}`);
+      return;
+    }
+    // A router that has restarted connects again before its old connection is known to be dead.
+    routers.get(address)?.end('the router connected again');
+    const stream = new RouterStream(address, this.options.view, host);
+    let isOpen = true;
+    const finish = (reason: string, isFault: boolean): void => {
+      if (isOpen) stream.close(reason, isFault);
+      isOpen = false;
+    };
+    const hangUp = (): void => {
+      socket.destroy();
+      if (routers.get(address)?.socket === socket) routers.delete(address);
+    };
+    const end = (reason: string): void => {
+      hangUp();
+      host.deliver(() => finish(reason, false));
+    };
+    routers.set(address, { socket, end });
+    socket.setKeepAlive(true, KEEPALIVE_MS);
+    socket.on('error', (error) => end(error.message)).on('close', () => end('the router closed it'));
+    socket.on('data', (chunk: Buffer) =>
+      host.deliver(() => {
+        const fault = isOpen ? stream.push(chunk) : undefined;
+        if (fault === undefined) return;
+        hangUp();
+        finish(fault, true);
+      }),
+    );
+    if (this.isPaused) socket.pause();
+  }
+}

@@ -1,0 +1,28 @@
+import type { InputLog } from '../../formats/input-log.js';
+
+/** One connection of a live feed. */
+export interface Connection {
+  readonly log: InputLog;
+  /** Counts one message, for the metrics. */
+  heard(): void;
+  /** What follows is a gap. */
+  close(reason: string): void;
+}
+
+/** What a feed needs from the run that reads it. */
+export interface FeedHost {
+  /** Whole epoch seconds. Live records are stamped on arrival. */
+  now(): number;
+  /** `name` is stored and shown, so it holds no secret. `advance` is called each second or so. */
+  connect(name: string, format: 'bmp' | 'text', advance?: (time: number) => void): Connection;
+  /** Runs `work` at once, or in its turn after a checkpoint. What it throws ends the run. */
+  deliver(work: () => void): void;
+  warn(message: string): void;
+}
+
+export interface LiveFeed {
+  /** Stops and resumes reading, so that senders wait during a checkpoint. */
+  pause(): void;
+  resume(): void;
+  close(): void;
+}
