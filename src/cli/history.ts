@@ -6,7 +6,7 @@ import type { Subject } from '../features/history/views/subject.js';
 import { parseHistoryTarget } from '../features/history/views/target.js';
 import type { Row } from '../output/columns.js';
 import { type FilterFlags, filtersOf, routeFilterOptions } from './filter-options.js';
-import { choice, dbOption, dbSuffix, list, parsed, parseName, rangeOptions } from './options.js';
+import { choice, dbOption, list, parsed, parseName, rangeOptions } from './options.js';
 import { type TableFlags, withTableOptions } from './table-options.js';
 
 interface Flags extends FilterFlags, TableFlags {
@@ -39,8 +39,7 @@ async function printStory(subject: Subject, flags: Flags): Promise<void> {
   ]);
   const asNames = await asNamesOf(flags);
   const destination = openDestination(flags);
-  const command = `bgptrace history ${subject.target.name}${flags.exact ? ' --exact' : ''}${dbSuffix(flags.db)}`;
-  const lines = storyLines(subject, { width: destination.width ?? STORY_WIDTH, asNames, command });
+  const lines = storyLines(subject, { width: destination.width ?? STORY_WIDTH, asNames });
   await destination.write(`${lines.join('\n')}\n`);
   destination.close();
 }

@@ -1,4 +1,142 @@
-import type { Subject } from '../views/subject.js';
-export function storyLines(_s: Subject, _o: object): string[] {
-  return [];
+/** What `history` shows by default: a few dated lines and a chart, on one screen. */
+import chalk from 'chalk';
+import { MINUTE } from '../../../base/time.js';
+import type { AsNames } from '../../../output/as-names.js';
+import { counted, formatCount, printable } from '../../../output/cells.js';
+import { shortened, wrapped } from '../../../output/text-width.js';
+import { lengthOf, listOf, stamp } from '../../../output/words.js';
+import { someOf } from '../notes.js';
+import type { HistoryPeer } from '../reader/segment.js';
+import { caveats, peersOf, whyNoRows } from '../views/caveats.js';
+import { LongestMatch } from '../views/longest-match.js';
+import { type OriginStretch, originStretchesOf } from '../views/origins.js';
+import { stretchesByPrefix } from '../views/stretches.js';
+import type { Period, Subject } from '../views/subject.js';
+import { chartLines } from './chart.js';
+import { dipsOf } from './dips.js';
+import { byImportance, isContest, isNews, mostPeers, prefixesOf, type Turn, turnsOf } from './turns.js';
+
+interface Screen {
+  width: number;
+  asNames: AsNames | undefined;
+}
+
+/** With the rest of the story, these fill a screen of 24 lines. */
+const TURN_LINES = 10;
+const WIDEST = 100;
+const LONGEST_NAME = 16;
+/** The chart shows this much on each side of the news, as a share of their time and at least. */
+const MARGIN_SHARE = 0.15;
+const LEAST_MARGIN = 10 * MINUTE;
+const DATE_WIDTH = '2000-01-01 00:00:00  '.length;
+
+function asName(asn: number, asNames: AsNames | undefined): string {
+  const name = asNames?.get(asn);
+  return asn === 0 ? 'the peer itself' : `AS${asn}${name ? ` ${shortened(printable(name), LONGEST_NAME)}` : ''}`;
+}
+
+function sentenceOf(turn: Turn, nameOf: (asn: number) => string): string {
+  const { kind, stretches, rival } = turn;
+  const [first] = stretches;
+  const texts = prefixesOf(turn);
+  const what = texts.length <= 2 ? listOf(texts) : `${formatCount(texts.length)} prefixes (${texts[0]}, …)`;
+  const origin = nameOf(turn.originAsn);
+  const flaps = stretches.length > texts.length ? ` (${formatCount(stretches.length)} times in all)` : '';
+  if (kind === 'gone') {
+    if (turn.isPartial) return `Nearly all peers lose ${what} from ${origin}${flaps}.`;
+    const isTimed = stretches.length === 1 && first.isAnnounced;
+    return `No peer has ${what} from ${origin} any more${flaps}${isTimed ? `; it lasted ${lengthOf(first.end - first.start)}` : ''}.`;
+  }
+  const contest =
+    !rival || !(kind === 'held' || isContest(turn))
+      ? ''
+      : rival.prefix.length === first.prefix.length
+        ? `, as does ${nameOf(rival.originAsn)}`
+        : `, inside the /${rival.prefix.length} of ${nameOf(rival.originAsn)}`;
+  const isUneven = stretches.some(({ peers }) => peers !== first.peers);
+  const seen = `seen at ${isUneven ? 'up to ' : ''}${counted(mostPeers(turn), 'peer')}`;
+  const verb = kind === 'held' ? 'already originates' : 'announces';
+  return `${origin} ${verb} ${what}${kind === 'back' ? ' again' : ''}${flaps}${contest}; ${seen}.`;
+}
+
+/** The weightiest turns that fit, by time, and their lines. */
+function tell(
+  turns: Turn[],
+  asn: number | undefined,
+  width: number,
+  nameOf: (asn: number) => string,
+): { told: Turn[]; lines: string[] } {
+  const texts = new Map<Turn, string[]>();
+  let room = TURN_LINES;
+  for (const turn of byImportance(turns, asn)) {
+    const text = wrapped(sentenceOf(turn, nameOf), Math.max(DATE_WIDTH, width - DATE_WIDTH));
+    room -= text.length;
+    if (room < 0 && texts.size > 0) break;
+    texts.set(turn, text);
+  }
+  const told = turns.filter((turn) => texts.has(turn));
+  const lines = told.flatMap((turn, i) => {
+    const isSameDay = i > 0 && stamp(told[i - 1].time, 10) === stamp(turn.time, 10);
+    const date = `${stamp(turn.time).slice(isSameDay ? 11 : 0)}  `;
+    const paint = isContest(turn) && isNews(turn) && turn.kind !== 'gone' ? chalk.yellow : String;
+    return (texts.get(turn) as string[]).map((line, k) => (k === 0 ? date : '').padStart(DATE_WIDTH) + paint(line));
+  });
+  return { told, lines };
+}
+
+function focusOf(told: Turn[], period: Period): Period {
+  const times = told.filter(isNews).map(({ time }) => time);
+  if (times.length === 0) return period;
+  const [first, last] = [times[0], times[times.length - 1]];
+  const margin = Math.ceil(Math.max(LEAST_MARGIN, (last - first) * MARGIN_SHARE));
+  return { start: Math.max(period.start, first - margin), end: Math.min(period.end, last + margin) };
+}
+
+function heading(subject: Subject, nameOf: (asn: number) => string): string[] {
+  const { target, exact, prefixes, period, covered } = subject;
+  const own = target.prefix
+    ? target.name
+    : `${nameOf(target.asn)}: its ${counted(prefixes.length, 'prefix', 'prefixes')}`;
+  const collectors = [...new Set(covered.map(({ collector }) => printable(collector)))];
+  const around = exact ? '' : `, and the routes inside and around ${prefixes.length > 1 ? 'them' : 'it'}`;
+  return [
+    own + around,
+    `${counted(peersOf(subject).length, 'peer')} of ${someOf(collectors, 2)}, from ${stamp(period.start, 16)} to ${stamp(period.end - 1, 16)} UTC`,
+  ];
+}
+
+export function storyLines(subject: Subject, screen: Screen): string[] {
+  const width = Math.min(screen.width, WIDEST);
+  const nameOf = (asn: number): string => asName(asn, screen.asNames);
+  const paragraphs = (texts: string[]): string[] => texts.flatMap((text) => wrapped(printable(text), width));
+  const match = new LongestMatch(subject);
+  const heard = new Set<HistoryPeer>();
+  const byPrefix: OriginStretch[][] = [];
+  const dips = new Map<OriginStretch, Period[]>();
+  for (const group of stretchesByPrefix(subject, heard)) {
+    match.add(group);
+    const stretches = originStretchesOf(subject, group, (stretch, parts) => dips.set(stretch, dipsOf(stretch, parts)));
+    if (stretches.length > 0) byPrefix.push(stretches);
+  }
+  if (byPrefix.length === 0) return paragraphs(whyNoRows(subject, 'origins'));
+
+  const turns = turnsOf(byPrefix, dips);
+  const { told, lines } = tell(turns, subject.target.asn, width, nameOf);
+  const [title, scope] = heading(subject, nameOf);
+  const named = [subject.target.asn, ...told.map(({ originAsn }) => originAsn)].filter((asn) => asn !== undefined);
+  const [caption, ...chart] = chartLines(match.finish(), focusOf(told, subject.period), width, nameOf, named);
+  const untold = turns.length - told.length;
+  const more =
+    untold > 0
+      ? `${counted(untold, 'smaller change is', 'smaller changes are')} not shown; add --view origins to list all.`
+      : 'For the rows, add --view origins, visibility, routes, paths or updates.';
+  return [
+    ...paragraphs([title]).map((line) => chalk.bold(line)),
+    ...paragraphs([scope]),
+    '',
+    ...lines,
+    ...(caption ? ['', ...paragraphs([caption]), ...chart] : []),
+    '',
+    ...paragraphs([...caveats(subject, 'origins', heard), more]).map((line) => chalk.dim(line)),
+  ];
 }

@@ -2,10 +2,9 @@ import { groupBy } from '../../../base/grouping.js';
 import { formatTime } from '../../../base/time.js';
 import type { RowOf } from '../../../output/columns.js';
 import * as layout from '../format/layout.js';
-import type { HistoryPeer } from '../reader/segment.js';
 import type { StoredPrefix } from '../reader/stored-prefix.js';
 import type { ORIGINS_COLUMNS } from './columns.js';
-import { type PrefixStretches, stretchesByPrefix } from './stretches.js';
+import { type PrefixStretches, type Stretch, stretchesByPrefix } from './stretches.js';
 import type { Period, Subject } from './subject.js';
 
 /** A time in which some peer always had a route to a prefix from one origin. */
@@ -19,29 +18,39 @@ export interface OriginStretch extends Period {
   isAnnounced: boolean;
 }
 
-export function originStretchesOf(subject: Subject, { prefix, stretches }: PrefixStretches): OriginStretch[] {
+/** `visit` is shown each with the peers' stretches that make it up, by their start. */
+export function originStretchesOf(
+  subject: Subject,
+  { prefix, stretches }: PrefixStretches,
+  visit?: (stretch: OriginStretch, parts: Stretch[]) => void,
+): OriginStretch[] {
   const found: OriginStretch[] = [];
-  const peers = new Set<HistoryPeer>();
   const passing = stretches.filter(({ entry }) => subject.passes(entry));
   for (const [originAsn, own] of groupBy(passing, ({ entry }) => entry.originAsn)) {
-    let open: OriginStretch | undefined;
-    for (const { entry, start, end, endedBy } of own.sort((a, b) => a.start - b.start)) {
-      if (!open || start > open.end) {
-        const isAnnounced =
-          entry.time === start && entry.updateClass !== 'table_exchange' && layout.isUpdate(entry.kind);
-        open = { prefix, originAsn, start, end, peers: 0, ongoing: false, isAnnounced };
-        found.push(open);
-        peers.clear();
-      }
-      open.end = Math.max(open.end, end);
-      open.ongoing ||= endedBy === null;
-      open.peers = peers.add(entry.peer).size;
+    own.sort((a, b) => a.start - b.start);
+    for (let from = 0, to = 0; from < own.length; from = to) {
+      const { entry, start } = own[from];
+      let end = start;
+      for (; to < own.length && own[to].start <= end; to++) end = Math.max(end, own[to].end);
+      const parts = own.slice(from, to);
+      const isChurn = layout.isUpdate(entry.kind) && entry.updateClass !== 'table_exchange';
+      const stretch = {
+        prefix,
+        originAsn,
+        start,
+        end,
+        peers: new Set(parts.map((part) => part.entry.peer)).size,
+        ongoing: parts.some(({ endedBy }) => endedBy === null),
+        isAnnounced: isChurn && entry.time === start,
+      };
+      found.push(stretch);
+      visit?.(stretch, parts);
     }
   }
   return found;
 }
 
-export const byStart = (a: OriginStretch, b: OriginStretch): number =>
+const byStart = (a: OriginStretch, b: OriginStretch): number =>
   a.start - b.start || a.prefix.compare(b.prefix) || a.originAsn - b.originAsn;
 
 export function originRows(subject: Subject): RowOf<typeof ORIGINS_COLUMNS>[] {

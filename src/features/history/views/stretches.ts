@@ -1,6 +1,7 @@
 import * as layout from '../format/layout.js';
 import type { RouteChanges } from '../reader/by-route.js';
 import type { Entry } from '../reader/entry.js';
+import type { HistoryPeer } from '../reader/segment.js';
 import type { StoredPrefix } from '../reader/stored-prefix.js';
 import type { ENDINGS } from './columns.js';
 import { haveSameAttributes, haveSamePath } from './differences.js';
@@ -51,13 +52,14 @@ function addStretches(changes: RouteChanges, period: Period, out: Stretch[]): vo
   if (held) add(held, period.end, null);
 }
 
-/** For each prefix in order, its stretches, cut to the subject's time. */
-export function* stretchesByPrefix(subject: Subject): Generator<PrefixStretches> {
+/** For each prefix in order, its stretches, cut to the subject's time. Every peer that has a row is added to `heard`. */
+export function* stretchesByPrefix(subject: Subject, heard?: Set<HistoryPeer>): Generator<PrefixStretches> {
   const periods = new Map(subject.covered.map(({ collector }) => [collector, subject.periodOf(collector)]));
   for (const { prefix, routes } of subject.changes()) {
     const stretches: Stretch[] = [];
     for (const changes of routes) {
       const period = periods.get(changes[0].peer.collector);
+      heard?.add(changes[0].peer);
       if (period) addStretches(changes, period, stretches);
     }
     if (stretches.length > 0) yield { prefix, stretches };

@@ -12,8 +12,7 @@ const WEEK = 7 * DAY;
 const FIRST_MONDAY = 4 * DAY;
 const BINS = [
   ...[1, 2, 5, 10, 15, 30].flatMap((count) => [count, count * MINUTE]),
-  ...[3 * MINUTE, 4 * MINUTE, 20 * MINUTE, 90 * MINUTE],
-  ...[1, 2, 3, 4, 6, 12].map((count) => count * HOUR),
+  ...[1, 2, 3, 6, 12].map((count) => count * HOUR),
   ...[DAY, 2 * DAY, WEEK],
 ].sort((a, b) => a - b);
 const USUAL_BINS = 60;
