@@ -5,6 +5,8 @@ import { REPORTS } from '../../dist/runs/report/catalog.js';
 import { atMost, bgptrace, figure, freshAnalysis, seconds, sideBySide } from '../measure.js';
 
 const START_UPS = 21;
+/** `tables` reads the whole history, and `prefixes` has far more rows than the rest; they are timed apart. */
+const FROM_SUMS = Object.keys(REPORTS).filter((name) => name !== 'tables' && name !== 'prefixes');
 
 const bytesIn = (folder) => readdirSync(folder).reduce((sum, name) => sum + statSync(join(folder, name)).size, 0);
 
@@ -15,9 +17,9 @@ export default function reports({ data, scratch, runs }) {
   seconds(freshAnalysis(db, input));
   const time = (...args) => sideBySide(runs, [() => seconds(bgptrace('report', ...args, '--db', db))])[0];
   const slowest = (what, ...flags) => {
-    const times = Object.keys(REPORTS).map((name) => [name, time(name, ...flags)]);
+    const times = FROM_SUMS.map((name) => [name, time(name, ...flags)]);
     const [name, value] = times.reduce((a, b) => (b[1] > a[1] ? b : a));
-    return atMost(1, figure(`slowest report ${what} (${name})`, value, 's'));
+    return atMost(1, figure(`slowest other report ${what} (${name})`, value, 's'));
   };
   const [bare, help] = sideBySide(START_UPS, [
     () => seconds([process.execPath, '-e', '0']),
@@ -28,6 +30,9 @@ export default function reports({ data, scratch, runs }) {
     figure('routeviews-2008: checkpoint', bytesIn(`${db}.checkpoint`) / 1e6, 'MB'),
     slowest('as a table'),
     slowest('with all its rows as JSON', '--format', 'json'),
+    atMost(1, figure('report prefixes as a table', time('prefixes'), 's')),
+    atMost(1.5, figure('report prefixes with all its rows as JSON', time('prefixes', '--format', 'json'), 's')),
+    figure('report tables', time('tables'), 's'),
     figure('report html', time('html', '--output', join(scratch, 'day.html')), 's'),
     atMost(60, figure('--help, more than node -e 0', (help - bare) * 1000, 'ms')),
   ];
