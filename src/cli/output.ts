@@ -5,7 +5,7 @@ import { renderTable } from '../output/render.js';
 import type { OutputFormat, Table } from '../output/table.js';
 import { wrapped } from '../output/text-width.js';
 
-export const WIDEST_PROSE = 100;
+const WIDEST_PROSE = 100;
 
 if (process.env.NO_COLOR) {
   chalk.level = 0;
@@ -43,9 +43,11 @@ export async function write(data: string | Uint8Array): Promise<void> {
 /** Undefined if stdout is no terminal. */
 export const terminalWidth = (): number | undefined => (process.stdout.isTTY && process.stdout.columns) || undefined;
 
+export const proseWidth = (): number => Math.min(terminalWidth() ?? WIDEST_PROSE, WIDEST_PROSE);
+
 /** A paragraph, as lines that fit the terminal. */
 export function wrap(text: string): string {
-  return `${wrapped(text, Math.min(terminalWidth() ?? WIDEST_PROSE, WIDEST_PROSE)).join('\n')}\n`;
+  return `${wrapped(text, proseWidth()).join('\n')}\n`;
 }
 
 /** Notes follow a terminal table. Beside the other formats, only the reason for having no rows is given, on stderr. */

@@ -4,10 +4,10 @@ import { findReport } from '../runs/report/catalog.js';
 import { reportTable } from '../runs/report/run-report.js';
 import { sideBySide } from '../runs/report/side-by-side.js';
 import { withDatabase } from '../store/database.js';
-import { openDestination } from './destination.js';
+import { writeWhole } from './destination.js';
 import { type FilterFlags, filtersOf } from './filter-options.js';
 import { dbSuffix } from './options.js';
-import { terminalWidth, WIDEST_PROSE } from './output.js';
+import { proseWidth, terminalWidth } from './output.js';
 import { asNamesOf, showTable } from './show.js';
 import type { TableFlags } from './table-options.js';
 
@@ -27,15 +27,13 @@ export function requestOf(flags: ReportFlags): ReportRequest {
 async function printSummary(flags: ReportFlags): Promise<void> {
   const [{ summaryText }, asNames] = await Promise.all([import('../runs/report/summary-text.js'), asNamesOf(flags)]);
   const request = { ...requestOf(flags), limit: flags.limit === 0 ? Number.MAX_SAFE_INTEGER : flags.limit };
-  const destination = openDestination(flags);
   const look = {
-    width: Math.min(destination.width ?? WIDEST_PROSE, WIDEST_PROSE),
+    width: proseWidth(),
     suffix: dbSuffix(flags.db),
     asNames,
   };
   const text = withDatabase(flags.db, 'read', (db) => summaryText(db, request, look));
-  await destination.write(destination.isFile ? stripVTControlCharacters(text) : text);
-  destination.close();
+  await writeWhole(flags, flags.output === undefined ? text : stripVTControlCharacters(text));
 }
 
 export async function printReport(name: string, flags: ReportFlags): Promise<void> {

@@ -31,7 +31,7 @@ export function addReport(program: Command): void {
     parsed('--bin <length>', "the timeline's step, such as 5m or 1d", parseDuration),
     parsed('--by <grouping>', 'for timeline: peer or collector; for tables: peer or origin', parseName),
     parsed('--at <time>', 'for tables: the instant; by default the end of the trace', parseTime),
-    parsed('--run <number>', 'for html: the run of `replay --runs` to show; by default the last', (text) =>
+    parsed('--run <number>', 'for html: the run to show, from `replay --view runs`; by default the last', (text) =>
       parseCount(text),
     ),
     list('--collector <name>', 'this collector', parseName),

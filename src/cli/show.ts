@@ -1,4 +1,5 @@
 /** Prints rows as the options of table-options.ts ask. */
+import { stripVTControlCharacters } from 'node:util';
 import chalk from 'chalk';
 import { UsageError } from '../base/errors.js';
 import { type AsNames, withNameColumns } from '../output/as-names.js';
@@ -73,7 +74,7 @@ async function rendererFor(format: TableFormat, columns: Columns, screen: Partia
   return named ? { rows: (rows) => renderer.rows(rows.map(named.row)), end: () => renderer.end() } : renderer;
 }
 
-async function openPrinter(flags: TableFlags, columns: Columns, isWhole: boolean): Promise<RowPrinter> {
+async function openPrinter(flags: TableFlags, columns: Columns, isWhole: boolean, preface = ''): Promise<RowPrinter> {
   const { format } = flags;
   const limit = flags.limit || Number.POSITIVE_INFINITY;
   const shown = chosenColumns(flags, columns);
@@ -87,6 +88,7 @@ async function openPrinter(flags: TableFlags, columns: Columns, isWhole: boolean
     isChosen: flags.fields !== undefined,
     isWhole: isWhole || keys.length > 0,
   });
+  if (format === 'table') await destination.write(destination.isFile ? stripVTControlCharacters(preface) : preface);
   let held: Row[] = [];
   let printed = 0;
   const print = async (batch: Row[]): Promise<void> => {
@@ -147,6 +149,8 @@ interface Result {
   columns: Columns;
   /** Rows that the table format gets unless `--limit` says otherwise. Other formats get all. */
   terminalRows?: number;
+  /** Lines that go before the table format, as they are. */
+  preface?: string;
   /** It need give no more than `limit` rows, and may ignore that. */
   make(limit: number | undefined): Table<Columns> | Promise<Table<Columns>>;
 }
@@ -158,7 +162,7 @@ export async function showTable(flags: TableFlags, result: Result): Promise<void
   const limit = (flags.limit ?? (flags.format === 'table' ? result.terminalRows : 0)) || undefined;
   // One row more tells whether any were left out.
   const { columns, rows, notes = [] } = await result.make(limit && !flags.sort ? limit + 1 : undefined);
-  const printer = await openPrinter({ ...flags, limit }, columns, true);
+  const printer = await openPrinter({ ...flags, limit }, columns, true, result.preface);
   await printer.rows(rows);
   const isCut = limit !== undefined && rows.length > limit;
   await printer.end(isCut ? [`These are the first ${limit} rows; --limit 0 prints all.`, ...notes] : notes);

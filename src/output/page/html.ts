@@ -53,8 +53,16 @@ function render(block: Block): Markup {
   }
 }
 
-export function pageHtml(page: Page): string {
-  const { title, subtitle, sections } = page;
+export interface Shell {
+  title: string;
+  subtitle: string;
+  /** More rules, after the shared style sheet. */
+  style?: Markup;
+  body: Markup;
+}
+
+/** A whole page that runs no script. */
+export function pageShell({ title, subtitle, style, body }: Shell): string {
   return html`<!doctype html>
 <html lang="en">
 <head>
@@ -63,16 +71,22 @@ export function pageHtml(page: Page): string {
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <link rel="icon" href="data:,">
 <title>${title}</title>
-<style>${STYLE}</style>
+<style>${STYLE}${style}</style>
 </head>
 <body>
-<header><h1>${title}</h1><p>${subtitle}</p></header>
+<header><h1>${prose(title)}</h1><p>${prose(subtitle)}</p></header>
 <main>
-<ul id="findings" aria-label="Findings">${findingsOf(page).map(({ headline, detail }) => html`<li><strong>${prose(headline)}</strong> ${prose(detail)}</li>\n`)}</ul>
-<nav>${sections.map((section) => html`<a href="#${section.id}">${section.title}</a>`)}</nav>
-${sections.map((section) => html`<section id="${section.id}"><h2>${section.title}</h2>\n${section.blocks.map(render)}</section>\n`)}
+${body}
 </main>
 </body>
 </html>
 `.source;
+}
+
+export function pageHtml(page: Page): string {
+  const { title, subtitle, sections } = page;
+  const body = html`<ul id="findings" aria-label="Findings">${findingsOf(page).map(({ headline, detail }) => html`<li><strong>${prose(headline)}</strong> ${prose(detail)}</li>\n`)}</ul>
+<nav>${sections.map((section) => html`<a href="#${section.id}">${section.title}</a>`)}</nav>
+${sections.map((section) => html`<section id="${section.id}"><h2>${section.title}</h2>\n${section.blocks.map(render)}</section>\n`)}`;
+  return pageShell({ title, subtitle, body });
 }

@@ -10,6 +10,8 @@ export interface Style {
   asNames?: AsNames;
   /** The start that all times share, such as their date, which the cells then leave out. */
   timeStem?: string;
+  /** A cell that is too wide goes on over more lines, and loses nothing. */
+  keepsAll?: boolean;
 }
 
 /** Narrower than these, a cell of each kind would say nothing. */
@@ -47,9 +49,14 @@ export const sideOf = (declared: Column, { asNames }: Style): 'left' | 'right' =
   isNumeric(declared) && !(declared.type === 'asn' && asNames) ? 'right' : 'left';
 
 /** The least and the most width that a column has a use for, if its widest cell takes `whole`. */
-export function widthRange({ type }: Column, whole: number, { asNames }: Style): [least: number, most: number] {
+export function widthRange(
+  { type }: Column,
+  whole: number,
+  { asNames, keepsAll }: Style,
+): [least: number, most: number] {
   const upTo = (least: number, most = whole): [number, number] => [Math.min(whole, least), Math.min(whole, most)];
-  if (type === 'list' || type === 'asns') return upTo(LEAST.list, WIDEST_LIST);
+  if (type === 'list' || type === 'asns') return upTo(LEAST.list, keepsAll ? whole : WIDEST_LIST);
+  if (type === 'address' && keepsAll) return upTo(whole);
   if (type === 'asn' && asNames) return upTo(LEAST.name);
   return upTo(type === 'address' || type === 'text' || type === 'path' ? LEAST[type] : whole);
 }
@@ -77,6 +84,7 @@ function endsOf([first, ...rest]: string[], width: number): string {
 /** The lines of a cell that is wider than its column. */
 export function narrowed(text: string, cell: Cell, declared: Column, width: number, style: Style): string[] {
   const { type, rank } = declared;
+  if (style.keepsAll) return wrapped(text, width);
   if (type === 'list' || type === 'asns')
     return [someOf(itemsOf(cell, declared, style), separatorOf(declared, style), width)];
   if (type === 'path') return [endsOf(text.split(' '), width)];

@@ -36,6 +36,7 @@ export function inReadingOrder(columns: Measured[]): Measured[] {
 /** The heading on one line if it fits, or else on two, parted at the underscore that leaves them narrowest. */
 export function headingLines({ name, declared }: Measured, width: number): string[] {
   const heading = declared.label ?? name;
+  if (heading.includes('\n')) return heading.split('\n');
   const splits = [...heading.matchAll(/[_ ]/g)].map(({ index }) => [
     heading.slice(0, index + 1).trimEnd(),
     heading.slice(index + 1),
@@ -86,7 +87,7 @@ export function layOut(columns: Measured[], width: number): Placed[] | undefined
   }
   widen((one) => one.most);
   for (const [one, now] of widths) {
-    const lack = (one.declared.label ?? one.name).length - now;
+    const lack = widest(headingLines(one, width)) - now;
     if (lack <= 0 || lack > room) continue;
     widths.set(one, now + lack);
     room -= lack;

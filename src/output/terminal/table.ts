@@ -11,7 +11,7 @@ export interface Screen {
   asNames?: AsNames;
   /** Columns that were named, as by `--sort`, and so must be shown. */
   asked?: string[];
-  /** The columns are those of `--fields`, and keep that order. */
+  /** The columns are those of `--fields`, so they keep that order and their cells are not cut. */
   isChosen?: boolean;
   /** All rows come in one batch, so what they share can be said once. */
   isWhole?: boolean;
@@ -37,7 +37,7 @@ export class TerminalTable {
     private readonly columns: Columns,
     private readonly screen: Screen,
   ) {
-    this.style = { asNames: screen.asNames };
+    this.style = { asNames: screen.asNames, keepsAll: screen.isChosen };
   }
 
   rows(rows: Row[]): string {
@@ -99,7 +99,7 @@ export class TerminalTable {
       return {
         name,
         declared,
-        least: isChosen && declared.type === 'address' ? most : least,
+        least,
         most,
         isAsked: isChosen || asked.includes(name),
         isConstant: isWhole && rows.length > 1 && same(name) && (!rows[0][name] || same(declared.shareOf ?? name)),
@@ -142,15 +142,20 @@ export class TerminalTable {
     return text;
   }
 
-  /** A line for each column, with nothing left out. */
+  /** A line for each column. */
   private block(row: Row): string {
     const { width } = this.screen;
     const nameWidth = Math.min(width >> 1, Math.max(...this.measured.map(({ name }) => name.length)));
-    const lines = this.measured.flatMap(({ name, declared }) =>
-      wrapped(cellText(row, name, declared, this.style), width - nameWidth - GAP.length).map(
-        (part, i) => `${chalk.bold(padded(i === 0 ? shortened(name, nameWidth) : '', nameWidth))}${GAP}${part}\n`,
-      ),
-    );
+    const room = width - nameWidth - GAP.length;
+    const lines = this.measured.flatMap((one) => {
+      const isList = one.declared.type === 'list' || one.declared.type === 'asns';
+      const parts = isList
+        ? this.cell(row, { ...one, width: room })
+        : wrapped(cellText(row, one.name, one.declared, this.style), room);
+      const name = (line: number): string =>
+        chalk.bold(padded(line === 0 ? shortened(one.name, nameWidth) : '', nameWidth));
+      return parts.map((part, line) => `${name(line)}${GAP}${part}\n`);
+    });
     return lines.join('');
   }
 }

@@ -10,10 +10,10 @@ const TIME_WIDTH = '2024-03-05 00:00:00'.length;
 /** As wide as an IPv4 address. */
 const WIDEST_HEADING = 15;
 
-/** A heading of two words, for the two lines that a terminal gives it. */
+/** The lines of a series' heading. */
 function headingOf({ collector, peer_ip, peer_asn }: Row, asNames: AsNames | undefined): string[] {
   if (peer_ip === undefined) return [shortened(printable(String(collector)), WIDEST_HEADING)];
-  const as = `AS${namedAs(Number(peer_asn), asNames)}`.replace(/[ _]/g, '\u00a0');
+  const as = `AS${namedAs(Number(peer_asn), asNames)}`;
   return [shortened(as, WIDEST_HEADING, 1), shortened(String(peer_ip), WIDEST_HEADING)];
 }
 
@@ -30,12 +30,12 @@ export function sideBySide({ rows, notes = [] }: Table<Columns>, width: number, 
     const heading = headingOf(one.rows[0], asNames);
     room -= GAP.length + Math.max(formatCount(one.total).length, ...heading.map(({ length }) => length));
     if (room < 0 && i > 0) break;
-    columns[`series_${i}`] = column.count('updates', { rank: 'key', label: heading.join(' ') });
+    columns[`series_${i}`] = column.count('updates', { rank: 'key', label: heading.join('\n') });
     for (const row of one.rows) Object.assign(byTime.get(row.time) ?? {}, { [`series_${i}`]: row.updates });
   }
   const shown = Object.keys(columns).length - 1;
   const noun = rows[0]?.peer_ip === undefined ? 'collector' : 'peer';
   const which = shown < series.length ? `the ${shown} busiest of ${counted(series.length, noun)}` : `each ${noun}`;
-  const about = `These are the updates of ${which}. --fields all gives a row for each ${noun} and time, with the classes.`;
+  const about = `These are the updates of ${which}. With --format csv there is a row for each ${noun} and time, with the classes.`;
   return { columns, rows: [...byTime.values()], notes: rows.length > 0 ? [about, ...notes] : notes };
 }
