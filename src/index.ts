@@ -3,6 +3,8 @@
 export { type AnalyzeOptions, type AnalyzeResult, analyze, type BgpkitElement } from './api/analyze.js';
 export { type FetchOptions, type FetchResult, fetchArchives } from './api/fetch.js';
 export type { FilterOptions } from './api/filter-options.js';
+export { type HistoryOptions, history, type StoredUpdatesOptions, storedUpdates } from './api/history.js';
+export type { HistoryRows, HistoryView, StoredUpdate } from './api/history-rows.js';
 export { replay, replayAsync } from './api/replay.js';
 export { type ReportName, type ReportOptions, type ReportRows, report } from './api/report.js';
 export { BgptraceError, type ErrorCode, UsageError } from './base/errors.js';

@@ -14,9 +14,11 @@ test('the exports are the promised ones', () => {
     'UsageError',
     'analyze',
     'fetchArchives',
+    'history',
     'replay',
     'replayAsync',
     'report',
+    'storedUpdates',
   ]);
 });
 
