@@ -26,7 +26,7 @@ function* updates(history: History, filters: Filters, needsPaths: boolean): Gene
   const lastKind = withWithdrawals ? WITHDRAWAL : WITHDRAWAL - 1;
   const kinds = asPath || community ? (kind: number): boolean => kind <= lastKind : layout.isUpdate;
   const passes = filtersAttributes(filters) ? attributeFilter(filters) : undefined;
-  const depth = community ? 'all' : passes || needsPaths ? 'paths' : 'kinds';
+  const depth = community ? 'routes' : passes || needsPaths ? 'paths' : 'kinds';
   for (const rows of new Scan(history, { ...filters, kinds, depth }).blocks()) {
     let { size } = rows;
     if (passes) {

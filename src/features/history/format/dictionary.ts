@@ -1,17 +1,19 @@
 import { grown } from '../../../base/grow.js';
 import { hashWords } from '../../../formats/bgp/hash.js';
 
-/** Before an entry's words come its length, and a word that is its user's. */
+/** Before an entry's words come its number and its length. */
+const NUMBER = -2;
 const LENGTH = -1;
-const NOTE = -2;
 const ENTRY_HEAD = 2;
 
-/** Lists of words, each stored once. An entry is the offset of its words, and is never 0. */
+/** Lists of words, each stored once. Entries are numbered from 1. */
 export class Dictionary {
   words: Int32Array = new Int32Array(0);
   used = 0;
-  private count = 0;
-  /** Pairs of hash and entry. */
+  count = 0;
+  /** By entry, the offset of its words. */
+  private starts: Int32Array = new Int32Array(0);
+  /** Pairs of hash and offset. */
   private slots = new Int32Array(2 * 64);
 
   intern(from: Int32Array, start: number, end: number): number {
@@ -19,28 +21,22 @@ export class Dictionary {
     const hash = hashWords(from, start, end);
     const mask = slots.length - 2;
     let at = hash & mask;
-    for (let entry = slots[at + 1]; entry !== 0; entry = slots[at + 1]) {
-      if (slots[at] === hash && this.equals(entry, from, start, end)) return entry;
+    for (let offset = slots[at + 1]; offset !== 0; offset = slots[at + 1]) {
+      if (slots[at] === hash && this.equals(offset, from, start, end)) return this.words[offset + NUMBER];
       at = (at + 2) & mask;
     }
-    const entry = this.append(from, start, end);
     slots[at] = hash;
-    slots[at + 1] = entry;
-    if (++this.count * 4 > slots.length) this.rehash();
-    return entry;
+    slots[at + 1] = this.append(from, start, end);
+    if (this.count * 3 > slots.length) this.rehash();
+    return this.count;
   }
 
-  length(entry: number): number {
-    return this.words[entry + LENGTH];
+  start(entry: number): number {
+    return this.starts[entry];
   }
 
-  /** 0 until it is set. */
-  note(entry: number): number {
-    return this.words[entry + NOTE];
-  }
-
-  setNote(entry: number, note: number): void {
-    this.words[entry + NOTE] = note;
+  end(entry: number): number {
+    return entry === this.count ? this.used : this.starts[entry + 1] - ENTRY_HEAD;
   }
 
   clear(): void {
@@ -50,20 +46,22 @@ export class Dictionary {
   }
 
   private append(from: Int32Array, start: number, end: number): number {
-    const entry = this.used + ENTRY_HEAD;
-    this.used = entry + end - start;
+    const offset = this.used + ENTRY_HEAD;
+    this.used = offset + end - start;
     if (this.used > this.words.length) this.words = grown(this.words, this.used);
     const { words } = this;
-    words[entry + NOTE] = 0;
-    words[entry + LENGTH] = end - start;
-    for (let i = start, to = entry; i < end; i++) words[to++] = from[i];
-    return entry;
+    words[offset + NUMBER] = ++this.count;
+    if (this.count >= this.starts.length) this.starts = grown(this.starts, this.count + 1);
+    this.starts[this.count] = offset;
+    words[offset + LENGTH] = end - start;
+    for (let i = start, to = offset; i < end; i++) words[to++] = from[i];
+    return offset;
   }
 
-  private equals(entry: number, from: Int32Array, start: number, end: number): boolean {
+  private equals(offset: number, from: Int32Array, start: number, end: number): boolean {
     const { words } = this;
-    if (words[entry + LENGTH] !== end - start) return false;
-    for (let i = start, at = entry; i < end; i++) if (words[at++] !== from[i]) return false;
+    if (words[offset + LENGTH] !== end - start) return false;
+    for (let i = start, at = offset; i < end; i++) if (words[at++] !== from[i]) return false;
     return true;
   }
 

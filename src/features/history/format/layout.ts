@@ -65,7 +65,7 @@ export const LAST_PHASE = 0x7fff;
 /** Session events have no prefix. They are filed under one of this family, which sorts last. */
 export const NO_FAMILY = 4;
 
-export const COLUMNS = ['peer', 'kind', 'time', 'path', 'rest', 'detail', 'microseconds', 'value'] as const;
+export const COLUMNS = ['peer', 'kind', 'time', 'path', 'rest', 'value', 'detail', 'microseconds'] as const;
 export type ColumnName = (typeof COLUMNS)[number];
 export const DICTIONARIES = ['path', 'rest', 'detail'] as const;
 export type DictionaryName = (typeof DICTIONARIES)[number];

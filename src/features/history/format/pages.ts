@@ -9,6 +9,7 @@ import { LONGEST_VARINT, packWords, unpackWords } from './varints.js';
 
 const TRAILER = 4;
 const FASTEST = 1;
+const USUAL_PAGE = 1 << 16;
 
 export class PageWriter {
   private readonly parts: Uint8Array[] = [MAGIC];
@@ -80,8 +81,9 @@ export class PageReader {
     return JSON.parse(this.page(this.read(this.size - TRAILER, TRAILER).readUInt32BE()).toString());
   }
 
-  words(at: number): Int32Array {
-    return unpackWords(this.page(at));
+  /** A page's numbers, or the first `most` of them. */
+  words(at: number, most?: number): Int32Array {
+    return unpackWords(this.page(at), most);
   }
 
   private page(at: number): Buffer {
@@ -89,7 +91,7 @@ export class PageReader {
     const deflated = this.read(at + PAGE_HEAD, head.readUInt32BE());
     if (deflated.length === 0 || crc32(deflated) !== head.readUInt32BE(4))
       throw this.damaged(`is damaged in the page at byte ${at}`);
-    return inflateRawSync(deflated);
+    return inflateRawSync(deflated, { chunkSize: USUAL_PAGE });
   }
 
   private read(at: number, length: number): Buffer {

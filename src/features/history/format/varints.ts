@@ -20,10 +20,10 @@ export function packWords(words: Int32Array, count: number, bytes: Uint8Array): 
   return at;
 }
 
-export function unpackWords(bytes: Uint8Array): Int32Array {
-  const words = new Int32Array(bytes.length);
+export function unpackWords(bytes: Uint8Array, most = bytes.length): Int32Array {
+  const words = new Int32Array(most);
   let count = 0;
-  for (let at = 0; at < bytes.length; ) {
+  for (let at = 0; at < bytes.length && count < most; ) {
     let byte = bytes[at++];
     let value = byte & 0x7f;
     for (let shift = 7; byte >= 0x80; shift += 7) {

@@ -112,7 +112,7 @@ const compareRoutes = (a: Entry, b: Entry): number =>
  */
 export function* changesByPrefix(history: History, filters: Filters): Generator<PrefixChanges> {
   const kinds = (kind: number): boolean => setsRoute(kind) || endsRoute(kind);
-  const scan = new Scan(history, { ...filters, start: undefined, originAsn: undefined, kinds });
+  const scan = new Scan(history, { ...filters, start: undefined, originAsn: undefined, kinds, depth: 'routes' });
   const takeovers = findTakeovers(history, filters);
   const cursors = new Heap(
     scan.segments.map((listed) => new PrefixCursor(listed.id, scan.blocksOf(listed))).filter((one) => one.advance()),

@@ -1,4 +1,5 @@
 /** Finding the rows that a question needs, reading only the blocks that can hold them. */
+import { sum } from '../../../base/grouping.js';
 import { grown } from '../../../base/grow.js';
 import type { Filters } from '../../../query/filters.js';
 import * as layout from '../format/layout.js';
@@ -7,7 +8,20 @@ import { PrefixSet } from './prefix-set.js';
 import type { Depth, HistoryPeer, Rows, Segment } from './segment.js';
 import { StoredPrefix } from './stored-prefix.js';
 
-const { TIME, PREFIX, PEER_AND_KIND, ROW_WORDS, KIND_BITS, KIND_MASK, NO_FAMILY } = layout;
+const {
+  TIME,
+  PREFIX,
+  PEER_AND_KIND,
+  PATH,
+  REST,
+  DETAIL,
+  MICROSECONDS,
+  VALUE,
+  ROW_WORDS,
+  KIND_BITS,
+  KIND_MASK,
+  NO_FAMILY,
+} = layout;
 const KINDS = Array.from({ length: KIND_MASK + 1 }, (_, kind) => kind);
 
 /**
@@ -102,23 +116,28 @@ export class Scan {
     const isWanted = prefixes.map(
       (prefix, i) => (!originated || originated.has(i) || prefix.family === NO_FAMILY) && this.wants(prefix),
     );
-    if (!isWanted.includes(true)) return undefined;
-    this.decoded = grown(this.decoded, block.rows * ROW_WORDS);
+    const needed = sum(counts.slice(0, isWanted.lastIndexOf(true) + 1), (count) => count);
+    if (needed === 0) return undefined;
+    this.decoded = grown(this.decoded, needed * ROW_WORDS);
     const { decoded: words, kinds } = this;
     const { start = 0, end = Number.POSITIVE_INFINITY, depth = 'all' } = this.selection;
-    segment.decode(block, counts, depth, words);
+    const { time, peer, kind, path, rest, detail, microseconds, value } = segment.decode(block, counts, needed, depth);
     const kept: StoredPrefix[] = [];
     let to = 0;
-    for (let i = 0, at = 0; i < prefixes.length; i++) {
-      const stop = at + counts[i] * ROW_WORDS;
+    for (let i = 0, row = 0; row < needed; i++) {
+      const stop = row + counts[i];
       const first = to;
-      for (at = isWanted[i] ? at : stop; at < stop; at += ROW_WORDS) {
-        const time = words[at + TIME] >>> 0;
-        const key = words[at + PEER_AND_KIND];
-        if (time < start || time >= end || peers[key >> KIND_BITS] === 0 || !(kinds & (1 << (key & KIND_MASK))))
-          continue;
-        if (to !== at) for (let word = 0; word < ROW_WORDS; word++) words[to + word] = words[at + word];
+      for (row = isWanted[i] ? row : stop; row < stop; row++) {
+        const isInRange = time[row] >>> 0 >= start && time[row] >>> 0 < end;
+        if (!isInRange || peers[peer[row]] === 0 || !(kinds & (1 << kind[row]))) continue;
+        words[to + TIME] = time[row];
         words[to + PREFIX] = kept.length;
+        words[to + PEER_AND_KIND] = (peer[row] << KIND_BITS) | kind[row];
+        words[to + PATH] = path[row];
+        words[to + REST] = rest[row];
+        words[to + DETAIL] = detail[row];
+        words[to + MICROSECONDS] = microseconds[row];
+        words[to + VALUE] = value[row];
         to += ROW_WORDS;
       }
       if (to > first) kept.push(prefixes[i]);

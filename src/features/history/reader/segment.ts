@@ -1,12 +1,10 @@
-/** Reading one segment file: the inverse of format/write-segment.ts. */
+/** Reading one segment file: the inverse of format/block-writer.ts. */
 import { addressSize } from '../../../formats/bgp/family.js';
 import * as layout from '../format/layout.js';
 import type { PageReader } from '../format/pages.js';
 import { unzigzag } from '../format/varints.js';
 import { type PageBudget, StoredDictionary } from './stored-dictionary.js';
 import { StoredPrefix } from './stored-prefix.js';
-
-const { TIME, PREFIX, PEER_AND_KIND, PATH, REST, DETAIL, MICROSECONDS, VALUE, ROW_WORDS, KIND_BITS } = layout;
 
 /** One object stands for a peer throughout a `History`. */
 export interface HistoryPeer {
@@ -44,8 +42,15 @@ export interface Directory {
   counts: number[];
 }
 
-/** How much of each row to decode: time, peer and kind; the AS path too; or everything. */
-export type Depth = 'kinds' | 'paths' | 'all';
+/** How much of each row to decode: time, peer and kind; the AS path too; all of a route; or what its record said too. */
+export type Depth = 'kinds' | 'paths' | 'routes' | 'all';
+
+type Columns = Record<layout.ColumnName, Int32Array>;
+
+/** How many of the format's columns each depth needs. */
+const COLUMNS_AT: Record<Depth, number> = { kinds: 3, paths: 4, routes: 6, all: layout.COLUMNS.length };
+/** Stands in for every column that is not read. */
+let zeros = new Int32Array(0);
 
 export class Segment {
   readonly peers: HistoryPeer[];
@@ -100,61 +105,42 @@ export class Segment {
     return found;
   }
 
-  /** Fills `words` with all the rows of a block. What lies beyond the depth is zero. */
-  decode(block: layout.BlockIndex, counts: number[], depth: Depth, words: Int32Array): void {
-    words.fill(0, 0, block.rows * ROW_WORDS);
-    this.decodeKeys(block, counts, words);
-    if (depth === 'kinds') return;
-    this.decodeReferences(block, 'path', words, PATH);
-    if (depth === 'paths') return;
-    this.decodeReferences(block, 'rest', words, REST);
-    this.decodeReferences(block, 'detail', words, DETAIL);
-    this.decodePlain(block.pages.microseconds, words, MICROSECONDS);
-    this.decodePlain(block.pages.value, words, VALUE);
+  /** The first `rows` rows of a block, which end with a prefix's last. What lies beyond the depth is zero. */
+  decode(block: layout.BlockIndex, counts: number[], rows: number, depth: Depth): Columns {
+    if (zeros.length < rows) zeros = new Int32Array(2 * rows);
+    const columns = {} as Columns;
+    for (const [i, name] of layout.COLUMNS.entries()) {
+      const place = i < COLUMNS_AT[depth] ? block.pages[name] : undefined;
+      const isChanged = name === 'time' || name === 'peer';
+      columns[name] = place !== undefined ? this.file.words(place, rows) : isChanged ? new Int32Array(rows) : zeros;
+    }
+    decodeKeys(columns, counts, rows, block.start);
+    for (const name of layout.DICTIONARIES) {
+      if (columns[name] !== zeros)
+        decodeReferences(columns[name], columns.peer, block.used[name], new Int32Array(this.peers.length));
+    }
+    return columns;
   }
+}
 
-  private column(block: layout.BlockIndex, name: layout.ColumnName): Int32Array {
-    const place = block.pages[name];
-    return place === undefined ? new Int32Array(block.rows) : this.file.words(place);
-  }
-
-  private decodeKeys(block: layout.BlockIndex, counts: number[], words: Int32Array): void {
-    const peers = this.column(block, 'peer');
-    const kinds = this.column(block, 'kind');
-    const times = this.column(block, 'time');
-    let runStart = block.start | 0;
-    for (let prefix = 0, row = 0, at = 0; prefix < counts.length; prefix++) {
-      for (let i = 0, peer = 0, time = 0; i < counts[prefix]; i++, row++, at += ROW_WORDS) {
-        const startsRun = i === 0 || peers[row] !== 0;
-        peer += peers[row];
-        time = ((startsRun ? runStart : time) + unzigzag(times[row])) | 0;
-        if (startsRun) runStart = time;
-        words[at + TIME] = time;
-        words[at + PREFIX] = prefix;
-        words[at + PEER_AND_KIND] = (peer << KIND_BITS) | kinds[row];
-      }
+function decodeKeys({ peer: peers, time: times }: Columns, counts: number[], rows: number, start: number): void {
+  for (let prefix = 0, row = 0, runStart = start | 0; row < rows; prefix++) {
+    for (let i = 0, peer = 0, time = 0; i < counts[prefix]; i++, row++) {
+      const startsRun = i === 0 || peers[row] !== 0;
+      peer += peers[row];
+      time = ((startsRun ? runStart : time) + unzigzag(times[row])) | 0;
+      if (startsRun) runStart = time;
+      times[row] = time;
+      peers[row] = peer;
     }
   }
+}
 
-  private decodeReferences(
-    block: layout.BlockIndex,
-    name: layout.DictionaryName,
-    words: Int32Array,
-    field: number,
-  ): void {
-    const codes = this.column(block, name);
-    const lastOfPeer = new Int32Array(this.peers.length);
-    for (let row = 0, at = 0, used = block.used[name]; row < codes.length; row++, at += ROW_WORDS) {
-      const peer = words[at + PEER_AND_KIND] >> KIND_BITS;
-      if (codes[row] === 1) lastOfPeer[peer] = ++used;
-      else if (codes[row] !== 0) lastOfPeer[peer] += unzigzag(codes[row] - 1);
-      words[at + field] = lastOfPeer[peer];
-    }
-  }
-
-  private decodePlain(place: number | undefined, words: Int32Array, field: number): void {
-    if (place === undefined) return;
-    const values = this.file.words(place);
-    for (let row = 0; row < values.length; row++) words[row * ROW_WORDS + field] = values[row];
+function decodeReferences(codes: Int32Array, peers: Int32Array, used: number, lastOfPeer: Int32Array): void {
+  for (let row = 0, next = used; row < codes.length; row++) {
+    const code = codes[row];
+    const number = code === 1 ? ++next : lastOfPeer[peers[row]] + unzigzag(code - Number(code !== 0));
+    lastOfPeer[peers[row]] = number;
+    codes[row] = number;
   }
 }

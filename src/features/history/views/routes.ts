@@ -31,7 +31,7 @@ export function* routeRows(subject: Subject): Generator<RowOf<typeof ROUTES_COLU
       if (!subject.passes(entry)) continue;
       yield Object.assign(peerCells(entry), {
         prefix: prefix.text,
-        path_id: entry.hasPathId ? entry.pathId : null,
+        path_id: entry.pathId || null,
         start: formatTime(start),
         end: formatTime(end),
         seconds: end - start,

@@ -23,7 +23,7 @@ function rowOf(entry: Entry, before: Entry | undefined): RowOf<typeof UPDATES_CO
     ...peerCells(entry),
     family: FAMILY_NAMES[prefix.family],
     prefix: prefix.text,
-    path_id: entry.hasPathId ? entry.pathId : null,
+    path_id: entry.pathId || null,
     class: entry.updateClass as UpdateClass,
     as_path: announces ? entry.pathText : null,
     origin_asn: entry.originAsn || null,
@@ -56,7 +56,12 @@ export function* updateRows(subject: Subject): Generator<RowOf<typeof UPDATES_CO
       if (entry.rest !== 0) lastOfRoute.set(route, entry);
     }
   }
-  for (const entry of entriesByTime(subject.history, { ...subject.selection, start: undefined, kinds })) {
+  for (const entry of entriesByTime(subject.history, {
+    ...subject.selection,
+    start: undefined,
+    kinds,
+    depth: 'routes',
+  })) {
     if (second[0]?.time !== entry.time) yield* flush();
     if (subject.includes(entry.prefix)) second.push(entry);
   }

@@ -1,6 +1,6 @@
 import type { Collector } from '../../../engine/collector.js';
 import type { LaneContext, LanePart } from '../../../engine/feature.js';
-import type { Cause, SessionEvent } from '../../../engine/listener.js';
+import type { ChangeReason, SessionEvent } from '../../../engine/listener.js';
 import { attributesOf, liveAttributes } from '../../../engine/tables/route-table.js';
 import type { Track } from '../../../engine/track.js';
 import type { Transfer } from '../../../engine/transfers/transfer.js';
@@ -61,10 +61,10 @@ export class HistoryWriter implements LanePart {
     _prefix: number,
     _before: number,
     after: number,
-    cause: Cause,
+    reason: ChangeReason,
     time: number,
   ): void {
-    if (cause !== 'announce' && cause !== 'withdraw') this.addChange(track, route, after, cause, time);
+    if (reason !== 'announce' && reason !== 'withdraw') this.addChange(track, route, after, reason, time);
   }
 
   settled(track: Track, from: number, to: number, counted: boolean): void {
@@ -124,9 +124,9 @@ export class HistoryWriter implements LanePart {
     }
   }
 
-  private addChange(track: Track, route: number, after: number, cause: Cause, time: number): void {
+  private addChange(track: Track, route: number, after: number, reason: ChangeReason, time: number): void {
     const { collector, rows, tap } = this;
-    if (cause === 'gone') {
+    if (reason === 'gone') {
       // It is found late, and must still sort after the route's last update and the first tables.
       const updatedAt = track.table.updatedAt(route);
       const filedAt = Math.max(
@@ -135,7 +135,7 @@ export class HistoryWriter implements LanePart {
       );
       if (collector.counting) rows.addChange(track, route, layout.LEFT_OUT, 0, filedAt, time);
     } else if (collector.counts(time)) {
-      const kind = cause === 'reset' ? layout.LOST : after === 0 ? layout.NOT_IN_DUMP : layout.HELD;
+      const kind = reason === 'reset' ? layout.LOST : after === 0 ? layout.NOT_IN_DUMP : layout.HELD;
       rows.addChange(track, route, kind, after, time);
       tap.loaded = after !== 0;
       tap.loadedAt = time;
