@@ -1,9 +1,12 @@
+import * as v from 'valibot';
+import { BMP_VIEWS, type BmpView } from '../formats/bmp/views.js';
 import { analyze as run } from '../runs/analyze/analyze.js';
 import {
   checked,
   FLAG,
   FUNCTION,
   ITERABLE,
+  type Kind,
   list,
   oneOrList,
   SECONDS,
@@ -37,9 +40,13 @@ export interface AnalyzeOptions extends SourceOptions {
   inferResets?: boolean;
   /** Seconds after a session comes up in which a first announcement is a table exchange; 1500 by default. */
   exchangeWindow?: number;
+  /** Whether to keep every update, for `history` and what builds on it; true by default. */
+  history?: boolean;
+  /** Which of a router's tables to read from recorded BMP; `pre-policy` by default. */
+  bmpView?: BmpView;
   /** Fail at the first damage. */
   strict?: boolean;
-  /** Threads; by default one for each core. */
+  /** Lanes, each with its share of the peers; by default one for each core. */
   jobs?: number;
   /** Seconds of work between checkpoints. By default 30, or more where checkpoints would take over 5% of the time. */
   checkpointEvery?: number;
@@ -50,7 +57,7 @@ export interface AnalyzeOptions extends SourceOptions {
 export interface AnalyzeResult {
   /** Inputs read. */
   inputs: number;
-  /** Inputs passed over because the database has them. */
+  /** Inputs passed over because the database or another input holds them. */
   skipped: number;
   /** Prefix updates read, those before `start` included. */
   updates: number;
@@ -70,6 +77,8 @@ const OPTIONS = {
   watchFile: oneOrList(TEXT),
   inferResets: FLAG,
   exchangeWindow: SECONDS,
+  history: FLAG,
+  bmpView: [v.picklist(BMP_VIEWS), `one of ${BMP_VIEWS.join(', ')}`] as Kind,
   strict: FLAG,
   jobs: THREADS,
   checkpointEvery: SECONDS,

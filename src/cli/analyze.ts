@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { parseDuration } from '../base/time.js';
 import { EXIT, exitAfterReading, interruption } from './exit.js';
 import { type InputFlags, noInferOption, readOptionsOf, withInputs } from './input-options.js';
@@ -7,6 +7,7 @@ import { type WatchFlags, watchOptions } from './watch-options.js';
 
 interface Flags extends InputFlags, RangeFlags, WatchFlags {
   db: string;
+  history: boolean;
 }
 
 export function addAnalyze(program: Command): void {
@@ -22,9 +23,10 @@ export function addAnalyze(program: Command): void {
     dbOption(),
     ...watchOptions(),
     noInferOption(),
+    new Option('--no-history', 'keep only the results, not every update; this saves disk space'),
     parsed(
       '--exchange-window <length>',
-      'how long after an up a first announcement is a table exchange (default: 25m)',
+      'how long after a session comes up a first announcement is a table exchange (default: 25m)',
       parseDuration,
     ),
     parsed(
@@ -54,7 +56,7 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
   );
   const read = `${counted(result.updates, 'update')} from ${counted(result.inputs, 'input')} into ${flags.db}`;
   if (result.interrupted) {
-    say(`Stopped after reading ${read}. The same command goes on from here.`);
+    say(`Stopped after reading ${read}. The same command resumes from here.`);
     process.exitCode = EXIT.interrupted;
     return;
   }

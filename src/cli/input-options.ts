@@ -1,18 +1,20 @@
 import { fstatSync } from 'node:fs';
 import { type Command, Option } from 'commander';
 import type { ReadOptions } from '../engine/reading/read-trace.js';
+import { BMP_VIEWS, type BmpView, DEFAULT_VIEW } from '../formats/bmp/views.js';
 import { type ArchiveFlags, archiveOptions } from './archive-options.js';
-import { jobsOption, list, parseName } from './options.js';
+import { choice, list, parseCount, parsed, parseName } from './options.js';
 
 export interface InputFlags extends ArchiveFlags {
   collector?: string[];
   strict?: boolean;
+  bmpView?: BmpView;
   jobs?: number;
 }
 
 /** What every command that reads traces takes. */
 export function withInputs(command: Command): Command {
-  command.argument('[input...]', 'MRT or text files, plain, gzip or bzip2; folders; URLs; - for stdin');
+  command.argument('[input...]', 'MRT, BMP or text files, compressed or not; folders; tar and zip files; URLs; - for stdin');
   const options = [
     list(
       '--collector <name>',
@@ -20,7 +22,8 @@ export function withInputs(command: Command): Command {
       parseName,
     ),
     new Option('--strict', 'fail at the first damage'),
-    jobsOption(),
+    choice('--bmp-view <view>', `which table to read from recorded BMP (default: ${DEFAULT_VIEW})`, BMP_VIEWS),
+    parsed('--jobs <lanes>', 'lanes, each a thread with its share of the peers (default: one for each core)', (text) => parseCount(text)),
     ...archiveOptions(),
   ];
   for (const option of options) command.addOption(option);

@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto';
 import { open } from 'node:fs/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Bzip2Pool } from './bzip2/pool.js';
 import type { Chunk } from './chunk.js';
-import { gunzip } from './gunzip.js';
+import { type Compression, decompress } from './decompress.js';
 import { ReadAhead } from './read-ahead.js';
 import { explainFileError, type Source, STDIN } from './sources.js';
 
@@ -10,7 +11,14 @@ import { explainFileError, type Source, STDIN } from './sources.js';
 const FIRST_READ = 1 << 15;
 const READ = 1 << 19;
 const AHEAD = 8 << 20;
-const MAGIC_SIZE = 4;
+/** Ctrl-C also ends the program that writes to our pipe, and we may hear of that first. */
+const SIGNAL_LAG_MS = 20;
+
+/** What the inputs of a run share. */
+export interface Services {
+  bzip2: Bzip2Pool;
+  signal?: AbortSignal;
+}
 
 interface Item {
   chunk: Chunk;
@@ -51,7 +59,8 @@ function unlessAborted<T>(begin: () => Promise<T>, signal: AbortSignal): Promise
 
 /** One reading of a source: its bytes, decompressed as their first bytes say, ahead of whoever takes them. */
 export class ByteStream {
-  compression: 'none' | 'gzip' | 'bzip2' = 'none';
+  /** Outermost first. It is known after the first chunk. */
+  readonly layers: Compression[] = [];
   /** Of the bytes as they are stored: how many have been read, and how many lie behind the chunks taken. */
   rawBytes = 0;
   position = 0;
@@ -61,10 +70,10 @@ export class ByteStream {
   constructor(
     private readonly source: Source,
     private readonly path: string,
-    private readonly services: { bzip2: Bzip2Pool; signal?: AbortSignal },
+    private readonly services: Services,
     firstBlock?: Buffer,
   ) {
-    this.chunks = new ReadAhead(this.decompress(firstBlock), ({ chunk }) => ('kind' in chunk ? 0 : chunk.length));
+    this.chunks = new ReadAhead(this.content(firstBlock), ({ chunk }) => ('kind' in chunk ? 0 : chunk.length));
   }
 
   readAhead(): void {
@@ -76,6 +85,10 @@ export class ByteStream {
     const { chunks } = this;
     const { signal } = this.services;
     const next = await (signal && this.source.once ? unlessAborted(() => chunks.next(), signal) : chunks.next());
+    if (signal && this.source.once && !Buffer.isBuffer(next?.chunk)) {
+      await sleep(SIGNAL_LAG_MS);
+      signal.throwIfAborted();
+    }
     this.position = next?.position ?? this.rawBytes;
     return next?.chunk;
   }
@@ -90,8 +103,8 @@ export class ByteStream {
     if (this.path === STDIN) process.stdin.destroy();
   }
 
-  private async *decompress(firstBlock?: Buffer): AsyncGenerator<Item> {
-    const { name, once } = this.source;
+  private async *content(firstBlock?: Buffer): AsyncGenerator<Item> {
+    const { name, once, fault } = this.source;
     const file = this.source.generate?.() ?? readRaw(name, this.path);
     const take = async (): Promise<Buffer | undefined> => {
       const { done, value } = await file.next();
@@ -100,25 +113,14 @@ export class ByteStream {
       this.rawBytes += value.length;
       return value;
     };
+    async function* stored(): AsyncGenerator<Chunk> {
+      for (let bytes = await take(); bytes; bytes = await take()) yield bytes;
+      if (fault) yield fault;
+    }
+    const reopen = once ? undefined : () => readRaw(name, this.path);
+    const { layers, services } = this;
     try {
-      let head: Buffer = Buffer.alloc(0);
-      for (let more = await take(); more; more = await take()) {
-        head = Buffer.concat([head, more]);
-        if (head.length >= MAGIC_SIZE + 1) break;
-      }
-      const raw = (async function* (): AsyncGenerator<Buffer> {
-        for (let bytes = head.length > 0 ? head : undefined; bytes; bytes = await take()) yield bytes;
-      })();
-      let chunks: AsyncIterable<Chunk> = raw;
-      if (head[0] === 0x1f && head[1] === 0x8b) {
-        this.compression = 'gzip';
-        chunks = gunzip(raw, once ? undefined : () => readRaw(name, this.path));
-      } else if (/^BZh[1-9]/.test(head.toString('latin1', 0, MAGIC_SIZE)) && head[MAGIC_SIZE] !== 0) {
-        // The last test tells it from an MRT record stamped 2005-04-11 12:06, which begins with the same letters.
-        this.compression = 'bzip2';
-        chunks = (await import('./bzip2/bunzip.js')).bunzip(raw, this.services.bzip2, firstBlock);
-      }
-      for await (const chunk of chunks) {
+      for await (const chunk of decompress(stored(), { name, bzip2: services.bzip2, layers, reopen, firstBlock })) {
         yield { chunk, position: this.rawBytes };
       }
       // After a fault, the rest still belongs to the size and the hash.

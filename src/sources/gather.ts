@@ -1,12 +1,16 @@
-import { availableParallelism } from 'node:os';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { availableParallelism, tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { BgptraceError, UsageError } from '../base/errors.js';
-import type { Archive, ArchiveOptions, RemoteFile } from './archive/archive.js';
-import { isUrl, parseCollector } from './archive/layout.js';
+import type { BmpView } from '../formats/bmp/views.js';
+import type { Archive, ArchiveFile, ArchiveOptions, RemoteFile } from './archive/archive.js';
+import { isUrl } from './archive/layout.js';
+import { bundleKindOf, unpack } from './bundles.js';
+import type { Services } from './byte-stream.js';
 import { Bzip2Pool } from './bzip2/pool.js';
 import { type Elements, elementSource } from './elements.js';
-import { Input, type Services } from './input.js';
-import { orderInputs } from './order.js';
-import { collectorIn, DEFAULT_COLLECTOR, localSources, type Source, STDIN } from './sources.js';
+import { Input } from './input.js';
+import { collectorIn, DEFAULT_COLLECTOR, type Ignored, localSources, type Source, STDIN } from './sources.js';
 
 export interface InputOptions extends ArchiveOptions {
   /** Files, folders, URLs, or `-` for standard input. */
@@ -18,7 +22,9 @@ export interface InputOptions extends ArchiveOptions {
   /** Epoch seconds. What comes before `start` only brings the tables up to date; `end` is exclusive. */
   start?: number;
   end?: number;
-  /** Threads for decompressing and decoding; by default one for each core. */
+  /** Which of a router's tables to read from recorded BMP; `pre-policy` by default. */
+  bmpView?: BmpView;
+  /** Lanes, and threads for decompressing; by default one for each core. */
   jobs?: number;
 }
 
@@ -29,72 +35,88 @@ export interface ArchiveGap {
   end: number;
 }
 
-/** An archive's listing gives the order, but only the records tell where the dump falls among the first files. */
-const FILES_AROUND_DUMP = 3;
+/** A zip file can hold itself. */
+const MOST_NESTED = 3;
 
-/** The inputs of one run, and the threads and connections that serve them. Close it when done. */
+/** The inputs of one run, and the threads, connections and temporary files that serve them. Close it when done. */
 export class InputSet {
   readonly jobs: number;
   readonly gaps: ArchiveGap[] = [];
   private readonly services: Services;
   private readonly all: Input[] = [];
+  private readonly folders: string[] = [];
   private archive: Archive | undefined;
 
-  constructor(private readonly options: InputOptions) {
+  constructor(
+    readonly options: InputOptions,
+    private readonly isIgnored: Ignored,
+  ) {
     this.jobs = options.jobs ?? availableParallelism();
     this.services = { bzip2: new Bzip2Pool(this.jobs), signal: options.signal };
   }
 
-  /**
-   * The inputs in groups, each in the order to read it. An archive's file for which `isKnown` holds is left out,
-   * and so is a RIB dump from before `reach`, the time up to which a collector's tables are known already.
-   */
-  async gather(
-    isKnown: (url: string) => boolean = () => false,
-    reach: (collector: string) => number = () => 0,
-  ): Promise<Input[][]> {
-    const { inputs = [], elements, collectors = [], start, end } = this.options;
-    if (inputs.length > 0 || elements) return this.fromInputs(inputs, collectors);
-    if (collectors.length === 0 || start === undefined || end === undefined) {
-      throw new UsageError(
-        'name files, folders or URLs to read, or give --collector with --start and --end or --duration',
-      );
+  /** The files, folders, URLs and elements that the options name. */
+  async named(): Promise<Input[]> {
+    const { inputs = [], collectors = [], elements } = this.options;
+    if (collectors.length > 1) throw new UsageError('with inputs, --collector only names them, so it takes one name');
+    if (inputs.filter((name) => name === STDIN).length > 1)
+      throw new UsageError('standard input (-) can be read only once');
+    const collector = collectors.at(0);
+    const urls = inputs.filter(isUrl);
+    const sources = inputs
+      .filter((name) => !isUrl(name))
+      .flatMap((name) => localSources(name, collector, this.isIgnored));
+    for (const file of urls.length > 0 ? (await this.openArchive()).urls(urls) : []) {
+      sources.push(remoteSource(file, collector ?? collectorIn(file.name) ?? DEFAULT_COLLECTOR));
     }
-    const groups: Input[][] = [];
-    for (const name of new Set(collectors.map(parseCollector))) {
-      const { collector, files, gaps } = await (await this.openArchive()).plan(name, start, end);
-      this.gaps.push(...gaps.map((gap) => ({ collector, ...gap })));
-      const listed = files
-        .filter((file) => !isKnown(file.name) && (file.kind !== 'rib' || file.start >= reach(collector)))
-        .map((file) => this.input(remoteSource(file, collector)));
-      const [first = []] = await orderInputs(listed.slice(0, FILES_AROUND_DUMP), start);
-      if (first.length > 0) groups.push([...first, ...listed.slice(FILES_AROUND_DUMP)]);
+    if (elements) sources.push(elementSource(elements, collector ?? DEFAULT_COLLECTOR));
+    return sources.map((source) => this.input(source));
+  }
+
+  /** The wanted ones of the files that an archive lists for a time, in order. None is downloaded yet. */
+  async listed(name: string, start: number, end: number, isWanted: (file: ArchiveFile) => boolean): Promise<Input[]> {
+    const { collector, files, gaps } = await (await this.openArchive()).plan(name, start, end);
+    this.gaps.push(...gaps.map((gap) => ({ collector, ...gap })));
+    return files.filter(isWanted).map((file) => this.input(remoteSource(file, collector)));
+  }
+
+  /** The members of a tar or zip file, which lies in `depth` others; undefined for any other input. */
+  async membersOf(input: Input, depth: number): Promise<Input[] | undefined> {
+    const kind = bundleKindOf((await input.head()).head);
+    if (!kind) return undefined;
+    const { name: bundle, collector } = input.source;
+    if (depth >= MOST_NESTED) {
+      const message = `${bundle}: tar and zip files are nested over ${MOST_NESTED} deep; unpack them first`;
+      throw new BgptraceError(message, { code: 'limit' });
     }
-    return groups;
+    const { members, fault } = await unpack(input, kind, this.temporaryFolder(bundle), this.options.signal);
+    input.close();
+    const sources = members
+      .filter(({ name }) => !name.split('/').some((part) => part !== '.' && part !== '..' && this.isIgnored(part)))
+      .map(({ name, path, size, fault }): Source => {
+        const own = this.options.collectors?.at(0) ?? collectorIn(`/${name}`) ?? collector;
+        const shown = `${bundle}/${name.replace(/^\.?\//, '')}`;
+        return { name: shown, collector: own, size, once: false, isFound: true, fault, path: async () => path };
+      });
+    // Whole members may be lost, so the bundle itself stays as an input with no records and this damage.
+    if (fault) sources.push({ ...input.source, size: 0, once: false, fault, async *generate() {} });
+    return sources.map((source) => this.input(source));
   }
 
   async close(): Promise<void> {
     for (const input of this.all) input.close();
     await Promise.all([this.services.bzip2.close(), this.archive?.close()]);
+    for (const folder of this.folders) rmSync(folder, { recursive: true, force: true });
   }
 
-  private async fromInputs(names: string[], collectors: string[]): Promise<Input[][]> {
-    if (collectors.length > 1) throw new UsageError('with inputs, --collector only names them, so it takes one name');
-    if (names.filter((name) => name === STDIN).length > 1)
-      throw new UsageError('standard input (-) can be read only once');
-    const [collector] = collectors as (string | undefined)[];
-    const urls = names.filter(isUrl);
-    const sources = names.filter((name) => !isUrl(name)).flatMap((name) => localSources(name, collector));
-    for (const file of urls.length > 0 ? (await this.openArchive()).urls(urls) : []) {
-      sources.push(remoteSource(file, collector ?? collectorIn(file.name) ?? DEFAULT_COLLECTOR));
+  private temporaryFolder(bundle: string): string {
+    try {
+      this.folders.push(mkdtempSync(join(tmpdir(), 'bgptrace-')));
+    } catch (error) {
+      const message = `cannot unpack ${bundle} into ${tmpdir()}; set TMPDIR to a folder that may be written`;
+      throw new BgptraceError(message, { code: 'cannot_write', cause: error });
     }
-    const { elements, start = 0 } = this.options;
-    if (elements) sources.push(elementSource(elements, collector ?? DEFAULT_COLLECTOR));
-    const inputs = sources.map((source) => this.input(source));
-    const groups = await orderInputs(inputs, start);
-    // Among other inputs a missing one is a gap; if none is there, the address is more likely wrong.
-    if ((await Promise.all(inputs.map((input) => input.survey()))).some(Boolean)) return groups;
-    throw new BgptraceError(`${sources[0].name} is not on the server; check the address`);
+    return this.folders[this.folders.length - 1];
   }
 
   private input(source: Source): Input {
@@ -109,6 +131,6 @@ export class InputSet {
   }
 }
 
-function remoteSource({ name, size, local }: RemoteFile, collector: string): Source {
-  return { name, collector, size, once: false, path: local };
+function remoteSource({ name, size, local, distrust }: RemoteFile, collector: string): Source {
+  return { name, collector, size, once: false, path: local, distrust };
 }

@@ -1,8 +1,10 @@
-import { InputLog } from '../../formats/input-log.js';
 import type { TraceSink } from '../../formats/sink.js';
-import { type InputOptions, InputSet } from '../../sources/gather.js';
-import { readSequence } from '../../sources/sequence.js';
+import type { InputOptions } from '../../sources/gather.js';
+import { Feed, specOf } from './feed.js';
+import { Plan } from './plan.js';
+import { openReading } from './reading.js';
 import { type RunHooks, RunLog } from './run-log.js';
+import { readSequence, type SequenceHooks } from './sequence.js';
 
 export interface ReadOptions extends InputOptions, RunHooks {
   /** Fail at the first damage. */
@@ -26,40 +28,41 @@ export async function readTrace<Sink extends TraceSink & { updates: number }>(
   between: () => Promise<boolean> = async () => true,
 ): Promise<ReadResult> {
   const run = new RunLog(options);
-  const inputs = new InputSet(options);
+  const plan = new Plan(options, run);
   const sinkFor = (collector: string): Sink => {
     if (!sinks.has(collector)) sinks.set(collector, newSink(collector));
     return sinks.get(collector) as Sink;
   };
-  let goOn = true;
+  const open = new Set<Feed>();
+  const hooks: SequenceHooks = {
+    async begin(input, survey) {
+      if (!survey) {
+        run.miss(input);
+        return undefined;
+      }
+      const feed = new Feed(input, await openReading(await specOf(input, options), sinkFor));
+      run.begin(input);
+      open.add(feed);
+      return feed;
+    },
+    pace() {
+      options.signal?.throwIfAborted();
+      run.progress([...sinks.values()].reduce((sum, { updates }) => sum + updates, 0));
+      return between();
+    },
+    async end(feed) {
+      open.delete(feed);
+      await run.end(feed.input, await feed.reading.close());
+    },
+  };
   try {
-    const groups = await inputs.gather();
-    run.expect(groups.flat());
-    for (const group of groups) {
-      if (!goOn) break;
-      await readSequence(group, options.end ?? Number.POSITIVE_INFINITY, Math.max(1, inputs.jobs >> 1), {
-        async begin(input, survey) {
-          if (survey) run.begin(input);
-          else run.miss(input);
-          return survey && new InputLog(input.source.name, input.source.collector, sinkFor, options.strict);
-        },
-        async pace() {
-          options.signal?.throwIfAborted();
-          run.progress([...sinks.values()].reduce((sum, { updates }) => sum + updates, 0));
-          goOn &&= await between();
-          return goOn ? undefined : 0;
-        },
-        async end(input, log) {
-          log.endDump();
-          goOn &&= await between();
-          run.end(input, log);
-        },
-        between: async () => goOn,
-      });
+    for (const group of await plan.groups()) {
+      if (!(await readSequence(plan, group, options.end ?? Number.POSITIVE_INFINITY, hooks))) break;
     }
+    for (const feed of open) if (feed.reading.mark.records > 0) await hooks.end(feed);
     run.sumUp('');
-    return { damage: run.damage, missing: run.missing + inputs.gaps.length };
+    return { damage: run.damage, missing: run.missing + plan.inputs.gaps.length };
   } finally {
-    await inputs.close();
+    await plan.close();
   }
 }

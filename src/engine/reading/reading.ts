@@ -1,9 +1,14 @@
+import type { BmpView } from '../../formats/bmp/views.js';
 import { detectFormat } from '../../formats/detect.js';
-import { type Damage, InputLog, type Span } from '../../formats/input-log.js';
+import { Findings } from '../../formats/findings.js';
+import type { InputLog } from '../../formats/input-log.js';
 import type { Upcoming } from '../../formats/record-reader.js';
 import { Discard, type TraceSink } from '../../formats/sink.js';
 import type { Fault } from '../../sources/chunk.js';
+import type { InputAccount } from '../../store/inputs.js';
+import { openLog } from '../clock/clock.js';
 
+export type { InputAccount };
 export type SinkFor = (collector: string) => TraceSink;
 
 /** All that it takes to read one input. It is plain data, so that another thread can make the same reading. */
@@ -11,21 +16,10 @@ export interface ReadingSpec {
   name: string;
   collector: string;
   strict: boolean;
+  bmpView?: BmpView;
   /** The first bytes after decompression, which show the format, and whether the input has no others. */
   head: Uint8Array;
   isAll: boolean;
-}
-
-/** What an input has held so far. Records that were passed over are in it too. */
-export interface InputAccount {
-  /** By collector. */
-  spans: Map<string, Span>;
-  /** The first places that could not be read, and the number of all. */
-  damage: Damage[];
-  damageCount: number;
-  skipped: Map<string, number>;
-  caveats: Set<string>;
-  dumps: number;
 }
 
 /** How far a reading has come. Readings that have the same mark have met the same records. */
@@ -33,6 +27,12 @@ export interface Mark {
   records: number;
   /** Of the records' times, in their order. */
   checksum: number;
+  /** The latest time of any record. */
+  latest: number;
+  /** The same, but a RIB dump counts for the time at which it began. */
+  clock: number;
+  /** The records before the last RIB dump that began. */
+  beforeDump: number;
 }
 
 /**
@@ -63,62 +63,90 @@ export interface Reading {
   close(): Promise<InputAccount>;
 }
 
-const CHECKSUM_FACTOR = 31;
-
-/** A log that counts its records, and can keep the first of them from the sinks. */
-class MarkingLog extends InputLog {
-  readonly mark: Mark = { records: 0, checksum: 0 };
-  readonly passed = { records: 0, checksum: 0, splitsDump: false };
-  /** While records are passed over: how many are left, and the sinks for those that follow. */
-  private passing: { left: number; sinkFor: SinkFor } | undefined;
-
-  passOver(records: number, sinkFor: SinkFor): void {
-    if (!this.passing) this.redirect(discards());
-    this.passing = { left: records, sinkFor };
-  }
-
-  dropSinks(sinkFor: SinkFor): void {
-    if (!this.passing) this.redirect(sinkFor);
-  }
-
-  override record(...args: Parameters<InputLog['record']>): ReturnType<InputLog['record']> {
-    const [time, isDump] = args;
-    const { mark, passing } = this;
-    if (passing?.left === 0) {
-      this.passed.splitsDump = this.continuesDump(time, isDump);
-      this.passing = undefined;
-      this.redirect(passing.sinkFor);
-    }
-    mark.records++;
-    mark.checksum = (Math.imul(mark.checksum, CHECKSUM_FACTOR) + time) | 0;
-    if (this.passing) {
-      this.passing.left--;
-      Object.assign(this.passed, mark);
-    }
-    return super.record(...args);
+/** A sink that leaves every record undecoded. */
+class Decline extends Discard {
+  override takes(): boolean {
+    return false;
   }
 }
 
-/** Sinks that keep nothing, one for each collector, as readers expect. */
-export function discards(): SinkFor {
+/** Makes each collector's sink when it is first asked for. */
+export function sinksOf(newSink: (collector: string) => TraceSink): SinkFor {
   const sinks = new Map<string, TraceSink>();
   return (collector) => {
-    const sink = sinks.get(collector) ?? new Discard();
+    const sink = sinks.get(collector) ?? newSink(collector);
     sinks.set(collector, sink);
     return sink;
   };
 }
 
-export async function openReading(spec: ReadingSpec, sinkFor: SinkFor): Promise<Reading> {
+export const decliningSinks = (): SinkFor => sinksOf(() => new Decline());
+
+const CHECKSUM_FACTOR = 31;
+
+/** Keeps a log's mark, and keeps from the sinks the records that are to be passed over. */
+class Marker {
+  readonly mark: Mark = { records: 0, checksum: 0, latest: 0, clock: 0, beforeDump: 0 };
+  readonly passed = { ...this.mark, splitsDump: false };
+  /** Undefined while records go to the sinks. */
+  private leftToPass: number | undefined;
+
+  constructor(
+    private readonly log: InputLog,
+    private readonly sinkFor: SinkFor,
+    private readonly passedSinkFor: SinkFor,
+  ) {
+    log.beforeRecord = (time, isDump, continuesDump) => this.count(time, isDump, continuesDump);
+  }
+
+  passOver(records: number): void {
+    if (this.leftToPass === undefined) this.log.redirect(this.passedSinkFor);
+    this.leftToPass = records;
+  }
+
+  dropSinks(): void {
+    if (this.leftToPass === undefined) this.log.redirect(this.sinkFor);
+  }
+
+  private count(time: number, isDump: boolean, continuesDump: boolean): void {
+    const { mark } = this;
+    if (this.leftToPass === 0) {
+      this.passed.splitsDump = continuesDump;
+      this.leftToPass = undefined;
+      this.dropSinks();
+    }
+    if (isDump && !continuesDump) mark.beforeDump = mark.records;
+    if (time > mark.latest) mark.latest = time;
+    if (time > mark.clock && !continuesDump) mark.clock = time;
+    mark.records++;
+    mark.checksum = (Math.imul(mark.checksum, CHECKSUM_FACTOR) + time) | 0;
+    if (this.leftToPass === undefined) return;
+    this.leftToPass--;
+    Object.assign(this.passed, mark);
+  }
+}
+
+function accountOf(log: InputLog): InputAccount {
+  const { spans, damage, damageCount, skipped, ofPeers, caveats, dumps, namesCollectors } = log;
+  const gaps = new Map([...spans.keys()].map((collector) => [collector, log.gaps(collector)]));
+  return structuredClone({ spans, gaps, damage, damageCount, skipped, ofPeers, caveats, dumps, namesCollectors });
+}
+
+/** One account from those of all the lanes that made the same reading. */
+export function joinAccounts([first, ...others]: InputAccount[]): InputAccount {
+  const findings = others.reduce((all, { ofPeers }) => all.add(ofPeers), new Findings().add(first));
+  const caveats = new Set([first, ...others].flatMap((account) => [...account.caveats]));
+  return { ...first, ...findings, caveats };
+}
+
+/** Of the lanes that make the same reading, only one may check the records that are passed over for damage. */
+export async function openReading(spec: ReadingSpec, sinkFor: SinkFor, checksPassed = true): Promise<Reading> {
   const { name, collector, strict, head, isAll } = spec;
   const format = await detectFormat(name, Buffer.from(head.buffer, head.byteOffset, head.length), isAll);
-  const log = new MarkingLog(name, collector, sinkFor, strict);
+  const log = openLog(name, collector, sinkFor, strict);
+  const marker = new Marker(log, sinkFor, checksPassed ? sinksOf(() => new Discard()) : decliningSinks());
   const reader = format.reader(log);
   let bytes = 0;
-  const account = async (): Promise<InputAccount> => {
-    const { spans, damage, damageCount, skipped, caveats, dumps } = log;
-    return structuredClone({ spans, damage, damageCount, skipped, caveats, dumps });
-  };
   return {
     push(chunk) {
       bytes += chunk.length;
@@ -129,18 +157,23 @@ export async function openReading(spec: ReadingSpec, sinkFor: SinkFor): Promise<
       reader.end(true);
     },
     end: () => reader.end(false),
-    drain: (until) => reader.drain(until),
-    passOver: (records) => log.passOver(records, sinkFor),
-    dropSinks: () => log.dropSinks(sinkFor),
+    drain(until) {
+      const upcoming = reader.drain(until);
+      // Another input's records may come before that one.
+      if (upcoming) log.endDump();
+      return upcoming;
+    },
+    passOver: (records) => marker.passOver(records),
+    dropSinks: () => marker.dropSinks(),
     get isInDump() {
       return log.isInDump;
     },
-    mark: log.mark,
-    passed: log.passed,
-    account,
-    close() {
+    mark: marker.mark,
+    passed: marker.passed,
+    account: async () => accountOf(log),
+    async close() {
       log.endDump();
-      return account();
+      return accountOf(log);
     },
   };
 }

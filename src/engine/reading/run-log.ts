@@ -1,5 +1,8 @@
-import type { InputLog } from '../../formats/input-log.js';
 import type { Input } from '../../sources/input.js';
+import type { InputAccount } from './reading.js';
+
+/** So many files are named in a notice, and the rest are counted. */
+const FILES_NAMED = 3;
 
 export interface Progress {
   /** Of the inputs as they are stored. The total is undefined if one is a pipe. */
@@ -16,9 +19,12 @@ export interface RunHooks {
 /** What reading has come to, and what the user should hear of it. */
 export class RunLog {
   inputs = 0;
-  /** Places that could not be read, and files that a server did not have. */
+  /** Inputs that were not read, because the database or another input holds them. */
+  skipped = 0;
+  /** Places that could not be read, and files that a server did not have or that are no trace. */
   damage = 0;
   missing = 0;
+  private skipsTold = 0;
   private damagedInputs = 0;
   private firstDamage = '';
   private readonly said = new Set<string>();
@@ -56,31 +62,55 @@ export class RunLog {
     this.open.delete(input);
   }
 
-  miss({ source }: Input): void {
-    this.missing++;
-    this.warn(`${source.name} is not on the server, which leaves a gap`);
+  /** `what` is the input's name, and the reason. */
+  skip(what: string): void {
+    this.skipped++;
+    if (++this.skipsTold <= FILES_NAMED) this.warn(`skipped ${what}`);
   }
 
-  end(input: Input, log: InputLog): void {
+  /** One notice for all the files in folders that are no traces. */
+  passOver(names: string[]): void {
+    if (names.length === 0) return;
+    const what = names.length === 1 ? '1 file that is not a trace' : `${names.length} files that are not traces`;
+    const more = names.length > FILES_NAMED ? ` and ${names.length - FILES_NAMED} more` : '';
+    this.warn(`passed over ${what}: ${names.slice(0, FILES_NAMED).join(', ')}${more}`);
+  }
+
+  /** Something that should have been read is not there. */
+  lack(message: string): void {
+    this.missing++;
+    this.warn(message);
+  }
+
+  miss({ source }: Input): void {
+    this.lack(`${source.name} is not on the server, which leaves a gap`);
+  }
+
+  async end(input: Input, account: InputAccount): Promise<void> {
+    const { name } = input.source;
     this.pass(input);
     this.inputs++;
-    const spans = [...log.spans.values()];
-    if (spans.length === 0 && log.damageCount === 0) this.warn(`${log.name} holds no records`);
-    if (log.dumps > 0 && spans.every(({ ribEntries }) => ribEntries === 0)) {
-      this.warn(`${log.name} is a RIB dump with no routes that we read; it is not taken as an empty table`);
+    const spans = [...account.spans.values()];
+    if (spans.length === 0 && account.damageCount === 0) this.warn(`${name} holds no records`);
+    if (account.dumps > 0 && spans.every(({ ribEntries }) => ribEntries === 0)) {
+      this.warn(`${name} is a RIB dump with no routes that we read; it is not taken as an empty table`);
     }
-    for (const [collector, { ribEntries }] of log.spans)
+    for (const [collector, { ribEntries }] of account.namesCollectors ? [] : account.spans)
       (ribEntries > 0 ? this.withDumps : this.withUpdates).add(collector);
-    for (const caveat of log.caveats) this.warn(caveat);
-    if (log.damageCount === 0) return;
-    const [{ offset, detail }] = log.damage;
-    this.firstDamage ||= `${log.name} at byte ${offset}: ${detail}`;
-    this.damage += log.damageCount;
+    for (const caveat of account.caveats) this.warn(caveat);
+    if (account.damageCount === 0) return;
+    const [{ offset, detail }] = account.damage;
+    this.firstDamage ||= `${name} at byte ${offset}: ${detail}`;
+    this.damage += account.damageCount;
     this.damagedInputs++;
+    if (account.damage.some(({ kind }) => kind === 'cut_file' || kind === 'bad_compression'))
+      await input.source.distrust?.();
   }
 
   /** What only the whole run shows, and one warning for all the damage, which `advice` ends. */
   sumUp(advice: string): void {
+    if (this.skipsTold > FILES_NAMED)
+      this.warn(`skipped ${this.skipsTold} of the inputs in all, which would have been counted twice`);
     const lone = [...this.withDumps].find((collector) => !this.withUpdates.has(collector));
     const bare = [...this.withUpdates].find((collector) => !this.withDumps.has(collector));
     if (lone && bare) {

@@ -1,145 +1,133 @@
 import { existsSync } from 'node:fs';
 import { BgptraceError } from '../../base/errors.js';
 import { formatDuration, formatTime } from '../../base/time.js';
+import { Feed, type ReadingOptions, specOf } from '../../engine/reading/feed.js';
+import type { Plan } from '../../engine/reading/plan.js';
+import { openReading } from '../../engine/reading/reading.js';
 import type { RunLog } from '../../engine/reading/run-log.js';
-import { InputLog } from '../../formats/input-log.js';
-import { Discard, type TraceSink } from '../../formats/sink.js';
-import type { InputSet } from '../../sources/gather.js';
-import type { Input, Survey } from '../../sources/input.js';
-import { readSequence, type SequenceHooks } from '../../sources/sequence.js';
+import { readSequence, type SequenceHooks } from '../../engine/reading/sequence.js';
+import type { Survey } from '../../engine/reading/survey.js';
+import type { ArchiveFile } from '../../sources/archive/archive.js';
+import type { Input } from '../../sources/input.js';
 import { uncountedCollectors } from '../../store/collectors.js';
-import { type Database, openDatabase, withDatabase } from '../../store/database.js';
-import { finishedInputs, type InputFacts, inputLike, inputsReach, storeInput } from '../../store/inputs.js';
+import { type Database, openDatabase } from '../../store/database.js';
+import { finishedInputs, storeInput } from '../../store/inputs.js';
 import { adoptSettings } from '../../store/settings.js';
 import { WriterLock } from '../../store/writer-lock.js';
-import { collectorOf, isCopy, OVERLAP, refuseOlder } from './admission.js';
+import { Admission } from './admission.js';
+import { CheckpointTimer } from './checkpoint-timer.js';
 import type { PassOptions } from './collector-pass.js';
+import { OpenInput } from './open-input.js';
 import { Passes } from './passes.js';
 
-export interface AnalysisOptions extends PassOptions {
-  strict?: boolean;
+export interface AnalysisOptions extends PassOptions, ReadingOptions {
+  history: boolean;
   checkpointEvery?: number;
+  /** The run is one of many that follow an archive, so files that are in already or not yet there are no news. */
+  isFollowing?: boolean;
   signal?: AbortSignal;
 }
 
-const CHECKPOINT_SECONDS = 30;
-/** By default, work goes on for at least this many times as long as the last checkpoint took. */
-const WORK_PER_CHECKPOINT = 20;
-const SKIPS_NAMED = 3;
-
 /** One run of `analyze`: inputs into collectors' passes, and those into the database at each checkpoint. */
 export class Analysis implements SequenceHooks {
-  skipped = 0;
-  private store: { db: Database; lock: WriterLock } | undefined;
-  private opened: Passes | undefined;
-  private checkpointDue = 0;
+  private opened: { db: Database; lock: WriterLock; admission: Admission } | undefined;
+  private openedPasses: Passes | undefined;
+  private readonly open = new Map<Feed, OpenInput>();
+  private readonly timer: CheckpointTimer;
+  /** Whether there is anything that the last checkpoint lacks, beside what the open inputs have delivered. */
+  private hasNews = false;
+  /** While an input is being admitted, nothing may be committed. */
+  private isAdmitting = false;
 
   constructor(
     private readonly path: string,
     private readonly options: AnalysisOptions,
     private readonly run: RunLog,
-  ) {}
-
-  get updates(): number {
-    return this.opened?.updates ?? 0;
+  ) {
+    this.timer = new CheckpointTimer(options.checkpointEvery);
   }
 
-  async read(inputs: InputSet): Promise<void> {
-    const finished = existsSync(this.path) ? withDatabase(this.path, 'create', finishedInputs) : new Set();
-    const reach = (collector: string): number => (existsSync(this.path) && inputsReach(this.db, collector).last) || 0;
-    const groups = await inputs.gather((url) => finished.has(url) && ++this.skipped > 0, reach);
-    this.run.expect(groups.flat());
-    for (const { collector, start, end } of inputs.gaps) {
-      this.run.missing++;
-      this.run.warn(
-        `the archive has no updates of ${collector} from ${formatTime(start)} to ${formatTime(end)}, which leaves a gap`,
-      );
+  get updates(): number {
+    return this.openedPasses?.updates ?? 0;
+  }
+
+  async read(plan: Plan): Promise<void> {
+    const { run, options } = this;
+    const groups = await plan.groups(this.lackedFiles());
+    for (const { collector, start, end } of plan.inputs.gaps) {
+      if (options.isFollowing && end === plan.inputs.options.end) continue;
+      const range = `from ${formatTime(start)} to ${formatTime(end)}`;
+      run.lack(`the archive has no updates of ${collector} ${range}, which leaves a gap`);
     }
-    for (const group of groups) await this.refuseOlder(group);
-    this.scheduleCheckpoint(0);
+    for (const group of groups) await this.refuseEarly(plan, group);
+    this.timer.restart();
     for (const group of groups) {
-      if (this.options.signal?.aborted) break;
-      await readSequence(group, this.options.end ?? Number.POSITIVE_INFINITY, Math.max(1, inputs.jobs >> 1), this);
+      const isWhole = await readSequence(plan, group, options.end ?? Number.POSITIVE_INFINITY, this).catch((error) => {
+        if (error !== options.signal?.reason || !this.canCheckpoint) throw error;
+        return false;
+      });
       await this.checkpoint();
+      if (!isWhole) break;
     }
-    if (this.skipped > SKIPS_NAMED || (this.skipped > 0 && this.run.inputs === 0)) {
-      this.run.warn(`skipped ${this.skipped} of the inputs, which ${this.path} already holds`);
-    }
-    if (!this.options.signal?.aborted) this.warnOfEmptyRange();
+    for (const input of this.open.values()) if (input.hasRecords) await run.end(input.input, await input.account());
+    if (!options.signal?.aborted) this.warnOfEmptyRun();
   }
 
   close(): void {
-    this.store?.lock.release();
-    this.store?.db.close();
+    this.opened?.lock.release();
+    this.opened?.db.close();
   }
 
-  async begin(input: Input, survey: Survey | undefined): Promise<InputLog | undefined> {
+  async begin(input: Input, survey: Survey | undefined): Promise<Feed | undefined> {
+    const { db, admission } = this.store;
     const { name, collector } = input.source;
-    const sinkFor = (named: string): TraceSink => this.passes.sinkFor(named);
-    const log = new InputLog(name, collector, sinkFor, this.options.strict);
     if (!survey) {
-      if (this.options.strict) throw new BgptraceError(`${name} is not on the server; leave out --strict to read on`);
+      if (this.options.strict)
+        throw new BgptraceError(`${name} is not on the server; leave out --strict to read on`, {
+          code: 'unreadable_input',
+        });
       this.run.miss(input);
-      storeInput(this.db, { ...NO_FACTS, name, kind: 'missing' }, collector, log);
+      storeInput(db, { name, kind: 'missing' }, collector);
       return undefined;
     }
-    const stored = survey.first && inputLike(this.db, survey.fingerprint);
-    if (stored?.stopped_at === null) {
-      if (!(await isCopy(input, stored))) {
-        throw new BgptraceError(
-          `${name} begins as ${stored.name} does but differs later, and would be counted twice; analyse only one of them into a new --db`,
-        );
-      }
-      if (++this.skipped <= SKIPS_NAMED)
-        this.run.warn(
-          `skipped ${name}: ${this.path} already holds it${name === stored.name ? '' : `, as ${stored.name}`}`,
-        );
+    const verdict = await admission.judge(input, survey);
+    if (verdict.action === 'skip') {
+      const as = name === verdict.stored.name ? '' : `, as ${verdict.stored.name}`;
+      if (this.options.isFollowing) this.run.skipped++;
+      else this.run.skip(`${name}: ${this.path} already holds it${as}`);
       this.run.pass(input);
       return undefined;
     }
+    const stored = verdict.action === 'resume' ? verdict.stored : undefined;
+    const spec = { ...(await specOf(input, this.options)), collector: stored?.collector ?? collector };
+    const feed = new Feed(input, await openReading(spec, (name) => this.passes.sinkFor(name)));
     this.run.begin(input);
-    if (stored) {
-      // An earlier run stopped in this input.
-      const discard = new Discard();
-      log.redirect(() => discard);
-      if (stored.sha256 === null && stored.content_bytes !== null) await input.readBytes(log, stored.content_bytes);
-      else await input.read(log, stored.stopped_at, async () => undefined);
-      log.redirect(sinkFor);
-    } else this.warnOfOverlap(input, survey);
-    return log;
+    if (verdict.action === 'resume') {
+      this.isAdmitting = true;
+      await input.readAhead();
+      await admission.catchUp(feed, verdict);
+      this.isAdmitting = false;
+    }
+    this.open.set(feed, new OpenInput(db, feed, survey, spec, stored));
+    return feed;
   }
 
-  pace = async (): Promise<number | undefined> => {
+  pace = async (): Promise<boolean> => {
     this.run.progress(this.updates);
-    if (!this.options.signal?.aborted) return undefined;
-    // Stopping between two seconds lets the next run find the very record.
-    return this.passes.clock() + 1;
+    const isStopping = this.options.signal?.aborted ?? false;
+    if (!isStopping && !this.timer.isDue) return true;
+    // Half a dump must not pass for a table, so a file's dump is read to its end.
+    if (!this.canCheckpoint) return true;
+    if (!isStopping && (this.hasNews || [...this.open.values()].some((input) => input.hasNews)))
+      await this.checkpoint();
+    return !isStopping;
   };
 
-  async end(input: Input, log: InputLog, stoppedAt: number | undefined): Promise<void> {
-    const { format, first, fingerprint } = (await input.survey()) as Survey;
-    log.endDump();
-    const isWhole = stoppedAt === undefined || !(input.source.once || this.options.signal?.aborted);
-    if (isWhole) await input.skipToEnd();
-    const { stream, source } = input;
-    const facts: InputFacts = {
-      name: source.name,
-      kind: first ? (first.isDump ? 'rib' : 'updates') : 'empty',
-      format: format.name,
-      compression: stream?.compression ?? null,
-      bytes: isWhole ? (stream?.rawBytes ?? null) : null,
-      sha256: isWhole ? (stream?.sha256() ?? null) : null,
-      content_bytes: isWhole || input.isInterrupted ? input.contentBytes : null,
-      fingerprint,
-      stopped_at: stoppedAt ?? null,
-    };
-    storeInput(this.db, facts, source.collector, log);
-    this.run.end(input, log);
-  }
-
-  async between(): Promise<boolean> {
-    if (performance.now() >= this.checkpointDue) await this.checkpoint();
-    return !this.options.signal?.aborted;
+  async end(feed: Feed): Promise<void> {
+    const account = await (this.open.get(feed) as OpenInput).finish(this.options.end, this.options.signal);
+    this.open.delete(feed);
+    this.hasNews = true;
+    await this.run.end(feed.input, account);
   }
 
   /** A server that goes down, or a file that is no trace, costs none of the work before it. */
@@ -147,82 +135,81 @@ export class Analysis implements SequenceHooks {
     return this.checkpoint();
   }
 
-  /** Opened when first needed, so that a mistyped input leaves no file behind. */
-  private get db(): Database {
-    if (!this.store) {
-      const db = openDatabase(this.path, 'create');
-      try {
-        this.store = { db, lock: new WriterLock(db) };
-      } catch (error) {
-        db.close();
-        throw error;
-      }
-      const { inferResets, exchangeWindow, watched } = this.options;
-      adoptSettings(db, {
-        'infer-resets': inferResets,
-        'exchange-window': formatDuration(exchangeWindow),
-        watch: watched,
-      });
-    }
-    return this.store.db;
+  private get canCheckpoint(): boolean {
+    return !this.isAdmitting && ![...this.open.keys()].some(({ reading }) => reading.isInDump);
   }
 
-  private get passes(): Passes {
-    this.opened ??= new Passes(this.db, this.options);
+  /** Opened when first needed, so that a mistyped input leaves no file behind. */
+  private get store(): { db: Database; lock: WriterLock; admission: Admission } {
+    if (this.opened) return this.opened;
+    const { options, run } = this;
+    const db = openDatabase(this.path, 'create');
+    const pace = async (): Promise<boolean> => {
+      options.signal?.throwIfAborted();
+      run.progress(this.updates);
+      return true;
+    };
+    try {
+      const lock = new WriterLock(db);
+      this.opened = { db, lock, admission: new Admission(db, { ...options, pace, warn: (text) => run.warn(text) }) };
+    } catch (error) {
+      db.close();
+      throw error;
+    }
+    adoptSettings(db, {
+      'infer-resets': options.inferResets,
+      'exchange-window': formatDuration(options.exchangeWindow),
+      watch: options.watched,
+      history: options.history,
+    });
     return this.opened;
   }
 
-  /** Inputs come in time order, so the first that is new decides. */
-  private async refuseOlder(group: Input[]): Promise<void> {
-    for (const input of group) {
-      const survey = await input.survey();
-      if (!survey?.first || inputLike(this.db, survey.fingerprint)) continue;
-      refuseOlder(this.db, input, survey);
-      if (survey.first.collector === undefined) return;
+  private get passes(): Passes {
+    this.openedPasses ??= new Passes(this.store.db, this.options);
+    return this.openedPasses;
+  }
+
+  /** Tells which of an archive's files are worth downloading. */
+  private lackedFiles(): (file: ArchiveFile) => boolean {
+    if (!existsSync(this.path)) return () => true;
+    let finished: Set<string> | undefined;
+    return ({ name, kind, start, collector }) => {
+      finished ??= finishedInputs(this.store.db);
+      if (!finished.has(name)) return kind !== 'rib' || start >= this.store.admission.reach(collector);
+      this.run.skipped++;
+      return false;
+    };
+  }
+
+  /** So that a refusal wastes no work. Inputs come in time order, so a collector's first new one decides. */
+  private async refuseEarly(plan: Plan, group: Input[]): Promise<void> {
+    for (const input of existsSync(this.path) ? group : []) {
+      const survey = await plan.surveyor.survey(input);
+      if (!survey?.first) continue;
+      const isNew = await this.store.admission.isNew(input, survey);
+      input.putAside(false);
+      if (isNew && survey.first.collector === undefined) return;
     }
   }
 
-  private warnOfEmptyRange(): void {
+  private warnOfEmptyRun(): void {
     const { run, options } = this;
-    if (options.end !== undefined && run.inputs + run.missing + this.skipped === 0)
+    if (options.isFollowing) return;
+    if (run.skipped > 0 && run.inputs === 0) run.warn(`nothing was added, since ${this.path} already holds the inputs`);
+    if (options.end !== undefined && run.inputs + run.missing + run.skipped === 0)
       run.warn('the inputs all begin after --end, so nothing was counted');
-    for (const collector of options.start === undefined ? [] : uncountedCollectors(this.db))
+    for (const collector of options.start === undefined ? [] : uncountedCollectors(this.store.db))
       run.warn(`no record of ${collector} is in the time asked for, so nothing was counted`);
   }
 
-  private warnOfOverlap(input: Input, survey: Survey): void {
-    const collector = collectorOf(input, survey);
-    const clock = this.passes.clock(collector);
-    if (!survey.first || survey.first.time >= clock - OVERLAP) return;
-    this.run.warn(
-      `${input.source.name} overlaps the input before it in time, so its updates up to ${formatTime(clock)} are counted at that time; ` +
-        `if it is from another collector than ${collector}, analyse it with its own --collector`,
-    );
-  }
-
-  /** Closes every pass and commits. A pass that is needed again is read back from its checkpoint. */
+  /** Stores how far each open input has come, saves every collector, and commits. */
   private async checkpoint(): Promise<void> {
-    const began = performance.now();
-    await this.passes.checkpoint(() => this.store?.lock.commit());
-    this.scheduleCheckpoint(performance.now() - began);
-  }
-
-  private scheduleCheckpoint(lastMs: number): void {
-    const { checkpointEvery } = this.options;
-    const ms =
-      checkpointEvery === undefined
-        ? Math.max(CHECKPOINT_SECONDS * 1000, WORK_PER_CHECKPOINT * lastMs)
-        : checkpointEvery * 1000;
-    this.checkpointDue = performance.now() + ms;
+    await this.timer.measure(async () => {
+      for (const input of this.open.values()) await input.storeProgress();
+      await this.passes.checkpoint(() => this.store.lock.commit());
+      for (const { reading } of this.open.keys()) reading.dropSinks();
+      this.hasNews = false;
+    });
   }
 }
-
-const NO_FACTS = {
-  format: null,
-  compression: null,
-  bytes: null,
-  sha256: null,
-  content_bytes: null,
-  fingerprint: null,
-  stopped_at: null,
-};

@@ -3,7 +3,7 @@ import { BgptraceError, UsageError } from '../../base/errors.js';
 import { DAY, formatDuration, formatTime } from '../../base/time.js';
 import { Cache, defaultCacheDir } from './cache.js';
 import { Catalog } from './catalog.js';
-import { type Connection, download } from './download.js';
+import { type Connection, distrust, download } from './download.js';
 import { DownloadQueue } from './download-queue.js';
 import { Http } from './http.js';
 import { type FileKind, parseCollector, parseUrl } from './layout.js';
@@ -34,6 +34,8 @@ export interface RemoteFile {
    * first call, and each call starts the files that follow this one in its list.
    */
   local(): Promise<string | undefined>;
+  /** Has the next run download it again, since what was served is damaged. */
+  distrust(): Promise<void>;
 }
 
 /** `start` and `end` are what the names say the file spans; they are equal for a RIB dump. */
@@ -116,6 +118,7 @@ export class Archive {
       name: url.href,
       cached: () => [this.connection.cache.pathOf(url)].find((path) => existsSync(path)),
       local: () => this.queue.get(url.href, names.slice(i + 1, i + 1 + FILES_AHEAD)),
+      distrust: () => distrust(url, this.connection.cache),
     }));
   }
 

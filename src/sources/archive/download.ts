@@ -15,15 +15,24 @@ export interface Connection {
 /** Longer ones would not fit in a draft's file name. */
 const LONGEST_VALIDATOR = 100;
 
+/** No plain name holds a plus sign, so this note and the others cannot collide with a download. */
+const doubtNote = (path: string): string => `${path}+doubted`;
+
+/** Marks a cached file to be downloaded again. It is still used while the server is out of reach. */
+export async function distrust(url: URL, cache: Cache): Promise<void> {
+  // A cache that may only be read still serves.
+  await cache.write(doubtNote(cache.pathOf(url)), '').catch(() => {});
+}
+
 /** Brings a file into the cache. Gives its path there, or undefined if the server has no such file. */
 export async function download(url: URL, { http, cache, warn }: Connection): Promise<string | undefined> {
   const path = cache.pathOf(url);
   const cached = existsSync(path);
-  if (cached && neverChanges(url)) return path;
-  // No plain name holds a plus sign, so these cannot collide with a download.
+  const isDoubted = existsSync(doubtNote(path));
+  if (cached && neverChanges(url) && !isDoubted) return path;
   const missingNote = `${path}+missing`;
   const validatorNote = `${path}+validator`;
-  const known = cached && existsSync(validatorNote) ? await readFile(validatorNote, 'latin1') : '';
+  const known = cached && !isDoubted && existsSync(validatorNote) ? await readFile(validatorNote, 'latin1') : '';
   const draft = new Draft(cache, url);
   let answered = false;
 
@@ -39,7 +48,11 @@ export async function download(url: URL, { http, cache, warn }: Connection): Pro
       return path;
     }
     await receive(url, response, draft, http);
+    // Where only the closing of the connection ends the body, a cut cannot be told from the end.
+    const isWhole = ['content-length', 'transfer-encoding'].some((name) => header(response, name) !== undefined);
+    if (!isWhole) await distrust(url, cache);
     await draft.publish(path);
+    if (isWhole) await rm(doubtNote(path), { force: true });
     if (!neverChanges(url)) await cache.write(validatorNote, draft.validator);
     await rm(missingNote, { force: true });
     return path;

@@ -94,13 +94,13 @@ describe('what would mix or repeat results', () => {
       db,
     });
     expect(again).toMatchObject({ inputs: 0, skipped: 3, classes });
-    expect(again.warnings[1]).toMatch(/skipped .*copy: .* already holds it, as /);
+    expect(again.warnings).toContainEqual(expect.stringMatching(/skipped .*copy: .* already holds it, as /));
     expect((await analyzed([first, second, gzipSync(readFileSync(second))])).classes).toEqual(classes);
   });
 
   test.each([
     ['an older input', () => [first, third], {}, /older input cannot be added/],
-    ['a longer copy of an input', () => [demo.bytes(at('02:00:00'))], {}, /counted twice/],
+    ['a shorter copy of an input', () => [demo.bytes(at('02:00:00'), at('03:50:00'))], {}, /counted twice/],
     ['other options', () => [third], { inferResets: false }, /infer-resets set to true/],
     ['another watch list', () => [third], { watch: ['192.0.2.0/24'] }, /watch set to/],
     ['a start that leaves time out', () => [third], { start: at('05:00:00') }, /would mix results/],
@@ -133,7 +133,7 @@ describe('a run that is stopped', () => {
   const pieces = piecesAt(Array.from({ length: 35 }, (_, i) => at('00:02:20') + 600 * (i + 1)));
   const command = (db) => ['analyze', RIB, ...pieces, LATER_RIB, '--db', db, '--checkpoint-every', '0s'];
 
-  test('by kill -9, again and again, is consistent each time and goes on to the same reports', async () => {
+  test('by kill -9, again and again, is consistent each time and resumes to the same reports', async () => {
     const db = newDb();
     for (const [inputs, lag] of [
       [1, 0],
@@ -146,46 +146,47 @@ describe('a run that is stopped', () => {
       await sleep(lag);
       child.kill('SIGKILL');
       expect((await done).signal).toBe('SIGKILL');
-      const read = report('inputs', { db }).flatMap(({ file }) => file);
-      expect(report('summary', { db })).toEqual(report('summary', { db: (await analyzed(read)).db }));
+      const [{ records }] = query(db, "SELECT total(records) AS records FROM inputs WHERE kind = 'updates'");
+      const read = Buffer.concat(demo.records.slice(0, records).map((record) => record.bytes));
+      expect(report('summary', { db })).toEqual(report('summary', { db: (await analyzed([RIB, read])).db }));
     }
     expect((await bgptrace(command(db))).status).toBe(0);
     expect(await results(db)).toEqual(whole);
     expect(readdirSync(`${db}.checkpoint`)).toHaveLength(1);
   });
 
-  test('by Ctrl-C stops cleanly and goes on', async () => {
+  test('by Ctrl-C stops cleanly and resumes', async () => {
     const db = newDb();
     const { child, done } = start(command(db));
     await until(() => storedInputs(db) >= 3);
     child.kill('SIGINT');
-    expect(await done).toMatchObject({ status: 130, stderr: expect.stringContaining('same command goes on') });
+    expect(await done).toMatchObject({ status: 130, stderr: expect.stringContaining('same command resumes') });
     await bgptrace(command(db));
     expect(await results(db)).toEqual(whole);
   });
 
-  test('by Ctrl-C while a pipe is silent keeps what it has read, and goes on from that record; meanwhile a second writer is refused', async () => {
+  test('by Ctrl-C while a pipe is silent keeps what it has read, and resumes from that record; meanwhile a second writer is refused', async () => {
     const { db } = await analyzed(RIB);
-    const { child, done } = start(['analyze', '-', '--db', db], { input: null });
+    const { child, done } = start(['analyze', '-', '--db', db, '--checkpoint-every', '0s'], { input: null });
     // The pipe falls silent inside a record, in a second that has more records to come.
     const sent = bytes.subarray(0, demo.bytes(0, at('02:31:30')).length + 1000);
     await new Promise((resolve) => child.stdin.write(sent, resolve));
-    await until(() => existsSync(`${db}-wal`));
+    // The timer makes a checkpoint inside the pipe.
+    await until(() => storedInputs(db) === 2);
     expect(await bgptrace(['analyze', LATER_RIB, '--db', db])).toMatchObject({
       status: 1,
       stderr: expect.stringContaining('another bgptrace'),
     });
-    expect(report('inputs', { db })).toHaveLength(1);
     child.kill('SIGINT');
     expect((await done).status).toBe(130);
-    expect(query(db, "SELECT content_bytes, damage FROM inputs WHERE name = 'stdin'")).toEqual([
-      { content_bytes: sent.length, damage: 0 },
+    expect(query(db, "SELECT records > 0 AS has_records, damage FROM inputs WHERE name = 'stdin'")).toEqual([
+      { has_records: 1, damage: 0 },
     ]);
     expect((await bgptrace(['analyze', '-', LATER_RIB, '--db', db], { input: bytes })).status).toBe(0);
     expect(await results(db)).toEqual(whole);
   });
 
-  test('by a full disk says so and goes on', async () => {
+  test('by a full disk says so and resumes', async () => {
     const db = newDb();
     const limited = ['-c', 'trap "" XFSZ; ulimit -f 1200; exec "$@"', 'bash', process.execPath, BIN, ...command(db)];
     const stderr = await new Promise((resolve) => execFile('bash', limited, (_error, _stdout, text) => resolve(text)));
