@@ -14,7 +14,10 @@ export interface InputFlags extends ArchiveFlags {
 
 /** What every command that reads traces takes. */
 export function withInputs(command: Command): Command {
-  command.argument('[input...]', 'MRT, BMP or text files, compressed or not; folders; tar and zip files; URLs; - for stdin');
+  command.argument(
+    '[input...]',
+    'MRT, BMP or text files, compressed or not; folders; tar and zip files; URLs; - for stdin',
+  );
   const options = [
     list(
       '--collector <name>',
@@ -23,7 +26,9 @@ export function withInputs(command: Command): Command {
     ),
     new Option('--strict', 'fail at the first damage'),
     choice('--bmp-view <view>', `which table to read from recorded BMP (default: ${DEFAULT_VIEW})`, BMP_VIEWS),
-    parsed('--jobs <lanes>', 'lanes, each a thread with its share of the peers (default: one for each core)', (text) => parseCount(text)),
+    parsed('--jobs <lanes>', 'lanes, each a thread with its share of the peers (default: one for each core)', (text) =>
+      parseCount(text),
+    ),
     ...archiveOptions(),
   ];
   for (const option of options) command.addOption(option);

@@ -31,6 +31,8 @@ export interface InputFacts {
   clock_time: number | null;
 }
 
+export type KnownFacts = Pick<InputFacts, 'name' | 'kind'> & Partial<InputFacts>;
+
 /** An input that has records. The figures are over all its collectors, and `collector` is the first. */
 export interface StoredInput extends InputFacts {
   id: number;
@@ -140,12 +142,7 @@ export function forgetInput(db: Database, fingerprint: string): void {
 }
 
 /** Stores an input, in place of one of its name that had no records. Findings go with its first collector. */
-export function storeInput(
-  db: Database,
-  known: Pick<InputFacts, 'name' | 'kind'> & Partial<InputFacts>,
-  collector: string,
-  account?: InputAccount,
-): void {
+export function storeInput(db: Database, known: KnownFacts, collector: string, account?: InputAccount): void {
   const facts = { ...NO_FACTS, ...known };
   db.prepare("DELETE FROM inputs WHERE name = ? AND kind IN ('missing', 'empty')").run(facts.name);
   const columns = Object.keys(facts);

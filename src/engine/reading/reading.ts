@@ -1,6 +1,5 @@
 import type { BmpView } from '../../formats/bmp/views.js';
 import { detectFormat } from '../../formats/detect.js';
-import { Findings } from '../../formats/findings.js';
 import type { InputLog } from '../../formats/input-log.js';
 import type { Upcoming } from '../../formats/record-reader.js';
 import { Discard, type TraceSink } from '../../formats/sink.js';
@@ -130,13 +129,6 @@ function accountOf(log: InputLog): InputAccount {
   const { spans, damage, damageCount, skipped, ofPeers, caveats, dumps, namesCollectors } = log;
   const gaps = new Map([...spans.keys()].map((collector) => [collector, log.gaps(collector)]));
   return structuredClone({ spans, gaps, damage, damageCount, skipped, ofPeers, caveats, dumps, namesCollectors });
-}
-
-/** One account from those of all the lanes that made the same reading. */
-export function joinAccounts([first, ...others]: InputAccount[]): InputAccount {
-  const findings = others.reduce((all, { ofPeers }) => all.add(ofPeers), new Findings().add(first));
-  const caveats = new Set([first, ...others].flatMap((account) => [...account.caveats]));
-  return { ...first, ...findings, caveats };
 }
 
 /** Of the lanes that make the same reading, only one may check the records that are passed over for damage. */

@@ -24,6 +24,8 @@ export class RunLog {
   /** Places that could not be read, and files that a server did not have or that are no trace. */
   damage = 0;
   missing = 0;
+  /** Of the inputs as they are stored; undefined if one is a pipe. */
+  totalBytes: number | undefined;
   private skipsTold = 0;
   private damagedInputs = 0;
   private firstDamage = '';
@@ -32,7 +34,6 @@ export class RunLog {
   private readonly withDumps = new Set<string>();
   private readonly withUpdates = new Set<string>();
   private doneBytes = 0;
-  private totalBytes: number | undefined;
 
   constructor(private readonly hooks: RunHooks) {}
 

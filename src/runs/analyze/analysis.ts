@@ -1,9 +1,8 @@
 import { existsSync } from 'node:fs';
 import { BgptraceError } from '../../base/errors.js';
-import { formatDuration, formatTime } from '../../base/time.js';
+import { formatTime } from '../../base/time.js';
 import { Feed, type ReadingOptions, specOf } from '../../engine/reading/feed.js';
 import type { Plan } from '../../engine/reading/plan.js';
-import { openReading } from '../../engine/reading/reading.js';
 import type { RunLog } from '../../engine/reading/run-log.js';
 import { readSequence, type SequenceHooks } from '../../engine/reading/sequence.js';
 import type { Survey } from '../../engine/reading/survey.js';
@@ -12,16 +11,14 @@ import type { Input } from '../../sources/input.js';
 import { uncountedCollectors } from '../../store/collectors.js';
 import { type Database, openDatabase } from '../../store/database.js';
 import { finishedInputs, storeInput } from '../../store/inputs.js';
-import { adoptSettings } from '../../store/settings.js';
 import { WriterLock } from '../../store/writer-lock.js';
 import { Admission } from './admission.js';
 import { CheckpointTimer } from './checkpoint-timer.js';
-import type { PassOptions } from './collector-pass.js';
 import { OpenInput } from './open-input.js';
-import { Passes } from './passes.js';
+import { adoptPassSettings } from './pass-settings.js';
+import { Passes, type PassOptions } from './passes.js';
 
 export interface AnalysisOptions extends PassOptions, ReadingOptions {
-  history: boolean;
   checkpointEvery?: number;
   /** The run is one of many that follow an archive, so files that are in already or not yet there are no news. */
   isFollowing?: boolean;
@@ -36,6 +33,8 @@ export class Analysis implements SequenceHooks {
   private readonly timer: CheckpointTimer;
   /** Whether there is anything that the last checkpoint lacks, beside what the open inputs have delivered. */
   private hasNews = false;
+  /** The inputs that have ended are stored in order, as the other lanes finish them. Reading does not wait for it. */
+  private storing: Promise<void> = Promise.resolve();
   /** While an input is being admitted, nothing may be committed. */
   private isAdmitting = false;
 
@@ -73,9 +72,10 @@ export class Analysis implements SequenceHooks {
     if (!options.signal?.aborted) this.warnOfEmptyRun();
   }
 
-  close(): void {
+  async close(): Promise<void> {
     this.opened?.lock.release();
     this.opened?.db.close();
+    await this.openedPasses?.close();
   }
 
   async begin(input: Input, survey: Survey | undefined): Promise<Feed | undefined> {
@@ -100,7 +100,7 @@ export class Analysis implements SequenceHooks {
     }
     const stored = verdict.action === 'resume' ? verdict.stored : undefined;
     const spec = { ...(await specOf(input, this.options)), collector: stored?.collector ?? collector };
-    const feed = new Feed(input, await openReading(spec, (name) => this.passes.sinkFor(name)));
+    const feed = new Feed(input, await this.passes.open(spec));
     this.run.begin(input);
     if (verdict.action === 'resume') {
       this.isAdmitting = true;
@@ -113,6 +113,7 @@ export class Analysis implements SequenceHooks {
   }
 
   pace = async (): Promise<boolean> => {
+    await this.openedPasses?.keepUp();
     this.run.progress(this.updates);
     const isStopping = this.options.signal?.aborted ?? false;
     if (!isStopping && !this.timer.isDue) return true;
@@ -124,10 +125,11 @@ export class Analysis implements SequenceHooks {
   };
 
   async end(feed: Feed): Promise<void> {
-    const account = await (this.open.get(feed) as OpenInput).finish(this.options.end, this.options.signal);
+    const store = await (this.open.get(feed) as OpenInput).finish(this.options.end, this.options.signal);
     this.open.delete(feed);
     this.hasNews = true;
-    await this.run.end(feed.input, account);
+    this.storing = this.storing.then(async () => this.run.end(feed.input, await store()));
+    this.storing.catch(() => {});
   }
 
   /** A server that goes down, or a file that is no trace, costs none of the work before it. */
@@ -146,6 +148,7 @@ export class Analysis implements SequenceHooks {
     const db = openDatabase(this.path, 'create');
     const pace = async (): Promise<boolean> => {
       options.signal?.throwIfAborted();
+      await this.openedPasses?.keepUp();
       run.progress(this.updates);
       return true;
     };
@@ -156,17 +159,16 @@ export class Analysis implements SequenceHooks {
       db.close();
       throw error;
     }
-    adoptSettings(db, {
-      'infer-resets': options.inferResets,
-      'exchange-window': formatDuration(options.exchangeWindow),
-      watch: options.watched,
-      history: options.history,
-    });
+    adoptPassSettings(db, options);
     return this.opened;
   }
 
   private get passes(): Passes {
-    this.openedPasses ??= new Passes(this.store.db, this.options);
+    this.openedPasses ??= new Passes(this.store.db, {
+      ...this.options,
+      expectedBytes: this.run.totalBytes,
+      onWarning: (message) => this.run.warn(message),
+    });
     return this.openedPasses;
   }
 
@@ -206,6 +208,7 @@ export class Analysis implements SequenceHooks {
   /** Stores how far each open input has come, saves every collector, and commits. */
   private async checkpoint(): Promise<void> {
     await this.timer.measure(async () => {
+      await this.storing;
       for (const input of this.open.values()) await input.storeProgress();
       await this.passes.checkpoint(() => this.store.lock.commit());
       for (const { reading } of this.open.keys()) reading.dropSinks();

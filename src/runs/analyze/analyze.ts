@@ -38,7 +38,7 @@ export interface AnalyzeResult {
 /** Classifies the updates in the inputs and adds the results to a database. */
 export async function analyze(
   options: AnalyzeOptions,
-  internal: Pick<AnalysisOptions, 'isFollowing'> = {},
+  internal: Pick<AnalysisOptions, 'isFollowing' | 'features'> = {},
 ): Promise<AnalyzeResult> {
   const { db = DEFAULT_DATABASE, start, end } = options;
   if (start !== undefined && end !== undefined && end <= start) throw new UsageError('--end must come after --start');
@@ -65,7 +65,7 @@ export async function analyze(
   } catch (error) {
     throw explainStoreError(db, error);
   } finally {
-    analysis.close();
+    await analysis.close();
     await plan.close();
   }
 }

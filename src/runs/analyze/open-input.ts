@@ -4,7 +4,7 @@ import type { InputAccount, ReadingSpec } from '../../engine/reading/reading.js'
 import type { Survey } from '../../engine/reading/survey.js';
 import type { Input } from '../../sources/input.js';
 import type { Database } from '../../store/database.js';
-import { forgetInput, type InputFacts, type StoredInput, storeInput } from '../../store/inputs.js';
+import { forgetInput, type InputFacts, type KnownFacts, type StoredInput, storeInput } from '../../store/inputs.js';
 
 /** An input that is being read, and its rows in the database. */
 export class OpenInput {
@@ -45,35 +45,40 @@ export class OpenInput {
   /** Stores it as stopped after the last record delivered. */
   async storeProgress(): Promise<void> {
     if (!this.hasNews) return;
-    this.store(await this.account(), { content_bytes: this.shortSize, stopped_at: this.feed.reading.mark.latest + 1 });
+    const facts = this.facts({ content_bytes: this.shortSize, stopped_at: this.feed.reading.mark.latest + 1 });
+    this.store(facts, await this.account());
   }
 
-  /** Stores it as read to its end, or else up to `end`. */
-  async finish(end: number | undefined, signal: AbortSignal | undefined): Promise<InputAccount> {
+  /**
+   * Ends the reading, which has come to the input's end or else to `end`. The input may then be closed. Gives the
+   * function that stores it, once every lane has given its account.
+   */
+  async finish(end: number | undefined, signal: AbortSignal | undefined): Promise<() => Promise<InputAccount>> {
     const { input, feed } = this;
-    const account = await feed.reading.close();
-    const stoppedAt = feed.isDone ? null : (end ?? null);
-    if (!feed.isDone && (input.source.once || signal?.aborted)) {
-      this.store(account, { content_bytes: this.shortSize, stopped_at: stoppedAt });
+    const account = feed.reading.close();
+    account.catch(() => {});
+    const isWhole = feed.isDone || !(input.source.once || signal?.aborted);
+    if (isWhole && !feed.isDone) await input.skipToEnd();
+    const sizes = isWhole
+      ? {
+          bytes: input.stream?.rawBytes,
+          sha256: input.stream?.sha256(),
+          content_bytes: input.contentBytes,
+          content_crc: input.contentCrc,
+        }
+      : { content_bytes: this.shortSize };
+    const facts = this.facts({ ...sizes, stopped_at: feed.isDone ? null : end });
+    return async () => {
+      this.store(facts, await account);
       return account;
-    }
-    if (!feed.isDone) await input.skipToEnd();
-    this.store(account, {
-      bytes: input.stream?.rawBytes,
-      sha256: input.stream?.sha256(),
-      content_bytes: input.contentBytes,
-      content_crc: input.contentCrc,
-      stopped_at: stoppedAt,
-    });
-    return account;
+    };
   }
 
-  private store(account: InputAccount, facts: Partial<InputFacts>): void {
-    const { db, input, fingerprint } = this;
+  private facts(more: Partial<InputFacts>): KnownFacts {
+    const { input, fingerprint } = this;
     const { first, format, lead, opening } = this.survey;
-    const { records, checksum, clock } = this.feed.reading.mark;
-    if (this.storedAs) forgetInput(db, this.storedAs);
-    const known = {
+    const { checksum, clock } = this.feed.reading.mark;
+    return {
       name: input.source.name,
       kind: first ? (first.isDump ? 'rib' : 'updates') : 'empty',
       format,
@@ -83,9 +88,14 @@ export class OpenInput {
       opening: JSON.stringify([...opening.keys()]),
       time_checksum: checksum,
       clock_time: clock,
-    } as const;
-    storeInput(db, { ...known, ...facts }, input.source.collector, account);
-    this.storedAs = fingerprint;
-    this.storedRecords = records;
+      ...more,
+    };
+  }
+
+  private store(facts: KnownFacts, account: InputAccount): void {
+    if (this.storedAs) forgetInput(this.db, this.storedAs);
+    storeInput(this.db, facts, this.input.source.collector, account);
+    this.storedAs = this.fingerprint;
+    this.storedRecords = this.feed.reading.mark.records;
   }
 }
