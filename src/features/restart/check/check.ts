@@ -1,0 +1,163 @@
+// What becomes of every pair of routers, under each scheme and change.
+import { sum } from '../../../base/grouping.js';
+import { checkLimit } from '../limits.js';
+import { type Change, type ChangeRequest, changesOf, routersNamed } from '../model/changes.js';
+import { Fate, type Forwarding, isLost } from '../model/forwarding.js';
+import type { Network } from '../model/network.js';
+import type { Routing } from '../model/routing.js';
+import {
+  isIbb,
+  type Phase,
+  SCHEMES,
+  type Scheme,
+  type Stance,
+  type Timers,
+  timelineOf,
+  toMilliseconds,
+} from '../model/schemes.js';
+import { Simulation } from '../model/simulation.js';
+
+export interface CheckOptions extends ChangeRequest {
+  routers: string[];
+  schemes?: Scheme[];
+  timers: Timers;
+  onWarning(message: string): void;
+}
+
+export type PairCounts = Record<keyof typeof Fate | 'ownLost', number>;
+
+export interface CountedPhase extends Phase {
+  counts: PairCounts;
+}
+
+export interface Outcome {
+  scheme: Scheme;
+  change: Change;
+  withdrawnAt: number | null;
+  phases: CountedPhase[];
+  lostPairSeconds: number;
+}
+
+export interface Check {
+  network: Network;
+  restarting: number[];
+  timers: Timers;
+  schemes: Scheme[];
+  changes: Change[];
+  /** By scheme, then by change. */
+  outcomes: Outcome[];
+}
+
+const MOST_ROUTERS_TIMES_CHANGES = 25_000_000;
+/** A tally has a place for each fate, and then this one. */
+const OWN_LOST = Object.keys(Fate).length;
+const TALLY_SIZE = OWN_LOST + 1;
+
+export const lostPairs = ({ counts }: CountedPhase): number => counts.looped + counts.dropped;
+
+/** The phase that loses the most pairs, and the latest among equals. */
+export const worstOf = (phases: CountedPhase[]): CountedPhase =>
+  phases.reduce((worst, phase) => (lostPairs(phase) >= lostPairs(worst) ? phase : worst));
+
+/** Adds the pairs from the region's routers to the destination to a tally for each stance, or takes them off. */
+function tally(routing: Routing, forwardings: Forwarding[], tallies: Float64Array, sign: 1 | -1): void {
+  const { region, destination, isRestarting, isFailed } = routing;
+  if (isFailed[destination]) return;
+  for (let i = 0; i < region.size; i++) {
+    const source = region.routers[i];
+    if (source === destination || isFailed[source]) continue;
+    const isOwn = isRestarting[source] || isRestarting[destination];
+    for (let stance = 0; stance < forwardings.length; stance++) {
+      const fate = forwardings[stance].fateOf(source);
+      if (!isOwn) tallies[stance * TALLY_SIZE + fate] += sign;
+      else if (isLost(fate)) tallies[stance * TALLY_SIZE + OWN_LOST] += sign;
+    }
+  }
+}
+
+/** Counts all pairs once, and for each change only the difference that it makes. */
+function countPairs(simulation: Simulation, changes: Change[]): (stance: Stance, change?: number) => PairCounts {
+  const { routing, forwardings } = simulation;
+  const newTallies = (): Float64Array => new Float64Array(forwardings.length * TALLY_SIZE);
+  const before = newTallies();
+  const differences = changes.map(newTallies);
+  for (let destination = 0; destination < routing.network.size; destination++) {
+    simulation.aim(destination);
+    tally(routing, forwardings, before, 1);
+    for (let i = 0; i < changes.length; i++) {
+      if (!simulation.apply(changes[i])) continue;
+      tally(routing, forwardings, differences[i], 1);
+      simulation.undo(changes[i]);
+      tally(routing, forwardings, differences[i], -1);
+    }
+  }
+  return (stance, change) => {
+    const first = forwardings.findIndex((forwarding) => forwarding.stance === stance) * TALLY_SIZE;
+    const count = (place: number): number =>
+      before[first + place] + (change === undefined ? 0 : differences[change][first + place]);
+    return {
+      unchanged: count(Fate.unchanged),
+      rerouted: count(Fate.rerouted),
+      looped: count(Fate.looped),
+      dropped: count(Fate.dropped),
+      partitioned: count(Fate.partitioned),
+      ownLost: count(OWN_LOST),
+    };
+  };
+}
+
+/** I'll-Be-Back relies on the neighbours of a restarting router, so none of them may restart too. */
+function usableSchemes(
+  network: Network,
+  restarting: number[],
+  { schemes = [...SCHEMES], onWarning }: CheckOptions,
+): Scheme[] {
+  const wanted = [...new Set(schemes)];
+  for (const router of wanted.some(isIbb) ? restarting : []) {
+    const neighbours = network.neighbours(router);
+    const other = restarting.find((candidate) => neighbours.has(candidate));
+    if (other === undefined) continue;
+    onWarning(
+      `the ibb schemes are left out, because ${network.names[router]} and ${network.names[other]} are neighbours`,
+    );
+    return wanted.filter((scheme) => !isIbb(scheme));
+  }
+  return wanted;
+}
+
+export function check(network: Network, options: CheckOptions): Check {
+  const { timers } = options;
+  const restarting = routersNamed(network, options.routers);
+  const changes = changesOf(network, options, restarting);
+  checkLimit(
+    network.size * changes.length,
+    MOST_ROUTERS_TIMES_CHANGES,
+    'routers times changes',
+    'name the failures with --fail-link or --fail-router',
+  );
+  const schemes = usableSchemes(network, restarting, options);
+  const timelines = schemes.map((scheme) => timelineOf(scheme, timers, changes[0].name !== null));
+  const stances = timelines.flatMap(({ phases }) => phases.map(({ stance }) => stance));
+  const countsOf = countPairs(new Simulation(network, restarting, stances), changes);
+
+  const outcomes = timelines.flatMap((timeline, i) =>
+    changes.map((change, number): Outcome => {
+      const phases = timeline.phases.map((phase) => ({
+        ...phase,
+        counts: countsOf(phase.stance, phase.afterChange ? number : undefined),
+      }));
+      const lostPairSeconds = toMilliseconds(sum(phases, (phase) => lostPairs(phase) * (phase.end - phase.start)));
+      return { scheme: schemes[i], change, withdrawnAt: timeline.withdrawnAt, phases, lostPairSeconds };
+    }),
+  );
+  return { network, restarting, timers, schemes, changes, outcomes };
+}
+
+export const outcomesOf = ({ outcomes }: Check, scheme: Scheme): Outcome[] =>
+  outcomes.filter((outcome) => outcome.scheme === scheme);
+
+export const isUnsafe = ({ phases }: Outcome): boolean => phases.some((phase) => lostPairs(phase) > 0);
+
+/** The change that costs the most, and the first among equals. */
+export const costliest = (outcomes: Outcome[]): Outcome =>
+  outcomes.reduce((worst, outcome) => (outcome.lostPairSeconds > worst.lostPairSeconds ? outcome : worst));

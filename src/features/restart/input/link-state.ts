@@ -1,0 +1,154 @@
+// From a link-state database to a network, for both OSPF and IS-IS.
+import { BgptraceError } from '../../../base/errors.js';
+import { counted } from '../../../output/cells.js';
+import { listOf } from '../../../output/words.js';
+import type { NamedLink, NamedNetwork } from '../model/network.js';
+import { PointToPoint } from './point-to-point.js';
+import { at, type Place, type ReadOptions, reportCut } from './source.js';
+
+export interface Vertex {
+  kind: 'router' | 'LAN';
+  id: string;
+}
+
+export interface Adjacency extends Vertex {
+  metric: number;
+  place: Place;
+}
+
+/** An LSA, or one fragment of an LSP. */
+export interface Advert extends Vertex {
+  fragment: number;
+  sequence: number;
+  /** It has reached its maximum age, so routers ignore it. */
+  isFlushed: boolean;
+  isOverloaded: boolean;
+  adjacencies: Adjacency[];
+}
+
+/** What one heading of an export lists. */
+export interface Section {
+  /** The area or the level. */
+  scope: number;
+  process: string;
+  holds: Vertex['kind'][];
+  adverts: Advert[];
+  /** The file's last line, if nothing shows that the section ended before the file did. */
+  openEnd?: Place;
+}
+
+const keyOf = ({ kind, id }: Vertex): string => `${kind} ${id}`;
+const distinct = <Item>(items: Item[]): Item[] => [...new Set(items)];
+
+/** The sections of one area or level, of one routing process. An export that has only one needs no option. */
+export function chooseSections(
+  all: Section[],
+  unit: 'area' | 'level',
+  options: ReadOptions,
+): { scope: number; sections: Section[] } {
+  const ofRouters = all.filter((section) => section.holds.includes('router') && section.adverts.length > 0);
+  const scopes = distinct(ofRouters.map((section) => section.scope));
+  const usual = unit === 'area' ? 0 : 2;
+  const scope = options[unit] ?? (scopes.length === 1 ? scopes[0] : usual);
+  const refusal = (message: string): BgptraceError => new BgptraceError(message, { code: 'not_found' });
+  if (!scopes.includes(scope))
+    throw refusal(`the export has no ${unit} ${scope}; choose among ${listOf(scopes.map(String))} with --${unit}`);
+
+  const processes = distinct(ofRouters.filter((section) => section.scope === scope).map((section) => section.process));
+  const { process = processes[0] } = options;
+  const choices = listOf(processes.map((name) => `"${name}"`));
+  if (!processes.includes(process)) throw refusal(`${unit} ${scope} has no process "${process}", only ${choices}`);
+  if (processes.length > 1 && options.process === undefined)
+    options.onWarning(
+      `${unit} ${scope} is in the processes ${choices}; the first is read, and --process picks another`,
+    );
+  const others = processes.filter((name) => name !== process);
+  return { scope, sections: all.filter((section) => section.scope === scope && !others.includes(section.process)) };
+}
+
+/** The newest copy of each advert, with the fragments of one vertex joined. */
+function newestAdverts(sections: Section[]): Map<string, Advert> {
+  const newest = new Map<string, Advert>();
+  for (const advert of sections.flatMap((section) => section.adverts)) {
+    const key = `${advert.fragment} ${keyOf(advert)}`;
+    if (advert.sequence > (newest.get(key)?.sequence ?? -Infinity)) newest.set(key, advert);
+  }
+  const joined = new Map<string, Advert>();
+  for (const advert of [...newest.values()]
+    .filter(({ isFlushed }) => !isFlushed)
+    .sort((a, b) => a.fragment - b.fragment)) {
+    const whole = joined.get(keyOf(advert));
+    if (advert.fragment === 0) joined.set(keyOf(advert), { ...advert });
+    else if (whole) whole.adjacencies = whole.adjacencies.concat(advert.adjacencies);
+  }
+  return joined;
+}
+
+interface OneWay {
+  from: Vertex;
+  to: Adjacency;
+}
+
+const describe = ({ from, to }: OneWay): string => `${keyOf(from)} has a link to ${keyOf(to)}`;
+
+/** A one-way link shows a cut if its other end belongs where the file stops. Otherwise it may be real. */
+function judgeOneWayLinks(links: OneWay[], sections: Section[], options: ReadOptions): void {
+  const listed = new Set(sections.flatMap((section) => section.adverts.map(keyOf)));
+  for (const link of links) {
+    const homes = sections.filter((section) => section.holds.includes(link.to.kind));
+    if (homes.length === 0) {
+      reportCut(
+        options,
+        link.to.place,
+        `${describe(link)}, but the network LSAs ("show ip ospf database network") are missing`,
+      );
+      break;
+    }
+    const open = homes.every((section) => section.openEnd) ? homes.at(-1) : undefined;
+    const isAbsent = !listed.has(keyOf(link.to));
+    // An OSPF LSA states its length, but the last LSP of IS-IS can stop anywhere.
+    const isLastLsp = open?.holds.length === 2 && keyOf(open.adverts.at(-1) ?? link.from) === keyOf(link.to);
+    if (open?.openEnd && (isAbsent || isLastLsp)) {
+      reportCut(
+        options,
+        open.openEnd,
+        `${describe(link)}, which ${isAbsent ? 'is missing' : 'ends here without a link back'}`,
+      );
+      break;
+    }
+  }
+  if (links.length === 0) return;
+  const count = counted(links.length, 'link that only one end advertises', 'links that only one end advertises');
+  options.onWarning(
+    at(links[0].to.place, `${describe(links[0])}, but none leads back. Left out: ${count}. Is the export complete?`),
+  );
+}
+
+/** As in a router's own computation, a link counts only if both of its ends advertise it. */
+export function networkOf(sections: Section[], options: ReadOptions): NamedNetwork {
+  const adverts = newestAdverts(sections);
+  const arcKey = (from: Vertex, to: Vertex): string => `${keyOf(from)}\n${keyOf(to)}`;
+  const advertised = new Set([...adverts.values()].flatMap((from) => from.adjacencies.map((to) => arcKey(from, to))));
+  const direct = new PointToPoint();
+  const lans = new Map<string, NamedLink>();
+  const oneWay: OneWay[] = [];
+  for (const from of adverts.values()) {
+    for (const to of from.adjacencies) {
+      if (!advertised.has(arcKey(to, from))) oneWay.push({ from, to });
+      else if (from.kind === 'LAN') continue;
+      else if (to.kind === 'router') direct.add(from.id, to.id, to.metric);
+      else {
+        const lan = lans.get(to.id) ?? { lan: to.id, metrics: new Map() };
+        lan.metrics.set(from.id, Math.min(to.metric, lan.metrics.get(from.id) ?? Infinity));
+        lans.set(to.id, lan);
+      }
+    }
+  }
+  judgeOneWayLinks(oneWay, sections, options);
+  const routers = [...adverts.values()].filter((advert) => advert.kind === 'router');
+  return {
+    routers: routers.map(({ id }) => id),
+    overloaded: new Set(routers.filter((router) => router.isOverloaded).map(({ id }) => id)),
+    links: [...direct.links(), ...[...lans.values()].filter((lan) => lan.metrics.size > 1)],
+  };
+}

@@ -1,0 +1,108 @@
+import { stripVTControlCharacters } from 'node:util';
+import { BgptraceError, UsageError } from '../../../base/errors.js';
+import { readTextFile } from '../../../sources/text-file.js';
+import { type NamedNetwork, Network } from '../model/network.js';
+import { isXml, readGraphml } from './graphml.js';
+import { isIsis, readIsis } from './isis.js';
+import { readLinkLists } from './link-list.js';
+import { chooseSections, networkOf, type Section } from './link-state.js';
+import { isJson, readOspfJson } from './ospf-json.js';
+import { isJunosOspf, readJunosOspf } from './ospf-junos.js';
+import { isOspfText, readOspfText } from './ospf-text.js';
+import { isRepetita, readRepetita } from './repetita.js';
+import { badInput, endOf, type ReadOptions, type Source } from './source.js';
+
+type Format = 'OSPF' | 'IS-IS' | 'Repetita' | 'GraphML' | 'a list of links';
+
+export interface Topology {
+  network: Network;
+  /** What was read, such as `OSPF area 0`. */
+  origin: string;
+}
+
+const PAGER = / ?--More-- ?|<--- More --->|---\(more[^)]*\)---/g;
+
+/** A line as the terminal showed it: with backspaces applied, and without colours or the pager's prompt. */
+function asShown(line: string): string {
+  const plain = stripVTControlCharacters(line);
+  if (!plain.includes('\b')) return plain.replace(PAGER, '');
+  const shown: string[] = [];
+  for (const char of plain) {
+    if (char === '\b') shown.pop();
+    else shown.push(char);
+  }
+  return shown.join('').replace(PAGER, '');
+}
+
+export function openSource(path: string): Source {
+  const source = { path, lines: readTextFile(path).split('\n').map(asShown) };
+  if (endOf(source).line === 0) throw new BgptraceError(`${path} is empty`, { code: 'bad_input' });
+  return source;
+}
+
+function formatOf(source: Source): Format {
+  if (isRepetita(source)) return 'Repetita';
+  if (isXml(source)) return 'GraphML';
+  const isOspf = isOspfText(source) || isJunosOspf(source) || isJson(source);
+  if (isOspf && isIsis(source))
+    throw new BgptraceError(`${source.path} holds both OSPF and IS-IS; give one protocol at a time`, {
+      code: 'bad_input',
+    });
+  if (isOspf) return 'OSPF';
+  return isIsis(source) ? 'IS-IS' : 'a list of links';
+}
+
+function readOspf(source: Source, options: ReadOptions): Section[] {
+  if (isOspfText(source)) return readOspfText(source, options);
+  return isJunosOspf(source) ? readJunosOspf(source, options) : readOspfJson(source, options);
+}
+
+function readDatabase(format: 'OSPF' | 'IS-IS', sources: Source[], options: ReadOptions): [NamedNetwork, string] {
+  const isOspf = format === 'OSPF';
+  const all = isOspf ? sources.flatMap((source) => readOspf(source, options)) : readIsis(sources, options);
+  const hasLinks = ({ holds, adverts }: Section): boolean =>
+    holds.includes('router') && adverts.some((advert) => advert.adjacencies.length > 0);
+  if (!all.some(hasLinks)) {
+    const command = isOspf
+      ? '"show ip ospf database router" (Junos: "show ospf database extensive")'
+      : '"show isis database detail"';
+    throw badInput(endOf(sources[0]), `the export ends without the links of any router; save the output of ${command}`);
+  }
+  const unit = isOspf ? 'area' : 'level';
+  const { scope, sections } = chooseSections(all, unit, options);
+  return [networkOf(sections, options), `${format} ${unit} ${scope}`];
+}
+
+async function readAs(format: Format, sources: Source[], options: ReadOptions): Promise<[NamedNetwork, string]> {
+  if (format === 'OSPF' || format === 'IS-IS') return readDatabase(format, sources, options);
+  if (format === 'a list of links') return [readLinkLists(sources), format];
+  if (sources.length > 1) throw new UsageError(`a ${format} file holds a whole network; give only one`);
+  return [format === 'Repetita' ? readRepetita(sources[0]) : await readGraphml(sources[0], options), format];
+}
+
+/** The network that some files describe together. Their format is told from their content. */
+export async function readNetwork(paths: string[], options: ReadOptions): Promise<Topology> {
+  const sources = paths.map(openSource);
+  const formats = sources.map(formatOf);
+  const [format] = formats;
+  const odd = formats.findIndex((other) => other !== format);
+  if (odd >= 0) {
+    // Any file that is not recognised passes for a list of links, and its own error says more.
+    readLinkLists(sources.filter((_, i) => formats[i] === 'a list of links'));
+    throw new BgptraceError(`${paths[0]} is ${format}, but ${paths[odd]} is ${formats[odd]}; give files of one kind`, {
+      code: 'bad_input',
+    });
+  }
+  const applies = {
+    area: format === 'OSPF',
+    level: format === 'IS-IS',
+    process: format === 'OSPF' || format === 'IS-IS',
+  };
+  for (const option of ['area', 'level', 'process'] as const) {
+    if (options[option] !== undefined && !applies[option])
+      throw new UsageError(`--${option} does not apply to ${paths[0]}, which is ${format}`);
+  }
+  const [named, origin] = await readAs(format, sources, options);
+  if (named.links.length === 0) throw badInput(endOf(sources[0]), `no two routers are linked in ${origin}`);
+  return { network: new Network(named), origin };
+}

@@ -1,0 +1,61 @@
+// What to draw of a network.
+import type { Check } from '../check/check.js';
+import { examplesOf, type FailingPath, failingPaths, type Trouble } from '../check/explain.js';
+import type { Change } from '../model/changes.js';
+import type { Scene } from './drawing.js';
+
+/** A network with more routers than this cannot be read in one drawing. */
+const MOST_WHOLE = 24;
+/** Of such a network, this many are drawn. */
+const MOST_IN_PART = 16;
+
+/** The routers that matter, in order of importance, then their neighbours and so on. */
+function routersToDraw(
+  { network, restarting }: Check,
+  change: Change | undefined,
+  path: number[],
+  others: number[],
+): number[] {
+  const changed = change?.arcs.map(({ arc }) => network.from[arc]) ?? [];
+  const near = new Set([...path, ...restarting, ...(change?.routers ?? []), ...changed, ...others]);
+  for (const router of near) for (const neighbour of network.neighbours(router)) near.add(neighbour);
+  const chosen = new Set(network.size <= MOST_WHOLE ? network.names.keys() : [...near].slice(0, MOST_IN_PART));
+  // Breadth first from an edge of the network, so that links run one way across the drawing.
+  const outwardsFrom = (start: number): number[] => {
+    const reached = new Set([start]);
+    for (const router of reached)
+      for (const next of network.neighbours(router)) if (chosen.has(next)) reached.add(next);
+    return [...reached];
+  };
+  const [first] = chosen;
+  return [...new Set([...outwardsFrom(outwardsFrom(first).at(-1) ?? first), ...chosen])];
+}
+
+export function calmScene(check: Check): Scene {
+  const change = check.changes.length === 1 ? check.changes[0] : undefined;
+  const routers = routersToDraw(check, change, [], []);
+  return { routers, restarting: check.restarting, change, path: new Set(), loops: new Set(), blackHoles: new Set() };
+}
+
+export function troubledScene(check: Check, trouble: Trouble): { scene: Scene; examples: FailingPath[] } {
+  const [loops, blackHoles] = [new Set<number>(), new Set<number>()];
+  const arcsOf = (hops: FailingPath['hops']): number[] => hops.flatMap(({ arc }) => arc ?? []);
+  function* marked(): Generator<FailingPath> {
+    for (const path of failingPaths(check, trouble)) {
+      const { router: last } = path.hops[path.hops.length - 1];
+      if (path.fate === 'dropped') blackHoles.add(last);
+      else
+        for (const arc of arcsOf(path.hops.slice(path.hops.findIndex(({ router }) => router === last)))) loops.add(arc);
+      yield path;
+    }
+  }
+  const examples = examplesOf(marked());
+  const [{ hops, destination }] = examples;
+  const change = trouble.phase.afterChange ? trouble.change : undefined;
+  const harmed = [...[...loops].map((arc) => check.network.from[arc]), ...blackHoles];
+  const routers = routersToDraw(check, change, [...hops.map(({ router }) => router).reverse(), destination], harmed);
+  return {
+    scene: { routers, restarting: check.restarting, change, path: new Set(arcsOf(hops)), loops, blackHoles },
+    examples,
+  };
+}
