@@ -1,97 +1,111 @@
 import { groupBy } from '../../../base/grouping.js';
-import { column, optional, type RowOf } from '../../../output/columns.js';
-import { CLASS_COLUMNS, PREFIX, UPDATE_COUNT } from '../../../output/common-columns.js';
-import type { PrefixCounts } from '../../../query/history-queries.js';
+import * as classes from '../../../base/update-classes.js';
+import { column, optional } from '../../../output/columns.js';
+import { CLASS_COLUMNS, ORIGIN_ASN, PREFIX, UPDATE_COUNT } from '../../../output/common-columns.js';
+import type { ClassCounts } from '../../../query/history-queries.js';
 import { declareReport, EVERY_FILTER } from '../../../query/report.js';
-import { addCounts, countsByPrefix } from './counts.js';
+import { groupPrefixes } from './prefix-groups.js';
+import { CLASSES, type PrefixSums, prefixSums } from './prefix-sums.js';
 
-const COLUMNS = {
-  prefix: PREFIX,
-  updates: UPDATE_COUNT,
-  ...CLASS_COLUMNS,
-  origin_asns: optional(column.asns('the ASes that originated it', { rank: 'answer' })),
-};
+const COUNTS = { updates: UPDATE_COUNT, ...CLASS_COLUMNS };
+const NONE = 'No updates match.';
 
-/** The lowest character that a prefix can hold. */
-const FIRST_CHAR = '.'.charCodeAt(0);
-
-type PrefixRow = RowOf<typeof COLUMNS>;
-
-/** The counts of one prefix as its row. It is spelt out, since a spread or a loop takes several times as long. */
-function rowOf(counts: PrefixCounts[]): PrefixRow {
-  const {
-    prefix,
-    origin_asn,
-    table_exchange,
-    flap,
-    nada,
-    duplicate,
-    spath,
-    dpath,
-    unknown,
-    withdrawal,
-    duplicate_withdrawal,
-    new: added,
-  } = counts[0];
-  const row = {
-    prefix,
-    updates:
-      table_exchange + added + flap + nada + duplicate + spath + dpath + unknown + withdrawal + duplicate_withdrawal,
-    table_exchange,
-    new: added,
-    flap,
-    nada,
-    duplicate,
-    spath,
-    dpath,
-    unknown,
-    withdrawal,
-    duplicate_withdrawal,
-    origin_asns: origin_asn === null ? null : String(origin_asn),
-  };
-  if (counts.length === 1) return row;
-  for (const more of counts.slice(1)) addCounts(row, more);
-  const origins = new Set(counts.map((one) => one.origin_asn).filter((origin) => origin !== null));
-  row.origin_asns = [...origins].sort((a, b) => a - b).join(' ') || null;
-  return row;
+/** Adds the counts of one entry to those of another. */
+function addEntry({ counts }: PrefixSums, to: number, from: number): void {
+  for (let i = 0; i < CLASSES; i++) counts[to * CLASSES + i] += counts[from * CLASSES + i];
 }
 
-/**
- * Hands on the counts of each prefix, in the order of the prefixes' text. All of `counts` agree in their first `depth`
- * characters. This radix sort groups as well, and takes a third of the time of a Map and a sort by comparison.
- */
-function eachPrefix(counts: PrefixCounts[], depth: number, use: (ofOne: PrefixCounts[]) => void): void {
-  if (counts.length === 1) {
-    use(counts);
-    return;
-  }
-  const ended: PrefixCounts[] = [];
-  const byChar: PrefixCounts[][] = [];
-  for (const one of counts) {
-    if (one.prefix.length === depth) ended.push(one);
-    else {
-      const char = one.prefix.charCodeAt(depth) - FIRST_CHAR;
-      if (byChar[char]) byChar[char].push(one);
-      else byChar[char] = [one];
+function updatesOf({ counts }: PrefixSums, entry: number): number {
+  let updates = 0;
+  for (let i = 0; i < CLASSES; i++) updates += counts[entry * CLASSES + i];
+  return updates;
+}
+
+/** Adds each prefix's entries into its first. Gives those in the order of the prefixes, and the origins of any with several. */
+function mergedByPrefix(sums: PrefixSums): { entries: number[]; severalOrigins: Map<number, string> } {
+  const { order, starts } = groupPrefixes(sums.prefixes);
+  const severalOrigins = new Map<number, string>();
+  const entries = starts.slice(0, -1).map((start, group) => {
+    const first = order[start];
+    let known: Set<number> | undefined;
+    for (let at = start + 1; at < starts[group + 1]; at++) {
+      addEntry(sums, first, order[at]);
+      const origin = sums.origins[order[at]];
+      sums.origins[first] ??= origin;
+      if (origin !== null && origin !== sums.origins[first])
+        known = (known ?? new Set([Number(sums.origins[first])])).add(origin);
     }
-  }
-  if (ended.length > 0) use(ended);
-  for (const group of byChar) if (group) eachPrefix(group, depth + 1, use);
+    if (known) severalOrigins.set(first, [...known].sort((a, b) => a - b).join(' '));
+    return first;
+  });
+  return { entries, severalOrigins };
 }
 
 export const prefixes = declareReport({
   name: 'prefixes',
   about: 'updates by prefix',
   filters: EVERY_FILTER,
-  columns: COLUMNS,
-  whenEmpty: 'No updates match.',
+  columns: {
+    prefix: PREFIX,
+    ...COUNTS,
+    origin_asns: optional(column.asns('the ASes that originated it', { rank: 'answer' })),
+  },
+  whenEmpty: NONE,
   terminalRows: 20,
   rows(query, history) {
-    const rows: PrefixRow[] = [];
-    eachPrefix([...countsByPrefix(query, history, 'prefix')], 0, (counts) => rows.push(rowOf(counts)));
-    const byUpdates = [...groupBy(rows, (row) => row.updates)].sort(([a], [b]) => b - a);
-    const ranked: PrefixRow[] = [];
-    for (const [, tied] of byUpdates) for (const row of tied) ranked.push(row);
-    return query.limited(ranked);
+    const sums = prefixSums(query, history, 'prefix');
+    const { counts } = sums;
+    const { entries, severalOrigins } = mergedByPrefix(sums);
+    const byUpdates = [...groupBy(entries, (entry) => updatesOf(sums, entry))].sort(([a], [b]) => b - a);
+    const rows = [];
+    for (const [updates, tied] of byUpdates) {
+      for (const entry of tied) {
+        if (rows.length === query.request.limit) return rows;
+        const at = entry * CLASSES;
+        // Spelt out, since a spread or a loop over the names takes several times as long.
+        rows.push({
+          prefix: sums.prefixes[entry],
+          updates,
+          table_exchange: counts[at + classes.TABLE_EXCHANGE],
+          new: counts[at + classes.NEW],
+          flap: counts[at + classes.FLAP],
+          nada: counts[at + classes.NADA],
+          duplicate: counts[at + classes.DUPLICATE],
+          spath: counts[at + classes.SPATH],
+          dpath: counts[at + classes.DPATH],
+          unknown: counts[at + classes.UNKNOWN],
+          withdrawal: counts[at + classes.WITHDRAWAL],
+          duplicate_withdrawal: counts[at + classes.DUPLICATE_WITHDRAWAL],
+          origin_asns: severalOrigins.get(entry) ?? sums.origins[entry]?.toString() ?? null,
+        });
+      }
+    }
+    return rows;
+  },
+});
+
+export const origins = declareReport({
+  name: 'origins',
+  about: 'updates by origin AS',
+  filters: EVERY_FILTER,
+  columns: {
+    origin_asn: { ...ORIGIN_ASN, rank: 'key' },
+    prefixes: column.count('its prefixes that had an update', { rank: 'answer' }),
+    ...COUNTS,
+  },
+  notes: ['A withdrawal goes to the origin of the route that it withdraws; it has none if that route was never seen.'],
+  whenEmpty: NONE,
+  terminalRows: 20,
+  rows(query, history) {
+    const sums = prefixSums(query, history, 'origin_asn');
+    const byOrigin = groupBy([...sums.origins.keys()], (entry) => sums.origins[entry]);
+    const rows = [...byOrigin].map(([origin_asn, entries]) => {
+      const [first] = entries;
+      for (const entry of entries.slice(1)) addEntry(sums, first, entry);
+      const counts = Object.fromEntries(classes.CLASS_NAMES.map((name, i) => [name, sums.counts[first * CLASSES + i]]));
+      const prefixes = new Set(entries.map((entry) => sums.prefixes[entry])).size;
+      return { origin_asn, prefixes, updates: updatesOf(sums, first), ...(counts as ClassCounts) };
+    });
+    return query.limited(rows.sort((a, b) => b.updates - a.updates || (a.origin_asn ?? -1) - (b.origin_asn ?? -1)));
   },
 });

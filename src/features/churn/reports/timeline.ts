@@ -8,7 +8,7 @@ import type { Bins, HistoryQueries } from '../../../query/history-queries.js';
 import { observedTime, type Stretch } from '../../../query/observed.js';
 import type { Query } from '../../../query/query.js';
 import { declareReport, EVERY_FILTER, type Report } from '../../../query/report.js';
-import { countsByPeer, NO_UPDATES, totalsBy } from './counts.js';
+import { countsByPeer, NO_UPDATES, totalsBy } from './peer-sums.js';
 
 const WEEK = 7 * DAY;
 /** 1970-01-05; weeks start on a Monday. */

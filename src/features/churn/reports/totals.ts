@@ -1,10 +1,10 @@
 import { CLASS_NAMES } from '../../../base/update-classes.js';
 import { column, optional } from '../../../output/columns.js';
-import { CLASS_COLUMNS, ORIGIN_ASN, PEER_COLUMNS, UPDATE_COUNT } from '../../../output/common-columns.js';
+import { CLASS_COLUMNS, PEER_COLUMNS, UPDATE_COUNT } from '../../../output/common-columns.js';
 import type { HistoryQueries } from '../../../query/history-queries.js';
 import type { Query } from '../../../query/query.js';
 import { declareReport, EVERY_FILTER } from '../../../query/report.js';
-import { addCounts, countsByPeer, countsByPrefix, NO_UPDATES, type Totals, totalsBy } from './counts.js';
+import { addCounts, countsByPeer, NO_UPDATES, type Totals, totalsBy } from './peer-sums.js';
 
 const COUNTS = { updates: UPDATE_COUNT, ...CLASS_COLUMNS };
 const NONE = 'No updates match.';
@@ -87,34 +87,5 @@ export const duplicates = declareReport({
       return { ...peer, updates, duplicate, duplicate_share, spath, dpath, spath_share };
     });
     return query.limited(rows.sort((a, b) => b.duplicate - a.duplicate));
-  },
-});
-
-export const origins = declareReport({
-  name: 'origins',
-  about: 'updates by origin AS',
-  filters: EVERY_FILTER,
-  columns: {
-    origin_asn: { ...ORIGIN_ASN, rank: 'key' },
-    prefixes: column.count('its prefixes that had an update', { rank: 'answer' }),
-    ...COUNTS,
-  },
-  notes: ['A withdrawal goes to the origin of the route that it withdraws; it has none if that route was never seen.'],
-  whenEmpty: NONE,
-  terminalRows: 20,
-  rows(query, history) {
-    const byOrigin = new Map<number | null, { seen: Set<string>; totals: Totals }>();
-    for (const counts of countsByPrefix(query, history, 'origin_asn')) {
-      const origin = byOrigin.get(counts.origin_asn) ?? { seen: new Set(), totals: { ...NO_UPDATES } };
-      byOrigin.set(counts.origin_asn, origin);
-      origin.seen.add(counts.prefix);
-      addCounts(origin.totals, counts);
-    }
-    const rows = [...byOrigin].map(([origin_asn, { seen, totals }]) => ({
-      origin_asn,
-      prefixes: seen.size,
-      ...totals,
-    }));
-    return query.limited(rows.sort((a, b) => b.updates - a.updates || (a.origin_asn ?? -1) - (b.origin_asn ?? -1)));
   },
 });
