@@ -35,7 +35,7 @@ async function expectToFit(words) {
 
 const VIEWS = ['summary', 'one-path', 'peers', 'rejected', 'paths', 'verifications', 'delays', 'runs'];
 
-/** Each is run with --db. TARGET is a prefix of the trace, and NOON a time in it. */
+/** Each is run with --db. TARGET is a prefix of the trace, and NOON and LATER are times in it. */
 const QUESTIONS = [
   ...Object.keys(REPORTS).map((name) => `report ${name}`),
   'report timeline --by peer',
@@ -45,6 +45,10 @@ const QUESTIONS = [
   'report prefixes --sort duplicate_withdrawal',
   'report capabilities --columns',
   'report html --output OUTPUT',
+  'history TARGET',
+  ...['visibility', 'routes', 'paths', 'updates'].map((view) => `history TARGET --view ${view}`),
+  'dump --format table --limit 50',
+  'rib --at NOON --diff LATER --format table --limit 50',
   'replay',
   ...VIEWS.map((view) => `replay --view ${view}`),
   'replay --view summary --admit-after 10m,1h',
@@ -57,9 +61,9 @@ const QUESTIONS = [
 /** Each is run with the inputs. */
 const READINGS = ['dump --format table --limit 50 --classify', 'rib --format table --limit 50 --at NOON'];
 
-function everyCommandFits(inputs, { TARGET, NOON }) {
+function everyCommandFits(inputs, { TARGET, NOON, LATER }) {
   const db = join(tempDir(), 'a-study-of-some-length.db');
-  const values = { TARGET, NOON, OUTPUT: join(tempDir(), 'page.html') };
+  const values = { TARGET, NOON, LATER, OUTPUT: join(tempDir(), 'page.html') };
   const wordsOf = (line) => line.split(' ').map((word) => values[word] ?? word);
   beforeAll(() => expectToFit(['analyze', inputs(), '--db', db, '--watch', TARGET]));
   test.each(QUESTIONS)('%s', (line) => expectToFit([...wordsOf(line), '--db', db]));
@@ -87,10 +91,18 @@ describe.skipIf(!hasTool('script'))(`no line is wider than a terminal of ${WIDTH
   );
 
   describe('on the bundled trace', () => {
-    everyCommandFits(() => resolve('fixtures/demo'), { TARGET: '193.0.14.0/24', NOON: '2024-03-05T03:00' });
+    everyCommandFits(() => resolve('fixtures/demo'), {
+      TARGET: '193.0.14.0/24',
+      NOON: '2024-03-05T03:00',
+      LATER: '2024-03-05T04:10',
+    });
   });
 
   describeWithData('on real data', () => {
-    everyCommandFits(() => dataPath('ris-rrc04-2021'), { TARGET: '2001:7fb:fe04::/48', NOON: '2021-01-01T00:30' });
+    everyCommandFits(() => dataPath('ris-rrc04-2021'), {
+      TARGET: '2a0f:9400:8027::/48',
+      NOON: '2021-01-01T06:00',
+      LATER: '2021-01-01T07:00',
+    });
   });
 });
