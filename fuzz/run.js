@@ -1,9 +1,9 @@
-// A seeded mutation fuzzer for the MRT and text readers, through to the classifier and the database.
+// A seeded mutation fuzzer for the MRT, BMP and text readers, through to the classifier and the database.
 //
 //   npm run build && node fuzz/run.js --minutes 10 [--seed 7]
 //   node fuzz/run.js --seed 7 --first 1234 --cases 1      one case again, with the same BGPTRACE_DATA
 //
-// A fault is an exception that is no message for users, a result that depends on chunking or on decoding ahead,
+// A fault is an exception that is no message for users, a result that depends on chunking,
 // a hang or runaway memory.
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';

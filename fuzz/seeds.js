@@ -5,6 +5,7 @@ import { parseAddress, parsePrefix } from '../dist/formats/bgp/address.js';
 import { join, u16, u32 } from '../dist/formats/bgp/bytes.js';
 import { encodeMessage, encodeRibAttributes, encodeUpdate } from '../dist/formats/bgp/encode.js';
 import * as mrt from '../dist/formats/mrt/writer.js';
+import { sampleStream } from '../test/formats/bmp/messages.js';
 
 const T = 1600000000;
 const PEERS = [
@@ -119,9 +120,9 @@ const RIS_LIVE = [
 const REAL_BYTES = 8192;
 
 function realSeeds(root) {
-  const paths = ['daemons', 'oddities', 'text'].flatMap((folder) =>
+  const paths = ['bmp', 'daemons', 'oddities', 'text'].flatMap((folder) =>
     readdirSync(joinPath(root, folder))
-      .filter((name) => !name.endsWith('.bz2'))
+      .filter((name) => !/\.(bz2|md)$/.test(name))
       .sort()
       .map((name) => joinPath(root, folder, name)),
   );
@@ -148,6 +149,8 @@ export function seeds() {
       join(dump(T, 1), updates(4, true)),
       join(dump(T), updates(4, false), dump(T + 3600)),
       oldRecords(),
+      sampleStream(),
+      sampleStream('a router'),
       ...texts.map((text) => Buffer.from(text)),
       Buffer.from(`\ufeff${BGPDUMP}`, 'utf16le'),
     ],

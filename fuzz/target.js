@@ -2,9 +2,9 @@ import { createHash } from 'node:crypto';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Classifier } from '../dist/engine/classifier.js';
+import { openLog } from '../dist/engine/clock/clock.js';
 import { Collector, DEFAULT_OPTIONS } from '../dist/engine/collector.js';
 import { detectFormat } from '../dist/formats/detect.js';
-import { InputLog } from '../dist/formats/input-log.js';
 import { analyze } from '../dist/runs/analyze/analyze.js';
 
 /** A classifier that adds the peer, time, prefix, origin and class of each update to a hash. */
@@ -23,7 +23,7 @@ function hashingClassifier(hash) {
 export async function classify(bytes, size) {
   const classifiers = new Map();
   const hash = createHash('sha256');
-  const log = new InputLog('case', 'local', (name) => {
+  const log = openLog('case', 'local', (name) => {
     if (!classifiers.has(name)) classifiers.set(name, hashingClassifier(hash));
     return classifiers.get(name);
   });
@@ -34,7 +34,7 @@ export async function classify(bytes, size) {
     reader.push(chunk);
     reader.drain(Number.POSITIVE_INFINITY);
   }
-  reader.end();
+  reader.end(false);
   reader.drain(Number.POSITIVE_INFINITY);
   log.endDump();
   let updates = 0;
@@ -42,7 +42,7 @@ export async function classify(bytes, size) {
     classifier.finish();
     updates += classifier.updates;
   }
-  hash.update(JSON.stringify([log.damage, [...log.skipped], [...log.spans]]));
+  hash.update(JSON.stringify([log.damage, [...log.skipped], [...log.spans], [...log.caveats].sort()]));
   return { updates, damage: log.damageCount, digest: hash.digest('hex') };
 }
 

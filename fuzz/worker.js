@@ -5,6 +5,7 @@ import { parentPort, workerData } from 'node:worker_threads';
 import { gzipSync } from 'node:zlib';
 import { BgptraceError } from '../dist/base/errors.js';
 import { mutate, pick, randomFor } from './mutate.js';
+import { restamp } from './restamp.js';
 import { seeds } from './seeds.js';
 import { analyzeFile, classify } from './target.js';
 
@@ -12,12 +13,16 @@ const { seed, first, cases, deadline, scratch, current } = workerData;
 const { built, real } = seeds();
 /** One case in this many goes through a file into a database, which is far slower. */
 const WHOLE_WAY = 40;
+/** One in this many has its timestamps changed, and half of those nothing else. */
+const RESTAMPED = 3;
 const COMPRESSORS = [gzipSync, gzipSync, (input) => execFileSync('bzip2', { input })];
 
 function caseAt(index) {
   const random = randomFor(seed, index);
   const sound = () => pick(random, real.length > 0 && random(2) ? real : built);
-  const bytes = mutate(sound(), sound(), random);
+  const restamped = random(RESTAMPED) === 0;
+  const start = restamped ? restamp(sound(), random) : sound();
+  const bytes = restamped && random(2) ? start : mutate(start, sound(), random);
   if (index % WHOLE_WAY !== 0) return { bytes, size: 1 + random(500) };
   if (random(2)) return { bytes };
   const packed = pick(random, COMPRESSORS)(bytes);
@@ -28,9 +33,7 @@ async function run({ bytes, size }) {
   if (size === undefined) return analyzeFile(bytes, scratch);
   const whole = await classify(bytes, Math.max(bytes.length, 1));
   const pieces = await classify(bytes, Math.max(size, bytes.length >> 8));
-  if (whole.updates !== pieces.updates) throw new Error('the count of updates depends on how the bytes arrive');
-  const ahead = await classify(bytes, Math.max(bytes.length, 1));
-  if (whole.digest !== ahead.digest) throw new Error('decoding ahead changes the result');
+  if (whole.digest !== pieces.digest) throw new Error('the result depends on how the bytes arrive');
   return whole;
 }
 

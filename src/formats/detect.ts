@@ -1,12 +1,14 @@
 import { BgptraceError } from '../base/errors.js';
 import { viewOf } from './bgp/bytes.js';
+import { BmpReader, isBmp } from './bmp/reader.js';
+import type { BmpView } from './bmp/views.js';
 import { chainsFrom, isBgpHeader, isHeader } from './mrt/framing.js';
 import { MrtReader } from './mrt/reader.js';
 import { HEADER_BYTES } from './mrt/types.js';
 import type { ReaderFactory } from './record-reader.js';
 
 export interface Format {
-  name: 'mrt' | 'text';
+  name: 'mrt' | 'text' | 'bmp';
   reader: ReaderFactory;
 }
 
@@ -30,25 +32,29 @@ const LOOKALIKES: [RegExp, string][] = [
   ],
   [/^TIME: /, "bgpdump's long form; use `bgpdump -m`, or the MRT file itself"],
   [/^SQLite format 3/, 'an SQLite database; name a database with --db'],
-  [/^(\xfd7zXZ|\x28\xb5\x2f\xfd)/, 'xz or zstd data; decompress it first, or pipe it in'],
-  [/^(PK|.{257}ustar)/s, 'a zip or tar archive; unpack it first'],
-  [/^(.\x8b|BZh[1-9]1AY)/s, 'a file that was compressed twice; decompress it once first'],
   [/^version https:\/\/git-lfs/, 'a Git LFS pointer; fetch the file that it stands for'],
 ];
 
 /** The format that an input's first bytes show, after decompression. `isAll` says that there are no more. */
-export async function detectFormat(name: string, head: Buffer, isAll: boolean): Promise<Format> {
+export async function detectFormat(
+  name: string,
+  head: Buffer,
+  isAll: boolean,
+  { bmpView }: { bmpView?: BmpView } = {},
+): Promise<Format> {
   const view = viewOf(head);
+  if (isBmp(head)) return { name: 'bmp', reader: (log) => new BmpReader(log, { view: bmpView }) };
   if (head.length === 0 || (head.length >= HEADER_BYTES && isBgpHeader(view, 0))) return MRT;
   const text = (await import('./text/text-reader.js')).textReaderFor(head);
   if (text) return { name: 'text', reader: text };
   const start = head.toString('latin1', 0, 2048);
   const lookalike = LOOKALIKES.find(([pattern]) => pattern.test(start))?.[1];
-  if (lookalike) throw new BgptraceError(`${name}: this looks like ${lookalike}`);
+  if (lookalike) throw new BgptraceError(`${name}: this looks like ${lookalike}`, { code: 'bad_input' });
   if (head.length >= HEADER_BYTES && isHeader(view, 0, undefined)) return MRT;
   for (let at = 1; at < head.length; at++) if (chainsFrom(view, at, head.length, isAll)) return MRT;
   const what = head.length < HEADER_BYTES ? `only ${head.length} bytes` : head.includes(0) ? 'binary data' : 'text';
   throw new BgptraceError(
-    `${name}: it holds ${what}, and neither MRT nor the output of bgpdump -m, bgpreader, bgpkit or RIS Live`,
+    `${name}: it holds ${what}, and neither MRT nor BMP, nor the output of bgpdump -m, bgpreader, bgpkit or RIS Live`,
+    { code: 'bad_input' },
   );
 }

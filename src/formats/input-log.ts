@@ -1,102 +1,71 @@
 import { BgptraceError } from '../base/errors.js';
 import { type Damage, type DamageKind, Findings } from './findings.js';
 import type { TraceSink } from './sink.js';
+import type { StampedRecord, Stamps, Verdict } from './stamped.js';
 
 export { MAX_DAMAGE_LISTED } from './findings.js';
 export type { Damage, DamageKind };
 
+/** Time that an input does not cover: from the last record before it to the first record after it. */
+export interface InputGap {
+  start: number;
+  end: number;
+}
+
 /** What one input held for one collector. */
-export interface Span {
+export interface Coverage {
   firstTime: number;
   lastTime: number;
   records: number;
   ribEntries: number;
   /** Records stamped earlier than the one before. */
   backwardSteps: number;
+  gaps: InputGap[];
 }
+export type Span = Coverage;
 
-/** Entries further apart than this belong to different dumps. */
-const DUMP_PAUSE = 600;
-
-/** The account that a reader keeps of one input, and its way to the sink of the collector in hand. */
-export class InputLog {
-  readonly spans = new Map<string, Span>();
+/**
+ * The account that a reader keeps of one input, and its way to the sink of the collector in hand. All that has to
+ * do with time is abstract here, because the engine's clock decides it for every format.
+ */
+export abstract class InputLog {
+  /** What every lane finds, and what only the lane that decodes a peer's records does. */
   readonly common = new Findings();
   readonly ofPeers = new Findings();
-  namesCollectors = false;
-  /** What the format cannot tell. */
+  /** What the format cannot tell, and what had to be guessed. */
   readonly caveats = new Set<string>();
+  namesCollectors = false;
   dumps = 0;
   /** Hears of each record, with its final time, before anything is done with it. It may call `redirect`. */
   beforeRecord: ((time: number, isDump: boolean, continuesDump: boolean) => void) | undefined;
   private currentSink: TraceSink | undefined;
-  private span: Span | undefined;
-  private previousTime = 0;
-  private dump: { sink: TraceSink; damageBefore: number } | undefined;
 
   constructor(
     readonly name: string,
-    private collector: string,
+    protected collector: string,
     private sinkFor: (collector: string) => TraceSink,
     private readonly strict = false,
   ) {}
 
+  /** Gives a stored record its time, and says what to do with it. None from `until` on is delivered, but in a dump. */
+  abstract admit(record: StampedRecord, until: number): Verdict;
+  /** The order in which to read a whole input's records, unless it is the one that they have. */
+  abstract orderOf(input: Stamps): number[] | undefined;
+  /** Logs a record that is about to be delivered. A reader calls it only if it stamps records itself, as they arrive. */
+  abstract record(time: number, isDump: boolean): void;
+  abstract countRibEntry(): void;
+  /** Whether a record continues the dump in hand, and so must not be held back. */
+  abstract continuesDump(time: number, isDump: boolean): boolean;
+  abstract endDump(): void;
+  /** The reader has come to a place where bytes were lost, which may have been reported well before. */
+  abstract meetCut(): void;
+  abstract get isInDump(): boolean;
+  /** By collector. */
+  abstract get spans(): Map<string, Coverage>;
+
   get sink(): TraceSink {
     this.currentSink ??= this.sinkFor(this.collector);
     return this.currentSink;
-  }
-
-  get isInDump(): boolean {
-    return this.dump !== undefined;
-  }
-
-  /** For formats whose records name their collector. */
-  selectCollector(collector: string): void {
-    this.namesCollectors = true;
-    if (collector === this.collector) return;
-    this.endDump();
-    this.collector = collector;
-    this.currentSink = undefined;
-    this.span = this.spans.get(collector);
-    this.previousTime = this.span?.lastTime ?? 0;
-  }
-
-  /** Sends the records that follow elsewhere. */
-  redirect(sinkFor: (collector: string) => TraceSink): void {
-    this.endDump();
-    this.sinkFor = sinkFor;
-    this.currentSink = undefined;
-  }
-
-  /** Whether a record continues the dump in hand, and so must not be held back. */
-  continuesDump(time: number, isDump: boolean): boolean {
-    return isDump && this.dump !== undefined && time - this.previousTime <= DUMP_PAUSE;
-  }
-
-  /** Call before delivering each record. */
-  record(time: number, isDump: boolean): void {
-    this.beforeRecord?.(time, isDump, this.continuesDump(time, isDump));
-    if (this.dump !== undefined && !this.continuesDump(time, isDump)) this.endDump();
-    if (isDump && this.dump === undefined) {
-      this.dump = { sink: this.sink, damageBefore: this.common.damageCount };
-      this.dumps++;
-      this.sink.dumpStart(time);
-    }
-    const span = this.span ?? this.openSpan(time);
-    span.records++;
-    if (time < this.previousTime) span.backwardSteps++;
-    else if (time > span.lastTime) span.lastTime = time;
-    this.previousTime = time;
-  }
-
-  countRibEntry(): void {
-    if (this.span) this.span.ribEntries++;
-  }
-
-  endDump(): void {
-    const { dump } = this;
-    this.dump = undefined;
-    dump?.sink.dumpEnd(dump.damageBefore === this.common.damageCount);
   }
 
   get damage(): Damage[] {
@@ -111,8 +80,23 @@ export class InputLog {
     return new Findings().add(this.common).add(this.ofPeers).skipped;
   }
 
-  gaps(_collector: string): { start: number; end: number }[] {
-    return [];
+  gaps(collector: string): InputGap[] {
+    return this.spans.get(collector)?.gaps ?? [];
+  }
+
+  /** For formats whose records name their collector. */
+  selectCollector(collector: string): void {
+    this.namesCollectors = true;
+    if (collector === this.collector) return;
+    this.collector = collector;
+    this.currentSink = undefined;
+  }
+
+  /** Sends the records that follow elsewhere. */
+  redirect(sinkFor: (collector: string) => TraceSink): void {
+    this.endDump();
+    this.sinkFor = sinkFor;
+    this.currentSink = undefined;
   }
 
   skip(kind: string): void {
@@ -128,7 +112,7 @@ export class InputLog {
     this.ofPeers.skip(kind);
   }
 
-  /** As `report`, likewise. */
+  /** As `report`, likewise. It leaves a dump whole for the other peers. */
   reportOfPeer(kind: DamageKind, offset: number, bytes: number, detail: string): void {
     this.ofPeers.report(this.tolerate({ kind, offset, bytes, detail }));
   }
@@ -139,11 +123,5 @@ export class InputLog {
     throw new BgptraceError(`${this.name}: ${kind} at byte ${offset}: ${detail}; leave out --strict to read on`, {
       code: 'bad_input',
     });
-  }
-
-  private openSpan(time: number): Span {
-    this.span = { firstTime: time, lastTime: time, records: 0, ribEntries: 0, backwardSteps: 0 };
-    this.spans.set(this.collector, this.span);
-    return this.span;
   }
 }

@@ -1,7 +1,7 @@
+import { openLog } from '../../src/engine/clock/clock.js';
 import { formatPrefix } from '../../src/formats/bgp/address.js';
 import { decodeSet } from '../../src/formats/bgp/attribute-set.js';
 import { canonicalize, MAX_WORDS } from '../../src/formats/bgp/canonical.js';
-import { InputLog } from '../../src/formats/input-log.js';
 import { MrtReader } from '../../src/formats/mrt/reader.js';
 import { PeerDirectory } from '../../src/formats/peers.js';
 
@@ -42,7 +42,7 @@ export function decode(...chunks) {
     takes: () => true,
     dumpEnd() {},
   };
-  const log = new InputLog('test', 'local', () => sink);
+  const log = openLog('test', 'local', () => sink);
   const reader = new MrtReader(log);
   for (const chunk of chunks) {
     reader.push(chunk);

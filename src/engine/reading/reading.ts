@@ -134,7 +134,7 @@ function accountOf(log: InputLog): InputAccount {
 /** Of the lanes that make the same reading, only one may check the records that are passed over for damage. */
 export async function openReading(spec: ReadingSpec, sinkFor: SinkFor, checksPassed = true): Promise<Reading> {
   const { name, collector, strict, head, isAll } = spec;
-  const format = await detectFormat(name, Buffer.from(head.buffer, head.byteOffset, head.length), isAll);
+  const format = await detectFormat(name, Buffer.from(head.buffer, head.byteOffset, head.length), isAll, spec);
   const log = openLog(name, collector, sinkFor, strict);
   const marker = new Marker(log, sinkFor, checksPassed ? sinksOf(() => new Discard()) : decliningSinks());
   const reader = format.reader(log);

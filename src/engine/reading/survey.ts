@@ -45,7 +45,7 @@ export class Surveyor {
     if (!(await input.exists())) return undefined;
     const spec = await specOf(input, { ...this.options, strict: false });
     const head = Buffer.from(spec.head);
-    const format = await detectFormat(spec.name, head, spec.isAll).catch(async (error: unknown) => {
+    const format = await detectFormat(spec.name, head, spec.isAll, spec).catch(async (error: unknown) => {
       await input.source.distrust?.();
       throw error;
     });

@@ -1,11 +1,12 @@
-import { DAY } from '../../base/time.js';
 import { viewOf } from '../bgp/bytes.js';
 import type { InputLog } from '../input-log.js';
 import type { RecordReader, Upcoming } from '../record-reader.js';
 import { RecordHead } from '../sink.js';
+import { NO_DUMP } from '../stamped.js';
 import { DumpDecoder, tableDumpEntryEnd } from './dump-decoder.js';
 import { chainsFrom, isHeader, MAX_RECORD, recordEnd, subtypeAt, timeAt, typeAt } from './framing.js';
 import { MessageDecoder } from './message-decoder.js';
+import { StampedMrtRecord } from './stamped-record.js';
 import * as mrt from './types.js';
 
 const { HEADER_BYTES } = mrt;
@@ -26,16 +27,18 @@ export class MrtReader implements RecordReader {
   /** The offset in the input of the buffer's first byte. */
   private base = 0;
   private ended = false;
+  private isCut = false;
   /** While searching for a header: the offset in the input at which the framing was lost. */
   private lostAt = -1;
   private lostBecause = '';
   private previousTime: number | undefined;
-  private dumpTime = 0;
+  private readonly record: StampedMrtRecord;
   private readonly head = new RecordHead();
   private readonly messages: MessageDecoder;
   private readonly dumps: DumpDecoder;
 
   constructor(private readonly log: InputLog) {
+    this.record = new StampedMrtRecord(log);
     this.messages = new MessageDecoder(log, this.head);
     this.dumps = new DumpDecoder(log, this.head);
   }
@@ -56,29 +59,30 @@ export class MrtReader implements RecordReader {
     this.ended = false;
   }
 
-  end(): void {
+  end(isCut: boolean): void {
     this.ended = true;
+    this.isCut ||= isCut;
   }
 
   drain(until: number): Upcoming | undefined {
-    const { view, log } = this;
+    const { view, log, record } = this;
+    record.useBytes(view, this.base, this.filled, this.ended);
     while (this.lostAt < 0 || this.search()) {
       const { at } = this;
       const end = this.frame(at);
       if (end === WAIT) break;
       if (end === LOST) continue;
-      const type = typeAt(view, at);
-      const time = this.timeOf(at, end);
-      const isDump = mrt.isDumpType(type);
-      if (isDump && this.startsDump(at, time)) log.endDump();
-      if (time >= until && !log.continuesDump(time, isDump)) return { time, isDump };
-      if (time !== timeAt(view, at))
-        log.report('bad_timestamp', this.base + at, 0, "a record is days off its neighbours' time, and takes theirs");
-      log.record(time, isDump);
+      record.moveTo(at, end);
+      const verdict = log.admit(record, until);
+      if (verdict === 'wait') break;
+      const { time } = record;
+      if (verdict === 'stop') return { time, isDump: record.role !== NO_DUMP };
       this.previousTime = time;
       this.at = end;
-      this.decode(at, end, type, time);
+      if (verdict === 'deliver') this.decode(at, end, typeAt(view, at), time);
     }
+    if (this.isCut) log.meetCut();
+    this.isCut = false;
     return undefined;
   }
 
@@ -112,22 +116,6 @@ export class MrtReader implements RecordReader {
     let entry = at + HEADER_BYTES + 4;
     while (entry < end) entry = tableDumpEntryEnd(this.view, entry, end, 4);
     return entry === end;
-  }
-
-  /** One wild timestamp must not move the clock, which never falls, to the far future. */
-  private timeOf(at: number, end: number): number {
-    const time = timeAt(this.view, at);
-    const previous = this.previousTime;
-    if (previous === undefined || time - previous <= DAY || end + HEADER_BYTES > this.filled) return time;
-    return Math.abs(timeAt(this.view, end) - previous) <= DAY && time - timeAt(this.view, end) > DAY ? previous : time;
-  }
-
-  /** A daemon may write several tables at one instant, each with a peer table; a later one is a new dump. */
-  private startsDump(at: number, time: number): boolean {
-    const isIndex = typeAt(this.view, at) === mrt.TABLE_DUMP_V2 && subtypeAt(this.view, at) === mrt.PEER_INDEX_TABLE;
-    if (!isIndex || time === this.dumpTime) return false;
-    this.dumpTime = time;
-    return true;
   }
 
   private cut(): number {

@@ -1,4 +1,3 @@
-import { BgptraceError } from '../../base/errors.js';
 import type { WirePrefix } from '../bgp/encode.js';
 import { readPath } from './as-path.js';
 import { readCommunities } from './communities.js';
@@ -13,14 +12,15 @@ import {
   readPrefix,
   readSource,
   readWord,
+  unreadable,
 } from './fields.js';
 
 export const BGPDUMP_TAG = /^(BGP|BGP4MP|TABLE_DUMP2?|TABLE_DUMP_V2)(_ET)?(_LOCAL)?(_AP)?$/i;
 
-const FULL =
+export const BGPDUMP_CAVEAT =
   'bgpdump -m text leaves out extended communities and other attributes, and prints an absent MED as 0, so some' +
   ' spath and nada updates count as duplicate and flap; read the MRT files for exact counts';
-const SHORT =
+const SHORT_CAVEAT =
   'bgpdump -M text has no attributes but the AS path and the origin, so most spath updates count as duplicate;' +
   ' read the MRT files for exact counts';
 
@@ -50,7 +50,7 @@ export function parseBgpdump(columns: string[]): Parsed {
   const short = DATE.test(time) && rest.length <= 3;
   const attributes = short ? shortAttributes(rest) : fullAttributes(rest);
   const element = { kind: kind === 'B' ? 'rib' : 'announcement', source, sent, routes, attributes } as const;
-  return { elements: [element], caveat: short ? SHORT : FULL };
+  return { elements: [element], caveat: short ? SHORT_CAVEAT : BGPDUMP_CAVEAT };
 }
 
 /** -M writes MM/DD/YY in UTC. */
@@ -73,24 +73,34 @@ function fullAttributes(columns: string[]): TextAttributes {
   const [path, origin, nextHop, localPref, med] = columns;
   // Between the MED and AG or NAG are no columns of communities (the tag BGP), one, or two (-l).
   const at = [6, 7, 5].find((i) => /^N?AG$/i.test(columns[i] ?? ''));
-  if (at === undefined || columns.length <= at + 1) throw new BgptraceError('the line ends before its last column');
+  if (at === undefined || columns.length <= at + 1) throw unreadable('the line ends before its last column');
   expectNoMore(columns, at + 3);
   // Under the tag BGP, communities follow the MED with nothing between. Only a MED of 0 can be told from them.
   const joined = at === 5 && med.includes(':');
   const listed = joined && med.startsWith('0') ? med.slice(1) : columns.slice(5, at).join(' ');
   const communities = readCommunities(listed);
   if (joined && listed === '') communities.verbatim.push(med);
-  const [aggregatorAsn, aggregatorAddress] = columns[at + 1].split(' ');
   // The column that -u adds.
   if (columns[at + 2]) communities.verbatim.push(columns[at + 2].toLowerCase());
   return {
     path: readPath(path),
     origin: readOrigin(origin),
-    nextHop: nextHop === '255.255.255.255' ? undefined : optional(nextHop, readAddress),
+    nextHop: readNextHop(nextHop),
     localPref: readNumber(localPref) || undefined,
     med: joined ? undefined : readNumber(med) || undefined,
-    atomicAggregate: columns[at].length === 2,
-    aggregator: readAggregator(aggregatorAsn, aggregatorAddress),
+    ...readAggregation(columns[at], columns[at + 1]),
     ...communities,
   };
+}
+
+export function readNextHop(column: string): Uint8Array | undefined {
+  return column === '255.255.255.255' ? undefined : optional(column, readAddress);
+}
+
+export function readAggregation(
+  atomic: string,
+  aggregator: string,
+): Pick<TextAttributes, 'atomicAggregate' | 'aggregator'> {
+  const [asn, address] = aggregator.split(' ');
+  return { atomicAggregate: atomic.toUpperCase() === 'AG', aggregator: readAggregator(asn, address) };
 }

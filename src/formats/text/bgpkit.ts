@@ -1,4 +1,3 @@
-import { BgptraceError } from '../../base/errors.js';
 import type { WirePrefix } from '../bgp/encode.js';
 import { readPath } from './as-path.js';
 import { readCommunities, spell } from './communities.js';
@@ -17,9 +16,10 @@ import {
   readPrefix,
   readSource,
   readWord,
+  unreadable,
 } from './fields.js';
 
-const CAVEAT =
+export const BGPKIT_CAVEAT =
   "bgpkit's elements have no session state changes, show RIB entries as announcements and may give an absent MED" +
   ' as 0, so resets can only be inferred and some spath updates count as duplicate; read the MRT files for exact counts';
 
@@ -30,10 +30,12 @@ const LAYOUTS = [`${ROUTE}|${REST}`, `${ROUTE}|${REST}|collector`, `${ROUTE}|ori
   (layout) => layout.split('|'),
 );
 
+export const isUsualHeader = (names: string[]): boolean => LAYOUTS.some((layout) => layout.join() === names.join());
+
 /** A line of bgpkit-parser or monocle. `header` names its columns, if the file has one. */
 export function parseBgpkitLine(columns: string[], header?: string[]): Parsed {
   const names = (header ? [header] : LAYOUTS).find(({ length }) => length === columns.length);
-  if (!names) throw new BgptraceError(`the line has ${columns.length} columns, not ${header?.length ?? '14 to 16'}`);
+  if (!names) throw unreadable(`the line has ${columns.length} columns, not ${header?.length ?? '14 to 16'}`);
   const fields: Record<string, unknown> = {};
   for (const [i, name] of names.entries()) fields[name] = columns[i];
   // These lines print 0 for an absent attribute.
@@ -48,11 +50,14 @@ export function parseBgpkitElement(fields: Record<string, unknown>): Parsed {
   const source = readSource(fields.timestamp, fields.peer_ip, fields.peer_asn, fields.collector);
   const routes = [readRoute(fields.prefix, fields.path_id)];
   if (type === 'W' || type === 'WITHDRAW')
-    return { elements: [{ kind: 'withdrawal', source, routes }], caveat: CAVEAT };
+    return { elements: [{ kind: 'withdrawal', source, routes }], caveat: BGPKIT_CAVEAT };
   if (type !== 'A' && type !== 'ANNOUNCE') throw invalid(type, 'an element type (ANNOUNCE or WITHDRAW)');
   // monocle can leave fields out, and every change of path would then pass for a duplicate.
   if (!('as_path' in fields)) throw invalid(undefined, 'the field as_path');
-  return { elements: [{ kind: 'announcement', source, routes, attributes: readAttributes(fields) }], caveat: CAVEAT };
+  return {
+    elements: [{ kind: 'announcement', source, routes, attributes: readAttributes(fields) }],
+    caveat: BGPKIT_CAVEAT,
+  };
 }
 
 function readRoute(prefix: unknown, pathId: unknown): WirePrefix {
@@ -79,7 +84,7 @@ function readAttributes(fields: Record<string, unknown>): TextAttributes {
 }
 
 /** Early versions wrote AG and NAG. */
-function readAtomic(value: unknown): boolean {
+export function readAtomic(value: unknown): boolean {
   if (typeof value === 'boolean' || isAbsent(value)) return value === true;
   const word = readWord(value, 'true or false');
   if (!['TRUE', 'AG', 'FALSE', 'NAG'].includes(word)) throw invalid(value, 'true or false');

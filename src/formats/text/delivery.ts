@@ -1,26 +1,26 @@
-import { EXTENDED_COMMUNITIES, LARGE_COMMUNITIES } from '../bgp/attributes.js';
-import { join, u32, viewOf } from '../bgp/bytes.js';
-import { encodeUpdate, type RouteAttributes } from '../bgp/encode.js';
+import { Attributes } from '../bgp/attributes.js';
+import { join, viewOf } from '../bgp/bytes.js';
 import { IPV4, IPV6 } from '../bgp/family.js';
-import { HEADER_SIZE, Update } from '../bgp/update.js';
+import { Nlri } from '../bgp/nlri.js';
+import { HEADER_SIZE, UPDATE } from '../bgp/update.js';
 import type { InputLog } from '../input-log.js';
 import { MessageDecoder } from '../mrt/message-decoder.js';
-import { BGP4MP, BGP4MP_ET, TABLE_DUMP_V2 } from '../mrt/types.js';
+import { BGP4MP, BGP4MP_ET, ESTABLISHED, TABLE_DUMP_V2 } from '../mrt/types.js';
 import type { Peer } from '../peers.js';
 import { RecordHead } from '../sink.js';
-import type { Element, TextAttributes } from './element.js';
+import { CONNECT, type Element, type TextAttributes } from './element.js';
+import { encodeTextAttributes } from './wire-attributes.js';
 
-/** RFC 9234 §5. */
-const ONLY_TO_CUSTOMER = 35;
-/** Reserved for development (RFC 2042), so it is on no real route. */
-const VERBATIM = 255;
 const LONGEST_BODY = 0xffff - HEADER_SIZE;
 
-/** Hands elements to a sink as the BGP messages that they stand for, so that text and MRT share all that follows. */
+/** Hands what text says to the sink. The record must have been logged. */
 export class Delivery {
   private readonly head = new RecordHead();
-  private readonly update = new Update();
+  private readonly nlri = new Nlri();
+  private readonly attributes = new Attributes();
   private readonly messages: MessageDecoder;
+  /** The peers that have a TCP connection and have not yet shown a session on it. */
+  private readonly connecting = new Set<string>();
 
   constructor(private readonly log: InputLog) {
     this.messages = new MessageDecoder(log, this.head);
@@ -28,64 +28,88 @@ export class Delivery {
 
   /** Returns what is wrong with the element, if it could not be delivered. */
   deliver(element: Element, offset: number): string | undefined {
-    const { head, log } = this;
-    const { time, micros, peerAddress, peerAsn } = element.source;
+    const peer = this.offer(element, element.source.time);
+    return peer && this.deliverTaken(element, peer, offset);
+  }
+
+  /** The element's peer, if the sink takes it. */
+  offer(element: Element, time: number): Peer | undefined {
+    const { micros, peerAddress, peerAsn } = element.source;
+    this.begin(time, micros, element.kind === 'rib', element.sent ?? false);
+    return this.takenPeer(viewOf(peerAddress), peerAddress.length, peerAsn);
+  }
+
+  begin(time: number, micros: number, isEntry: boolean, isSent: boolean): void {
+    const { head } = this;
     head.time = time;
     head.microseconds = micros;
-    head.type = element.kind === 'rib' ? TABLE_DUMP_V2 : micros > 0 ? BGP4MP_ET : BGP4MP;
-    head.local = element.sent ?? false;
-    head.asn = peerAsn;
-    const peer = log.sink.peers.find(viewOf(peerAddress), 0, peerAddress.length, peerAsn);
-    if (!log.sink.takes(head, peer)) return undefined;
-    if (element.kind === 'state') log.sink.state(head, peer, element.from, element.to);
-    else if (element.kind !== 'message') return this.routes(element, peer);
-    else {
+    head.type = isEntry ? TABLE_DUMP_V2 : micros > 0 ? BGP4MP_ET : BGP4MP;
+    head.local = isSent;
+    if (isEntry) this.log.countRibEntry();
+  }
+
+  /** Call after `begin`. Undefined if the sink does not take the record. */
+  takenPeer(address: DataView, size: number, asn: number): Peer | undefined {
+    const { sink } = this.log;
+    this.head.asn = asn;
+    const peer = sink.peers.find(address, 0, size, asn);
+    return sink.takes(this.head, peer) ? peer : undefined;
+  }
+
+  route(peer: Peer, nlri: Nlri, attributes: Attributes | undefined): void {
+    const { head, log } = this;
+    peer.addPath = nlri.addPath;
+    if (attributes && head.type === TABLE_DUMP_V2) log.sink.ribEntry(head, peer, nlri, attributes, 0);
+    else log.sink.route(head, peer, nlri, attributes);
+  }
+
+  deliverTaken(element: Element, peer: Peer, offset: number): string | undefined {
+    const isConnecting = this.noteConnection(element, peer);
+    if (element.kind === 'state') {
+      const from = element.isImplied && isConnecting && element.from === ESTABLISHED ? CONNECT : element.from;
+      this.log.sink.state(this.head, peer, from, element.to);
+    } else if (element.kind === 'message') {
       peer.addPath = false;
       this.messages.offset = offset;
       this.messages.message(peer, viewOf(element.bytes), 0, element.bytes.length, 4);
-    }
+    } else return this.routes(element, peer);
     return undefined;
+  }
+
+  /** Says whether the peer was connecting before this element. */
+  private noteConnection(element: Element, { ip }: Peer): boolean {
+    const { connecting } = this;
+    const connects = element.kind === 'state' && element.isImplied && element.to === CONNECT;
+    if (connecting.size === 0 && !connects) return false;
+    const key = `${element.source.collector} ${ip}`;
+    const wasConnecting = connecting.has(key);
+    if (connects) connecting.add(key);
+    else if (element.kind !== 'message' || element.bytes[HEADER_SIZE - 1] === UPDATE) connecting.delete(key);
+    return wasConnecting;
   }
 
   private routes(element: Extract<Element, { routes: unknown }>, peer: Peer): string | undefined {
-    const { head, log, update } = this;
-    const { routes } = element;
-    const family = routes[0].address.length === 4 ? IPV4 : IPV6;
-    const body = encodeUpdate(
-      element.kind === 'withdrawal'
-        ? { family, withdrawn: routes }
-        : { family, announced: routes, attributes: wireAttributes(element.attributes) },
-      4,
-    );
-    if (body.length > LONGEST_BODY) return 'it holds more than a BGP message can';
-    const encoding = { asWidth: 4, addPath: routes[0].pathId !== undefined, hiddenPathIds: 0 };
-    const fault = update.parse(viewOf(body), 0, body.length, body.length, encoding);
+    const { nlri } = this;
+    const fault = element.kind === 'withdrawal' ? undefined : this.index(element.attributes);
     if (fault !== undefined) return fault;
-    update.wireSize = 0;
-    peer.addPath = encoding.addPath;
-    if (element.kind !== 'rib') {
-      log.sink.update(head, peer, update);
-      return undefined;
+    for (const { address, length, pathId } of element.routes) {
+      nlri.locate(viewOf(address), 0, 0, address.length === 4 ? IPV4 : IPV6);
+      nlri.read(0, length);
+      nlri.addPath = pathId !== undefined;
+      nlri.pathId = (pathId ?? 0) | 0;
+      this.route(peer, nlri, element.kind === 'withdrawal' ? undefined : this.attributes);
     }
-    const nlri = update.announced.isEmpty ? update.mpAnnounced : update.announced;
-    nlri.next();
-    log.countRibEntry();
-    log.sink.ribEntry(head, peer, nlri, update.attributesOf(nlri), 0);
     return undefined;
   }
-}
 
-function wireAttributes(attributes: TextAttributes): RouteAttributes {
-  const { nextHop, linkLocal, onlyToCustomer, extendedCommunities, largeCommunities, verbatim } = attributes;
-  const others: RouteAttributes['others'] = [];
-  const addWords = (type: number, words: number[]): void => {
-    if (words.length > 0) others.push({ type, value: Buffer.concat(words.map(u32)) });
-  };
-  addWords(EXTENDED_COMMUNITIES, extendedCommunities);
-  addWords(LARGE_COMMUNITIES, largeCommunities);
-  if (onlyToCustomer !== undefined) addWords(ONLY_TO_CUSTOMER, [onlyToCustomer]);
-  if (verbatim.length > 0) others.push({ type: VERBATIM, value: Buffer.from([...new Set(verbatim)].sort().join(' ')) });
-  const { path, origin, med, localPref, atomicAggregate, aggregator, communities } = attributes;
-  const hops = nextHop && linkLocal ? join(nextHop, linkLocal) : nextHop;
-  return { path, origin, med, localPref, atomicAggregate, aggregator, communities, nextHop: hops, others };
+  private index(text: TextAttributes): string | undefined {
+    const { attributes } = this;
+    const block = encodeTextAttributes(text);
+    if (block.length > LONGEST_BODY) return 'it holds more than a BGP message can';
+    const bytes = join(block, ...[text.nextHop, text.linkLocal].filter((hop) => hop !== undefined));
+    const fault = attributes.scan(viewOf(bytes), 0, block.length, 4);
+    attributes.nextHopAt = block.length;
+    attributes.nextHopSize = bytes.length - block.length;
+    return fault;
+  }
 }

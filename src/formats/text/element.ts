@@ -13,6 +13,11 @@ export interface TextAttributes extends Omit<RouteAttributes, 'others'> {
   verbatim: string[];
 }
 
+/** Session states, by their numbers in MRT (RFC 6396 §4.4.1). */
+export const IDLE = 1;
+export const CONNECT = 2;
+export const OPEN_CONFIRM = 5;
+
 /** When something was recorded, and about which peer. */
 export interface Source {
   time: number;
@@ -35,7 +40,8 @@ export type Element = Common &
   (
     | { kind: 'announcement' | 'rib'; routes: WirePrefix[]; attributes: TextAttributes }
     | { kind: 'withdrawal'; routes: WirePrefix[] }
-    | { kind: 'state'; from: number; to: number }
+    /** `isImplied` says that the text gives only the new state. */
+    | { kind: 'state'; from: number; to: number; isImplied?: boolean }
     | { kind: 'message'; bytes: Uint8Array }
   );
 
@@ -43,4 +49,6 @@ export interface Parsed {
   elements: Element[];
   /** What this format cannot tell, to be said once. */
   caveat?: string;
+  /** The kind of what was understood and is not analysed. */
+  skipped?: string;
 }

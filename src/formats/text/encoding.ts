@@ -35,3 +35,37 @@ export function detectEncoding(head: Uint8Array): Encoding {
 function isAsciiText(byte: number): boolean {
   return (byte >= 0x20 && byte < 0x7f) || byte === 0x09 || byte === 0x0a || byte === 0x0d;
 }
+
+const BYTE_ORDER_MARK = 0xfeff;
+const [SPACE, QUESTION_MARK] = Buffer.from(' ?');
+
+/** Turns an input's bytes into a byte for each character. All that matters in these formats is ASCII. */
+export class Narrower {
+  private markLeft: number;
+  /** Half a UTF-16 unit. */
+  private odd = Buffer.alloc(0);
+
+  constructor(private readonly encoding: Encoding) {
+    this.markLeft = encoding.mark;
+  }
+
+  narrow(chunk: Buffer): Buffer {
+    const bytes = chunk.subarray(this.markLeft);
+    this.markLeft = Math.max(this.markLeft - chunk.length, 0);
+    if (this.encoding.name === 'utf-8') return bytes;
+    const wide = Buffer.concat([this.odd, bytes]);
+    const text = Buffer.allocUnsafe(wide.length >> 1);
+    this.odd = wide.subarray(2 * text.length);
+    const low = this.encoding.name === 'utf-16le' ? 0 : 1;
+    for (let i = 0; i < text.length; i++) {
+      const unit = wide[2 * i + low] | (wide[2 * i + 1 - low] << 8);
+      text[i] = unit < 0x80 ? unit : unit === BYTE_ORDER_MARK ? SPACE : QUESTION_MARK;
+    }
+    return text;
+  }
+
+  /** The offset in the input of a position in the narrowed text. */
+  offsetOf(position: number): number {
+    return this.encoding.mark + position * (this.encoding.name === 'utf-8' ? 1 : 2);
+  }
+}

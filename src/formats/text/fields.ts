@@ -8,10 +8,12 @@ import type { Source, TextAttributes } from './element.js';
 const ORIGINS = ['IGP', 'EGP', 'INCOMPLETE'];
 const DIGITS = /^\d{1,10}$/;
 
+export const unreadable = (cause: string): BgptraceError => new BgptraceError(cause, { code: 'bad_input' });
+
 export function invalid(value: unknown, what: string): BgptraceError {
-  if (value === undefined || value === null || value === '') return new BgptraceError(`${what} is missing`);
+  if (value === undefined || value === null || value === '') return unreadable(`${what} is missing`);
   const shown = typeof value === 'object' ? (Array.isArray(value) ? 'a list' : 'an object') : `"${String(value)}"`;
-  return new BgptraceError(`${shown.length > 60 ? `${shown.slice(0, 56)}..."` : shown} is not ${what}`);
+  return unreadable(`${shown.length > 60 ? `${shown.slice(0, 56)}..."` : shown} is not ${what}`);
 }
 
 export function isObject(value: unknown): value is Record<string, unknown> {
@@ -55,6 +57,12 @@ export function readAsn(value: unknown): number {
   return plain ? readNumber(value, 'an AS number') : parseAsn(readText(value, 'an AS number'));
 }
 
+export function readPeerAsn(value: unknown): number {
+  // A data frame writes 64500 as 64500.0, which in asdot is another AS.
+  if (typeof value === 'string' && /\.0+$/.test(value)) throw invalid(value, 'an AS number without a decimal point');
+  return readAsn(value);
+}
+
 const addresses = new Map<unknown, Uint8Array>();
 
 /** Peers and next hops are few and are on every line, so each is parsed once. Do not change the result. */
@@ -91,14 +99,12 @@ export function readAggregator(asn: unknown, address: unknown): TextAttributes['
 export function readSource(time: unknown, address: unknown, asn: unknown, collector?: unknown): Source {
   const micros = Math.round(readSeconds(time) * 1e6);
   if (!(micros >= 0 && micros < 2 ** 32 * 1e6)) throw invalid(time, 'a time in epoch seconds');
-  // A data frame writes 64500 as 64500.0, which in asdot is another AS.
-  if (typeof asn === 'string' && /\.0+$/.test(asn)) throw invalid(asn, 'an AS number without a decimal point');
   return {
     time: Math.floor(micros / 1e6),
     micros: micros % 1e6,
     collector: optional(collector, readCollector),
     peerAddress: readAddress(address),
-    peerAsn: readAsn(asn),
+    peerAsn: readPeerAsn(asn),
   };
 }
 
@@ -108,7 +114,7 @@ function readSeconds(value: unknown): number {
   return /^\d+(\.\d+)?$/.test(text) ? Number(text) : parseTime(text);
 }
 
-function readCollector(value: unknown): string {
+export function readCollector(value: unknown): string {
   const name = readText(value, "a collector's name").toLowerCase();
   if (!/^\w[\w.-]*$/.test(name)) throw invalid(value, "a collector's name");
   return name.replace(/\.ripe\.net$/, '');

@@ -1,15 +1,23 @@
-import { LONGEST_LINE, type PieceHandler, type Splitter } from './splitter.js';
+import { LONGEST_LINE } from './lines/line-splitter.js';
+
+/** Lines count from 1, and positions from 0 in characters. */
+export interface ObjectHandler {
+  object(text: string, line: number, position: number): void;
+  unreadable(cause: string, line: number, position: number): void;
+}
 
 const [LF, CR, SPACE, QUOTE, BACKSLASH, OPEN, CLOSE] = Buffer.from('\n\r "\\{}');
 
 /** What may stand between objects: an array's punctuation, and the byte-order marks of files that were joined. */
-const BETWEEN = '[],\ufeff\xef\xbb\xbf';
+const BETWEEN = '[],\xef\xbb\xbf';
+/** The fields of an event stream, as `curl` saves RIS Live's. Only `data` holds JSON, and a bare colon opens a comment. */
+const EVENT_FIELDS = ['data:', 'event:', 'id:', 'retry:', ':'];
 
 /**
- * Finds the outermost objects in JSON, whether they are one a line, pretty-printed or in an array. A broken object
- * ends where a line ends inside a string, or where another begins at no deeper an indentation.
+ * Finds the outermost objects in JSON, whether they are one a line, pretty-printed, in an array or in an event stream.
+ * A broken object ends where a line ends inside a string, or where another begins at no deeper an indentation.
  */
-export class JsonSplitter implements Splitter {
+export class JsonSplitter {
   private consumed = 0;
   private line = 1;
   private previous = 0;
@@ -17,6 +25,8 @@ export class JsonSplitter implements Splitter {
   private lineBegun = false;
   private inJunk = false;
   private openArrays = 0;
+  /** The start of an event stream's field, until it proves to be one or not. */
+  private field = { text: '', position: 0 };
 
   // The object being read.
   private depth = 0;
@@ -25,7 +35,7 @@ export class JsonSplitter implements Splitter {
   private held = '';
   private start = { line: 0, position: 0, indent: 0 };
 
-  constructor(private readonly handler: PieceHandler) {}
+  constructor(private readonly handler: ObjectHandler) {}
 
   push(chunk: string): void {
     for (let i = 0; i < chunk.length; i++) {
@@ -44,6 +54,7 @@ export class JsonSplitter implements Splitter {
   }
 
   end(cut: boolean): void {
+    this.dropField();
     if (cut) this.forget();
     else if (this.depth > 0) this.abandon('the JSON object is not closed');
     else if (this.openArrays > 0) this.handler.unreadable('the JSON array is not closed', this.line, this.consumed);
@@ -51,6 +62,7 @@ export class JsonSplitter implements Splitter {
   }
 
   private endLine(code: number): void {
+    this.dropField();
     if (this.inString) this.abandon('the JSON object is not closed');
     if (code === CR || this.previous !== CR) this.line++;
     this.indent = 0;
@@ -71,12 +83,13 @@ export class JsonSplitter implements Splitter {
       const text = this.held + this.objectText(chunk, at + 1);
       this.held = '';
       if (text.length > LONGEST_LINE) this.abandon(`the JSON object is over ${LONGEST_LINE >> 20} MiB long`);
-      else this.handler.piece(text, this.start.line, this.start.position);
+      else this.handler.object(text, this.start.line, this.start.position);
     }
     this.lineBegun = true;
   }
 
   private open(position: number): void {
+    this.dropField();
     if (this.depth > 0 && !this.lineBegun && this.indent <= this.start.indent) {
       this.abandon('the JSON object is not closed');
     }
@@ -90,8 +103,21 @@ export class JsonSplitter implements Splitter {
     if (character === '[') this.openArrays++;
     if (character === ']') this.openArrays--;
     if (BETWEEN.includes(character)) return;
+    const { field } = this;
+    if (field.text === '') field.position = position;
+    field.text += character;
+    if (!EVENT_FIELDS.some((name) => name.startsWith(field.text))) this.dropField();
+    else if (character === ':') {
+      this.inJunk = field.text !== 'data:';
+      field.text = '';
+    }
+  }
+
+  private dropField(): void {
+    if (this.field.text === '') return;
+    this.field.text = '';
     this.inJunk = true;
-    this.handler.unreadable('the text is not a JSON object', this.line, position);
+    this.handler.unreadable('the text is not a JSON object', this.line, this.field.position);
   }
 
   private objectText(chunk: string, end: number): string {

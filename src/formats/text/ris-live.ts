@@ -1,8 +1,8 @@
-import { BgptraceError } from '../../base/errors.js';
 import type { Prefix } from '../bgp/address.js';
+import { ESTABLISHED } from '../mrt/types.js';
 import { readPath } from './as-path.js';
 import { readCommunities } from './communities.js';
-import type { Element, Parsed, Source, TextAttributes } from './element.js';
+import { CONNECT, type Element, IDLE, OPEN_CONFIRM, type Parsed, type Source, type TextAttributes } from './element.js';
 import {
   invalid,
   isAbsent,
@@ -17,15 +17,19 @@ import {
   readSource,
   readText,
   readWord,
+  unreadable,
 } from './fields.js';
 
 const WITHOUT_RAW =
   'RIS Live messages without "raw" leave out large and extended communities and other attributes, so some spath' +
   ' and nada updates count as duplicate and flap; subscribe with includeRaw for exact counts';
 
-const IDLE = 1;
-const OPEN_CONFIRM = 5;
-const ESTABLISHED = 6;
+/** These are ExaBGP's words, in which `connected` means only that TCP is. */
+const STATE_CHANGES = new Map([
+  ['CONNECTED', { from: IDLE, to: CONNECT }],
+  ['UP', { from: OPEN_CONFIRM, to: ESTABLISHED }],
+  ['DOWN', { from: ESTABLISHED, to: IDLE }],
+]);
 const CONTROL_TYPES = ['OPEN', 'KEEPALIVE', 'NOTIFICATION', 'ROUTE-REFRESH'];
 
 /** One of the service's envelopes: `{type, data}`. */
@@ -33,7 +37,7 @@ export function parseRisEnvelope({ type, data }: Record<string, unknown>): Parse
   const kind = readWord(type, 'a type of RIS Live message');
   if (kind === 'RIS_ERROR') {
     const message = isObject(data) && typeof data.message === 'string' ? data.message.slice(0, 200) : '';
-    throw new BgptraceError(`RIS Live reported an error, so messages may be missing: ${message}`);
+    throw unreadable(`RIS Live reported an error, so messages may be missing: ${message}`);
   }
   // The others answer the client: pong, ris_rrc_list, ris_subscribe_ok.
   if (kind !== 'RIS_MESSAGE') {
@@ -61,10 +65,9 @@ export function parseRisMessage(data: Record<string, unknown>): Parsed {
 }
 
 function readState(value: unknown, source: Source): Element {
-  const state = readWord(value, 'a peer state');
-  if (state === 'CONNECTED') return { kind: 'state', source, from: OPEN_CONFIRM, to: ESTABLISHED };
-  if (state === 'DOWN') return { kind: 'state', source, from: ESTABLISHED, to: IDLE };
-  throw invalid(value, 'a peer state (connected or down)');
+  const change = STATE_CHANGES.get(readWord(value, 'a peer state'));
+  if (!change) throw invalid(value, 'a peer state (connected, up or down)');
+  return { kind: 'state', source, ...change, isImplied: true };
 }
 
 function readRaw(value: unknown): Uint8Array {

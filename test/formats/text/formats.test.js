@@ -133,7 +133,8 @@ describe('RIS Live', () => {
 
   test('reads peer states, also without the envelope', () => {
     expect(one(message({ type: 'RIS_PEER_STATE', state: 'down' }))).toMatchObject({ from: 6, to: 1 });
-    expect(one(JSON.stringify({ ...head, type: 'STATE', state: 'connected' }))).toMatchObject({ to: 6 });
+    expect(one(JSON.stringify({ ...head, type: 'STATE', state: 'up' }))).toMatchObject({ to: 6 });
+    expect(one(message({ type: 'RIS_PEER_STATE', state: 'connected' }))).toMatchObject({ to: 2 });
   });
 });
 

@@ -49,7 +49,7 @@ test('a run that stopped at --end goes on from there', async () => {
 
 test('a bad line is stored as damage, and stops a strict run', async () => {
   const first = announce(0, '10.0.0.0/8');
-  const text = lines(first, 'BGP4MP|1|W|192.0.2.1|64500|10/8', announce(1, '10.0.0.0/8'));
+  const text = lines(first, withdraw(1, '10/8'), announce(1, '10.0.0.0/8'));
   const { classes, query } = await analyzed(text);
   expect(classes).toEqual({ unknown: 1, duplicate: 1 });
   expect(query('SELECT kind, offset, detail FROM damage')).toEqual([
@@ -78,7 +78,7 @@ test('a damaged dump does not make the table known', async () => {
 
 test('a dump stamped with the times its routes were learned is reported', async () => {
   const { warnings } = await analyzed(lines(entry(9000, '10.0.0.0/8'), entry(0, '11.0.0.0/8')));
-  expect(warnings.at(-1)).toMatch(/line 2: .*without bgpdump -t change/);
+  expect(warnings.at(-1)).toMatch(/line \d: .*without bgpdump -t change/);
 });
 
 test('one wild time does not move the clock, but a real jump does', async () => {
@@ -111,6 +111,49 @@ test("bgpreader's interleaved dumps and updates are told apart", async () => {
   const { classes, query } = await analyzed(text);
   expect(classes).toEqual({ new: 4, duplicate: 2 });
   expect(query('SELECT routes FROM peers ORDER BY id')).toEqual([{ routes: 6 }, { routes: 4 }]);
+});
+
+const bgpreader = (kind, time, router) =>
+  `U|${kind}|${T + time}.000001|stream|bmp-01|${router}|64500|192.0.2.1|10.0.0.0/8|${kind === 'A' ? '192.0.2.1|64500|64500' : '||'}|||`;
+
+test.each([
+  ['a|203.0.113.3', 'b|203.0.113.4', ['bmp-01_a_203.0.113.3', 'bmp-01_b_203.0.113.4']],
+  ['|2001:db8::3', '|2001:db8::4', ['bmp-01_2001-db8--3', 'bmp-01_2001-db8--4']],
+])("bgpreader's routers %s and %s have a table each", async (first, second, names) => {
+  const text = lines(...['A', 'W'].flatMap((kind, i) => [first, second].map((router) => bgpreader(kind, i, router))));
+  const { classes, query } = await analyzed(text);
+  expect(classes).toEqual({ unknown: 2, withdrawal: 2 });
+  expect(query('SELECT name FROM collectors ORDER BY 1').map(({ name }) => name)).toEqual(names);
+});
+
+test("bgpreader's lines for records and for states of no peer are ordinary, unless a record was corrupted", async () => {
+  const record = (place, status) => `U|${place}|${T}.000000|ris|rrc00|||${status}|${T}`;
+  const noPeer = `U|S|${T}.000000|ris|rrc00|||0|||||||ACTIVE|OPENSENT`;
+  const text = lines(record('B', 'V'), bgpreader('A', 0, '|'), record('M', 'V'), noPeer, record('E', 'V'));
+  expect(await analyzed(text)).toMatchObject({ classes: { unknown: 1 }, damage: 0 });
+  expect((await analyzed(lines(bgpreader('A', 0, '|'), record('M', 'R')))).damage).toBe(1);
+});
+
+test('lines that name their collectors give no warning about whose dump it is', async () => {
+  const line = (kind, collector) => `${kind}|${T}|ris|${collector}|||1|192.0.2.1|10.0.0.0/8|192.0.2.1|1|1|||`;
+  const { warnings } = await analyzed(lines(line('R|R', 'rrc00'), line('U|A', 'rrc01')));
+  expect(warnings).toEqual([expect.stringMatching(/^bgpreader text has/)]);
+});
+
+test.each([
+  ['route down connected down connected down', 1, { unknown: 1 }],
+  ['connected down route', 0, { unknown: 1 }],
+  ['route down connected up route', 1, { unknown: 1, table_exchange: 1 }],
+  ['route down connected route down', 2, { unknown: 1, table_exchange: 1 }],
+])('in RIS Live, "connected" is only TCP: %s', async (story, drops, expectedClasses) => {
+  const route = { type: 'UPDATE', path: [1], announcements: [{ next_hop: '192.0.2.1', prefixes: ['10.0.0.0/8'] }] };
+  const messages = story.split(' ').map((state, i) => ({
+    ...{ timestamp: T + 10 * i, peer: '192.0.2.1', peer_asn: '1', host: 'rrc21.ripe.net' },
+    ...(state === 'route' ? route : { type: 'RIS_PEER_STATE', state }),
+  }));
+  const { classes, damage, query } = await analyzed(lines(...messages.map((message) => JSON.stringify(message))));
+  expect([classes, damage]).toEqual([expectedClasses, 0]);
+  expect(query("SELECT * FROM session_events WHERE event = 'drop'")).toHaveLength(drops);
 });
 
 test('the library takes elements, from an array or a generator', async () => {

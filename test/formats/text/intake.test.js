@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { detectText } from '../../../src/formats/text/element-reader.js';
+import { detectText } from '../../../src/formats/text/formats.js';
 import { read } from './read.js';
 
 const line = (i) => `BGP4MP|${i}|A|2001:db8::a|64500|10.${i}.0.0/16|64500 7|IGP|192.0.2.1|0|0|no-export|NAG||`;
@@ -20,6 +20,9 @@ const times = ({ elements }) => elements.map(({ time }) => time);
 const TEXTS = {
   lines: `${line(1)}\n\n# a comment\n${line(2)}\n${line(3)}`,
   'JSON lines': objects.map((item) => `${JSON.stringify(item)}\n`).join(''),
+  'an event stream': objects
+    .map((item) => `: hello\nevent: element\nid: 7\ndata: ${JSON.stringify(item)}\n\n`)
+    .join(''),
   'pretty JSON': objects.map((item) => JSON.stringify(item, null, 2)).join('\n'),
   'a JSON array': JSON.stringify(objects),
   'a pretty JSON array': JSON.stringify(objects, null, '\t'),
