@@ -4,14 +4,14 @@ import type { ControlMessage } from '../formats/bgp/control.js';
 import type { Nlri } from '../formats/bgp/nlri.js';
 import type { Update } from '../formats/bgp/update.js';
 import { ESTABLISHED } from '../formats/mrt/types.js';
-import type { Peer, PeerDirectory } from '../formats/peers.js';
+import { type Peer, type PeerDirectory, UNKNOWN_AS } from '../formats/peers.js';
 import type { RecordHead, TraceSink } from '../formats/sink.js';
 import type { Collector } from './collector.js';
 import { closeAudit } from './dumps/audit.js';
 import { DumpLoader } from './dumps/loader.js';
 import type { PeerMessage } from './listener.js';
 import { closeTransfers, expireTransfers, sessionDown, sessionUp } from './sessions.js';
-import { settleAll, settleDue } from './settle.js';
+import { settleCut, settleDue } from './settle.js';
 import type { Track } from './track.js';
 import { beginRefresh, beginSnapshot, endRefresh } from './transfers/refresh.js';
 import { UpdateApplier } from './updates/applier.js';
@@ -36,7 +36,7 @@ export class Classifier implements TraceSink {
     const { collector } = this;
     if (this.dump === undefined) this.advance(head.time);
     collector.step++;
-    return collector.share.takes(peer);
+    return collector.share.takes(head.meantPeer ?? peer);
   }
 
   update(head: RecordHead, peer: Peer, update: Update): void {
@@ -67,9 +67,10 @@ export class Classifier implements TraceSink {
     this.advance(head.time);
     this.flush();
     // Quagga logs connections that it has not yet matched to a neighbour under AS 0.
-    if (peer.asn !== 0 && (from === ESTABLISHED) !== (to === ESTABLISHED)) {
-      if (to === ESTABLISHED) sessionUp(collector, collector.track(peer), 'logged');
-      else sessionDown(collector, collector.track(peer));
+    if (head.asn !== UNKNOWN_AS && (from === ESTABLISHED) !== (to === ESTABLISHED)) {
+      const track = collector.track(head.meantPeer ?? peer);
+      if (to === ESTABLISHED) sessionUp(collector, track, 'logged');
+      else sessionDown(collector, track);
     }
     for (const tap of collector.taps) tap.state(head, peer, from, to);
   }
@@ -109,6 +110,10 @@ export class Classifier implements TraceSink {
     this.dump?.lose(peer.index);
   }
 
+  guessed(sentence: string): void {
+    this.collector.tell((listener) => listener.guessed?.(sentence));
+  }
+
   dumpEnd(whole: boolean): void {
     this.flush();
     this.collector.step++;
@@ -137,7 +142,7 @@ export class Classifier implements TraceSink {
     collector.step++;
     for (const track of collector.allTracks()) {
       closeAudit(collector, track);
-      settleAll(collector, track);
+      settleCut(collector, track);
       closeTransfers(collector, track);
     }
     collector.step++;

@@ -3,7 +3,7 @@
 import type { Collector } from './collector.js';
 import { closeAudit } from './dumps/audit.js';
 import type { SessionEvent } from './listener.js';
-import { closeExchange, settleAll, tellSession } from './settle.js';
+import { closeExchange, settleCut, tellSession } from './settle.js';
 import { NOTHING } from './tables/route-table.js';
 import type { Track } from './track.js';
 import { abandonRefreshes } from './transfers/refresh.js';
@@ -54,7 +54,7 @@ export function closeTransfers(collector: Collector, track: Track): void {
 function emptyTable(collector: Collector, track: Track): void {
   const { table, session, exchange } = track;
   closeAudit(collector, track);
-  settleAll(collector, track);
+  settleCut(collector, track);
   closeTransfers(collector, track);
   if (session.status === 'up') {
     track.lostTable = { attributes: table.liveSnapshot(), known: session.tableKnown && exchange?.complete !== false };

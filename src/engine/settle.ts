@@ -6,7 +6,7 @@ import type { Collector } from './collector.js';
 import type { SessionEvent } from './listener.js';
 import { liveAttributes, NOTHING } from './tables/route-table.js';
 import type { Track } from './track.js';
-import { type Burst, findTransfer, QUIET_SECONDS } from './transfers/infer.js';
+import { type Burst, findCutTransfer, findTransfer, isCutShort, QUIET_SECONDS } from './transfers/infer.js';
 import { ALL_FAMILIES, addToTransfer, endLoggedTransfer, openTransfer } from './transfers/transfer.js';
 
 /** The longest transfer that is sure to be found. The log is never kept for more than twice this. */
@@ -35,6 +35,18 @@ export function settleAll(collector: Collector, track: Track): void {
   settle(collector, track, Number.POSITIVE_INFINITY, Number.POSITIVE_INFINITY);
 }
 
+/** As `settleAll`, where the trace or the session ends, perhaps in the middle of a transfer. */
+export function settleCut(collector: Collector, track: Track): void {
+  const { clock, options } = collector;
+  while (options.inferResets) {
+    const burst = findTransfer(collector, track) ?? findCutTransfer(track, clock);
+    if (!burst) break;
+    applyTransfer(collector, track, burst, !isCutShort(track, burst, clock));
+    release(collector, track, burst.last + 1);
+  }
+  release(collector, track, track.log.length);
+}
+
 function settle(collector: Collector, track: Track, now: number, keepFrom: number): void {
   const { log } = track;
   while (collector.options.inferResets) {
@@ -45,7 +57,7 @@ function settle(collector: Collector, track: Track, now: number, keepFrom: numbe
       release(collector, track, log.indexAt(Math.min(keepFrom, log.time(burst.first) - MINUTE)));
       return;
     }
-    applyTransfer(collector, track, burst);
+    applyTransfer(collector, track, burst, true);
     release(collector, track, burst.last + 1);
   }
   release(collector, track, log.indexAt(keepFrom));
@@ -73,7 +85,8 @@ function release(collector: Collector, track: Track, count: number): void {
 }
 
 /** Rewrites the log and the table as if the table had been emptied when the burst began. */
-function applyTransfer(collector: Collector, track: Track, { first, last, markedEndAt, isFirstTable }: Burst): void {
+function applyTransfer(collector: Collector, track: Track, burst: Burst, complete: boolean): void {
+  const { first, last, markedEndAt, isFirstTable } = burst;
   const { log, table, session } = track;
   const start = log.time(first);
   closeExchange(collector, track, start);
@@ -97,10 +110,11 @@ function applyTransfer(collector: Collector, track: Track, { first, last, marked
     }
   }
   // A burst that the trace opens with may have begun before it, and so proves nothing of the table.
-  const isWhole = !isFirstTable || start > (collector.firstTime ?? 0);
+  const isWhole = complete && (!isFirstTable || start > (collector.firstTime ?? 0));
   if (isWhole) forgetLeftOut(collector, track, keeps, last + 1, transfer.end);
   session.tableKnown ||= isWhole;
   transfer.markedEndAt = markedEndAt;
+  transfer.complete = complete;
   if (droppedAt !== undefined) tellSession(collector, track, 'drop', droppedAt, 'inferred');
   tellSession(collector, track, 'up', start, 'inferred');
   collector.tell((listener) => listener.transfer?.(track, transfer));

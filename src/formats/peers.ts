@@ -1,16 +1,30 @@
+import { BgptraceError } from '../base/errors.js';
 import { AS_TRANS, formatAddress } from './bgp/address.js';
 import { bytesOf, viewOf } from './bgp/bytes.js';
 import type { Encoding } from './bgp/update.js';
 
-/** A neighbour of one collector: an address and an AS. */
-export interface Peer extends Encoding {
-  /** Its place in the directory. */
-  readonly index: number;
+/** Who a neighbour of one collector is. */
+type Identity = {
   readonly address: Uint8Array;
+  /** The address as text. A link-local one that another peer has too ends in `%` and its interface. */
   readonly ip: string;
   asn: number;
+  /** For a link-local address, the index of the interface that it is on; else 0. */
+  link: number;
+  /** The collector's address on the session, once a message has shown it; else empty. */
+  ownIp: string;
+};
+
+export interface Peer extends Identity, Encoding {
+  /** Its place in the directory. */
+  readonly index: number;
 }
 
+/** The largest collectors have some hundreds. Each costs memory, and a little time for every minute of the trace. */
+export const MOST_PEERS = 20_000;
+/** What a daemon writes while it does not know a neighbour's AS. */
+export const UNKNOWN_AS = 0;
+const LARGEST_TWO_BYTE_AS = 0xffff;
 const RECENT_BITS = 10;
 
 function hashAddress(view: DataView, at: number, size: number): number {
@@ -28,6 +42,14 @@ function hasAddress({ address }: Peer, view: DataView, at: number, size: number)
   return true;
 }
 
+/** fe80::/10. */
+const isLinkLocal = (view: DataView, at: number, size: number): boolean =>
+  size === 16 && view.getUint16(at) >> 6 === 0x3fa;
+
+/** AS 23456 stands in for a four-byte AS, and AS 0 for any, whichever shows up first at an address. */
+const standsIn = (asn: number, real: number): boolean =>
+  asn === UNKNOWN_AS || (asn === AS_TRANS && real > LARGEST_TWO_BYTE_AS);
+
 /** One collector's peers. */
 export class PeerDirectory {
   readonly all: Peer[] = [];
@@ -35,49 +57,63 @@ export class PeerDirectory {
   /** By a few bits of the address's hash, the peer last found. It spares nearly every search. */
   private readonly recent = new Array<Peer | undefined>(1 << RECENT_BITS).fill(undefined);
 
-  /** Adds a peer that a checkpoint holds. */
-  restore({ address, ip, asn }: Pick<Peer, 'address' | 'ip' | 'asn'>): Peer {
-    const peer = { index: this.all.length, address, ip, asn, asWidth: 4, addPath: false, hiddenPathIds: 0 };
+  add({ address, ip, asn, link, ownIp }: Identity): Peer {
+    if (this.all.length === MOST_PEERS) {
+      throw new BgptraceError(
+        `one collector has over ${MOST_PEERS} peers, which is the limit; if the input is of several, give each its own --collector`,
+        { code: 'limit' },
+      );
+    }
+    const peer = {
+      index: this.all.length,
+      address,
+      ip,
+      asn,
+      link,
+      ownIp,
+      asWidth: 4,
+      addPath: false,
+      hiddenPathIds: 0,
+    };
     this.all.push(peer);
-    this.neighbours(viewOf(address), 0, address.length).push(peer);
+    const hash = hashAddress(viewOf(address), 0, address.length);
+    if (!this.byAddress.get(hash)?.push(peer)) this.byAddress.set(hash, [peer]);
     return peer;
   }
 
-  /** The peer with this AS and the 4 or 16 bytes of address at an offset, added if it is new. */
-  find(view: DataView, at: number, size: number, asn: number): Peer {
+  /**
+   * The peer with this AS and the 4 or 16 bytes of address at an offset, added if it is new. `link` is the index of
+   * the interface, or 0 if the record does not say; it tells apart only link-local addresses.
+   */
+  find(view: DataView, at: number, size: number, asn: number, link = 0): Peer {
     const place = Math.imul(hashAddress(view, at, size), 0x9e3779b1) >>> (32 - RECENT_BITS);
     const recent = this.recent[place];
-    if (recent !== undefined && recent.asn === asn && hasAddress(recent, view, at, size)) return recent;
-    const peer = this.search(view, at, size, asn);
+    const ownLink = link !== 0 && isLinkLocal(view, at, size) ? link : 0;
+    if (recent !== undefined && recent.asn === asn && recent.link === ownLink && hasAddress(recent, view, at, size))
+      return recent;
+    const peer = this.search(view, at, size, asn, ownLink);
     this.recent[place] = peer;
     return peer;
   }
 
-  private search(view: DataView, at: number, size: number, asn: number): Peer {
-    const neighbours = this.neighbours(view, at, size);
-    const exact = neighbours.find((peer) => peer.asn === asn && hasAddress(peer, view, at, size));
-    if (exact) return exact;
-    // AS 23456 stands in for a four-byte AS at the same address, whichever of the two shows up first.
-    const same = neighbours.find(
-      (peer) =>
-        hasAddress(peer, view, at, size) &&
-        (asn === AS_TRANS ? peer.asn > 0xffff : asn > 0xffff && peer.asn === AS_TRANS),
-    );
+  /** The peers so far with the address at an offset. */
+  withAddress(view: DataView, at: number, size: number): Peer[] {
+    return this.byAddress.get(hashAddress(view, at, size))?.filter((peer) => hasAddress(peer, view, at, size)) ?? [];
+  }
+
+  private search(view: DataView, at: number, size: number, asn: number, link: number): Peer {
+    const neighbours = this.withAddress(view, at, size);
+    const onLink = neighbours.filter((peer) => link === 0 || peer.link === 0 || peer.link === link);
+    const same =
+      onLink.find((peer) => peer.asn === asn) ??
+      onLink.findLast((peer) => standsIn(asn, peer.asn) || standsIn(peer.asn, asn));
     if (same) {
       same.asn = Math.max(same.asn, asn);
+      same.link ||= link;
       return same;
     }
     const address = Uint8Array.from(bytesOf(view, at, at + size));
-    return this.restore({ address, ip: formatAddress(address), asn });
-  }
-
-  private neighbours(view: DataView, at: number, size: number): Peer[] {
-    const hash = hashAddress(view, at, size);
-    let neighbours = this.byAddress.get(hash);
-    if (neighbours === undefined) {
-      neighbours = [];
-      this.byAddress.set(hash, neighbours);
-    }
-    return neighbours;
+    const zone = neighbours.some((peer) => peer.asn === asn) ? `%${link}` : '';
+    return this.add({ address, ip: formatAddress(address) + zone, asn, link, ownIp: '' });
   }
 }

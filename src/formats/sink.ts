@@ -16,6 +16,8 @@ export class RecordHead {
   local = false;
   /** The peer's AS as the record has it, which may be 23456. */
   asn = 0;
+  /** For a state record that has its two ends swapped, the peer that it is really about. */
+  meantPeer: Peer | undefined = undefined;
 }
 
 /** Takes one collector's records. The arguments are reused: nothing may be kept past the call. */
@@ -38,6 +40,8 @@ export interface TraceSink {
   ribEntry(head: RecordHead, peer: Peer, nlri: Nlri, attributes: Attributes, learnedAt: number): void;
   /** An entry that the sink took could not be read. That leaves the dump whole for the other peers. */
   ribEntryLost?(peer: Peer): void;
+  /** Decoding a record that the sink took needed a guess, of which the user should hear. */
+  guessed?(sentence: string): void;
 }
 
 /** A sink that takes everything and keeps nothing. */

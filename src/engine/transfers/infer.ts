@@ -13,6 +13,8 @@ const SILENCE = 30;
 /** The share of the live table that a burst must announce: with no other evidence, and with some. */
 const WHOLE_TABLE = 0.995;
 const MOST_OF_TABLE = 0.9;
+/** The same for a burst that was cut short. */
+const SOME_OF_TABLE = 0.1;
 /** Below this many routes, only End-of-RIB tells a transfer from a change to all of them. */
 const HANDFUL = 50;
 /** From this many, a table that is known does not change all at once but by a transfer. */
@@ -34,6 +36,8 @@ export interface Burst extends Window {
   markedEndAt: number | undefined;
   /** Next to nothing was known of the peer's table before it. */
   isFirstTable: boolean;
+  /** It announces all that we knew of a table, and that was enough to judge by. */
+  coversTable: boolean;
 }
 
 /** The first transfer in a peer's log. */
@@ -50,9 +54,34 @@ export function findTransfer(collector: Collector, track: Track): Burst | undefi
     const core = windows.shortestCovering(from, MOST_OF_TABLE, fewestRoutes);
     if (!core) return undefined;
     const burst = asBurst(track, windows.widen(core, from, QUIET_SECONDS), false);
-    if (isTransfer(track, burst, windows.count(burst, QUIET_SECONDS))) return burst;
+    const counts = windows.count(burst, QUIET_SECONDS);
+    if (isTransfer(track, burst, counts)) return { ...burst, coversTable: counts.covered >= WHOLE_TABLE * counts.live };
     from = core.last + 1;
   }
+}
+
+/** Whether routes were still coming, with no sign of an end, when the trace or the session ended. */
+export const isCutShort = ({ log }: Track, { last, markedEndAt, coversTable }: Burst, cutAt: number): boolean =>
+  markedEndAt === undefined && !coversTable && cutAt - log.time(last) <= MINUTE;
+
+/**
+ * The beginning of a transfer that the end of the trace or a drop has cut short. It lacks too much of the table for
+ * `findTransfer`, so it must show every other sign: a silence, and then many quiet routes that come again unchanged.
+ */
+export function findCutTransfer(track: Track, cutAt: number): Burst | undefined {
+  const { log, session } = track;
+  if (log.length < LARGE_TABLE || cutAt - log.time(log.length - 1) > MINUTE) return undefined;
+  const windows = new LogWindows(track);
+  for (let first = log.length - LARGE_TABLE; first >= 0; first--) {
+    if (!followsSilence(track, first)) continue;
+    const burst = asBurst(track, { first, last: windows.extendForward({ first, last: first }, QUIET_SECONDS) }, false);
+    const { live, covered, unchanged, wereQuiet, routes, claimed } = windows.count(burst, QUIET_SECONDS);
+    const isLarge = covered >= (session.tableKnown ? LARGE_TABLE : routes >= FULL_TABLE ? HANDFUL : LARGE_SAMPLE);
+    const isRepeat =
+      covered >= SOME_OF_TABLE * live && unchanged >= MOST_OF_TABLE * covered && wereQuiet * 2 >= covered;
+    if (isLarge && isRepeat && claimed <= MOST_CLAIMED * routes && isCutShort(track, burst, cutAt)) return burst;
+  }
+  return undefined;
 }
 
 /** A quick way to see that no window of the log has enough routes that were quiet, nor is a first table. */
@@ -70,7 +99,7 @@ function isAllRestless({ log, table }: Track): boolean {
 function asBurst({ log, endOfRibTimes }: Track, window: Window, isFirstTable: boolean): Burst {
   const end = log.time(window.last);
   const markedEndAt = endOfRibTimes.find((time) => time >= log.time(window.first) && Math.abs(time - end) <= MINUTE);
-  return { ...window, markedEndAt, isFirstTable };
+  return { ...window, markedEndAt, isFirstTable, coversTable: false };
 }
 
 function followsSilence({ log }: Track, i: number): boolean {

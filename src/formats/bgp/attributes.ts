@@ -83,7 +83,7 @@ export class Attributes {
     this.asWidth = asWidth;
     this.otherCount = 0;
     let seen = 0;
-    let decoded = 0;
+    this.decoded = 0;
     for (let at = start; at < end; ) {
       if (at + 3 > cut) return 'an attribute overruns its block';
       const extended = view.getUint8(at) & EXTENDED_LENGTH;
@@ -101,10 +101,9 @@ export class Attributes {
       if (type < 32) seen |= 1 << type;
       this.at[type] = value;
       this.size[type] = size;
-      if (isDecoded(type, size)) decoded |= 1 << type;
+      if (isDecoded(type, size)) this.decoded |= 1 << type;
       else this.addOther(type);
     }
-    this.decoded = decoded;
     return this.readPath() ? undefined : 'the AS path does not parse';
   }
 

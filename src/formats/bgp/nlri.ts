@@ -2,6 +2,9 @@ import type { Prefix } from './address.js';
 import { leadingBits, NO_BYTES, wordBytes } from './bytes.js';
 import { addressSize, IPV4 } from './family.js';
 
+const USUAL_IPV4 = { lengths: [8, 24], firstBytes: [1, 223] };
+const USUAL_IPV6 = { lengths: [16, 64], firstBytes: [0x20, 0x3f] };
+
 /** A run of prefixes on the wire, and a reusable cursor over it. */
 export class Nlri {
   view = NO_BYTES;
@@ -64,6 +67,21 @@ export class Nlri {
 
   prefix(): Prefix {
     return { address: wordBytes(this.address, 0, addressSize(this.family)), length: this.length };
+  }
+
+  /** Whether the run, read without path ids, is of prefixes such as the Internet routes. It must be whole that way. */
+  looksPlain(): boolean {
+    const { view } = this;
+    const { lengths, firstBytes } = addressSize(this.family) === 4 ? USUAL_IPV4 : USUAL_IPV6;
+    const isWithin = (value: number, [least, most]: number[]): boolean => value >= least && value <= most;
+    for (let at = this.start; at < this.end; ) {
+      const length = view.getUint8(at);
+      if (!isWithin(length, lengths) || !isWithin(view.getUint8(at + 1), firstBytes)) return false;
+      at += 1 + ((length + 7) >> 3);
+      const hostBits = view.getUint8(at - 1) & (0xff >> (length & 7 || 8));
+      if (hostBits !== 0) return false;
+    }
+    return true;
   }
 
   /** Where the whole prefixes end, in a reading with or without path ids. A plain reading may end at a second /0. */

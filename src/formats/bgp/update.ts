@@ -1,6 +1,7 @@
 import { Attributes, MP_REACH, MP_UNREACH } from './attributes.js';
 import { familyName, familyOf, IPV4, OTHER_FAMILY } from './family.js';
 import { Nlri } from './nlri.js';
+import { type Encoding, expectsPathIds, isSureOfPathIds, learnPathIds } from './path-ids.js';
 
 export const OPEN = 1;
 export const UPDATE = 2;
@@ -9,14 +10,7 @@ export const KEEPALIVE = 4;
 export const ROUTE_REFRESH = 5;
 export const HEADER_SIZE = 19;
 
-/** What is known of how a session encodes its UPDATEs. */
-export interface Encoding {
-  asWidth: number;
-  /** The record says that prefixes have path ids. */
-  addPath: boolean;
-  /** A bit for each family in which path ids were found although the records did not say so. */
-  hiddenPathIds: number;
-}
+export type { Encoding };
 
 /** A reusable UPDATE: its bytes, an index of its attributes, and four runs of prefixes, decoded on demand. */
 export class Update {
@@ -33,6 +27,10 @@ export class Update {
   skippedFamily: string | undefined;
   /** A run of prefixes ended in bytes that are no prefix; the whole prefixes before them stand. */
   hasStrayBytes = false;
+  /** The record says that there are path ids; the prefixes could be read either way, and look as if there were none. */
+  guessedNoPathIds = false;
+  /** After a fault: only the attributes are malformed, so `asWithdrawals` may be used. */
+  isRepairable = false;
 
   /**
    * Reads the body that runs from `start` to `end`, of which the bytes from `cut` on are missing.
@@ -43,6 +41,8 @@ export class Update {
     this.endOfRib = undefined;
     this.skippedFamily = undefined;
     this.hasStrayBytes = false;
+    this.guessedNoPathIds = false;
+    this.isRepairable = false;
     this.mpWithdrawn.locate(view, 0, 0, IPV4);
     this.mpAnnounced.locate(view, 0, 0, IPV4);
     this.announced.locate(view, 0, 0, IPV4);
@@ -59,7 +59,7 @@ export class Update {
     const { attributes } = this;
     const fault = attributes.scan(view, attributesAt, attributesEnd, encoding.asWidth, Math.min(attributesEnd, cut));
     // Attributes that a cut took away are no reason to distrust the withdrawals before them.
-    if (fault !== undefined) return attributesEnd > cut ? undefined : fault;
+    if (fault !== undefined && attributesEnd > cut) return undefined;
     if (attributesEnd < cut) this.frame(this.announced, view, attributesEnd, end, cut, IPV4, encoding);
     if (end - start === 4) this.endOfRib = familyName(1, 1);
 
@@ -77,12 +77,24 @@ export class Update {
       if (!fits || nlriAt > attributes.at[MP_REACH] + attributes.size[MP_REACH]) return 'MP_REACH_NLRI is too short';
       this.frameMp(this.mpAnnounced, MP_REACH, nlriAt, end > cut ? cut : -1, encoding);
     }
-    return undefined;
+    this.isRepairable = fault !== undefined;
+    return fault;
   }
 
-  /** The size of its four runs of prefixes together, and so at least their number. */
-  get prefixBytes(): number {
-    return this.withdrawn.size + this.mpWithdrawn.size + this.announced.size + this.mpAnnounced.size;
+  /** Turns this into an UPDATE of its withdrawals alone, and then into one that withdraws what it announced. */
+  *asWithdrawals(): Generator<Update> {
+    const pairs = [
+      [this.withdrawn, this.announced],
+      [this.mpWithdrawn, this.mpAnnounced],
+    ];
+    const announced = pairs.map(([, { view, start, end, family, addPath }]) => ({ view, start, end, family, addPath }));
+    for (const [, nlri] of pairs) nlri.end = nlri.start;
+    yield this;
+    for (const [i, { view, start, end, family, addPath }] of announced.entries()) {
+      pairs[i][0].locate(view, start, end, family);
+      pairs[i][0].addPath = addPath;
+    }
+    yield this;
   }
 
   /** Points the attributes' next hop at the one that belongs to `announced` or `mpAnnounced`. */
@@ -114,13 +126,20 @@ export class Update {
   ): void {
     nlri.locate(view, start, Math.min(end, cut), family);
     if (nlri.isEmpty) return;
-    const bit = 1 << family;
-    const expected = encoding.addPath || (encoding.hiddenPathIds & bit) !== 0;
+    const expected = expectsPathIds(encoding, family);
     nlri.addPath = expected;
-    if (nlri.wholeUntil(expected, true) === end) return;
+    if (nlri.wholeUntil(expected, true) === end) {
+      if (!encoding.addPath || isSureOfPathIds(encoding, family)) return;
+      const isAmbiguous = nlri.wholeUntil(false, true) === end;
+      nlri.addPath = !(isAmbiguous && nlri.looksPlain());
+      this.guessedNoPathIds ||= !nlri.addPath;
+      if (!isAmbiguous) learnPathIds(encoding, family, true);
+      return;
+    }
     if (end <= cut && nlri.wholeUntil(!expected, true) === end) {
       nlri.addPath = !expected;
-      if (!encoding.addPath) encoding.hiddenPathIds ^= bit;
+      this.guessedNoPathIds ||= encoding.addPath && expected;
+      learnPathIds(encoding, family, !expected);
       return;
     }
     nlri.end = nlri.wholeUntil(expected, false);

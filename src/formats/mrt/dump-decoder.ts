@@ -2,7 +2,7 @@ import { Attributes, MP_REACH, NEXT_HOP } from '../bgp/attributes.js';
 import { addressSize, familyName, familyOf, IPV4, OTHER_FAMILY } from '../bgp/family.js';
 import { Nlri } from '../bgp/nlri.js';
 import type { InputLog } from '../input-log.js';
-import type { Peer } from '../peers.js';
+import { type Peer, UNKNOWN_AS } from '../peers.js';
 import type { RecordHead } from '../sink.js';
 import { PEER_INDEX_TABLE, RIB_ADD_PATH, RIB_GENERIC, RIB_SUBTYPES } from './types.js';
 
@@ -20,7 +20,8 @@ export class DumpDecoder {
   offset = 0;
   private readonly nlri = new Nlri();
   private readonly attributes = new Attributes();
-  private index: Peer[] = [];
+  /** The dump's peer table. GoBGP lists every peer as AS 0. */
+  private index: { peer: Peer; hasAs: boolean }[] = [];
 
   constructor(
     private readonly log: InputLog,
@@ -48,6 +49,7 @@ export class DumpDecoder {
       nlri.read(at, view.getUint8(at + size));
       const peerAt = at + size + 6;
       const peer = this.log.sink.peers.find(view, peerAt, size, view.getUint16(peerAt + size));
+      this.head.asn = peer.asn;
       this.entry(peer, nlri, peerAt + size + 4, next, 2, view.getUint32(at + size + 2));
       at = next;
     }
@@ -75,9 +77,8 @@ export class DumpDecoder {
   }
 
   /** One route: the current prefix of `nlri`, with the attributes in a range of the same view. */
-  entry(peer: Peer, nlri: Nlri, start: number, end: number, asWidth: number, learnedAt: number): void {
+  private entry(peer: Peer, nlri: Nlri, start: number, end: number, asWidth: number, learnedAt: number): void {
     const { attributes, head, log } = this;
-    head.asn = peer.asn;
     log.countRibEntry();
     if (!log.sink.takes(head, peer)) return;
     let fault = attributes.scan(nlri.view, start, end, asWidth);
@@ -125,8 +126,11 @@ export class DumpDecoder {
       }
       const index = view.getUint16(at);
       if (idInEntry) nlri.pathId = view.getInt32(at + 6);
-      if (index < this.index.length) this.entry(this.index[index], nlri, attributesAt, next, 4, view.getUint32(at + 2));
-      else this.malformed(next - at, `peer ${index} is not in the dump's peer table`);
+      if (index < this.index.length) {
+        const { peer, hasAs } = this.index[index];
+        this.head.asn = hasAs ? peer.asn : UNKNOWN_AS;
+        this.entry(peer, nlri, attributesAt, next, 4, view.getUint32(at + 2));
+      } else this.malformed(next - at, `peer ${index} is not in the dump's peer table`);
       at = next;
     }
     if (at < end) this.log.report('stray_bytes', this.offset, end - at, "bytes follow the record's last entry");
@@ -143,7 +147,7 @@ export class DumpDecoder {
       at = asnAt + (type & 2 ? 4 : 2);
       if (at > end) break;
       const asn = type & 2 ? view.getUint32(asnAt) : view.getUint16(asnAt);
-      this.index.push(this.log.sink.peers.find(view, asnAt - size, size, asn));
+      this.index.push({ peer: this.log.sink.peers.find(view, asnAt - size, size, asn), hasAs: asn !== UNKNOWN_AS });
     }
     if (this.index.length !== count) this.malformed(0, 'the peer table overruns its record');
   }

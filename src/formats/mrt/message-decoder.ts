@@ -4,7 +4,7 @@ import { HEADER_SIZE, KEEPALIVE, NOTIFICATION, OPEN, UPDATE, Update } from '../b
 import type { InputLog } from '../input-log.js';
 import type { Peer } from '../peers.js';
 import type { RecordHead } from '../sink.js';
-import { addressSizeAt, peerAsnAt, peerAt } from './message-ends.js';
+import { addressSizeAt, ipBefore, peerAsnAt, peerAt, swappedPeer } from './message-ends.js';
 import * as mrt from './types.js';
 
 const OLD_MESSAGE_TYPES: Record<number, number> = {
@@ -13,6 +13,9 @@ const OLD_MESSAGE_TYPES: Record<number, number> = {
   [mrt.OLD_NOTIFY]: NOTIFICATION,
   [mrt.OLD_KEEPALIVE]: KEEPALIVE,
 };
+
+const NO_PATH_IDS =
+  'some records are marked as ADD-PATH, but their prefixes look like plain ones, and were read without path ids';
 
 /** Decodes the records that hold a BGP message or a state change. */
 export class MessageDecoder {
@@ -43,11 +46,14 @@ export class MessageDecoder {
     }
     head.asn = peerAsnAt(view, start, asWidth);
     const peer = peerAt(view, start, asWidth, log.sink.peers);
-    if (!log.sink.takes(head, peer)) return;
     if (form === undefined) {
-      log.sink.state(head, peer, view.getUint16(at), view.getUint16(at + 2));
+      head.meantPeer = swappedPeer(peer, view, at, log.sink.peers);
+      if (log.sink.takes(head, peer)) log.sink.state(head, peer, view.getUint16(at), view.getUint16(at + 2));
+      head.meantPeer = undefined;
       return;
     }
+    if (peer.ownIp === '') peer.ownIp = ipBefore(view, at, size);
+    if (!log.sink.takes(head, peer)) return;
     head.local = form.local;
     peer.addPath = form.addPath;
     this.message(peer, view, at, end, asWidth);
@@ -107,12 +113,20 @@ export class MessageDecoder {
     const fault = update.parse(view, start, end, cut, head.local ? { ...peer, hiddenPathIds: 0 } : peer);
     if (fault !== undefined) {
       log.reportOfPeer('malformed_message', this.offset, cut - start, fault);
+      if (update.isRepairable) this.treatAsWithdraw(peer);
       return;
     }
     if (update.hasStrayBytes)
       log.reportOfPeer('stray_bytes', this.offset, 0, 'a list of prefixes ends in bytes that are no prefix');
     if (update.skippedFamily !== undefined) log.skipOfPeer(`UPDATE for ${update.skippedFamily}`);
+    if (update.guessedNoPathIds) log.sink.guessed?.(NO_PATH_IDS);
     log.sink.update(head, peer, update);
+  }
+
+  /** RFC 7606 §2: what a router does with an UPDATE whose attributes are malformed, and whose prefixes are not. */
+  private treatAsWithdraw(peer: Peer): void {
+    const { head, log, update } = this;
+    for (const withdrawals of update.asWithdrawals()) log.sink.update(head, peer, withdrawals);
   }
 
   private control(peer: Peer, type: number, body: Buffer): void {

@@ -7,6 +7,8 @@ export type SavedPeer = {
   address: Uint8Array;
   ip: string;
   asn: number;
+  link: number;
+  own_ip: string;
   /** Its row in the table `peers`, if it has one. */
   row_id: number | null;
   /** The part that holds its tables, if it has any. */

@@ -159,6 +159,8 @@ export function readFormat1(file: CheckpointFile): Checkpoint {
           address,
           ip,
           asn,
+          link: 0,
+          own_ip: '',
           row_id: head.peerIds[index] ?? null,
           part: tracks.has(index) ? 0 : null,
           records: 0,

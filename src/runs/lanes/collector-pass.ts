@@ -70,10 +70,12 @@ export interface Closing {
 export function saveCollector({ own, reduction, state, peers, head }: Closing): Promise<void> {
   const { db, collectorId } = reduction.setup;
   const saved = new Map(peers.flatMap((ofLane, part) => ofLane.map((peer) => [peer.index, { ...peer, part }])));
-  const savedPeers = own.collector.peers.all.map(({ index, address, ip, asn }) => ({
+  const savedPeers = own.collector.peers.all.map(({ index, address, ip, asn, link, ownIp }) => ({
     address,
     ip,
     asn,
+    link,
+    own_ip: ownIp,
     // A neighbour that never came up is no peer, unless it has rows.
     row_id: saved.get(index)?.wasHeard ? reduction.rowIdOf(index) : (reduction.rowIds[index] ?? null),
     part: saved.get(index)?.part ?? null,

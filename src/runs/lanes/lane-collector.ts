@@ -140,7 +140,7 @@ export class LaneCollector {
     collector.firstTime = saved.first_time ?? undefined;
     collector.counting = saved.counting;
     collector.overview = new Overview(collector.share, saved.overview);
-    for (const peer of saved.peers) collector.peers.restore(peer);
+    for (const peer of saved.peers) collector.peers.add({ ...peer, ownIp: peer.own_ip });
   }
 
   private loadPeers(checkpoint: Checkpoint): void {
