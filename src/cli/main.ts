@@ -13,6 +13,7 @@ import { fail, warn } from './output.js';
 import { addRecovery } from './recovery.js';
 import { addReplay } from './replay.js';
 import { addReport } from './report.js';
+import { addRestart } from './restart.js';
 
 const program = new Command('bgptrace')
   .description(
@@ -31,6 +32,7 @@ const COMMANDS = [
   addReport,
   addReplay,
   addRecovery,
+  addRestart,
   addDump,
   addRib,
   addFetch,

@@ -80,7 +80,7 @@ export class Passes {
   ) {
     const { watched, history } = options;
     this.features = options.features ?? featuresFor(options);
-    this.lanes = 'expectedBytes' in options ? lanesFor(options) : 1;
+    this.lanes = lanesFor(options);
     const start = { settings: { watched, history }, features: this.features.map(({ name }) => name) };
     this.others = new OtherLanes(this.lanes - 1, start);
     this.own = this.beginRound();

@@ -24,7 +24,7 @@ async function obey(order: Order, answer: Answer): Promise<void> {
       lane = new Lane(order.round, start.lane, features);
       break;
     case 'open':
-      readings.set(order.reading, await openReading(order.spec, (name) => lane.collector(name).classifier));
+      readings.set(order.reading, await openReading(order.spec, (name) => lane.collector(name).classifier, false));
       break;
     case 'push':
       readingOf(order).push(Buffer.from(order.chunk.buffer, 0, order.chunk.length));
@@ -33,11 +33,7 @@ async function obey(order: Order, answer: Answer): Promise<void> {
       Reflect.apply(readingOf(order)[order.call], readingOf(order), order.args);
       break;
     case 'account':
-      answer.ofPeers = (
-        (await (order.closes ? readingOf(order).close() : readingOf(order).account())) as {
-          ofPeers?: Answer['ofPeers'];
-        }
-      ).ofPeers;
+      answer.ofPeers = (await (order.closes ? readingOf(order).close() : readingOf(order).account())).ofPeers;
       if (order.closes) readings.delete(order.reading);
       break;
     case 'seal':

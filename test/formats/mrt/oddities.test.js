@@ -200,9 +200,13 @@ test('other records and families are skipped by length and counted by kind', () 
   });
 });
 
-test('a message with an attribute that overruns its block changes no route, withdrawals included', () => {
+test('a message with an attribute that overruns its block withdraws all that it names (RFC 7606 §4)', () => {
   const malformed = decode(new Trace().message(T, A, 2, hex('0004 180a0000 0004 40010500 180a0001')).bytes());
-  expect([malformed.events, kinds(malformed)]).toEqual([[], ['malformed_message']]);
+  expect(malformed.events.map(({ kind, prefix }) => `${kind} ${prefix}`)).toEqual([
+    'withdraw 10.0.0.0/24',
+    'withdraw 10.0.1.0/24',
+  ]);
+  expect(kinds(malformed)).toEqual(['malformed_message']);
 });
 
 test('an AS path is read at the other width only if it does not parse at the declared one', () => {

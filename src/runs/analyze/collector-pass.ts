@@ -1,1 +1,0 @@
-export type { PassOptions } from './passes.js';
