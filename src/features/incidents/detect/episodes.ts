@@ -1,0 +1,151 @@
+import { grown } from '../../../base/grow.js';
+import { DAY, HOUR, MINUTE } from '../../../base/time.js';
+import type { SuspectRouteRow } from '../findings.js';
+import { removeFrom, type Scene } from './scene.js';
+import { type Sighting, sightingRow } from './sighting.js';
+
+/** An episode takes new prefixes, and its routes may return, until this long passes without either. */
+export const EPISODE_GAP = HOUR;
+const LONGEST_GROWTH = DAY;
+/** Routes that stay longer are stored with no end. */
+const LONGEST_FOLLOWED = 7 * DAY;
+/** A route that may be old, because no table shows otherwise, must reach this many peers in this time. */
+const PROBATION = 10 * MINUTE;
+const PROBATION_PEERS = 3;
+
+/** One suspect's sightings of one kind that follow each other closely. */
+export type Episode = { key: string; start: number; grownAt: number; sightings: Sighting[] };
+
+const NONE: readonly Sighting[] = [];
+
+/** The sightings that are being followed. They are stored when their episode is over. */
+export class Episodes {
+  /** The keys of the episodes that changed, if a live reader wants them. */
+  changed: Set<string> | undefined;
+  private all: Episode[];
+  private readonly latest = new Map<string, Episode>();
+  private readonly byPrefix = new Map<number, Sighting[]>();
+  /** 1 for each prefix in `byPrefix`, which spares most lookups. */
+  private isFollowed: Int32Array = new Int32Array(0);
+
+  constructor(
+    private readonly scene: Scene,
+    saved: Episode[] = [],
+  ) {
+    this.all = saved;
+    for (const episode of saved) {
+      this.latest.set(episode.key, episode);
+      for (const sighting of episode.sightings) this.index(sighting);
+    }
+  }
+
+  save(): Episode[] {
+    return this.all;
+  }
+
+  on(prefix: number): readonly Sighting[] {
+    return prefix < this.isFollowed.length && this.isFollowed[prefix] !== 0 ? (this.byPrefix.get(prefix) ?? NONE) : NONE;
+  }
+
+  add(sighting: Sighting): void {
+    const key = keyOf(sighting);
+    const { start } = sighting;
+    let episode = this.latest.get(key);
+    if (!episode || start - episode.grownAt > EPISODE_GAP || start - episode.start > LONGEST_GROWTH) {
+      episode = { key, start, grownAt: start, sightings: [] };
+      this.latest.set(key, episode);
+      this.all.push(episode);
+    }
+    episode.grownAt = start;
+    episode.sightings.push(sighting);
+    this.index(sighting);
+  }
+
+  touch(sighting: Sighting): void {
+    this.changed?.add(keyOf(sighting));
+  }
+
+  /** `peers` is how many peers have sent routes. */
+  tick(now: number, peers: number): void {
+    const fewest = Math.min(PROBATION_PEERS, peers);
+    const isOldRoute = (one: Sighting): boolean =>
+      one.surePeers === 0 && one.peers.length < fewest && now - one.start >= PROBATION;
+    this.all = this.all.filter((episode) => {
+      if (episode.sightings.some(isOldRoute)) {
+        for (const sighting of episode.sightings) if (isOldRoute(sighting)) this.release(sighting, true, now);
+        episode.sightings = episode.sightings.filter((sighting) => !isOldRoute(sighting));
+      }
+      for (const sighting of episode.sightings) this.checkOwner(sighting, now);
+      if (!isOver(episode, now)) return true;
+      this.store(episode, now);
+      for (const sighting of episode.sightings) this.release(sighting, isRightful(sighting), now);
+      if (this.latest.get(episode.key) === episode) this.latest.delete(episode.key);
+      return false;
+    });
+  }
+
+  finish(now: number, peers: number): void {
+    for (const episode of this.all) {
+      const sightings = episode.sightings.filter((one) => one.surePeers > 0 || one.peers.length >= Math.min(PROBATION_PEERS, peers));
+      this.store({ ...episode, sightings }, now);
+    }
+  }
+
+  /** The rows that would be stored now, of the episodes with these keys, or of all. */
+  rows(now: number, keys?: Set<string>): SuspectRouteRow[] {
+    return this.all.filter(({ key }) => keys?.has(key) ?? true).flatMap((episode) => this.rowsOf(episode, now));
+  }
+
+  private rowsOf({ sightings, start }: Episode, now: number): SuspectRouteRow[] {
+    const { scene } = this;
+    // What began before the counted time and lasts into it is reported; what merely stays is the state of things.
+    const counts = (one: Sighting): boolean => (one.end ?? now) >= scene.countFrom;
+    return sightings.filter(counts).map((sighting) => sightingRow(scene, sighting, start, now));
+  }
+
+  private store(episode: Episode, now: number): void {
+    for (const row of this.rowsOf(episode, now)) this.scene.addRow('suspect_routes', row);
+  }
+
+  private checkOwner(sighting: Sighting, now: number): void {
+    if (sighting.end !== null || sighting.ownerLeft || sighting.owner === 0 || sighting.kind !== 'hijack') return;
+    const { claims } = this.scene;
+    if (claims.absence(claims.find(sighting.ownerPrefix, sighting.owner), now) < EPISODE_GAP) return;
+    sighting.ownerLeft = true;
+    this.touch(sighting);
+  }
+
+  /** A suspect whose routes are gone is forgotten, so that its return is a new sighting. */
+  private release(sighting: Sighting, becomesOwner: boolean, now: number): void {
+    const { claims } = this.scene;
+    const { prefix } = sighting;
+    const others = this.byPrefix.get(prefix) as Sighting[];
+    removeFrom(others, sighting);
+    if (others.length === 0) {
+      this.byPrefix.delete(prefix);
+      this.isFollowed[prefix] = 0;
+    }
+    const claim = claims.find(prefix, sighting.origin);
+    if (sighting.kind !== 'hijack' || claim === 0) return;
+    if (becomesOwner) claims.setOwner(claim, true);
+    else if (claims.routes(claim) === 0) claims.forget(prefix, now, claim);
+  }
+
+  private index(sighting: Sighting): void {
+    const { prefix } = sighting;
+    this.isFollowed = grown(this.isFollowed, prefix + 1);
+    this.isFollowed[prefix] = 1;
+    this.byPrefix.set(prefix, [...(this.byPrefix.get(prefix) ?? NONE), sighting]);
+  }
+}
+
+const keyOf = ({ kind, suspect }: Sighting): string => `${kind} ${suspect}`;
+
+/** Age alone makes no owner: the old one must have left, or have passed the route on itself. */
+const isRightful = (one: Sighting): boolean =>
+  one.peersViaOwner * 2 > one.peers.length || (one.end === null && (one.ownerLeft || one.owner === 0));
+
+function isOver({ sightings, grownAt }: Episode, now: number): boolean {
+  if (now - grownAt <= EPISODE_GAP) return false;
+  return now - grownAt > LONGEST_FOLLOWED || sightings.every(({ end }) => end !== null && now - end > EPISODE_GAP);
+}

@@ -1,0 +1,54 @@
+/** What the detector's lane part sends to its reducer. The first word of an event is its type. */
+
+/** A route's AS path changed: then why, the origin before (0 for none), and the hops of the new path (none if it is gone). */
+export const CHANGE = 0;
+/** Routes of a starting table to one prefix: then their origin, how many they are, and maybe a sketch of their paths. */
+export const TABLE_ROUTES = 1;
+/** A link of a starting table: then its two ASes. */
+export const TABLE_LINK = 2;
+
+/** The words of an event before its hops or its sketch. */
+export const HEAD = 3;
+
+/** Why a route changed. An update, from a peer that is known not to have had this path just before. */
+export const UPDATED = 0;
+/** The first announcement seen, from a peer whose table is not known. The route may be old. */
+export const FIRST_SEEN = 1;
+/** Part of the table that a peer sends when its session comes up. */
+export const TRANSFERRED = 2;
+/** The route went with its session, or was missing from a dump or a transfer. Nobody withdrew it. */
+export const DROPPED = 3;
+
+/** Of a longer path, the hops nearest to the origin are kept. */
+export const MOST_HOPS = 48;
+
+/** A change as the reducer's parts read it. One object is used again and again. AS numbers are signed words. */
+export class Change {
+  /** The peer's index. */
+  peer = 0;
+  prefix = 0;
+  time = 0;
+  why = UPDATED;
+  oldOrigin = 0;
+  /** 0 if the route is gone. */
+  origin = 0;
+  /** The path without prepending, from the peer to the origin. */
+  readonly hops = new Int32Array(MOST_HOPS);
+  length = 0;
+
+  passes(asn: number): boolean {
+    for (let i = 0; i < this.length; i++) if (this.hops[i] === asn) return true;
+    return false;
+  }
+
+  crosses(receiver: number, sender: number): boolean {
+    for (let i = 1; i < this.length; i++) if (this.hops[i] === sender && this.hops[i - 1] === receiver) return true;
+    return false;
+  }
+
+  pathText(): string {
+    let text = '';
+    for (let i = 0; i < this.length; i++) text += i === 0 ? this.hops[i] >>> 0 : ` ${this.hops[i] >>> 0}`;
+    return text;
+  }
+}

@@ -1,0 +1,188 @@
+import { DAY, HOUR, MINUTE } from '../../../base/time.js';
+import type { LossRow } from '../findings.js';
+import { type Change, DROPPED } from './events.js';
+import { addOnce, peerAsns, type Scene } from './scene.js';
+import { Visibility } from './visibility.js';
+
+/** An origin is out when it loses half of its prefixes within this time. */
+const FALL = 5 * MINUTE;
+/** Losing them again within this time is the same outage. One that lasts longer than the next is stored with no end. */
+export const LOSS_GAP = HOUR;
+const LONGEST_FOLLOWED = 7 * DAY;
+
+type Facts = {
+  origin: number;
+  start: number;
+  had: number;
+  /** 0 until half of the prefixes are lost. */
+  spells: number;
+  downAt: number;
+  end: number | null;
+  secondsDown: number;
+  peers: number[];
+};
+
+/** One origin's lost prefixes: all of them, those that are lost now, and those that nothing covered. */
+type Loss<Prefixes> = Facts & { lost: Prefixes; down: Prefixes; unreachable: Prefixes };
+
+export type SavedLosses = { visibility: Int32Array; losses: Loss<number[]>[]; withdrawers: Withdrawers[] };
+
+/** The peers that have withdrawn an origin's routes since a time. */
+type Withdrawers = { origin: number; at: number; peers: number[] };
+
+/** Follows the origins that lose their prefixes. */
+export class Losses {
+  /** The origins whose outage changed, if a live reader wants them. */
+  changed: Set<number> | undefined;
+  private readonly visibility: Visibility;
+  private readonly byOrigin = new Map<number, Loss<Set<number>>>();
+  private readonly byPrefix = new Map<number, number>();
+  private readonly withdrawers = new Map<number, Withdrawers>();
+
+  constructor(
+    private readonly scene: Scene,
+    saved?: SavedLosses,
+  ) {
+    this.visibility = new Visibility(saved?.visibility);
+    for (const one of saved?.withdrawers ?? []) this.withdrawers.set(one.origin, one);
+    for (const { lost, down, unreachable, ...facts } of saved?.losses ?? []) {
+      const sets = { lost: new Set(lost), down: new Set(down), unreachable: new Set(unreachable) };
+      this.byOrigin.set(facts.origin, { ...facts, ...sets });
+      for (const prefix of down) this.byPrefix.set(prefix, facts.origin);
+    }
+  }
+
+  save(): SavedLosses {
+    const losses = Array.from(this.byOrigin.values(), (loss) => ({
+      ...loss,
+      lost: [...loss.lost],
+      down: [...loss.down],
+      unreachable: [...loss.unreachable],
+    }));
+    return { visibility: this.visibility.save(), losses, withdrawers: [...this.withdrawers.values()] };
+  }
+
+  addFromTable(prefix: number, routes: number, time: number): void {
+    if (this.visibility.addFromTable(prefix, routes) === 'back') this.regain(prefix, time);
+  }
+
+  /** For a route that came or went. Call it before the claims hear of it. */
+  change(change: Change): void {
+    const turn = this.visibility.change(change);
+    if (change.origin === 0 && change.why !== DROPPED) this.noteWithdrawer(change);
+    if (turn === 'back') this.regain(change.prefix, change.time);
+    else if (turn !== 'none') this.lose(change, turn === 'lost');
+  }
+
+  tick(now: number): void {
+    for (const [origin, { at }] of this.withdrawers) if (now - at > FALL) this.withdrawers.delete(origin);
+    for (const loss of this.byOrigin.values()) {
+      if (loss.spells > 0 && loss.end === null && now - loss.downAt <= FALL) this.findUnreachable(loss);
+      const lastsUntil = loss.end === null ? loss.downAt + LONGEST_FOLLOWED : loss.end + LOSS_GAP;
+      if (now > (loss.spells === 0 ? loss.start + FALL : lastsUntil)) this.close(loss, now);
+    }
+  }
+
+  finish(now: number): void {
+    for (const loss of this.byOrigin.values()) if (loss.spells > 0 && loss.end === null) this.findUnreachable(loss);
+    for (const row of this.rows(now)) this.scene.addRow('origin_losses', row);
+  }
+
+  /** The rows that would be stored now, of these origins, or of all. */
+  rows(now: number, origins?: Set<number>): LossRow[] {
+    return [...this.byOrigin.values()]
+      .filter((loss) => this.counts(loss, now) && (origins?.has(loss.origin) ?? true))
+      .map((loss) => this.row(loss, now));
+  }
+
+  private noteWithdrawer({ oldOrigin: origin, peer, time }: Change): void {
+    const known = this.withdrawers.get(origin);
+    if (known === undefined) this.withdrawers.set(origin, { origin, at: time, peers: [peer] });
+    else {
+      known.at = time;
+      addOnce(known.peers, peer);
+    }
+  }
+
+  private lose({ prefix, oldOrigin: origin, time }: Change, wasStable: boolean): void {
+    let loss = this.byOrigin.get(origin);
+    if (!wasStable && !loss?.lost.has(prefix)) return;
+    if (loss === undefined) {
+      const had = this.scene.topology.prefixes(origin);
+      const facts = { origin, start: time, had, spells: 0, downAt: time, end: null, secondsDown: 0, peers: [] };
+      loss = { ...facts, lost: new Set(), down: new Set(), unreachable: new Set() };
+      this.byOrigin.set(origin, loss);
+    }
+    loss.lost.add(prefix);
+    loss.down.add(prefix);
+    this.byPrefix.set(prefix, origin);
+    const isOut = loss.spells > 0 && loss.end === null;
+    if (!isOut && 2 * loss.down.size < loss.had) return;
+    for (const peer of this.withdrawers.get(origin)?.peers ?? []) addOnce(loss.peers, peer);
+    this.changed?.add(origin);
+    if (isOut) {
+      if (!this.isCovered(prefix)) loss.unreachable.add(prefix);
+      return;
+    }
+    loss.downAt = loss.spells++ === 0 ? loss.start : time;
+    loss.end = null;
+    this.findUnreachable(loss);
+  }
+
+  /** An outage ends when more than half of the lost prefixes are back, and the origin is no longer out. */
+  private regain(prefix: number, time: number): void {
+    const loss = this.byOrigin.get(this.byPrefix.get(prefix) ?? 0);
+    if (loss === undefined) return;
+    this.byPrefix.delete(prefix);
+    loss.down.delete(prefix);
+    if (loss.spells === 0 || loss.end !== null || 2 * loss.down.size >= Math.min(loss.lost.size, loss.had)) return;
+    loss.end = time;
+    loss.secondsDown += time - loss.downAt;
+    this.changed?.add(loss.origin);
+  }
+
+  private findUnreachable(loss: Loss<Set<number>>): void {
+    const before = loss.unreachable.size;
+    for (const prefix of loss.down) if (!this.isCovered(prefix)) loss.unreachable.add(prefix);
+    if (loss.unreachable.size > before) this.changed?.add(loss.origin);
+  }
+
+  private isCovered(prefix: number): boolean {
+    const { covers } = this.scene.claims;
+    let cover = covers.around(prefix);
+    while (cover !== 0 && !this.visibility.isUp(cover)) cover = covers.around(cover);
+    return cover !== 0;
+  }
+
+  private counts(loss: Facts, now: number): boolean {
+    return loss.spells > 0 && (loss.end ?? now) >= this.scene.countFrom;
+  }
+
+  private close(loss: Loss<Set<number>>, now: number): void {
+    if (this.counts(loss, now)) this.scene.addRow('origin_losses', this.row(loss, now));
+    this.byOrigin.delete(loss.origin);
+    for (const prefix of loss.down) this.byPrefix.delete(prefix);
+  }
+
+  private row(loss: Loss<Set<number>>, now: number): LossRow {
+    const { prefixes } = this.scene;
+    const { end, lost, unreachable } = loss;
+    const gravestFirst = (a: number, b: number): number =>
+      Number(unreachable.has(b)) - Number(unreachable.has(a)) ||
+      prefixes.length(a) - prefixes.length(b) ||
+      prefixes.compare(a, b);
+    return {
+      origin_asn: loss.origin >>> 0,
+      start: loss.start,
+      end,
+      seen_until: end ?? now,
+      spells: loss.spells,
+      seconds_down: loss.secondsDown + (end === null ? now - loss.downAt : 0),
+      had: Math.max(loss.had, lost.size),
+      lost: lost.size,
+      unreachable: unreachable.size,
+      peer_asns: peerAsns(this.scene, loss.peers),
+      prefix_list: [...lost].sort(gravestFirst).map((prefix) => prefixes.text(prefix)).join(' '),
+    };
+  }
+}

@@ -1,0 +1,147 @@
+import { DAY, floorTo } from '../../../base/time.js';
+import type { Reducer, ReducerContext } from '../../../engine/feature.js';
+import { isUnicast } from '../../../formats/bgp/family.js';
+import type { Peer } from '../../../formats/peers.js';
+import type { Fields } from '../../../store/checkpoint-fields.js';
+import { Claims, type SavedClaims } from './claims.js';
+import { type Episode, Episodes } from './episodes.js';
+import { CHANGE, Change, HEAD, TABLE_LINK } from './events.js';
+import { Losses, type SavedLosses } from './losses.js';
+import { IN_TABLE } from './pair-times.js';
+import type { Scene } from './scene.js';
+import type { SavedSurge } from './surge.js';
+import { Surges } from './surges.js';
+import { Suspects } from './suspects.js';
+import { type SavedTopology, Topology } from './topology.js';
+
+type Saved = {
+  now: number;
+  dumpedFamilies: number;
+  heard: number[];
+  topology: SavedTopology;
+  claims: SavedClaims;
+  episodes: Episode[];
+  surges: SavedSurge[];
+  losses: SavedLosses;
+};
+
+/** One collector's detector: it passes each change of a route to the parts that look for hijacks, leaks and outages. */
+export class Detector implements Reducer {
+  readonly episodes: Episodes;
+  readonly surges: Surges;
+  readonly losses: Losses;
+  now: number;
+  /** By index, 1 for each peer that has sent a change. */
+  private readonly heard: number[];
+  private dumpedFamilies: number;
+  private readonly scene: Scene;
+  private readonly suspects: Suspects;
+  private readonly change = new Change();
+  /** Whether the path in `change` has been learned, and where its new link is. Many prefixes share one path. */
+  private isLearned = false;
+  private newLink = 0;
+
+  constructor(
+    readonly context: ReducerContext,
+    fields: Fields | undefined,
+  ) {
+    const saved = fields as Saved | undefined;
+    const { prefixes, peers, countFrom } = context;
+    const topology = new Topology(saved?.topology);
+    const claims = new Claims(prefixes, topology, saved?.claims);
+    this.scene = { prefixes, peers, countFrom, topology, claims, addRow: (table, row) => context.addRow(table, row) };
+    this.now = saved?.now ?? 0;
+    this.heard = saved?.heard ?? [];
+    this.dumpedFamilies = saved?.dumpedFamilies ?? 0;
+    this.episodes = new Episodes(this.scene, saved?.episodes);
+    this.surges = new Surges(this.scene, saved?.surges);
+    this.losses = new Losses(this.scene, saved?.losses);
+    const isDumped = (prefix: number): boolean => (this.dumpedFamilies & (1 << prefixes.family(prefix))) !== 0;
+    this.suspects = new Suspects(this.scene, this.episodes, isDumped);
+  }
+
+  receive(peer: Peer, prefix: number, time: number, words: Int32Array, from: number, to: number): void {
+    const { topology, claims, prefixes } = this.scene;
+    const type = words[from];
+    this.now = time;
+    if (type === TABLE_LINK) topology.addLink(words[from + 1], words[from + 2], IN_TABLE);
+    else if (!isUnicast(prefixes.family(prefix))) return;
+    else if (type === CHANGE) {
+      this.read(peer, prefix, time, words, from, to);
+      this.apply(this.change);
+    } else if (words[from + 1] !== 0) {
+      this.dumpedFamilies |= 1 << prefixes.family(prefix);
+      claims.addFromTable(prefix, words[from + 1], words[from + 2]);
+      this.losses.addFromTable(prefix, words[from + 2], time);
+      if (to > from + HEAD) topology.joinSketch(words[from + 1], words, from + HEAD);
+      this.isLearned = false;
+    }
+  }
+
+  tick(time: number): void {
+    if (time >= floorTo(this.now, DAY) + DAY) this.scene.claims.forgetAllAbsent(time);
+    this.now = time;
+    this.isLearned = false;
+    this.episodes.tick(time, this.peersHeard());
+    this.surges.tick(time);
+    this.losses.tick(time);
+  }
+
+  save(): Saved {
+    const { now, dumpedFamilies, heard, scene } = this;
+    return {
+      now,
+      dumpedFamilies,
+      heard,
+      topology: scene.topology.save(),
+      claims: scene.claims.save(),
+      episodes: this.episodes.save(),
+      surges: this.surges.save(),
+      losses: this.losses.save(),
+    };
+  }
+
+  finish(time: number): void {
+    this.episodes.finish(time, this.peersHeard());
+    this.surges.finish(time);
+    this.losses.finish(time);
+  }
+
+  private peersHeard(): number {
+    return this.heard.reduce((sum, one) => sum + one, 0);
+  }
+
+  private read({ index }: Peer, prefix: number, time: number, words: Int32Array, from: number, to: number): void {
+    const { change, heard } = this;
+    const { hops } = change;
+    const length = to - from - HEAD;
+    const why = words[from + 1];
+    let isSame = length === change.length && time === change.time && why === change.why;
+    for (let i = 0; i < length; i++) {
+      isSame &&= hops[i] === words[from + HEAD + i];
+      hops[i] = words[from + HEAD + i];
+    }
+    this.isLearned &&= isSame;
+    change.peer = index;
+    change.prefix = prefix;
+    change.time = time;
+    change.why = why;
+    change.oldOrigin = words[from + 2];
+    change.origin = length === 0 ? 0 : hops[length - 1];
+    change.length = length;
+    while (heard.length <= index) heard.push(0);
+    heard[index] = 1;
+  }
+
+  private apply(change: Change): void {
+    this.scene.claims.weighTable();
+    if (!this.isLearned) {
+      this.newLink = this.suspects.newLinkOf(change);
+      this.surges.learn(change);
+      this.isLearned = true;
+    }
+    if ((change.origin === 0) !== (change.oldOrigin === 0)) this.losses.change(change);
+    this.suspects.change(change, this.newLink);
+    this.surges.change(change);
+  }
+}

@@ -1,0 +1,28 @@
+import type { PrefixTable } from '../../../engine/tables/prefix-table.js';
+import type { Peer } from '../../../formats/peers.js';
+import type { Claims } from './claims.js';
+import type { Topology } from './topology.js';
+
+/** What the parts of one collector's detector share. */
+export interface Scene {
+  prefixes: PrefixTable;
+  peers: readonly Peer[];
+  topology: Topology;
+  claims: Claims;
+  /** What ended before this time is not reported. */
+  countFrom: number;
+  addRow(table: string, row: Record<string, number | string | Uint8Array | null>): void;
+}
+
+/** The `peer_asns` of a finding, from the indexes of its peers. */
+export const peerAsns = ({ peers }: Scene, indexes: Iterable<number>): string =>
+  JSON.stringify(Array.from(indexes, (index) => peers[index].asn).sort((a, b) => a - b));
+
+export function addOnce(items: number[], item: number): boolean {
+  return !items.includes(item) && items.push(item) > 0;
+}
+
+export function removeFrom<Item>(items: Item[], item: Item): void {
+  const at = items.indexOf(item);
+  if (at >= 0) items.splice(at, 1);
+}

@@ -1,0 +1,174 @@
+import { grown } from '../../../base/grow.js';
+import { HOUR, MINUTE } from '../../../base/time.js';
+import { PairMap } from '../../../engine/tables/pair-map.js';
+import { packList, type SurgeLists, type SurgeRow } from '../findings.js';
+import { type Change, MOST_HOPS, TRANSFERRED } from './events.js';
+import { IN_TABLE } from './pair-times.js';
+import type { Scene } from './scene.js';
+import { ANY_RECEIVER, addToSketch, makeRoom, sketchHas } from './sketch.js';
+import { type SavedSurge, Surge } from './surge.js';
+
+/** A link surges when this many origins appear behind it within this time, with no longer pause than this. */
+export const FEWEST_ORIGINS = 50;
+const RISE = 10 * MINUTE;
+const PAUSE = 2 * MINUTE;
+/** A surge that has ended may return within this time. One that lasts longer than the next is stored with no end. */
+const LINGER = 10 * MINUTE;
+const LONGEST_FOLLOWED = 6 * HOUR;
+/** A sender with this many times the receiver's neighbours is taken as its provider, which may pass it anything. */
+const PROVIDER_RATIO = 3;
+const FEWEST_PROVIDER_NEIGHBOURS = 10;
+
+const NO_SURGE = -1;
+
+/** Learns the links of each path, and follows those behind which many origins are suddenly new. */
+export class Surges {
+  /** Whether a followed surge has changed, for a live reader. */
+  changed = true;
+  private all: Surge[] = [];
+  private followed: Surge[] = [];
+  /** By link, one more than the surge's place in `all`. */
+  private places = new PairMap();
+  /** For each prefix, a bit for each followed surge that has had it. Surges share bits when there are over 32. */
+  private marks: Int32Array = new Int32Array(0);
+  /** By the sender's place in the path that was last learned, the surge that it is part of. */
+  private readonly crossed = new Int32Array(MOST_HOPS);
+  private crossesAny = false;
+
+  constructor(
+    private readonly scene: Scene,
+    saved: SavedSurge[] = [],
+  ) {
+    this.keep(saved.map(Surge.load));
+  }
+
+  save(): SavedSurge[] {
+    return this.all.map((surge) => surge.save());
+  }
+
+  /** Call it for each path that differs from the last, before `change`. */
+  learn(change: Change): void {
+    const { topology } = this.scene;
+    const { hops, length, origin, why } = change;
+    const time = why === TRANSFERRED ? IN_TABLE : change.time;
+    this.crossesAny = false;
+    if (length < 2) return;
+    const sketch = topology.sketchOf(origin, time);
+    for (let at = 1; at < length - 1; at++) {
+      this.crossed[at] = NO_SURGE;
+      if (sketchHas(topology.sketches, sketch, hops[at - 1], hops[at])) continue;
+      if (why === TRANSFERRED || !this.join(change, at, sketch)) this.remember(sketch, hops[at - 1], hops[at]);
+      topology.addLink(hops[at - 1], hops[at], time);
+    }
+    if (length > 2) topology.addLink(hops[length - 3], hops[length - 2], time);
+    topology.addLink(hops[length - 2], origin, time);
+  }
+
+  change(change: Change): void {
+    const { prefix } = change;
+    const marks = change.oldOrigin !== 0 && prefix < this.marks.length ? this.marks[prefix] : 0;
+    for (let rest = marks; rest !== 0; rest &= rest - 1) {
+      const lowestBit = 31 - Math.clz32(rest & -rest);
+      for (let i = lowestBit; i < this.followed.length; i += 32) {
+        const surge = this.followed[i];
+        if (!change.crosses(surge.facts.receiver, surge.facts.sender) && surge.remove(change)) this.changed = true;
+      }
+    }
+    if (!this.crossesAny) return;
+    for (let at = 1; at < change.length - 1; at++) {
+      if (this.crossed[at] === NO_SURGE) continue;
+      const surge = this.all[this.crossed[at]];
+      surge.add(change, at);
+      if (!surge.isFollowed) continue;
+      this.mark(prefix, this.followed.indexOf(surge));
+      this.changed = true;
+    }
+  }
+
+  tick(now: number): void {
+    const kept = this.all.filter((surge) => {
+      const { start, grownAt, end, receiver, sender } = surge.facts;
+      const isOver = surge.isFollowed
+        ? now - start > LONGEST_FOLLOWED || (end !== null && now - end > LINGER)
+        : now - start > RISE || now - grownAt > PAUSE;
+      if (!isOver) return true;
+      if (surge.isFollowed) this.store(surge, now);
+      // A surge that came and went teaches nothing, so that the same leak is found again.
+      if (end !== null) return false;
+      for (const origin of surge.origins) this.remember(this.scene.topology.sketchOf(origin, now), receiver, sender);
+      return false;
+    });
+    if (kept.length < this.all.length) this.keep(kept);
+  }
+
+  finish(now: number): void {
+    for (const surge of this.all) if (surge.isFollowed) this.store(surge, now);
+  }
+
+  /** The rows that would be stored now. */
+  rows(now: number): (SurgeRow & SurgeLists)[] {
+    return this.followed.map((surge) => surge.row(this.scene, now));
+  }
+
+  /** Adds the path's origin to the surge on a link, unless the link runs downhill. */
+  private join({ hops, origin, time }: Change, at: number, sketch: number): boolean {
+    const { topology } = this.scene;
+    const receiver = hops[at - 1];
+    const sender = hops[at];
+    let place = this.places.get(receiver, sender) - 1;
+    if (place === NO_SURGE) {
+      const receiverNeighbours = topology.neighbours(receiver);
+      const senderNeighbours = topology.neighbours(sender);
+      if (senderNeighbours >= Math.max(PROVIDER_RATIO * receiverNeighbours, FEWEST_PROVIDER_NEIGHBOURS)) return false;
+      const sizes = { receiverNeighbours, senderNeighbours, foreignOrigins: 0, sureRoutes: 0 };
+      place = this.all.push(new Surge({ receiver, sender, start: time, grownAt: time, end: null, ...sizes })) - 1;
+      this.places.set(receiver, sender, place + 1);
+    }
+    const surge = this.all[place];
+    if (!surge.origins.has(origin)) {
+      if (surge.isFollowed && surge.facts.end === null && time - surge.facts.grownAt > RISE) return false;
+      surge.origins.add(origin);
+      surge.facts.grownAt = time;
+      if (!sketchHas(topology.sketches, sketch, ANY_RECEIVER, sender)) surge.facts.foreignOrigins++;
+      if (surge.origins.size === FEWEST_ORIGINS) {
+        surge.follow();
+        this.markAll(surge, this.followed.push(surge) - 1);
+      }
+    }
+    this.crossed[at] = place;
+    this.crossesAny = true;
+    return true;
+  }
+
+  private remember(sketch: number, receiver: number, sender: number): void {
+    const { sketches } = this.scene.topology;
+    makeRoom(sketches, sketch, receiver, sender);
+    addToSketch(sketches, sketch, receiver, sender);
+  }
+
+  private keep(surges: Surge[]): void {
+    this.all = surges;
+    this.places = new PairMap();
+    for (const [place, { facts }] of surges.entries()) this.places.set(facts.receiver, facts.sender, place + 1);
+    const followed = surges.filter((surge) => surge.isFollowed);
+    if (followed.length === this.followed.length) return;
+    this.followed = followed;
+    this.marks.fill(0);
+    for (const [place, surge] of followed.entries()) this.markAll(surge, place);
+  }
+
+  private markAll({ routes }: Surge, place: number): void {
+    for (let at = 0; at < routes.length; at += 3) this.mark(routes[at], place);
+  }
+
+  private mark(prefix: number, place: number): void {
+    this.marks = grown(this.marks, prefix + 1);
+    this.marks[prefix] |= 1 << place;
+  }
+
+  private store(surge: Surge, now: number): void {
+    if ((surge.facts.end ?? now) < this.scene.countFrom) return;
+    const { originList, prefixList, ...row } = surge.row(this.scene, now);
+    this.scene.addRow('link_surges', { ...row, origin_list: packList(originList()), prefix_list: packList(prefixList()) });
+  }
+}

@@ -1,0 +1,127 @@
+import { DAY, MINUTE } from '../../../base/time.js';
+import type { Episodes } from './episodes.js';
+import { type Change, TRANSFERRED, UPDATED } from './events.js';
+import { IN_TABLE } from './pair-times.js';
+import { removeFrom, type Scene } from './scene.js';
+import { addCarrier, newSighting, type Sighting, STILL_NEW } from './sighting.js';
+
+/** Where a route may be old, its rival must have been seen this much earlier: else both came in one table. */
+const HEAD_START = 5 * MINUTE;
+/** An owner needs time to notice a hijack. A quicker announcement is part of the same change. */
+const QUICKEST_ANSWER = MINUTE;
+/** A forger puts itself at most this many links from the origin; further away, its route would attract little. */
+const FORGED_LINKS = 2;
+
+/** Keeps the claims up to date, and opens a sighting for a new origin, or for a new link next to a known one. */
+export class Suspects {
+  constructor(
+    private readonly scene: Scene,
+    private readonly episodes: Episodes,
+    /** Whether a RIB dump has listed this prefix's family. */
+    private readonly isDumped: (prefix: number) => boolean,
+  ) {}
+
+  /** `newLink` is what `newLinkOf` gave. */
+  change(change: Change, newLink: number): void {
+    const { claims } = this.scene;
+    const { prefix, origin, oldOrigin, time } = change;
+    if (origin !== oldOrigin) {
+      if (origin !== 0) this.gain(change);
+      const lost = oldOrigin === 0 ? 0 : claims.find(prefix, oldOrigin);
+      if (lost !== 0) claims.count(lost, -1, time);
+    }
+    if (newLink !== 0) this.suspectLink(change, newLink);
+    const sightings = this.episodes.on(prefix);
+    for (let i = 0; i < sightings.length; i++) this.follow(sightings[i], change);
+  }
+
+  /** Where the path has a new link near its origin: the place of the link's far end, or 0. */
+  newLinkOf({ hops, length, time, why }: Change): number {
+    if (why === TRANSFERRED) return 0;
+    // A peer's own links are often seen by no other, so the first link counts only if it is the last too.
+    for (let i = length - 1; i >= Math.max(length - FORGED_LINKS, length > 2 ? 2 : 1); i--) {
+      if (!this.scene.topology.links.seenBy(hops[i - 1], hops[i], time - STILL_NEW)) return i;
+    }
+    return 0;
+  }
+
+  private gain(change: Change): void {
+    const { claims } = this.scene;
+    const { prefix, origin, time, why } = change;
+    let claim = claims.find(prefix, origin);
+    if (claim === 0) {
+      claim = claims.add(prefix, origin, why === TRANSFERRED ? IN_TABLE : time);
+      this.suspectOrigin(change, claim);
+    } else if (why === UPDATED && claims.routes(claim) > 0 && claims.routes(claim) === claims.doubtedRoutes(claim)) {
+      this.suspectOrigin(change, claim);
+    }
+    claims.count(claim, 1, why === TRANSFERRED ? IN_TABLE : time);
+  }
+
+  private suspectOrigin(change: Change, claim: number): void {
+    const { claims } = this.scene;
+    const { prefix, origin, time, why } = change;
+    claims.setOwner(claim, true);
+    const cover = claims.ownedCover(prefix);
+    const coverClaim = claims.find(cover, origin);
+    this.noteAnswer(change, prefix);
+    this.noteAnswer(change, claims.covers.around(prefix));
+    if (coverClaim !== 0 && claims.isOwner(coverClaim)) return;
+    const rival = claims.owner(prefix, origin);
+    const ownerClaim = rival || claims.owner(cover, origin);
+    if (ownerClaim === 0 && (why !== UPDATED || !this.isDumped(prefix))) return;
+    const owner = claims.origin(ownerClaim);
+    const mayBeOld = why !== UPDATED && (time - claims.since(ownerClaim) < HEAD_START || change.passes(owner));
+    if (why === TRANSFERRED || mayBeOld) {
+      claims.pairs.add(origin, owner, why === TRANSFERRED ? IN_TABLE : time);
+      return;
+    }
+    const ownerPrefix = rival === 0 ? cover : prefix;
+    this.episodes.add(newSighting(this.scene, change, { suspect: origin, beyond: 0, ownerClaim, ownerPrefix }));
+    claims.setOwner(claim, false);
+    if (owner !== 0) claims.pairs.add(origin, owner, time);
+  }
+
+  private noteAnswer({ origin, time }: Change, prefix: number): void {
+    for (const sighting of this.episodes.on(prefix)) {
+      const { kind, owner, end, start, answeredAt } = sighting;
+      if (kind !== 'hijack' || owner !== origin || end !== null || answeredAt !== null) continue;
+      if (time - start < QUICKEST_ANSWER) continue;
+      sighting.answeredAt = time;
+      this.episodes.touch(sighting);
+    }
+  }
+
+  /** Only an origin that has been watched for long has links that can be called new. */
+  private suspectLink(change: Change, at: number): void {
+    const { claims } = this.scene;
+    const { prefix, origin, hops, time } = change;
+    const isWatched = (claim: number): boolean =>
+      claim !== 0 && claims.isOwner(claim) && claims.since(claim) <= Math.max(time - DAY, IN_TABLE);
+    let ownerPrefix = prefix;
+    let ownerClaim = claims.find(prefix, origin);
+    if (!isWatched(ownerClaim)) {
+      if (time - claims.since(ownerClaim) > STILL_NEW) return;
+      ownerPrefix = claims.ownedCover(prefix);
+      ownerClaim = claims.find(ownerPrefix, origin);
+      if (!isWatched(ownerClaim)) return;
+    }
+    const suspect = hops[at - 1];
+    const beyond = hops[at];
+    for (const one of this.episodes.on(prefix)) if (one.suspect === suspect && one.beyond === beyond) return;
+    this.episodes.add(newSighting(this.scene, change, { suspect, beyond, ownerClaim, ownerPrefix }));
+  }
+
+  private follow(sighting: Sighting, change: Change): void {
+    const { claims } = this.scene;
+    const { origin, suspect, beyond, carriers } = sighting;
+    if (change.origin === origin && (beyond === 0 || change.crosses(suspect, beyond))) addCarrier(sighting, change);
+    else if (change.oldOrigin === origin) {
+      removeFrom(carriers, change.peer);
+      // With ADD-PATH, a peer may have another route from the same origin.
+      const isGone = beyond === 0 ? claims.routes(claims.find(sighting.prefix, origin)) === 0 : carriers.length === 0;
+      if (isGone) sighting.end ??= change.time;
+    } else return;
+    this.episodes.touch(sighting);
+  }
+}
