@@ -2,10 +2,12 @@
 
 /** A route's AS path changed: then why, the origin before (0 for none), and the hops of the new path (none if it is gone). */
 export const CHANGE = 0;
-/** Routes of a starting table to one prefix: then their origin, how many they are, and maybe a sketch of their paths. */
+/** Routes of a starting table to one prefix: then their origin, and how many they are. */
 export const TABLE_ROUTES = 1;
 /** A link of a starting table: then its two ASes. */
 export const TABLE_LINK = 2;
+/** The paths of a starting table to one origin: then the origin, a spare word, and their sketch. */
+export const TABLE_SKETCH = 3;
 
 /** The words of an event before its hops or its sketch. */
 export const HEAD = 3;

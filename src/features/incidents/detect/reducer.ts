@@ -5,7 +5,7 @@ import type { Peer } from '../../../formats/peers.js';
 import type { Fields } from '../../../store/checkpoint-fields.js';
 import { Claims, type SavedClaims } from './claims.js';
 import { type Episode, Episodes } from './episodes.js';
-import { CHANGE, Change, HEAD, TABLE_LINK } from './events.js';
+import { CHANGE, Change, DROPPED, HEAD, TABLE_LINK, TABLE_SKETCH } from './events.js';
 import { Losses, type SavedLosses } from './losses.js';
 import { IN_TABLE } from './pair-times.js';
 import type { Scene } from './scene.js';
@@ -65,6 +65,7 @@ export class Detector implements Reducer {
     const type = words[from];
     this.now = time;
     if (type === TABLE_LINK) topology.addLink(words[from + 1], words[from + 2], IN_TABLE);
+    else if (type === TABLE_SKETCH) topology.joinSketch(words[from + 1], words, from + HEAD);
     else if (!isUnicast(prefixes.family(prefix))) return;
     else if (type === CHANGE) {
       this.read(peer, prefix, time, words, from, to);
@@ -73,7 +74,6 @@ export class Detector implements Reducer {
       this.dumpedFamilies |= 1 << prefixes.family(prefix);
       claims.addFromTable(prefix, words[from + 1], words[from + 2]);
       this.losses.addFromTable(prefix, words[from + 2], time);
-      if (to > from + HEAD) topology.joinSketch(words[from + 1], words, from + HEAD);
       this.isLearned = false;
     }
   }
@@ -134,7 +134,8 @@ export class Detector implements Reducer {
   }
 
   private apply(change: Change): void {
-    this.scene.claims.weighTable();
+    // The routes that a dump lacks are dropped while its table is still coming in.
+    if (change.why !== DROPPED) this.scene.claims.weighTable();
     if (!this.isLearned) {
       this.newLink = this.suspects.newLinkOf(change);
       this.surges.learn(change);
