@@ -21,7 +21,7 @@ const NONE: readonly Sighting[] = [];
 /** The sightings that are being followed. They are stored when their episode is over. */
 export class Episodes {
   /** The keys of the episodes that changed, if a live reader wants them. */
-  changed: Set<string> | undefined;
+  private changed: Set<string> | undefined;
   private all: Episode[];
   private readonly latest = new Map<string, Episode>();
   private readonly byPrefix = new Map<number, Sighting[]>();
@@ -61,6 +61,16 @@ export class Episodes {
     this.index(sighting);
   }
 
+  noteChanges(): void {
+    this.changed = new Set(this.latest.keys());
+  }
+
+  takeChanges(): string[] {
+    const changed = [...(this.changed ?? [])];
+    this.changed?.clear();
+    return changed;
+  }
+
   touch(sighting: Sighting): void {
     this.changed?.add(keyOf(sighting));
   }
@@ -91,9 +101,9 @@ export class Episodes {
     }
   }
 
-  /** The rows that would be stored now, of the episodes with these keys, or of all. */
-  rows(now: number, keys?: Set<string>): SuspectRouteRow[] {
-    return this.all.filter(({ key }) => keys?.has(key) ?? true).flatMap((episode) => this.rowsOf(episode, now));
+  /** The rows that would be stored now, of the episodes with these keys. */
+  rows(now: number, keys: Set<string>): SuspectRouteRow[] {
+    return this.all.filter(({ key }) => keys.has(key)).flatMap((episode) => this.rowsOf(episode, now));
   }
 
   private rowsOf({ sightings, start }: Episode, now: number): SuspectRouteRow[] {

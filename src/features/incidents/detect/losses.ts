@@ -33,7 +33,7 @@ type Withdrawers = { origin: number; at: number; peers: number[] };
 /** Follows the origins that lose their prefixes. */
 export class Losses {
   /** The origins whose outage changed, if a live reader wants them. */
-  changed: Set<number> | undefined;
+  private changed: Set<number> | undefined;
   private readonly visibility: Visibility;
   private readonly byOrigin = new Map<number, Loss<Set<number>>>();
   private readonly byPrefix = new Map<number, number>();
@@ -88,10 +88,20 @@ export class Losses {
     for (const row of this.rows(now)) this.scene.addRow('origin_losses', row);
   }
 
-  /** The rows that would be stored now, of these origins, or of all. */
-  rows(now: number, origins?: Set<number>): LossRow[] {
+  noteChanges(): void {
+    this.changed = new Set(this.byOrigin.keys());
+  }
+
+  takeChanges(): number[] {
+    const changed = [...(this.changed ?? [])];
+    this.changed?.clear();
+    return changed;
+  }
+
+  /** The rows that would be stored now. */
+  rows(now: number): LossRow[] {
     return [...this.byOrigin.values()]
-      .filter((loss) => this.counts(loss, now) && (origins?.has(loss.origin) ?? true))
+      .filter((loss) => this.counts(loss, now))
       .map((loss) => this.row(loss, now));
   }
 

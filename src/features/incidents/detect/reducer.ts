@@ -107,6 +107,16 @@ export class Detector implements Reducer {
     this.losses.finish(time);
   }
 
+  /** From here on `takeChanges` tells what has changed, beginning with all that is followed now. */
+  noteChanges(): void {
+    this.episodes.noteChanges();
+    this.losses.noteChanges();
+  }
+
+  takeChanges(): { suspects: string[]; origins: number[]; hasSurged: boolean } {
+    return { suspects: this.episodes.takeChanges(), origins: this.losses.takeChanges(), hasSurged: this.surges.takeChanges() };
+  }
+
   private peersHeard(): number {
     return this.heard.reduce((sum, one) => sum + one, 0);
   }

@@ -15,16 +15,15 @@ const PAUSE = 2 * MINUTE;
 /** A surge that has ended may return within this time. One that lasts longer than the next is stored with no end. */
 const LINGER = 10 * MINUTE;
 const LONGEST_FOLLOWED = 6 * HOUR;
-/** A sender with this many times the receiver's neighbours is taken as its provider, which may pass it anything. */
-const PROVIDER_RATIO = 3;
-const FEWEST_PROVIDER_NEIGHBOURS = 10;
+/** A sender with more neighbours than this, and than the receiver, is taken as its provider or its equal. */
+const FEW_NEIGHBOURS = 10;
 
 const NO_SURGE = -1;
 
 /** Learns the links of each path, and follows those behind which many origins are suddenly new. */
 export class Surges {
   /** Whether a followed surge has changed, for a live reader. */
-  changed = true;
+  private changed = true;
   private all: Surge[] = [];
   private followed: Surge[] = [];
   /** By link, one more than the surge's place in `all`. */
@@ -105,6 +104,12 @@ export class Surges {
     for (const surge of this.all) if (surge.isFollowed) this.store(surge, now);
   }
 
+  takeChanges(): boolean {
+    const { changed } = this;
+    this.changed = false;
+    return changed;
+  }
+
   /** The rows that would be stored now. */
   rows(now: number): (SurgeRow & SurgeLists)[] {
     return this.followed.map((surge) => surge.row(this.scene, now));
@@ -119,7 +124,7 @@ export class Surges {
     if (place === NO_SURGE) {
       const receiverNeighbours = topology.neighbours(receiver);
       const senderNeighbours = topology.neighbours(sender);
-      if (senderNeighbours >= Math.max(PROVIDER_RATIO * receiverNeighbours, FEWEST_PROVIDER_NEIGHBOURS)) return false;
+      if (senderNeighbours > Math.max(receiverNeighbours, FEW_NEIGHBOURS)) return false;
       const sizes = { receiverNeighbours, senderNeighbours, foreignOrigins: 0, sureRoutes: 0 };
       place = this.all.push(new Surge({ receiver, sender, start: time, grownAt: time, end: null, ...sizes })) - 1;
       this.places.set(receiver, sender, place + 1);

@@ -1,0 +1,20 @@
+import { namedAs } from '../../../output/as-names.js';
+import type { Findings } from '../findings.js';
+import { graverFirst, type Incident } from '../incident.js';
+import type { SideData } from '../side/side-data.js';
+import type { Court } from './court.js';
+import { judgeSurges } from './leaks.js';
+import { judgeLosses } from './outages.js';
+import { judgeRoutes } from './routes.js';
+
+/** The incidents that some findings make, gravest first. Leaks come first here, since they explain others. */
+export function judge({ routes, surges, losses, peerAses }: Findings, side: SideData): Incident[] {
+  const court: Court = { side, peerAses, as: (asn) => `AS${namedAs(asn, side.names)}` };
+  const leaks = judgeSurges(surges, court);
+  const listedLeaks = leaks.filter(({ incident }) => incident.listed);
+  return [
+    ...leaks.map(({ incident }) => incident),
+    ...judgeRoutes(routes, listedLeaks, court),
+    ...judgeLosses(losses, listedLeaks, court),
+  ].sort((a, b) => graverFirst(a, b) || b.prefixCount - a.prefixCount || a.start - b.start || (a.id < b.id ? -1 : 1));
+}
