@@ -90,3 +90,10 @@ CREATE TABLE origin_losses (
   -- The lost prefixes, with spaces between them: the unreachable ones first, then the largest first.
   prefix_list TEXT NOT NULL
 ) STRICT;
+
+-- When the detector began to follow a collector. Time that an earlier release analysed has no findings.
+CREATE TABLE detector_starts (
+  collector_id INTEGER NOT NULL REFERENCES collectors,
+  start INTEGER NOT NULL,
+  provisional INTEGER NOT NULL
+) STRICT;

@@ -1,4 +1,5 @@
 /** Incidents from a database's findings. */
+import { BgptraceError } from '../../base/errors.js';
 import { contains, type Prefix, parsePrefix } from '../../formats/bgp/address.js';
 import type { Database } from '../../store/database.js';
 import type { Kind } from './columns.js';
@@ -61,4 +62,16 @@ function passes(incident: Incident, { all, kind, asn, prefix, start, end }: Inci
 /** Gravest first. The database must stay open while their prefixes are asked for. */
 export function storedIncidents(db: Database, filters: IncidentFilters, side: SideData = NO_SIDE_DATA): Incident[] {
   return judge(readFindings(db, filters.collector), side).filter((incident) => passes(incident, filters));
+}
+
+/** The incident with this id, listed or not, in any letter case. */
+export function incidentNamed(db: Database, typed: string, collector: string[] | undefined, side: SideData): Incident {
+  const id = typed.trim().toLowerCase();
+  const incidents = judge(readFindings(db, collector), side);
+  const found = incidents.find((one) => one.id === id) ?? incidents.find(({ otherIds }) => otherIds.includes(id));
+  if (found !== undefined) return found;
+  throw new BgptraceError(
+    `${db.name} has no incident "${typed}"; \`bgptrace incidents --all\` lists their ids, and --prefix and --asn search them`,
+    { code: 'not_found' },
+  );
 }

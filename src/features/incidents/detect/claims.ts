@@ -133,8 +133,6 @@ export class Claims {
 
   count(claim: number, step: number, time: number): void {
     const before = this.words[claim + ROUTES];
-    // A checkpoint from before the detector holds routes that were never counted.
-    if (before + step < 0) return;
     this.words[claim + ROUTES] = before + step;
     if (before === 0) this.topology.countPrefix(this.origin(claim), 1, time);
     if (before + step > 0) return;

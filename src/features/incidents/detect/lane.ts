@@ -1,6 +1,7 @@
 import { MINUTE } from '../../../base/time.js';
 import type { LaneContext, LanePart } from '../../../engine/feature.js';
-import type { Cause } from '../../../engine/listener.js';
+import type { ChangeReason } from '../../../engine/listener.js';
+import { liveAttributes } from '../../../engine/tables/route-table.js';
 import type { Track } from '../../../engine/track.js';
 import { originAs, samePath } from '../../../formats/bgp/attribute-set.js';
 import type { Fields } from '../../../store/checkpoint-fields.js';
@@ -22,7 +23,7 @@ export class DetectorLane implements LanePart {
 
   constructor(private readonly context: LaneContext) {}
 
-  routeChanged(track: Track, _route: number, prefix: number, before: number, after: number, cause: Cause): void {
+  routeChanged(track: Track, _route: number, prefix: number, before: number, after: number, cause: ChangeReason): void {
     if (before === after) return;
     if (cause === 'dump' && before === 0 && this.isStartingTable(track, prefix)) {
       this.table ??= new TableSummary(track);
@@ -56,21 +57,39 @@ export class DetectorLane implements LanePart {
     this.transferredAt[peer.index] = saved.transferredAt as number;
   }
 
+  /** The tables in a checkpoint from before the detector are its starting table. */
+  loaded(): void {
+    for (const track of this.context.collector.allTracks()) {
+      if (this.transferredAt[track.peer.index] !== undefined) continue;
+      const { table } = track;
+      this.table ??= new TableSummary(track);
+      for (let route = 1; route < table.size; route++) {
+        const set = liveAttributes(table.held(route));
+        if (set === 0) continue;
+        this.table.forgetSets(track);
+        this.table.add(track, table.prefix(route), set);
+      }
+    }
+    this.dumped();
+  }
+
   /** A dump that is compared with a known table shows changes. Any other only tells what is there. */
   private isStartingTable({ session, audit }: Track, prefix: number): boolean {
     if (audit === undefined || !audit.tableKnown) return true;
     return (session.families & (1 << this.context.collector.prefixes.family(prefix))) === 0;
   }
 
-  private whyNew({ session, exchange, table, peer }: Track): number {
-    if (!session.tableKnown) return FIRST_SEEN;
-    if (exchange === undefined) return UPDATED;
+  /** A table that follows a known one needs no care: the reducer knows the old routes in it, and the rest are new. */
+  private whyNew({ session, exchange, refreshes, table, peer }: Track): number {
+    const transfer = exchange ?? (refreshes.length > 0 ? refreshes.find(({ kind }) => kind === 'snapshot') : undefined);
+    if (transfer === undefined) return session.tableKnown ? UPDATED : FIRST_SEEN;
+    if (transfer.before.known && transfer.before.attributes.length > 1) return UPDATED;
     const { clock } = this.context.collector;
-    const last = this.transferredAt[peer.index] ?? 0;
-    const pause = table.live < SMALL_TABLE ? SMALL_TABLE_PAUSE : LARGE_TABLE_PAUSE;
-    // Another family's table may follow an End-of-RIB at once.
-    const isMarkedOver = exchange.markedEndAt !== undefined && (table.live < SMALL_TABLE || clock - last >= SMALL_TABLE_PAUSE);
-    if (isMarkedOver || (exchange.routes > 1 && clock - last >= pause)) return UPDATED;
+    const isSmall = table.live < SMALL_TABLE;
+    const pause = clock - (this.transferredAt[peer.index] ?? 0);
+    // In a large table, another family may follow an End-of-RIB at once.
+    const isMarkedOver = transfer.markedEndAt !== undefined && (isSmall || pause >= SMALL_TABLE_PAUSE);
+    if (isMarkedOver || (transfer.routes > 1 && pause >= (isSmall ? SMALL_TABLE_PAUSE : LARGE_TABLE_PAUSE))) return UPDATED;
     this.transferredAt[peer.index] = clock;
     return TRANSFERRED;
   }

@@ -63,7 +63,7 @@ export class Detector implements Reducer {
   receive(peer: Peer, prefix: number, time: number, words: Int32Array, from: number, to: number): void {
     const { topology, claims, prefixes } = this.scene;
     const type = words[from];
-    this.now = time;
+    if (time !== this.now) this.moveTo(time);
     if (type === TABLE_LINK) topology.addLink(words[from + 1], words[from + 2], IN_TABLE);
     else if (type === TABLE_SKETCH) topology.joinSketch(words[from + 1], words, from + HEAD);
     else if (!isUnicast(prefixes.family(prefix))) return;
@@ -79,8 +79,7 @@ export class Detector implements Reducer {
   }
 
   tick(time: number): void {
-    if (time >= floorTo(this.now, DAY) + DAY) this.scene.claims.forgetAllAbsent(time);
-    this.now = time;
+    this.moveTo(time);
     this.isLearned = false;
     this.episodes.tick(time, this.peersHeard());
     this.surges.tick(time);
@@ -102,6 +101,7 @@ export class Detector implements Reducer {
   }
 
   finish(time: number): void {
+    this.moveTo(time);
     this.episodes.finish(time, this.peersHeard());
     this.surges.finish(time);
     this.losses.finish(time);
@@ -115,6 +115,13 @@ export class Detector implements Reducer {
 
   takeChanges(): { suspects: string[]; origins: number[]; hasSurged: boolean } {
     return { suspects: this.episodes.takeChanges(), origins: this.losses.takeChanges(), hasSurged: this.surges.takeChanges() };
+  }
+
+  private moveTo(time: number): void {
+    if (time <= this.now) return;
+    if (this.now === 0) this.scene.addRow('detector_starts', { start: time });
+    else if (time >= floorTo(this.now, DAY) + DAY) this.scene.claims.forgetAllAbsent(time);
+    this.now = time;
   }
 
   private peersHeard(): number {

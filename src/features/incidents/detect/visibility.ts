@@ -48,7 +48,6 @@ export class Visibility {
     }
     words[at + CHANGED_AT] = time;
     if (origin !== 0) return this.gain(at, 1, why === TRANSFERRED ? IN_TABLE : time);
-    if (words[at + ROUTES] === 0) return 'none';
     words[at + ROUTES]--;
     if (why === DROPPED) words[at + USUAL]--;
     if (why === DROPPED || upSince === 0 || words[at + ROUTES] > LOST_SHARE * words[at + USUAL]) return 'none';

@@ -42,7 +42,7 @@ function dateOf(text: string, file: string): number | undefined {
 
 export async function readSideData({ asRel, asOrg, asNames, vrpFile }: SideFiles): Promise<SideData> {
   if ((asRel ?? asOrg ?? asNames ?? vrpFile) === undefined) return NO_SIDE_DATA;
-  const { readSideFile } = await import('../../../sources/side-file.js');
+  const { readTextFile: readSideFile } = await import('../../../sources/text-file.js');
   const side: SideData = { ...NO_SIDE_DATA, dates: [] };
   const readDated = async (file: string, lasts: number): Promise<string> => {
     const text = await readSideFile(file);
@@ -56,9 +56,9 @@ export async function readSideData({ asRel, asOrg, asNames, vrpFile }: SideFiles
   side.names = named?.names;
   side.country = (asn) => side.organisations?.country(asn) ?? named?.countries.get(asn);
   if (vrpFile !== undefined) {
-    const [{ originValidator, parseVrps }, { parseAspas }] = await Promise.all([import('../../../sources/vrps.js'), import('./aspa.js')]);
+    const [{ originValidator, readVrps }, { parseAspas }] = await Promise.all([import('../../../sources/vrps.js'), import('./aspa.js')]);
     const text = await readDated(vrpFile, VRPS_LAST);
-    side.validate = originValidator(parseVrps(text, vrpFile));
+    side.validate = originValidator(readVrps(vrpFile));
     side.providers = parseAspas(text, vrpFile);
   }
   return side;

@@ -1,0 +1,61 @@
+/** What was looked for, and what the data could not show. */
+import { DAY, HOUR } from '../../base/time.js';
+import { counted } from '../../output/cells.js';
+import { stamp } from '../../output/words.js';
+import { countedTime } from '../../query/observed.js';
+import { Query } from '../../query/query.js';
+import type { Database } from '../../store/database.js';
+
+export const LOOKED_FOR =
+  'bgptrace looked for new origins and more-specifics (hijacks), new links next to an origin (forged paths), many new origins on one link (leaks), and origins that lost half their prefixes (outages).';
+
+const FEW_PEER_ASES = 3;
+/** The first record that changes a route may come a little after the first record. */
+const SLACK = 120;
+
+/** The first and the last counted second; undefined if nothing was counted. */
+export function tracedTime(db: Database, collector?: string[]): { start: number; end: number } | undefined {
+  const spans = countedTime(new Query(db, { collector }));
+  if (spans.length === 0) return undefined;
+  return { start: Math.min(...spans.map(({ start }) => start)), end: Math.max(...spans.map(({ end }) => end)) };
+}
+
+function rowsOf<Row>(db: Database, collector: string[] | undefined, select: string): Row[] {
+  const query = new Query(db, { collector });
+  return query.rows<Row>(`SELECT * FROM (${select}) WHERE ${query.oneOf('collector', collector) ?? 1}`);
+}
+
+/** A sentence if a part of the time was analysed by a release that looked for no incidents. */
+export function unwatched(db: Database, collector?: string[]): string | undefined {
+  const ends = rowsOf<{ until: number }>(
+    db,
+    collector,
+    `SELECT name AS collector, min(end, coalesce(watched, end)) AS until FROM (
+       SELECT name, start, end, (SELECT min(start) FROM detector_starts AS d WHERE d.collector_id = id) AS watched
+       FROM spans JOIN collectors ON id = collector_id
+     ) WHERE watched IS NULL OR watched > start + ${SLACK}`,
+  );
+  if (ends.length === 0) return undefined;
+  const until = stamp(Math.max(...ends.map((row) => row.until)), 16);
+  return `The time up to ${until} was analysed by a release that looked for no incidents; to find those, analyze the inputs again into a new --db.`;
+}
+
+export function blindSpots(db: Database, collector?: string[]): string[] {
+  const time = tracedTime(db, collector);
+  if (time === undefined) return ['No trace has been analysed.'];
+  const joined = 'JOIN collectors ON collectors.id = collector_id';
+  const peers = rowsOf<{ asn: number; table_known: number }>(db, collector, `SELECT name AS collector, asn, table_known FROM peers ${joined}`);
+  const dumps = rowsOf(db, collector, `SELECT collectors.name AS collector FROM inputs ${joined} WHERE rib_entries > 0`);
+  const ases = new Set(peers.map(({ asn }) => asn)).size;
+  const length = time.end - time.start;
+  const lacksTables = dumps.length === 0 && peers.some((peer) => !peer.table_known);
+  return [
+    unwatched(db, collector),
+    lacksTables &&
+      'There is no RIB dump, so the usual origin of a prefix is known only after an update has shown it: a hijack or an outage of a quiet prefix is missed. Analyze the files together with a RIB dump from their start.',
+    lacksTables &&
+      length < DAY &&
+      `Without a dump, forged paths need a day of updates${length < HOUR ? ', and outages an hour' : ''}.`,
+    ases < FEW_PEER_ASES && `The routes come from only ${counted(ases, 'peer AS', 'peer ASes')}, so much stays unseen.`,
+  ].filter((sentence) => typeof sentence === 'string');
+}

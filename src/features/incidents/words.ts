@@ -1,0 +1,50 @@
+/** An incident as rows and as words, for every kind of output. */
+import { DAY, formatTime, HOUR } from '../../base/time.js';
+import { lengthOf, stamp } from '../../output/words.js';
+import type { IncidentTableRow, Kind } from './columns.js';
+import { type Incident, LISTED_SCORE } from './incident.js';
+
+/** Routes cannot show intent, so each is only possible. */
+export const TITLES: Record<Kind, string> = {
+  hijack: 'Possible hijack',
+  forged_path: 'Possible forged path',
+  leak: 'Possible route leak',
+  outage: 'Possible outage',
+};
+
+export const unlistedBecause = ({ listed, explained }: Incident): string | null =>
+  listed ? null : (explained ?? `Its score is under ${LISTED_SCORE}.`);
+
+export function incidentRow(incident: Incident): IncidentTableRow {
+  return {
+    id: incident.id,
+    kind: incident.kind,
+    score: incident.score,
+    start: formatTime(incident.start),
+    end: incident.end === null ? null : formatTime(incident.end),
+    suspect_asn: incident.suspect,
+    victim_asns: incident.victims.join(' '),
+    prefixes: incident.prefixCount,
+    prefix: incident.prefix,
+    peers: incident.peers,
+    as_path: incident.asPath,
+    evidence: incident.evidence,
+    collectors: incident.collectors.join(' '),
+    reasons: incident.reasons.map(({ name, points }) => `${name}:${points}`).join(' '),
+    unlisted_because: unlistedBecause(incident),
+  };
+}
+
+/** `2008-02-24 18:47:57 for 2 hours 13 minutes`. */
+export function whenOf({ start, end, seenUntil }: Incident): string {
+  if (end !== null) return `${stamp(start)} for ${lengthOf(end - start)}`;
+  return seenUntil > start ? `${stamp(start)}, not over after ${lengthOf(seenUntil - start)}` : `${stamp(start)}, not over`;
+}
+
+/** The `history` command that shows what was seen, from a while before it to a while after. */
+export function proofCommand({ kind, prefix, victims, start, seenUntil }: Incident): string {
+  const margin = Math.min(HOUR, Math.max(HOUR / 6, seenUntil - start));
+  const range = `--start ${formatTime(Math.max(0, start - margin))} --end ${formatTime(Math.min(seenUntil, start + DAY) + margin)}`;
+  if (kind === 'outage') return `bgptrace history AS${victims[0]} ${range}`;
+  return `bgptrace history ${prefix}${kind === 'hijack' ? '' : ' --exact --view paths'} ${range}`;
+}
