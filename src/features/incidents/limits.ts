@@ -44,8 +44,16 @@ export function blindSpots(db: Database, collector?: string[]): string[] {
   const time = tracedTime(db, collector);
   if (time === undefined) return ['No trace has been analysed.'];
   const joined = 'JOIN collectors ON collectors.id = collector_id';
-  const peers = rowsOf<{ asn: number; table_known: number }>(db, collector, `SELECT name AS collector, asn, table_known FROM peers ${joined}`);
-  const dumps = rowsOf(db, collector, `SELECT collectors.name AS collector FROM inputs ${joined} WHERE rib_entries > 0`);
+  const peers = rowsOf<{ asn: number; table_known: number }>(
+    db,
+    collector,
+    `SELECT name AS collector, asn, table_known FROM peers ${joined}`,
+  );
+  const dumps = rowsOf(
+    db,
+    collector,
+    `SELECT collectors.name AS collector FROM inputs ${joined} WHERE rib_entries > 0`,
+  );
   const ases = new Set(peers.map(({ asn }) => asn)).size;
   const length = time.end - time.start;
   const lacksTables = dumps.length === 0 && peers.some((peer) => !peer.table_known);

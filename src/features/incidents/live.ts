@@ -29,7 +29,9 @@ export class LiveIncidents {
     const hasSurged = changes.some((change) => change.hasSurged);
     if (suspects.size + origins.size === 0 && !hasSurged) return [];
     const fromAll = <Row>(rowsOf: (detector: Detector) => Row[]): Found<Row>[] =>
-      detectors.flatMap((detector) => rowsOf(detector).map((row) => ({ ...row, collector: detector.context.collectorName })));
+      detectors.flatMap((detector) =>
+        rowsOf(detector).map((row) => ({ ...row, collector: detector.context.collectorName })),
+      );
     const findings = {
       routes: fromAll(({ episodes, now }) => episodes.rows(now, suspects)),
       surges: fromAll(({ surges, now }) => surges.rows(now)),

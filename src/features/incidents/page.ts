@@ -27,7 +27,13 @@ function gridOf(incidents: Incident[]): Grid {
       { label: 'Start', kind: 'name' },
       { label: 'What was seen', kind: 'prose' },
     ],
-    rows: incidents.map(({ id, kind, score, start, evidence }) => [id, kind.replace('_', ' '), formatCount(score), stamp(start), evidence]),
+    rows: incidents.map(({ id, kind, score, start, evidence }) => [
+      id,
+      kind.replace('_', ' '),
+      formatCount(score),
+      stamp(start),
+      evidence,
+    ]),
   };
 }
 
@@ -37,7 +43,8 @@ export function incidentsSection(scope: Scope): Section {
   const incidents = storedIncidents(db, { collector }, { ...NO_SIDE_DATA, names: asNames });
   const limits = sentences(LOOKED_FOR, ...blindSpots(db, collector));
   if (incidents.length === 0) {
-    const findings = scope.collectors.length > 0 ? [{ headline: 'No hijack, leak or outage was found.', detail: '' }] : [];
+    const findings =
+      scope.collectors.length > 0 ? [{ headline: 'No hijack, leak or outage was found.', detail: '' }] : [];
     return { ...section, findings, blocks: [text(limits)] };
   }
   const count = counted(incidents.length, 'possible incident');

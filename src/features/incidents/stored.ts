@@ -3,7 +3,14 @@ import { BgptraceError } from '../../base/errors.js';
 import { contains, type Prefix, parsePrefix } from '../../formats/bgp/address.js';
 import type { Database } from '../../store/database.js';
 import type { Kind } from './columns.js';
-import { type Findings, type Found, type LossRow, type SurgeRow, type SuspectRouteRow, unpackList } from './findings.js';
+import {
+  type Findings,
+  type Found,
+  type LossRow,
+  type SurgeRow,
+  type SuspectRouteRow,
+  unpackList,
+} from './findings.js';
 import type { Incident } from './incident.js';
 import { judge } from './judge/judge.js';
 import { NO_SIDE_DATA, type SideData } from './side/side-data.js';
@@ -48,7 +55,8 @@ function readFindings(db: Database, collectors: string[] | undefined): Findings 
 }
 
 function passes(incident: Incident, { all, kind, asn, prefix, start, end }: IncidentFilters): boolean {
-  const overlaps = (one: Prefix): boolean => prefix?.some((wanted) => contains(wanted, one) || contains(one, wanted)) === true;
+  const overlaps = (one: Prefix): boolean =>
+    prefix?.some((wanted) => contains(wanted, one) || contains(one, wanted)) === true;
   return (
     (all === true || incident.listed) &&
     (kind?.includes(incident.kind) ?? true) &&

@@ -25,7 +25,9 @@ const MOST_NAMED = 10;
 
 /** Text under a label, or under blanks as wide. */
 function hanging(label: string, text: string, width: number): string[] {
-  return wrapped(printable(text), width - label.length).map((line, i) => (i === 0 ? label : ' '.repeat(label.length)) + line);
+  return wrapped(printable(text), width - label.length).map(
+    (line, i) => (i === 0 ? label : ' '.repeat(label.length)) + line,
+  );
 }
 
 /** A heading and the evidence. */
@@ -37,7 +39,9 @@ export function incidentLines(incident: Incident, width: number): string[] {
   return [
     ...heading.map((line) => line.replace(title, listed ? chalk.bold.red(title) : chalk.bold(title))),
     ...hanging(INDENT, evidence, width),
-    ...(because === null ? [] : hanging(INDENT, `Not listed by default: ${because}`, width).map((line) => chalk.dim(line))),
+    ...(because === null
+      ? []
+      : hanging(INDENT, `Not listed by default: ${because}`, width).map((line) => chalk.dim(line))),
   ];
 }
 
@@ -46,8 +50,8 @@ function someOf(items: string[], count = items.length): string {
   return items.slice(0, MOST_NAMED).join(', ') + (more > 0 ? ` and ${formatCount(more)} more` : '');
 }
 
-/** One incident in full. `lacksHistory` says that the command that proves it would not work. */
-export function detailLines(incident: Incident, { width, suffix, asNames }: Look, lacksHistory: boolean): string[] {
+/** One incident in full. `lack` says why the command that proves it would not work. */
+export function detailLines(incident: Incident, { width, suffix, asNames }: Look, lack: string | undefined): string[] {
   const { suspect, victims, end, prefix, asPath, reasons, kind } = incident;
   const as = (asn: number): string => `AS${namedAs(asn, asNames)}`;
   const facts = [
@@ -55,13 +59,25 @@ export function detailLines(incident: Incident, { width, suffix, asNames }: Look
     ['End', end === null ? `not seen; followed until ${stamp(incident.seenUntil)} UTC` : `${stamp(end)} UTC`],
     ['Suspect', suspect === null ? '' : as(suspect)],
     [kind === 'leak' ? 'Worst hit' : 'Victims', someOf(victims.map(as))],
-    ['Prefixes', someOf([prefix, ...incident.prefixes().slice(0, MOST_NAMED).filter((one) => one !== prefix)], incident.prefixCount)],
+    [
+      'Prefixes',
+      someOf(
+        [
+          prefix,
+          ...incident
+            .prefixes()
+            .slice(0, MOST_NAMED)
+            .filter((one) => one !== prefix),
+        ],
+        incident.prefixCount,
+      ),
+    ],
     ['AS path', asPath ?? ''],
     ['Seen by', `${counted(incident.peers, 'peer')} at ${someOf(incident.collectors)}`],
   ].filter(([, value]) => value !== '');
   const points = (value: number): string => `${INDENT}${(value > 0 ? `+${value}` : String(value)).padStart(4)}  `;
-  const proof = lacksHistory
-    ? hanging('', 'The database has no history of this time. To see the routes, analyze the inputs without --no-history.', width)
+  const proof = lack
+    ? hanging('', lack, width)
     : [chalk.bold('See the routes'), ...continued(proofCommand(incident) + suffix, width)];
   return [
     ...incidentLines(incident, width),

@@ -38,7 +38,9 @@ export function incidentRow(incident: Incident): IncidentTableRow {
 /** `2008-02-24 18:47:57 for 2 hours 13 minutes`. */
 export function whenOf({ start, end, seenUntil }: Incident): string {
   if (end !== null) return `${stamp(start)} for ${lengthOf(end - start)}`;
-  return seenUntil > start ? `${stamp(start)}, not over after ${lengthOf(seenUntil - start)}` : `${stamp(start)}, not over`;
+  return seenUntil > start
+    ? `${stamp(start)}, not over after ${lengthOf(seenUntil - start)}`
+    : `${stamp(start)}, not over`;
 }
 
 /** The `history` command that shows what was seen, from a while before it to a while after. */

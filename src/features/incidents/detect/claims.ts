@@ -22,7 +22,13 @@ const OWNER = 0;
 const SUSPECT = -1;
 const UNWEIGHED = -2;
 
-export type SavedClaims = { first: Int32Array; words: Int32Array; free: number; unweighed: Int32Array; pairs: Int32Array };
+export type SavedClaims = {
+  first: Int32Array;
+  words: Int32Array;
+  free: number;
+  unweighed: Int32Array;
+  pairs: Int32Array;
+};
 
 /** Who originates each prefix. A claim is one origin's hold on one prefix; its id is its offset, and 0 is none. */
 export class Claims {

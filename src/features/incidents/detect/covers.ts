@@ -10,7 +10,8 @@ const LONGEST = [31, 48];
 const BUCKET_BITS = [16, 28];
 const BUCKETS = 1 << 16;
 
-const leading = (word: number, bits: number): number => (bits <= 0 ? 0 : bits >= 32 ? word : word & (-1 << (32 - bits)));
+const leading = (word: number, bits: number): number =>
+  bits <= 0 ? 0 : bits >= 32 ? word : word & (-1 << (32 - bits));
 
 /** Finds the prefixes around a unicast prefix. Each bucket has a bit for each length in use, which spares most lookups. */
 export class Covers {

@@ -44,7 +44,9 @@ export class Episodes {
   }
 
   on(prefix: number): readonly Sighting[] {
-    return prefix < this.isFollowed.length && this.isFollowed[prefix] !== 0 ? (this.byPrefix.get(prefix) ?? NONE) : NONE;
+    return prefix < this.isFollowed.length && this.isFollowed[prefix] !== 0
+      ? (this.byPrefix.get(prefix) ?? NONE)
+      : NONE;
   }
 
   add(sighting: Sighting): void {
@@ -96,7 +98,9 @@ export class Episodes {
 
   finish(now: number, peers: number): void {
     for (const episode of this.all) {
-      const sightings = episode.sightings.filter((one) => one.surePeers > 0 || one.peers.length >= Math.min(PROBATION_PEERS, peers));
+      const sightings = episode.sightings.filter(
+        (one) => one.surePeers > 0 || one.peers.length >= Math.min(PROBATION_PEERS, peers),
+      );
       this.store({ ...episode, sightings }, now);
     }
   }

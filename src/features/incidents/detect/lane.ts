@@ -89,7 +89,8 @@ export class DetectorLane implements LanePart {
     const pause = clock - (this.transferredAt[peer.index] ?? 0);
     // In a large table, another family may follow an End-of-RIB at once.
     const isMarkedOver = transfer.markedEndAt !== undefined && (isSmall || pause >= SMALL_TABLE_PAUSE);
-    if (isMarkedOver || (transfer.routes > 1 && pause >= (isSmall ? SMALL_TABLE_PAUSE : LARGE_TABLE_PAUSE))) return UPDATED;
+    if (isMarkedOver || (transfer.routes > 1 && pause >= (isSmall ? SMALL_TABLE_PAUSE : LARGE_TABLE_PAUSE)))
+      return UPDATED;
     this.transferredAt[peer.index] = clock;
     return TRANSFERRED;
   }

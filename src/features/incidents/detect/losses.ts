@@ -100,9 +100,7 @@ export class Losses {
 
   /** The rows that would be stored now. */
   rows(now: number): LossRow[] {
-    return [...this.byOrigin.values()]
-      .filter((loss) => this.counts(loss, now))
-      .map((loss) => this.row(loss, now));
+    return [...this.byOrigin.values()].filter((loss) => this.counts(loss, now)).map((loss) => this.row(loss, now));
   }
 
   private noteWithdrawer({ oldOrigin: origin, peer, time }: Change): void {
@@ -192,7 +190,10 @@ export class Losses {
       lost: lost.size,
       unreachable: unreachable.size,
       peer_asns: peerAsns(this.scene, loss.peers),
-      prefix_list: [...lost].sort(gravestFirst).map((prefix) => prefixes.text(prefix)).join(' '),
+      prefix_list: [...lost]
+        .sort(gravestFirst)
+        .map((prefix) => prefixes.text(prefix))
+        .join(' '),
     };
   }
 }

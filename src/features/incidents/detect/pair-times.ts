@@ -32,8 +32,8 @@ export class PairTimes {
 
   /** Whether the pair is new. */
   add(a: number, b: number, time: number): boolean {
-    const low = a < b ? a : b;
-    const high = a < b ? b : a;
+    const low = Math.min(a, b);
+    const high = Math.max(a, b);
     if (this.places.get(low, high) !== 0) return false;
     this.words = grown(this.words, this.size + 3);
     this.words[this.size++] = low;

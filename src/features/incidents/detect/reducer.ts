@@ -114,7 +114,11 @@ export class Detector implements Reducer {
   }
 
   takeChanges(): { suspects: string[]; origins: number[]; hasSurged: boolean } {
-    return { suspects: this.episodes.takeChanges(), origins: this.losses.takeChanges(), hasSurged: this.surges.takeChanges() };
+    return {
+      suspects: this.episodes.takeChanges(),
+      origins: this.losses.takeChanges(),
+      hasSurged: this.surges.takeChanges(),
+    };
   }
 
   private moveTo(time: number): void {

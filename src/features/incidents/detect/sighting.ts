@@ -54,7 +54,8 @@ export function newSighting({ claims, topology }: Scene, change: Change, suspici
   const owner = claims.origin(ownerClaim);
   const newLinks: number[][] = [];
   for (let i = 1; i < length; i++) {
-    if (!topology.links.seenBy(hops[i - 1], hops[i], time - STILL_NEW)) newLinks.push([hops[i - 1] >>> 0, hops[i] >>> 0]);
+    if (!topology.links.seenBy(hops[i - 1], hops[i], time - STILL_NEW))
+      newLinks.push([hops[i - 1] >>> 0, hops[i] >>> 0]);
   }
   const upstreamAt = hops.lastIndexOf(suspect, length - 1) - 1;
   return {

@@ -62,7 +62,9 @@ export class Surge {
       facts,
       origins: [...this.origins],
       routes: Int32Array.from(routes),
-      states: states ? new Int32Array(routes.length / 3).map((_, i) => states.get(routes[3 * i], routes[3 * i + 1])) : null,
+      states: states
+        ? new Int32Array(routes.length / 3).map((_, i) => states.get(routes[3 * i], routes[3 * i + 1]))
+        : null,
       sources: [...this.sources.values()],
     };
   }

@@ -174,6 +174,10 @@ export class Surges {
   private store(surge: Surge, now: number): void {
     if ((surge.facts.end ?? now) < this.scene.countFrom) return;
     const { originList, prefixList, ...row } = surge.row(this.scene, now);
-    this.scene.addRow('link_surges', { ...row, origin_list: packList(originList()), prefix_list: packList(prefixList()) });
+    this.scene.addRow('link_surges', {
+      ...row,
+      origin_list: packList(originList()),
+      prefix_list: packList(prefixList()),
+    });
   }
 }

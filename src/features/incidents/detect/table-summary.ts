@@ -67,10 +67,12 @@ export class TableSummary {
       if (prefixes[at + ORIGIN] === 0) continue;
       send(TABLE_ROUTES, prefix, prefixes[at + ORIGIN], prefixes[at + ROUTES]);
       if (prefixes[at + MORE] === 0) continue;
-      for (const [origin, routes] of this.moreOrigins[prefixes[at + MORE] - 1]) send(TABLE_ROUTES, prefix, origin, routes);
+      for (const [origin, routes] of this.moreOrigins[prefixes[at + MORE] - 1])
+        send(TABLE_ROUTES, prefix, origin, routes);
     }
     for (let at = 0; at < links.length; at += 2) send(TABLE_LINK, 0, links[at], links[at + 1]);
-    for (let at = 0; at < this.sketchesSize; at += SKETCH_EVENT) context.send(sender, 0, this.sketches, at, at + SKETCH_EVENT);
+    for (let at = 0; at < this.sketchesSize; at += SKETCH_EVENT)
+      context.send(sender, 0, this.sketches, at, at + SKETCH_EVENT);
   }
 
   private addOtherOrigin(at: number, origin: number): void {
@@ -83,7 +85,8 @@ export class TableSummary {
     const { hops, knownLinks } = this;
     const sketch = length > 2 ? this.sketchPlaces.get(origin, 0) || this.addSketch(origin) : 0;
     for (let i = 1; i < length; i++) {
-      if (knownLinks.get(hops[i - 1], hops[i]) === 0) knownLinks.set(hops[i - 1], hops[i], this.links.push(hops[i - 1], hops[i]));
+      if (knownLinks.get(hops[i - 1], hops[i]) === 0)
+        knownLinks.set(hops[i - 1], hops[i], this.links.push(hops[i - 1], hops[i]));
       if (i < length - 1) addToSketch(this.sketches, sketch, hops[i - 1], hops[i]);
     }
   }

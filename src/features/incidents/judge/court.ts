@@ -57,7 +57,12 @@ export const most = <Item>(items: Item[], measure: (item: Item) => number): numb
   items.reduce((high, item) => Math.max(high, measure(item)), Number.NEGATIVE_INFINITY);
 
 /** When and where some findings were seen. They have ended if all that were followed to the last have. */
-export function extentOf(findings: Seen[]): { start: number; end: number | null; seenUntil: number; collectors: string[] } {
+export function extentOf(findings: Seen[]): {
+  start: number;
+  end: number | null;
+  seenUntil: number;
+  collectors: string[];
+} {
   const seenUntil = most(findings, (one) => one.seen_until);
   const byCollector = groupBy(findings, ({ collector }) => collector);
   // A later row of the same collector continues one that a shard had to leave open.

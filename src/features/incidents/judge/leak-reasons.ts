@@ -39,7 +39,11 @@ export function linkCase(rows: FoundSurge[]): LinkCase {
 
 /** How many times more neighbours the receiver had than the sender. */
 export const steepness = ({ rows }: LinkCase): number =>
-  most(rows, (row) => row.receiver_neighbours) / Math.max(1, most(rows, (row) => row.sender_neighbours));
+  most(rows, (row) => row.receiver_neighbours) /
+  Math.max(
+    1,
+    most(rows, (row) => row.sender_neighbours),
+  );
 
 function relationReasons({ lead, receiver, sender, sources }: LinkCase, { side, as }: Court): (Reason | false)[] {
   const { relations, providers } = side;
@@ -102,7 +106,8 @@ export function leakReasons(one: LinkCase, court: Court): (Reason | false)[] {
       text: `Most of the origins had been seen behind ${as(sender)} on its other links.`,
     },
     hasSpread && { name: 'reach', points: 10, text: `${seenBy(reach)} saw it.` },
-    end !== null && !isLasting && { name: 'withdrawn', points: 15, text: `It was over after ${lengthOf(end - start)}.` },
+    end !== null &&
+      !isLasting && { name: 'withdrawn', points: 15, text: `It was over after ${lengthOf(end - start)}.` },
     isLasting && { name: 'lasting', points: -25, text: 'The routes stayed for hours, as after a planned change.' },
     !isSure &&
       (end === null || !isUphill) && {

@@ -53,7 +53,12 @@ function lowest(head: Judged, near: Judged[]): Judged {
       one.lead.receiver_neighbours > 2 * LOWER_RATIO &&
       2 * one.lead.origins > head.lead.origins,
   );
-  return below === undefined ? head : lowest(below, near.filter((one) => one !== below));
+  return below === undefined
+    ? head
+    : lowest(
+        below,
+        near.filter((one) => one !== below),
+      );
 }
 
 /** The ASes from the receiver on that most of the routes passed in a row. */
@@ -72,7 +77,9 @@ function leakOf(head: Judged, root: Judged, members: Judged[], { as }: Court): L
   const suspect = root.sender;
   const core = members.filter((one) => one === root || (one.start >= root.start - SPREAD && one.explained === null));
   const passedOn = core.filter(({ sender }) => sender === suspect);
-  const rows = core.filter(({ receiver, sender }) => sender === suspect || receiver === suspect).flatMap((one) => one.rows);
+  const rows = core
+    .filter(({ receiver, sender }) => sender === suspect || receiver === suspect)
+    .flatMap((one) => one.rows);
   const largest = rows.reduce((best, row) => (row.prefixes > best.prefixes ? row : best));
   const origins: [asn: number, prefixes: number, prefix: string][] = JSON.parse(largest.top_origins);
   const prefixes = (): string[] => [...new Set(rows.flatMap((row) => row.prefixList()))];
@@ -110,13 +117,30 @@ function leakOf(head: Judged, root: Judged, members: Judged[], { as }: Court): L
 
 export function judgeSurges(rows: FoundSurge[], court: Court): Leak[] {
   const cases = [...groupBy(rows, (row) => `${row.receiver_asn} ${row.sender_asn}`).values()]
-    .flatMap((ofLink) => runsOf(ofLink, ({ start }) => start, ({ seen_until }) => seen_until + NEAR))
+    .flatMap((ofLink) =>
+      runsOf(
+        ofLink,
+        ({ start }) => start,
+        ({ seen_until }) => seen_until + NEAR,
+      ),
+    )
     .map(linkCase)
     .map((one): Judged => ({ ...one, ...verdictOf(leakReasons(one, court)) }));
   const leaks: Leak[] = [];
-  for (const period of runsOf(cases, ({ start }) => start, ({ seenUntil }) => seenUntil + NEAR)) {
+  for (const period of runsOf(
+    cases,
+    ({ start }) => start,
+    ({ seenUntil }) => seenUntil + NEAR,
+  )) {
     const left = new Set(
-      period.sort((a, b) => graverFirst(a, b) || steepness(b) - steepness(a) || a.start - b.start || a.sender - b.sender || a.receiver - b.receiver),
+      period.sort(
+        (a, b) =>
+          graverFirst(a, b) ||
+          steepness(b) - steepness(a) ||
+          a.start - b.start ||
+          a.sender - b.sender ||
+          a.receiver - b.receiver,
+      ),
     );
     for (const head of left) {
       const near = [...left].filter((one) => overlap(head, one));

@@ -27,7 +27,9 @@ const SIZES = [
 ];
 
 function incidentOf(rows: Found<LossRow>[], crowd: number, leaks: Leak[], court: Court): Incident {
-  const lead = rows.reduce((best, row) => ((row.unreachable - best.unreachable || row.lost - best.lost) > 0 ? row : best));
+  const lead = rows.reduce((best, row) =>
+    (row.unreachable - best.unreachable || row.lost - best.lost) > 0 ? row : best,
+  );
   const { origin_asn: origin, unreachable, lost, had } = lead;
   const extent = extentOf(rows);
   const { start, end } = extent;
@@ -88,6 +90,12 @@ export function judgeLosses(rows: Found<LossRow>[], leaks: Leak[], court: Court)
   const binOf = ({ collector, start }: Found<LossRow>): string => `${collector} ${floorTo(start, CROWD_BIN)}`;
   const crowds = groupBy(rows, binOf);
   return [...groupBy(rows, (row) => row.origin_asn).values()]
-    .flatMap((ofOrigin) => runsOf(ofOrigin, ({ start }) => start, ({ seen_until }) => seen_until + GAP))
+    .flatMap((ofOrigin) =>
+      runsOf(
+        ofOrigin,
+        ({ start }) => start,
+        ({ seen_until }) => seen_until + GAP,
+      ),
+    )
     .map((run) => incidentOf(run, crowds.get(binOf(run[0]))?.length ?? 0, leaks, court));
 }

@@ -24,7 +24,9 @@ const ownerAge = ({ start, owner_since }: SuspectRouteRow): number => (owner_sin
 
 export function routeCase(rows: Found<SuspectRouteRow>[]): RouteCase {
   const knowsBest = (row: SuspectRouteRow): number => Math.min(ownerAge(row), DAY);
-  const lead = rows.reduce((best, row) => ((knowsBest(row) - knowsBest(best) || best.start - row.start) > 0 ? row : best));
+  const lead = rows.reduce((best, row) =>
+    (knowsBest(row) - knowsBest(best) || best.start - row.start) > 0 ? row : best,
+  );
   return { rows, lead, reach: reachOf(rows), ...extentOf(rows) };
 }
 
@@ -78,7 +80,11 @@ function tieReasons({ rows, lead }: RouteCase, owner: number, { side, as }: Cour
     isNeighbour && { name: 'neighbours', points: -25, text: `${they} is a neighbour of ${them}.` },
     from !== undefined &&
       to !== undefined &&
-      from !== to && { name: 'other_country', points: 5, text: `${they} is registered in ${from}, and ${them} in ${to}.` },
+      from !== to && {
+        name: 'other_country',
+        points: 5,
+        text: `${they} is registered in ${from}, and ${them} in ${to}.`,
+      },
   ];
 }
 
@@ -176,7 +182,11 @@ export function forgedPathReasons(one: RouteCase, prefixes: number, court: Court
   const isSibling = [beyond, origin].some((asn) => side.organisations?.areSiblings(suspect, asn));
   return [
     { name: 'new_link', points: 20, text: `The link from ${as(suspect)} to ${as(beyond)} had never been seen.` },
-    lead.owner_since !== 0 && { name: 'no_table', points: -10, text: 'Without a RIB dump, many real links are unseen.' },
+    lead.owner_since !== 0 && {
+      name: 'no_table',
+      points: -10,
+      text: 'Without a RIB dump, many real links are unseen.',
+    },
     lead.owner_prefix !== lead.prefix && {
       name: 'new_more_specific',
       points: 20,

@@ -67,7 +67,10 @@ function incidentOf(rows: Found<SuspectRouteRow>[], leaks: Leak[], court: Court)
     })
     .sort(
       (a, b) =>
-        graverFirst(a, b) || b.reach.peers - a.reach.peers || a.start - b.start || (a.lead.prefix < b.lead.prefix ? -1 : 1),
+        graverFirst(a, b) ||
+        b.reach.peers - a.reach.peers ||
+        a.start - b.start ||
+        (a.lead.prefix < b.lead.prefix ? -1 : 1),
     );
   const [gravest] = judged;
   const members = judged.filter(({ explained }) => (explained === null) === (gravest.explained === null));
@@ -92,7 +95,8 @@ function incidentOf(rows: Found<SuspectRouteRow>[], leaks: Leak[], court: Court)
     asPath: gravest.lead.as_path,
     evidence: sentences(
       claimWords(gravest, court),
-      members.length > 1 && `It did the same with ${counted(members.length - 1, 'more prefix', 'more prefixes')}${ofOthers}.`,
+      members.length > 1 &&
+        `It did the same with ${counted(members.length - 1, 'more prefix', 'more prefixes')}${ofOthers}.`,
       upstreamWords(gravest, court),
       `${seenBy(reach)} saw it.`,
       answered !== undefined && `The owner answered with a more-specific at ${stamp(answered).slice(11)}.`,
@@ -102,6 +106,12 @@ function incidentOf(rows: Found<SuspectRouteRow>[], leaks: Leak[], court: Court)
 
 export function judgeRoutes(rows: Found<SuspectRouteRow>[], leaks: Leak[], court: Court): Incident[] {
   return [...groupBy(rows, ({ kind, suspect_asn }) => `${kind} ${suspect_asn}`).values()]
-    .flatMap((ofSuspect) => runsOf(ofSuspect, ({ episode }) => episode, ({ start }) => start + GAP))
+    .flatMap((ofSuspect) =>
+      runsOf(
+        ofSuspect,
+        ({ episode }) => episode,
+        ({ start }) => start + GAP,
+      ),
+    )
     .map((run) => incidentOf(run, leaks, court));
 }

@@ -5,7 +5,12 @@ export const refusal = (message: string, cause?: unknown): BgptraceError =>
   new BgptraceError(message, { code: 'bad_input', cause });
 
 /** Hands over each line that is neither empty nor a comment, trimmed, and puts its place in front of what is thrown. */
-export function parseLines(text: string, file: string, use: (line: string) => void, comment?: (line: string) => void): void {
+export function parseLines(
+  text: string,
+  file: string,
+  use: (line: string) => void,
+  comment?: (line: string) => void,
+): void {
   for (const [i, raw] of text.split('\n').entries()) {
     const line = raw.trim();
     try {

@@ -1,6 +1,6 @@
 import { parseLines, plainAsn, refusal } from './lines.js';
 
-const FORM = 'the JSON lines or the text of CAIDA\'s as-org2info';
+const FORM = "the JSON lines or the text of CAIDA's as-org2info";
 
 /** CAIDA's mapping of ASes to organisations, as JSON lines or as two tables under `# format:` lines. */
 export class Organisations {
@@ -10,7 +10,11 @@ export class Organisations {
   constructor(text: string, file: string) {
     let columns: string[] | undefined;
     const readHeading = (line: string): void => {
-      columns = /^#\s*format:\s*(.*)/i.exec(line)?.[1].toLowerCase().split(/\s*\|\s*/) ?? columns;
+      columns =
+        /^#\s*format:\s*(.*)/i
+          .exec(line)?.[1]
+          .toLowerCase()
+          .split(/\s*\|\s*/) ?? columns;
     };
     const readLine = (line: string): void => {
       if (line.startsWith('{')) {
@@ -45,6 +49,7 @@ export class Organisations {
     if (typeof organisation !== 'string') throw new Error(`it names no organisation; expected ${FORM}`);
     if (organisation === '') return;
     if (asn !== undefined) this.byAs.set(plainAsn(String(asn).trim()), organisation);
-    else if (typeof country === 'string' && /^[a-z]{2}$/i.test(country)) this.countries.set(organisation, country.toUpperCase());
+    else if (typeof country === 'string' && /^[a-z]{2}$/i.test(country))
+      this.countries.set(organisation, country.toUpperCase());
   }
 }

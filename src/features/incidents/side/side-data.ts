@@ -31,7 +31,9 @@ const LASTS = 183 * DAY;
 const VRPS_LAST = 30 * DAY;
 const HEAD_CHARACTERS = 4096;
 const DATE = String.raw`((?:19|20)\d\d)-?(0[1-9]|1[0-2])-?([0-3]\d)?`;
-const DATE_INSIDE = new RegExp(String.raw`(?:# source:topology\|BGP\||# date: *|"(?:buildtime|generatedTime)": *")${DATE}`);
+const DATE_INSIDE = new RegExp(
+  String.raw`(?:# source:topology\|BGP\||# date: *|"(?:buildtime|generatedTime)": *")${DATE}`,
+);
 const DATE_IN_NAME = new RegExp(String.raw`(?<!\d)${DATE}(?!\d)[^/\\]*$`);
 
 function dateOf(text: string, file: string): number | undefined {
@@ -52,11 +54,17 @@ export async function readSideData({ asRel, asOrg, asNames, vrpFile }: SideFiles
   };
   if (asRel !== undefined) side.relations = new Relations(await readDated(asRel, LASTS), asRel);
   if (asOrg !== undefined) side.organisations = new Organisations(await readDated(asOrg, LASTS), asOrg);
-  const named = asNames === undefined ? undefined : (await import('./as-names.js')).parseAsNames(await readSideFile(asNames), asNames);
+  const named =
+    asNames === undefined
+      ? undefined
+      : (await import('./as-names.js')).parseAsNames(await readSideFile(asNames), asNames);
   side.names = named?.names;
   side.country = (asn) => side.organisations?.country(asn) ?? named?.countries.get(asn);
   if (vrpFile !== undefined) {
-    const [{ originValidator, readVrps }, { parseAspas }] = await Promise.all([import('../../../sources/vrps.js'), import('./aspa.js')]);
+    const [{ originValidator, readVrps }, { parseAspas }] = await Promise.all([
+      import('../../../sources/vrps.js'),
+      import('./aspa.js'),
+    ]);
     const text = await readDated(vrpFile, VRPS_LAST);
     side.validate = originValidator(readVrps(vrpFile));
     side.providers = parseAspas(text, vrpFile);
