@@ -1,20 +1,17 @@
 import { MINUTE } from '../../base/time.js';
-import { parsePrefix } from '../../formats/bgp/address.js';
 import type { Database } from '../../store/database.js';
 import type { HistoryEvent, Peer, PeerHistory, TableEvent } from './history.js';
 import { type Intervals, intersect, union } from './intervals.js';
-import { checkEventCount, MOST_EVENTS } from './replay/limits.js';
-import type { TargetIndex } from './target.js';
+import { checkEventCount } from './replay/limits.js';
 
 /** See `watched_events` in sql/migrations. */
 export type EventKind = 'announce' | 'withdraw' | 'gone' | 'entry' | 'complete' | 'drop' | 'resume';
 export const EVERY_ROUTE = { 4: '0.0.0.0/0', 6: '::/0' } as const;
 
-type EventRow = [peerId: number, time: number, kind: EventKind, prefix: string, pathId: number, path: string];
+export type EventRow = [peerId: number, time: number, kind: EventKind, prefix: string, pathId: number, path: string];
 
 /** As in the view `gaps`. */
 const LONGEST_SILENCE = 5 * MINUTE;
-const ROWS_IN_PAGE = 2000;
 
 export interface Coverage {
   start: number;
@@ -39,22 +36,28 @@ export function readCoverage(db: Database): Map<number, Coverage> {
   );
 }
 
-/** Every peer's history, with only the routes that cover a target. */
-export function readHistories(db: Database, targets: TargetIndex): PeerHistory[] {
-  // One copy of each text, not one for each of millions of rows.
-  const prefixes = new Map<string, string | null>();
-  const ifWanted = (text: string): string | null => {
-    if (!prefixes.has(text)) prefixes.set(text, targets.isAnyCoveredBy(parsePrefix(text)) ? text : null);
-    return prefixes.get(text) ?? null;
-  };
-  refuseTooMany(db, ifWanted);
-  const events = readEvents(db, ifWanted);
-  const coverage = readCoverage(db);
+export interface StoredPeer {
+  id: number;
+  collectorId: number;
+  peer: Peer;
+}
+
+export function readPeers(db: Database): StoredPeer[] {
   const peers = db.prepare<[], Peer & { id: number; collectorId: number }>(
     `SELECT peer_id AS id, collector_id AS collectorId, collector, peer_ip AS ip, peer_asn AS asn
      FROM named_peers ORDER BY collector, peer_asn, peer_ip`,
   );
-  return peers.all().flatMap(({ id, collectorId, ...peer }) => {
+  return peers.all().map(({ id, collectorId, ...peer }) => ({ id, collectorId, peer }));
+}
+
+/** The history of each peer that has rows. Those of one second must come in the order in which they happened. */
+export function historiesOf(
+  rows: Iterable<EventRow>,
+  peers: StoredPeer[],
+  coverage: Map<number, Coverage>,
+): PeerHistory[] {
+  const events = readEvents(rows);
+  return peers.flatMap(({ id, collectorId, peer }) => {
     const [own, covered] = [events.get(id), coverage.get(collectorId)];
     if (!own || !covered) return [];
     const { start, end, gaps } = covered;
@@ -63,31 +66,13 @@ export function readHistories(db: Database, targets: TargetIndex): PeerHistory[]
   });
 }
 
-/** Counts before it loads anything, and no further than the limit. */
-function refuseTooMany(db: Database, ifWanted: (prefix: string) => string | null): void {
-  if ((db.prepare<[], number>('SELECT count(*) FROM watched_events').pluck().get() as number) <= MOST_EVENTS) return;
-  let count = 0;
-  for (const prefix of db
-    .prepare<[], string>('SELECT prefix FROM watched_events WHERE prefix NOT NULL')
-    .pluck()
-    .iterate()) {
-    if (ifWanted(prefix)) checkEventCount(++count);
-  }
-}
-
-/** In the order in which they were stored. SQLite hands over a page of JSON faster than its rows one by one. */
-function* eventRows(db: Database): Generator<EventRow> {
-  const page = db.prepare<[number], { last: number | null; json: string }>(
-    `SELECT max(id) AS last, json_group_array(json_array(peer_id, time, kind, prefix, path_id, coalesce(as_path, ''))) AS json
-     FROM (SELECT rowid AS id, * FROM watched_events WHERE rowid > ? ORDER BY rowid LIMIT ${ROWS_IN_PAGE})`,
-  );
-  for (let read = page.get(0); read?.last; read = page.get(read.last)) yield* JSON.parse(read.json) as EventRow[];
-}
-
-function readEvents(db: Database, ifWanted: (prefix: string) => string | null): Map<number, HistoryEvent[]> {
+function readEvents(rows: Iterable<EventRow>): Map<number, HistoryEvent[]> {
   const byPeer = new Map<number, HistoryEvent[]>();
-  const paths = new Map<string, string>();
-  for (const [peerId, time, kind, prefixText, pathId, pathText] of eventRows(db)) {
+  // One copy of each text, not one for each of millions of rows.
+  const texts = new Map<string, string>();
+  const shared = (text: string): string => texts.get(text) ?? (texts.set(text, text).get(text) as string);
+  let routes = 0;
+  for (const [peerId, time, kind, prefixText, pathId, pathText] of rows) {
     let events = byPeer.get(peerId);
     if (!events) {
       events = [];
@@ -96,10 +81,8 @@ function readEvents(db: Database, ifWanted: (prefix: string) => string | null): 
     if (kind === 'drop' || kind === 'resume') events.push({ kind, time });
     else if (kind === 'complete') tableAt(events, time, prefixText).complete.push(familyOfDefault(prefixText));
     else {
-      const prefix = ifWanted(prefixText);
-      if (!prefix) continue;
-      if (!paths.has(pathText)) paths.set(pathText, pathText);
-      const path = paths.get(pathText) as string;
+      checkEventCount(++routes);
+      const [prefix, path] = [shared(prefixText), shared(pathText)];
       if (kind === 'entry') tableAt(events, time).routes.push({ prefix, pathId, path });
       else events.push({ kind: kind === 'announce' ? 'announce' : 'withdraw', time, prefix, pathId, path });
     }

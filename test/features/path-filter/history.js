@@ -32,7 +32,7 @@ export function replayPeers(eventLists, { start = 0, end, targets = ['192.0.2.1'
   }));
   const parsed = targets.map((target) => (typeof target === 'string' ? parseTarget(target) : target));
   const replays = [];
-  answerNow(replayEach(new Feeds(histories, parsed), options, (replay) => replays.push(replay)));
+  answerNow(replayEach(parsed, [new Feeds(histories, parsed)], options, (replay) => replays.push(replay)));
   return replays[0];
 }
 

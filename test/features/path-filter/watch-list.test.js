@@ -8,10 +8,13 @@ import {
   watchedOf,
   watchedTargets,
 } from '../../../src/features/path-filter/watch-list.js';
+import { parsePrefix } from '../../../src/formats/bgp/address.js';
 import { textFile } from './history.js';
 
 function select(day, wanted, watched = []) {
-  return selectTargets(wanted, watched.map(parseTarget), parseTime(day), parseTime(day)).map((target) => target.text);
+  const originatedBy = () => ['0.0.0.0/0', '10.0.0.0/16', '10.0.1.0/24', '10.1.0.0/24'].map(parsePrefix);
+  const source = { watched, start: parseTime(day), end: parseTime(day), originatedBy };
+  return selectTargets(wanted, source).map((target) => target.text);
 }
 
 test('today there are 52 targets', () => {
@@ -30,10 +33,12 @@ test.each([
   expect(select(day, ['b.root-servers.net'])).toEqual(addresses);
 });
 
-test('anything inside a watched prefix can be a target; anything else says how to get it', () => {
+test('a target is an address, a prefix, or the outermost prefixes of an AS', () => {
   const wanted = ['192.0.2.7', '192.0.2.128/25', '192.0.2.7/32', '2001:7FD:0::1'];
   expect(select('2020-01-01', wanted, ['192.0.2.0/24'])).toEqual(['192.0.2.7', '192.0.2.128/25', '2001:7fd::1']);
-  expect(() => select('2020-01-01', ['192.0.0.0/16'], ['192.0.2.0/24'])).toThrow('--watch 192.0.0.0/16');
+  for (const as of ['as7', 'Ours'])
+    expect(select('2020-01-01', [as], ['AS7 ours'])).toEqual(['10.0.0.0/16', '10.1.0.0/24']);
+  expect(select('2025-01-01', [], ['AS7'])).toHaveLength(52 + 2);
   expect(() => select('2020-01-01', ['roots'])).toThrow('is not a target');
 });
 

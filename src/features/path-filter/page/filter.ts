@@ -8,7 +8,7 @@ import type { FilterChoices } from '../options.js';
 import { answerNow } from '../replay/plan.js';
 import type { Replay } from '../replay/replay.js';
 import { readStudy, replayStudy } from '../replay/replay-database.js';
-import type { RunFacts } from '../replay/stored-runs.js';
+import { findRun, type RunFacts, type StoredRun } from '../replay/stored-runs.js';
 import { groupOf } from '../target.js';
 import type { VerifierName } from '../verifiers.js';
 import { targetRows } from '../views/totals.js';
@@ -17,6 +17,13 @@ import { reachabilityBlocks } from './reachability.js';
 import { suspectsOf, suspectsTable, watchFinding } from './suspects.js';
 
 const MOST_NAMES = 3;
+const INTRODUCTION =
+  'The targets are the DNS root servers, the gTLD servers (those of .com and .net), and any that was added with ' +
+  '--watch or named in the replay. Their updates are replayed through a path filter, one for each peer and target. ' +
+  'It accepts only routes (a prefix and an AS path) that it has come to trust, so it blocks a false route but also ' +
+  'delays an honest new one.';
+
+const sentenceOf = (message: string): string => `${message[0].toUpperCase()}${message.slice(1)}.`;
 
 interface Replayed {
   replay: Replay;
@@ -40,39 +47,71 @@ function optionsOf(run: RunFacts): FilterChoices {
   };
 }
 
-function replayWith({ db, collector }: Scope, options: FilterChoices, source: string): Replayed {
+/** What the page replays: a run's settings, and its targets besides the watched ones. */
+interface Attempt {
+  choices: FilterChoices;
+  extra: string[];
+  /** Only these, in place of the watched ones. */
+  only?: string[];
+}
+
+function replayWith({ db, collector }: Scope, { choices, extra, only }: Attempt, source: string): Replayed {
   const [replays, warnings]: [Replay[], string[]] = [[], []];
-  const onWarning = (message: string): void => void warnings.push(`${message[0].toUpperCase()}${message.slice(1)}.`);
-  answerNow(replayStudy(readStudy(db, { collector, onWarning }), options, (replay) => replays.push(replay)));
+  const onWarning = (message: string): void => void warnings.push(sentenceOf(message));
+  const study = readStudy(db, { collector, onWarning, target: only }, extra);
+  answerNow(replayStudy(study, choices, (replay) => replays.push(replay)));
   return { replay: replays[0], source, warnings };
 }
 
-/** With the settings of the latest stored replay. A verifier that was code, or whose file has gone, cannot be run again. */
-function replayed(scope: Scope): Replayed {
-  const run = scope.db.prepare<[], RunFacts>('SELECT * FROM replay_runs ORDER BY recency DESC').get();
-  if (!run) return replayWith(scope, {}, 'The settings are the defaults');
-  const options = optionsOf(run);
-  const source = 'The settings are those of the latest stored replay';
+/** A page is worth having even if some targets are too many, or if the history that they came from is gone. */
+function withFewerTargets(scope: Scope, attempt: Attempt, source: string): Replayed {
   try {
-    if (!run.verifier.startsWith('custom')) return replayWith(scope, options, source);
+    return replayWith(scope, attempt, source);
+  } catch (error) {
+    if (!(error instanceof BgptraceError && ['limit', 'no_history'].includes(error.code))) throw error;
+    const only = error.code === 'limit' ? ['root', 'gtld'] : undefined;
+    const result = replayWith(scope, { ...attempt, extra: [], only }, source);
+    const shown = `only the ${only ? 'DNS servers' : 'watched targets'} are shown: ${error.message}`;
+    return { ...result, warnings: [...result.warnings, sentenceOf(shown)] };
+  }
+}
+
+/** As a stored run was. A verifier that was code, or whose file has gone, cannot be run again. */
+function replayed(scope: Scope, run: StoredRun | undefined, isNamed: boolean): Replayed {
+  if (!run) return withFewerTargets(scope, { choices: {}, extra: [] }, 'The settings are the defaults');
+  const attempt = { choices: optionsOf(run), extra: run.targets };
+  const source = `The settings are those of ${isNamed ? `replay ${run.id}` : 'the latest stored replay'}`;
+  try {
+    if (!run.verifier.startsWith('custom')) return withFewerTargets(scope, attempt, source);
   } catch (error) {
     if (!(error instanceof BgptraceError)) throw error;
   }
-  const plain = { ...options, verifier: 'accept', vrpFile: undefined, allowFile: undefined } as const;
-  return replayWith(scope, plain, `${source}, except that its ${run.verifier} verifier could not be run again`);
+  const choices = { ...attempt.choices, verifier: 'accept', vrpFile: undefined, allowFile: undefined } as const;
+  const except = `${source}, except that its ${run.verifier} verifier could not be run again`;
+  return withFewerTargets(scope, { ...attempt, choices }, except);
 }
 
 function settingsText({ replay: { settings, verifier, seed }, source }: Replayed): string {
   const check = verifier === 'accept' ? 'with no further check' : `if the ${verifier} verifier passes it`;
-  return `${source}: a new route is admitted once it has been live for ${lengthOf(settings.admitAfter)}, ${check}, and the filter is rebuilt every ${lengthOf(settings.period)} from the routes in use for ${formatShare(settings.minUsage)} of the time. The other options of bgptrace replay are --alpha ${settings.alpha}, --reverify ${settings.reverify} and --seed ${seed}.`;
+  return sentences(
+    `${source}: a new route is admitted once it has been live for ${lengthOf(settings.admitAfter)}, ${check},`,
+    `and the filter is rebuilt every ${lengthOf(settings.period)}`,
+    `from the routes in use for ${formatShare(settings.minUsage)} of the time.`,
+    `The other options of bgptrace replay are --alpha ${settings.alpha}, --reverify ${settings.reverify}`,
+    `and --seed ${seed}.`,
+  );
 }
 
-export function filterSection(scope: Scope): Section {
+/** With the settings of a stored run: by default, the one that was asked for last. */
+export function filterSection(scope: Scope, runId?: number): Section {
+  const run = findRun(scope.db, runId);
+  if (runId !== undefined && !run) {
+    throw new BgptraceError(`${scope.db.name} has no replay ${runId}; \`bgptrace replay --view runs\` lists them`, {
+      code: 'not_found',
+    });
+  }
   const section = { id: 'watched', title: 'Watched addresses' };
-  const [{ events }] = scope.select(
-    (where) => `SELECT EXISTS (SELECT 1 FROM watched_events JOIN named_peers USING (peer_id) WHERE ${where}) AS events`,
-  );
-  const result = events ? replayed(scope) : undefined;
+  const result = scope.collectors.length > 0 ? replayed(scope, run, runId !== undefined) : undefined;
   const targets = result
     ? targetRows(result.replay).filter((row) => row.reachable_seconds + row.seeded + row.accepted + row.rejected > 0)
     : [];
@@ -92,9 +131,7 @@ export function filterSection(scope: Scope): Section {
   const seeded = sum(targets, (row) => row.seeded);
   const unseen = replay.targets.length - targets.length;
   const blocks = [
-    text(
-      'The targets are the DNS root servers, the gTLD servers (those of .com and .net) and any address added with --watch. Their updates are replayed through a path filter, one for each peer and target. It accepts only routes (a prefix and an AS path) that it has come to trust, so it blocks a false route but also delays an honest new one.',
-    ),
+    text(INTRODUCTION),
     text(
       sentences(
         settingsText(result),
@@ -105,7 +142,7 @@ export function filterSection(scope: Scope): Section {
         ...result.warnings,
       ),
     ),
-    ...(suspects.length > 0 ? [suspectsTable(suspects)] : []),
+    ...(suspects.length > 0 ? [suspectsTable(scope, replay, suspects)] : []),
     ...pathBlocks(scope, replay, suspects),
     ...reachabilityBlocks(replay, targets),
   ];
@@ -113,7 +150,7 @@ export function filterSection(scope: Scope): Section {
   const absent = added.filter((target) => !seen.has(target.text)).map(targetName);
   const names =
     absent.length > MOST_NAMES ? `${formatCount(absent.length)} addresses added with --watch` : listOf(absent);
-  const { headline, detail } = watchFinding(scope, targets, suspects, added.length - absent.length);
+  const { headline, detail } = watchFinding(scope, replay, targets, suspects, added.length - absent.length);
   const finding = { headline, detail: sentences(detail, names && `No route was seen to ${names}.`) };
   return { ...section, findings: [finding], blocks };
 }

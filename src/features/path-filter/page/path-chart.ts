@@ -1,15 +1,22 @@
 import { groupBy, sum } from '../../../base/grouping.js';
 import { counted } from '../../../output/cells.js';
 import { gridOf } from '../../../output/page/grid.js';
-import { type Colour, drawnKeys, type Figure, type Key, type Lane, type Span } from '../../../output/page/model.js';
-import { clipped, lengthOf, secondsOf } from '../../../output/words.js';
-import { originAsn, type Pair, type Peer } from '../history.js';
-import { complement, duration, type Intervals, intersect, union } from '../intervals.js';
+import {
+  type Colour,
+  drawnKeys,
+  type Figure,
+  type Key,
+  type Lane,
+  type TimeRange,
+} from '../../../output/page/model.js';
+import { clipped, lengthOf } from '../../../output/words.js';
+import type { Pair } from '../history.js';
+import { between, complement, duration, type Intervals, intersect, union } from '../intervals.js';
 import type { Outcome } from '../replay/replay.js';
 import type { Spell } from '../router.js';
-import type { RejectedRow } from '../views/rejected.js';
 
 const MOST_PATHS = 7;
+const LONGEST_PATH = 120;
 
 const LEGEND: Key[] = [
   { colour: 'calm', label: 'accepted' },
@@ -25,17 +32,11 @@ interface Path {
   spells: Spell[];
 }
 
-/** Whether a spell is one of the refusals that a row of rejected routes stands for. */
-export function isPartOf(row: RejectedRow, { pair, trusted, start }: Spell, peer: Peer): boolean {
-  if (trusted || pair.prefix !== row.prefix || originAsn(pair.path, peer) !== row.origin_asn) return false;
-  return start >= secondsOf(row.start) && start <= secondsOf(row.end);
-}
-
 function piecesOf(colour: Colour, times: Intervals): Lane['pieces'] {
   return Array.from({ length: times.length / 2 }, (_, i) => ({ colour, start: times[2 * i], end: times[2 * i + 1] }));
 }
 
-const labelOf = ({ prefix, path }: Pair): string => `${prefix} via ${clipped(path, 120) || 'the peer itself'}`;
+const labelOf = ({ prefix, path }: Pair): string => `${prefix} via ${clipped(path, LONGEST_PATH) || 'the peer itself'}`;
 
 /** In order of appearance. If there are too many, the suspect and the long-lived keep their lanes. */
 function pathsOf(spells: Spell[], isGrave: (spell: Spell) => boolean): Path[] {
@@ -56,12 +57,12 @@ function pathsOf(spells: Spell[], isGrave: (spell: Spell) => boolean): Path[] {
 /** Wang 2004, Figure 6.2: one peer's routes to one target, a lane for each. */
 export function pathChart(
   outcome: Outcome,
-  span: Span,
-  suspects: RejectedRow[],
+  span: TimeRange,
+  suspects: Set<Spell>,
 ): Pick<Figure, 'chart' | 'legend' | 'numbers'> {
   const shown = intersect([span.start, span.end], [outcome.start, outcome.end]);
   const observed = intersect(outcome.observed, shown);
-  const isGrave = (spell: Spell): boolean => suspects.some((row) => isPartOf(row, spell, outcome.peer));
+  const isGrave = (spell: Spell): boolean => suspects.has(spell);
   const colourOf = (spell: Spell): Colour => (spell.trusted ? 'calm' : isGrave(spell) ? 'alarm' : 'warm');
   const timeOf = (spells: Spell[]): number =>
     duration(
@@ -74,7 +75,7 @@ export function pathChart(
   const lanes = paths.map(({ label, spells }): Lane => {
     // A route that was replaced within its second is still part of the story.
     const pieces = spells.flatMap(({ start, end }, i) =>
-      piecesOf(colourOf(spells[i]), start === end ? [start, end] : intersect(observed, [start, end])),
+      piecesOf(colourOf(spells[i]), start === end ? [start, end] : between(observed, start, end)),
     );
     const rank = (piece: { colour: Colour }): number => LEGEND.findIndex(({ colour }) => colour === piece.colour);
     return { label, value: lengthOf(timeOf(spells)), pieces: pieces.sort((a, b) => rank(a) - rank(b)) };

@@ -1,5 +1,6 @@
 import { sum } from '../../../base/grouping.js';
 import { parsePrefix } from '../../../formats/bgp/address.js';
+import { dnsServers } from '../dns-servers.js';
 import {
   type HistoryEvent,
   type Pair,
@@ -11,6 +12,7 @@ import {
 } from '../history.js';
 import { familyOf, type Target, TargetIndex } from '../target.js';
 import { checkEventCount, checkFilterCount } from './limits.js';
+import { prefixOrder } from './order.js';
 
 /** What one peer said about one target. */
 export interface Feed extends PeerHistory {
@@ -18,14 +20,18 @@ export interface Feed extends PeerHistory {
   tableKnown: boolean;
 }
 
+/** Their routes never come from the history, so the order in which they arrived is known. */
+const ALWAYS_WATCHED = new Set(dnsServers().map(({ text }) => text));
+
 /** The part of a replay that no setting changes. Feeds are made a peer at a time, since there may be very many. */
 export class Feeds {
   private readonly index: TargetIndex;
+  private readonly inPrefixOrder = prefixOrder();
   private readonly coveredByPrefix = new Map<string, Target[]>();
 
   constructor(
     private readonly histories: PeerHistory[],
-    readonly targets: Target[],
+    private readonly targets: Target[],
     private readonly isChosen: (peer: Peer) => boolean = () => true,
   ) {
     this.index = new TargetIndex(targets);
@@ -48,7 +54,9 @@ export class Feeds {
     const { own, shared } = this.deal(events);
     for (const target of events.some(isWholeTable) ? this.targets : own.keys()) {
       if (target.from > end || target.until <= start) continue;
-      const feed = { peer, start, end, target, ...inService(interleave(own.get(target) ?? [], shared), target) };
+      const arrived = interleave(own.get(target) ?? [], shared);
+      const ordered = ALWAYS_WATCHED.has(target.text) ? arrived : this.inPrefixOrder(arrived);
+      const feed = { peer, start, end, target, ...inService(ordered, target) };
       if (feed.tableKnown || feed.events.some((event) => starts(event, target))) yield feed;
     }
   }

@@ -1,8 +1,10 @@
 /** Replaying every combination of settings and verifiers. */
+
 import { BgptraceError, UsageError } from '../../../base/errors.js';
 import { parseChoice } from '../../../output/names.js';
 import type { AnyVerifier, FilterChoices } from '../options.js';
 import { combinations } from '../settings.js';
+import type { Target } from '../target.js';
 import { builtInVerifier, VERIFIER_NAMES, type Verdict, type VerifierName, verdictOf } from '../verifiers.js';
 import type { Feeds } from './feeds.js';
 import { type Outcome, type Question, type Replay, replayFeed } from './replay.js';
@@ -27,25 +29,29 @@ function chooseVerifiers(choices: FilterChoices<AnyVerifier>): (VerifierName | A
   return chosen;
 }
 
-/** Hands each replay to `use` and then lets go of it, since that of a long history is large. */
+function* chain<Item>(lists: Iterable<Item>[]): Iterable<Item> {
+  for (const list of lists) yield* list;
+}
+
+/** Hands each replay to `use` and then lets go of it, since it may be large. Each target is in one of the `feeds`. */
 export function* replayEach(
-  feeds: Feeds,
+  targets: Target[],
+  feeds: Feeds[],
   choices: FilterChoices<AnyVerifier>,
   use: (replay: Replay) => void,
 ): Asking<void> {
   const { seed = 0 } = choices;
   if (!Number.isSafeInteger(seed)) throw new UsageError(`the seed must be a whole number, not ${seed}`);
-  const { targets } = feeds;
   const allSettings = combinations(choices);
   const verifiers = chooseVerifiers(choices).map((choice, i, all) =>
     typeof choice === 'function'
       ? { name: all.length > 1 ? `custom ${i + 1}` : 'custom', verify: choice }
-      : { name: choice, verify: builtInVerifier(choice, choices, feeds.ofAllPeers()) },
+      : { name: choice, verify: builtInVerifier(choice, choices, chain(feeds.map((part) => part.ofAllPeers()))) },
   );
   for (const settings of allSettings) {
     for (const { name, verify } of verifiers) {
       const byTarget = new Map(targets.map((target) => [target, [] as Outcome[]]));
-      for (const feed of feeds.ofChosenPeers()) {
+      for (const feed of chain(feeds.map((part) => part.ofChosenPeers()))) {
         byTarget.get(feed.target)?.push(yield* replayFeed(feed, settings, verify, seed));
       }
       use({ settings, verifier: name, seed, targets, outcomes: [...byTarget.values()].flat() });

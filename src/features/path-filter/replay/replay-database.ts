@@ -1,19 +1,22 @@
 /** What a replay takes from a database. */
+
 import { BgptraceError } from '../../../base/errors.js';
-import { sum } from '../../../base/grouping.js';
+import { groupBy, sum } from '../../../base/grouping.js';
 import { formatDuration } from '../../../base/time.js';
-import { formatAddress, parseAddress } from '../../../formats/bgp/address.js';
+import { formatAddress, type Prefix, parseAddress } from '../../../formats/bgp/address.js';
 import type { Database } from '../../../store/database.js';
 import { readSettings } from '../../../store/settings.js';
-import { GTLD_LIST_HOLDS_FROM } from '../dns-servers.js';
+import { originatedPrefixes } from '../../history/route-events.js';
+import { dnsServers, GTLD_LIST_HOLDS_FROM } from '../dns-servers.js';
 import type { Peer } from '../history.js';
 import { duration } from '../intervals.js';
 import type { AnyVerifier, FilterChoices, ReplayRequest } from '../options.js';
-import { readCoverage, readHistories } from '../stored-routes.js';
-import { groupOf, TargetIndex } from '../target.js';
+import { historiesOf, readCoverage, readPeers } from '../stored-routes.js';
+import { groupOf, type Target, TargetIndex } from '../target.js';
 import { settingCells, targetRows } from '../views/totals.js';
 import { type Watched, watchedTargets } from '../watch-list.js';
-import { selectTargets } from './choose-targets.js';
+import { distinctTargets, selectTargets } from './choose-targets.js';
+import { historyRows, watchedRows, wholeHistory } from './event-rows.js';
 import { Feeds } from './feeds.js';
 import { type Asking, replayEach } from './plan.js';
 import type { Replay } from './replay.js';
@@ -21,7 +24,8 @@ import type { ReplayRun } from './stored-runs.js';
 
 /** All that replays need, so that the database may be closed while they run. */
 export interface Study {
-  feeds: Feeds;
+  targets: Target[];
+  feeds: Feeds[];
   start: number;
   end: number;
 }
@@ -33,9 +37,11 @@ function peerTest({ collector = [], peerIp = [], peerAsn = [] }: ReplayRequest<A
   return (peer) => allows(collectors, peer.collector) && allows(ips, peer.ip) && allows(asns, peer.asn);
 }
 
-export function readStudy(db: Database, request: ReplayRequest<AnyVerifier>): Study {
+/** `extra` are targets to replay besides those of the request. */
+export function readStudy(db: Database, request: ReplayRequest<AnyVerifier>, extra: string[] = []): Study {
   const { onWarning = (): void => {} } = request;
-  const coverage = [...readCoverage(db).values()];
+  const byCollector = readCoverage(db);
+  const coverage = [...byCollector.values()];
   if (coverage.length === 0) {
     throw new BgptraceError(`${db.name} holds no records to replay; run \`bgptrace analyze\` first`, {
       code: 'not_found',
@@ -43,15 +49,24 @@ export function readStudy(db: Database, request: ReplayRequest<AnyVerifier>): St
   }
   const start = Math.min(...coverage.map((one) => one.start));
   const end = Math.max(...coverage.map((one) => one.end));
-  const watched = watchedTargets((readSettings(db).watch ?? []) as Watched);
-  const targets = selectTargets([request.target ?? []].flat(), watched, start, end);
-  const histories = readHistories(db, new TargetIndex(targets));
+  const watched = (readSettings(db).watch ?? []) as Watched;
+  const originatedBy = (asn: number): Prefix[] =>
+    originatedPrefixes(wholeHistory(db, `the prefixes of AS${asn} are found in the history`), [asn]);
+  const source = { watched, start, end, originatedBy, warn: onWarning };
+  const targets = distinctTargets([
+    ...selectTargets([request.target ?? []].flat(), source),
+    ...(extra.length > 0 ? selectTargets(extra, source) : []),
+  ]);
+  const kept = new TargetIndex([...dnsServers(), ...watchedTargets(watched)]);
+  const peers = readPeers(db);
+  const parts = [...groupBy(targets, ({ prefix }) => kept.holds(prefix))].map(([isKept, own]) => {
+    const need = `${own[0].text} was not watched, so its routes must come from the history`;
+    const rows = isKept ? watchedRows(db, own) : historyRows(db, wholeHistory(db, need), own);
+    return { targets: own, histories: historiesOf(rows, peers, byCollector) };
+  });
   const isChosen = peerTest(request);
-  if (histories.length > 0 && !histories.some(({ peer }) => isChosen(peer))) {
-    throw new BgptraceError(
-      `no such peer has watched routes in ${db.name}; \`bgptrace replay --view peers\` lists those that do`,
-      { code: 'not_found' },
-    );
+  if (!peers.some(({ peer }) => isChosen(peer)) && peers.length > 0) {
+    throw new BgptraceError(`${db.name} has no such peer; \`bgptrace report peers\` lists them`, { code: 'not_found' });
   }
 
   if (start < GTLD_LIST_HOLDS_FROM && targets.some((target) => groupOf(target) === 'gtld')) {
@@ -63,18 +78,18 @@ export function readStudy(db: Database, request: ReplayRequest<AnyVerifier>): St
       `the input has gaps of ${formatDuration(missing)} in all, which are not observed; routes may have changed in them`,
     );
   }
-  return { feeds: new Feeds(histories, targets, isChosen), start, end };
+  return { targets, feeds: parts.map((part) => new Feeds(part.histories, part.targets, isChosen)), start, end };
 }
 
 /** Hands the replay of each combination to `use`, and gives what is to be stored of them. */
 export function* replayStudy(
-  { feeds, start, end }: Study,
+  { targets, feeds, start, end }: Study,
   choices: FilterChoices<AnyVerifier>,
   use: (replay: Replay) => void,
 ): Asking<ReplayRun[]> {
   const files: Record<string, string | undefined> = { rpki: choices.vrpFile, list: choices.allowFile };
   const runs: ReplayRun[] = [];
-  yield* replayEach(feeds, choices, (replay) => {
+  yield* replayEach(targets, feeds, choices, (replay) => {
     const peers = new Set(replay.outcomes.map(({ peer }) => peer)).size;
     const file = files[replay.verifier] ?? null;
     const facts = { start, end, peers, ...settingCells(replay), verifier_file: file, seed: replay.seed };

@@ -56,8 +56,10 @@ export function readRuns(db: Database): RowOf<typeof RUN_COLUMNS>[] {
   return runs.all();
 }
 
+export type StoredRun = RunFacts & { id: number; targets: string[] };
+
 /** The run with this id, or else the one that was asked for last. */
-export function findRun(db: Database, id?: number): (RunFacts & { id: number; targets: string[] }) | undefined {
+export function findRun(db: Database, id?: number): StoredRun | undefined {
   const run = db
     .prepare<[number | null], RunFacts & { id: number }>(
       'SELECT * FROM replay_runs WHERE id = coalesce(?, id) ORDER BY recency DESC',

@@ -4,6 +4,7 @@ import { gridOf } from '../../../output/page/grid.js';
 import { type Block, type Finding, type Section, text } from '../../../output/page/model.js';
 import { bytesOf, lengthOf, sentences, shareOf } from '../../../output/words.js';
 import { type Scope, total } from '../../../query/page-scope.js';
+import { sessions, transfers as transfersReport } from '../../sessions/reports/sessions.js';
 import { estimate } from '../pricing/estimate.js';
 import { type PricedTransfer, pricedTransfers } from '../pricing/priced-transfers.js';
 import { DEFAULT_ENCODING_RATIO, DEFAULT_TIMERS, SCHEMES, type Scheme } from '../schemes.js';
@@ -27,7 +28,7 @@ function costsOf(transfers: PricedTransfer[], causeOf: (transfer: PricedTransfer
 }
 
 function resetFinding(scope: Scope, costs: Costs, allKept: boolean): Finding[] {
-  const [resets, transfers] = [scope.all('sessions'), scope.all('transfers')];
+  const [resets, transfers] = [scope.all(sessions), scope.all(transfersReport)];
   if (resets.length + transfers.length === 0) return [];
   const [routes, unchanged] = [total(transfers, 'routes'), total(transfers, 'unchanged')];
   const unsure = transfers.some((row) => !row.table_known && row.added);
