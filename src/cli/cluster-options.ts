@@ -32,6 +32,7 @@ export const planOptions = (): Option[] => [
   ...watchOptions(),
   noInferOption(),
   parsed('--exchange-window <length>', 'as for analyze (default: 25m)', parseDuration),
+  new Option('--no-history', 'keep only the sums, and not every update'),
   new Option('--strict', 'fail a shard at its first damage'),
 ];
 

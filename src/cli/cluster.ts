@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
 import { UsageError } from '../base/errors.js';
-import { parseDuration } from '../base/time.js';
-import type { OutputFormat } from '../output/table.js';
+import { DAY, parseDuration } from '../base/time.js';
 import { type ArchiveFlags, archiveOptions } from './archive-options.js';
 import { type PlanFlags, planOf, planOptions, redisOption, shardDirOption, subcommand } from './cluster-options.js';
 import { exitAfterReading, interruption } from './exit.js';
 import { sayMerged } from './merge.js';
-import { formatOption, jobsOption, limitOption, parsed } from './options.js';
+import { jobsOption, parsed } from './options.js';
+import { type TableFlags, withTableOptions } from './table-options.js';
 
 interface ReadingFlags extends ArchiveFlags {
   jobs?: number;
@@ -18,6 +18,7 @@ interface WorkerFlags extends ReadingFlags {
   lockTimeout: number;
 }
 
+const TERMINAL_ROWS = 50;
 const YEAR = '--collector rrc00,rrc04 --start 2021-01-01 --end 2022-01-01';
 
 export function addCluster(program: Command): void {
@@ -47,16 +48,14 @@ export function addCluster(program: Command): void {
     ...archiveOptions(),
     jobsOption(),
   ]).action(runWorker);
-  subcommand(cluster, 'status', 'list the queued shards and their state', '--redis redis://head', [
-    redisOption(),
-    formatOption(),
-    limitOption('print at most this many rows; 0 for all (default: 50 in a table, else all)'),
-  ]).action(runStatus);
+  withTableOptions(
+    subcommand(cluster, 'status', 'list the queued shards and their state', '--redis redis://head', [redisOption()]),
+  ).action(runStatus);
 }
 
 function parseLock(text: string): number {
   const seconds = parseDuration(text);
-  if (seconds < 1 || seconds > 86_400) throw new UsageError('it must be from 1s to 1d');
+  if (seconds < 1 || seconds > DAY) throw new UsageError('it must be from 1s to 1d');
   return seconds;
 }
 
@@ -94,25 +93,25 @@ async function runWorker({ redis, shardDir, lockTimeout, ...reading }: WorkerFla
   await work({ redis, shardDir, lockTimeout, reading, signal, onNews: say, onWarning: warn });
 }
 
-async function runStatus({
-  redis,
-  format,
-  limit,
-}: {
-  redis: string;
-  format: OutputFormat;
-  limit?: number;
-}): Promise<void> {
-  const [{ clusterStatus, STATES }, { printTable, warn }, { counted, formatCount }] = await Promise.all([
-    import('../runs/cluster/status.js'),
-    import('./output.js'),
-    import('../output/cells.js'),
-  ]);
-  const { shards, workers } = await clusterStatus({ redis, onWarning: warn });
-  const totals = Object.keys(STATES).map(
-    (name) => `${formatCount(shards.filter(({ state }) => state === name).length)} ${name}`,
-  );
-  const rows = shards.slice(0, (limit ?? (format === 'table' ? 50 : 0)) || undefined);
-  const notes = [`Shards: ${totals.join(', ')}. Connected: ${counted(workers, 'worker')}.`];
-  await printTable({ columns: ['shard', 'state', 'done_share', 'attempts', 'worker', 'error'], rows, notes }, format);
+async function runStatus({ redis, ...flags }: TableFlags & { redis: string }): Promise<void> {
+  const [{ clusterStatus, STATES, STATUS_COLUMNS: columns }, { warn }, { showTable }, { counted, formatCount }] =
+    await Promise.all([
+      import('../runs/cluster/status.js'),
+      import('./output.js'),
+      import('./show.js'),
+      import('../output/cells.js'),
+    ]);
+  await showTable(flags, {
+    columns,
+    terminalRows: TERMINAL_ROWS,
+    async make() {
+      const { shards, workers } = await clusterStatus({ redis, onWarning: warn });
+      const totals = Object.keys(STATES).map(
+        (name) => `${formatCount(shards.filter(({ state }) => state === name).length)} ${name}`,
+      );
+      const connected =
+        workers === null ? 'This Redis user may not list the workers' : `Connected: ${counted(workers, 'worker')}`;
+      return { columns, rows: shards, notes: [`Shards: ${totals.join(', ')}. ${connected}.`] };
+    },
+  });
 }

@@ -25,9 +25,9 @@ export async function freePort() {
 }
 
 /** An empty Redis on loopback that keeps nothing on the disk, until `stop` or the end of the test. */
-export async function startRedis({ port, password } = {}) {
+export async function startRedis({ port, password, more = [] } = {}) {
   port ??= await freePort();
-  const flags = ['--bind', '127.0.0.1', '--port', `${port}`, '--save', '', '--dir', tempDir()];
+  const flags = ['--bind', '127.0.0.1', '--port', `${port}`, '--save', '', '--dir', tempDir(), ...more];
   const server = spawn('redis-server', [...flags, ...(password ? ['--requirepass', password] : [])]);
   const exited = once(server, 'exit');
   const stop = () => {

@@ -32,6 +32,8 @@ export interface Queue extends Closable {
 export interface Redis {
   on(event: 'error' | 'ready', listener: (error: Error) => void): void;
   connect(): Promise<void>;
+  ping(): Promise<string>;
+  info(section: string): Promise<string>;
   disconnect(): void;
 }
 
@@ -55,6 +57,7 @@ export async function loadPackages(): Promise<Packages> {
     if (!/MODULE_NOT_FOUND$/.test(String((error as { code?: string }).code))) throw error;
     throw new BgptraceError(
       'this command needs the optional packages bullmq and ioredis; run `npm install bullmq@6 ioredis@6` where bgptrace is installed, or use `bgptrace cluster plan`, which needs neither',
+      { code: 'missing_tool' },
     );
   }
 }

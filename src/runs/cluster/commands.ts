@@ -34,6 +34,7 @@ function sharedFlags(options: CommandOptions): string[] {
   };
   return [
     ...(options.inferResets === false ? ['--no-infer-resets'] : []),
+    ...(options.history === false ? ['--no-history'] : []),
     ...(options.strict ? ['--strict'] : []),
     ...Object.entries(values).flatMap(([flag, given = []]) => [given].flat().flatMap((value) => [flag, value])),
   ];

@@ -17,6 +17,7 @@ const SHARD = v.pipe(
     exchangeWindow: seconds,
     watched: v.array(v.pipe(v.string(), v.regex(/^[^\r\n]*$/))),
     strict: v.boolean(),
+    history: v.optional(v.boolean(), true),
   }),
   v.check(({ start, end }) => start < end, 'its end is not after its start'),
 );
@@ -29,7 +30,7 @@ const OUTCOME = v.object({
   warnings: v.array(v.string()),
 });
 
-export type Outcome = v.InferOutput<typeof OUTCOME>;
+export type ShardOutcome = v.InferOutput<typeof OUTCOME>;
 
 export function parseShard(data: unknown): Shard {
   try {
@@ -39,10 +40,12 @@ export function parseShard(data: unknown): Shard {
     // The name becomes part of a path and of a URL.
     return { ...output, collector: parseCollector(output.collector) };
   } catch (error) {
-    throw new BgptraceError(`the job is not a shard (${messageOf(error)}); submit it with this version of bgptrace`);
+    throw new BgptraceError(`the job is not a shard (${messageOf(error)}); submit it with this version of bgptrace`, {
+      code: 'bad_input',
+    });
   }
 }
 
-export function parseOutcome(data: unknown): Outcome {
+export function parseOutcome(data: unknown): ShardOutcome {
   return v.is(OUTCOME, data) ? data : { isEmpty: false, missing: 0, warnings: [] };
 }

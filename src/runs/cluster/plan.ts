@@ -18,6 +18,7 @@ export interface PlanOptions extends WatchOptions {
   inferResets?: boolean;
   exchangeWindow?: number;
   strict?: boolean;
+  history?: boolean;
 }
 
 /** All that decides what a shard's database holds. */
@@ -29,12 +30,13 @@ export interface Shard {
   exchangeWindow: number;
   watched: Watched;
   strict: boolean;
+  history: boolean;
 }
 
 const MOST_SHARDS = 100_000;
 
 export function planShards(options: PlanOptions): Shard[] {
-  const { shardLength = DAY, byCollector, strict = false } = options;
+  const { shardLength = DAY, byCollector, strict = false, history = true } = options;
   const { inferResets = DEFAULT_OPTIONS.inferResets, exchangeWindow = DEFAULT_OPTIONS.exchangeWindow } = options;
   const [start, end] = [Math.ceil(options.start), Math.ceil(options.end)];
   const collectors = [...new Set(options.collectors.map(parseCollector))];
@@ -43,7 +45,7 @@ export function planShards(options: PlanOptions): Shard[] {
     throw new UsageError('--shard-length: give whole minutes, like 8h or 1d');
   if (!byCollector && (collectors.length * (end - start)) / shardLength > MOST_SHARDS)
     throw new UsageError(`that makes over ${MOST_SHARDS} shards; give a longer --shard-length or a shorter range`);
-  const settings = { inferResets, exchangeWindow, watched: resolveWatched(options), strict };
+  const settings = { inferResets, exchangeWindow, watched: resolveWatched(options), strict, history };
   const shards: Shard[] = [];
   for (let from = start; from < end; from = shards[shards.length - 1].end) {
     const until = byCollector ? end : Math.min(end, floorTo(from, shardLength) + shardLength);
@@ -53,8 +55,18 @@ export function planShards(options: PlanOptions): Shard[] {
 }
 
 /** The name of a shard's database, and its job's id. The same work has the same name, and other options another. */
-export function shardFile({ collector, start, end, inferResets, exchangeWindow, watched, strict }: Shard): string {
-  const settings = JSON.stringify([inferResets, exchangeWindow, watched, strict]);
+export function shardFile({
+  collector,
+  start,
+  end,
+  inferResets,
+  exchangeWindow,
+  watched,
+  strict,
+  history,
+}: Shard): string {
+  // With a history, the name is the one that a folder of earlier shards already has.
+  const settings = JSON.stringify([inferResets, exchangeWindow, watched, strict, ...(history ? [] : ['no history'])]);
   const digest = createHash('sha256').update(settings).digest('hex').slice(0, 8);
   const stamp = (time: number): string => formatTime(time).replace(/[-:Z]/g, '');
   return `${collector}.${stamp(start)}-${stamp(end)}.${digest}.db`;
@@ -64,6 +76,8 @@ export function makeShardFolder(folder: string): void {
   try {
     mkdirSync(folder, { recursive: true });
   } catch (error) {
-    throw new BgptraceError(`cannot make the folder ${folder} (${messageOf(error)}); name another with --shard-dir`);
+    throw new BgptraceError(`cannot make the folder ${folder} (${messageOf(error)}); name another with --shard-dir`, {
+      code: 'cannot_write',
+    });
   }
 }

@@ -1,15 +1,17 @@
 /** Analyses one shard, on a thread of its own so that no long step keeps the worker from renewing its job's lock. */
-import { copyFileSync, writeFileSync } from 'node:fs';
+
+import { copyFileSync, existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { BgptraceError } from '../../base/errors.js';
 import { serve } from '../../base/serve.js';
 import type { Progress } from '../../engine/reading/run-log.js';
+import { historyFolder } from '../../features/history/format/layout.js';
 import { watchedEntries } from '../../features/path-filter/watch-list.js';
 import type { InputOptions } from '../../sources/gather.js';
 import { withDatabase } from '../../store/database.js';
 import { analyze } from '../analyze/analyze.js';
 import { publish } from '../merge/output.js';
-import type { Outcome } from './job.js';
+import type { ShardOutcome } from './job.js';
 import type { Shard } from './plan.js';
 
 export interface Task {
@@ -22,8 +24,23 @@ export interface Task {
 
 const PROGRESS_MS = 1000;
 
+/** The database goes last, so that a shard that shows in the shared folder is whole. */
+function deliver(db: string, path: string): void {
+  const copy = (from: string, to: string): boolean => publish(to, (draft) => copyFileSync(from, draft));
+  const [own, shared] = [historyFolder(db), historyFolder(path)];
+  if (existsSync(own)) {
+    mkdirSync(shared, { recursive: true });
+    for (const file of readdirSync(own)) copy(join(own, file), join(shared, file));
+  }
+  // If a worker that was taken for dead got there first, its results are the same.
+  copy(db, path);
+}
+
 /** `tell` gets the share that is done. */
-async function analyzeShard({ shard, path, scratch, reading }: Task, tell: (share: number) => void): Promise<Outcome> {
+async function analyzeShard(
+  { shard, path, scratch, reading }: Task,
+  tell: (share: number) => void,
+): Promise<ShardOutcome> {
   const { collector, watched, ...settings } = shard;
   const [db, watchFile] = [join(scratch, 'shard.db'), join(scratch, 'watch.txt')];
   const warnings: string[] = [];
@@ -50,8 +67,7 @@ async function analyzeShard({ shard, path, scratch, reading }: Task, tell: (shar
       onProgress,
     });
     withDatabase(db, 'write', (open) => open.exec('UPDATE collectors SET checkpoint = NULL'));
-    // If a worker that was taken for dead got there first, its file is the same.
-    publish(path, (draft) => copyFileSync(db, draft));
+    deliver(db, path);
     return { isEmpty: false, missing, warnings };
   } catch (error) {
     // Within a longer run, this would be a gap and no failure.

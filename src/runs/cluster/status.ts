@@ -1,5 +1,6 @@
+import { column, optional, type RowOf } from '../../output/columns.js';
 import type { Job, JobState } from './bullmq.js';
-import { type RedisOptions, withQueue } from './connection.js';
+import { countWorkers, type RedisOptions, withQueue } from './connection.js';
 
 /** Our names for BullMQ's states, those that need attention first. */
 export const STATES = {
@@ -10,14 +11,16 @@ export const STATES = {
   done: 'completed',
 } as const satisfies Record<string, JobState>;
 
-export type ShardStatus = {
-  shard: string;
-  state: string;
-  done_share: number;
-  attempts: number;
-  worker: string | null;
-  error: string | null;
+export const STATUS_COLUMNS = {
+  shard: column.text("the name of the shard's database", { rank: 'key' }),
+  state: column.choice(Object.keys(STATES), 'where it stands', { rank: 'key' }),
+  done_share: column.share('how much of its input has been read', { rank: 'answer', label: 'done' }),
+  attempts: column.count('how often a worker has started on it'),
+  worker: optional(column.text('the machine and process that had it last')),
+  error: optional(column.text('why it last failed', { rank: 'answer' })),
 };
+
+type ShardStatus = RowOf<typeof STATUS_COLUMNS>;
 
 function statusOf(job: Job, state: string): ShardStatus {
   const running = state === 'running' && typeof job.progress === 'number' ? job.progress : 0;
@@ -31,7 +34,7 @@ function statusOf(job: Job, state: string): ShardStatus {
   };
 }
 
-export function clusterStatus(options: RedisOptions): Promise<{ shards: ShardStatus[]; workers: number }> {
+export function clusterStatus(options: RedisOptions): Promise<{ shards: ShardStatus[]; workers: number | null }> {
   return withQueue(options, async (queue) => {
     // A job may move on between two looks, so they follow a job's course and the last one holds.
     const byId = new Map<string, ShardStatus>();
@@ -39,6 +42,6 @@ export function clusterStatus(options: RedisOptions): Promise<{ shards: ShardSta
       for (const job of await queue.getJobs([STATES[state]])) if (job) byId.set(job.id, statusOf(job, state));
     const rank = ({ state }: ShardStatus): number => Object.keys(STATES).indexOf(state);
     const shards = [...byId.values()].sort((a, b) => rank(a) - rank(b) || (a.shard < b.shard ? -1 : 1));
-    return { shards, workers: await queue.getWorkersCount() };
+    return { shards, workers: await countWorkers(queue) };
   });
 }

@@ -5,8 +5,8 @@ import { BgptraceError } from '../../base/errors.js';
 import { type MergeResult, mergeDatabases } from '../merge/merge.js';
 import { checkOutput } from '../merge/output.js';
 import type { Queue } from './bullmq.js';
-import { type RedisOptions, withQueue } from './connection.js';
-import { type Outcome, parseOutcome } from './job.js';
+import { countWorkers, type RedisOptions, withQueue } from './connection.js';
+import { parseOutcome, type ShardOutcome } from './job.js';
 import { makeShardFolder, type PlanOptions, planShards, type Shard, shardFile } from './plan.js';
 
 export interface SubmitOptions extends PlanOptions, RedisOptions {
@@ -33,7 +33,7 @@ async function enqueue(queue: Queue, shards: [string, Shard][]): Promise<void> {
 async function drive(queue: Queue, wanted: Shards, total: number, options: SubmitOptions): Promise<void> {
   const finishedJobs = (): Promise<string[]> => queue.getRanges(['completed', 'failed'], 0, -1);
   for (const id of await finishedJobs()) if (wanted.has(id)) await queue.remove(id);
-  if (wanted.size > 0 && (await queue.getWorkersCount()) === 0)
+  if (wanted.size > 0 && (await countWorkers(queue)) === 0)
     options.onNews('No worker is connected yet; start `bgptrace cluster worker` on each machine.');
   for (;;) {
     const live = new Set(await queue.getRanges(['waiting', 'delayed', 'active'], 0, -1));
@@ -47,12 +47,14 @@ async function drive(queue: Queue, wanted: Shards, total: number, options: Submi
   }
 }
 
-async function outcomesOf(queue: Queue, shards: Shards, wanted: Shards): Promise<Map<string, Outcome>> {
+async function outcomesOf(queue: Queue, shards: Shards, wanted: Shards): Promise<Map<string, ShardOutcome>> {
   const failed = (await queue.getRanges(['failed'], 0, -1)).filter((id) => wanted.has(id)).sort();
   if (failed.length > 0) {
     const reason = (await queue.getJob(failed[0]))?.failedReason;
     throw new BgptraceError(
-      `${failed.length} of ${shards.size} shards failed, first ${failed[0]}: ${reason}. Nothing was merged; \`bgptrace cluster status\` lists them, and the same command tries them again`,
+      `${failed.length} of ${shards.size} shards failed, first ${failed[0]}: ${reason}. Nothing was merged; ` +
+        '`bgptrace cluster status` lists them, and the same command tries them again',
+      { code: 'failed' },
     );
   }
   const ids = [...shards.keys()];
@@ -69,6 +71,7 @@ async function awaitFiles(files: string[], { shardDir, onNews }: SubmitOptions):
     if (waited >= LAG_MS) {
       throw new BgptraceError(
         `a worker finished ${absent}, but it is not in ${shardDir}; give every worker the same shared folder as --shard-dir`,
+        { code: 'unreadable_input' },
       );
     }
     await sleep(POLL_MS);
@@ -93,6 +96,7 @@ export async function submit(options: SubmitOptions): Promise<MergeResult & { sh
   if (unknown)
     throw new BgptraceError(
       `the archive has no updates of ${unknown.collector} in this time; check the name and the dates`,
+      { code: 'not_found' },
     );
   await awaitFiles(files, options);
   const paths = files.map((file) => join(shardDir, file));

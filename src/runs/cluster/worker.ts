@@ -7,7 +7,7 @@ import { Thread } from '../../base/thread-pool.js';
 import { parseUrl } from '../../sources/archive/layout.js';
 import type { Job } from './bullmq.js';
 import { connect, QUEUE, type RedisOptions } from './connection.js';
-import { type Outcome, parseShard } from './job.js';
+import { parseShard, type ShardOutcome } from './job.js';
 import { makeShardFolder, type Shard, shardFile } from './plan.js';
 import type { Task } from './shard-thread.js';
 
@@ -25,11 +25,11 @@ export interface WorkerOptions extends RedisOptions {
 /** A shard that kills every worker that takes it must fail in the end. */
 const MOST_STALLS = 3;
 
-async function runShard(job: Job, shard: Shard, { shardDir, reading }: WorkerOptions): Promise<Outcome> {
+async function runShard(job: Job, shard: Shard, { shardDir, reading }: WorkerOptions): Promise<ShardOutcome> {
   const scratch = mkdtempSync(join(tmpdir(), 'bgptrace-shard-'));
   const clean = (): void => rmSync(scratch, { recursive: true, force: true, maxRetries: 3 });
   process.once('exit', clean);
-  const thread = new Thread<Task, Outcome, number>('runs/cluster/shard-thread.js');
+  const thread = new Thread<Task, ShardOutcome, number>('runs/cluster/shard-thread.js');
   try {
     const task = { shard, path: join(shardDir, shardFile(shard)), scratch, reading };
     return await thread.run(task, (share) => job.updateProgress(share).catch(() => {}));
@@ -44,9 +44,9 @@ async function runShard(job: Job, shard: Shard, { shardDir, reading }: WorkerOpt
 export async function work(options: WorkerOptions): Promise<void> {
   const { shardDir, reading, signal, onNews, onWarning } = options;
   if (reading.mirror !== undefined) parseUrl(reading.mirror);
-  const { Worker, UnrecoverableError, connection } = await connect(options);
+  const { Worker, UnrecoverableError, link } = await connect(options);
 
-  async function take(job: Job): Promise<Outcome> {
+  async function take(job: Job): Promise<ShardOutcome> {
     let shard: Shard | undefined;
     try {
       shard = parseShard(job.data);
@@ -66,13 +66,16 @@ export async function work(options: WorkerOptions): Promise<void> {
     const name = `${hostname()}-${process.pid}`;
     const lockDuration = options.lockTimeout * 1000;
     const locking = { lockDuration, stalledInterval: lockDuration, maxStalledCount: MOST_STALLS };
-    const worker = new Worker(QUEUE, take, { connection, name, ...locking });
+    const worker = new Worker(QUEUE, take, { ...link, name, ...locking });
     // The connection has told of an outage once; these would repeat it every second.
-    worker.on('error', (error) => 'syscall' in error || error instanceof AggregateError || onWarning(error.message));
+    worker.on('error', (error) => {
+      const isOutage = 'syscall' in error || error instanceof AggregateError;
+      if (!isOutage) onWarning(error.message);
+    });
     onNews(`Worker ${name} is waiting for shards, to write to ${shardDir}`);
     if (!signal.aborted) await once(signal, 'abort');
     await worker.close();
   } finally {
-    connection.disconnect();
+    link.connection.disconnect();
   }
 }

@@ -2,50 +2,48 @@
 
 import { BgptraceError } from '../../base/errors.js';
 import { AS_TRANS } from '../../formats/bgp/address.js';
-import { type Database, explainStoreError } from '../../store/database.js';
-import { readSpans, type Shard } from './survey.js';
+import { type Database, explainStoreError, fileToAttach } from '../../store/database.js';
+import { TABLE_RULES } from './rules.js';
+import { type StoredTable, tablesOf } from './schema.js';
+import { readSpans, type ShardDatabase } from './survey.js';
 
-/** Settings and spans are written for the whole; a shard's stored replays do not describe it. */
-const NOT_COPIED = ['settings', 'spans', 'collectors', 'peers', 'replay_runs', 'replay_results'];
-const PREFIX_KEY = ['collector_id', 'family', 'prefix', 'origin_asn'];
-const BY_PREFIX = 'collector_id, family, prefix, coalesce(origin_asn, -1)';
+const LAST_TWO_BYTE_AS = 65_535;
+/** These are written for the whole. */
+const NOT_COPIED = ['settings', 'spans', 'collectors', 'peers'];
 
 /** Updates that a shard read on its way to its start, in time that another counts. That one tells what was there. */
 const IS_LEAD_IN = `kind = 'updates'
   AND NOT EXISTS (SELECT 1 FROM shard.spans WHERE collector_id = t.collector_id AND start <= last_time AND end >= first_time)
   AND EXISTS (SELECT 1 FROM main.spans WHERE collector_id = collector_id_map.new AND start <= last_time AND end >= first_time)`;
 
-interface Table {
-  name: string;
-  columns: string[];
-  references: { from: string; table: string }[];
-}
-
-/** Parents come before the tables that refer to them. */
-function tablesOf(db: Database): Table[] {
-  const names = db.prepare<[], string>("SELECT name FROM sqlite_schema WHERE type = 'table' ORDER BY rowid").pluck();
-  const columns = db.prepare<[string], string>('SELECT name FROM pragma_table_info(?)').pluck();
-  const references = db.prepare<[string], Table['references'][0]>('SELECT * FROM pragma_foreign_key_list(?)');
-  return names.all().map((name) => ({ name, columns: columns.all(name), references: references.all(name) }));
-}
+/** Unlike the columns themselves, this takes two NULLs for the same. */
+const keyOf = (columns: string[]): string => columns.map((column) => `coalesce(${column}, -1)`).join(', ');
 
 /** `db` must hold the merged spans, and their collectors. */
-export function copyShards(db: Database, shards: Shard[]): void {
-  const tables = tablesOf(db).filter(({ name }) => !NOT_COPIED.includes(name));
+export function copyShards(db: Database, shards: ShardDatabase[]): void {
+  const tables = tablesOf(db).filter(({ name }) => !NOT_COPIED.includes(name) && !TABLE_RULES[name]?.leftOut);
   db.exec(`CREATE TEMP TABLE ids (parent TEXT, old INTEGER, new INTEGER, PRIMARY KEY (parent, old)) WITHOUT ROWID;
     CREATE TEMP TABLE peer_times (id INTEGER PRIMARY KEY, time INTEGER);
-    CREATE UNIQUE INDEX merging_peers ON peers (collector_id, ip, asn);
-    CREATE UNIQUE INDEX merging_prefixes ON prefix_counts (${BY_PREFIX})`);
+    CREATE UNIQUE INDEX merging_peers ON peers (collector_id, ip, asn)`);
+  const indexes = ['merging_peers'];
+  for (const { name } of tables) {
+    const key = TABLE_RULES[name]?.summedBy;
+    if (!key) continue;
+    db.exec(`CREATE UNIQUE INDEX merging_${name} ON ${name} (${keyOf(key)})`);
+    indexes.push(`merging_${name}`);
+  }
   let peerIds = new Map<number, number>();
-  db.function('renumber_carriers', (json: string) =>
+  db.function('renumber_peers', (json: string) =>
     JSON.stringify(JSON.parse(json, (_, value) => (typeof value === 'number' ? peerIds.get(value) : value))),
   );
   for (const shard of shards) {
     try {
-      db.prepare('ATTACH ? AS shard').run(shard.path);
+      db.prepare('ATTACH ? AS shard').run(fileToAttach(shard.path));
       db.transaction(() => {
         if (JSON.stringify(readSpans(db, 'shard')) !== JSON.stringify(shard.spans))
-          throw new BgptraceError(`${shard.path} is still being written; merge it when its analysis has finished`);
+          throw new BgptraceError(`${shard.path} is still being written; merge it when its analysis has finished`, {
+            code: 'database_busy',
+          });
         peerIds = copyPeers(db);
         copyPeerStates(db);
         for (const table of tables) copyTable(db, table);
@@ -57,13 +55,13 @@ export function copyShards(db: Database, shards: Shard[]): void {
       throw isUnreadable ? explainStoreError(shard.path, error) : error;
     }
   }
-  db.exec('DROP INDEX merging_peers; DROP INDEX merging_prefixes');
+  for (const index of indexes) db.exec(`DROP INDEX ${index}`);
 }
 
 /** As in one run, a peer is an address and an AS, and AS 23456 stands in for a four-byte AS at the same address. */
 function copyPeers(db: Database): Map<number, number> {
   const fourByteAsIn = (table: string): string => `coalesce((
-    SELECT asn FROM ${table} AS other WHERE (collector_id, ip) = (peers.collector_id, peers.ip) AND asn > 65535 ORDER BY id
+    SELECT asn FROM ${table} AS other WHERE (collector_id, ip) = (peers.collector_id, peers.ip) AND asn > ${LAST_TWO_BYTE_AS} ORDER BY id
   ), asn)`;
   db.exec(`INSERT OR IGNORE INTO main.collectors (name) SELECT name FROM shard.collectors ORDER BY id;
     INSERT INTO ids SELECT 'collectors', theirs.id, ours.id FROM shard.collectors AS theirs JOIN main.collectors AS ours USING (name);
@@ -95,24 +93,28 @@ function copyPeerStates(db: Database): void {
 }
 
 /** A row whose parent was left out is left out too. */
-function copyTable(db: Database, { name, columns, references }: Table): void {
-  const joins = references.map(
-    ({ from, table }) =>
-      `CROSS JOIN ids AS ${from}_map ON ${from}_map.parent = '${table}' AND ${from}_map.old = t.${from}`,
-  );
-  const source = `shard.${name} AS t ${joins.join(' ')} WHERE ${name === 'inputs' ? `NOT (${IS_LEAD_IN})` : 1}`;
-  const values: Record<string, string> = {
-    provisional: '0',
-    peers_by_origin: 'renumber_carriers(peers_by_origin)',
-    ...Object.fromEntries(references.map(({ from }) => [from, `${from}_map.new`])),
-  };
-  if (columns.includes('id')) {
-    values.id = `t.id + ${db.prepare(`SELECT coalesce(max(id), 0) FROM main.${name}`).pluck().get()}`;
+function copyTable(db: Database, { name, columns, hasId, hasRowid, references }: StoredTable): void {
+  const { summedBy, peerIdsIn = [] } = TABLE_RULES[name] ?? {};
+  const firstId = hasId ? db.prepare(`SELECT coalesce(max(id), 0) FROM main.${name}`).pluck().get() : 0;
+  const values: Record<string, string> = { provisional: '0' };
+  const joins: string[] = [];
+  const conditions = [name === 'inputs' ? `NOT (${IS_LEAD_IN})` : '1'];
+  for (const column of peerIdsIn) values[column] = `renumber_peers(t.${column})`;
+  for (const { column, parent } of references) {
+    const map = `${column}_map`;
+    values[column] = parent === name ? `t.${column} + ${firstId}` : `${map}.new`;
+    if (parent === name) continue;
+    joins.push(`LEFT JOIN ids AS ${map} ON ${map}.parent = '${parent}' AND ${map}.old = t.${column}`);
+    conditions.push(`(${map}.new NOT NULL OR t.${column} IS NULL)`);
+  }
+  const source = `shard.${name} AS t ${joins.join(' ')} WHERE ${conditions.join(' AND ')}`;
+  if (hasId) {
+    values.id = `t.id + ${firstId}`;
     db.exec(`INSERT INTO ids SELECT '${name}', t.id, ${values.id} FROM ${source}`);
   }
-  // These counts have no time, and a row for each prefix and shard would dwarf all the rest.
-  const sums = columns.filter((column) => !PREFIX_KEY.includes(column)).map((c) => `${c} = ${c} + excluded.${c}`);
-  const upsert = name === 'prefix_counts' ? `ON CONFLICT (${BY_PREFIX}) DO UPDATE SET ${sums.join(', ')}` : '';
+  const sums = columns.filter((column) => !summedBy?.includes(column)).map((c) => `${c} = ${c} + excluded.${c}`);
+  const upsert = summedBy ? `ON CONFLICT (${keyOf(summedBy)}) DO UPDATE SET ${sums.join(', ')}` : '';
   const selected = columns.map((column) => values[column] ?? `t.${column}`);
-  db.exec(`INSERT INTO main.${name} SELECT ${selected.join(', ')} FROM ${source} ORDER BY t.rowid ${upsert}`);
+  const order = hasRowid ? 'ORDER BY t.rowid' : '';
+  db.exec(`INSERT INTO main.${name} SELECT ${selected.join(', ')} FROM ${source} ${order} ${upsert}`);
 }

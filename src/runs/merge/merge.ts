@@ -1,12 +1,23 @@
+import { existsSync, rmSync } from 'node:fs';
 import { BgptraceError, UsageError } from '../../base/errors.js';
 import { formatDuration, formatTime } from '../../base/time.js';
+import { historyFolder } from '../../features/history/format/layout.js';
+import { carryHistory } from '../../features/history/upkeep.js';
 import { storedCollector } from '../../store/collectors.js';
 import { type Database, openDatabase, withDatabase } from '../../store/database.js';
 import type { Settings } from '../../store/settings.js';
 import { copyShards } from './copy.js';
 import { checkOutput, publish } from './output.js';
-import { joinConflicts, keepInputsOnce, resumeSessions } from './seams.js';
-import { commonSettings, LONGEST_SILENCE, type Shard, type Stretch, stretchesOf, surveyShards } from './survey.js';
+import { MERGE_RULES } from './rules.js';
+import { keepInputsOnce, successionsOf } from './seams.js';
+import {
+  commonSettings,
+  LONGEST_SILENCE,
+  type ShardDatabase,
+  type Stretch,
+  stretchesOf,
+  surveyShards,
+} from './survey.js';
 
 export interface MergeResult {
   collectors: number;
@@ -17,6 +28,8 @@ export interface MergeResult {
   missing: number;
 }
 
+const CACHE_KIB = 500_000;
+
 type Warn = (message: string) => void;
 
 /** Joins the databases of shards, given in any order, into a new one. */
@@ -24,10 +37,18 @@ export function mergeDatabases(output: string, inputs: string[], warn: Warn = ()
   if (inputs.length === 0) throw new UsageError('name the databases to merge');
   checkOutput(output);
   const shards = surveyShards(inputs);
-  const settings = commonSettings(shards);
-  const stretches = stretchesOf(shards);
-  if (!publish(output, (draft) => write(draft, shards, settings, stretches)))
-    throw new BgptraceError(`${output} appeared during the merge, and was left untouched; merge into a new file`);
+  const plan = { output, shards, settings: commonSettings(shards), stretches: stretchesOf(shards) };
+  try {
+    if (!publish(output, (draft) => write(draft, plan, warn))) {
+      throw new BgptraceError(`${output} appeared during the merge, and was left untouched; merge into a new file`, {
+        code: 'cannot_write',
+      });
+    }
+  } catch (error) {
+    // The folder is ours, unless another database has taken the name meanwhile.
+    if (!existsSync(output)) rmSync(historyFolder(output), { recursive: true, force: true });
+    throw error;
+  }
   warnOfShards(shards, warn);
   return withDatabase(output, 'read', (db) => {
     warnOfUnread(db, warn);
@@ -40,11 +61,18 @@ export function mergeDatabases(output: string, inputs: string[], warn: Warn = ()
   });
 }
 
-function write(path: string, shards: Shard[], settings: Settings, stretches: Stretch[]): void {
-  const db = openDatabase(path, 'create');
+interface MergePlan {
+  output: string;
+  shards: ShardDatabase[];
+  settings: Settings;
+  stretches: Stretch[];
+}
+
+function write(draft: string, { output, shards, settings, stretches }: MergePlan, warn: Warn): void {
+  const db = openDatabase(draft, 'create');
   try {
     // A draft that fails is thrown away, so it needs no journal on the disk.
-    db.exec('PRAGMA journal_mode = MEMORY; PRAGMA synchronous = OFF; PRAGMA cache_size = -500000');
+    db.exec(`PRAGMA journal_mode = MEMORY; PRAGMA synchronous = OFF; PRAGMA cache_size = -${CACHE_KIB}`);
     // A cascade would scan the whole of a table for each parent that is deleted.
     db.pragma('foreign_keys = OFF');
     for (const [name, value] of Object.entries(settings))
@@ -57,15 +85,21 @@ function write(path: string, shards: Shard[], settings: Settings, stretches: Str
     copyShards(db, shards);
     db.transaction(() => {
       keepInputsOnce(db);
-      joinConflicts(db, stretches);
-      resumeSessions(db, stretches);
+      const successions = successionsOf(db, stretches);
+      for (const rules of MERGE_RULES) rules.mend?.(db, successions);
     })();
+    const warning = carryHistory(
+      db,
+      output,
+      shards.map((shard) => shard.path),
+    );
+    if (warning) warn(warning);
   } finally {
     db.close();
   }
 }
 
-function warnOfShards(shards: Shard[], warn: Warn): void {
+function warnOfShards(shards: ShardDatabase[], warn: Warn): void {
   for (const { path, spans, isUnstarted } of shards) {
     const advice = 'if its analysis was stopped, run that again and merge anew';
     if (isUnstarted) warn(`${path} has counted nothing; ${advice}`);
@@ -78,8 +112,7 @@ function warnOfShards(shards: Shard[], warn: Warn): void {
   }
   const versions = new Set(shards.flatMap(({ settings }) => settings.version ?? []));
   if (versions.size > 1) warn(`the shards were made by different versions of bgptrace: ${[...versions].join(', ')}`);
-  if (shards.some(({ replays }) => replays > 0))
-    warn("the shards' stored replays are left out, since they do not describe the whole; run `bgptrace replay` on it");
+  for (const warning of new Set(shards.flatMap(({ leftOut }) => leftOut))) warn(warning);
 }
 
 /** A file may run past the time at which its name says that the next begins, and the next shard then lacks it. */

@@ -1,4 +1,5 @@
 /** A database that appears under its name whole or not at all, and never in place of another. */
+
 import { randomUUID } from 'node:crypto';
 import {
   accessSync,
@@ -13,16 +14,20 @@ import {
 } from 'node:fs';
 import { dirname } from 'node:path';
 import { BgptraceError, messageOf } from '../../base/errors.js';
+import { historyFolder } from '../../features/history/format/layout.js';
 import { explainStoreError } from '../../store/database.js';
 
 export function checkOutput(path: string): void {
   // SQLite would apply a log that an earlier database left behind to the new one.
-  const taken = [path, `${path}-wal`, `${path}-journal`].find((name) => existsSync(name));
-  if (taken) throw new BgptraceError(`${taken} exists, and was left untouched; merge into a new file, or remove it`);
+  const taken = [path, `${path}-wal`, `${path}-journal`, historyFolder(path)].find((name) => existsSync(name));
+  if (taken)
+    throw new BgptraceError(`${taken} exists, and was left untouched; merge into a new file, or remove it`, {
+      code: 'cannot_write',
+    });
   try {
     accessSync(dirname(path), constants.W_OK);
   } catch (error) {
-    throw new BgptraceError(`cannot write ${path} (${messageOf(error)}); check its folder`);
+    throw new BgptraceError(`cannot write ${path} (${messageOf(error)}); check its folder`, { code: 'cannot_write' });
   }
 }
 

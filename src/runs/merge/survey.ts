@@ -1,27 +1,30 @@
 /** What the databases to merge hold, and whether they fit together. */
+
 import { statSync } from 'node:fs';
 import { BgptraceError } from '../../base/errors.js';
 import { formatTime, MINUTE } from '../../base/time.js';
 import type { CountedSpan } from '../../store/collectors.js';
 import { type Database, withDatabase } from '../../store/database.js';
 import { readSettings, type Settings } from '../../store/settings.js';
+import { TABLE_RULES } from './rules.js';
 
 export interface ShardSpan extends CountedSpan {
   collector: string;
 }
 
-export interface Shard {
+export interface ShardDatabase {
   path: string;
   settings: Settings;
   /** In time order. */
   spans: ShardSpan[];
   /** It has inputs and counted nothing. */
   isUnstarted: boolean;
-  replays: number;
+  /** The warning for each of its tables that has rows and is left out. */
+  leftOut: string[];
 }
 
 interface Piece extends ShardSpan {
-  shard: Shard;
+  shard: ShardDatabase;
 }
 
 /** Spans of one collector that follow each other with no shard missing, in time order. */
@@ -36,43 +39,54 @@ export function readSpans(db: Database, schema: 'main' | 'shard'): ShardSpan[] {
   return db.prepare<[], ShardSpan>(sql).all();
 }
 
-function survey(path: string): Shard {
+function survey(path: string): ShardDatabase {
   const stats = statSync(path, { throwIfNoEntry: false });
   if (!stats?.isFile() || stats.size === 0) {
     const problem = !stats ? 'does not exist' : stats.isFile() ? 'is empty' : 'is not a file';
-    throw new BgptraceError(`${path} ${problem}; name the shards' databases, and leave out any that is missing`);
+    throw new BgptraceError(`${path} ${problem}; name the shards' databases, and leave out any that is missing`, {
+      code: 'no_database',
+    });
   }
   return withDatabase(path, 'read', (db) => {
     const count = (table: string): number => db.prepare(`SELECT count(*) FROM ${table}`).pluck().get() as number;
     const spans = readSpans(db, 'main');
     const isUnstarted = spans.length === 0 && count('simulations') === 0;
-    return { path, settings: readSettings(db), spans, isUnstarted, replays: count('replay_runs') };
+    const leftOut = Object.entries(TABLE_RULES).flatMap(([table, rule]) =>
+      rule?.leftOut && count(table) > 0 ? rule.leftOut : [],
+    );
+    return { path, settings: readSettings(db), spans, isUnstarted, leftOut };
   });
 }
 
 /** The shards in an order that does not depend on that of the paths. */
-export function surveyShards(paths: string[]): Shard[] {
-  const place = ({ spans: [first], path }: Shard): string =>
+export function surveyShards(paths: string[]): ShardDatabase[] {
+  const place = ({ spans: [first], path }: ShardDatabase): string =>
     first ? `${formatTime(first.start)} ${first.collector}` : path;
   return paths.map(survey).sort((a, b) => Number(place(a) > place(b)) - Number(place(a) < place(b)));
 }
 
+/** What a setting is in a shard from before it existed. */
+const UNSTATED: Settings = { history: true };
+
 /** The options that all shards were made with. One that only holds simulations has none. */
-export function commonSettings(shards: Shard[]): Settings {
+export function commonSettings(shards: ShardDatabase[]): Settings {
   const [first, ...others] = shards.filter(({ settings }) => Object.keys(settings).length > 0);
   for (const other of others) {
     for (const name of Object.keys({ ...first.settings, ...other.settings })) {
-      const [one, another] = [first, other].map(({ settings }) => JSON.stringify(settings[name] ?? null));
+      const [one, another] = [first, other].map(({ settings }) =>
+        JSON.stringify(settings[name] ?? UNSTATED[name] ?? null),
+      );
       if (name === 'version' || one === another) continue;
       throw new BgptraceError(
         `${first.path} was made with ${name} set to ${one}, and ${other.path} with ${another}, which would mix results; analyse every shard with the same options`,
+        { code: 'refused_input' },
       );
     }
   }
   return first?.settings ?? {};
 }
 
-export function stretchesOf(shards: Shard[]): Stretch[] {
+export function stretchesOf(shards: ShardDatabase[]): Stretch[] {
   const pieces = shards.flatMap((shard) => shard.spans.map((span) => ({ ...span, shard })));
   const stretches: Stretch[] = [];
   const latest = new Map<string, Stretch>();
@@ -94,6 +108,7 @@ function refuseOverlap(before: Piece, piece: Piece): void {
   const both = `from ${formatTime(piece.start)} to ${formatTime(Math.min(before.end, piece.end))}`;
   throw new BgptraceError(
     `${before.shard.path} and ${piece.shard.path} overlap: both count ${piece.collector} ${both}; leave one out, or make one's --end the other's --start`,
+    { code: 'refused_input' },
   );
 }
 

@@ -98,6 +98,25 @@ test('only what is in the filter at the end is exported, and unverified routes a
   expect(birdConfig(filters) + frrConfig(filters)).not.toMatch(/666|65001/);
 });
 
+test('FRR gets both route-maps, since it drops every route of a map that it lacks', () => {
+  const [filter] = filters;
+  const config = frrConfig([{ ...filter, guarded: [], routes: [] }]);
+  for (const family of ['ipv4', 'ipv6']) expect(config).toContain(`route-map ${filter.name}_${family} permit 1\nexit`);
+});
+
+test.each([
+  ['plain', '64500 4200000001 {7,65536}'],
+  ['dot', '64500 64086.59905 {7,1.0}'],
+  ['dot+', '0.64500 64086.59905 {0.7,1.0}'],
+])('FRR with as-notation %s finds a pattern for the path', (_, printed) => {
+  const routes = [{ prefix: '192.0.2.0/24', hops: [64_500, 4_200_000_001, [7, 65_536]], unverified: false }];
+  const patterns = frrConfig([{ ...filters[0], routes }])
+    .match(/\^.*\$/g)
+    .map((pattern) => new RegExp(pattern));
+  expect(patterns.filter((pattern) => pattern.test(printed))).toHaveLength(1);
+  expect(patterns.some((pattern) => pattern.test(printed.replace('4500', '4501')))).toBe(false);
+});
+
 describeWith('bird')('BIRD 2', () => {
   test('bird -p accepts the filters, and refuses them when damaged', () => {
     const check = (config) => spawnSync('bird', ['-p', '-c', textFile(`${config}\nprotocol device {}`)]).status;

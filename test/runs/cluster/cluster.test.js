@@ -1,6 +1,10 @@
-import { spawnSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { execFileSync, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { connect } from 'node:net';
 import { join } from 'node:path';
+import { pipeline } from 'node:stream';
+import { createServer } from 'node:tls';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { report } from '../../../src/api/report.js';
 import { HOUR } from '../../../src/base/time.js';
@@ -15,8 +19,8 @@ const range = (collectors, hours) => ['--collector', collectors, '--start', `${T
 const until = (check) => vi.waitUntil(check, { timeout: 90_000, interval: 100 });
 
 /** A folder, an archive and a Redis, and commands that run against them until the test ends. */
-async function cluster(files) {
-  const [archive, redis, cwd] = [await startArchive(files), await startRedis({ password: PASSWORD }), tempDir()];
+async function cluster(files, more) {
+  const [archive, redis, cwd] = [await startArchive(files), await startRedis({ password: PASSWORD, more }), tempDir()];
   const options = { cwd, env: { ...process.env, BGPTRACE_REDIS: redis.url, TMPDIR: tempDir() } };
   const run = (...args) => {
     const running = { ...start(args, options), log: '' };
@@ -60,7 +64,11 @@ describeWithRedis('workers on Redis', () => {
     expect([exit, stderr]).toEqual([0, expect.stringContaining('Shards finished: 6 of 6')]);
     const after = await status();
     expect(after.find(isHeld)).toMatchObject({ state: 'done', attempts: 2 });
-    expect(readdirSync(path('shards')).sort()).toEqual(after.map(({ shard }) => shard));
+    expect(
+      readdirSync(path('shards'))
+        .filter((name) => !name.endsWith('.history'))
+        .sort(),
+    ).toEqual(after.map(({ shard }) => shard));
     expect((await alone(...options)).status).toBe(0);
     // These look further back than a dump tells, or list the dumps.
     const differing = ['unstable', 'exploration', 'pacing', 'damping', 'inputs'];
@@ -105,6 +113,38 @@ describeWithRedis('workers on Redis', () => {
     await startRedis({ port: redis.port, password: PASSWORD });
     worker();
     expect((await submitted.done).status).toBe(0);
+  });
+
+  test.each(['-@dangerous', '-client'])('work for a Redis user with %s, who may not list clients', async (rule) => {
+    const user = ['--user', 'default', 'on', `>${PASSWORD}`, '~*', '&*', '+@all', rule];
+    const { worker, submit, status } = await cluster(risFiles('rrc00', 4, 1), user);
+    const running = worker();
+    expect(await submit(...range('rrc00', 1)).done).toMatchObject({ status: 0 });
+    expect(await status()).toMatchObject([{ state: 'done' }]);
+    expect(running.log).not.toMatch(/warning|NOPERM/);
+  });
+
+  test('name the server in their TLS greeting', async () => {
+    const folder = tempDir();
+    const [key, cert] = [join(folder, 'key.pem'), join(folder, 'cert.pem')];
+    const subject = ['-subj', '/CN=localhost', '-addext', 'subjectAltName=DNS:localhost'];
+    execFileSync(
+      'openssl',
+      ['req', '-x509', '-newkey', 'ed25519', '-nodes', '-keyout', key, '-out', cert, ...subject],
+      { stdio: 'ignore' },
+    );
+    const { port } = await startRedis();
+    const names = [];
+    const proxy = createServer({ key: readFileSync(key), cert: readFileSync(cert) }, (socket) => {
+      names.push(socket.servername);
+      pipeline(socket, connect(port, '127.0.0.1'), socket, () => {});
+    }).listen(0, '127.0.0.1');
+    onTestFinished(() => void proxy.close());
+    await once(proxy, 'listening');
+    const args = ['cluster', 'status', '--redis', `rediss://localhost:${proxy.address().port}`];
+    expect(await bgptrace(args, { env: { ...process.env, NODE_EXTRA_CA_CERTS: cert } })).toMatchObject({ status: 0 });
+    expect(new Set(names)).toEqual(new Set(['localhost']));
+    expect(await bgptrace(args)).toMatchObject({ status: 1, stderr: expect.stringContaining('NODE_EXTRA_CA_CERTS') });
   });
 
   test('say what is wrong with the password, without showing it', async () => {

@@ -25,7 +25,14 @@ test('shards cover the range once, and are cut at midnight by default', () => {
 });
 
 test('other options give a shard another file', () => {
-  const variants = [{}, { inferResets: false }, { exchangeWindow: 60 }, { watch: ['10.0.0.1'] }, { end: T0 + 2 }];
+  const variants = [
+    {},
+    { inferResets: false },
+    { exchangeWindow: 60 },
+    { watch: ['10.0.0.1'] },
+    { end: T0 + 2 },
+    { history: false },
+  ];
   const files = variants.map((more) =>
     planShards({ collectors: ['rrc00'], start: T0, end: T0 + 1, ...more }).map(shardFile),
   );

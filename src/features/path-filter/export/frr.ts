@@ -25,8 +25,34 @@ function coverList({ prefix }: Target): string[] {
   return prefixList(listName('covers', prefix), familyOf(prefix), [...shorter, formatPrefix(prefix) + range]);
 }
 
-function pathPattern({ hops }: LearnedRoute): string {
-  return `^${hops.map((hop) => (Array.isArray(hop) ? `[{]${hop.join(',')}[}]` : hop)).join(' ')}$`;
+const TWO_BYTE_ASES = 2 ** 16;
+const dotted = (asn: number): string => `${Math.floor(asn / TWO_BYTE_ASES)}[.]${asn % TWO_BYTE_ASES}`;
+
+/** FRR matches a path as it prints it, which follows its `as-notation`: plain, dot or dot+ (RFC 5396). */
+const NOTATIONS: ((asn: number) => string)[] = [
+  String,
+  (asn) => (asn < TWO_BYTE_ASES ? String(asn) : dotted(asn)),
+  dotted,
+];
+
+function pathPattern({ hops }: LearnedRoute, spell: (asn: number) => string): string {
+  return `^${hops.map((hop) => (Array.isArray(hop) ? `[{]${hop.map(spell).join(',')}[}]` : spell(hop))).join(' ')}$`;
+}
+
+/** The paths in plain numbers, and then each other spelling of them. */
+function pathList(name: string, prefix: string, routes: LearnedRoute[]): string[] {
+  const lines: string[] = [];
+  const patterns = new Set<string>();
+  for (const spell of NOTATIONS) {
+    for (const route of routes) {
+      const pattern = pathPattern(route, spell);
+      if (patterns.has(pattern)) continue;
+      patterns.add(pattern);
+      if (route.unverified) lines.push(`! ${prefix}, not verified:`);
+      lines.push(`bgp as-path access-list ${name} seq ${patterns.size} permit ${pattern}`);
+    }
+  }
+  return lines;
 }
 
 function routeMap({ name: peerName, title, guarded, routes }: Learned, family: Family): string[] {
@@ -40,12 +66,9 @@ function routeMap({ name: peerName, title, guarded, routes }: Learned, family: F
   for (const [text, paths] of groupBy(routes, (route) => route.prefix)) {
     const prefix = parsePrefix(text);
     if (familyOf(prefix) !== family) continue;
-    const pathList = `${name}_${sequence + 1}`;
-    for (const [i, route] of paths.entries()) {
-      if (route.unverified) lists.push(`! ${text}, not verified:`);
-      lists.push(`bgp as-path access-list ${pathList} seq ${i + 1} permit ${pathPattern(route)}`);
-    }
-    clause('permit', `${IP[family]} address prefix-list ${listName('exact', prefix)}`, `as-path ${pathList}`);
+    const pathsName = `${name}_${sequence + 1}`;
+    lists.push(...pathList(pathsName, text, paths));
+    clause('permit', `${IP[family]} address prefix-list ${listName('exact', prefix)}`, `as-path ${pathsName}`);
   }
   for (const { prefix } of guarded) {
     if (familyOf(prefix) === family) clause('deny', `${IP[family]} address prefix-list ${listName('covers', prefix)}`);
