@@ -68,7 +68,8 @@ test('--export prints what the verifier let in, and warns of what it has not see
 });
 
 test.each([
-  [['--target', '8.8.8.8'], 1, 'with --watch 8.8.8.8'],
+  [['--target', 'AS77'], 1, 'AS77 originates no prefix'],
+  [['--target', '77'], 2, 'an AS like AS64500'],
   [['--peer-asn', '7'], 1, 'no such peer'],
   [['--vrp-file', 'absent.json'], 1, 'cannot read absent.json'],
   [['--alpha', '2'], 2, 'alpha must be'],

@@ -24,8 +24,6 @@ import {
 } from './views/columns.js';
 import { Comparison } from './views/comparison.js';
 
-export type { ReplayOptions };
-
 /** The settings that differ between the replays are in each row too. */
 export type ComparedRow<View extends ReplayView> = ReplayRow<View> & Partial<SettingCells>;
 

@@ -20,13 +20,12 @@ export class WatchIndex {
     }
   }
 
-  /** The targets to look through for a route, or none if its first four bytes rule all out, as they mostly do. */
-  near(isIpv6: boolean, firstWord: number, length: number): TargetIndex | undefined {
-    const isNear = length < BUCKET_BITS || this.buckets[bucketOf(isIpv6, firstWord >>> BUCKET_BITS)] === 1;
-    return isNear ? this.targets : undefined;
+  /** False if a route's first four bytes rule out every target, as they mostly do. */
+  mayCover(isIpv6: boolean, firstWord: number, length: number): boolean {
+    return length < BUCKET_BITS || this.buckets[bucketOf(isIpv6, firstWord >>> BUCKET_BITS)] === 1;
   }
-}
 
-export function coversAny(route: Prefix, targets: TargetIndex): boolean {
-  return targets.isAnyCoveredBy(route);
+  covers(route: Prefix): boolean {
+    return this.targets.isAnyCoveredBy(route);
+  }
 }

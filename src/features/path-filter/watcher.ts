@@ -10,13 +10,13 @@ import { pathEnd, pathStart } from '../../formats/bgp/attribute-set.js';
 import { IPV4, IPV6, isUnicast } from '../../formats/bgp/family.js';
 import type { Fields } from '../../store/checkpoint-fields.js';
 import { EVERY_ROUTE, type EventKind } from './stored-routes.js';
-import { coversAny, WatchIndex } from './watch-index.js';
+import { WatchIndex } from './watch-index.js';
 import { parseTarget, readWatchFile, type Watched, watchedOf, watchedTargets } from './watch-list.js';
 
 export type { Watched };
 
 export interface WatchOptions {
-  /** Addresses and prefixes whose routes to keep for `replay`, besides the root and gTLD servers. */
+  /** Addresses, prefixes and ASes like `AS64500` that `replay` takes by default, besides the root and gTLD servers. */
   watch?: string[];
   /** Files that list more of them, one on each line, with a name if they have one. */
   watchFile?: string | string[];
@@ -27,6 +27,10 @@ export function resolveWatched({ watch = [], watchFile = [] }: WatchOptions): Wa
 }
 
 const OUT_OF_DATE = -1;
+
+/** Where a prefix id's flag is, with 32 to a word. */
+const wordOf = (id: number): number => id >> 5;
+const bitOf = (id: number): number => 1 << (id & 31);
 
 export type SavedWatch = { stored_table: number | null };
 
@@ -60,7 +64,7 @@ class Watcher implements LanePart {
     time: number,
   ): void {
     if (prefix >= this.judged) this.judgeNewPrefixes();
-    if ((this.flags[prefix >> 5] & (1 << prefix)) === 0 || !this.collector.counting) return;
+    if ((this.flags[wordOf(prefix)] & bitOf(prefix)) === 0 || !this.collector.counting) return;
     if (cause === 'dump') this.storedTables[track.peer.index] = OUT_OF_DATE;
     else if (cause !== 'reset') this.addRoute(track, time, cause, route, after);
   }
@@ -101,13 +105,14 @@ class Watcher implements LanePart {
 
   private judgeNewPrefixes(): void {
     const { prefixes } = this.collector;
-    this.flags = grown(this.flags, (prefixes.size >> 5) + 1);
+    this.flags = grown(this.flags, wordOf(prefixes.size) + 1);
     for (; this.judged < prefixes.size; this.judged++) {
       const id = this.judged;
       const family = prefixes.family(id);
-      const near = isUnicast(family) && this.index.near(family === IPV6, prefixes.word(id, 0), prefixes.length(id));
-      if (!near || !coversAny(prefixes.prefix(id), near)) continue;
-      this.flags[id >> 5] |= 1 << id;
+      const isNear =
+        isUnicast(family) && this.index.mayCover(family === IPV6, prefixes.word(id, 0), prefixes.length(id));
+      if (!isNear || !this.index.covers(prefixes.prefix(id))) continue;
+      this.flags[wordOf(id)] |= bitOf(id);
       this.watchedPrefixes.push(id);
     }
   }

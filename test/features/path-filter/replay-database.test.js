@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { manyPrefixes, Trace } from '../../../fixtures/trace.js';
-import { replay } from '../../../src/api/functions.js';
+import { replay } from '../../../src/api/replay.js';
 import { DAY, HOUR, parseTime } from '../../../src/base/time.js';
 import { replayTable } from '../../../src/features/path-filter/run-replay.js';
 import { VIEWS } from '../../../src/features/path-filter/views/columns.js';

@@ -27,8 +27,9 @@ interface Suspect extends Rejection {
 export function suspectsOf(scope: Scope, replay: Replay): Suspect[] {
   const firstTables = groupBy(
     scope.select<PeerCells & { start: number; end: number }>(
-(where) => `SELECT collector, peer_ip, peer_asn, start, end FROM transfers JOIN named_peers USING (peer_id)
-        WHERE NOT transfers.table_known AND ${where}`),
+      (where) => `SELECT collector, peer_ip, peer_asn, start, end FROM transfers JOIN named_peers USING (peer_id)
+        WHERE NOT transfers.table_known AND ${where}`,
+    ),
     peerKey,
   );
   const isInFirstTable = ({ outcome, spell }: Refusal): boolean =>

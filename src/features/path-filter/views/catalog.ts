@@ -7,8 +7,6 @@ import { rejectedRows } from './rejected.js';
 import { onePathRows, summaryRows, targetRows } from './totals.js';
 import { verificationRows } from './verifications.js';
 
-export type { ReplayView };
-
 export const ROWS_OF: { [View in ReplayView]: (replay: Replay) => ReplayRow<View>[] } = {
   targets: targetRows,
   summary: summaryRows,
