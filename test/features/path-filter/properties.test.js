@@ -73,7 +73,8 @@ function secondBySecond(events, { period, admitAfter, minUsage, alpha, verifier 
         used.set(pair, 0);
       }
     }
-    for (const event of events.filter((one) => one.time === now)) {
+    const length = ({ prefix }) => prefix.split('/')[1];
+    for (const event of events.filter((one) => one.time === now).sort((a, b) => length(a) - length(b))) {
       const [key, pair] = [`${event.prefix} ${event.pathId}`, `${event.prefix} ${event.path}`];
       live.delete(key);
       if (event.kind === 'withdraw') continue;
