@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { createServer } from 'node:http';
+import { createServer as createTlsServer } from 'node:https';
 import { onTestFinished } from 'vitest';
 
 /**
@@ -8,13 +9,13 @@ import { onTestFinished } from 'vitest';
  * `files` maps paths such as `/rrc00/2001.09/updates.20010918.0007.gz` to their bytes; each folder gets a listing,
  * nginx's for RIS and Apache's for RouteViews. `fail(path, ...faults)` spoils the next requests for a path, one
  * fault each: a status, `{ status, headers, body }`, `cut` (half the body), `stall` (half, then silence), `silence`
- * (no answer) or `no-range` (the whole file, whatever was asked).
+ * (no answer) or `no-range` (the whole file, whatever was asked). With `tls`, a key and a certificate, it speaks HTTPS.
  */
-export async function startArchive(files = {}) {
+export async function startArchive(files = {}, tls = undefined) {
   const faults = new Map();
   const requests = [];
   let open = 0;
-  const server = createServer((request, response) => {
+  const server = (tls ? createTlsServer : createServer)({ ...tls }, (request, response) => {
     // A client that takes this server for its proxy sends the whole URL.
     const path = new URL(request.url, archive.url).pathname;
     requests.push({ path, target: request.url, headers: request.headers, time: Date.now() });
@@ -26,7 +27,7 @@ export async function startArchive(files = {}) {
   });
   await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
   const archive = {
-    url: `http://127.0.0.1:${server.address().port}`,
+    url: `${tls ? 'https' : 'http'}://127.0.0.1:${server.address().port}`,
     files,
     requests,
     mostAtOnce: 0,

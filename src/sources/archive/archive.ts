@@ -83,7 +83,9 @@ export class Archive {
     if (!(start < end)) throw new UsageError(`the range ${range} is empty; the end must come after the start`);
     const { rib, updates, gaps } = await this.explained(selectFiles(this.catalog, collector, { start, end }));
     if (!updates.some(({ until }) => until > start)) {
-      throw new BgptraceError(`the archive has no updates of ${collector} ${range}; check the name and the dates`);
+      throw new BgptraceError(`the archive has no updates of ${collector} ${range}; check the name and the dates`, {
+        code: 'not_found',
+      });
     }
     this.checkRib(collector, start, rib?.time);
     const chosen = rib ? [{ ...rib, until: rib.time }, ...updates] : updates;

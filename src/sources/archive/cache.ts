@@ -51,6 +51,6 @@ export class Cache {
   explain(error: unknown): unknown {
     if (!(error instanceof Error && 'syscall' in error)) return error;
     const message = `cannot use the cache in ${this.folder}: ${messageOf(error)}; name another with --cache-dir`;
-    return new BgptraceError(message, { cause: error });
+    return new BgptraceError(message, { code: 'cannot_write', cause: error });
   }
 }

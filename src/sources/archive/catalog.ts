@@ -3,9 +3,9 @@ import { readFile } from 'node:fs/promises';
 import { BgptraceError } from '../../base/errors.js';
 import { DAY, formatTime } from '../../base/time.js';
 import type { Connection } from './download.js';
-import { TransferError } from './http.js';
 import { type FileKind, monthFolders, readFileName } from './layout.js';
 import { type ListedFile, parseListing } from './listing.js';
+import { TransferError } from './transport.js';
 
 export interface CatalogFile extends ListedFile {
   /** The minute in which the collector began the file. */
@@ -95,13 +95,16 @@ export class Catalog {
 
   private async fetch(folder: URL): Promise<string> {
     const { http } = this.connection;
-    const response = await http.get(folder);
+    // A proxy's copy of a listing would hide the newest files.
+    const response = await http.get(folder, { 'cache-control': 'no-cache' });
     if (response === undefined) return '';
     let html = '';
     for await (const chunk of http.chunks(response)) {
       html += chunk.toString('latin1');
       if (html.length > LONGEST_LISTING) {
-        throw new BgptraceError(`${folder} is over ${LONGEST_LISTING >> 20} MiB, too long for a folder listing`);
+        throw new BgptraceError(`${folder} is over ${LONGEST_LISTING >> 20} MiB, too long for a folder listing`, {
+          code: 'limit',
+        });
       }
     }
     return html;

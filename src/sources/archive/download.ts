@@ -3,8 +3,9 @@ import { readFile, rm } from 'node:fs/promises';
 import { BgptraceError } from '../../base/errors.js';
 import type { Cache } from './cache.js';
 import { Draft } from './draft.js';
-import { type Http, header, type Response, TransferError } from './http.js';
+import { type Http, header } from './http.js';
 import { isDatedName } from './layout.js';
+import { type Response, TransferError } from './transport.js';
 
 export interface Connection {
   http: Http;
@@ -91,7 +92,7 @@ async function receive(url: URL, response: Response, draft: Draft, http: Http): 
   try {
     // A portal's log-in page, once cached under the file's name, would stay there for good.
     if (response.statusCode === 200 && header(response, 'content-type')?.startsWith('text/html')) {
-      throw new BgptraceError(`cannot fetch ${url}: the server sent a web page, not a data file`);
+      throw new BgptraceError(`cannot fetch ${url}: the server sent a web page, not a data file`, { code: 'network' });
     }
     const length = await align(response, draft);
     for await (const chunk of http.chunks(response)) await draft.append(chunk);

@@ -152,7 +152,8 @@ describe('a run that is stopped', () => {
     }
     expect((await bgptrace(command(db))).status).toBe(0);
     expect(await results(db)).toEqual(whole);
-    expect(readdirSync(`${db}.checkpoint`)).toHaveLength(1);
+    const clean = (await analyzed('fixtures/demo')).db;
+    expect(readdirSync(`${db}.checkpoint`)).toHaveLength(readdirSync(`${clean}.checkpoint`).length);
   });
 
   test('by Ctrl-C stops cleanly and resumes', async () => {
