@@ -7,8 +7,6 @@ type FindingsData = Pick<Findings, 'damage' | 'damageCount' | 'skipped'>;
 
 /** What an input has held so far, as plain data. Records that were passed over are in it too. */
 export interface InputAccount extends FindingsData, Pick<InputLog, 'spans' | 'caveats' | 'dumps' | 'namesCollectors'> {
-  /** By collector. */
-  gaps: Map<string, { start: number; end: number }[]>;
   /** Those of the findings that only a lane which decodes the record can make. */
   ofPeers: FindingsData;
 }
@@ -151,12 +149,12 @@ export function storeInput(db: Database, known: KnownFacts, collector: string, a
      VALUES (@collectorId, @firstTime, @lastTime, @records, @ribEntries, @backwardSteps, @damage, @${columns.join(', @')})`,
   );
   const addGap = db.prepare('INSERT INTO input_gaps VALUES (?, ?, ?)');
-  const none = { firstTime: null, lastTime: null, records: 0, ribEntries: 0, backwardSteps: 0 };
+  const none = { firstTime: null, lastTime: null, records: 0, ribEntries: 0, backwardSteps: 0, gaps: [] };
   const spans = account?.spans.size ? [...account.spans] : [[collector, none] as const];
   const [id] = spans.map(([name, span], i) => {
     const damage = i === 0 ? (account?.damageCount ?? 0) : 0;
     const { lastInsertRowid } = insert.run({ ...facts, ...span, collectorId: storedCollector(db, name).id, damage });
-    for (const { start, end } of account?.gaps.get(name) ?? []) addGap.run(lastInsertRowid, start, end);
+    for (const { start, end } of span.gaps) addGap.run(lastInsertRowid, start, end);
     return lastInsertRowid;
   });
   const addDamage = db.prepare('INSERT INTO damage VALUES (@id, @offset, @kind, @bytes, @detail)');

@@ -125,10 +125,9 @@ class Marker {
   }
 }
 
-function accountOf(log: InputLog): InputAccount {
+export function accountOf(log: InputLog): InputAccount {
   const { spans, damage, damageCount, skipped, ofPeers, caveats, dumps, namesCollectors } = log;
-  const gaps = new Map([...spans.keys()].map((collector) => [collector, log.gaps(collector)]));
-  return structuredClone({ spans, gaps, damage, damageCount, skipped, ofPeers, caveats, dumps, namesCollectors });
+  return structuredClone({ spans, damage, damageCount, skipped, ofPeers, caveats, dumps, namesCollectors });
 }
 
 /** Of the lanes that make the same reading, only one may check the records that are passed over for damage. */

@@ -38,16 +38,22 @@ export interface AnalyzeResult {
 /** Classifies the updates in the inputs and adds the results to a database. */
 export async function analyze(
   options: AnalyzeOptions,
-  internal: Pick<AnalysisOptions, 'isFollowing' | 'features'> = {},
+  internal: Partial<Pick<AnalysisOptions, 'isFollowing' | 'features' | 'watched'>> = {},
 ): Promise<AnalyzeResult> {
   const { db = DEFAULT_DATABASE, start, end } = options;
   if (start !== undefined && end !== undefined && end <= start) throw new UsageError('--end must come after --start');
   const { inferResets = DEFAULT_OPTIONS.inferResets, exchangeWindow = DEFAULT_OPTIONS.exchangeWindow } = options;
   const whole = (time: number | undefined): number | undefined => time && Math.ceil(time);
-  const pass = { inferResets, exchangeWindow, start: whole(start), end: whole(end), watched: resolveWatched(options) };
+  const pass = {
+    inferResets,
+    exchangeWindow,
+    start: whole(start),
+    end: whole(end),
+    watched: internal.watched ?? resolveWatched(options),
+  };
   const run = new RunLog(options);
   const plan = new Plan(options, run);
-  const analysis = new Analysis(db, { ...options, ...pass, ...internal, history: options.history ?? true }, run);
+  const analysis = new Analysis(db, { ...options, ...internal, ...pass, history: options.history ?? true }, run);
   try {
     await analysis.read(plan).catch((error: unknown) => {
       // The signal also stops a download that the run is waiting for.
