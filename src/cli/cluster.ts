@@ -19,7 +19,7 @@ interface WorkerFlags extends ReadingFlags {
 }
 
 const TERMINAL_ROWS = 50;
-const YEAR = '--collector rrc00,rrc04 --start 2021-01-01 --end 2022-01-01';
+const YEAR = '--collector rrc00,rrc04 \\\n    --start 2021-01-01 --end 2022-01-01';
 
 export function addCluster(program: Command): void {
   const cluster = program

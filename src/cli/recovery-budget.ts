@@ -14,6 +14,11 @@ interface Flags extends EstimateFlags, TableFlags {
   digestShare?: number;
 }
 
+const EXAMPLES = `
+Examples:
+  bgptrace recovery budget --interval 10m,1h --fault-rate 0.1
+  bgptrace recovery budget --resets-per-day 1 --digest-share 0.013`;
+
 function parseInterval(text: string): number {
   if (parseDuration(text) === 0) throw new UsageError('an interval is at least 1s');
   return parseDuration(text);
@@ -23,10 +28,7 @@ export function addBudget(recovery: Command): void {
   const command = recovery
     .command('budget')
     .description('how often FRTR can send digests for what resets cost now, and the consistency that buys')
-    .addHelpText(
-      'after',
-      '\nExamples:\n  bgptrace recovery budget --interval 10m,1h --fault-rate 0.1\n  bgptrace recovery budget --resets-per-day 1 --digest-share 0.013',
-    )
+    .addHelpText('after', EXAMPLES)
     .action(run);
   const options = [
     list('--interval <lengths>', 'times between rounds of digests (default: the break-even one)', parseInterval),

@@ -48,6 +48,14 @@ interface Flags extends InputFlags, PeerFlags, TableFlags {
   store: boolean;
 }
 
+const EXAMPLES = `
+Examples:
+  bgptrace recovery simulate bview.gz --peer-asn 1853 --scheme frtr,riblt \\
+    --probability 0.001,0.1
+  bgptrace recovery simulate bview.gz --tree-branches 64 --tree-depth 3
+  bgptrace recovery simulate bview.gz updates/ \\
+    --from 2021-01-01T01:00Z --to 2021-01-01T01:10Z`;
+
 const MOST_REPEATS = 10_000;
 
 function parseRepeats(text: string): number {
@@ -61,10 +69,7 @@ const count = (flags: string, description: string, usual: number): Option =>
 export function addSimulate(recovery: Command): void {
   const command = withInputs(recovery.command('simulate'))
     .description("damage a copy of a peer's table, and repair it with each scheme")
-    .addHelpText(
-      'after',
-      '\nExamples:\n  bgptrace recovery simulate bview.gz --peer-asn 1853 --scheme frtr,riblt --probability 0.001,0.1\n  bgptrace recovery simulate bview.gz updates/ --from 2021-01-01T01:00Z --to 2021-01-01T01:10Z',
-    )
+    .addHelpText('after', EXAMPLES)
     .action(run);
   const options = [
     ...peerOptions(),

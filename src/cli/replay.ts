@@ -23,7 +23,7 @@ ${Object.entries(ALL_VIEWS)
   .map(([name, { about }]) => `  ${name.padEnd(15)}${about}`)
   .join('\n')}
 
-The settings and the verifier take lists, and every combination is then compared.
+The settings and the verifier take lists. Every combination is then compared.
 
 Examples:
   bgptrace replay --target 192.0.2.53 --view rejected

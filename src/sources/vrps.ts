@@ -25,8 +25,10 @@ const EXPECTED = "give the JSON or CSV that Routinator or rpki-client writes, or
 
 const refusal = (message: string): BgptraceError => new BgptraceError(message, { code: 'bad_input' });
 
-export function readVrps(path: string): Vrp[] {
-  const text = readTextFile(path);
+export const readVrps = (path: string): Vrp[] => parseVrps(readTextFile(path), path);
+
+/** `path` names the text in errors. */
+export function parseVrps(text: string, path: string): Vrp[] {
   const vrps = /^\s*[{[]/.test(text) ? fromJson(text, path) : fromCsv(text, path);
   if (vrps.length === 0) throw refusal(`${path} holds no VRPs, so nothing would be valid`);
   return vrps;

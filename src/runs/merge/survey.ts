@@ -83,7 +83,8 @@ export function commonSettings(shards: ShardDatabase[]): Settings {
       );
     }
   }
-  return first?.settings ?? {};
+  // A shard from before a setting existed does not state it.
+  return Object.assign({}, ...others.map(({ settings }) => settings), first?.settings);
 }
 
 export function stretchesOf(shards: ShardDatabase[]): Stretch[] {
