@@ -28,13 +28,13 @@ export const LINK_COLUMNS = {
 };
 
 const PAIR_COUNTS = {
-  pairs: column.count('ordered pairs of routers that neither restart nor fail', ASIDE),
-  unchanged: column.count('pairs that use the same links as before, in the worst phase', ASIDE),
+  pairs: column.count('ordered pairs of routers that neither restart nor fail'),
+  unchanged: column.count('pairs that use the same links as before, in the worst phase'),
   rerouted: column.count('pairs that are delivered over other links'),
   looped: column.count('pairs with a path that enters a loop', ANSWER),
   dropped: column.count('pairs with a path that ends in a black hole', ANSWER),
   partitioned: column.count('pairs that have no path even if no router restarts', ASIDE),
-  own_lost: column.count('looped or dropped pairs that start or end at a restarting router'),
+  own_lost: column.count('looped or dropped pairs that start or end at a restarting router', ANSWER),
 };
 const LOST_PAIR_SECONDS = column.number('looped and dropped pairs times the seconds they stay so, over all phases', {
   rank: 'answer',
@@ -110,16 +110,16 @@ export const REFRESH_COLUMNS = {
 };
 
 export const STUDY_COLUMNS = {
-  pairs: column.count('pairs of restarting routers that are not neighbours', ASIDE),
-  triplets: column.count('such pairs times their destinations', ASIDE),
-  samples: column.count('link failures tried, counted once for each of the two routers', ANSWER),
-  loops: column.count("samples in which the router's traffic loops", ANSWER),
-  single_missed: column.count('loops that the single-router condition does not flag', ANSWER),
-  single_false: column.count('samples that it flags without a loop', ASIDE),
+  pairs: column.count('pairs of restarting routers that are not neighbours'),
+  triplets: column.count('such pairs times their destinations'),
+  samples: column.count('link failures tried, counted once for each of the two routers'),
+  loops: column.count("samples in which the router's traffic loops"),
+  single_missed: column.count('loops that the single-router condition does not flag'),
+  single_false: column.count('samples that it flags without a loop'),
   c1_flagged: column.count('samples that condition 1 flags'),
   c1_false: column.count('those of them without a loop'),
   c2_flagged: column.count('samples that condition 2 flags'),
   c2_false: column.count('those of them without a loop'),
-  both_flagged: column.count('samples that both conditions flag', ANSWER),
-  both_false: column.count('those of them without a loop', ANSWER),
+  both_flagged: column.count('samples that both conditions flag'),
+  both_false: column.count('those of them without a loop'),
 };

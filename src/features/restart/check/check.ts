@@ -55,10 +55,6 @@ const TALLY_SIZE = OWN_LOST + 1;
 
 export const lostPairs = ({ counts }: CountedPhase): number => counts.looped + counts.dropped;
 
-/** The phase that loses the most pairs, and the latest among equals. */
-export const worstOf = (phases: CountedPhase[]): CountedPhase =>
-  phases.reduce((worst, phase) => (lostPairs(phase) >= lostPairs(worst) ? phase : worst));
-
 /** Adds the pairs from the region's routers to the destination to a tally for each stance, or takes them off. */
 function tally(routing: Routing, forwardings: Forwarding[], tallies: Float64Array, sign: 1 | -1): void {
   const { region, destination, isRestarting, isFailed } = routing;

@@ -1,4 +1,5 @@
 // The paths on which traffic is lost, hop by hop.
+import { createHash } from 'node:crypto';
 import { groupBy } from '../../../base/grouping.js';
 import type { RowOf } from '../../../output/columns.js';
 import { listOf } from '../../../output/words.js';
@@ -6,16 +7,17 @@ import type { PATH_COLUMNS } from '../columns.js';
 import type { Change } from '../model/changes.js';
 import { Fate, type Forwarding, isLost } from '../model/forwarding.js';
 import type { Routing } from '../model/routing.js';
-import type { Scheme } from '../model/schemes.js';
+import { isIbb, type Scheme, type Stance } from '../model/schemes.js';
 import { Simulation } from '../model/simulation.js';
-import { type Check, type CountedPhase, costliest, isUnsafe, lostPairs, outcomesOf, worstOf } from './check.js';
-import { lossesOf, spanOf } from './verdict.js';
+import { type Check, type CountedPhase, costliest, lostPairs, outcomesOf } from './check.js';
+import { lossesOf, restartersOf } from './verdict.js';
 
-/** The worst phase of an unsafe scheme, under its costliest change. */
+/** A state of the network in which traffic is lost. */
 export interface Trouble {
-  schemes: Scheme[];
   change: Change;
   phase: CountedPhase;
+  /** The schemes that pass through it, each at its own time. */
+  spells: { scheme: Scheme; start: number; end: number }[];
 }
 
 export interface Hop {
@@ -24,6 +26,7 @@ export interface Hop {
   action: string;
   /** The arc on which the traffic leaves it, unless the path ends here. */
   arc?: number;
+  hasNoRoute?: boolean;
 }
 
 export interface FailingPath {
@@ -35,24 +38,42 @@ export interface FailingPath {
 
 const EXAMPLES = 3;
 
-/** Schemes that go wrong in just the same way share one. */
-export function troublesOf(check: Check): Trouble[] {
-  const troubles = check.schemes.flatMap((scheme) => {
-    const unsafe = outcomesOf(check, scheme).filter(isUnsafe);
-    if (unsafe.length === 0) return [];
-    const { change, phases } = costliest(unsafe);
-    return { scheme, change, phase: worstOf(phases) };
-  });
-  const alike = groupBy(troubles, ({ change, phase }) => JSON.stringify([change.name, phase]));
-  return [...alike.values()].map((group) => ({
-    schemes: group.map(({ scheme }) => scheme),
-    change: group[0].change,
-    phase: group[0].phase,
-  }));
+/** Rules of I'll-Be-Back often lose just the same pairs on the same paths, and are then shown once. */
+function fingerprintOf(check: Check, trouble: Trouble): string {
+  const { change, phase } = trouble;
+  const digest = createHash('sha256').update(
+    JSON.stringify([phase.afterChange && change.name, isIbb(phase.stance) || phase.stance]),
+  );
+  if (isIbb(phase.stance)) for (const path of failingPaths(check, trouble)) digest.update(JSON.stringify(path));
+  return digest.digest('hex');
 }
 
-export const titleOf = ({ schemes, phase }: Trouble): string =>
-  `With ${listOf(schemes)}, ${lossesOf(phase)} ${spanOf(phase)}`;
+/** Every phase in which a scheme loses traffic, under its costliest change. */
+export function troublesOf(check: Check): Trouble[] {
+  const troubles = check.schemes.flatMap((scheme) => {
+    const { change, phases } = costliest(outcomesOf(check, scheme));
+    return phases
+      .filter((phase) => lostPairs(phase) > 0)
+      .map((phase): Trouble => ({ change, phase, spells: [{ scheme, start: phase.start, end: phase.end }] }));
+  });
+  const alike = groupBy(troubles, (trouble) => fingerprintOf(check, trouble));
+  return [...alike.values()].map((group) => ({ ...group[0], spells: group.flatMap(({ spells }) => spells) }));
+}
+
+export const titleOf = ({ spells, phase }: Trouble): string =>
+  `With ${listOf(spells.map(({ scheme }) => scheme))}, ${lossesOf(phase)}`;
+
+/** The state of the network, as a sentence. */
+export function settingOf(check: Check, { change, phase: { stance, afterChange } }: Trouble): string {
+  const routers = `${restartersOf(check)} ${check.restarting.length > 1 ? 'are' : 'is'}`;
+  const states: Partial<Record<Stance, string>> = {
+    dead: 'down, and the others have not noticed',
+    frozen: 'frozen, and still forwarding by the old routes',
+    withdrawn: 'no longer used',
+  };
+  const state = states[stance] ?? 'frozen, and avoided for some destinations';
+  return `${afterChange ? `Here ${change.story} while ${routers}` : `Here nothing has changed, but ${routers}`} ${state}.`;
+}
 
 function hopFrom(router: number, fate: number, routing: Routing, forwarding: Forwarding): Hop {
   const { network, metrics, first, isRestarting, isFailed } = routing;
@@ -60,7 +81,7 @@ function hopFrom(router: number, fate: number, routing: Routing, forwarding: For
   const used = network.arcsFrom(router).filter((arc) => forwarding.uses[arc]);
   if (used.length === 0) {
     const which = isRestarting[router] ? 'frozen route' : 'route that avoids the restarting routers';
-    return { router, action: `has no ${which}: a black hole` };
+    return { router, action: `has no ${which}: a black hole`, hasNoRoute: true };
   }
   const onward = used.find((arc) => metrics[arc] < Infinity && forwarding.fateOf(network.to[arc]) === fate);
   const arc = onward ?? (used.find((candidate) => metrics[candidate] === Infinity) as number);
@@ -107,12 +128,31 @@ export function* failingPaths({ network, restarting }: Check, { change, phase }:
   }
 }
 
+/** The hops of a looped path that are in its loop. */
+export function cycleOf({ hops }: FailingPath): Hop[] {
+  return hops.slice(
+    hops.findIndex(({ router }) => router === hops[hops.length - 1].router),
+    -1,
+  );
+}
+
+/** Paths that end alike teach nothing new. A loop is the same wherever it is entered. */
+function endingOf(path: FailingPath): string {
+  if (path.fate === 'looped')
+    return String(
+      cycleOf(path)
+        .map(({ router }) => router)
+        .sort(),
+    );
+  const { router, action, hasNoRoute } = path.hops[path.hops.length - 1];
+  return hasNoRoute ? action : `${router} ${action}`;
+}
+
 /** A few paths that end in different places, with loops before black holes. */
 export function examplesOf(paths: Iterable<FailingPath>): FailingPath[] {
   const byEnding = new Map<string, FailingPath>();
   for (const path of paths) {
-    const last = path.hops[path.hops.length - 1];
-    const ending = `${last.router} ${last.action}`;
+    const ending = endingOf(path);
     if (!byEnding.has(ending)) byEnding.set(ending, path);
   }
   const loopsFirst = [...byEnding.values()].sort((a, b) => Number(b.fate === 'looped') - Number(a.fate === 'looped'));
@@ -123,20 +163,12 @@ export function pathTitle({ network: { names } }: Check, { hops, destination }: 
   return `From ${names[hops[0].router]} to ${names[destination]}`;
 }
 
-/** When the trouble happens, if the question does not say so already. */
-export function settingOf({ changes }: Check, { change, phase }: Trouble): string {
-  if (change.name !== null && !phase.afterChange) return ', before anything else changes';
-  return changes.length > 1 ? `, when ${change.story}` : '';
-}
-
 /** Lines for a terminal, each with its depth. */
 export function* explanationOf(check: Check): Generator<[depth: number, text: string]> {
   for (const trouble of troublesOf(check)) {
     const examples = examplesOf(failingPaths(check, trouble));
-    yield [
-      0,
-      `${titleOf(trouble)}${settingOf(check, trouble)}.${lostPairs(trouble.phase) > examples.length ? ' For example:' : ''}`,
-    ];
+    const more = lostPairs(trouble.phase) > examples.length ? ' For example:' : '';
+    yield [0, `${titleOf(trouble)}. ${settingOf(check, trouble)}${more}`];
     for (const path of examples) {
       yield [1, `${pathTitle(check, path)}:`];
       for (const { router, action } of path.hops) yield [2, `${check.network.names[router]} ${action}`];
@@ -147,13 +179,13 @@ export function* explanationOf(check: Check): Generator<[depth: number, text: st
 export function* pathRows(check: Check): Generator<RowOf<typeof PATH_COLUMNS>[]> {
   const { names } = check.network;
   for (const trouble of troublesOf(check)) {
-    const { schemes, change, phase } = trouble;
+    const { spells, change, phase } = trouble;
     for (const { hops, destination, fate } of failingPaths(check, trouble)) {
-      yield schemes.map((scheme) => ({
+      yield spells.map(({ scheme, start, end }) => ({
         scheme,
         change: phase.afterChange ? change.name : null,
-        start_seconds: phase.start,
-        end_seconds: phase.end,
+        start_seconds: start,
+        end_seconds: end,
         source: names[hops[0].router],
         destination: names[destination],
         fate,

@@ -3,11 +3,15 @@ import type { RowOf } from '../../../output/columns.js';
 import { orEmpty, type Table } from '../../../output/table.js';
 import { CHECK_COLUMNS, CHECK_TOTAL_COLUMNS } from '../columns.js';
 import { isIbb, toMilliseconds } from '../model/schemes.js';
-import { type Check, isUnsafe, type Outcome, outcomesOf, worstOf } from './check.js';
+import { type Check, type CountedPhase, isUnsafe, lostPairs, type Outcome, outcomesOf } from './check.js';
 
 type CheckRow = RowOf<typeof CHECK_COLUMNS>;
 
 const NO_SCHEME = 'No scheme is left to check. Choose one that is not ibb, or routers that are not neighbours.';
+
+/** The phase that loses the most pairs, and the latest among equals. */
+const worstOf = (phases: CountedPhase[]): CountedPhase =>
+  phases.reduce((worst, phase) => (lostPairs(phase) >= lostPairs(worst) ? phase : worst));
 
 function rowOf({ scheme, change, phases, withdrawnAt, lostPairSeconds }: Outcome): CheckRow {
   const { ownLost, ...fates } = worstOf(phases.filter((phase) => phase.afterChange || change.name === null)).counts;

@@ -1,16 +1,15 @@
 // The answer in words.
-import { groupBy, sum } from '../../../base/grouping.js';
+import { groupBy } from '../../../base/grouping.js';
 import { counted, formatCount } from '../../../output/cells.js';
 import type { Finding } from '../../../output/page/model.js';
 import { listOf } from '../../../output/words.js';
-import type { Phase, Scheme } from '../model/schemes.js';
-import { type Check, type CountedPhase, costliest, isUnsafe, lostPairs, outcomesOf, worstOf } from './check.js';
+import type { Scheme } from '../model/schemes.js';
+import { type Check, type CountedPhase, costliest, isUnsafe, outcomesOf } from './check.js';
 
 /** More restarting routers than this are counted, not named. */
 const MOST_NAMED = 4;
 
-export const seconds = (time: number): string => `${formatCount(time)} s`;
-export const spanOf = ({ start, end }: Phase): string => `from ${seconds(start)} to ${seconds(end)}`;
+const seconds = (time: number): string => `${time}s`;
 
 export function restartersOf({ network, restarting }: Check): string {
   if (restarting.length > MOST_NAMED) return counted(restarting.length, 'router');
@@ -23,9 +22,7 @@ export function questionOf(check: Check): string {
   const restart = `${restartersOf(check)} ${restarting.length > 1 ? 'restart' : 'restarts'} for ${seconds(timers.downtime)}`;
   if (changes[0].name === null) return `${restart}, and nothing else changes.`;
   const story =
-    changes.length > 1
-      ? `one of ${formatCount(changes.length)} failures happens, each tried in turn`
-      : changes[0].story;
+    changes.length > 1 ? `one of ${formatCount(changes.length)} possible failures happens` : changes[0].story;
   return `${restart}. After ${seconds(timers.changeAt)}, ${story}.`;
 }
 
@@ -37,19 +34,38 @@ export function lossesOf({ counts: { looped, dropped } }: CountedPhase): string 
   return listOf(losses.filter((loss) => loss !== false));
 }
 
+/** What is lost and when. Phases that follow each other and lose as much are told as one. */
+function courseOf(phases: CountedPhase[]): string {
+  const spells: { losses: string; start: number; end: number }[] = [];
+  for (const phase of phases) {
+    const last = spells.at(-1);
+    if (last?.losses === lossesOf(phase)) last.end = phase.end;
+    else spells.push({ losses: lossesOf(phase), start: phase.start, end: phase.end });
+  }
+  return spells
+    .filter(({ losses }) => losses !== '')
+    .map(({ losses, start, end }) => `${losses} from ${seconds(start)} to ${seconds(end)}`)
+    .join(', then ');
+}
+
 /** Empty if the scheme is safe. */
 function harmOf(check: Check, scheme: Scheme): string {
   const unsafe = outcomesOf(check, scheme).filter(isUnsafe);
   if (unsafe.length === 0) return '';
   const { change, phases } = costliest(unsafe);
-  const worst = worstOf(phases);
-  const lossy = phases.filter((phase) => lostPairs(phase) > 0);
-  const isSteady = lossy.every((phase) => lossesOf(phase) === lossesOf(worst));
-  const time = seconds(sum(lossy, ({ start, end }) => end - start));
-  const harm = `${isSteady ? '' : 'up to '}${lossesOf(worst)} for ${time}`;
-  if (check.changes.length === 1) return `${harm}.`;
-  const share = `${formatCount(unsafe.length)} of the ${formatCount(check.changes.length)} failures`;
-  return `traffic is lost under ${share}. At worst, when ${change.story}, ${harm}.`;
+  if (check.changes.length === 1) return `${courseOf(phases)}.`;
+  const share = `${unsafe.length < check.changes.length ? `${formatCount(unsafe.length)} of the` : 'all'} ${formatCount(check.changes.length)} failures`;
+  return `traffic is lost under ${share}. At worst, when ${change.story}, ${courseOf(phases)}.`;
+}
+
+/** Safety is about other routers' traffic, so the restarting routers' own is worth a sentence. */
+function assuranceOf(check: Check, safe: Scheme[]): string {
+  const losing = safe.filter((scheme) =>
+    outcomesOf(check, scheme).some(({ phases }) => phases.some(({ counts }) => counts.ownLost > 0)),
+  );
+  if (losing.length === 0) return 'no traffic is lost.';
+  const which = losing.length < safe.length ? `With ${listOf(losing)}, traffic` : 'Traffic';
+  return `no traffic between other routers is lost. ${which} to or from ${restartersOf(check)} ${check.changes.length > 1 ? 'can be' : 'is'} interrupted.`;
 }
 
 /** The safe schemes first, then what the others lose, and then what no scheme could save. */
@@ -57,8 +73,7 @@ export function verdictOf(check: Check): Finding[] {
   const byHarm = groupBy(check.schemes, (scheme) => harmOf(check, scheme));
   const safe = byHarm.get('') ?? [];
   const findings: Finding[] = [];
-  if (safe.length > 0)
-    findings.push({ headline: `Safe with ${listOf(safe)}:`, detail: 'no traffic between other routers is lost.' });
+  if (safe.length > 0) findings.push({ headline: `Safe with ${listOf(safe)}:`, detail: assuranceOf(check, safe) });
   else if (check.schemes.length > 1) findings.push({ headline: 'None of these schemes is safe.', detail: '' });
   for (const [detail, schemes] of byHarm)
     if (detail) findings.push({ headline: `Not safe with ${listOf(schemes)}:`, detail });

@@ -41,6 +41,7 @@ interface Node {
 }
 
 interface Lsp extends Node, Omit<Advert, keyof Vertex | 'adjacencies'> {
+  place: Place;
   hostname?: string;
   neighbours: (Node & { metric: string; place: Place })[];
 }
@@ -54,10 +55,11 @@ interface Listing extends Omit<Section, 'adverts' | 'holds'> {
 export const isIsis = ({ lines }: Source): boolean =>
   lines.some((line) => HEADING.test(line.trim()) || HOSTNAME_HEADING.test(line));
 
-function lspOf([id, system, circuit, fragment]: string[], text: string): Lsp | undefined {
+function lspOf([id, system, circuit, fragment]: string[], text: string, place: Place): Lsp | undefined {
   const [, sequence, life, overload] = LSP_HEAD.exec(text.slice(id.length)) ?? [];
   if (sequence === undefined) return undefined;
   return {
+    place,
     system,
     circuit,
     fragment: Number.parseInt(fragment, 16),
@@ -100,7 +102,7 @@ function listingsOf(source: Source, hostnames: Map<string, string>, options: Rea
     afterNeighbour = neighbour !== undefined;
     if (/^LSP ID\s+PduLen/.test(text)) listing.endsWithCount = true;
     else if (id) {
-      const next = lspOf(id, text);
+      const next = lspOf(id, text, place);
       if (next) listing.lsps.push(next);
       else reportCut(options, place, `${quoted(text)} is not the whole first line of an LSP`);
     } else if (lsp && hostname) lsp.hostname = hostname[1];
@@ -128,6 +130,13 @@ function sectionOf({ lsps, scope, process, openEnd }: Listing, hostnames: Map<st
     return hostname ?? names.at(-1) ?? hostnames.get(system.toLowerCase()) ?? system;
   });
   const known = new Set(owners);
+  const ids = new Set<string>();
+  for (const [i, { circuit, fragment, isFlushed, place }] of lsps.entries()) {
+    const id = `${owners[i]} ${circuit} ${fragment}`;
+    if (isFlushed) continue;
+    if (ids.has(id)) throw badInput(place, `two routers are called ${quoted(owners[i])}; give each its own hostname`);
+    ids.add(id);
+  }
   const nameOf = (system: string, place: Place): string => {
     const names = namesBySpelling.get(system) ?? [];
     if (names.length > 1)

@@ -1,7 +1,7 @@
 // `show ospf database extensive` from Junos, or its `router` and `network` parts.
 import type { Section } from './link-state.js';
 import { areaAt, Lsa } from './ospf-lsa.js';
-import { at, endOf, linesOf, type Place, type ReadOptions, reportCut, type Source } from './source.js';
+import { endOf, linesOf, type Place, type ReadOptions, reportCut, type Source } from './source.js';
 
 const AREA = /OSPF (?:link state )?database, Area (\S+)/i;
 /** Type, id (starred if the router's own), advertising router, sequence number, age, options, checksum and length. */
@@ -16,7 +16,7 @@ export const isJunosOspf = ({ lines }: Source): boolean => lines.some((line) => 
 
 export function readJunosOspf(source: Source, options: ReadOptions): Section[] {
   const sections: Section[] = [];
-  const trimmed: [string, Place][] = [];
+  const trimmed: string[] = [];
   let area = 0;
   let lsa: Lsa | undefined;
   let link: RegExpExecArray | null = null;
@@ -28,7 +28,7 @@ export function readJunosOspf(source: Source, options: ReadOptions): Section[] {
     const shortfall = lsa.shortfall();
     // A list with no links at all is the brief form of the command.
     if (lsa.declared !== undefined && (lsa.listed > 0 || !shortfall)) section?.adverts.push(lsa.advert());
-    if (shortfall) trimmed.push([shortfall, lsa.place]);
+    if (shortfall) trimmed.push(shortfall);
     lsa = undefined;
   };
   const startLsa = ([, type, id, sequence, age, length]: string[], place: Place): void => {
@@ -63,9 +63,8 @@ export function readJunosOspf(source: Source, options: ReadOptions): Section[] {
   if (sections.every(({ adverts }) => adverts.length === 0)) return [];
   if (unfinished) reportCut(options, endOf(source), unfinished);
   else if (trimmed.length > 0) {
-    const [[shortfall, place]] = trimmed;
     const more = trimmed.length > 1 ? `, and ${trimmed.length - 1} more LSAs are short too` : '';
-    options.onWarning(at(place, `${shortfall}${more}; lines have been removed, so links may be missing`));
+    options.onWarning(`${source.path}: ${trimmed[0]}${more}; lines have been removed, so links may be missing`);
   }
   if (section) section.openEnd = endOf(source);
   return sections;

@@ -12,6 +12,8 @@ const UNSEEN = 255;
 export class Forwarding {
   /** For each arc that leaves a router of the region, whether that router sends on it. */
   readonly uses: Uint8Array;
+  /** Whether, before any change, the restarting routers were frozen and none was avoided. */
+  wasMerelyFrozen = false;
   /** The worst that each router's branches meet. */
   private readonly worst: Uint8Array;
   private readonly keptWorst: Uint8Array;
@@ -57,10 +59,17 @@ export class Forwarding {
     for (let i = 0; i < size; i++) if (this.worst[routers[i]] === UNSEEN) this.search(routers[i]);
   }
 
+  /** In place of `update`, takes the fates of a stance that forwards alike. `uses` is then out of date. */
+  copy(twin: Forwarding): void {
+    const { routers, size } = this.routing.region;
+    for (let i = 0; i < size; i++) this.worst[routers[i]] = twin.worst[routers[i]];
+  }
+
   /** Remembers the present fates, for `restore`. */
   keep(): void {
     this.keptWorst.set(this.worst);
     if (this.avoidance) this.keptShunned.set(this.avoidance.isShunned);
+    this.wasMerelyFrozen = this.avoidance ? !this.keptShunned.includes(1) : this.stance === 'frozen';
   }
 
   restore(): void {

@@ -27,7 +27,16 @@ export class Simulation {
   /** As `Routing.apply`. Outside the routing's region, fates stay as they were. */
   apply(change: Change, everywhere = false): boolean {
     if (!this.routing.apply(change, everywhere)) return false;
-    for (const forwarding of this.forwardings) forwarding.update();
+    // A change that reaches no restarting router cannot make I'll-Be-Back avoid one, so its rules share one result.
+    const { restarting, region } = this.routing;
+    const isRemote = !restarting.some((router) => region.has[router]);
+    let twin: Forwarding | undefined;
+    for (const forwarding of this.forwardings) {
+      const isAlike = isRemote && forwarding.wasMerelyFrozen;
+      if (isAlike && twin) forwarding.copy(twin);
+      else forwarding.update();
+      if (isAlike) twin = forwarding;
+    }
     return true;
   }
 

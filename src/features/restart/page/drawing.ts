@@ -15,6 +15,8 @@ export interface Scene {
   path: Set<number>;
   loops: Set<number>;
   blackHoles: Set<number>;
+  /** Routers that the others can only reach across a restarting one. */
+  cutOff: Set<number>;
 }
 
 interface Point {
@@ -80,14 +82,26 @@ function linesOf(network: Network, { routers, change }: Scene): Line[] {
   });
 }
 
+const midway = (a: Point, b: Point): Point => ({ x: (a.x + b.x) / 2, y: (a.y + b.y) / 2 });
+
 /** A smooth curve from the first point to the last, drawn towards those between. */
 function curve(points: Point[]): string {
   const at = ({ x, y }: Point): string => `${rounded(x)} ${rounded(y)}`;
   const bends = points.slice(1, -1).map((point, i, inner) => {
     const next = points[i + 2];
-    return `Q${at(point)} ${at(i === inner.length - 1 ? next : { x: (point.x + next.x) / 2, y: (point.y + next.y) / 2 })}`;
+    return `Q${at(point)} ${at(i === inner.length - 1 ? next : midway(point, next))}`;
   });
   return `M${at(points[0])}${bends.join('') || `L${at(points[1])}`}`;
+}
+
+/** Where that curve passes the inner point that is nearest to a place. */
+function onCurve(points: Point[], place: Point): Point {
+  const away = ({ x, y }: Point): number => Math.hypot(x - place.x, y - place.y);
+  const [nearest] = points.slice(1, -1).sort((a, b) => away(a) - away(b));
+  const i = points.indexOf(nearest);
+  const start = i === 1 ? points[0] : midway(points[i - 1], nearest);
+  const end = i === points.length - 2 ? points[i + 1] : midway(nearest, points[i + 1]);
+  return midway(nearest, midway(start, end));
 }
 
 /** The same course, a little to the right of travel. */
@@ -99,11 +113,12 @@ function beside(points: Point[]): Point[] {
   });
 }
 
-function statesOf(router: number, { restarting, change, blackHoles }: Scene): string[] {
+function statesOf(router: number, { restarting, change, blackHoles, cutOff }: Scene): string[] {
   const states = [
     restarting.includes(router) && 'restarting',
     change?.routers.includes(router) && 'failed',
     blackHoles.has(router) && 'black hole',
+    cutOff.has(router) && 'cut off',
   ];
   return states.filter((state) => typeof state === 'string');
 }
@@ -156,7 +171,9 @@ export function drawNetwork(network: Network, scene: Scene, description: string,
   const [width, height] = [graph.graph().width, graph.graph().height].map(Math.ceil);
   const dead = new Set(scene.change?.arcs.filter(({ metric }) => metric === Infinity).map(({ arc }) => arc));
   const drawn = lines.map((line, i) => {
-    const { points, x, y } = graph.edge(line.ends[0], line.ends[1], `${i}`);
+    const edge: Point & { points: Point[] } = graph.edge(line.ends[0], line.ends[1], `${i}`);
+    const { points } = edge;
+    const { x, y } = onCurve(points, edge);
     const isDead = line.forward.every((arc) => dead.has(arc));
     return {
       line: html`<path class="link${isDead && ' dead'}" d="${curve(points)}"><title>${line.link.name}</title></path>`,

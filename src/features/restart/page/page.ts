@@ -32,20 +32,25 @@ const NETWORK_STYLE = new Markup(`
 .router .state { font-size: 10px; font-style: italic }
 .router.restarting rect { stroke: var(--warm); stroke-width: 3 }
 .router.failed rect { fill: var(--page); stroke: var(--text); stroke-dasharray: 4 4 }
+.router.cut-off rect { fill: var(--quiet) }
+.router.cut-off text { fill: var(--page) }
 .router.black-hole rect { fill: var(--text) }
 .router.black-hole text { fill: var(--page) }
 h2 { font-size: 1.15rem }
+th, td { padding-right: .7rem }
+.cards { margin-bottom: .75rem }
 ol { margin: .25rem 0 1rem; padding-left: 1.5rem; font-size: .9rem }
 `);
 
-function legendOf({ change, path, loops, blackHoles }: Scene): Markup {
+function legendOf({ change, path, loops, blackHoles, cutOff }: Scene): Markup {
   const keys: [isShown: boolean, shape: string, colour: string, label: string][] = [
     [true, '', 'warm', 'restarting'],
     [change?.arcs.some(({ metric }) => metric === Infinity) ?? false, ' line dashed', 'text', 'failed'],
     [loops.size > 0, ' line', 'alarm', 'loop'],
     [blackHoles.size > 0, '', 'text', 'black hole, where traffic is dropped'],
+    [cutOff.size > 0, '', 'quiet', 'cut off from the others'],
     [[...path].some((arc) => !loops.has(arc)), ' line', 'calm', 'path of the first example'],
-    [true, ' line', 'faint', 'link, with its metric'],
+    [true, ' line', 'faint', 'link and metric (a/b: a from the left or upper end)'],
   ];
   return html`<ul class="legend">${keys.map(
     ([isShown, shape, colour, label]) =>
@@ -62,9 +67,10 @@ function figure({ network }: Check, scene: Scene, description: string): Markup {
 
 function troubleSection(check: Check, trouble: Trouble): Markup {
   const { scene, examples } = troubledScene(check, trouble);
-  const title = titleOf(trouble) + settingOf(check, trouble);
+  const title = titleOf(trouble);
   const more = lostPairs(trouble.phase) - examples.length;
   return html`<section><h2>${title}</h2>
+<p>${settingOf(check, trouble)}</p>
 ${figure(check, scene, title)}
 ${examples.map((path) => html`<h3>${pathTitle(check, path)}</h3><ol>${path.hops.map(({ router, action }) => html`<li><strong>${check.network.names[router]}</strong> ${action}</li>`)}</ol>`)}
 ${more > 0 && html`<p class="note">Not shown: ${counted(more, 'more pair')}. With --explain --format csv, the command lists all.</p>`}
@@ -72,7 +78,7 @@ ${more > 0 && html`<p class="note">Not shown: ${counted(more, 'more pair')}. Wit
 }
 
 function schemeTable({ columns, rows }: Table<Columns>): Markup {
-  const names = Object.keys(columns).filter((name) => name !== 'change');
+  const names = Object.keys(columns).filter((name) => name !== 'change' && name !== 'scenarios');
   const kind = (name: string): Markup | false => name === 'scheme' && html` class="name"`;
   const heading = (name: string): string => name.replaceAll('_', ' ');
   const cells = rows.map((row) =>
@@ -87,7 +93,8 @@ function schemeTable({ columns, rows }: Table<Columns>): Markup {
 
 export function checkPage(check: Check): string {
   const title = `Can ${restartersOf(check)} restart?`;
-  const troubles = troublesOf(check);
+  const loops = ({ phase }: Trouble): number => Math.sign(phase.counts.looped);
+  const troubles = troublesOf(check).sort((a, b) => loops(b) - loops(a));
   const isEach = check.changes.length > 1;
   const body = html`${ARROW_HEADS}
 <ul id="findings" aria-label="Verdict">${verdictOf(check).map(({ headline, detail }) => html`<li><strong>${headline}</strong> ${detail}</li>\n`)}</ul>

@@ -1,6 +1,6 @@
 // What to draw of a network.
 import type { Check } from '../check/check.js';
-import { examplesOf, type FailingPath, failingPaths, type Trouble } from '../check/explain.js';
+import { cycleOf, examplesOf, type FailingPath, failingPaths, type Hop, type Trouble } from '../check/explain.js';
 import type { Change } from '../model/changes.js';
 import type { Scene } from './drawing.js';
 
@@ -34,28 +34,52 @@ function routersToDraw(
 export function calmScene(check: Check): Scene {
   const change = check.changes.length === 1 ? check.changes[0] : undefined;
   const routers = routersToDraw(check, change, [], []);
-  return { routers, restarting: check.restarting, change, path: new Set(), loops: new Set(), blackHoles: new Set() };
+  return {
+    routers,
+    restarting: check.restarting,
+    change,
+    path: new Set(),
+    loops: new Set(),
+    blackHoles: new Set(),
+    cutOff: new Set(),
+  };
+}
+
+/**
+ * Where one router is cut off, every other lacks a route to it. So of each pair with no route, only the end that is in
+ * more such pairs is blamed.
+ */
+function cutOffRouters(unrouted: number[][]): Set<number> {
+  const pairs = new Map<number, number>();
+  for (const ends of unrouted) for (const end of ends) pairs.set(end, (pairs.get(end) ?? 0) + 1);
+  return new Set(
+    unrouted.map(([source, destination]) =>
+      (pairs.get(source) ?? 0) >= (pairs.get(destination) ?? 0) ? source : destination,
+    ),
+  );
 }
 
 export function troubledScene(check: Check, trouble: Trouble): { scene: Scene; examples: FailingPath[] } {
   const [loops, blackHoles] = [new Set<number>(), new Set<number>()];
-  const arcsOf = (hops: FailingPath['hops']): number[] => hops.flatMap(({ arc }) => arc ?? []);
+  const unrouted: number[][] = [];
+  const arcsOf = (hops: Hop[]): number[] => hops.flatMap(({ arc }) => arc ?? []);
   function* marked(): Generator<FailingPath> {
     for (const path of failingPaths(check, trouble)) {
-      const { router: last } = path.hops[path.hops.length - 1];
-      if (path.fate === 'dropped') blackHoles.add(last);
-      else
-        for (const arc of arcsOf(path.hops.slice(path.hops.findIndex(({ router }) => router === last)))) loops.add(arc);
+      const { router, hasNoRoute } = path.hops[path.hops.length - 1];
+      if (hasNoRoute) unrouted.push([router, path.destination]);
+      else if (path.fate === 'dropped') blackHoles.add(router);
+      else for (const arc of arcsOf(cycleOf(path))) loops.add(arc);
       yield path;
     }
   }
   const examples = examplesOf(marked());
+  const cutOff = cutOffRouters(unrouted);
   const [{ hops, destination }] = examples;
   const change = trouble.phase.afterChange ? trouble.change : undefined;
-  const harmed = [...[...loops].map((arc) => check.network.from[arc]), ...blackHoles];
-  const routers = routersToDraw(check, change, [...hops.map(({ router }) => router).reverse(), destination], harmed);
-  return {
-    scene: { routers, restarting: check.restarting, change, path: new Set(arcsOf(hops)), loops, blackHoles },
-    examples,
-  };
+  const harmed = [...[...loops].map((arc) => check.network.from[arc]), ...blackHoles, ...cutOff];
+  // A path that never starts says nothing about the routers around its ends.
+  const onPath = hops.length > 1 ? [...hops.map(({ router }) => router).reverse(), destination] : [];
+  const routers = routersToDraw(check, change, onPath, harmed);
+  const path = new Set(arcsOf(hops));
+  return { scene: { routers, restarting: check.restarting, change, path, loops, blackHoles, cutOff }, examples };
 }
