@@ -1,10 +1,12 @@
 import { execFile } from 'node:child_process';
 import { join, resolve } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
+import { gzipSync } from 'node:zlib';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { namesUnder } from '../../fixtures/released/help.js';
 import { widthOf } from '../../src/output/text-width.js';
 import { REPORTS } from '../../src/runs/report/catalog.js';
+import { startArchive } from '../support/archive-server.js';
 import { dataPath, describeWithData, tempDir } from '../support/data.js';
 import { BIN } from '../support/run.js';
 import { hasTool } from '../support/tools.js';
@@ -29,7 +31,7 @@ async function expectToFit(words) {
   const { status, text, tooWide } = await onTerminal(words);
   expect([0, PARTLY_READ], text).toContain(status);
   expect(text.trim()).not.toBe('');
-  expect.soft(tooWide, words.join(' ')).toEqual([]);
+  expect(tooWide, words.join(' ')).toEqual([]);
   return text;
 }
 
@@ -61,12 +63,26 @@ const QUESTIONS = [
 /** Each is run with the inputs. */
 const READINGS = ['dump --format table --limit 50 --classify', 'rib --format table --limit 50 --at NOON'];
 
+const NETWORK = 'fixtures/restart/backbone.txt';
+
+/** These need no database with a trace. */
+const OTHERS = [
+  'recovery simulate fixtures/demo --peer-asn 64501 --probability 0.01 --runs 1 --jobs 1 --db NEW',
+  'cluster plan --collector rrc00 --start 2021-01-01 --duration 3d',
+  `restart check ${NETWORK} --router fra --each link --explain`,
+  `restart plan ${NETWORK}`,
+  `restart lsps ${NETWORK} --router fra --each link`,
+  `restart study ${NETWORK}`,
+  'restart refresh --sessions 1000',
+];
+
 function everyCommandFits(inputs, { TARGET, NOON, LATER }) {
   const db = join(tempDir(), 'a-study-of-some-length.db');
   const values = { TARGET, NOON, LATER, OUTPUT: join(tempDir(), 'page.html') };
   const wordsOf = (line) => line.split(' ').map((word) => values[word] ?? word);
   beforeAll(() => expectToFit(['analyze', inputs(), '--db', db, '--watch', TARGET]));
   test.each(QUESTIONS)('%s', (line) => expectToFit([...wordsOf(line), '--db', db]));
+  test('merge', () => expectToFit(['merge', join(tempDir(), 'merged.db'), db]));
   test.each(READINGS)('%s', (line) => expectToFit([...wordsOf(line), inputs()]));
 }
 
@@ -89,6 +105,14 @@ describe.skipIf(!hasTool('script'))(`no line is wider than a terminal of ${WIDTH
   ])('in the error of %s', async (line) =>
     expect(await onTerminal(line.split(' '))).toMatchObject({ text: expect.stringContaining('error'), tooWide: [] }),
   );
+
+  test.each(OTHERS)('%s', (line) => expectToFit(line.replace('NEW', join(tempDir(), 'new.db')).split(' ')));
+
+  test('fetch', async () => {
+    const path = '/rrc00/2008.02/updates.20080201.0003.gz';
+    const { url } = await startArchive({ [path]: gzipSync('') });
+    await expectToFit(['fetch', url + path, '--cache-dir', tempDir()]);
+  });
 
   describe('on the bundled trace', () => {
     everyCommandFits(() => resolve('fixtures/demo'), {

@@ -18,18 +18,31 @@ export function alignedLines(lines: string[][], sides: string, width: number): s
   });
 }
 
-/** A command that is too long is continued as a shell would have it, so that it can still be pasted. */
+const CONTINUES = ' \\';
+/** A word of a shell command, with the flag before it if it is a flag's value. */
+const ARGUMENT = /(?:--[\w-]+ (?!-))?(?:'[^']*'|[^ '])+/g;
+
+/** A line of one argument that is still too long. A backslash would not continue it between quotes. */
+function broken(line: string, width: number): string[] {
+  if (widthOf(line) <= width || line.includes("'")) return [line];
+  const pieces = line.match(new RegExp(`.{1,${width}}`, 'gu')) ?? [];
+  return pieces.map((piece, i) => (i < pieces.length - 1 ? `${piece}\\` : piece));
+}
+
+/** An indented command. One that is too long is continued as a shell would have it, so that it can still be pasted. */
 export function continued(command: string, width: number): string[] {
   if (widthOf(GAP + command) <= width) return [GAP + command];
-  const last = ' \\';
-  const words = command.split(/ (?=--)/).map((part, i) => (i === 0 ? GAP : GAP + GAP) + part);
-  return words.flatMap((part, i) => {
-    const pieces =
-      widthOf(part + last) <= width || part.includes("'")
-        ? [part]
-        : (part.match(new RegExp(`.{1,${width - last.length}}`, 'gu')) ?? []);
-    return pieces.map((piece, j) => piece + (j < pieces.length - 1 ? '\\' : i < words.length - 1 ? last : ''));
-  });
+  const room = width - CONTINUES.length;
+  const [program, ...rest] = command.match(ARGUMENT) ?? [];
+  const lines = [GAP + program];
+  for (const argument of rest) {
+    if (widthOf(`${lines.at(-1)} ${argument}`) <= room) lines[lines.length - 1] += ` ${argument}`;
+    else lines.push(GAP + GAP + argument);
+  }
+  return lines
+    .map((line) => broken(line, room).join('\n'))
+    .join(`${CONTINUES}\n`)
+    .split('\n');
 }
 
 /** Commands to try, each with what it gives: beside it if there is room, and else above it as a comment. */
