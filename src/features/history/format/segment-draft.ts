@@ -12,13 +12,16 @@ export const PREFIX_FIELDS = 6;
 /** These bound a draft's memory, to about 32 MB of rows and as much of attributes. */
 export const ROWS_IN_SEGMENT = 1 << 20;
 const DICTIONARY_WORDS = 1 << 23;
+/** A draft is found full only between runs of rows, which are seldom longer than this. */
+const SPARE_ROWS = 1 << 12;
 
 const rest = new Int32Array(MAX_WORDS);
 
 /** The rows of a segment that is not yet written, in the order in which they came. */
 export class SegmentDraft {
   size = 0;
-  rows: Int32Array = new Int32Array(0);
+  /** It costs memory only as it is used. */
+  rows: Int32Array = new Int32Array((ROWS_IN_SEGMENT + SPARE_ROWS) * ROW_WORDS);
   readonly peers: layout.SegmentPeer[] = [];
   prefixCount = 0;
   prefixes: Int32Array = new Int32Array(0);

@@ -106,19 +106,24 @@ export class HistoryWriter implements LanePart {
     if (this.collector.counting) for (const track of this.collector.allTracks()) this.addTable(track, time);
   }
 
+  moveAttributes({ peer }: Track): void {
+    this.rows.notesOf(peer).stamp = this.rows.sets.newStamp();
+  }
+
   flush(): void {
     this.rows.flush();
   }
 
   private addUpdates({ log, table, pool, peer }: Track, from: number, to: number): void {
     const { rows } = this;
-    const { draft } = rows;
+    const { draft, sets } = rows;
     const number = rows.peerNumber(peer);
+    const { stamp } = rows.notesOf(peer);
     for (let i = from, last = 0; i < to; i++) {
       const attributes = log.after(i) || attributesOf(log.before(i));
       if (attributes === 0 && log.origin(i) !== 0) draft.useOrigin(log.origin(i));
       else if (attributes === 0) draft.useNoAttributes();
-      else if (attributes !== last) draft.useAttributes(pool.words, attributes);
+      else if (attributes !== last) sets.use(stamp, pool.words, attributes);
       last = attributes;
       draft.add(log.time(i), number, log.classOf(i), rows.prefixNumber(log.prefix(i)), table.pathId(log.route(i)));
     }

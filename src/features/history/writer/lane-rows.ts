@@ -8,6 +8,7 @@ import { DETAIL_HEAD, historyFolder, LAG, LAST_PHASE, NO_FAMILY, PHASE } from '.
 import { SegmentDraft } from '../format/segment-draft.js';
 import { writeSegment } from '../format/write-segment.js';
 import { PeerNotes } from './peer-notes.js';
+import { SetCache } from './set-cache.js';
 
 const address = new Int32Array(4);
 const prefixWords = new Int32Array(PREFIX_WORDS);
@@ -18,6 +19,7 @@ export const NO_PREFIX = 0;
 /** One lane's draft of a segment, in terms of the engine's peers and prefix ids. */
 export class LaneRows {
   readonly draft = new SegmentDraft();
+  readonly sets = new SetCache(this.draft);
   /** By peer index. */
   readonly notes: (PeerNotes | undefined)[] = [];
   /** By prefix id, one more than its number in the draft. */
@@ -45,8 +47,10 @@ export class LaneRows {
 
   peerNumber(peer: Peer): number {
     const notes = this.notesOf(peer);
-    if (notes.numberInDraft < 0)
+    if (notes.numberInDraft < 0) {
       notes.numberInDraft = this.draft.peers.push({ ip: peer.ip, asn: peer.asn, index: peer.index }) - 1;
+      notes.stamp = this.sets.newStamp();
+    }
     return notes.numberInDraft;
   }
 
@@ -68,8 +72,9 @@ export class LaneRows {
   addChange(track: Track, route: number, kind: number, attributes: number, time: number, stamp = time): void {
     const { table, pool, peer } = track;
     this.begin(peer, time, stamp);
-    if (attributes !== 0) this.draft.useAttributes(pool.words, attributes);
-    this.add(time, peer, kind, table.prefix(route), table.pathId(route));
+    const number = this.peerNumber(peer);
+    if (attributes !== 0) this.sets.use(this.notesOf(peer).stamp, pool.words, attributes);
+    this.draft.add(time, number, kind, this.prefixNumber(table.prefix(route)), table.pathId(route));
   }
 
   /** An event from before the first second that counts is filed at that second. */

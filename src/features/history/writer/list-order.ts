@@ -28,8 +28,11 @@ function hasSortedCommunities(attributes: Attributes): boolean {
   if (!attributes.has(COMMUNITIES)) return true;
   const { view } = attributes;
   const start = attributes.at[COMMUNITIES];
-  for (let at = start + 4, end = start + attributes.size[COMMUNITIES]; at < end; at += 4)
-    if (view.getUint32(at - 4) >= view.getUint32(at)) return false;
+  for (let at = start, end = start + attributes.size[COMMUNITIES], last = 0; at < end; at += 4) {
+    const community = view.getInt32(at);
+    if (last >>> 0 >= community >>> 0 && at > start) return false;
+    last = community;
+  }
   return true;
 }
 

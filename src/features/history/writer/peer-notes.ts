@@ -17,6 +17,8 @@ export class PeerNotes {
   words: Int32Array = new Int32Array(0);
   /** The peer's number in the draft; -1 if it has no row there yet. */
   numberInDraft = -1;
+  /** Stands for the peer's attribute ids in the cache of sets. */
+  stamp = 0;
   private first = 0;
   private last = NO_NOTE;
   private end = 0;
