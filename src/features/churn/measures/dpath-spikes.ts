@@ -20,6 +20,9 @@ const SMALLEST_WITHOUT_BASELINE = 10_000;
 const TABLE_SHARE = 0.2;
 /** The room that a storm took is given back. */
 const KEPT_WORDS = 1 << 14;
+/** The places of a move's two sets of attributes. */
+const BEFORE = 0;
+const AFTER = 1;
 
 type State = {
   bin: number;
@@ -43,16 +46,23 @@ function someLink(words: Int32Array, set: number, visit: (from: number, to: numb
   return false;
 }
 
-/** The link that most moved routes left; of equals, the one nearest the peer, since it was counted first. */
-function mostLeftLink(words: Int32Array, { moves, length }: State): { from: number; to: number; routes: number } {
-  const left = new PairMap();
-  const most = { from: 0, to: 0, routes: 0 };
+interface BusiestLink {
+  from: number | null;
+  to: number | null;
+  routes: number;
+}
+
+/** The link that most moved routes have on one side of their move only; of equals, the one nearest the peer. */
+function busiestLink(words: Int32Array, { moves, length }: State, side: typeof BEFORE | typeof AFTER): BusiestLink {
+  const counts = new PairMap();
+  const otherSide = side === BEFORE ? AFTER : BEFORE;
+  let most: BusiestLink = { from: null, to: null, routes: 0 };
   for (let at = 0; at < length; at += 3) {
-    someLink(words, moves[at], (from, to) => {
-      if (someLink(words, moves[at + 1], (a, b) => a === from && b === to)) return false;
-      const routes = left.get(from, to) + moves[at + 2];
-      left.set(from, to, routes);
-      if (routes > most.routes) Object.assign(most, { from, to, routes });
+    someLink(words, moves[at + side], (from, to) => {
+      if (someLink(words, moves[at + otherSide], (a, b) => a === from && b === to)) return false;
+      const routes = counts.get(from, to) + moves[at + 2];
+      counts.set(from, to, routes);
+      if (routes > most.routes) most = { from: from >>> 0 || null, to: to >>> 0 || null, routes };
       return false;
     });
   }
@@ -67,9 +77,19 @@ function finish(state: State, emit: Emit, track: Track): void {
   const hasBaseline = earlier.length >= (tableKnown ? 1 : FEWEST_BINS_UNKNOWN);
   const isHuge = dpaths >= SMALLEST_WITHOUT_BASELINE || (tableKnown && dpaths >= TABLE_SHARE * track.table.live);
   if (dpaths < FACTOR * baseline || !(hasBaseline || isHuge)) return;
-  const { from, to, routes } = mostLeftLink(track.pool.words, state);
-  const link = { link_from: from >>> 0 || null, link_to: to >>> 0 || null, link_routes: routes };
-  emit('dpath_spikes', { start: state.bin, dpaths, baseline, ...link });
+  const left = busiestLink(track.pool.words, state, BEFORE);
+  const gained = busiestLink(track.pool.words, state, AFTER);
+  emit('dpath_spikes', {
+    start: state.bin,
+    dpaths,
+    baseline,
+    link_from: left.from,
+    link_to: left.to,
+    link_routes: left.routes,
+    gained_from: gained.from,
+    gained_to: gained.to,
+    gained_routes: gained.routes,
+  });
 }
 
 function moveToBin(state: State, bin: number, emit: Emit, { track, traceStart }: Batch): void {
@@ -86,7 +106,7 @@ function moveToBin(state: State, bin: number, emit: Emit, { track, traceStart }:
   if (state.moves.length > KEPT_WORDS) state.moves = new Int32Array(0);
 }
 
-/** Five-minute bins with far more path changes than usual, and the AS link behind them (Wang 2004, §4.4.4.1). */
+/** Five-minute bins with far more path changes than usual, and the AS links that they left and took (Wang 2004, §4.4.4.1). */
 export const dpathSpikes: Measure<State> = {
   name: 'dpath_spikes',
   start: () => ({ bin: 0, counted: false, dpaths: 0, earlier: [], moves: new Int32Array(0), length: 0 }),
