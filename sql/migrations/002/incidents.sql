@@ -27,6 +27,8 @@ CREATE TABLE suspect_routes (
   owner_prefix TEXT,
   -- When the owner was first seen; 0 if it was in a starting table.
   owner_since INTEGER,
+  -- When the suspect first announced address space of the owner, if it had before; 0 for a starting table.
+  pair_since INTEGER,
   -- How many prefixes the owner had.
   owner_prefixes INTEGER NOT NULL,
   -- When the owner announced the same more-specific, or a longer one.
@@ -34,10 +36,9 @@ CREATE TABLE suspect_routes (
   -- The owner had no route for an hour while the suspect's stayed, or had none before it came.
   owner_left INTEGER NOT NULL,
   -- The suspect was a neighbour of the owner; reached the collector through a neighbour of the owner;
-  -- had used the owner's address space a day before; had never been seen on any path.
+  -- had never been seen on any path.
   is_neighbour INTEGER NOT NULL,
   shares_upstream INTEGER NOT NULL,
-  is_usual_pair INTEGER NOT NULL,
   is_new_as INTEGER NOT NULL,
   provisional INTEGER NOT NULL
 ) STRICT;
@@ -57,6 +58,8 @@ CREATE TABLE link_surges (
   -- The new origins, and those of them never seen behind the sender on any link.
   origins INTEGER NOT NULL,
   foreign_origins INTEGER NOT NULL,
+  -- A starting table had shown which origins are usual behind the receiver's links.
+  has_table INTEGER NOT NULL,
   -- The routes, and those of them at peers that are known not to have had that path before.
   routes INTEGER NOT NULL,
   sure_routes INTEGER NOT NULL,

@@ -25,7 +25,7 @@ export type SuspectRouteRow = Finding & {
   owner_left: number;
   is_neighbour: number;
   shares_upstream: number;
-  is_usual_pair: number;
+  pair_since: number | null;
   is_new_as: number;
 };
 
@@ -36,6 +36,7 @@ export type SurgeRow = Finding & {
   sender_neighbours: number;
   origins: number;
   foreign_origins: number;
+  has_table: number;
   routes: number;
   sure_routes: number;
   prefixes: number;

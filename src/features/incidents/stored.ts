@@ -30,7 +30,7 @@ export interface IncidentFilters {
 }
 
 const SURGE_COLUMNS = `receiver_asn, sender_asn, start, end, seen_until, receiver_neighbours, sender_neighbours, origins,
-  foreign_origins, routes, sure_routes, prefixes, peer_asns, top_origins, top_sources`;
+  foreign_origins, has_table, routes, sure_routes, prefixes, peer_asns, top_origins, top_sources`;
 
 function readFindings(db: Database, collectors: string[] | undefined): Findings {
   const select = <Row>(columns: string, table: string): Found<Row>[] =>

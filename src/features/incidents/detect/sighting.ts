@@ -1,5 +1,5 @@
 /** A sighting is one prefix in one suspect's hands, as one collector's peers saw it. */
-import { DAY, HOUR, MINUTE } from '../../../base/time.js';
+import { HOUR, MINUTE } from '../../../base/time.js';
 import type { SuspectRouteRow } from '../findings.js';
 import { type Change, UPDATED } from './events.js';
 import { IN_TABLE } from './pair-times.js';
@@ -36,7 +36,8 @@ export type Sighting = {
   ownerLeft: boolean;
   isNeighbour: boolean;
   sharesUpstream: boolean;
-  isUsualPair: boolean;
+  /** 0 for never. */
+  pairSince: number;
   isNewAs: boolean;
 };
 
@@ -80,7 +81,7 @@ export function newSighting({ claims, topology }: Scene, change: Change, suspici
     ownerLeft: owner !== 0 && claims.absence(ownerClaim, time) >= LEFT_BEFORE,
     isNeighbour: topology.links.seenBy(suspect, owner, time - 1) && beyond !== owner,
     sharesUpstream: upstreamAt >= 0 && topology.links.seenBy(hops[upstreamAt], owner, time - 1),
-    isUsualPair: claims.pairs.seenBy(suspect, owner, Math.max(time - DAY, IN_TABLE)),
+    pairSince: claims.pairs.firstSeen(suspect, owner),
     isNewAs: !topology.seenBy(suspect, time - STILL_NEW),
   };
 }
@@ -93,6 +94,9 @@ export function addCarrier(sighting: Sighting, change: Change): void {
   if (change.why === UPDATED) sighting.surePeers++;
   if (sighting.kind === 'hijack' && change.passes(sighting.owner)) sighting.peersViaOwner++;
 }
+
+/** In a row, a starting table is time 0, and never is null. */
+const storedTime = (time: number): number | null => (time === IN_TABLE ? 0 : time || null);
 
 export function sightingRow(scene: Scene, sighting: Sighting, episode: number, now: number): SuspectRouteRow {
   const hasOwner = sighting.owner !== 0;
@@ -111,13 +115,13 @@ export function sightingRow(scene: Scene, sighting: Sighting, episode: number, n
     peers_via_owner: sighting.peersViaOwner,
     owner_asn: hasOwner ? sighting.owner >>> 0 : null,
     owner_prefix: hasOwner ? scene.prefixes.text(sighting.ownerPrefix) : null,
-    owner_since: hasOwner ? (sighting.ownerSince === IN_TABLE ? 0 : sighting.ownerSince) : null,
+    owner_since: storedTime(sighting.ownerSince),
     owner_prefixes: sighting.ownerPrefixes,
     answered_at: sighting.answeredAt,
     owner_left: Number(sighting.ownerLeft),
     is_neighbour: Number(sighting.isNeighbour),
     shares_upstream: Number(sighting.sharesUpstream),
-    is_usual_pair: Number(sighting.isUsualPair),
+    pair_since: storedTime(sighting.pairSince),
     is_new_as: Number(sighting.isNewAs),
   };
 }

@@ -1,6 +1,7 @@
 import { PairMap } from '../../../engine/tables/pair-map.js';
 import type { SurgeLists, SurgeRow } from '../findings.js';
 import { type Change, UPDATED } from './events.js';
+import { IN_TABLE } from './pair-times.js';
 import { peerAsns, type Scene } from './scene.js';
 
 /** A surge is over when no more than this share of its routes is left: some routes always get stuck. */
@@ -128,6 +129,7 @@ export class Surge {
       sender_neighbours: facts.senderNeighbours,
       origins: this.origins.size,
       foreign_origins: facts.foreignOrigins,
+      has_table: Number(scene.topology.seenBy(facts.receiver, IN_TABLE)),
       routes: routes.length / 3,
       sure_routes: facts.sureRoutes,
       prefixes: prefixes.size,

@@ -108,7 +108,11 @@ export class Suspects {
     }
     const suspect = hops[at - 1];
     const beyond = hops[at];
-    for (const one of this.episodes.on(prefix)) if (one.suspect === suspect && one.beyond === beyond) return;
+    if (this.episodes.on(prefix).some((one) => one.suspect === suspect && one.beyond === beyond)) return;
+    // An owner that fights a hijack announces its prefixes on every link that it has.
+    const isFought = (one: Sighting): boolean => one.owner === origin && one.answeredAt !== null;
+    if (this.episodes.on(prefix).some(isFought) || this.episodes.on(claims.covers.around(prefix)).some(isFought))
+      return;
     this.episodes.add(newSighting(this.scene, change, { suspect, beyond, ownerClaim, ownerPrefix }));
   }
 

@@ -44,10 +44,13 @@ const MANY_ASES = 15;
 
 export const isNarrow = ({ ases }: Reach, { peerAses }: Court): boolean => ases.length < Math.min(FEW_ASES, peerAses);
 
+export const isWide = ({ ases }: Reach, { peerAses }: Court): boolean =>
+  ases.length >= Math.min(MANY_ASES, Math.max(FEW_ASES, peerAses / 2));
+
 export function reachReason(reach: Reach, court: Court): Reason {
   if (isNarrow(reach, court)) return { name: 'few_peers', points: -10, text: `Only ${seenBy(reach)} saw it.` };
-  const isWide = reach.ases.length >= MANY_ASES;
-  return { name: isWide ? 'wide_reach' : 'reach', points: isWide ? 20 : 10, text: `${seenBy(reach)} saw it.` };
+  const text = `${seenBy(reach)} saw it.`;
+  return isWide(reach, court) ? { name: 'wide_reach', points: 20, text } : { name: 'reach', points: 10, text };
 }
 
 export const least = <Item>(items: Item[], measure: (item: Item) => number): number =>

@@ -90,6 +90,12 @@ export function leakReasons(one: LinkCase, court: Court): (Reason | false)[] {
       points: origins >= VERY_MANY_ORIGINS ? 35 : origins >= MANY_ORIGINS ? 25 : 5,
       text: `${as(sender)} passed ${as(receiver)} routes of ${counted(origins, 'origin')} never seen behind that link.`,
     },
+    origins < MANY_ORIGINS &&
+      !rows.some((row) => row.has_table) && {
+        name: 'no_table',
+        points: -25,
+        text: 'Without a RIB dump, so few origins may only have been unseen.',
+      },
     isUphill && {
       name: 'uphill',
       points: 30,
@@ -108,7 +114,7 @@ export function leakReasons(one: LinkCase, court: Court): (Reason | false)[] {
     hasSpread && { name: 'reach', points: 10, text: `${seenBy(reach)} saw it.` },
     end !== null &&
       !isLasting && { name: 'withdrawn', points: 15, text: `It was over after ${lengthOf(end - start)}.` },
-    isLasting && { name: 'lasting', points: -25, text: 'The routes stayed for hours, as after a planned change.' },
+    isLasting && { name: 'lasting', points: -30, text: 'The routes stayed for hours, as after a planned change.' },
     !isSure &&
       (end === null || !isUphill) && {
         name: 'may_be_old',

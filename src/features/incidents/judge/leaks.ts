@@ -73,7 +73,8 @@ function chainOf(root: LinkCase, members: LinkCase[]): number[] {
   return chain;
 }
 
-function leakOf(head: Judged, root: Judged, members: Judged[], { as }: Court): Leak {
+function leakOf(head: Judged, root: Judged, members: Judged[], court: Court): Leak {
+  const { as } = court;
   const suspect = root.sender;
   const core = members.filter((one) => one === root || (one.start >= root.start - SPREAD && one.explained === null));
   const passedOn = core.filter(({ sender }) => sender === suspect);
@@ -86,6 +87,7 @@ function leakOf(head: Judged, root: Judged, members: Judged[], { as }: Court): L
   const prefixCount = rows.length === 1 ? largest.prefixes : prefixes().length;
   const originCount = rows.length === 1 ? largest.origins : new Set(rows.flatMap((row) => row.originList())).size;
   const reach = reachOf(rows);
+  const { reasons } = verdictOf(leakReasons({ ...head, reach }, court));
   const extent = extentOf(passedOn.flatMap((one) => one.rows));
   const receivers = [...new Set(passedOn.map(({ receiver }) => receiver))];
   const others = receivers.length > NAMED ? [counted(receivers.length - NAMED, 'other AS', 'other ASes')] : [];
@@ -93,7 +95,7 @@ function leakOf(head: Judged, root: Judged, members: Judged[], { as }: Court): L
     id: idOf('leak', suspect, extent.start),
     otherIds: members.flatMap((one) => one.rows.map((row) => idOf('leak', row.sender_asn, row.start))),
     kind: 'leak',
-    ...verdictOf(head.reasons),
+    ...verdictOf(reasons),
     ...extent,
     suspect,
     victims: origins.map(([asn]) => asn),
@@ -109,7 +111,7 @@ function leakOf(head: Judged, root: Judged, members: Judged[], { as }: Court): L
       `along ${chainOf(root, members).join(' ')}.`,
       `${as(origins[0][0])} had the most, ${counted(origins[0][1], 'prefix', 'prefixes')}.`,
       `${seenBy(reach)} saw it.`,
-      head.reasons.find(({ name }) => name === 'may_be_failover')?.text,
+      reasons.find(({ name }) => name === 'may_be_failover')?.text,
     ),
   };
   return { incident, links: passedOn.map(({ receiver }) => [receiver, suspect]) };

@@ -16,7 +16,7 @@ const LEAK_TAIL = 15 * MINUTE;
 /** When this many origins go out in one such bin, and only at a peer or two, those peers have lost their routes. */
 const CROWD = 20;
 const CROWD_BIN = 5 * MINUTE;
-/** From so many unreachable prefixes on, so many points. */
+/** From so many prefixes on, so many points. A covered one counts half: its traffic often ends at the provider. */
 const SIZES = [
   [500, 70],
   [50, 50],
@@ -56,8 +56,8 @@ function incidentOf(rows: Found<LossRow>[], crowd: number, leaks: Leak[], court:
         ? { name: 'covered', points: 0, text: 'Other routes still covered all the lost prefixes.', explains: true }
         : {
             name: 'unreachable',
-            points: (SIZES.find(([size]) => unreachable >= size) as number[])[1],
-            text: `${counted(unreachable, 'prefix', 'prefixes')} had no route, and none that covered them.`,
+            points: (SIZES.find(([size]) => unreachable + covered / 2 >= size) as number[])[1],
+            text: `${counted(unreachable, 'prefix', 'prefixes')} had no route at all${covered > 0 ? `, and ${formatCount(covered)} only a covering one` : ''}.`,
           },
       reachReason(reach, court),
       end !== null && down < BRIEF && { name: 'brief', points: -20, text: `It was down for only ${lengthOf(down)}.` },

@@ -5,7 +5,7 @@ import { AS_TRANS } from '../../../formats/bgp/address.js';
 import { lengthOf, stamp } from '../../../output/words.js';
 import type { Found, SuspectRouteRow } from '../findings.js';
 import type { Reason } from '../incident.js';
-import { type Court, extentOf, least, type Reach, reachOf, reachReason } from './court.js';
+import { type Court, extentOf, isWide, least, type Reach, reachOf, reachReason } from './court.js';
 
 /** One prefix from one suspect, over all collectors. */
 export interface RouteCase {
@@ -50,10 +50,15 @@ function courseReasons(one: RouteCase, court: Court): Reasons {
     reachReason(one.reach, court),
     rows.every(({ sure_peers }) => sure_peers === 0) && {
       name: 'may_be_old',
-      points: -10,
+      points: -15,
       text: 'No table shows that these peers lacked the route before.',
     },
-    isTooLong(lead.prefix) && { name: 'too_long', points: -15, text: 'Most networks filter a prefix of this length.' },
+    isTooLong(lead.prefix) &&
+      !isWide(one.reach, court) && {
+        name: 'too_long',
+        points: -15,
+        text: 'Most networks filter a prefix of this length.',
+      },
     end !== null && !isLasting && { name: 'withdrawn', points: 5, text: `It was gone after ${lengthOf(end - start)}.` },
     isLasting && { name: 'lasting', points: -15, text: 'It stayed for more than a day, as planned changes do.' },
   ];
@@ -64,6 +69,7 @@ function tieReasons({ rows, lead }: RouteCase, owner: number, { side, as }: Cour
   const [they, them] = [as(suspect), as(owner)];
   const ofOwner = rows.filter((row) => row.owner_asn === owner);
   const isNeighbour = ofOwner.some((row) => row.is_neighbour) || side.relations?.between(suspect, owner) !== undefined;
+  const pairSince = least(ofOwner, (row) => row.pair_since ?? Number.POSITIVE_INFINITY);
   const [from, to] = [suspect, owner].map((asn) => side.country(asn));
   return [
     side.organisations?.areSiblings(suspect, owner) === true && {
@@ -72,11 +78,17 @@ function tieReasons({ rows, lead }: RouteCase, owner: number, { side, as }: Cour
       text: `${they} and ${them} belong to one organisation.`,
       explains: true,
     },
-    ofOwner.some((row) => row.is_usual_pair) && {
+    pairSince <= lead.start - DAY && {
       name: 'usual_pair',
       points: -30,
-      text: `${they} had announced address space of ${them} before.`,
+      text: `${they} had announced address space of ${them} ${pairSince === 0 ? 'in the starting table' : 'over a day before'}.`,
     },
+    pairSince > lead.start - DAY &&
+      pairSince < least(rows, (row) => row.episode) && {
+        name: 'repeated',
+        points: -10,
+        text: `${they} had announced address space of ${them} at ${stamp(pairSince)} too.`,
+      },
     isNeighbour && { name: 'neighbours', points: -25, text: `${they} is a neighbour of ${them}.` },
     from !== undefined &&
       to !== undefined &&
@@ -93,14 +105,15 @@ function ownerReasons(one: RouteCase, owner: number, court: Court): Reasons {
   const { as } = court;
   const answered = answerTime(one);
   const ofOwner = rows.filter((row) => row.owner_asn === owner);
+  const hasLeft = ofOwner.every((row) => row.owner_left);
   const ties = tieReasons(one, owner, court);
   const isNeighbour = ties.some((reason) => reason && reason.name === 'neighbours');
   const what = lead.owner_prefix === lead.prefix ? 'a prefix' : 'a more-specific of a prefix';
   return [
-    { name: 'new_origin', points: 35, text: `${as(lead.suspect_asn)} announced ${what} of ${as(owner)}.` },
+    { name: 'new_origin', points: 25, text: `${as(lead.suspect_asn)} announced ${what} of ${as(owner)}.` },
     ownerAge(lead) >= DAY && {
       name: 'settled_owner',
-      points: 10,
+      points: lead.owner_since === 0 ? 20 : 10,
       text: `${as(owner)} ${lead.owner_since === 0 ? 'was its origin in the starting table' : 'had been its origin for over a day'}.`,
     },
     ownerAge(lead) < HOUR && {
@@ -110,7 +123,7 @@ function ownerReasons(one: RouteCase, owner: number, court: Court): Reasons {
     },
     answered !== undefined && {
       name: 'owner_answered',
-      points: 30,
+      points: 35,
       text: `${as(owner)} answered with a more-specific of its own at ${stamp(answered)}.`,
     },
     2 * sum(rows, (row) => row.peers_via_owner) > reach.peers && {
@@ -126,7 +139,13 @@ function ownerReasons(one: RouteCase, owner: number, court: Court): Reasons {
         points: -5,
         text: `It came through a neighbour of ${as(owner)}.`,
       },
-    ofOwner.every((row) => row.owner_left) && {
+    !hasLeft &&
+      lead.owner_prefix === lead.prefix && {
+        name: 'contested',
+        points: 5,
+        text: `${as(owner)} was announcing the same prefix.`,
+      },
+    hasLeft && {
       name: 'owner_left',
       points: -25,
       text: `${as(owner)} no longer announced it, as when a prefix moves.`,
@@ -184,7 +203,7 @@ export function forgedPathReasons(one: RouteCase, prefixes: number, court: Court
     { name: 'new_link', points: 20, text: `The link from ${as(suspect)} to ${as(beyond)} had never been seen.` },
     lead.owner_since !== 0 && {
       name: 'no_table',
-      points: -10,
+      points: -20,
       text: 'Without a RIB dump, many real links are unseen.',
     },
     lead.owner_prefix !== lead.prefix && {
