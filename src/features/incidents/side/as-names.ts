@@ -1,4 +1,4 @@
-import { readTextFile as readSideFile } from '../../../sources/text-file.js';
+import { loadTextFile } from '../../../sources/text-file.js';
 import { parseLines, plainAsn, refusal } from './lines.js';
 
 const FORM = "a number, a name, a comma and a country, as in RIPE's asn.txt";
@@ -39,5 +39,5 @@ export function parseAsNames(text: string, file: string): NamedAses {
 
 /** Each AS's name, from a file or a URL. */
 export async function loadAsNames(location: string): Promise<Map<number, string>> {
-  return parseAsNames(await readSideFile(location), location).names;
+  return parseAsNames(await loadTextFile(location), location).names;
 }

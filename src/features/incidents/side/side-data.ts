@@ -44,10 +44,10 @@ function dateOf(text: string, file: string): number | undefined {
 
 export async function readSideData({ asRel, asOrg, asNames, vrpFile }: SideFiles): Promise<SideData> {
   if ((asRel ?? asOrg ?? asNames ?? vrpFile) === undefined) return NO_SIDE_DATA;
-  const { readTextFile: readSideFile } = await import('../../../sources/text-file.js');
+  const { loadTextFile } = await import('../../../sources/text-file.js');
   const side: SideData = { ...NO_SIDE_DATA, dates: [] };
   const readDated = async (file: string, lasts: number): Promise<string> => {
-    const text = await readSideFile(file);
+    const text = await loadTextFile(file);
     const time = dateOf(text, file);
     if (time !== undefined) side.dates.push({ file, time, lasts });
     return text;
@@ -57,16 +57,16 @@ export async function readSideData({ asRel, asOrg, asNames, vrpFile }: SideFiles
   const named =
     asNames === undefined
       ? undefined
-      : (await import('./as-names.js')).parseAsNames(await readSideFile(asNames), asNames);
+      : (await import('./as-names.js')).parseAsNames(await loadTextFile(asNames), asNames);
   side.names = named?.names;
   side.country = (asn) => side.organisations?.country(asn) ?? named?.countries.get(asn);
   if (vrpFile !== undefined) {
-    const [{ originValidator, readVrps }, { parseAspas }] = await Promise.all([
+    const [{ originValidator, parseVrps }, { parseAspas }] = await Promise.all([
       import('../../../sources/vrps.js'),
       import('./aspa.js'),
     ]);
     const text = await readDated(vrpFile, VRPS_LAST);
-    side.validate = originValidator(readVrps(vrpFile));
+    side.validate = originValidator(parseVrps(text, vrpFile));
     side.providers = parseAspas(text, vrpFile);
   }
   return side;
