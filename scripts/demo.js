@@ -13,7 +13,8 @@ function bgptrace(...args) {
 }
 
 mkdirSync('out', { recursive: true });
-for (const suffix of ['', '-wal', '-shm', '.checkpoint', '.history']) rmSync(DB + suffix, { recursive: true, force: true });
+for (const suffix of ['', '-wal', '-shm', '.checkpoint', '.history'])
+  rmSync(DB + suffix, { recursive: true, force: true });
 console.log('Analysing fixtures/demo, a synthetic trace.');
 bgptrace('analyze', inProject('fixtures/demo'), '--collector', 'demo');
 console.log();
