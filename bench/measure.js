@@ -15,7 +15,7 @@ export const bgptrace = (...args) => [process.execPath, BIN, ...args];
 export function seconds([program, ...args], env = process.env) {
   const began = performance.now();
   const { status, error, stderr } = spawnSync(program, args, { stdio: ['ignore', 'ignore', 'pipe'], env });
-  if (status !== 0 && !(status === PARTLY_READ && args.includes(BIN))) {
+  if (status !== 0 && !(status === PARTLY_READ && args.some((arg) => arg.endsWith('bgptrace.js')))) {
     throw new Error(`${[program, ...args].join(' ')} failed: ${error?.message ?? stderr}`);
   }
   return (performance.now() - began) / 1000;
@@ -29,14 +29,21 @@ export function sideBySide(runs, timings) {
 
 /** The command that analyses inputs into a database, which is removed first. */
 export function freshAnalysis(db, ...inputs) {
-  for (const suffix of ['', '-wal', '-shm', '.checkpoint']) rmSync(db + suffix, { recursive: true, force: true });
+  for (const suffix of ['', '-wal', '-shm', '.checkpoint', '.history'])
+    rmSync(db + suffix, { recursive: true, force: true });
   return bgptrace('analyze', ...inputs, '--db', db);
 }
+
+/** The same command, run by the baseline's build. */
+export const onBaseline = (baseline, command) => command.map((word) => (word === BIN ? baseline.bin : word));
 
 /** A command's seconds, and its peak resident memory in bytes as GNU time gives it. */
 export function secondsAndPeak(command, scratch) {
   const file = join(scratch, 'peak.txt');
-  return { seconds: seconds(['time', '-f', '%M', '-o', file, ...command]), peak: 1024 * readFileSync(file, 'utf8') };
+  return {
+    seconds: seconds(['time', '-f', '%M', '-o', file, ...command]),
+    peak: 1024 * readFileSync(file, 'utf8').trim().split('\n').at(-1),
+  };
 }
 
 export const figure = (name, value, unit) => ({ name, value, unit });

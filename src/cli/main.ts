@@ -8,6 +8,7 @@ import { addDump, addRib } from './dump.js';
 import { EXIT } from './exit.js';
 import { addFetch } from './fetch.js';
 import { addHistory } from './history.js';
+import { addIncidents } from './incidents.js';
 import { addMerge } from './merge.js';
 import { fail, warn } from './output.js';
 import { addRecovery } from './recovery.js';
@@ -28,6 +29,7 @@ const program = new Command('bgptrace')
   .exitOverride();
 const COMMANDS = [
   addAnalyze,
+  addIncidents,
   addHistory,
   addReport,
   addReplay,

@@ -3,6 +3,7 @@ import { peerMeasures } from '../features/churn/measures/peer-measures.js';
 import { originConflicts } from '../features/churn/origin-conflicts.js';
 import { prefixCounts } from '../features/churn/prefix-counts.js';
 import { historyFeature } from '../features/history/feature.js';
+import { incidentDetector } from '../features/incidents/detector.js';
 import { type Watched, watcher } from '../features/path-filter/watcher.js';
 import { transferCosts } from '../features/recovery/transfer-costs.js';
 import { sessionRecords } from '../features/sessions/session-records.js';
@@ -16,6 +17,13 @@ export interface FeatureSettings {
 
 /** All that follows the engine in an analysis. */
 export function featuresFor({ watched, history = true }: FeatureSettings): Feature[] {
-  const always = [peerMeasures, prefixCounts, originConflicts, sessionRecords(transferCosts), watcher(watched)];
+  const always = [
+    peerMeasures,
+    prefixCounts,
+    originConflicts,
+    sessionRecords(transferCosts),
+    watcher(watched),
+    incidentDetector,
+  ];
   return history ? [...always, historyFeature] : always;
 }
