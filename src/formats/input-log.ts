@@ -22,7 +22,6 @@ export interface Coverage {
   backwardSteps: number;
   gaps: InputGap[];
 }
-export type Span = Coverage;
 
 /**
  * The account that a reader keeps of one input, and its way to the sink of the collector in hand. All that has to
