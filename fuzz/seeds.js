@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join as joinPath } from 'node:path';
 import { constants, gunzipSync } from 'node:zlib';
 import { parseAddress, parsePrefix } from '../dist/formats/bgp/address.js';
@@ -122,7 +122,7 @@ const REAL_BYTES = 8192;
 function realSeeds(root) {
   const paths = ['bmp', 'daemons', 'oddities', 'text'].flatMap((folder) =>
     readdirSync(joinPath(root, folder))
-      .filter((name) => !/\.(bz2|md)$/.test(name))
+      .filter((name) => !/\.(bz2|md)$/.test(name) && statSync(joinPath(root, folder, name)).isFile())
       .sort()
       .map((name) => joinPath(root, folder, name)),
   );

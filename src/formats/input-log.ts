@@ -3,9 +3,6 @@ import { type Damage, type DamageKind, Findings } from './findings.js';
 import type { TraceSink } from './sink.js';
 import type { StampedRecord, Stamps, Verdict } from './stamped.js';
 
-export { MAX_DAMAGE_LISTED } from './findings.js';
-export type { Damage, DamageKind };
-
 /** Time that an input does not cover: from the last record before it to the first record after it. */
 export interface InputGap {
   start: number;
@@ -77,10 +74,6 @@ export abstract class InputLog {
 
   get skipped(): Map<string, number> {
     return new Findings().add(this.common).add(this.ofPeers).skipped;
-  }
-
-  gaps(collector: string): InputGap[] {
-    return this.spans.get(collector)?.gaps ?? [];
   }
 
   /** For formats whose records name their collector. */

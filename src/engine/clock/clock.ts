@@ -1,5 +1,5 @@
 import { BgptraceError } from '../../base/errors.js';
-import { DAY, formatDuration, formatTime, MINUTE } from '../../base/time.js';
+import { DAY, formatTime, MINUTE } from '../../base/time.js';
 import { type Coverage, type InputGap, InputLog } from '../../formats/input-log.js';
 import type { TraceSink } from '../../formats/sink.js';
 import { NO_DUMP, type StampedRecord, type Stamps, type Verdict } from '../../formats/stamped.js';
@@ -167,11 +167,8 @@ export class ClockedLog extends InputLog {
 }
 
 function reportWild(record: StampedRecord): void {
-  const { stamp, time } = record;
-  const distance = formatDuration(Math.abs(stamp - time), 2);
-  record.reportStamp(
-    `the record is stamped ${formatTime(stamp)}, ${distance} off its neighbours, and takes their time`,
-  );
+  const [stamp, time] = [record.stamp, record.time].map(formatTime);
+  record.reportStamp(`the record is stamped ${stamp}, far from its neighbours, and is counted at ${time}`);
 }
 
 export function openLog(

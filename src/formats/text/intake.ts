@@ -94,7 +94,7 @@ export class Intake implements LineHandler, ObjectHandler {
   }
 
   firstNeeded(): number {
-    return Math.max(this.queue.firstPosition(), this.lines.base);
+    return Math.max(this.queue.lowestPosition, this.lines.base);
   }
 
   private parseLine(): void {

@@ -34,6 +34,7 @@ const PEER_AT = 8;
 /** The key of its content, or 0. */
 const CONTENT = 9;
 const STRIDE = 10;
+const GROWTH = 4;
 /** The stamp of a record that cannot be read. */
 export const NO_STAMP = -1;
 
@@ -44,6 +45,7 @@ export class RecordQueue {
   private end = 0;
   private readonly contents = new Map<number, Content>();
   private lastKey = 0;
+  private wasSorted = false;
 
   get isEmpty(): boolean {
     return this.first === this.end;
@@ -88,13 +90,13 @@ export class RecordQueue {
     if (!this.isEmpty) return;
     this.first = 0;
     this.end = 0;
+    this.wasSorted = false;
   }
 
-  /** The lowest position of any. */
-  firstPosition(): number {
-    let lowest = Number.POSITIVE_INFINITY;
-    for (let at = this.first; at < this.end; at += STRIDE) lowest = Math.min(lowest, this.rows[at + POSITION]);
-    return lowest;
+  /** No record's position is lower. */
+  get lowestPosition(): number {
+    if (this.isEmpty) return Number.POSITIVE_INFINITY;
+    return this.wasSorted ? 0 : this.rows[this.first + POSITION];
   }
 
   /** The stamps among the `count` records after the first. Undefined if there are fewer, and more may come. */
@@ -121,6 +123,7 @@ export class RecordQueue {
       roles: starts.map((at) => rows[at + ROLE] as Role),
     });
     if (!order) return;
+    this.wasSorted = true;
     const unsorted = rows.slice(0, this.end);
     let to = starts[0];
     for (const place of order) {
@@ -132,7 +135,7 @@ export class RecordQueue {
 
   private makeRoom(): void {
     const kept = this.rows.subarray(this.first, this.end);
-    if (2 * kept.length > this.rows.length) this.rows = new Float64Array(2 * this.rows.length);
+    if (2 * kept.length > this.rows.length) this.rows = new Float64Array(GROWTH * this.rows.length);
     this.rows.set(kept);
     this.first = 0;
     this.end = kept.length;

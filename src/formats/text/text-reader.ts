@@ -1,5 +1,6 @@
 import { formatPrefix } from '../bgp/address.js';
-import type { DamageKind, InputLog } from '../input-log.js';
+import type { DamageKind } from '../findings.js';
+import type { InputLog } from '../input-log.js';
 import type { Peer } from '../peers.js';
 import type { ReaderFactory, RecordReader, Upcoming } from '../record-reader.js';
 import { DUMP_ENTRY, type Following, NO_DUMP, type StampedRecord } from '../stamped.js';

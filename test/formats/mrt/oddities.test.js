@@ -239,3 +239,10 @@ test('one wild timestamp does not move the clock', () => {
   );
   expect([wild.events.map(({ time }) => time), kinds(wild)]).toEqual([[T, T, T + 1], ['bad_timestamp']]);
 });
+
+test('a prefix that one UPDATE withdraws and announces counts as both, as in bgpdump', async () => {
+  const routes = [parsePrefix(P)];
+  const body = encodeUpdate({ family: 0, withdrawn: routes, announced: routes, attributes: attributesOf('1') }, 4);
+  const { classes } = await analyzed(new Trace().announce(T, A, P, '1').message(T + 1, A, 2, body));
+  expect(classes).toEqual({ unknown: 1, withdrawal: 1, flap: 1 });
+});

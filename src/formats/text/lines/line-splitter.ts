@@ -2,6 +2,8 @@ import { CR, LF } from './cursor.js';
 
 /** Twice the longest line that a tool can make of the longest BGP message. */
 export const LONGEST_LINE = 1 << 20;
+/** Room that is never written costs nothing, while each growth copies all that is held. */
+const GROWTH = 6;
 
 /** Lines count from 1, and positions from 0 in characters. */
 export interface LineHandler {
@@ -71,11 +73,15 @@ export class LineSplitter {
     return this.isTooLong;
   }
 
+  /** Reuses the start of the bytes whenever little is needed of them, since fresh memory is slow to touch. */
   private makeRoom(size: number): void {
-    if (this.filled + size <= this.bytes.length) return;
     const keptFrom = Math.min(this.handler.firstNeeded() - this.base, this.lineStart);
     const kept = this.bytes.subarray(keptFrom, this.filled);
-    if (2 * kept.length + size > this.bytes.length) this.bytes = Buffer.allocUnsafeSlow(2 * (kept.length + size));
+    const fits = this.filled + size <= this.bytes.length;
+    if (fits && kept.length >= keptFrom) return;
+    const needed = kept.length + size;
+    const isFarTooLarge = this.bytes.length > GROWTH * Math.max(2 * needed, LONGEST_LINE);
+    if (kept.length + needed > this.bytes.length || isFarTooLarge) this.bytes = Buffer.allocUnsafeSlow(GROWTH * needed);
     this.bytes.set(kept);
     this.base += keptFrom;
     this.lineStart -= keptFrom;
