@@ -5,6 +5,7 @@ export { type FetchOptions, type FetchResult, fetchArchives } from './api/fetch.
 export type { FilterOptions } from './api/filter-options.js';
 export { type HistoryOptions, history, type StoredUpdatesOptions, storedUpdates } from './api/history.js';
 export type { HistoryRows, HistoryView, StoredUpdate } from './api/history-rows.js';
+export { type IncidentKind, type IncidentRow, type IncidentsOptions, incidents } from './api/incidents.js';
 export { replay, replayAsync } from './api/replay.js';
 export { type ReportName, type ReportOptions, type ReportRows, report } from './api/report.js';
 export { BgptraceError, type ErrorCode, UsageError } from './base/errors.js';

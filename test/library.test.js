@@ -15,6 +15,7 @@ test('the exports are the promised ones', () => {
     'analyze',
     'fetchArchives',
     'history',
+    'incidents',
     'replay',
     'replayAsync',
     'report',

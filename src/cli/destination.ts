@@ -1,6 +1,8 @@
 import { closeSync, openSync, readSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import { BgptraceError, messageOf, UsageError } from '../base/errors.js';
+import { EXIT } from './exit.js';
 import { terminalWidth, write } from './output.js';
 
 /** Where a result goes: stdout, or the file of `--output`. */
@@ -46,14 +48,22 @@ function fileAt(path: string, db: string | undefined): Destination {
   const draft = isDevice ? path : `${target}.${process.pid}.part`;
   const file = writing(() => openSync(draft, 'w', found?.mode));
   const discard = (): void => rmSync(draft, { force: true });
-  if (!isDevice) process.once('exit', discard);
+  // A signal ends the process with no 'exit' event, unless a command handles it and finishes its output.
+  const onSignal = (signal: NodeJS.Signals): void => {
+    if (process.listenerCount(signal) === 1) process.exit(EXIT.interrupted);
+  };
+  if (!isDevice) process.once('exit', discard).on('SIGINT', onSignal).on('SIGTERM', onSignal);
   return {
     isFile: true,
-    write: async (data) => writing(() => writeFileSync(file, data)),
+    async write(data) {
+      writing(() => writeFileSync(file, data));
+      // Signals are handled only between turns of the event loop.
+      await setImmediate();
+    },
     close() {
       writing(() => closeSync(file));
       if (!isDevice) writing(() => renameSync(draft, target));
-      process.off('exit', discard);
+      process.off('exit', discard).off('SIGINT', onSignal).off('SIGTERM', onSignal);
     },
   };
 }

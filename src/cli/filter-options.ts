@@ -21,8 +21,7 @@ function checkedPrefix(text: string): string {
   return text;
 }
 
-/** The filters that counts can have. */
-export const countFilterOptions = (): Option[] => [
+export const routeFilterOptions = (): Option[] => [
   list('--prefix <prefix>', 'exactly this prefix; for an address, the prefixes that hold it', checkedPrefix),
   new Option('--include-sub', 'with --prefix, its more-specifics too'),
   new Option('--include-super', 'with --prefix, its less-specifics too'),
@@ -31,11 +30,6 @@ export const countFilterOptions = (): Option[] => [
   list('--peer-asn <asn>', 'peers in this AS', parseAsn),
   new Option('-4, --ipv4', 'IPv4 only'),
   new Option('-6, --ipv6', 'IPv6 only').conflicts('ipv4'),
-];
-
-/** The filters that routes can have. */
-export const routeFilterOptions = (): Option[] => [
-  ...countFilterOptions(),
   parsed('--as-path <regex>', 'AS paths that match; _ is a boundary, as on Cisco routers', parsePathPatterns),
   list('--community <community>', 'routes with this standard or large community; * matches any part', parseCommunity),
 ];

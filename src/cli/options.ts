@@ -3,7 +3,6 @@ import { UsageError } from '../base/errors.js';
 import { parseDuration, parseTime } from '../base/time.js';
 import { printable } from '../output/cells.js';
 import { parseChoice } from '../output/names.js';
-import { FORMATS } from '../output/table.js';
 
 /** An option whose value is parsed, with the flag named in what goes wrong. */
 export function parsed<T>(
@@ -53,12 +52,6 @@ export function choice(flags: string, description: string, names: readonly strin
   option.argChoices = [...names];
   return option;
 }
-
-export const formatOption = (formats: readonly string[] = FORMATS): Option =>
-  choice('--format <format>', 'how to print the rows', formats).default(formats[0], formats[0]);
-
-export const limitOption = (description = 'print at most this many rows; 0 for all'): Option =>
-  parsed('--limit <rows>', description, (text) => parseCount(text, 0));
 
 export const jobsOption = (): Option =>
   parsed('--jobs <threads>', 'worker threads (default: one for each core)', (text) => parseCount(text));

@@ -1,8 +1,5 @@
 import chalk, { chalkStderr } from 'chalk';
 import { printable } from '../output/cells.js';
-import type { Columns } from '../output/columns.js';
-import { renderTable } from '../output/render.js';
-import type { OutputFormat, Table } from '../output/table.js';
 import { wrapped } from '../output/text-width.js';
 
 const WIDEST_PROSE = 100;
@@ -48,15 +45,4 @@ export const proseWidth = (): number => Math.min(terminalWidth() ?? WIDEST_PROSE
 /** A paragraph, as lines that fit the terminal. */
 export function wrap(text: string): string {
   return `${wrapped(text, proseWidth()).join('\n')}\n`;
-}
-
-/** Notes follow a terminal table. Beside the other formats, only the reason for having no rows is given, on stderr. */
-export async function printTable(table: Table | Table<Columns>, format: OutputFormat): Promise<void> {
-  const { rows, notes = [] } = table;
-  if (format !== 'table' || rows.length > 0 || notes.length === 0) {
-    for (const piece of renderTable(table, format)) await write(piece);
-  }
-  if (format !== 'table') for (const note of rows.length === 0 ? notes : []) say(note);
-  else if (notes.length > 0)
-    await write((rows.length > 0 ? '\n' : '') + chalk.dim(notes.map((note) => wrap(printable(note))).join('')));
 }

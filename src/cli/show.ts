@@ -4,12 +4,12 @@ import chalk from 'chalk';
 import { UsageError } from '../base/errors.js';
 import { type AsNames, withNameColumns } from '../output/as-names.js';
 import { printable } from '../output/cells.js';
-import { type Columns, column, type Row } from '../output/columns.js';
-import { findName, parseChoice } from '../output/names.js';
+import { type Column, type Columns, column, type Row } from '../output/columns.js';
 import { rowRenderer } from '../output/render.js';
-import { type SortKey, sortedRows } from '../output/sort.js';
+import { sortedRows } from '../output/sort.js';
 import type { Table } from '../output/table.js';
 import { type Screen, TerminalTable } from '../output/terminal/table.js';
+import { chosenColumns, sortKeys } from './column-choice.js';
 import { openDestination } from './destination.js';
 import { say, wrap } from './output.js';
 import type { TableFlags, TableFormat } from './table-options.js';
@@ -25,35 +25,19 @@ export interface RowPrinter {
   end(notes?: string[]): Promise<void>;
 }
 
-/** A column goes by its name, or by the heading that a terminal gives it. */
-function columnNamed(typed: string, columns: Columns): string {
-  const names = Object.keys(columns);
-  const labelled = names.find((name) => findName(typed, [columns[name].label ?? name]));
-  return findName(typed, names) ?? labelled ?? parseChoice(typed, names, 'column');
-}
-
 function checkDestination({ format, output }: TableFlags): void {
   if (format === 'parquet' && (output === undefined || (output === '-' && process.stdout.isTTY)))
     throw new UsageError('--format parquet needs --output FILE');
 }
 
-export async function asNamesOf(_flags: TableFlags<string>): Promise<AsNames | undefined> {
-  return undefined;
-}
+const loadedNames = new Map<string, Promise<AsNames>>();
 
-function chosenColumns({ fields }: TableFlags, columns: Columns): Columns {
-  if (!fields || fields.join().toLowerCase() === 'all') return columns;
-  return Object.fromEntries(fields.map((typed) => columnNamed(typed, columns)).map((name) => [name, columns[name]]));
-}
-
-function sortKeys({ sort = [] }: TableFlags, columns: Columns): SortKey[] {
-  return sort.map((text) => {
-    const [name, ...direction] = text.split(':');
-    return {
-      name: columnNamed(name, columns),
-      direction: direction.length > 0 ? parseChoice(direction.join(':'), ['asc', 'desc'], 'direction') : undefined,
-    };
-  });
+/** The names of `--as-names`, read once however often they are asked for. */
+export async function asNamesOf({ asNames }: { asNames?: string }): Promise<AsNames | undefined> {
+  if (asNames === undefined) return undefined;
+  const { loadAsNames } = await import('../features/incidents/side/as-names.js');
+  if (!loadedNames.has(asNames)) loadedNames.set(asNames, loadAsNames(asNames));
+  return loadedNames.get(asNames);
 }
 
 interface Renderer {
@@ -80,10 +64,11 @@ async function openPrinter(flags: TableFlags, columns: Columns, isWhole: boolean
   const shown = chosenColumns(flags, columns);
   const keys = sortKeys(flags, columns);
   checkDestination(flags);
+  const asNames = await asNamesOf(flags);
   const destination = openDestination(flags);
   const renderer = await rendererFor(format, shown, {
     width: destination.width,
-    asNames: await asNamesOf(flags),
+    asNames,
     asked: keys.map(({ name }) => name),
     isChosen: flags.fields !== undefined,
     isWhole: isWhole || keys.length > 0,
@@ -130,6 +115,14 @@ const MEANINGS = {
   meaning: column.text('what it says', { rank: 'key' }),
 };
 
+function meaningOf({ about, label, shareOf }: Column): string {
+  const shown = [
+    label && `under the heading ${label.replace('\n', ' ')}`,
+    shareOf && `as a share of ${shareOf}`,
+  ].filter(Boolean);
+  return shown.length > 0 ? `${about}; a terminal shows it ${shown.join(', ')}` : about;
+}
+
 /** What `--columns` prints. */
 export async function showColumns({ format, output }: TableFlags<string>, columns: Columns): Promise<void> {
   const own = format === 'json' || format === 'ndjson' || format === 'csv' || format === 'markdown';
@@ -139,7 +132,11 @@ export async function showColumns({ format, output }: TableFlags<string>, column
     true,
   );
   await printer.rows(
-    Object.entries(columns).map(([name, { type, about }]) => ({ column: name, type, meaning: about })),
+    Object.entries(columns).map(([name, declared]) => ({
+      column: name,
+      type: declared.type,
+      meaning: meaningOf(declared),
+    })),
   );
   await printer.end();
 }
@@ -152,7 +149,7 @@ interface Result {
   /** Lines that go before the table format, as they are. */
   preface?: string;
   /** It need give no more than `limit` rows, and may ignore that. */
-  make(limit: number | undefined): Table<Columns> | Promise<Table<Columns>>;
+  make(limit: number | undefined): Table | Promise<Table>;
 }
 
 /** Makes a table and prints it, or with `--columns` only explains it. */

@@ -1,12 +1,9 @@
 import { type AsNames, holdsAses, namedAs } from './as-names.js';
 import { formatCell, printable, printableJson } from './cells.js';
 import type { Cell, Columns, Row } from './columns.js';
-import { declared, type OutputFormat, type Table } from './table.js';
+import type { OutputFormat } from './table.js';
 
-/** A string has a limit on its length, and short ones are quicker to collect. */
-const ROWS_IN_PIECE = 500;
-
-/** Writes rows a few at a time. The terminal format sizes its columns by the rows that it has seen. */
+/** Writes rows a few at a time. The table format sizes its columns by the rows that it has seen. */
 export interface RowRenderer {
   rows(rows: Row[]): string;
   end(): string;
@@ -87,8 +84,7 @@ function jsonWriter(columns: string[]): (row: Row) => string {
   };
 }
 
-export function rowRenderer(format: OutputFormat, named: Columns | string[], asNames?: AsNames): RowRenderer {
-  const declarations = declared(named);
+export function rowRenderer(format: OutputFormat, declarations: Columns, asNames?: AsNames): RowRenderer {
   const columns = Object.keys(declarations);
   const json = jsonWriter(columns);
   const markdown = (cells: string[]): string => `| ${cells.join(' | ')} |`;
@@ -123,12 +119,4 @@ export function rowRenderer(format: OutputFormat, named: Columns | string[], asN
         end: () => (written === 0 ? '[]\n' : '\n]\n'),
       };
   }
-}
-
-/** A whole table without its notes, in pieces. Formats that align their columns must see all rows at once. */
-export function* renderTable({ columns, rows }: Table | Table<Columns>, format: OutputFormat): Generator<string> {
-  const renderer = rowRenderer(format, columns);
-  const step = format === 'table' || format === 'markdown' ? rows.length : ROWS_IN_PIECE;
-  for (let from = 0; from < rows.length; from += step) yield renderer.rows(rows.slice(from, from + step));
-  yield renderer.end();
 }

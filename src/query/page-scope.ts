@@ -33,7 +33,7 @@ export class Scope {
   /** Of no length if nothing was counted. */
   readonly span: TimeRange;
   readonly gaps: TimeRange[];
-  private readonly reports = new Map<Report, Row[]>();
+  private readonly reports = new Map<object, Row[]>();
 
   constructor(
     readonly db: Database,
@@ -51,9 +51,9 @@ export class Scope {
   }
 
   /** A whole report, which is run once however many sections ask. */
-  all<Declared extends Columns>(report: Report<string, Declared> | 'sessions' | 'transfers'): RowOf<Declared>[] {
-    const rows = this.reports.get(report as Report) ?? this.some(report as Report, {});
-    this.reports.set(report as Report, rows);
+  all<Declared extends Columns>(report: Report<string, Declared>): RowOf<Declared>[] {
+    const rows = this.reports.get(report) ?? this.some(report, {});
+    this.reports.set(report, rows);
     return rows as RowOf<Declared>[];
   }
 

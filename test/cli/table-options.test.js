@@ -5,7 +5,7 @@ import { beforeAll, expect, test } from 'vitest';
 import { openRows } from '../../src/cli/show.js';
 import { column } from '../../src/output/columns.js';
 import { tempDir } from '../support/data.js';
-import { analyzed, bgptrace, rowsOf } from '../support/run.js';
+import { analyzed, bgptrace, rowsOf, tempFile } from '../support/run.js';
 
 let db, duck;
 
@@ -113,4 +113,17 @@ test('--output replaces an earlier result, but not the database, and a failure l
     expect.stringMatching(/^class,count,share\n/),
   ]);
   expect(await to(db)).toMatchObject({ status: 2, stderr: expect.stringContaining('left untouched') });
+});
+
+test('--as-names puts a name beside each AS for people, and in a column of its own for programs', async () => {
+  const names = tempFile('64501 EXAMPLE-ONE, NL\n', 'asn.txt');
+  const print = async (...words) => (await bgptrace(['report', ...words, '--db', db, '--as-names', names])).stdout;
+  for (const words of [[], ['peers'], ['peers', '--format', 'markdown'], ['html', '--output', '-']])
+    expect(await print(...words), words.join(' ')).toContain('64501 EXAMPLE-ONE');
+  const plain = await rowsOf(['report', 'peers', '--db', db]);
+  const named = plain.map((row) => ({
+    ...row,
+    peer_as_name: row.peer_asn === 64501 ? expect.stringContaining('EXAMPLE-ONE') : null,
+  }));
+  expect(JSON.parse(await print('peers', '--format', 'json'))).toEqual(named);
 });

@@ -19,8 +19,6 @@ export interface TimeRange {
   end: number;
 }
 
-export type Span = TimeRange;
-
 export interface GridColumn {
   label: string;
   /** Numbers line up on the right, and only prose wraps. */

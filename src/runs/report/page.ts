@@ -2,6 +2,7 @@ import { causesSection } from '../../features/churn/page/causes.js';
 import { peersSection } from '../../features/churn/page/peers.js';
 import { unstableSection } from '../../features/churn/page/unstable.js';
 import { updatesSection } from '../../features/churn/page/updates.js';
+import { incidentsSection } from '../../features/incidents/page.js';
 import { filterSection } from '../../features/path-filter/page/filter.js';
 import { recoverySection } from '../../features/recovery/page/recovery.js';
 import { counted } from '../../output/cells.js';
@@ -11,28 +12,27 @@ import { storedCollectors } from '../../query/collectors.js';
 import { type PageOptions, Scope } from '../../query/page-scope.js';
 import { DEFAULT_COLLECTOR } from '../../sources/sources.js';
 import type { Database } from '../../store/database.js';
-import { findReport } from './catalog.js';
 import { qualitySection } from './quality-section.js';
 import { reportRows } from './run-report.js';
 
-const SECTIONS = [
-  updatesSection,
-  peersSection,
-  unstableSection,
-  causesSection,
-  filterSection,
-  recoverySection,
-  qualitySection,
-];
 const MOST_NAMES = 4;
 
-/** The report on a database, or on some of its collectors. */
+/** The report on a database, or on some of its collectors. `run` is the id of the stored replay to show. */
 export function buildPage(db: Database, options: PageOptions & { run?: number } = {}): Page {
   const scope = new Scope(db, { ...options, collector: storedCollectors(db, options.collector) }, (report, request) =>
-    reportRows(db, typeof report === 'string' ? (findReport(report) as never) : report, request),
+    reportRows(db, report, request),
   );
   const { collectors, span } = scope;
-  const sections = SECTIONS.map((section) => section(scope));
+  const sections = [
+    incidentsSection(scope),
+    updatesSection(scope),
+    peersSection(scope),
+    unstableSection(scope),
+    causesSection(scope),
+    filterSection(scope, options.run),
+    recoverySection(scope),
+    qualitySection(scope),
+  ];
   if (collectors.length === 0) return { title: 'BGP report', subtitle: 'No trace has been analysed.', sections };
   const place =
     collectors.length > MOST_NAMES

@@ -38,7 +38,7 @@ export function reportRows<Declared extends Columns>(
 }
 
 /** The rows with their notes, or with the reasons why there are none. */
-export function reportTable(db: Database, report: Report, request: ReportRequest = {}): Table<Columns> {
+export function reportTable(db: Database, report: Report, request: ReportRequest = {}): Table {
   const checked = checkedRequest(db, report, request);
   const { columns, notes = [], whenEmpty } = report;
   const rows = reportRows(db, report, checked);

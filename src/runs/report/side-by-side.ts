@@ -18,7 +18,7 @@ function headingOf({ collector, peer_ip, peer_asn }: Row, asNames: AsNames | und
 }
 
 /** A timeline by peer or by collector for a terminal: a column of updates for each of the busiest that fit. */
-export function sideBySide({ rows, notes = [] }: Table<Columns>, width: number, asNames?: AsNames): Table<Columns> {
+export function sideBySide({ rows, notes = [] }: Table, width: number, asNames?: AsNames): Table {
   const updates = (row: Row): number => Number(row.updates);
   const series = [...groupBy(rows, (row) => `${row.collector} ${row.peer_ip} ${row.peer_asn}`).values()]
     .map((ofOne) => ({ rows: ofOne, total: sum(ofOne, updates) }))

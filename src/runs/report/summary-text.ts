@@ -5,6 +5,7 @@ import { formatDuration } from '../../base/time.js';
 import { CLASS_MEANINGS, CLASS_NAMES, type UpdateClass } from '../../base/update-classes.js';
 import { prefixes } from '../../features/churn/reports/prefixes.js';
 import { peers, summary } from '../../features/churn/reports/totals.js';
+import { type Look, summaryLines } from '../../features/incidents/terminal.js';
 import { gaps, inputs } from '../../features/inputs/reports.js';
 import { sessions, transfers } from '../../features/sessions/reports/sessions.js';
 import { type AsNames, namedAs } from '../../output/as-names.js';
@@ -21,13 +22,6 @@ import type { RowIn } from '../../query/report.js';
 import { whyEmpty, withdrawalNotes } from '../../query/why-empty.js';
 import type { Database } from '../../store/database.js';
 import { reportRows } from './run-report.js';
-
-export interface SummaryLook {
-  width: number;
-  /** What a suggested command needs to find this database. */
-  suffix: string;
-  asNames?: AsNames;
-}
 
 const TOP = 5;
 const WIDEST_BAR = 16;
@@ -115,7 +109,14 @@ function asLabel(asns: string | number | null, names: AsNames | undefined): stri
   return shortened(`AS${namedAs(Number(first), names)}`, WIDEST_AS - more.length, 1) + more;
 }
 
-function cautionLines(db: Database, { collector }: Filters, unknown: number, { width, suffix }: SummaryLook): string[] {
+/** An incident is of many peers and paths, so a summary that is narrowed to some of those has none. */
+function incidentLines(db: Database, filters: Filters, look: Look): string[] {
+  const { collector, start, end, prefix, originAsn, peerIp, peerAsn, ipVersion, asPath, community } = filters;
+  if ((peerIp ?? peerAsn ?? ipVersion ?? asPath ?? community) !== undefined) return [];
+  return ['', ...summaryLines(db, { collector, start, end, prefix, asn: originAsn }, look)];
+}
+
+function cautionLines(db: Database, { collector }: Filters, unknown: number, { width, suffix }: Look): string[] {
   const damage = sum(reportRows(db, inputs, { collector }), (row) => row.damage);
   const gapCount = reportRows(db, gaps, { collector }).length;
   const see = (what: string, report: string): string[] => {
@@ -132,7 +133,7 @@ function cautionLines(db: Database, { collector }: Filters, unknown: number, { w
   return cautions.length > 0 ? ['', ...cautions.map((line) => chalk.yellow(line))] : [];
 }
 
-function nextLines(hasTransfers: boolean, { width, suffix }: SummaryLook): string[] {
+function nextLines(hasTransfers: boolean, { width, suffix }: Look): string[] {
   const next = [
     ['report timeline', 'when it happened'],
     hasTransfers ? ['recovery resets', 'what the resets cost'] : ['report spikes', 'which AS links moved routes'],
@@ -150,7 +151,7 @@ function nextLines(hasTransfers: boolean, { width, suffix }: SummaryLook): strin
 }
 
 /** The summary for people. */
-export function summaryText(db: Database, { limit = TOP, ...request }: ReportRequest, look: SummaryLook): string {
+export function summaryText(db: Database, { limit = TOP, ...request }: ReportRequest, look: Look): string {
   const { width, asNames } = look;
   const classes = reportRows(db, summary, request);
   const filters = { ...request, collector: storedCollectors(db, request.collector) };
@@ -185,6 +186,7 @@ export function summaryText(db: Database, { limit = TOP, ...request }: ReportReq
     ...[...(total === 0 ? whyEmpty(db, filters) : []), ...withdrawalNotes(filters)].flatMap((note) =>
       wrapped(printable(note), width),
     ),
+    ...incidentLines(db, filters, look),
     '',
     ...classLines(classes, width),
     '',

@@ -6,10 +6,13 @@ import type { Row } from '../../../output/columns.js';
 import type { Finding, TimeRange } from '../../../output/page/model.js';
 import { fromTo, lengthOf, per, secondsOf, sentences, shareOf } from '../../../output/words.js';
 import { peerKey, type Scope, total } from '../../../query/page-scope.js';
+import type { RowIn } from '../../../query/report.js';
 import { sessions as sessionsReport, transfers as transfersReport } from '../../sessions/reports/sessions.js';
 import { SPIKE_BIN, spikes as spikesReport } from '../reports/path-changes.js';
 import { peers as peersReport } from '../reports/totals.js';
 import { CLASS_WORDS, mainClass } from './class-bars.js';
+
+type Spike = RowIn<typeof spikesReport>;
 
 /** With fewer bins there is no usual level to compare with. */
 const FEWEST_BINS = 5;
@@ -54,18 +57,23 @@ function afterResets(scope: Scope, { start, end }: TimeRange, named: Row | undef
 export const linkName = (scope: Scope, from: number | null, to: number | null): string | null =>
   from === null || to === null ? null : `${scope.asName(from)} to ${scope.asName(to)}`;
 
-/** The AS link that most of the path changes in this time left, if there is one. */
-function leftLink(scope: Scope, { start, end }: TimeRange, dpaths: number): string | undefined {
-  const byLink = new Map<string, number>();
-  for (const spike of scope.some(spikesReport, {
+/** The AS link that most of the path changes in this time left or moved onto, if there is one. */
+function movedLink(scope: Scope, { start, end }: TimeRange, dpaths: number): string | undefined {
+  const spikes = scope.some(spikesReport, {
     start: floorTo(start, SPIKE_BIN),
     end: floorTo(end + SPIKE_BIN - 1, SPIKE_BIN),
-  })) {
-    const link = linkName(scope, spike.link_from_asn, spike.link_to_asn);
-    if (link !== null) byLink.set(link, (byLink.get(link) ?? 0) + spike.link_routes);
-  }
-  const [link] = [...byLink].sort((a, b) => b[1] - a[1]).find(([, routes]) => routes > dpaths / 2) ?? [];
-  return link && `Around then, ${counted(byLink.get(link) ?? 0, 'path change')} left the link from ${link}.`;
+  });
+  const main = (linkOf: (spike: Spike) => string | null, column: keyof Spike): [link: string, routes: number] =>
+    [...groupBy(spikes, linkOf)].reduce<[string, number]>(
+      (most, [link, own]) => (link !== null && total(own, column) > most[1] ? [link, total(own, column)] : most),
+      ['', 0],
+    );
+  const [lost, left] = main((spike) => linkName(scope, spike.link_from_asn, spike.link_to_asn), 'link_routes');
+  const [gained, came] = main((spike) => linkName(scope, spike.gained_from_asn, spike.gained_to_asn), 'gained_routes');
+  if (Math.max(left, came) <= dpaths / 2) return undefined;
+  return came > left
+    ? `Around then, ${counted(came, 'path change')} moved onto the link from ${gained}, as in a leak or when a link is new or restored.`
+    : `Around then, ${counted(left, 'path change')} left the link from ${lost}${came > left / 2 ? `, and ${formatCount(came)} moved onto the link from ${gained}` : ''}.`;
 }
 
 export function burstFinding(scope: Scope, timeline: Row[], bin: number): Finding[] {
@@ -97,7 +105,7 @@ export function burstFinding(scope: Scope, timeline: Row[], bin: number): Findin
         `It brought ${counted(updates, 'update')} in ${lengthOf(within.end - within.start)}${usual}.`,
         `${shareOf(total(rows, most), updates)} were ${CLASS_WORDS[most]}, and ${senders}.`,
         most === 'table_exchange' && afterResets(scope, span, leading > updates / 2 ? peers[0] : undefined),
-        most === 'dpath' && leftLink(scope, span, total(rows, 'dpath')),
+        most === 'dpath' && movedLink(scope, span, total(rows, 'dpath')),
       ),
     },
   ];

@@ -62,13 +62,15 @@ function spikes(scope: Scope): Block {
   return {
     type: 'table',
     title: 'The largest spikes of path changes',
-    note: 'A spike is five minutes in which a peer changed at least 100 paths, and ten times as many as usual. If most of them left one AS link, that link probably failed or was given up.',
+    note: 'A spike is five minutes in which a peer changed at least 100 paths, and ten times as many as usual. If most of them left one AS link, that link may have failed. If more moved onto one link, that link may be new, restored or a leak.',
     grid: gridOf(rows, [
       ['From (UTC)', (row) => stamp(secondsOf(row.start), 16), 'name'],
-      ['Peer', (row) => scope.peerName(row), 'name'],
+      ['Peer', (row) => scope.peerName(row), 'prose'],
       ['Path changes', (row) => row.dpaths],
-      ['Link that lost most', (row) => linkName(scope, row.link_from_asn, row.link_to_asn), 'name'],
-      ['Its share', (row) => shareOf(Number(row.link_routes), Number(row.dpaths))],
+      ['Link that lost most', (row) => linkName(scope, row.link_from_asn, row.link_to_asn), 'prose'],
+      ['Its share', (row) => shareOf(row.link_routes, row.dpaths)],
+      ['Link that gained most', (row) => linkName(scope, row.gained_from_asn, row.gained_to_asn), 'prose'],
+      ['Its share', (row) => row.gained_routes && shareOf(row.gained_routes, row.dpaths)],
     ]),
   };
 }

@@ -6,25 +6,34 @@ import { declareReport } from '../../../query/report.js';
 
 export const SPIKE_BIN = 5 * MINUTE;
 
+const answer = (label: string) => ({ rank: 'answer', label }) as const;
+
 const SPIKE_COLUMNS = {
   ...PEER_COLUMNS,
+  peer_ip: { ...PEER_COLUMNS.peer_ip, rank: 'detail' as const },
   start: column.time('the start of the five minutes', { rank: 'key' }),
   dpaths: column.count('path changes in them', { rank: 'answer' }),
   baseline: column.count('the median of the two hours before', { rank: 'aside' }),
-  link_from_asn: optional(column.asn('the near end of the AS link that most changes left', { rank: 'answer' })),
-  link_to_asn: optional(column.asn('its far end', { rank: 'answer' })),
+  link_from_asn: optional(column.asn('the near end of the AS link that most routes left', answer('lost_from'))),
+  link_to_asn: optional(column.asn('its far end', answer('lost_to'))),
   link_routes: column.count('the changes that left that link', { rank: 'aside' }),
-  link_share: column.share('those, of all the changes', { rank: 'answer' }),
+  link_share: column.share('those, of all the changes', answer('lost_share')),
+  gained_from_asn: optional(
+    column.asn('the near end of the AS link that most routes moved onto', answer('gained_from')),
+  ),
+  gained_to_asn: optional(column.asn('its far end', answer('gained_to'))),
+  gained_routes: optional(column.count('the changes that moved onto that link', { rank: 'aside' })),
+  gained_share: optional(column.share('those, of all the changes', { rank: 'answer' })),
 };
 
 export const spikes = declareReport({
   name: 'spikes',
-  about: 'bursts of path changes, and the AS link behind each',
+  about: 'bursts of path changes, and the AS links behind each',
   filters: ['peer', 'time'],
   columns: SPIKE_COLUMNS,
   notes: [
     'A spike is five minutes with at least 100 path changes, and ten times the median (baseline) of the two hours before.',
-    'The link is the pair of ASes that most of those changes left. A large share points at a failed session between them.',
+    'One AS link lost the most routes, and one gained the most. If the lost share is the larger, that link may have failed. If the gained share is, that link may be new, restored or a leak; `bgptrace incidents` lists leaks.',
   ],
   whenEmpty: 'No peer had a spike of path changes.',
   terminalRows: 20,
@@ -32,7 +41,8 @@ export const spikes = declareReport({
     query.select(
       SPIKE_COLUMNS,
       `SELECT ${PEER}, ${iso('start')} AS start, dpaths, baseline, link_from AS link_from_asn, link_to AS link_to_asn,
-         link_routes, ${share('link_routes', 'dpaths')} AS link_share
+         link_routes, ${share('link_routes', 'dpaths')} AS link_share, gained_from AS gained_from_asn,
+         gained_to AS gained_to_asn, gained_routes, ${share('gained_routes', 'dpaths')} AS gained_share
        FROM dpath_spikes AS s JOIN named_peers USING (peer_id) WHERE ${query.where({ column: 's.start', bin: SPIKE_BIN })}
        ORDER BY dpaths DESC, s.start, ${BY_PEER}`,
     ),

@@ -6,7 +6,7 @@ import { beforeAll, expect, it } from 'vitest';
 import { Trace } from '../../../../fixtures/trace.js';
 import { tempDir } from '../../../support/data.js';
 import { analyzed, bgptrace, tempFile } from '../../../support/run.js';
-import { markdownOf, PEER, START } from './pages.js';
+import { DEMO, markdownOf, PEER, START } from './pages.js';
 
 const trace = (prefixes) => new Trace().announce(START, PEER, prefixes, '64501');
 let db;
@@ -57,4 +57,17 @@ it("is written by npm start's script, which says where", () => {
   const page = join(cwd, 'out', 'demo.html');
   expect([status, stderr]).toEqual([0, expect.stringContaining(`Wrote the report to ${page}`)]);
   expect(readFileSync(page, 'utf8')).toContain('<h1>BGP updates at collector demo</h1>');
+});
+
+it('shows the replay that --run names, and by default the last', async () => {
+  const demo = (await analyzed(DEMO)).db;
+  const after = async (time) => {
+    await bgptrace(['replay', '--db', demo, '--admit-after', time]);
+    return markdownOf(demo);
+  };
+  const [first, second] = [await after('10m'), await after('3h')];
+  expect(second).not.toBe(first);
+  expect(await markdownOf(demo, '--run', '1')).toMatch(/10 minutes|10m/);
+  expect(await markdownOf(demo, '--run', '2')).toBe(second);
+  expect(await bgptrace(['report', 'html', '--db', demo, '--run', '3', '--output', '-'])).toMatchObject({ status: 1 });
 });
