@@ -60,14 +60,17 @@ function parseLock(text: string): number {
 }
 
 async function runPlan(flags: PlanFlags & ReadingFlags): Promise<void> {
-  const [{ planCommands }, { makeShardFolder }, { write }] = await Promise.all([
+  const [{ planCommands }, { makeShardFolder }, { terminalWidth, write }, { continued }] = await Promise.all([
     import('../runs/cluster/commands.js'),
     import('../runs/cluster/plan.js'),
     import('./output.js'),
+    import('../output/terminal/lines.js'),
   ]);
   const commands = planCommands(planOf(flags));
   makeShardFolder(flags.shardDir);
-  await write(`${commands.join('\n')}\n`);
+  const width = terminalWidth();
+  const lines = width === undefined ? commands : commands.flatMap((command) => continued(command, width));
+  await write(`${lines.join('\n')}\n`);
 }
 
 async function runSubmit(flags: PlanFlags & { redis: string }): Promise<void> {

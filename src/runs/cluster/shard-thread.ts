@@ -71,7 +71,7 @@ async function analyzeShard(
     return { isEmpty: false, missing, warnings };
   } catch (error) {
     // Within a longer run, this would be a gap and no failure.
-    if (!(error instanceof BgptraceError && error.message.startsWith('the archive has no updates'))) throw error;
+    if (!(error instanceof BgptraceError && error.code === 'not_found')) throw error;
     return { isEmpty: true, missing: 1, warnings: [error.message] };
   }
 }
