@@ -5,7 +5,6 @@ import type { EstimateOptions } from '../features/recovery/pricing/priced-transf
 import { DEFAULT_TIMERS, ESTIMATED_RATIOS, type EstimatedRatio, SCHEMES } from '../features/recovery/schemes.js';
 import { formatAddress, parseAddress, parseAsn } from '../formats/bgp/address.js';
 import { list, parsed } from './options.js';
-import type { TableFlags } from './table-options.js';
 
 export function oneOf<T extends string | number>(choices: readonly T[]): (text: string) => T {
   return (text) => {
@@ -79,6 +78,3 @@ export function estimateOptionsOf(flags: EstimateFlags): EstimateOptions {
   };
   return { peerIp, peerAsn, encodingRatio, timers };
 }
-
-/** A table for a person who named no column, so that the command may choose what to show. */
-export const isPlainTable = ({ format, fields, sort }: TableFlags): boolean => format === 'table' && !fields && !sort;

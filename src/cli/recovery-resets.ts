@@ -2,14 +2,7 @@ import { type Command, Option } from 'commander';
 import { SCHEME_COLUMNS, TOTAL_COLUMNS } from '../features/recovery/reports/columns.js';
 import type { Scheme } from '../features/recovery/schemes.js';
 import { dbOption, type RangeFlags, rangeOf, rangeOptions } from './options.js';
-import {
-  distinct,
-  type EstimateFlags,
-  estimateOptions,
-  estimateOptionsOf,
-  isPlainTable,
-  schemeOption,
-} from './recovery-options.js';
+import { distinct, type EstimateFlags, estimateOptions, estimateOptionsOf, schemeOption } from './recovery-options.js';
 import { type TableFlags, withTableOptions } from './table-options.js';
 
 interface Flags extends EstimateFlags, RangeFlags, TableFlags {
@@ -58,7 +51,7 @@ async function run(flags: Flags): Promise<void> {
   // Here the limit counts transfers, not rows.
   const printing = { ...flags, limit: undefined };
   if (flags.total) return showTable(printing, { columns: TOTAL_COLUMNS, make: () => read().totals });
-  const wantsOneTable = !isPlainTable(flags) || flags.columns || flags.output;
+  const wantsOneTable = format !== 'table' || flags.fields || flags.sort || flags.columns || flags.output;
   if (wantsOneTable) return showTable(printing, { columns: SCHEME_COLUMNS, make: () => read().schemes });
   for (const [i, table] of resetsForTerminal(read()).entries()) {
     if (i > 0) await write('\n');

@@ -19,7 +19,6 @@ import { dbOption, list, parseCount, parsed } from './options.js';
 import {
   between,
   distinct,
-  isPlainTable,
   oneOf,
   type PeerFlags,
   parsePositive,
@@ -145,13 +144,12 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
     },
   }).finally(() => bar.stop());
   const table = report.simulationTable(simulation);
-  const shown = isPlainTable(flags) ? report.simulationForTerminal(table) : table;
   // Stored first, since `| head` ends the printing; printed even if it cannot be stored.
   let id: number | undefined;
   try {
     if (store) id = withDatabase(db, 'create', (open) => storeSimulation(open, simulation));
   } finally {
-    await showTable(flags, { columns: SIMULATION_COLUMNS, make: () => shown });
+    await showTable(flags, { columns: SIMULATION_COLUMNS, make: () => table });
   }
   if (id !== undefined) say(`Stored in ${db} as simulation ${id}.`);
   exitAfterReading(simulation);

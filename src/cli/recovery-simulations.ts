@@ -2,7 +2,6 @@ import type { Command } from 'commander';
 import { BgptraceError } from '../base/errors.js';
 import { SIMULATION_COLUMNS, SIMULATION_LIST_COLUMNS } from '../features/recovery/reports/columns.js';
 import { dbOption, parseCount } from './options.js';
-import { isPlainTable } from './recovery-options.js';
 import { type TableFlags, withTableOptions } from './table-options.js';
 
 export function addSimulations(recovery: Command): void {
@@ -17,12 +16,11 @@ export function addSimulations(recovery: Command): void {
 }
 
 async function run(id: number | undefined, { db, ...flags }: TableFlags & { db: string }): Promise<void> {
-  const [{ simulationForTerminal, simulationList, simulationTables }, { withDatabase }, { showTable }] =
-    await Promise.all([
-      import('../features/recovery/reports/simulations.js'),
-      import('../store/database.js'),
-      import('./show.js'),
-    ]);
+  const [{ simulationList, simulationTables }, { withDatabase }, { showTable }] = await Promise.all([
+    import('../features/recovery/reports/simulations.js'),
+    import('../store/database.js'),
+    import('./show.js'),
+  ]);
   if (id === undefined) {
     return showTable(flags, { columns: SIMULATION_LIST_COLUMNS, make: () => withDatabase(db, 'read', simulationList) });
   }
@@ -30,7 +28,7 @@ async function run(id: number | undefined, { db, ...flags }: TableFlags & { db: 
     columns: SIMULATION_COLUMNS,
     make() {
       const table = withDatabase(db, 'read', simulationTables).get(id);
-      if (table) return isPlainTable(flags) ? simulationForTerminal(table) : table;
+      if (table) return table;
       throw new BgptraceError(`${db} has no simulation ${id}; \`bgptrace recovery simulations\` lists them`, {
         code: 'not_found',
       });

@@ -6,7 +6,7 @@ import { AS_PATH, ORIGIN_ASN, PEER_COLUMNS, PREFIX } from '../../../output/commo
 export const REASONS = ['more-specific, new origin', 'new origin', 'more-specific', 'transient', 'new path'] as const;
 
 const TARGET = column.prefix('the watched address or prefix', { rank: 'key' });
-const NAMED = { target: TARGET, name: column.text("the target's name") };
+const NAMED = { target: TARGET, name: column.text("the target's name", { rank: 'answer' }) };
 const PEER = { ...PEER_COLUMNS, collector: { ...PEER_COLUMNS.collector, rank: 'aside' as const } };
 const ROUTE_PEER = { ...PEER, peer_ip: { ...PEER.peer_ip, rank: 'detail' as const } };
 
@@ -134,7 +134,7 @@ export const VIEWS = {
       taken_on_trust_by: column.list('the peers whose filter it seeded, for want of a RIB dump', { rank: 'aside' }),
     },
     aligned: false,
-    note: 'The gravest come first. The peers column counts those that rejected the route. A peer with no RIB dump takes its first route on trust, and is listed under taken_on_trust_by.',
+    note: 'The gravest come first. The peers column counts those that rejected the route.',
     whenEmpty: 'The filter rejected nothing.',
   },
   paths: {

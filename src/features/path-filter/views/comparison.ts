@@ -1,8 +1,10 @@
 /** One view's table, from the replay of each combination of settings. */
+
 import { groupBy, sum } from '../../../base/grouping.js';
-import { counted } from '../../../output/cells.js';
+import { counted, formatCount } from '../../../output/cells.js';
 import type { Columns, Row } from '../../../output/columns.js';
 import type { Table } from '../../../output/table.js';
+import { fineShare } from '../../../output/words.js';
 import type { Replay } from '../replay/replay.js';
 import { ROWS_OF } from './catalog.js';
 import { type ReplayView, type SettingCells, settingColumns, VIEWS } from './columns.js';
@@ -27,6 +29,25 @@ function caveats({ outcomes }: Replay): string[] {
     );
   }
   return notes;
+}
+
+/** What one replay's rows come to, where the table does not show it. */
+function upshot(view: ReplayView, rows: Row[]): string[] {
+  const total = (name: string): number => sum(rows, (row) => Number(row[name]));
+  if (view === 'targets' && rows.length > 1 && total('observed_seconds') > 0) {
+    const announcements = counted(total('seeded') + total('accepted') + total('rejected'), 'announcement');
+    const share = (name: string): string => fineShare(total(name) / total('observed_seconds'));
+    return [
+      `In all, the filter rejected ${formatCount(total('rejected'))} of ${announcements}. Reachability was ` +
+        `${share('reachable_seconds')} without it and ${share('reachable_filtered_seconds')} with it.`,
+    ];
+  }
+  if (view !== 'rejected' || !rows[0]?.taken_on_trust_by) return [];
+  const [{ prefix, taken_on_trust_by: trusting }] = rows;
+  return [
+    `The first row's route to ${prefix} was also taken on trust by ${counted(String(trusting).split(' ').length, 'peer')} ` +
+      'for which no earlier route was known; taken_on_trust_by lists them.',
+  ];
 }
 
 export class Comparison {
@@ -56,7 +77,7 @@ export class Comparison {
     return {
       columns: { ...shown<Columns[string]>(settingColumns(differs)), ...columns },
       rows,
-      notes: [rows.length === 0 ? whenEmpty : note, ...notes],
+      notes: [...(parts.length === 1 ? upshot(view, rows) : []), rows.length === 0 ? whenEmpty : note, ...notes],
     };
   }
 }

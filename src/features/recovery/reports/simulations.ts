@@ -6,8 +6,6 @@ import type { Database } from '../../../store/database.js';
 import { type Simulation, storedSimulations } from '../simulation/stored-simulations.js';
 import { SIMULATION_COLUMNS, SIMULATION_LIST_COLUMNS } from './columns.js';
 
-const CASE_COLUMNS = ['errors', 'probability', 'round'];
-
 export function simulationTable({ setup, rows }: Simulation): Table<Columns> {
   const { outage_start: outageStart, table_time: time } = setup;
   const notes = [
@@ -26,17 +24,6 @@ export function simulationTable({ setup, rows }: Simulation): Table<Columns> {
   }
   if (!setup.table_known) notes.push('The table was only partly known.');
   return { columns: SIMULATION_COLUMNS, rows, notes };
-}
-
-/** Moves to a note what is the same in every row. */
-export function simulationForTerminal({ columns, rows, notes = [] }: Table<Columns>): Table<Columns> {
-  const fixed = CASE_COLUMNS.filter((column) => rows.every((row) => row[column] === rows[0][column]));
-  const values = fixed.filter((column) => rows[0][column] !== null).map((column) => `${column} ${rows[0][column]}`);
-  return {
-    columns: Object.fromEntries(Object.entries(columns).filter(([name]) => !fixed.includes(name))),
-    rows,
-    notes: values.length > 0 ? [`In every row: ${values.join(', ')}.`, ...notes] : notes,
-  };
 }
 
 /** Each stored simulation's rows, by its id. */
