@@ -45,7 +45,9 @@ const LONGEST_NAME = 28;
 const HUB_ID = 'lan';
 /** An arrow runs this far beside its line, so that both directions can be seen. */
 const ARROW_OFFSET = 4.5;
-/** A wide drawing shrinks to the page, but only this far. Beyond that it scrolls. */
+/** How far a curve's handles reach towards the next point. More makes wider bends. */
+const CURVE_REACH = 0.12;
+/** On a narrow screen a drawing shrinks only this far, and then scrolls. */
 const SMALLEST_SCALE = 0.7;
 
 const rounded = (value: number): number => Math.round(value * 10) / 10;
@@ -82,32 +84,27 @@ function linesOf(network: Network, { routers, change }: Scene): Line[] {
   });
 }
 
-const midway = (a: Point, b: Point): Point => ({ x: (a.x + b.x) / 2, y: (a.y + b.y) / 2 });
+const around = (points: Point[], i: number): Point[] => [
+  points[Math.max(0, i - 1)],
+  points[Math.min(points.length - 1, i + 1)],
+];
 
-/** A smooth curve from the first point to the last, drawn towards those between. */
+/** A smooth curve through the points. At each one it runs parallel to the line between that point's neighbours. */
 function curve(points: Point[]): string {
+  const handle = (i: number, side: 1 | -1): string => {
+    const [before, after] = around(points, i);
+    const reach = side * CURVE_REACH;
+    return `${rounded(points[i].x + (after.x - before.x) * reach)} ${rounded(points[i].y + (after.y - before.y) * reach)}`;
+  };
   const at = ({ x, y }: Point): string => `${rounded(x)} ${rounded(y)}`;
-  const bends = points.slice(1, -1).map((point, i, inner) => {
-    const next = points[i + 2];
-    return `Q${at(point)} ${at(i === inner.length - 1 ? next : midway(point, next))}`;
-  });
-  return `M${at(points[0])}${bends.join('') || `L${at(points[1])}`}`;
-}
-
-/** Where that curve passes the inner point that is nearest to a place. */
-function onCurve(points: Point[], place: Point): Point {
-  const away = ({ x, y }: Point): number => Math.hypot(x - place.x, y - place.y);
-  const [nearest] = points.slice(1, -1).sort((a, b) => away(a) - away(b));
-  const i = points.indexOf(nearest);
-  const start = i === 1 ? points[0] : midway(points[i - 1], nearest);
-  const end = i === points.length - 2 ? points[i + 1] : midway(nearest, points[i + 1]);
-  return midway(nearest, midway(start, end));
+  const pieces = points.slice(1).map((point, i) => `C${handle(i, 1)} ${handle(i + 1, -1)} ${at(point)}`);
+  return `M${at(points[0])}${pieces.join('')}`;
 }
 
 /** The same course, a little to the right of travel. */
 function beside(points: Point[]): Point[] {
   return points.map(({ x, y }, i) => {
-    const [before, after] = [points[Math.max(0, i - 1)], points[Math.min(points.length - 1, i + 1)]];
+    const [before, after] = around(points, i);
     const scale = ARROW_OFFSET / (Math.hypot(after.x - before.x, after.y - before.y) || 1);
     return { x: x - (after.y - before.y) * scale, y: y + (after.x - before.x) * scale };
   });
@@ -171,9 +168,7 @@ export function drawNetwork(network: Network, scene: Scene, description: string,
   const [width, height] = [graph.graph().width, graph.graph().height].map(Math.ceil);
   const dead = new Set(scene.change?.arcs.filter(({ metric }) => metric === Infinity).map(({ arc }) => arc));
   const drawn = lines.map((line, i) => {
-    const edge: Point & { points: Point[] } = graph.edge(line.ends[0], line.ends[1], `${i}`);
-    const { points } = edge;
-    const { x, y } = onCurve(points, edge);
+    const { points, x, y }: Point & { points: Point[] } = graph.edge(line.ends[0], line.ends[1], `${i}`);
     const isDead = line.forward.every((arc) => dead.has(arc));
     return {
       line: html`<path class="link${isDead && ' dead'}" d="${curve(points)}"><title>${line.link.name}</title></path>`,
@@ -183,7 +178,7 @@ export function drawNetwork(network: Network, scene: Scene, description: string,
   });
   const hubIds = new Set(lines.flatMap(({ ends }) => ends).filter((end) => end.startsWith(HUB_ID)));
   const hubs = [...hubIds].map((id): Point => graph.node(id));
-  return html`<div class="scroll" tabindex="0"><svg class="network" role="img" aria-label="${description}" viewBox="0 0 ${width} ${height}" style="max-width:${width}px;min-width:${Math.round(width * SMALLEST_SCALE)}px">
+  return html`<div class="scroll" tabindex="0"><svg class="network" role="img" aria-label="${description}" viewBox="0 0 ${width} ${height}" style="max-width:${width}px;min-width:${Math.min(pageWidth, Math.round(width * SMALLEST_SCALE))}px">
 ${drawn.map(({ line }) => line)}
 ${hubs.map(({ x, y }) => html`<circle class="hub" cx="${rounded(x)}" cy="${rounded(y)}" r="${HUB / 2}"><title>LAN</title></circle>`)}
 ${scene.routers.map((router) => drawRouter(network.names[router], statesOf(router, scene), graph.node(`${router}`)))}

@@ -6,8 +6,8 @@ import type { Scene } from './drawing.js';
 
 /** A network with more routers than this cannot be read in one drawing. */
 const MOST_WHOLE = 24;
-/** Of such a network, this many are drawn. */
-const MOST_IN_PART = 16;
+/** Of such a network, this many are drawn, unless the example's path needs more. */
+const MOST_IN_PART = 12;
 
 /** The routers that matter, in order of importance, then their neighbours and so on. */
 function routersToDraw(
@@ -17,9 +17,15 @@ function routersToDraw(
   others: number[],
 ): number[] {
   const changed = change?.arcs.map(({ arc }) => network.from[arc]) ?? [];
-  const near = new Set([...path, ...restarting, ...(change?.routers ?? []), ...changed, ...others]);
+  const near = new Set([...path, ...restarting, ...(change?.routers ?? [])]);
+  const essential = near.size;
+  for (const router of [...changed, ...others]) near.add(router);
   for (const router of near) for (const neighbour of network.neighbours(router)) near.add(neighbour);
-  const chosen = new Set(network.size <= MOST_WHOLE ? network.names.keys() : [...near].slice(0, MOST_IN_PART));
+  const chosen = new Set(
+    network.size <= MOST_WHOLE
+      ? network.names.keys()
+      : [...near].slice(0, Math.min(MOST_WHOLE, Math.max(MOST_IN_PART, essential))),
+  );
   // Breadth first from an edge of the network, so that links run one way across the drawing.
   const outwardsFrom = (start: number): number[] => {
     const reached = new Set([start]);

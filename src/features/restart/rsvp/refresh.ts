@@ -27,6 +27,8 @@ const SUMMARY_ID_BYTES = 4;
 /** (K + 0.5) × 1.5, where K = 3 refreshes may be lost (Wang 2004, §8.4.5). */
 const LIFETIME_PERIODS = 5.25;
 const USUAL_ERRORS = 10;
+/** A larger run takes many seconds, so it is made only if `--errors` asks for it. */
+const MOST_UNASKED_SESSIONS = 200_000;
 const MOST_RUN_SESSIONS = 1_000_000;
 const MOST_RUN_BYTES = 256_000_000;
 
@@ -47,7 +49,7 @@ function shapeOf({ sessions, slots = sessions, fanout, mtu, messageBytes }: Refr
 function repairOf(options: RefreshOptions, shape: TreeShape): RepairRun | undefined {
   const { sessions, messageBytes, errors } = options;
   const [count, bytes] = [Math.max(sessions, shape.slots), sessions * messageBytes];
-  if (errors === undefined && (count > MOST_RUN_SESSIONS || bytes > MOST_RUN_BYTES)) return undefined;
+  if (errors === undefined && (count > MOST_UNASKED_SESSIONS || bytes > MOST_RUN_BYTES)) return undefined;
   checkLimit(count, MOST_RUN_SESSIONS, 'the number of sessions or slots in a run', 'leave out --errors');
   checkLimit(bytes, MOST_RUN_BYTES, 'the number of bytes of state in a run', 'leave out --errors');
   if (errors !== undefined && errors > sessions) throw new UsageError('--errors cannot be more than --sessions');
@@ -55,8 +57,7 @@ function repairOf(options: RefreshOptions, shape: TreeShape): RepairRun | undefi
 }
 
 function runNote(run: RepairRun | undefined): string {
-  if (!run)
-    return 'The digest tree was not run, because that is done only up to a million sessions and 256 MB of state.';
+  if (!run) return 'At this size the digest tree is run only if --errors is given, and only up to a million sessions.';
   const { errors, repair, errorsLeft } = run;
   const cost = `${counted(repair.messages, 'message')} (${bytesOf(repair.bytes)}) and ${counted(repair.roundTrips, 'round trip')}`;
   return `In a run between two ends with ${counted(errors, 'error')}, the digest scheme took ${cost}. It sent ${counted(repair.resent, 'session')} again, and left ${counted(errorsLeft, 'error')}.`;

@@ -1,4 +1,5 @@
 import { hash } from 'node:crypto';
+import { crc32 } from 'node:zlib';
 
 export const SIGNATURE_BYTES = 16;
 
@@ -31,7 +32,7 @@ export class SessionTree {
   }
 
   slotOf(id: number): number {
-    return md5(String(id)).readUInt32BE() % this.shape.slots;
+    return crc32(String(id)) % this.shape.slots;
   }
 
   sessionsIn(slot: number): ReadonlyMap<number, Buffer> {
