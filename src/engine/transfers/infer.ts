@@ -14,7 +14,7 @@ const SILENCE = 30;
 const WHOLE_TABLE = 0.995;
 const MOST_OF_TABLE = 0.9;
 /** The same for a burst that was cut short. */
-const SOME_OF_TABLE = 0.1;
+const SOME_OF_TABLE = 0.25;
 /** Below this many routes, only End-of-RIB tells a transfer from a change to all of them. */
 const HANDFUL = 50;
 /** From this many, a table that is known does not change all at once but by a transfer. */
@@ -76,7 +76,7 @@ export function findCutTransfer(track: Track, cutAt: number): Burst | undefined 
     if (!followsSilence(track, first)) continue;
     const burst = asBurst(track, { first, last: windows.extendForward({ first, last: first }, QUIET_SECONDS) }, false);
     const { live, covered, unchanged, wereQuiet, routes, claimed } = windows.count(burst, QUIET_SECONDS);
-    const isLarge = covered >= (session.tableKnown ? LARGE_TABLE : routes >= FULL_TABLE ? HANDFUL : LARGE_SAMPLE);
+    const isLarge = session.tableKnown ? covered >= LARGE_TABLE : routes >= FULL_TABLE && covered >= HANDFUL;
     const isRepeat =
       covered >= SOME_OF_TABLE * live && unchanged >= MOST_OF_TABLE * covered && wereQuiet * 2 >= covered;
     if (isLarge && isRepeat && claimed <= MOST_CLAIMED * routes && isCutShort(track, burst, cutAt)) return burst;

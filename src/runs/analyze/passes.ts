@@ -41,6 +41,7 @@ export interface PassOptions extends Omit<ClassifyOptions, 'countFrom'>, AskedRa
 const BYTES_WORTH_A_LANE = 4 << 20;
 /** Every lane walks all records, so past this many, more only use memory. */
 const MOST_LANES = 32;
+const ROUTES_SAVED_A_SECOND = 3e6;
 
 function lanesFor({
   jobs,
@@ -87,7 +88,12 @@ export class Passes {
   }
 
   get updates(): number {
-    return this.closedUpdates + this.own.updates + this.others.updates;
+    return this.closedUpdates + this.own.updates + this.others.total('updates');
+  }
+
+  /** About how long a checkpoint would now hold the run up, with loading it again. */
+  get checkpointSeconds(): number {
+    return (this.own.routes + this.others.total('routes')) / this.lanes / ROUTES_SAVED_A_SECOND;
   }
 
   /** A reading whose records go to all lanes. Await `keepUp` between its chunks. */

@@ -50,6 +50,11 @@ export class Lane {
     return this.all().reduce((sum, { classifier }) => sum + classifier.updates, 0);
   }
 
+  get routes(): number {
+    const tracks = this.all().flatMap(({ collector }) => collector.allTracks());
+    return tracks.reduce((sum, { table }) => sum + table.size, 0);
+  }
+
   collector(name: string): LaneCollector {
     return this.collectors.get(name) ?? this.open(name);
   }

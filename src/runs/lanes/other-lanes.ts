@@ -12,7 +12,7 @@ export class OtherLanes {
   /** For each of them, what it has sealed and the caller has not yet taken. */
   readonly sealed: Packet[][][];
   private readonly threads: Thread<Order[], Answer>[];
-  private readonly updatesByLane: number[];
+  private readonly latest: (Pick<Answer, 'updates' | 'routes'> | undefined)[] = [];
   private script: Order[] = [];
   private readonly unanswered: Promise<unknown>[] = [];
   /** V8 does not count shared memory when it decides to collect, so it is used again and again. */
@@ -24,18 +24,17 @@ export class OtherLanes {
       (_, i) => new Thread('runs/lanes/worker.js', { data: { ...start, lane: i + 1 } }),
     );
     this.sealed = this.threads.map(() => []);
-    this.updatesByLane = this.threads.map(() => 0);
   }
 
   /** In this round, as far as they have answered. */
-  get updates(): number {
-    return this.updatesByLane.reduce((sum, updates) => sum + updates, 0);
+  total(what: 'updates' | 'routes'): number {
+    return this.latest.reduce((sum, answer) => sum + (answer?.[what] ?? 0), 0);
   }
 
   add(order: Order): void {
     if (this.threads.length === 0) return;
     this.script.push(order);
-    if (order.to === 'begin') this.updatesByLane.fill(0);
+    if (order.to === 'begin') this.latest.length = 0;
   }
 
   addChunk(reading: number, bytes: Buffer): void {
@@ -57,7 +56,7 @@ export class OtherLanes {
       this.threads.map(async (thread, i) => {
         const answer = await thread.run(script);
         this.sealed[i].push(...answer.sealed);
-        this.updatesByLane[i] = answer.updates;
+        this.latest[i] = { updates: answer.updates, routes: answer.routes };
         return answer;
       }),
     );

@@ -25,6 +25,7 @@ export interface Answer {
   sealed: Packet[][];
   /** In this round. */
   updates: number;
+  routes: number;
   ofPeers?: Pick<Findings, 'damage' | 'damageCount' | 'skipped'>;
   /** After `close`, for each collector. */
   peers?: LanePeer[][];

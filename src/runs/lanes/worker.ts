@@ -51,7 +51,7 @@ async function obey(order: Order, answer: Answer): Promise<void> {
 }
 
 serve<Order[], Answer>(async (script) => {
-  const answer: Answer = { sealed: [], updates: 0 };
+  const answer: Answer = { sealed: [], updates: 0, routes: 0 };
   try {
     if (failure) throw failure;
     for (const order of script) await obey(order, answer);
@@ -60,5 +60,5 @@ serve<Order[], Answer>(async (script) => {
     if (lane.round.bulletin) postFailure(lane.round.bulletin, error);
     throw error;
   }
-  return { ...answer, updates: lane.updates };
+  return { ...answer, updates: lane.updates, routes: lane.routes };
 });
