@@ -5,7 +5,7 @@ import { IPV4, IPV6, isUnicast } from '../../formats/bgp/family.js';
 import type { Filters } from '../../query/filters.js';
 import * as layout from './format/layout.js';
 import { entriesByTime } from './reader/by-time.js';
-import { type Entry, familiesOf } from './reader/entry.js';
+import { type Entry, familiesOf, isInferred } from './reader/entry.js';
 import type { History } from './reader/history.js';
 import { Scan } from './reader/scan.js';
 import type { HistoryPeer } from './reader/segment.js';
@@ -35,6 +35,7 @@ class PeerEvents {
   private readonly live = new Map<string, RouteEventRow>();
   /** The complete families of the last table that was given. A dump that changes nothing gives none. */
   private lastTable = OUT_OF_DATE;
+  private isInferredDown = false;
   private shardStart = 0;
   /** This second's rows. */
   private readonly waiting: Entry[] = [];
@@ -79,7 +80,10 @@ class PeerEvents {
 
   private event(entry: Entry, out: RouteEventRow[]): void {
     const { kind, stamp } = entry;
-    if (kind === layout.DROP) this.lastTable = OUT_OF_DATE;
+    // An inferred drop is only learned of when the session comes up.
+    if (kind === layout.DROP ? !isInferred(entry) : kind === layout.UP && this.isInferredDown) this.lastTable = OUT_OF_DATE;
+    if (kind === layout.DROP || kind === layout.UP) this.isInferredDown = kind === layout.DROP && isInferred(entry);
+    if (kind === layout.UP) return;
     if (kind !== layout.TABLE) {
       out.push([this.id, stamp, kind === layout.DROP ? 'drop' : 'resume', '', 0, '']);
       return;
@@ -94,7 +98,7 @@ class PeerEvents {
   }
 }
 
-const EVENT_KINDS = [layout.DROP, layout.TRANSFERRED, layout.TABLE];
+const EVENT_KINDS = [layout.DROP, layout.UP, layout.TRANSFERRED, layout.TABLE];
 
 /**
  * What watching would have stored for the routes that pass the filters on prefixes and peers. Sort each peer's rows by

@@ -32,6 +32,7 @@ export class DumpSink implements TraceSink, Listener {
     private readonly filters: Filters,
     private readonly printer: Printer,
     readonly classifier: Classifier | undefined,
+    private readonly warn: (message: string) => void,
   ) {
     this.peers = classifier?.peers ?? new PeerDirectory();
     this.event.collector = collector;
@@ -86,6 +87,14 @@ export class DumpSink implements TraceSink, Listener {
     if (!this.matchesPrefix(nlri)) return;
     this.begin('rib', head, peer, attributes);
     if (this.wants(peer, nlri)) this.printer.route(this.event, nlri, false);
+  }
+
+  ribEntryLost(peer: Peer): void {
+    this.classifier?.ribEntryLost(peer);
+  }
+
+  guessed(sentence: string): void {
+    this.warn(sentence);
   }
 
   settled({ peer, log }: Track, from: number, to: number): void {

@@ -3,6 +3,7 @@ import { Collector, DEFAULT_OPTIONS } from '../../engine/collector.js';
 import { type ReadOptions, type ReadResult, readTrace } from '../../engine/reading/read-trace.js';
 import { DumpSink } from './dump-sink.js';
 import { Printer, type PrintOptions } from './printer.js';
+import { warnOnce } from './warn-once.js';
 
 /** Prints the records of the inputs, with each update's class if asked. */
 export async function dump(
@@ -13,12 +14,14 @@ export async function dump(
   const { filters } = options;
   const printer = new Printer(options, classify);
   const sinks = new Map<string, DumpSink>();
+  const warn = warnOnce(reading.onWarning);
   const newSink = (collector: string): DumpSink =>
     new DumpSink(
       collector,
       filters,
       printer,
       classify ? new Classifier(new Collector({ ...DEFAULT_OPTIONS, inferResets })) : undefined,
+      warn,
     );
   const flush = async (): Promise<boolean> => {
     await printer.flush();

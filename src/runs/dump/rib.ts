@@ -12,6 +12,7 @@ import { type Filters, matchesPrefix } from '../../query/filters.js';
 import { matchesFamily, matchesPeer } from './matching.js';
 import type { PrintOptions } from './printer.js';
 import { type CollectorTable, TablePrinter, type TableRoute } from './table-rows.js';
+import { warnOnce } from './warn-once.js';
 
 /** Tables whose last record is older than this at the instant asked for get a warning. */
 export const STALE_AFTER = 15 * MINUTE;
@@ -82,11 +83,7 @@ export async function printRib(
   diff?: number,
 ): Promise<ReadResult> {
   const { filters } = options;
-  const said = new Set<string>();
-  const onWarning = (message: string): void => {
-    if (!said.has(message)) reading.onWarning?.(message);
-    said.add(message);
-  };
+  const onWarning = warnOnce(reading.onWarning);
   const { collectors, ...result } = await readTables({ ...reading, onWarning }, filters, at, '--at');
   const printer = new TablePrinter(options, diff ?? at);
   if (diff === undefined) {

@@ -2,11 +2,11 @@
 import { crc32 } from 'node:zlib';
 import fc from 'fast-check';
 import { Trace } from '../../../fixtures/trace.js';
-import { dump } from '../../../src/runs/dump/dump.js';
-import { printRib } from '../../../src/runs/dump/rib.js';
-import { openHistory } from '../../../src/runs/history/open.js';
-import { dumpStored } from '../../../src/runs/history/stored-dump.js';
-import { printStoredRib } from '../../../src/runs/history/stored-rib.js';
+import { dump } from '../../../dist/runs/dump/dump.js';
+import { printRib } from '../../../dist/runs/dump/rib.js';
+import { openHistory } from '../../../dist/runs/history/open.js';
+import { dumpStored } from '../../../dist/runs/history/stored-dump.js';
+import { printStoredRib } from '../../../dist/runs/history/stored-rib.js';
 
 export const T0 = 1_600_000_200;
 export const PEERS = [

@@ -142,8 +142,7 @@ export class HistoryWriter implements LanePart {
     } else if (collector.counts(time)) {
       const kind = reason === 'reset' ? layout.LOST : after === 0 ? layout.NOT_IN_DUMP : layout.HELD;
       rows.addChange(track, route, kind, after, time);
-      tap.loaded = after !== 0;
-      tap.loadedAt = time;
+      if (after !== 0) tap.routeLoaded(track, route, time);
     }
   }
 

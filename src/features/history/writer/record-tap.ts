@@ -1,5 +1,6 @@
 import type { Collector } from '../../../engine/collector.js';
 import type { Listener } from '../../../engine/listener.js';
+import type { Track } from '../../../engine/track.js';
 import { AS_TRANS } from '../../../formats/bgp/address.js';
 import type { Attributes } from '../../../formats/bgp/attributes.js';
 import { canonicalize, MAX_WORDS } from '../../../formats/bgp/canonical.js';
@@ -27,9 +28,8 @@ function countPrefixes({ view, start, end, addPath }: Nlri): number {
 
 /** Sees each record, and keeps what the engine does not. */
 export class RecordTap implements NonNullable<Listener['tap']> {
-  /** Whether the last row is the route that the RIB entry in hand put into a table, and its time. */
-  loaded = false;
-  loadedAt = 0;
+  /** The last change that a dump made to a table, and how many rows the draft had with it. */
+  private readonly loaded = { track: undefined as Track | undefined, route: 0, time: 0, rows: 0 };
 
   constructor(
     private readonly collector: Collector,
@@ -69,21 +69,31 @@ export class RecordTap implements NonNullable<Listener['tap']> {
     rows.add(collector.clock, peer, layout.STATE, NO_PREFIX, (from << 16) | to);
   }
 
+  /** Call after adding the row of a route that a dump has set. If its entry comes next, one row will stand for both. */
+  routeLoaded(track: Track, route: number, time: number): void {
+    const { loaded } = this;
+    loaded.track = track;
+    loaded.route = route;
+    loaded.time = time;
+    loaded.rows = this.rows.draft.size;
+  }
+
   ribEntry(head: RecordHead, peer: Peer, nlri: Nlri, attributes: Attributes): void {
-    const { loaded, loadedAt, rows } = this;
-    if (!loaded) {
+    const { loaded, rows } = this;
+    const { track, route, time } = loaded;
+    loaded.track = undefined;
+    const isLastRow = track?.peer === peer && loaded.rows === rows.draft.size && track.table.updatedAt(route) < time;
+    if (!isLastRow || track.table.prefix(route) !== rows.prefixId(nlri) || track.table.pathId(route) !== nlri.pathId >>> 0) {
       this.addRoute(head, peer, layout.LISTED, nlri, attributes);
       return;
     }
-    this.loaded = false;
-    const size = this.describe(head, peer, loadedAt, pathIdBit(nlri), attributes);
+    const size = this.describe(head, peer, time, pathIdBit(nlri), attributes);
     rows.draft.useDetail(detail, 0, size, head.microseconds);
     rows.draft.amendLast(layout.LOADED);
   }
 
   /** Notes the record for the peer's next updates, which are settled later. */
   private note(head: RecordHead, peer: Peer, count: number, pathIds: number, attributes: Attributes | undefined): void {
-    this.loaded = false;
     const size = this.describe(head, peer, this.collector.clock, pathIds, attributes);
     this.rows.notesOf(peer).add(count, head.microseconds, detail, size);
   }
