@@ -81,7 +81,8 @@ class PeerEvents {
   private event(entry: Entry, out: RouteEventRow[]): void {
     const { kind, stamp } = entry;
     // An inferred drop is only learned of when the session comes up.
-    if (kind === layout.DROP ? !isInferred(entry) : kind === layout.UP && this.isInferredDown) this.lastTable = OUT_OF_DATE;
+    if (kind === layout.DROP ? !isInferred(entry) : kind === layout.UP && this.isInferredDown)
+      this.lastTable = OUT_OF_DATE;
     if (kind === layout.DROP || kind === layout.UP) this.isInferredDown = kind === layout.DROP && isInferred(entry);
     if (kind === layout.UP) return;
     if (kind !== layout.TABLE) {

@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import { describe, expect, test, vi } from 'vitest';
 import { manyPrefixes, Trace } from '../../../fixtures/trace.js';
 import { history } from '../../../src/api/history.js';
+import { CLASS_NAMES } from '../../../src/base/update-classes.js';
 import { countsByPeer, countsByPrefix } from '../../../src/features/history/counts.js';
 import { PrefixSet } from '../../../src/features/history/reader/prefix-set.js';
 import { Segment } from '../../../src/features/history/reader/segment.js';
@@ -11,7 +12,6 @@ import { StoredPrefix } from '../../../src/features/history/reader/stored-prefix
 import { dropHistoryBefore, pruneHistory } from '../../../src/features/history/upkeep.js';
 import { matchesPrefix } from '../../../src/query/filters.js';
 import { withDatabase } from '../../../src/store/database.js';
-import { CLASS_NAMES } from '../../../src/base/update-classes.js';
 import { tempDir } from '../../support/data.js';
 import { analyzed, query, tempFile } from '../../support/run.js';
 import { digest, PEERS, printed, randomTrace, T0 } from './support.js';
@@ -44,7 +44,8 @@ test('a set of prefixes agrees with the filter, and passes over no range that ho
   const property = fc.property(some, some, fc.boolean(), fc.boolean(), (wanted, others, includeSub, includeSuper) => {
     const set = new PrefixSet(wanted, includeSub, includeSuper);
     const block = others.map(StoredPrefix.of).sort((a, b) => a.compare(b));
-    for (const one of block) expect(set.has(one)).toBe(matchesPrefix({ prefix: wanted, includeSub, includeSuper }, one));
+    for (const one of block)
+      expect(set.has(one)).toBe(matchesPrefix({ prefix: wanted, includeSub, includeSuper }, one));
     if (block.some((one) => set.has(one))) expect(set.meets(block[0], block.at(-1))).toBe(true);
   });
   fc.assert(property, { numRuns: 5000 });
@@ -82,7 +83,10 @@ test('any damaged byte, or a cut, is found and named', async () => {
   const damaged = Array.from(whole, (_, i) => whole.map((byte, k) => (k === i ? byte ^ 0x10 : byte)));
   for (const bytes of [...damaged, whole.subarray(0, -1), Buffer.alloc(0)]) {
     writeFileSync(path, bytes);
-    await expect(printed(db, { originAsn: [2] })).rejects.toMatchObject({ code: 'bad_history', message: expect.stringContaining(path) });
+    await expect(printed(db, { originAsn: [2] })).rejects.toMatchObject({
+      code: 'bad_history',
+      message: expect.stringContaining(path),
+    });
   }
 });
 
@@ -90,7 +94,8 @@ test('on random traces, counts from the history equal the stored sums', async ()
   const sums = CLASS_NAMES.map((name) => `sum(${name}) AS ${name}`).join(', ');
   const byKey = (rows, keyOf) => {
     const totals = {};
-    for (const row of rows) totals[keyOf(row)] = CLASS_NAMES.map((name, i) => row[name] + (totals[keyOf(row)]?.[i] ?? 0));
+    for (const row of rows)
+      totals[keyOf(row)] = CLASS_NAMES.map((name, i) => row[name] + (totals[keyOf(row)]?.[i] ?? 0));
     return totals;
   };
   const property = fc.asyncProperty(randomTrace, async ({ traces }) => {
@@ -100,7 +105,9 @@ test('on random traces, counts from the history equal the stored sums', async ()
     withDatabase(db, 'read', (open) => {
       const minutes = open.prepare(`SELECT peer_id, minute AS time, ${sums} FROM update_counts GROUP BY 1, 2`).all();
       expect(byKey(countsByPeer(open, {}, 60), ofPeer)).toEqual(byKey(minutes, ofPeer));
-      expect(byKey(countsByPrefix(open, {}), ofPrefix)).toEqual(byKey(open.prepare('SELECT * FROM prefix_counts').all(), ofPrefix));
+      expect(byKey(countsByPrefix(open, {}), ofPrefix)).toEqual(
+        byKey(open.prepare('SELECT * FROM prefix_counts').all(), ofPrefix),
+      );
     });
   });
   await fc.assert(property, { numRuns: 30 });
@@ -152,7 +159,7 @@ test('a database of the first release has no history of its old time, and gains 
   const [{ end }] = query(db, 'SELECT end FROM spans');
   expect(() => history('AS1', { db })).toThrow('made by a version that kept no history');
   const inputs = [join(folder, 'mrt')];
-  await analyzed(inputs, { db });
+  await analyzed(inputs, { db, watch: ['203.0.113.0/24'] });
   const [{ last }] = query(db, 'SELECT end AS last FROM spans');
   await expect(printed(db)).rejects.toThrow('give --start that time or a later one');
   const later = await printed(db, { start: end + 1 });

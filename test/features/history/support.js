@@ -1,12 +1,12 @@
 // Asking the inputs and the history the same questions, in this process; and random traces to ask them of.
 import { crc32 } from 'node:zlib';
 import fc from 'fast-check';
-import { Trace } from '../../../fixtures/trace.js';
 import { dump } from '../../../dist/runs/dump/dump.js';
 import { printRib } from '../../../dist/runs/dump/rib.js';
 import { openHistory } from '../../../dist/runs/history/open.js';
 import { dumpStored } from '../../../dist/runs/history/stored-dump.js';
 import { printStoredRib } from '../../../dist/runs/history/stored-rib.js';
+import { Trace } from '../../../fixtures/trace.js';
 
 export const T0 = 1_600_000_200;
 export const PEERS = [

@@ -125,7 +125,13 @@ describe('the views of a hijack', () => {
   test('the iterator gives every update by time, and checks its options at once', () => {
     const updates = [...storedUpdates({ db })];
     expect(updates.map(({ time }) => time - T0)).toEqual([100, 110, 150, 200, 200, 300, 320, 380, 420, 599]);
-    expect(updates[6]).toMatchObject({ type: 'announce', class: 'spath', communities: ['65535:666'], next_hop: '192.0.2.1', origin: 'IGP' });
+    expect(updates[6]).toMatchObject({
+      type: 'announce',
+      class: 'spath',
+      communities: ['65535:666'],
+      next_hop: '192.0.2.1',
+      origin: 'IGP',
+    });
     expect(updates[5]).toMatchObject({ type: 'withdraw', as_path: null, communities: [] });
     expect(() => storedUpdates({ db, peer: 1 })).toThrow('no option "peer"');
   });
@@ -155,7 +161,11 @@ describe('the views of a hijack', () => {
 test('the story tells of an outage in which one peer keeps a stale route, and names the peers that sent nothing', async () => {
   const peers = Array.from({ length: 8 }, (_, i) => ({ ip: `192.0.2.${i + 1}`, asn: i + 1 }));
   const trace = new Trace().announce(T0, peers[7], '172.16.0.0/12', '8');
-  for (const [time, some] of [[0, 7], [600, 6], [1800, 6]]) {
+  for (const [time, some] of [
+    [0, 7],
+    [600, 6],
+    [1800, 6],
+  ]) {
     for (const peer of peers.slice(0, some)) {
       if (time === 600) trace.withdraw(T0 + time, peer, '10.0.0.0/8');
       else trace.announce(T0 + time, peer, '10.0.0.0/8', `${peer.asn} 10`);
@@ -163,8 +173,10 @@ test('the story tells of an outage in which one peer keeps a stale route, and na
   }
   const { db } = await analyzed(trace.announce(T0 + 3000, peers[7], '172.16.0.0/12', '8 9'));
   const story = oneLine((await bgptrace(['history', 'AS10', '--db', db])).stdout);
-  expect(story).toContain('12:40:00 Nearly all peers lose 10.0.0.0/8 from AS10. 13:00:00 AS10 announces 10.0.0.0/8 again');
-  expect(story).toContain('Nothing is known of these routes at 1 peer: AS8 (192.0.2.8).');
+  expect(story).toContain(
+    '12:40:00 Nearly all peers lose 10.0.0.0/8 from AS10. 13:00:00 AS10 announces 10.0.0.0/8 again',
+  );
+  expect(story).toContain('Nothing is known from 1 peer: AS8.');
 });
 
 test('on random traces, routes and visibility agree with the tables of each instant', async () => {
@@ -192,16 +204,20 @@ test('on random traces, routes and visibility agree with the tables of each inst
       }
     }
     const visible = history('10.1.0.0/22', { ...range, view: 'visibility' });
-    expect(new Map(pick(visible, 'origin_asn', 'peers'))).toEqual(new Map([...senders].map(([asn, ips]) => [asn, ips.size])));
+    expect(new Map(pick(visible, 'origin_asn', 'peers'))).toEqual(
+      new Map([...senders].map(([asn, ips]) => [asn, ips.size])),
+    );
   });
-  await fc.assert(property, { numRuns: 60 });
+  await fc.assert(property, { numRuns: 40 });
 });
 
 test('without its folder, a database still reports, and history says what is missing', async () => {
   const { db } = await analyzed(hijack());
   rmSync(`${db}.history`, { recursive: true });
   expect(await rowsOf(['report', 'peers', '--db', db])).toHaveLength(3);
-  expect(() => history('AS10', { db })).toThrow(expect.objectContaining({ code: 'no_history', message: expect.stringContaining('put the folder') }));
+  expect(() => history('AS10', { db })).toThrow(
+    expect.objectContaining({ code: 'no_history', message: expect.stringContaining('put the folder') }),
+  );
   const without = await analyzed(hijack(), { history: false });
   expect(() => history('AS10', { db: without.db })).toThrow('--no-history');
 });

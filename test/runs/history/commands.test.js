@@ -36,7 +36,15 @@ describe.each([
   ['a database', () => ['--db', db]],
 ])('from %s', (_, source) => {
   test('--with-withdrawals keeps only the withdrawals of routes that matched, even before --start', async () => {
-    const rows = await rowsOf(['dump', ...source(), '--origin-asn', '10', '--with-withdrawals', '--start', String(T0 + 1)]);
+    const rows = await rowsOf([
+      'dump',
+      ...source(),
+      '--origin-asn',
+      '10',
+      '--with-withdrawals',
+      '--start',
+      String(T0 + 1),
+    ]);
     expect(rows.map(({ type, prefix }) => [type, prefix])).toEqual([['withdraw', '10.1.0.0/16']]);
   });
 

@@ -9,8 +9,6 @@ import { type Bins, binsOf, roundBins, visibilityOver } from '../views/visibilit
 
 const BLOCKS = [...' ▁▂▃▄▅▆▇█'];
 const EIGHTHS = BLOCKS.length - 1;
-/** The origins share these. */
-const LINES = 4;
 const TICK_COLUMNS = 10;
 const LEAST_COLUMNS = 10;
 
@@ -37,11 +35,11 @@ function axis({ first, seconds, count }: Bins): string {
   return line;
 }
 
-/** If there are too many origins, those that the story has `named` are drawn first. */
+/** The origins share the lines. If there are too many, those that the story has `named` are drawn first. */
 export function chartLines(
   steps: ReturnType<LongestMatch['finish']>,
   period: Period,
-  width: number,
+  { width, lines: barLines }: { width: number; lines: number },
   nameOf: (asn: number) => string,
   named: number[],
 ): string[] {
@@ -51,13 +49,13 @@ export function chartLines(
     .toSorted(
       (a, b) => Number(named.includes(b.originAsn)) - Number(named.includes(a.originAsn)) || b.peers[0] - a.peers[0],
     )
-    .slice(0, LINES);
+    .slice(0, barLines);
   const top = Math.max(...shown.map(({ peers }) => peers[0]));
   const nameWidth = Math.max(...shown.map(({ originAsn }) => widthOf(nameOf(originAsn))));
   const columns = width - nameWidth - ` │ up to ${top}`.length;
   if (columns < LEAST_COLUMNS) return [];
   const bins = columnBins(period, columns);
-  const height = Math.min(2, Math.floor(LINES / shown.length));
+  const height = Math.min(2, Math.floor(barLines / shown.length));
   const drawn = new Map([...steps].filter(([asn]) => shown.some(({ originAsn }) => originAsn === asn)));
   const lines = visibilityOver(drawn, period, bins).flatMap(({ originAsn, peers, meanPeers }) =>
     Array.from({ length: height }, (_, line) => {

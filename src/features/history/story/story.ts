@@ -21,14 +21,20 @@ interface Screen {
   asNames: AsNames | undefined;
 }
 
-/** With the rest of the story, these fill a screen of 24 lines. */
-const TURN_LINES = 10;
+/** A screen of 24 lines, less one for the prompt. */
+const SCREEN_LINES = 23;
+/** Three empty lines, the chart's caption and its axis, and the last line. */
+const FIXED_LINES = 6;
+const TURN_LINES = { least: 4, most: 10 };
+const BAR_LINES = { least: 2, most: 4 };
 const WIDEST = 100;
 const LONGEST_NAME = 16;
 /** The chart shows this much on each side of the news, as a share of their time and at least. */
 const MARGIN_SHARE = 0.15;
 const LEAST_MARGIN = 10 * MINUTE;
 const DATE_WIDTH = '2000-01-01 00:00:00  '.length;
+
+const within = ({ least, most }: typeof TURN_LINES, lines: number): number => Math.max(least, Math.min(most, lines));
 
 function asName(asn: number, asNames: AsNames | undefined): string {
   const name = asNames?.get(asn);
@@ -41,7 +47,7 @@ function sentenceOf(turn: Turn, nameOf: (asn: number) => string): string {
   const texts = prefixesOf(turn);
   const what = texts.length <= 2 ? listOf(texts) : `${formatCount(texts.length)} prefixes (${texts[0]}, …)`;
   const origin = nameOf(turn.originAsn);
-  const flaps = stretches.length > texts.length ? ` (${formatCount(stretches.length)} times in all)` : '';
+  const flaps = texts.length === 1 && stretches.length > 1 ? `, ${formatCount(stretches.length)} times` : '';
   if (kind === 'gone') {
     if (turn.isPartial) return `Nearly all peers lose ${what} from ${origin}${flaps}.`;
     const isTimed = stretches.length === 1 && first.isAnnounced;
@@ -62,14 +68,14 @@ function sentenceOf(turn: Turn, nameOf: (asn: number) => string): string {
 /** The weightiest turns that fit, by time, and their lines. */
 function tell(
   turns: Turn[],
-  asn: number | undefined,
-  width: number,
+  ranked: Turn[],
+  size: { width: number; lines: number },
   nameOf: (asn: number) => string,
 ): { told: Turn[]; lines: string[] } {
   const texts = new Map<Turn, string[]>();
-  let room = TURN_LINES;
-  for (const turn of byImportance(turns, asn)) {
-    const text = wrapped(sentenceOf(turn, nameOf), Math.max(DATE_WIDTH, width - DATE_WIDTH));
+  let room = size.lines;
+  for (const turn of ranked) {
+    const text = wrapped(sentenceOf(turn, nameOf), Math.max(DATE_WIDTH, size.width - DATE_WIDTH));
     room -= text.length;
     if (room < 0 && texts.size > 0) break;
     texts.set(turn, text);
@@ -120,23 +126,27 @@ export function storyLines(subject: Subject, screen: Screen): string[] {
   }
   if (byPrefix.length === 0) return paragraphs(whyNoRows(subject, 'origins'));
 
+  const [title, scope] = heading(subject, nameOf).map((text) => paragraphs([text]));
+  const notes = paragraphs(caveats(subject, 'origins', heard));
+  const room = SCREEN_LINES - FIXED_LINES - title.length - scope.length - notes.length;
   const turns = turnsOf(byPrefix, dips);
-  const { told, lines } = tell(turns, subject.target.asn, width, nameOf);
-  const [title, scope] = heading(subject, nameOf);
+  const turnSize = { width, lines: within(TURN_LINES, room - BAR_LINES.least) };
+  const { told, lines } = tell(turns, byImportance(turns, subject.target.asn), turnSize, nameOf);
   const named = [subject.target.asn, ...told.map(({ originAsn }) => originAsn)].filter((asn) => asn !== undefined);
-  const [caption, ...chart] = chartLines(match.finish(), focusOf(told, subject.period), width, nameOf, named);
+  const chartSize = { width, lines: within(BAR_LINES, room - lines.length) };
+  const [caption, ...chart] = chartLines(match.finish(), focusOf(told, subject.period), chartSize, nameOf, named);
   const untold = turns.length - told.length;
   const more =
     untold > 0
       ? `${counted(untold, 'smaller change is', 'smaller changes are')} not shown; add --view origins to list all.`
       : 'For the rows, add --view origins, visibility, routes, paths or updates.';
   return [
-    ...paragraphs([title]).map((line) => chalk.bold(line)),
-    ...paragraphs([scope]),
+    ...title.map((line) => chalk.bold(line)),
+    ...scope,
     '',
     ...lines,
     ...(caption ? ['', ...paragraphs([caption]), ...chart] : []),
     '',
-    ...paragraphs([...caveats(subject, 'origins', heard), more]).map((line) => chalk.dim(line)),
+    ...[...notes, ...paragraphs([more])].map((line) => chalk.dim(line)),
   ];
 }

@@ -41,14 +41,13 @@ function unknownTables(subject: Subject, heard: Set<HistoryPeer> | undefined): s
   if (late.length === 0) return [];
   const seen = heard ?? peersHeard(subject);
   const silent = late.filter((peer) => !known.has(peer) && !seen.has(peer)).sort(comparePeers);
-  const names = someOf(
-    silent.map(({ asn, ip }) => `AS${asn} (${ip})`),
-    PEERS_NAMED,
-  );
+  const isAlone = ({ asn }: HistoryPeer): boolean => peers.filter((peer) => peer.asn === asn).length === 1;
+  const nameOf = (peer: HistoryPeer): string => `AS${peer.asn}${isAlone(peer) ? '' : ` (${peer.ip})`}`;
+  const names = someOf(silent.map(nameOf), PEERS_NAMED);
   const whose = late.length === peers.length ? '' : ` for ${late.length} of the ${peers.length} peers`;
-  const unseen = `There is no RIB dump at the start${whose}, so a route is only seen from its first update on.`;
+  const unseen = `With no RIB dump at the start${whose}, a route shows only from its first update.`;
   if (silent.length === 0 || silent.length === peers.length) return [unseen];
-  return [`${unseen} Nothing is known of these routes at ${counted(silent.length, 'peer')}: ${names}.`];
+  return [`${unseen} Nothing is known from ${counted(silent.length, 'peer')}: ${names}.`];
 }
 
 function holes({ history, filters, period }: Subject): string[] {

@@ -83,7 +83,11 @@ export class RecordTap implements NonNullable<Listener['tap']> {
     const { track, route, time } = loaded;
     loaded.track = undefined;
     const isLastRow = track?.peer === peer && loaded.rows === rows.draft.size && track.table.updatedAt(route) < time;
-    if (!isLastRow || track.table.prefix(route) !== rows.prefixId(nlri) || track.table.pathId(route) !== nlri.pathId >>> 0) {
+    if (
+      !isLastRow ||
+      track.table.prefix(route) !== rows.prefixId(nlri) ||
+      track.table.pathId(route) !== nlri.pathId >>> 0
+    ) {
       this.addRoute(head, peer, layout.LISTED, nlri, attributes);
       return;
     }

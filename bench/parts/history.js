@@ -1,0 +1,70 @@
+// The history's size, how soon it answers, and what it costs `analyze`.
+import { readdirSync, rmSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { report } from '../../dist/index.js';
+import { writeLargeTrace } from '../large-trace.js';
+import { atLeast, atMost, bgptrace, figure, freshAnalysis, seconds, secondsAndPeak, sideBySide } from '../measure.js';
+
+export const needsData = true;
+
+/** The victim of the hijack, an AS with an outage, and two with hundreds of prefixes and many customers inside them. */
+const ASES = ['AS36561', 'AS39010', 'AS9498', 'AS701'];
+
+function analysis(db, ...args) {
+  rmSync(`${db}.history`, { recursive: true, force: true });
+  return freshAnalysis(db, ...args);
+}
+
+function sizeAndSpeed(set, { data, scratch, runs }) {
+  const [db, bare] = [join(scratch, 'history.db'), join(scratch, 'bare.db')];
+  const [without, withHistory, scan, dump] = sideBySide(runs, [
+    () => seconds(analysis(bare, join(data, set), '--no-history')),
+    () => seconds(analysis(db, join(data, set))),
+    // No stored sum can answer a filter on paths, and every path passes this one.
+    () => seconds(bgptrace('report', 'summary', '--db', db, '--as-path', '^', '--with-withdrawals')),
+    () => seconds(bgptrace('dump', '--db', db)),
+  ]);
+  const bytes = readdirSync(`${db}.history`).reduce((sum, file) => sum + statSync(join(`${db}.history`, file)).size, 0);
+  const updates = report('summary', { db }).reduce((sum, { count }) => sum + count, 0);
+  return [
+    atMost(4, figure(`${set}: history for each update`, bytes / updates, 'bytes')),
+    figure(`${set}: analyze`, withHistory, 's'),
+    figure(`${set}: analyze --no-history`, without, 's'),
+    atLeast(3, figure(`${set}: counting all of the history, speed against analyze`, withHistory / scan, 'times')),
+    figure(`${set}: dump --db`, dump, 's'),
+  ];
+}
+
+function questions({ data, scratch, runs }) {
+  const db = join(scratch, 'history.db');
+  seconds(analysis(db, join(data, 'routeviews-2008'), join(data, 'incidents/youtube-2008')));
+  const targets = ['208.65.153.0/24', ...ASES];
+  const times = sideBySide(
+    runs,
+    targets.map((target) => () => seconds(bgptrace('history', target, '--db', db))),
+  );
+  return targets.map((target, i) =>
+    atMost(i === 0 ? 1 : 2, figure(`three days of 2008: history ${target}`, times[i], 's')),
+  );
+}
+
+function memory({ scratch }) {
+  const [file, db] = [join(scratch, 'large.mrt'), join(scratch, 'history.db')];
+  const [short, long] = [3e6, 30e6].map((updates) => {
+    writeLargeTrace(file, { peers: 10, prefixes: 1e5, updates });
+    const commands = { analyze: analysis(db, file), 'dump --db': bgptrace('dump', '--db', db) };
+    return Object.entries(commands).map(([name, command]) => ({ name, ...secondsAndPeak(command, scratch) }));
+  });
+  return short.flatMap(({ name, peak }, i) => [
+    figure(`3 million updates: ${name}, peak memory`, peak / 1e6, 'MB'),
+    atMost(1.25, figure(`ten times the updates: ${name}, peak memory against that`, long[i].peak / peak, 'times')),
+  ]);
+}
+
+export default function history(options) {
+  return [
+    ...['ris-rrc12-2021', 'routeviews-2008'].flatMap((set) => sizeAndSpeed(set, options)),
+    ...questions(options),
+    ...memory(options),
+  ];
+}
