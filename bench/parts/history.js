@@ -1,5 +1,5 @@
 // The history's size, how soon it answers, and what it costs `analyze`.
-import { readdirSync, rmSync, statSync } from 'node:fs';
+import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { report } from '../../dist/index.js';
 import { writeLargeTrace } from '../large-trace.js';
@@ -10,16 +10,11 @@ export const needsData = true;
 /** The victim of the hijack, an AS with an outage, and two with hundreds of prefixes and many customers inside them. */
 const ASES = ['AS36561', 'AS39010', 'AS9498', 'AS701'];
 
-function analysis(db, ...args) {
-  rmSync(`${db}.history`, { recursive: true, force: true });
-  return freshAnalysis(db, ...args);
-}
-
 function sizeAndSpeed(set, { data, scratch, runs }) {
   const [db, bare] = [join(scratch, 'history.db'), join(scratch, 'bare.db')];
   const [without, withHistory, scan, dump] = sideBySide(runs, [
-    () => seconds(analysis(bare, join(data, set), '--no-history')),
-    () => seconds(analysis(db, join(data, set))),
+    () => seconds(freshAnalysis(bare, join(data, set), '--no-history')),
+    () => seconds(freshAnalysis(db, join(data, set))),
     // No stored sum can answer a filter on paths, and every path passes this one.
     () => seconds(bgptrace('report', 'summary', '--db', db, '--as-path', '^', '--with-withdrawals')),
     () => seconds(bgptrace('dump', '--db', db)),
@@ -37,7 +32,7 @@ function sizeAndSpeed(set, { data, scratch, runs }) {
 
 function questions({ data, scratch, runs }) {
   const db = join(scratch, 'history.db');
-  seconds(analysis(db, join(data, 'routeviews-2008'), join(data, 'incidents/youtube-2008')));
+  seconds(freshAnalysis(db, join(data, 'routeviews-2008'), join(data, 'incidents/youtube-2008')));
   const targets = ['208.65.153.0/24', ...ASES];
   const times = sideBySide(
     runs,
@@ -52,7 +47,7 @@ function memory({ scratch }) {
   const [file, db] = [join(scratch, 'large.mrt'), join(scratch, 'history.db')];
   const [short, long] = [3e6, 30e6].map((updates) => {
     writeLargeTrace(file, { peers: 10, prefixes: 1e5, updates });
-    const commands = { analyze: analysis(db, file), 'dump --db': bgptrace('dump', '--db', db) };
+    const commands = { analyze: freshAnalysis(db, file), 'dump --db': bgptrace('dump', '--db', db) };
     return Object.entries(commands).map(([name, command]) => ({ name, ...secondsAndPeak(command, scratch) }));
   });
   return short.flatMap(({ name, peak }, i) => [

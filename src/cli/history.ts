@@ -44,28 +44,30 @@ async function printStory(subject: Subject, flags: Flags): Promise<void> {
   destination.close();
 }
 
+function nextBatch(rows: Iterator<Row>): Row[] {
+  const batch: Row[] = [];
+  for (let next = rows.next(); !next.done; next = rows.next()) if (batch.push(next.value) === ROWS_IN_BATCH) break;
+  return batch;
+}
+
 async function printView(subject: Subject, view: ViewName, flags: Flags): Promise<void> {
-  const [{ viewRows }, { caveats, whyNoRows }, { openRows }, { warn }] = await Promise.all([
+  const [{ viewRows }, { caveats, whyNoRows }, { openRows, showTable }, { warn }] = await Promise.all([
     import('../features/history/views/answer.js'),
     import('../features/history/views/caveats.js'),
     import('./show.js'),
     import('./output.js'),
   ]);
-  const rows = viewRows(subject, view, flags.bin);
-  const printer = await openRows(flags, VIEWS[view].columns);
-  let batch: Row[] = [];
-  let isEmpty = true;
-  for (const row of rows) {
-    isEmpty = false;
-    if (batch.push(row) < ROWS_IN_BATCH) continue;
-    await printer.rows(batch);
-    batch = [];
-    if (printer.isFull) break;
-  }
-  await printer.rows(batch);
+  const { columns } = VIEWS[view];
+  const rows = viewRows(subject, view, flags.bin)[Symbol.iterator]();
+  let batch = nextBatch(rows);
   const lack = subject.history.lacks(subject.filters);
-  if (lack && !isEmpty && flags.format !== 'table') warn(lack);
-  await printer.end(isEmpty ? whyNoRows(subject, view) : flags.format === 'table' ? caveats(subject, view) : []);
+  if (lack && batch.length > 0 && flags.format !== 'table') warn(lack);
+  const notes = batch.length === 0 ? whyNoRows(subject, view) : flags.format === 'table' ? caveats(subject, view) : [];
+  // A terminal fits more columns if it sees all the rows at once.
+  if (batch.length < ROWS_IN_BATCH) return showTable(flags, { columns, make: () => ({ columns, rows: batch, notes }) });
+  const printer = await openRows(flags, columns);
+  for (; batch.length > 0 && !printer.isFull; batch = nextBatch(rows)) await printer.rows(batch);
+  await printer.end(notes);
 }
 
 export function addHistory(program: Command): void {

@@ -11,11 +11,13 @@ const BLOCKS = [...' ▁▂▃▄▅▆▇█'];
 const EIGHTHS = BLOCKS.length - 1;
 const TICK_COLUMNS = 10;
 const LEAST_COLUMNS = 10;
+/** A column of this share of a minute, an hour or a day is made a whole one. */
+const NEARLY = 0.75;
 
 /** Fills the width better than round bins would: a whole number of seconds, minutes, hours or days. */
 function columnBins(period: Period, columns: number): Bins {
   const least = (period.end - period.start) / (columns - 1);
-  const unit = [DAY, HOUR, MINUTE].find((size) => least > size) ?? 1;
+  const unit = [DAY, HOUR, MINUTE, 5].find((size) => least > NEARLY * size) ?? 1;
   return binsOf(period, Math.ceil(least / unit) * unit);
 }
 

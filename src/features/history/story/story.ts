@@ -49,7 +49,8 @@ function sentenceOf(turn: Turn, nameOf: (asn: number) => string): string {
   const origin = nameOf(turn.originAsn);
   const flaps = texts.length === 1 && stretches.length > 1 ? `, ${formatCount(stretches.length)} times` : '';
   if (kind === 'gone') {
-    if (turn.isPartial) return `Nearly all peers lose ${what} from ${origin}${flaps}.`;
+    if (turn.isPartial || texts.length > 1)
+      return `${turn.isPartial ? 'Nearly all' : 'All'} peers lose ${what} from ${origin}${flaps}.`;
     const isTimed = stretches.length === 1 && first.isAnnounced;
     return `No peer has ${what} from ${origin} any more${flaps}${isTimed ? `; it lasted ${lengthOf(first.end - first.start)}` : ''}.`;
   }
