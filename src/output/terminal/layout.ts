@@ -1,9 +1,9 @@
 /** Which columns a terminal of some width gets, and how wide each is. */
-import type { Column, Rank } from '../columns.js';
+import type { Column, ColumnType, Rank } from '../columns.js';
 
 export const GAP = '  ';
 /** Text that has this much room can be read, so more columns are worth more than more of it. */
-const EASY_WIDTH = 28;
+const EASY_WIDTHS: Partial<Record<ColumnType, number>> = { text: 28, list: 28, asns: 28, path: 28, asn: 18 };
 const RANKS: Rank[] = ['key', 'answer', 'detail', 'aside'];
 
 /** What the layout must know of a column's cells. */
@@ -79,7 +79,7 @@ export function layOut(columns: Measured[], width: number): Placed[] | undefined
   const worth = byWorth(columns);
   if (!worth.filter(isNeeded).every(place)) return undefined;
   for (const one of worth) if (!widths.has(one) && isAnswer(one)) place(one);
-  widen((one) => (one.declared.type === 'address' ? one.most : Math.min(one.most, EASY_WIDTH)));
+  widen((one) => Math.min(one.most, EASY_WIDTHS[one.declared.type] ?? one.most));
   for (const one of worth) {
     if (widths.has(one) || place(one)) continue;
     // A narrow column of little worth should not take the place that a larger count could not.

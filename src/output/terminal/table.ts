@@ -96,13 +96,15 @@ export class TerminalTable {
       const [least, most] = widthRange(declared, whole, this.style);
       const same = (column: string): boolean =>
         rows.every((row) => (row[column] ?? null) === (rows[0][column] ?? null));
+      // An answer stays in the table, unless it is zero or empty.
+      const mayBeNoted = declared.rank !== 'answer' && same(declared.shareOf ?? name);
       return {
         name,
         declared,
         least,
         most,
         isAsked: isChosen || asked.includes(name),
-        isConstant: isWhole && rows.length > 1 && same(name) && (!rows[0][name] || same(declared.shareOf ?? name)),
+        isConstant: isWhole && rows.length > 1 && same(name) && (!rows[0][name] || mayBeNoted),
         total: declared.byTotal ? rows.reduce((sum, row) => sum + Number(row[name]), 0) : 0,
       };
     });

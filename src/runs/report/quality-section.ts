@@ -90,7 +90,7 @@ export function qualitySection(scope: Scope): Section {
   const cautions = {
     unknown:
       unknown > 0 &&
-      `${counted(unknown, 'update')} (${shareOf(unknown, total(peers, 'updates'))}) could not be classified for want of an earlier route; a RIB dump (a snapshot of the peers' tables) from the start would supply it.`,
+      `${counted(unknown, 'update')} (${shareOf(unknown, total(peers, 'updates'))}) could not be classified for want of an earlier route; a new analysis with a RIB dump (a snapshot of the peers' tables) from the start would supply it.`,
     gaps:
       gaps.length > 0 && `The input has ${counted(gaps.length, 'gap')}, ${lengthOf(total(gaps, 'seconds'))} in all.`,
     damage: damage > 0 && `${counted(damage, 'place')} in the input could not be read.`,

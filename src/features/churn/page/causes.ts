@@ -118,15 +118,20 @@ function originsOf(scope: Scope, { origins }: Row): string {
   return listOf(all.length > 4 ? [...all.slice(0, 3), `${all.length - 3} more`] : all);
 }
 
+/** For each collector, until when its trace only shows what was there before: its start, or the end of its first dump. */
+const OPENINGS = `SELECT collector_id, max(start, coalesce(
+    (SELECT max(last_time) FROM inputs WHERE collector_id = s.collector_id AND kind = 'rib' AND first_time <= start), 0
+  )) AS opening FROM (SELECT collector_id, min(start) AS start FROM spans GROUP BY collector_id) AS s`;
+
 function conflicts(scope: Scope): Block {
   const rows = scope.select(
-    (
-      where,
-    ) => `SELECT origins, count(DISTINCT prefix) AS prefixes, min(prefix) AS example, ${iso('min(start)')} AS first
+    (where) => `WITH openings AS MATERIALIZED (${OPENINGS})
+      SELECT origins, count(DISTINCT prefix) AS prefixes, min(prefix) AS example, ${iso('min(start)')} AS first,
+        max(start <= opening) AS was_there
       FROM (
-        SELECT name AS collector, prefix, start,
+        SELECT name AS collector, prefix, start, opening,
           (SELECT group_concat(key ORDER BY CAST(key AS INTEGER)) FROM json_each(peers_by_origin)) AS origins
-        FROM origin_conflicts JOIN collectors ON id = collector_id
+        FROM origin_conflicts JOIN collectors ON id = collector_id JOIN openings USING (collector_id)
       ) WHERE ${where} GROUP BY origins ORDER BY prefixes DESC, first, origins LIMIT ${ROWS}`,
   );
   if (rows.length === 0) return text('No prefix had several origins at once.');
@@ -138,7 +143,7 @@ function conflicts(scope: Scope): Block {
       ['Origins', (row) => originsOf(scope, row), 'prose'],
       ['Prefixes', (row) => row.prefixes],
       ['For example', (row) => row.example, 'name'],
-      ['First seen (UTC)', (row) => row.first, 'name'],
+      ['First seen (UTC)', (row) => (row.was_there ? 'already at the start' : row.first), 'name'],
     ]),
   };
 }

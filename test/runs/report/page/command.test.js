@@ -71,3 +71,12 @@ it('shows the replay that --run names, and by default the last', async () => {
   expect(await markdownOf(demo, '--run', '2')).toBe(second);
   expect(await bgptrace(['report', 'html', '--db', demo, '--run', '3', '--output', '-'])).toMatchObject({ status: 1 });
 });
+
+it('does not give the start of the trace as the time when a conflict was first seen', async () => {
+  const other = { ip: '192.0.2.99', asn: 64599 };
+  const both = new Trace().rib(START, [[PEER, '10.0.0.0/8', '1 7'], [other, '10.0.0.0/8', '2 8'], [PEER, '11.0.0.0/8', '1 7']]);
+  const later = new Trace().announce(START + 200, other, '11.0.0.0/8', '2 9');
+  const page = await markdownOf((await analyzed([both, later])).db);
+  expect(page).toContain('| AS7 and AS8 | 1 | 10.0.0.0/8 | already at the start |');
+  expect(page).toMatch(/\| AS7 and AS9 \| 1 \| 11.0.0.0\/8 \| \d{4}-/);
+});
