@@ -123,3 +123,12 @@ test('the library takes one value or an array', () => {
   expect(rows).toHaveLength(1);
   expect(report('peers', { db, peerAsn: [2], collector: ['local'] })).toEqual(rows);
 });
+
+test('the summary leads with the incidents, and its advice on unknown updates works', async () => {
+  const [rib, , updates] = readdirSync('fixtures/demo').map((name) => `fixtures/demo/${name}`);
+  const summaryOf = async (...inputs) => (await bgptrace(['report', '--db', (await analyzed(inputs)).db])).stdout;
+  expect(await summaryOf(updates)).toMatch(/analyze\sthe\ssame\sfiles\sagain\sinto\sa\snew\s--db/);
+  const advised = await summaryOf(rib, updates);
+  expect(advised).not.toContain('for want of');
+  expect(advised).toMatch(/possible incidents.*Possible hijack.*table_exchange/s);
+});

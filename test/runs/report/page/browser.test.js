@@ -54,11 +54,13 @@ describe.skipIf(!hasTool('chromium'))('the page in Chromium', () => {
     expect(problems).toEqual([]);
   });
 
-  it('has the totals of report summary, in its table, its chart and its first finding', async () => {
+  it('has the totals of report summary, in its table, its chart and its finding on noise', async () => {
     const { page } = await openPage(browser, path);
     const totals = totalsOf(summary);
     expect(await shownTotals(page)).toEqual(totals);
-    expect(await page.locator('#findings li').first().textContent()).toContain(totals.All.toLocaleString('en'));
+    expect(await page.locator('#findings li', { hasText: 'noise' }).textContent()).toContain(
+      totals.All.toLocaleString('en'),
+    );
     await page.locator('#updates summary:visible').click();
     const bins = await rowsIn(page.locator('#updates figure'));
     for (const { class: name, count } of summary) {

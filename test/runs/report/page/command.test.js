@@ -65,16 +65,19 @@ it('shows the replay that --run names, and by default the last', async () => {
     await bgptrace(['replay', '--db', demo, '--admit-after', time]);
     return markdownOf(demo);
   };
-  const [first, second] = [await after('10m'), await after('3h')];
-  expect(second).not.toBe(first);
-  expect(await markdownOf(demo, '--run', '1')).toMatch(/10 minutes|10m/);
-  expect(await markdownOf(demo, '--run', '2')).toBe(second);
+  expect(await after('10m')).toContain('live for 10 minutes');
+  expect(await after('3h')).toContain('live for 3 hours');
+  expect(await markdownOf(demo, '--run', '1')).toContain('live for 10 minutes');
   expect(await bgptrace(['report', 'html', '--db', demo, '--run', '3', '--output', '-'])).toMatchObject({ status: 1 });
 });
 
 it('does not give the start of the trace as the time when a conflict was first seen', async () => {
   const other = { ip: '192.0.2.99', asn: 64599 };
-  const both = new Trace().rib(START, [[PEER, '10.0.0.0/8', '1 7'], [other, '10.0.0.0/8', '2 8'], [PEER, '11.0.0.0/8', '1 7']]);
+  const both = new Trace().rib(START, [
+    [PEER, '10.0.0.0/8', '1 7'],
+    [other, '10.0.0.0/8', '2 8'],
+    [PEER, '11.0.0.0/8', '1 7'],
+  ]);
   const later = new Trace().announce(START + 200, other, '11.0.0.0/8', '2 9');
   const page = await markdownOf((await analyzed([both, later])).db);
   expect(page).toContain('| AS7 and AS8 | 1 | 10.0.0.0/8 | already at the start |');

@@ -12,6 +12,8 @@ const count = (number) => number.toLocaleString('en');
 const markdownFor = async (input, options) => markdownOf((await analyzed(input, options)).db);
 
 describe('the bundled trace', () => {
+  /** The findings open with this many. */
+  const INCIDENTS = 3;
   let db, markdown;
 
   beforeAll(async () => {
@@ -22,7 +24,8 @@ describe('the bundled trace', () => {
   it('has the same findings in Markdown as on the page', async () => {
     const { document } = parseHTML(readFileSync(await pageOf(db), 'utf8'));
     const shown = [...document.querySelectorAll('#findings li')].map((item) => item.textContent.trim());
-    expect(shown).toHaveLength(6);
+    expect(shown).toHaveLength(INCIDENTS + 6);
+    expect(shown[0]).toMatch(/^Possible /);
     expect(findingsIn(markdown)).toEqual(shown);
   });
 
@@ -30,7 +33,7 @@ describe('the bundled trace', () => {
     const report = (...args) => rowsOf([...args, '--db', db]);
     const summary = await report('report', 'summary');
     for (const row of summary) expect(markdown).toContain(`| ${row.class} | ${count(row.count)} |`);
-    const [noise, burst, busiest, unstable] = findingsIn(markdown);
+    const [noise, burst, busiest, unstable] = findingsIn(markdown).slice(INCIDENTS);
     const noisy = summary.filter((row) => /^(table_exchange|duplicate)/.test(row.class));
     expect(noise).toContain(`${(100 * noisy.reduce((sum, row) => sum + row.share, 0)).toFixed(1)}% of the`);
     const bins = await report('report', 'timeline', '--bin', '5m');
