@@ -50,5 +50,6 @@ export type Verdict =
 /** A whole input's stamps and roles, by each record's place in it. */
 export interface Stamps {
   stamps: number[];
+  micros: number[];
   roles: Role[];
 }

@@ -20,6 +20,8 @@ class CollectorPast implements Past {
   floor = NO_TIME;
   /** The time at which the collector's tables stand: that of its latest update, or of the start of its latest dump. */
   reached = NO_TIME;
+  /** The stamp of the record before, if that was wild. */
+  wildStamp = NO_TIME;
   readonly timeline = new Timeline();
 }
 
@@ -57,11 +59,11 @@ export class ClockedLog extends InputLog {
   }
 
   admit(record: StampedRecord, until: number): Verdict {
-    const time = record.wasPutAside ? record.stamp : this.timeOf(record);
+    const isDump = record.role !== NO_DUMP;
+    const time = record.wasPutAside ? record.stamp : this.timeOf(record, isDump);
     if (time === NO_TIME) return 'wait';
     record.time = time;
     this.hasStoredRecords = true;
-    const isDump = record.role !== NO_DUMP;
     const verdict = this.isInDump ? this.meetDump(record, isDump) : undefined;
     if (verdict !== undefined) return verdict;
     if (!this.isInDump) {
@@ -72,7 +74,7 @@ export class ClockedLog extends InputLog {
       if (time >= until) return 'stop';
       if (time < this.past.reached - LONGEST_STEP_BACK && !record.wasPutAside) this.stepBack(record);
     }
-    if (time !== record.stamp) reportWild(record);
+    this.noteStamp(record);
     if (isDump) this.openDumps.note(record);
     this.record(time, isDump);
     return 'deliver';
@@ -117,18 +119,19 @@ export class ClockedLog extends InputLog {
   }
 
   /** NO_TIME if that takes more bytes. Each collector is judged by its own records, since in one feed they may lag. */
-  private timeOf(record: StampedRecord): number {
+  private timeOf(record: StampedRecord, isDump: boolean): number {
     const { past, previous } = this;
     const { stamp } = record;
     const isFirst = past.previous === NO_TIME;
     if (!isFirst && !isLeap(stamp, past)) return stamp;
+    if (stamp === past.wildStamp) return past.previous;
     const own = record.following(LOOK_AHEAD, false);
     if (!own) return NO_TIME;
-    const time = isFirst ? firstTime(stamp, own.stamps) : timeAfterLeap(stamp, past, own);
+    const time = isFirst ? firstTime(stamp, own.stamps) : timeAfterLeap(stamp, isDump, past, own);
     if (previous === past.previous || Math.abs(time - previous) <= DAY) return time;
     // A collector that is seldom heard has no neighbours of its own to show that a stamp is wild.
     const all = record.following(LOOK_AHEAD, true);
-    return all ? timeAfterLeap(time, { previous, floor: previous, timeline: past.timeline }, all) : NO_TIME;
+    return all ? timeAfterLeap(time, isDump, { previous, floor: previous, timeline: past.timeline }, all) : NO_TIME;
   }
 
   /** Ends the open dumps unless the record is inside them. Gives a verdict if it is inside, but cannot be delivered. */
@@ -138,7 +141,7 @@ export class ClockedLog extends InputLog {
     // A dump cut into pieces would pass for many, each lacking most routes; so updates go after it, as in MRT.
     if (!isDump && openDumps.surround(time)) {
       if (this.putAside < MOST_PUT_ASIDE) {
-        if (time !== record.stamp) reportWild(record);
+        this.noteStamp(record);
         if (past.previous === NO_TIME) past.floor = time;
         past.previous = time;
         this.putAside++;
@@ -151,6 +154,12 @@ export class ClockedLog extends InputLog {
     if (!openDumps.areLongAfter(time)) return undefined;
     record.reportStamp('the RIB entry is stamped long before the last, and is left out; give dumps in time order');
     return 'drop';
+  }
+
+  private noteStamp(record: StampedRecord): void {
+    const isWild = record.time !== record.stamp;
+    this.past.wildStamp = isWild ? record.stamp : NO_TIME;
+    if (isWild) reportWild(record);
   }
 
   private stepBack(record: StampedRecord): void {

@@ -13,8 +13,12 @@ const NEAR_PAUSES = 3;
 /** The records' places in time order, equal times keeping theirs; undefined if they are to be read as they are. */
 export function timeOrder(input: Stamps): number[] | undefined {
   const keys = sortKeys(input);
-  if (isInOrder(keys) || isOnlyWild(keys)) return undefined;
-  return keys.map((_, place) => place).sort((a, b) => keys[a] - keys[b]);
+  const { micros, roles } = input;
+  // As in a look ahead, the lines of one UPDATE count as one.
+  const isNew = (key: number, place: number): boolean => roles[place] !== NO_DUMP || key !== keys[place - 1];
+  if (isInOrder(keys) || isOnlyWild(keys.filter(isNew))) return undefined;
+  const fraction = (place: number): number => (roles[place] === NO_DUMP ? micros[place] : 0);
+  return keys.map((_, place) => place).sort((a, b) => keys[a] - keys[b] || fraction(a) - fraction(b));
 }
 
 /** All the entries of a dump take the time of the first, so that no update is sorted in among them. */
@@ -45,7 +49,7 @@ function isOnlyWild(stamps: number[]): boolean {
   for (const [place, stamp] of stamps.entries()) {
     const isEnd = place + LOOK_AHEAD >= stamps.length;
     let time = place === 0 ? start : stamp;
-    if (isLeap(time, past)) time = timeAfterLeap(stamp, past, { stamps: after(place), isEnd });
+    if (isLeap(time, past)) time = timeAfterLeap(stamp, false, past, { stamps: after(place), isEnd });
     if (time < latest - JITTER) return false;
     if (time !== stamp) wild.push(stamp);
     longestPause = Math.max(longestPause, time - latest);

@@ -29,10 +29,10 @@ const stampsIn = (run: number[]): number => new Set(run).size;
 const isFar = (distance: number, restSeconds: number): boolean => distance > Math.max(YEAR, FAR_FACTOR * restSeconds);
 
 /** The time of a record that leaps: its stamp, or that of the record before if it is wild. */
-export function timeAfterLeap(stamp: number, past: Past, following: Following): number {
+export function timeAfterLeap(stamp: number, isDump: boolean, past: Past, following: Following): number {
   const isWild =
     stamp > past.previous
-      ? returnAfter(stamp, past.floor, following.stamps) >= 0 || isWildEnd(stamp, past, following)
+      ? returnAfter(stamp, past.floor, following.stamps) >= 0 || isWildEnd(stamp, isDump, past, following)
       : isWildBehind(stamp, past, following);
   return isWild ? past.previous : stamp;
 }
@@ -65,10 +65,17 @@ function returnAfter(stamp: number, floor: number, stamps: number[]): number {
   return staysBehind || stamps.filter(isBehind).length > ahead.length ? back : -1;
 }
 
-function isWildEnd(stamp: number, { previous, timeline }: Past, { stamps, isEnd }: Following): boolean {
+function isWildEnd(
+  stamp: number,
+  isDump: boolean,
+  { previous, timeline }: Past,
+  { stamps, isEnd }: Following,
+): boolean {
   const rest = [stamp, ...stamps];
   if (!isEnd || timeline.records <= rest.length || stampsIn(rest) > FEW_STAMPS) return false;
-  return isFar(stamp - previous, timeline.seconds) || (stampsIn(rest) === 1 && timeline.rulesOut(stamp - previous));
+  // A dump may well be taken hours after the last update.
+  const isAlone = !isDump && stampsIn(rest) === 1;
+  return isFar(stamp - previous, timeline.seconds) || (isAlone && timeline.rulesOut(stamp - previous));
 }
 
 function isWildBehind(stamp: number, { floor, timeline }: Past, { stamps, isEnd }: Following): boolean {

@@ -116,6 +116,7 @@ export class Intake implements LineHandler, ObjectHandler {
       const [{ kind, source, interleaved }] = parsed.elements;
       record.content = parsed.elements;
       record.stamp = source.time;
+      record.micros = source.micros;
       record.role = kind === 'rib' ? (interleaved ? MIXED_ENTRY : DUMP_ENTRY) : NO_DUMP;
       this.nameCollector(source.collector ?? '');
     }

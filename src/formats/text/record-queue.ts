@@ -1,4 +1,4 @@
-import type { Following, Role, Stamps } from '../stamped.js';
+import { type Following, NO_DUMP, type Role, type Stamps } from '../stamped.js';
 import type { Element } from './element.js';
 
 /** What the general parsers made of a line or a JSON object: its elements, or why it cannot be read. */
@@ -11,7 +11,7 @@ export class TextRecord {
   line = 0;
   stamp = 0;
   micros = 0;
-  role: Role = 0;
+  role: Role = NO_DUMP;
   /** Its place in the list of the names met, where 0 is no name. */
   collector = 0;
   /** Of a line that was only scanned: its form, its length, and how far into it the peer's columns begin. */
@@ -35,6 +35,8 @@ const PEER_AT = 8;
 const CONTENT = 9;
 const STRIDE = 10;
 const GROWTH = 4;
+/** A look ahead ends here. It is four times the prefixes that an UPDATE of the usual largest size can hold. */
+const MOST_LINES_AHEAD = 16_384;
 /** The stamp of a record that cannot be read. */
 export const NO_STAMP = -1;
 
@@ -99,18 +101,23 @@ export class RecordQueue {
     return this.wasSorted ? 0 : this.rows[this.first + POSITION];
   }
 
-  /** The stamps among the `count` records after the first. Undefined if there are fewer, and more may come. */
+  /**
+   * The stamps among the `count` records after the first; undefined if there are fewer, and more may come. One UPDATE
+   * becomes many lines, so updates in a row with one stamp and collector count as one.
+   */
   following(count: number, ofAnyCollector: boolean, isComplete: boolean): Following | undefined {
     const { rows, first } = this;
-    const stop = first + (count + 1) * STRIDE;
-    const isEnd = stop > this.end;
-    if (isEnd && !isComplete) return undefined;
     const stamps: number[] = [];
-    for (let at = first + STRIDE; at < Math.min(stop, this.end); at += STRIDE) {
-      const isWanted = ofAnyCollector || rows[at + COLLECTOR] === rows[first + COLLECTOR];
-      if (isWanted && rows[at + STAMP] !== NO_STAMP) stamps.push(rows[at + STAMP]);
+    const stop = first + MOST_LINES_AHEAD * STRIDE;
+    for (let at = first + STRIDE, left = count; left > 0 && at < stop; at += STRIDE) {
+      if (at === this.end) return isComplete ? { stamps, isEnd: true } : undefined;
+      const before = at - STRIDE;
+      const isRepeat = rows[at + STAMP] === rows[before + STAMP] && rows[at + COLLECTOR] === rows[before + COLLECTOR];
+      if (rows[at + STAMP] === NO_STAMP || (isRepeat && rows[at + ROLE] === NO_DUMP)) continue;
+      if (ofAnyCollector || rows[at + COLLECTOR] === rows[first + COLLECTOR]) stamps.push(rows[at + STAMP]);
+      left--;
     }
-    return { stamps, isEnd };
+    return { stamps, isEnd: false };
   }
 
   /** Puts the records in the order that `orderOf` gives. Those that cannot be read stay behind the one before. */
@@ -120,6 +127,7 @@ export class RecordQueue {
     for (let at = this.first; at < this.end; at += STRIDE) if (rows[at + STAMP] !== NO_STAMP) starts.push(at);
     const order = orderOf({
       stamps: starts.map((at) => rows[at + STAMP]),
+      micros: starts.map((at) => rows[at + MICROS]),
       roles: starts.map((at) => rows[at + ROLE] as Role),
     });
     if (!order) return;

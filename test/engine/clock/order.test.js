@@ -39,6 +39,11 @@ test('steps back of a few seconds keep their order, as in the MRT file', async (
   expect((await heard(updates(stamps))).times).toEqual(stamps);
 });
 
+test('sorting goes by fractions of a second too', async () => {
+  const { of } = await heard(updates([T + 100, T + 0.5, T + 0.25]));
+  expect(of('route').map(({ microseconds }) => microseconds)).toEqual([250_000, 500_000, 0]);
+});
+
 test('sorting keeps a dump in one piece, and a bad line its number', async () => {
   const entries = [dump(T, ['10.0.0.0/8']), dump(T + 100, ['11.0.0.0/8'])];
   const text = Buffer.concat([updates([T + 200]), Buffer.from('oops\n'), updates([T + 50]), ...entries]);

@@ -8,7 +8,7 @@ import { FORMATS, steady, T } from './traces.js';
 const FAR = 2_600_000_000;
 const AN_HOUR = steady(60, 60);
 
-describe.each(Object.entries(FORMATS))('%s', (_, { updates }) => {
+describe.each(Object.entries(FORMATS))('%s', (_, { updates, dump }) => {
   test.each([
     ['the first', 0, [FAR]],
     ['the last', 60, [FAR]],
@@ -53,6 +53,11 @@ describe.each(Object.entries(FORMATS))('%s', (_, { updates }) => {
     expect((await heard(updates([...steady(300, 1), T + 3 * HOUR]))).times.at(-1)).toBe(T + 299);
   });
 
+  test('a dump hours after a busy trace is not', async () => {
+    const bytes = Buffer.concat([updates(steady(300, 1)), dump(T + 3 * HOUR, ['10.0.0.0/8'])]);
+    expect((await heard(bytes)).damage).toEqual([]);
+  });
+
   test('a wild stamp just after a real jump is the only damage', async () => {
     const later = steady(30, 60, T + 9 * DAY);
     const { times, damage } = await heard(updates([...AN_HOUR, ...later.toSpliced(2, 0, 0)]));
@@ -85,6 +90,13 @@ describe.each(Object.entries(FORMATS))('%s', (_, { updates }) => {
     const { query } = await analyzed(updates([T + HOUR]), { db });
     expect([damage, query('SELECT start, end FROM spans')]).toEqual([2, [{ start: T, end: T + HOUR }]]);
   });
+});
+
+test.each([0, 1, 30, 60])('the many lines of one wild UPDATE are all mended, at place %i', async (place) => {
+  for (const stamp of [0, FAR]) {
+    const { times, damage } = await heard(FORMATS.text.updates(AN_HOUR.toSpliced(place, 0, ...steady(900, 0, stamp))));
+    expect([[...new Set(times)], damage.length]).toEqual([AN_HOUR, 900]);
+  }
 });
 
 test('MRT files joined in the wrong order give a warning', async () => {
