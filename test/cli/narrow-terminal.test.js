@@ -8,7 +8,8 @@ import { widthOf } from '../../src/output/text-width.js';
 import { REPORTS } from '../../src/runs/report/catalog.js';
 import { startArchive } from '../support/archive-server.js';
 import { dataPath, describeWithData, tempDir } from '../support/data.js';
-import { BIN } from '../support/run.js';
+import { describeWithRedis, startRedis } from '../support/redis.js';
+import { BIN, rowsOf } from '../support/run.js';
 import { hasTool } from '../support/tools.js';
 
 const WIDTH = 80;
@@ -85,6 +86,10 @@ function everyCommandFits(inputs, { TARGET, NOON, LATER }) {
   const wordsOf = (line) => line.split(' ').map((word) => values[word] ?? word);
   beforeAll(() => expectToFit(['analyze', inputs(), '--db', db, '--watch', TARGET]));
   test.each(QUESTIONS)('%s', (line) => expectToFit([...wordsOf(line), '--db', db]));
+  test('incidents ID', async () => {
+    const [{ id }] = await rowsOf(['incidents', '--all', '--db', db]);
+    await expectToFit(['incidents', id, '--db', db]);
+  });
   test('merge', () => expectToFit(['merge', join(tempDir(), 'merged.db'), db]));
   test.each(READINGS)('%s', (line) => expectToFit([...wordsOf(line), inputs()]));
 }
@@ -115,6 +120,10 @@ describe.skipIf(!hasTool('script'))(`no line is wider than a terminal of ${WIDTH
     const path = '/rrc00/2008.02/updates.20080201.0003.gz';
     const { url } = await startArchive({ [path]: gzipSync('') });
     await expectToFit(['fetch', url + path, '--cache-dir', tempDir()]);
+  });
+
+  describeWithRedis('with Redis', () => {
+    test('cluster status', async () => expectToFit(['cluster', 'status', '--redis', (await startRedis()).url]));
   });
 
   describe('on the bundled trace', () => {
