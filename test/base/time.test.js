@@ -30,3 +30,10 @@ test('times and durations read back as they are written', () => {
     }),
   );
 });
+
+test("an archive's file stamp is a time, and epoch seconds stay what they are", () => {
+  expect(['20080224.1800', '20080224.180030', '1203876000', '1203876000.1800', '600.5'].map(parseTime)).toEqual([
+    1203876000, 1203876030, 1203876000, 1203876000.18, 600.5,
+  ]);
+  for (const text of ['20080230.1800', '20080224.2500', '20080224.18']) expect(() => parseTime(text)).toThrow(text);
+});

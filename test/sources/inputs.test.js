@@ -36,6 +36,12 @@ test.each([
   ['http://host/route-views.linx/bgpdata/rib.bz2', 'route-views.linx'],
   ['/x/route-views2.updates.2008.bz2', 'route-views2'],
   ['/x/routeviews-2008/updates.bz2', undefined],
+  ['/x/route-views/amsix.ams/bgpdata/2021.01/UPDATES/updates.20210101.0000', 'amsix.ams'],
+  ['http://archive.routeviews.org/bgpdata/2008.02/RIBS/rib.20080219.0000.bz2', 'route-views2'],
+  ['http://mirror.example/bgpdata/2008.02/RIBS/rib.20080219.0000.bz2', undefined],
+  ['/home/ana/bgpdata/updates.bz2', undefined],
+  ['/home/ana.b/bgpdata/rrc04/updates.bz2', 'rrc04'],
+  ['/x/route-views.linx.tar.xz', 'route-views.linx'],
 ])('%s is of the collector %s', (path, name) => expect(collectorIn(path)).toBe(name));
 
 test('collectors in one database have their own tables', async () => {
@@ -88,4 +94,41 @@ test('a cut file on stdin keeps its whole records and ends with status 3; --stri
   expect([strict.status, strict.stderr]).toEqual([1, expect.stringMatching(/stdin: cut_file at byte \d+/)]);
   const { status, stderr } = await bgptrace(['analyze', '--db', db], { input });
   expect([status, classesIn(db), stderr.match(/warning/g).length]).toEqual([3, { unknown: 9 }, 1]);
+});
+
+function folderWith(files) {
+  const folder = tempDir();
+  for (const [name, content] of Object.entries(files)) writeFileSync(join(folder, name), content);
+  return folder;
+}
+
+const ONE = new Trace().announce(T, A, P, '1').bytes();
+
+test("a folder's side files get one notice, and a database beside the traces none", async () => {
+  const folder = folderWith({ one: ONE, MD5SUMS: 'abc  one\n', 'index.html': '<html></html>' });
+  const db = join(folder, 'results.db');
+  for (const inputs of [1, 0]) {
+    const run = await analyzed(folder, { db });
+    expect(run).toMatchObject({ inputs, missing: 0, classes: { unknown: 1 } });
+    expect(run.warnings[0]).toMatch(/^passed over 2 files that are not traces: .*MD5SUMS, .*index.html$/);
+  }
+  await expect(analyzed([join(folder, 'one'), join(folder, 'MD5SUMS')])).rejects.toMatchObject({ code: 'bad_input' });
+  await expect(analyzed(folderWith({ README: 'Nothing is here yet.' }))).rejects.toThrow(
+    /none of the files is a trace/,
+  );
+});
+
+test("an error page under a trace's name is a missing file, and no mere side file", async () => {
+  const run = await analyzed(folderWith({ one: ONE, 'updates.20200913.1230.gz': '<html>404</html>' }));
+  expect(run).toMatchObject({ missing: 1, warnings: [expect.stringMatching(/1230.gz: this looks like an HTML/)] });
+});
+
+test('a partial copy is skipped, whichever comes first', async () => {
+  const trace = new Trace();
+  for (const [i, prefix] of manyPrefixes(3000).entries()) trace.announce(T + i, A, prefix, '1');
+  const whole = gzipSync(trace.bytes(), { level: 0 });
+  for (const size of [500, 100_000, whole.length - 4]) {
+    const run = await analyzed(folderWith({ a: whole.subarray(0, size), b: whole, c: whole.subarray(0, size - 99) }));
+    expect(run).toMatchObject({ inputs: 1, skipped: 2, damage: 0, classes: { unknown: 3000 } });
+  }
 });

@@ -1,10 +1,12 @@
 import { execFileSync } from 'node:child_process';
-import { readdirSync, readFileSync } from 'node:fs';
+import { chmodSync, copyFileSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import Sqlite from 'better-sqlite3';
 import { expect, test } from 'vitest';
+import { migrationsIn } from '../../src/store/migrations.js';
 import { tempDir } from '../support/data.js';
-import { analyzed, bgptrace, tempFile } from '../support/run.js';
+import { analyzed, BIN, bgptrace, rowsOf, tempFile } from '../support/run.js';
 import { hasTool } from '../support/tools.js';
 
 function changed(path, sql) {
@@ -55,4 +57,30 @@ test.runIf(hasTool('sqlite3'))('the sqlite3 shell reads every view, and their to
 test('a database in a folder that is not there is refused, and named once', async () => {
   const { status, stderr } = await bgptrace(['analyze', 'fixtures/bird', '--db', 'no-such-folder/a.db']);
   expect([status, stderr.match(/no-such-folder/g).length]).toEqual([1, 1]);
+});
+
+test('stray files among the migrations are ignored', () => {
+  const root = tempDir();
+  for (const folder of ['001', '002', '002.orig', '003']) mkdirSync(join(root, folder));
+  const stray = ['.DS_Store', '004', '001/._a.sql', '001/a.sql~', '001/README', '002.orig/b.sql'];
+  for (const file of ['001/a.sql', '002/b.sql', ...stray]) writeFileSync(join(root, file), '');
+  const found = migrationsIn(pathToFileURL(`${root}/`));
+  expect(found.map(({ version, files }) => [version, files.length])).toEqual([
+    [1, 1],
+    [2, 1],
+  ]);
+});
+
+test('a released database that may not be written is read from a copy', async () => {
+  const db = join(tempDir(), 'a.db');
+  copyFileSync('fixtures/released/stopped.db', db);
+  chmodSync(db, 0o444);
+  const before = readFileSync(db);
+  // File modes do not stop root, unless it gives up that right.
+  const asUser = process.getuid() === 0 ? ['setpriv', '--bounding-set', '-dac_override'] : [];
+  const [program, ...args] = [...asUser, process.execPath, BIN, 'report', 'gaps', '--format', 'json', '--db', db];
+  const rows = JSON.parse(execFileSync(program, args));
+  expect(readFileSync(db)).toEqual(before);
+  chmodSync(db, 0o644);
+  expect(rows).toEqual(await rowsOf(['report', 'gaps', '--db', db]));
 });
