@@ -16,8 +16,8 @@ const SEAM = MINUTE;
 interface Outline {
   last: number;
   peers: Set<string>;
-  /** Those of the expected inputs' opening keys that it holds. */
-  keys: Set<number>;
+  /** For each other input, the keys of its opening that this one holds. */
+  shared: Map<Input, Set<number>>;
   /** How many inputs were expected by then. */
   expected: number;
 }
@@ -34,12 +34,16 @@ export function countedTwice(name: string, other: string, advice: string): Bgptr
   return new BgptraceError(message, { code: 'refused_input' });
 }
 
+function commonPeer(a: Outline, b: Outline): string | undefined {
+  for (const ip of a.peers) if (b.peers.has(ip)) return ip;
+  return undefined;
+}
+
 export class Overlaps {
   private readonly expected = new Map<Input, { survey: Survey; place: number }>();
-  /** The keys of their openings, and the seconds in which those lie. */
-  private readonly keys = new Set<number>();
+  /** The inputs by the keys of their openings, and the seconds in which those lie. */
+  private readonly openedBy = new Map<number, Input[]>();
   private readonly seconds = new Set<number>();
-  private readonly openedBy = new Map<number, Input>();
   private readonly outlines = new Map<Input, Outline>();
   private hasWarned = false;
 
@@ -53,11 +57,10 @@ export class Overlaps {
     if (this.expected.has(input)) return;
     this.expected.set(input, { survey, place: this.expected.size });
     for (const [key, time] of survey.opening) {
-      const other = this.openedBy.get(key);
-      if (other && other !== input && opensAlike(this.openingOf(other).keys(), survey.opening.keys()))
-        throw refusal(input, other);
-      this.openedBy.set(key, input);
-      this.keys.add(key);
+      const others = this.openedBy.get(key) ?? [];
+      const twin = others.find((other) => opensAlike(this.surveyOf(other).opening.keys(), survey.opening.keys()));
+      if (twin) throw refusal(input, twin);
+      this.openedBy.set(key, [...others, input]);
       this.seconds.add(time);
     }
   }
@@ -72,7 +75,7 @@ export class Overlaps {
       const own = await this.outline(input, other, pace);
       if (own && this.holds(own, other)) throw refusal(input, other);
       if (this.hasWarned || (outline && outline.last <= first.time + SEAM)) continue;
-      const peer = own && outline ? [...own.peers].find((ip) => outline.peers.has(ip)) : undefined;
+      const peer = own && outline && commonPeer(own, outline);
       if (own && outline && !peer) continue;
       this.hasWarned = true;
       const both = `${input.source.name} and ${other.source.name} overlap from ${formatTime(first.time)} and are merged by time`;
@@ -88,20 +91,13 @@ export class Overlaps {
     return this.expected.get(input)?.survey as Survey;
   }
 
-  private openingOf(input: Input): Map<number, number> {
-    return this.surveyOf(input).opening;
-  }
-
-  private holds({ last, keys }: Outline, input: Input): boolean {
+  private holds({ last, shared }: Outline, input: Input): boolean {
+    const found = shared.get(input)?.size;
+    if (!found) return false;
     const { opening, first } = this.surveyOf(input);
-    let [shared, inRange] = [0, 0];
-    for (const [key, time] of opening) {
-      if (time <= last) inRange++;
-      if (keys.has(key)) shared++;
-    }
-    if (shared === 0) return false;
+    const inRange = [...opening.values()].filter((time) => time <= last).length;
     const isSeam = last <= (first?.time ?? 0) + SEAM;
-    return shared === inRange || (!isSeam && shared >= TELLING_KEYS);
+    return found === inRange || (!isSeam && found >= TELLING_KEYS);
   }
 
   /** One that knows the opening of `about`. Undefined for a pipe. */
@@ -109,14 +105,16 @@ export class Overlaps {
     if (input.source.once) return undefined;
     const known = this.outlines.get(input);
     if (known && known.expected > (this.expected.get(about)?.place ?? 0)) return known;
-    const outline: Outline = { last: 0, peers: new Set(), keys: new Set(), expected: this.expected.size };
+    const outline: Outline = { last: 0, peers: new Set(), shared: new Map(), expected: this.expected.size };
     const listener: KeyListener = {
       wants: (time, { ip }) => {
         outline.peers.add(ip);
         return this.seconds.has(time);
       },
       key: (key) => {
-        if (this.keys.has(key)) outline.keys.add(key);
+        for (const other of this.openedBy.get(key) ?? []) {
+          if (other !== input) outline.shared.set(other, (outline.shared.get(other) ?? new Set<number>()).add(key));
+        }
       },
     };
     await input.again(async (same) => {

@@ -1,6 +1,5 @@
 /** The one place that decides whether an input is read, skipped, resumed or refused: none twice, none out of order. */
 import { createHash } from 'node:crypto';
-import { BgptraceError } from '../../base/errors.js';
 import { formatTime } from '../../base/time.js';
 import { Feed, type Pace, type ReadingOptions, specOf } from '../../engine/reading/feed.js';
 import { countedTwice, opensAlike } from '../../engine/reading/overlaps.js';
@@ -20,6 +19,7 @@ import {
   shortInputsLike,
   stoppedInputs,
 } from '../../store/inputs.js';
+import { passCounted, refusal, START_AGAIN, withoutCutLine } from './counted-records.js';
 
 export type Verdict =
   | { action: 'read' }
@@ -36,12 +36,9 @@ export interface AdmissionOptions extends ReadingOptions {
   pace: Pace;
 }
 
-const START_AGAIN = 'analyse all of it into a new --db';
 const LINE_ENDS = Buffer.from('\r\n');
 /** What may follow a line's line feed: in UTF-16, its second byte. */
 const LINE_FEED_REST = 1;
-
-const refusal = (message: string): BgptraceError => new BgptraceError(message, { code: 'refused_input' });
 
 /** Judges inputs by what the database held when the run began. Those of one run are checked against each other by `Plan`. */
 export class Admission {
@@ -92,20 +89,9 @@ export class Admission {
     const { reading, input } = feed;
     const { pace } = this.options;
     const { name } = input.source;
-    if (stored.time_checksum === null && stored.stopped_at !== null && (stored.sha256 || !stored.content_bytes)) {
-      // Format 1 stopped between two seconds, unless it was waiting for a pipe.
-      reading.passOver(Number.POSITIVE_INFINITY);
-      await feed.advance(stored.stopped_at, pace);
-      reading.passOver(0);
-    } else if (counted === stored.records) {
-      await passCounted(feed, stored, pace);
-      this.checkSame(feed, stored);
-      if (reading.passed.splitsDump)
-        throw refusal(`${name} continues a RIB dump that ${this.db.name} holds a part of; ${START_AGAIN}`);
-    } else {
-      reading.passOver(counted);
-      await feed.advance(stored.clock_time ?? stored.last_time, pace);
-    }
+    await passCounted(feed, stored, counted, pace);
+    if (reading.passed.splitsDump)
+      throw refusal(`${name} continues a RIB dump that ${this.db.name} holds a part of; ${START_AGAIN}`);
     const { mark, passed } = reading;
     const next = mark.records > passed.records ? passed.clock : feed.upcoming?.time;
     for (const collector of (await reading.account()).spans.keys())
@@ -126,15 +112,6 @@ export class Admission {
     throw refusal(
       `${name} has more records, from ${formatTime(next)}, but ${this.db.name} already holds ${other.name} up to ${formatTime(other.time)}, ` +
         `and older input cannot be added; ${START_AGAIN}`,
-    );
-  }
-
-  private checkSame({ reading: { passed }, input }: Feed, stored: StoredInput): void {
-    const isSame =
-      stored.time_checksum === null ? passed.latest === stored.last_time : passed.checksum === stored.time_checksum;
-    if (isSame && passed.records === stored.records) return;
-    throw refusal(
-      `${input.source.name} begins as ${stored.name} does, but its first records are not those that ${this.db.name} counted; ${START_AGAIN}`,
     );
   }
 
@@ -192,31 +169,27 @@ export class Admission {
     if (once)
       throw refusal(`${both} and is longer, but only a file can add to a finished input; save it, and give the file`);
     const endedInLine = found.lineStart + LINE_FEED_REST < bytes && !LINE_ENDS.includes(found.nextByte);
+    if (stored.format !== 'text' || !endedInLine) return this.resumeGrown(input, stored);
     // Cut inside its last line, /24 may have been read as /2.
-    if (stored.format === 'text' && endedInLine && !hasDamageFrom(this.db, stored, found.lineStart))
+    if (!hasDamageFrom(this.db, stored, found.lineStart))
       throw refusal(`${both}, whose last line was counted before it was whole; ${START_AGAIN}`);
-    return { action: 'resume', stored, counted: await this.countedOfGrown(input, stored) };
+    return this.resumeGrown(input, await withoutCutLine(input, stored, found.lineStart, this.options));
   }
 
   /** Only a whole dump tells which routes a peer lacks, so one that has grown is read again from its start. */
-  private async countedOfGrown(input: Input, stored: StoredInput): Promise<number> {
-    if (stored.rib_entries === 0 && stored.kind !== 'rib') return stored.records;
+  private async resumeGrown(input: Input, stored: StoredInput): Promise<Resume> {
+    const resume = { action: 'resume', stored, counted: stored.records } as const;
+    if (stored.rib_entries === 0 && stored.kind !== 'rib') return resume;
     return input.again(async (same) => {
       const feed = new Feed(same, await openReading(await specOf(same, this.options), decliningSinks(), false));
-      await passCounted(feed, stored, this.options.pace);
-      this.checkSame(feed, stored);
+      await passCounted(feed, stored, stored.records, this.options.pace);
       const { splitsDump, beforeDump, clock } = feed.reading.passed;
-      if (!splitsDump) return stored.records;
+      if (!splitsDump) return resume;
       this.checkRest(input.source.name, stored, stored.collector, clock, clock);
       this.options.warn(
         `${input.source.name} completes a RIB dump that was read in part, so \`report audit\` may list it twice`,
       );
-      return beforeDump;
+      return { ...resume, counted: beforeDump };
     });
   }
-}
-
-async function passCounted(feed: Feed, stored: StoredInput, pace: Pace): Promise<void> {
-  feed.reading.passOver(stored.records);
-  await feed.advance((stored.clock_time ?? stored.last_time) + 1, pace);
 }
