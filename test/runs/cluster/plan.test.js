@@ -1,6 +1,6 @@
 import { execFile } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { extname, join } from 'node:path';
 import { promisify } from 'node:util';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
@@ -59,6 +59,31 @@ test('a shell that runs a plan by collector gets the reports of one run', async 
   await promisify(execFile)('sh', ['-e', 'plan.sh'], { cwd, env: { ...process.env, NODE: process.execPath, BIN } });
   expect((await bgptrace(['analyze', ...options, '--db', 'one.db'], { cwd })).status).toBe(0);
   expect(reportsOf(join(cwd, 'bgptrace.db'))).toEqual(reportsOf(join(cwd, 'one.db')));
+});
+
+test("the manual's Slurm task builds its shard outside the shared folder, and brings it back whole", async () => {
+  const archive = await startArchive(risFiles('rrc00', 1, 2));
+  const [cwd, bin] = [tempDir(), tempDir()];
+  const options = ['--collector', 'rrc00', '--start', `${T0}`, '--duration', '2h', '--shard-length', '1h'];
+  const plan = await bgptrace(['cluster', 'plan', ...options, '--mirror', archive.url, '--cache-dir', tempDir()], {
+    cwd,
+  });
+  writeFileSync(join(cwd, 'plan.sh'), plan.stdout);
+  writeFileSync(join(cwd, 'task.sh'), /^```bash\n(.*?)^```/ms.exec(readFileSync('docs/cluster.md', 'utf8'))[1]);
+  writeFileSync(join(bin, 'bgptrace'), `#!/bin/sh\nexec "${process.execPath}" "${BIN}" "$@"`, { mode: 0o755 });
+  const script = 'for i in 1 2; do SLURM_ARRAY_TASK_ID=$i bash task.sh; done; tail -n 1 plan.sh | sh';
+  const env = { ...process.env, PATH: `${bin}:${process.env.PATH}` };
+  const { stderr } = await promisify(execFile)('sh', ['-ec', script], { cwd, env });
+  expect(stderr).toContain('Merged 2 shards');
+  const suffixes = readdirSync(join(cwd, 'shards')).map((name) => extname(name));
+  expect(suffixes.sort()).toEqual(['.db', '.db', '.history', '.history']);
+  expect(readdirSync(join(cwd, 'bgptrace.db.history')).length).toBeGreaterThan(1);
+});
+
+test('--no-history goes to every shard', async () => {
+  const range = ['--collector', 'rrc00', '--start', `${T0}`, '--duration', '2d'];
+  const { stdout } = await bgptrace(['cluster', 'plan', ...range, '--no-history'], { cwd: tempDir() });
+  expect(stdout.match(/^bgptrace analyze .* --no-history$/gm)).toHaveLength(2);
 });
 
 test.each([

@@ -51,7 +51,7 @@ function figureOf(group: PeerRow[], allPeers: number): Figure[] {
       type: 'figure',
       title: `Reachability of the ${GROUPS[kind]} over ${family.replace('ip', 'IP')}, with and without the filter`,
       note: sentences(
-        `From the ${formatCount(peers)} of ${counted(allPeers, 'peer')} whose routes to ${servers} of them were known at once,`,
+        `This rests on ${formatCount(peers)} of ${counted(allPeers, 'peer')}, whose routes to ${servers} of them were known at once,`,
         `for ${lengthOf(seconds / peers)} on average.`,
       ),
       chart: {

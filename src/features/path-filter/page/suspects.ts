@@ -78,7 +78,7 @@ function suspectWords(scope: Scope, row: RejectedRow, carriers: number): string 
   const admitting = row.admitted_peers < row.peers ? ` at ${counted(row.admitted_peers, 'peer')}` : '';
   return sentences(
     `${originName(scope, row)} announced ${route}${carriers > row.peers ? `, and ${counted(carriers, 'peer')} carried it` : ''}.`,
-    `A path filter would have rejected it at ${peers} ${fromTo(span, scope.span)}${inAll}.`,
+    `A path filter would have rejected ${trusted > 0 ? 'some of its paths' : 'it'} at ${peers} ${fromTo(span, scope.span)}${inAll}.`,
     trusted > 0 &&
       `At ${counted(trusted, 'peer')} no earlier route was known, for want of a RIB dump, so its first path was taken on trust.`,
     row.admitted_peers > 0 && `It lasted long enough to be admitted${admitting}.`,
