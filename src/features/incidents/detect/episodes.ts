@@ -77,8 +77,8 @@ export class Episodes {
     this.changed?.add(keyOf(sighting));
   }
 
-  /** `peers` is how many peers have sent routes. */
-  tick(now: number, peers: number): void {
+  /** Looks at every sighting, so it is called only now and then. `peers` is how many peers have sent routes. */
+  sweep(now: number, peers: number): void {
     const fewest = Math.min(PROBATION_PEERS, peers);
     const isOldRoute = (one: Sighting): boolean =>
       one.surePeers === 0 && one.peers.length < fewest && now - one.start >= PROBATION;

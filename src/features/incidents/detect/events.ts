@@ -8,6 +8,8 @@ export const TABLE_ROUTES = 1;
 export const TABLE_LINK = 2;
 /** The paths of a starting table to one origin: then the origin, a spare word, and their sketch. */
 export const TABLE_SKETCH = 3;
+/** As CHANGE, with the path left out: it is that of the event before, which came of the same record. */
+export const SAME_PATH = 4;
 
 /** The words of an event before its hops or its sketch. */
 export const HEAD = 3;

@@ -4,8 +4,9 @@ import type { ChangeReason } from '../../../engine/listener.js';
 import { liveAttributes } from '../../../engine/tables/route-table.js';
 import type { Track } from '../../../engine/track.js';
 import { originAs, samePath } from '../../../formats/bgp/attribute-set.js';
+import { isUnicast } from '../../../formats/bgp/family.js';
 import type { Fields } from '../../../store/checkpoint-fields.js';
-import { CHANGE, DROPPED, FIRST_SEEN, HEAD, MOST_HOPS, TRANSFERRED, UPDATED } from './events.js';
+import { CHANGE, DROPPED, FIRST_SEEN, HEAD, MOST_HOPS, SAME_PATH, TRANSFERRED, UPDATED } from './events.js';
 import { writeHops } from './hops.js';
 import { TableSummary } from './table-summary.js';
 
@@ -13,12 +14,18 @@ import { TableSummary } from './table-summary.js';
 const SMALL_TABLE = 100;
 const SMALL_TABLE_PAUSE = 2;
 const LARGE_TABLE_PAUSE = MINUTE;
+/** The bits of IPv4 and IPv6 in a session's families. Multicast routes are left out. */
+const UNICAST_FAMILIES = 3;
+const NO_STEP = -1;
 
 /** Tells the reducer of each change of AS path. A starting table is too large for that, and is summed up first. */
 export class DetectorLane implements LanePart {
   private readonly change = new Int32Array(HEAD + MOST_HOPS);
   /** By peer index, the last time of the transfer that is under way. */
   private readonly transferredAt: number[] = [];
+  /** Of the last event, if it was an announcement. Many prefixes of one record share a path. */
+  private sentStep = NO_STEP;
+  private sentSet = 0;
   private table: TableSummary | undefined;
 
   constructor(private readonly context: LaneContext) {}
@@ -32,12 +39,19 @@ export class DetectorLane implements LanePart {
     }
     const { words } = track.pool;
     if (before !== 0 && after !== 0 && samePath(words, before, after)) return;
-    const { change } = this;
-    change[0] = CHANGE;
-    if (after === 0) change[1] = cause === 'withdraw' ? UPDATED : DROPPED;
-    else change[1] = before === 0 ? this.whyNew(track) : UPDATED;
+    const { change, context } = this;
+    if (track.session.families > UNICAST_FAMILIES && !isUnicast(context.collector.prefixes.family(prefix))) return;
+    let why = UPDATED;
+    if (before === 0) why = this.whyNew(track);
+    else if (after === 0 && cause !== 'withdraw') why = DROPPED;
+    const { step } = context.collector;
+    const isSame = cause === 'announce' && step === this.sentStep && after === this.sentSet && why === change[1];
+    change[0] = isSame ? SAME_PATH : CHANGE;
+    change[1] = why;
     change[2] = before === 0 ? 0 : originAs(words, before);
-    this.context.send(track, prefix, change, 0, after === 0 ? HEAD : writeHops(words, after, change, HEAD));
+    this.sentStep = cause === 'announce' ? step : NO_STEP;
+    this.sentSet = after;
+    context.send(track, prefix, change, 0, isSame || after === 0 ? HEAD : writeHops(words, after, change, HEAD));
   }
 
   dumped(): void {
@@ -47,6 +61,7 @@ export class DetectorLane implements LanePart {
 
   moveAttributes(track: Track): void {
     this.table?.forgetSets(track);
+    this.sentStep = NO_STEP;
   }
 
   savePeer({ peer }: Track): Fields {

@@ -108,8 +108,14 @@ export class Losses {
     if (known === undefined) this.withdrawers.set(origin, { origin, at: time, peers: [peer] });
     else {
       known.at = time;
-      addOnce(known.peers, peer);
+      if (addOnce(known.peers, peer)) this.addLatePeer(origin, peer);
     }
+  }
+
+  private addLatePeer(origin: number, peer: number): void {
+    const loss = this.byOrigin.get(origin);
+    if (loss !== undefined && loss.spells > 0 && loss.end === null && addOnce(loss.peers, peer))
+      this.changed?.add(origin);
   }
 
   private lose({ prefix, oldOrigin: origin, time }: Change, wasStable: boolean): void {

@@ -1,11 +1,11 @@
-import { DAY, floorTo } from '../../../base/time.js';
+import { DAY, floorTo, MINUTE } from '../../../base/time.js';
 import type { Reducer, ReducerContext } from '../../../engine/feature.js';
 import { isUnicast } from '../../../formats/bgp/family.js';
 import type { Peer } from '../../../formats/peers.js';
 import type { Fields } from '../../../store/checkpoint-fields.js';
 import { Claims, type SavedClaims } from './claims.js';
 import { type Episode, Episodes } from './episodes.js';
-import { CHANGE, Change, DROPPED, HEAD, TABLE_LINK, TABLE_SKETCH } from './events.js';
+import { CHANGE, Change, DROPPED, HEAD, SAME_PATH, TABLE_LINK, TABLE_SKETCH } from './events.js';
 import { Losses, type SavedLosses } from './losses.js';
 import { IN_TABLE } from './pair-times.js';
 import type { Scene } from './scene.js';
@@ -13,6 +13,8 @@ import type { SavedSurge } from './surge.js';
 import { Surges } from './surges.js';
 import { Suspects } from './suspects.js';
 import { type SavedTopology, Topology } from './topology.js';
+
+const SWEEP = 15 * MINUTE;
 
 type Saved = {
   now: number;
@@ -37,8 +39,7 @@ export class Detector implements Reducer {
   private readonly scene: Scene;
   private readonly suspects: Suspects;
   private readonly change = new Change();
-  /** Whether the path in `change` has been learned, and where its new link is. Many prefixes share one path. */
-  private isLearned = false;
+  /** Where the path in `change` has a new link. */
   private newLink = 0;
 
   constructor(
@@ -66,22 +67,19 @@ export class Detector implements Reducer {
     if (time !== this.now) this.moveTo(time);
     if (type === TABLE_LINK) topology.addLink(words[from + 1], words[from + 2], IN_TABLE);
     else if (type === TABLE_SKETCH) topology.joinSketch(words[from + 1], words, from + HEAD);
-    else if (!isUnicast(prefixes.family(prefix))) return;
-    else if (type === CHANGE) {
+    else if (type === CHANGE || type === SAME_PATH) {
       this.read(peer, prefix, time, words, from, to);
-      this.apply(this.change);
-    } else if (words[from + 1] !== 0) {
+      this.apply(this.change, type === CHANGE);
+    } else if (isUnicast(prefixes.family(prefix))) {
       this.dumpedFamilies |= 1 << prefixes.family(prefix);
       claims.addFromTable(prefix, words[from + 1], words[from + 2]);
       this.losses.addFromTable(prefix, words[from + 2], time);
-      this.isLearned = false;
     }
   }
 
   tick(time: number): void {
+    if (time >= floorTo(this.now, SWEEP) + SWEEP) this.episodes.sweep(time, this.peersHeard());
     this.moveTo(time);
-    this.isLearned = false;
-    this.episodes.tick(time, this.peersHeard());
     this.surges.tick(time);
     this.losses.tick(time);
   }
@@ -134,33 +132,28 @@ export class Detector implements Reducer {
 
   private read({ index }: Peer, prefix: number, time: number, words: Int32Array, from: number, to: number): void {
     const { change, heard } = this;
-    const { hops } = change;
-    const length = to - from - HEAD;
-    const why = words[from + 1];
-    let isSame = length === change.length && time === change.time && why === change.why;
-    for (let i = 0; i < length; i++) {
-      isSame &&= hops[i] === words[from + HEAD + i];
-      hops[i] = words[from + HEAD + i];
+    if (words[from] === CHANGE) {
+      const { hops } = change;
+      const length = to - from - HEAD;
+      for (let i = 0; i < length; i++) hops[i] = words[from + HEAD + i];
+      change.origin = length === 0 ? 0 : hops[length - 1];
+      change.length = length;
     }
-    this.isLearned &&= isSame;
     change.peer = index;
     change.prefix = prefix;
     change.time = time;
-    change.why = why;
+    change.why = words[from + 1];
     change.oldOrigin = words[from + 2];
-    change.origin = length === 0 ? 0 : hops[length - 1];
-    change.length = length;
     while (heard.length <= index) heard.push(0);
     heard[index] = 1;
   }
 
-  private apply(change: Change): void {
+  private apply(change: Change, hasNewPath: boolean): void {
     // The routes that a dump lacks are dropped while its table is still coming in.
     if (change.why !== DROPPED) this.scene.claims.weighTable();
-    if (!this.isLearned) {
-      this.newLink = this.suspects.newLinkOf(change);
+    if (hasNewPath) {
       this.surges.learn(change);
-      this.isLearned = true;
+      this.newLink = this.suspects.newLinkOf(change);
     }
     if ((change.origin === 0) !== (change.oldOrigin === 0)) this.losses.change(change);
     this.suspects.change(change, this.newLink);

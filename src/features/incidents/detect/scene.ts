@@ -16,7 +16,7 @@ export interface Scene {
 
 /** The `peer_asns` of a finding, from the indexes of its peers. */
 export const peerAsns = ({ peers }: Scene, indexes: Iterable<number>): string =>
-  JSON.stringify(Array.from(indexes, (index) => peers[index].asn).sort((a, b) => a - b));
+  JSON.stringify([...indexes].map((index) => peers[index].asn).sort((a, b) => a - b));
 
 export function addOnce(items: number[], item: number): boolean {
   return !items.includes(item) && items.push(item) > 0;

@@ -40,6 +40,8 @@ export class Surge {
   /** For each prefix and peer, whether the route is on the link now. */
   private states: PairMap | undefined;
   private carried = 0;
+  /** Its place among the surges that are followed. */
+  place = 0;
   /** By the AS from which the sender learned them: how many routes, and the first path. */
   private readonly sources = new Map<number, [number, number, string]>();
 

@@ -2,7 +2,7 @@ import { grown } from '../../../base/grow.js';
 import { HOUR, MINUTE } from '../../../base/time.js';
 import { PairMap } from '../../../engine/tables/pair-map.js';
 import { packList, type SurgeLists, type SurgeRow } from '../findings.js';
-import { type Change, MOST_HOPS, TRANSFERRED } from './events.js';
+import { type Change, MOST_HOPS, TRANSFERRED, UPDATED } from './events.js';
 import { IN_TABLE } from './pair-times.js';
 import type { Scene } from './scene.js';
 import { ANY_RECEIVER, addToSketch, makeRoom, sketchHas } from './sketch.js';
@@ -15,8 +15,9 @@ const PAUSE = 2 * MINUTE;
 /** A surge that has ended may return within this time. One that lasts longer than the next is stored with no end. */
 const LINGER = 10 * MINUTE;
 const LONGEST_FOLLOWED = 6 * HOUR;
-/** A sender with more neighbours than this, and than the receiver, is taken as its provider or its equal. */
+/** An AS with no more neighbours than this is small. A sender is far smaller if the receiver has so many times its. */
 const FEW_NEIGHBOURS = 10;
+const FAR_SMALLER = 4;
 
 const NO_SURGE = -1;
 
@@ -28,8 +29,9 @@ export class Surges {
   private followed: Surge[] = [];
   /** By link, one more than the surge's place in `all`. */
   private places = new PairMap();
-  /** For each prefix, a bit for each followed surge that has had it. Surges share bits when there are over 32. */
-  private marks: Int32Array = new Int32Array(0);
+  /** For each prefix and each peer, a bit for each followed surge that has had it. Beyond 32, surges share bits. */
+  private prefixMarks: Int32Array = new Int32Array(0);
+  private peerMarks: Int32Array = new Int32Array(0);
   /** By the sender's place in the path that was last learned, the surge that it is part of. */
   private readonly crossed = new Int32Array(MOST_HOPS);
   private crossesAny = false;
@@ -53,19 +55,19 @@ export class Surges {
     this.crossesAny = false;
     if (length < 2) return;
     const sketch = topology.sketchOf(origin, time);
-    for (let at = 1; at < length - 1; at++) {
+    for (let at = 1; at < length; at++) {
       this.crossed[at] = NO_SURGE;
       if (sketchHas(topology.sketches, sketch, hops[at - 1], hops[at])) continue;
-      if (why === TRANSFERRED || !this.join(change, at, sketch)) this.remember(sketch, hops[at - 1], hops[at]);
+      const isSurging = at < length - 1 && why !== TRANSFERRED && this.join(change, at, sketch);
+      if (!isSurging) this.remember(sketch, hops[at - 1], hops[at]);
       topology.addLink(hops[at - 1], hops[at], time);
     }
-    if (length > 2) topology.addLink(hops[length - 3], hops[length - 2], time);
-    topology.addLink(hops[length - 2], origin, time);
   }
 
   change(change: Change): void {
-    const { prefix } = change;
-    const marks = change.oldOrigin !== 0 && prefix < this.marks.length ? this.marks[prefix] : 0;
+    const { prefix, peer } = change;
+    const mayLeave = change.oldOrigin !== 0 && peer < this.peerMarks.length && prefix < this.prefixMarks.length;
+    const marks = mayLeave ? this.peerMarks[peer] && this.peerMarks[peer] & this.prefixMarks[prefix] : 0;
     for (let rest = marks; rest !== 0; rest &= rest - 1) {
       const lowestBit = 31 - Math.clz32(rest & -rest);
       for (let i = lowestBit; i < this.followed.length; i += 32) {
@@ -79,7 +81,7 @@ export class Surges {
       const surge = this.all[this.crossed[at]];
       surge.add(change, at);
       if (!surge.isFollowed) continue;
-      this.mark(prefix, this.followed.indexOf(surge));
+      this.mark(prefix, peer, surge.place);
       this.changed = true;
     }
   }
@@ -115,8 +117,9 @@ export class Surges {
     return this.followed.map((surge) => surge.row(this.scene, now));
   }
 
-  /** Adds the path's origin to the surge on a link, unless the link runs downhill. */
-  private join({ hops, origin, time }: Change, at: number, sketch: number): boolean {
+  /** Adds the path's origin to the surge on a link, unless the link is of no interest. */
+  private join(change: Change, at: number, sketch: number): boolean {
+    const { hops, origin, time } = change;
     const { topology } = this.scene;
     const receiver = hops[at - 1];
     const sender = hops[at];
@@ -124,7 +127,7 @@ export class Surges {
     if (place === NO_SURGE) {
       const receiverNeighbours = topology.neighbours(receiver);
       const senderNeighbours = topology.neighbours(sender);
-      if (senderNeighbours > Math.max(receiverNeighbours, FEW_NEIGHBOURS)) return false;
+      if (!this.mayLeak(change, receiver, receiverNeighbours, senderNeighbours)) return false;
       const sizes = { receiverNeighbours, senderNeighbours, foreignOrigins: 0, sureRoutes: 0 };
       place = this.all.push(new Surge({ receiver, sender, start: time, grownAt: time, end: null, ...sizes })) - 1;
       this.places.set(receiver, sender, place + 1);
@@ -145,6 +148,17 @@ export class Surges {
     return true;
   }
 
+  /**
+   * A sender that is larger than the receiver is taken as its provider, which may pass it anything. Without a starting
+   * table most links seem to surge as they are learned, so the sender must then be far smaller, or small and surely new.
+   */
+  private mayLeak({ why, time }: Change, receiver: number, receiverSize: number, senderSize: number): boolean {
+    if (senderSize > Math.max(receiverSize, FEW_NEIGHBOURS)) return false;
+    const { topology } = this.scene;
+    if (FAR_SMALLER * Math.max(senderSize, 2) <= receiverSize || topology.seenBy(receiver, IN_TABLE)) return true;
+    return senderSize <= FEW_NEIGHBOURS && why === UPDATED && topology.seenBy(receiver, time - RISE);
+  }
+
   private remember(sketch: number, receiver: number, sender: number): void {
     const { sketches } = this.scene.topology;
     makeRoom(sketches, sketch, receiver, sender);
@@ -158,17 +172,22 @@ export class Surges {
     const followed = surges.filter((surge) => surge.isFollowed);
     if (followed.length === this.followed.length) return;
     this.followed = followed;
-    this.marks.fill(0);
+    this.prefixMarks.fill(0);
+    this.peerMarks.fill(0);
     for (const [place, surge] of followed.entries()) this.markAll(surge, place);
   }
 
-  private markAll({ routes }: Surge, place: number): void {
-    for (let at = 0; at < routes.length; at += 3) this.mark(routes[at], place);
+  private markAll(surge: Surge, place: number): void {
+    const { routes } = surge;
+    surge.place = place;
+    for (let at = 0; at < routes.length; at += 3) this.mark(routes[at], routes[at + 1], place);
   }
 
-  private mark(prefix: number, place: number): void {
-    this.marks = grown(this.marks, prefix + 1);
-    this.marks[prefix] |= 1 << place;
+  private mark(prefix: number, peer: number, place: number): void {
+    if (prefix >= this.prefixMarks.length) this.prefixMarks = grown(this.prefixMarks, prefix + 1);
+    if (peer >= this.peerMarks.length) this.peerMarks = grown(this.peerMarks, peer + 1);
+    this.prefixMarks[prefix] |= 1 << place;
+    this.peerMarks[peer] |= 1 << place;
   }
 
   private store(surge: Surge, now: number): void {

@@ -12,6 +12,9 @@ const QUICKEST_ANSWER = MINUTE;
 /** A forger puts itself at most this many links from the origin; further away, its route would attract little. */
 const FORGED_LINKS = 2;
 
+/** Only an origin that has been watched since then has links that can be called new. */
+const watchedSince = (time: number): number => Math.max(time - DAY, IN_TABLE);
+
 /** Keeps the claims up to date, and opens a sighting for a new origin, or for a new link next to a known one. */
 export class Suspects {
   constructor(
@@ -36,11 +39,15 @@ export class Suspects {
   }
 
   /** Where the path has a new link near its origin: the place of the link's far end, or 0. */
-  newLinkOf({ hops, length, time, why }: Change): number {
-    if (why === TRANSFERRED) return 0;
+  newLinkOf({ hops, length, time, why, origin }: Change): number {
+    const { topology } = this.scene;
+    if (why === TRANSFERRED || !topology.seenBy(origin, watchedSince(time))) return 0;
     // A peer's own links are often seen by no other, so the first link counts only if it is the last too.
     for (let i = length - 1; i >= Math.max(length - FORGED_LINKS, length > 2 ? 2 : 1); i--) {
-      if (!this.scene.topology.links.seenBy(hops[i - 1], hops[i], time - STILL_NEW)) return i;
+      const firstSeen = topology.links.firstSeen(hops[i - 1], hops[i]);
+      // The origin's sketch may have taken it for a known link.
+      if (firstSeen === 0) topology.addLink(hops[i - 1], hops[i], time);
+      if (firstSeen === 0 || time - firstSeen < STILL_NEW) return i;
     }
     return 0;
   }
@@ -92,12 +99,11 @@ export class Suspects {
     }
   }
 
-  /** Only an origin that has been watched for long has links that can be called new. */
   private suspectLink(change: Change, at: number): void {
     const { claims } = this.scene;
     const { prefix, origin, hops, time } = change;
     const isWatched = (claim: number): boolean =>
-      claim !== 0 && claims.isOwner(claim) && claims.since(claim) <= Math.max(time - DAY, IN_TABLE);
+      claim !== 0 && claims.isOwner(claim) && claims.since(claim) <= watchedSince(time);
     let ownerPrefix = prefix;
     let ownerClaim = claims.find(prefix, origin);
     if (!isWatched(ownerClaim)) {

@@ -83,11 +83,11 @@ export class TableSummary {
 
   private learn(origin: number, length: number): void {
     const { hops, knownLinks } = this;
-    const sketch = length > 2 ? this.sketchPlaces.get(origin, 0) || this.addSketch(origin) : 0;
+    const sketch = length > 1 ? this.sketchPlaces.get(origin, 0) || this.addSketch(origin) : 0;
     for (let i = 1; i < length; i++) {
       if (knownLinks.get(hops[i - 1], hops[i]) === 0)
         knownLinks.set(hops[i - 1], hops[i], this.links.push(hops[i - 1], hops[i]));
-      if (i < length - 1) addToSketch(this.sketches, sketch, hops[i - 1], hops[i]);
+      addToSketch(this.sketches, sketch, hops[i - 1], hops[i]);
     }
   }
 
