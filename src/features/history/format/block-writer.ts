@@ -11,6 +11,8 @@ const { TIME, PREFIX, PEER_AND_KIND, PATH, REST, DETAIL, MICROSECONDS, VALUE, RO
   layout;
 /** A prefix's origin is looked for among this many of those that it has had, and else is written again. */
 const ORIGINS_RECALLED = 8;
+/** Few enough rows to stay in the processor's nearest cache. */
+const GATHERED_AT_ONCE = 128;
 
 type Columns = Record<layout.ColumnName | 'prefix', Int32Array>;
 
@@ -43,7 +45,8 @@ export class BlockWriter {
     this.size = rows;
     this.out = grown(this.out, rows * (PREFIX_FIELDS + 1));
     if (rows > this.columns.time.length) this.columns = columnsFor(2 * rows);
-    this.gather(members);
+    for (let from = 0; from < rows; from += GATHERED_AT_ONCE)
+      this.gather(members, from, Math.min(rows, from + GATHERED_AT_ONCE));
     const { columns, numberings } = this;
     const { start, end } = this.timeRange();
     const used = { path: numberings.path.count, rest: numberings.rest.count, detail: numberings.detail.count };
@@ -59,12 +62,12 @@ export class BlockWriter {
     return { path: path.write(this.pages), rest: rest.write(this.pages), detail: detail.write(this.pages) };
   }
 
-  private gather(members: Int32Array): void {
+  private gather(members: Int32Array, from: number, to: number): void {
     const { rows } = this.draft;
     const { time, prefix, peer, kind, path, rest, detail, microseconds, value } = this.columns;
     // Each row is a wait for main memory. In a short loop many of those overlap, and the next loop finds the rows cached.
-    for (let i = 0; i < members.length; i++) time[i] = rows[members[i] * ROW_WORDS + TIME];
-    for (let i = 0; i < members.length; i++) {
+    for (let i = from; i < to; i++) time[i] = rows[members[i] * ROW_WORDS + TIME];
+    for (let i = from; i < to; i++) {
       const at = members[i] * ROW_WORDS;
       prefix[i] = rows[at + PREFIX];
       peer[i] = rows[at + PEER_AND_KIND] >> KIND_BITS;

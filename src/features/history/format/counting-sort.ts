@@ -4,6 +4,11 @@ export function countingSort(items: Int32Array, keys: Int32Array, limit: number)
   for (let i = 0; i < items.length; i++) places[keys[i] + 1]++;
   if (places[keys[0] + 1] === items.length) return items;
   for (let key = 1; key < limit; key++) places[key] += places[key - 1];
+  return distribute(items, keys, places);
+}
+
+/** Puts each item at the place that `places` has for its key, and moves that place on. */
+export function distribute(items: Int32Array, keys: Int32Array, places: Int32Array): Int32Array {
   const sorted = new Int32Array(items.length);
   for (let i = 0; i < items.length; i++) sorted[places[keys[items[i]]]++] = items[i];
   return sorted;

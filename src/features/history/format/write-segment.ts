@@ -1,6 +1,6 @@
 /** Sorting a draft's rows by prefix and peer, and writing them as blocks. */
 import { BlockWriter } from './block-writer.js';
-import { countingSort, firstNumbers } from './counting-sort.js';
+import { countingSort, distribute, firstNumbers } from './counting-sort.js';
 import * as layout from './layout.js';
 import { PREFIX_FIELDS, type SegmentDraft } from './segment-draft.js';
 
@@ -13,8 +13,8 @@ const DIGIT_BITS = 11;
 /** A row of the table history_segments. */
 export type SegmentFacts = { file: string; start: number; end: number; rows: number; bytes: number };
 
-/** Each prefix's place in the order of IP version, address, length and family. */
-function prefixRanks({ prefixes, prefixCount }: SegmentDraft): Int32Array {
+/** The prefixes in the order of IP version, address, length and family. */
+function prefixOrder({ prefixes, prefixCount }: SegmentDraft): Int32Array {
   const keys = new Int32Array(prefixCount);
   let order = firstNumbers(prefixCount);
   const bitsInUse = new Int32Array(PREFIX_FIELDS);
@@ -30,37 +30,44 @@ function prefixRanks({ prefixes, prefixCount }: SegmentDraft): Int32Array {
   for (let field = PREFIX_FIELDS - 1; field >= 2; field--)
     for (let shift = 0; shift < 32; shift += DIGIT_BITS) sortBy(field, shift, (1 << DIGIT_BITS) - 1);
   sortBy(0, 0, layout.NO_FAMILY | 1);
-  for (let rank = 0; rank < prefixCount; rank++) keys[order[rank]] = rank;
-  return keys;
+  return order;
 }
 
-/** The rows' numbers by prefix and peer, and for each row its prefix's rank. */
-function sortRows(draft: SegmentDraft): { order: Int32Array; ranks: Int32Array } {
-  const { rows, size } = draft;
-  const byPrefix = prefixRanks(draft);
+/** The rows' numbers by prefix and peer, and where each block ends among them. */
+function sortRows(draft: SegmentDraft): { order: Int32Array; ends: number[] } {
+  const { rows, size, prefixCount } = draft;
   const peers = new Int32Array(size);
-  const ranks = new Int32Array(size);
+  const prefixes = new Int32Array(size);
+  const places = new Int32Array(prefixCount);
   for (let i = 0; i < size; i++) {
     peers[i] = rows[i * ROW_WORDS + PEER_AND_KIND] >> KIND_BITS;
-    ranks[i] = byPrefix[rows[i * ROW_WORDS + PREFIX]];
+    prefixes[i] = rows[i * ROW_WORDS + PREFIX];
+    places[prefixes[i]]++;
   }
-  return {
-    order: countingSort(countingSort(firstNumbers(size), peers, draft.peers.length), ranks, byPrefix.length),
-    ranks,
-  };
+  const ends = placePrefixes(prefixOrder(draft), places);
+  return { order: distribute(countingSort(firstNumbers(size), peers, draft.peers.length), prefixes, places), ends };
+}
+
+/** Turns each prefix's number of rows into the place of its first, and returns the ends of the blocks. */
+function placePrefixes(order: Int32Array, places: Int32Array): number[] {
+  const ends: number[] = [];
+  for (let i = 0, place = 0, blockStart = 0; i < order.length; i++) {
+    const count = places[order[i]];
+    places[order[i]] = place;
+    place += count;
+    if (place - blockStart < ROWS_IN_BLOCK && (i + 1 < order.length || place === blockStart)) continue;
+    ends.push(place);
+    blockStart = place;
+  }
+  return ends;
 }
 
 /** Writes a draft that has rows, and clears it. */
 export function writeSegment(draft: SegmentDraft, folder: string): SegmentFacts {
   const { size, peers } = draft;
-  const { order, ranks } = sortRows(draft);
+  const { order, ends } = sortRows(draft);
   const writer = new BlockWriter(draft);
-  const blocks: layout.BlockIndex[] = [];
-  for (let from = 0, to = 0; from < size; from = to) {
-    to = Math.min(size, from + ROWS_IN_BLOCK);
-    while (to < size && ranks[order[to]] === ranks[order[to - 1]]) to++;
-    blocks.push(writer.write(order.subarray(from, to)));
-  }
+  const blocks = ends.map((end, i) => writer.write(order.subarray(ends[i - 1] ?? 0, end)));
   const { file, bytes } = writer.pages.save(folder, { peers, blocks, dictionaries: writer.writeDictionaries() });
   draft.clear();
   const start = Math.min(...blocks.map((block) => block.start));

@@ -71,6 +71,7 @@ export class HistoryWriter implements LanePart {
     const { rows } = this;
     const notes = rows.notesOf(track.peer);
     rows.makeRoom();
+    if (counted) rows.fetch(track, from, to);
     for (let first = from; first < to; ) {
       const count = Math.min(to - first, notes.firstUpdates);
       if (!(notes.updates > 0)) throw new Error('an update was settled before its record was seen');

@@ -22,6 +22,8 @@ export class LaneRows {
   readonly sets = new SetCache(this.draft);
   /** By peer index. */
   readonly notes: (PeerNotes | undefined)[] = [];
+  /** What the reads that only warm the cache come to. It is kept so that the compiler keeps them. */
+  touched = 0;
   /** By prefix id, one more than its number in the draft. */
   private numbers: Int32Array = new Int32Array(0);
 
@@ -56,6 +58,19 @@ export class LaneRows {
 
   prefixNumber(id: number): number {
     return ((id < this.numbers.length ? this.numbers[id] : 0) || this.addPrefix(id)) - 1;
+  }
+
+  /** Brings what some updates will need into the processor's cache. In a short loop, the waits for memory overlap. */
+  fetch({ log, pool, peer }: Track, from: number, to: number): void {
+    this.peerNumber(peer);
+    this.numbers = grown(this.numbers, this.context.collector.prefixes.size);
+    const { sets, numbers } = this;
+    const { stamp } = this.notesOf(peer);
+    const { words } = pool;
+    let touched = 0;
+    for (let i = from; i < to; i++)
+      touched ^= sets.touch(stamp, log.after(i)) ^ numbers[log.prefix(i)] ^ words[log.after(i)];
+    this.touched = touched;
   }
 
   /** The id of the cursor's current prefix. */
