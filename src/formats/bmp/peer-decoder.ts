@@ -121,15 +121,14 @@ export class PeerDecoder {
   private beginSnapshot(known: MonitoredPeer, peer: Peer): void {
     known.status = 'up';
     known.snapshotFamilies = ALL_FAMILIES;
-    for (const [family, familyName] of FAMILY_NAMES.slice(0, 2).entries())
-      this.control(peer, { type: 'begin_refresh', family, familyName }, false);
+    this.control(peer, { type: 'begin_snapshot' }, false);
   }
 
   private endSnapshot(known: MonitoredPeer, peer: Peer, familyName: string): void {
     const family = (FAMILY_NAMES as readonly string[]).indexOf(familyName);
     if (family < 0 || (known.snapshotFamilies & (1 << family)) === 0) return;
     known.snapshotFamilies &= ~(1 << family);
-    this.control(peer, { type: 'end_refresh', family, familyName }, false);
+    this.control(peer, { type: 'end_snapshot', family }, false);
   }
 
   private parse(known: MonitoredPeer, view: DataView, at: number, end: number): boolean {

@@ -15,6 +15,8 @@ export interface BmpListenerOptions {
 
 /** A station never writes, so only TCP's keepalive finds a router that has vanished. */
 const KEEPALIVE_MS = 30_000;
+/** A router may send its other views first. */
+const VIEW_WAIT = 60;
 
 /** The messages of one connection. */
 class RouterStream {
@@ -42,7 +44,7 @@ class RouterStream {
       if (bytes.messageEnd() > bytes.filled) break;
       this.open ??= this.connect();
       bytes.at = bytes.messageEnd();
-      this.open.connection.heard();
+      this.open.connection.heard(time);
       this.open.station.decode(view, at, bytes.at, time, offset);
     }
     return undefined;
@@ -55,9 +57,10 @@ class RouterStream {
 
   private connect(): { connection: Connection; station: Station } {
     const { address } = this;
+    const start = this.host.now();
     const connection = this.host.connect(`bmp://${address}`, 'bmp', (time) => {
       station.advance(time);
-      if (station.viewAdvice) connection.log.caveats.add(station.viewAdvice);
+      if (time - start >= VIEW_WAIT && station.viewAdvice) connection.log.caveats.add(station.viewAdvice);
     });
     const station = new Station(connection.log, this.view, (name) => (name ? `${name}@${address}` : address));
     return { connection, station };

@@ -4,7 +4,7 @@ import type { InputLog } from '../../formats/input-log.js';
 export interface Connection {
   readonly log: InputLog;
   /** Counts one message, for the metrics. */
-  heard(): void;
+  heard(time: number): void;
   /** What follows is a gap. */
   close(reason: string): void;
 }

@@ -8,7 +8,7 @@ import type { Connection, FeedHost, LiveFeed } from './feed.js';
 export interface RisLiveOptions {
   url: URL;
   /** What to subscribe to. The list of prefixes may grow. */
-  prefixes: () => string[];
+  prefixes: readonly string[];
   originAsns: number[];
   /** A connection that is silent for this long after a ping is dead. */
   pingMs?: number;
@@ -106,7 +106,7 @@ export class RisLiveClient implements LiveFeed {
     const first = [{ type: 'RIS_PEER_STATE' }, ...originAsns.map((asn) => ({ path: `${asn}$` }))];
     let sent = 0;
     const sendNext = (): void => {
-      const prefix = prefixes()[sent - first.length];
+      const prefix = prefixes[sent - first.length];
       const filter = first[sent] ?? (prefix && { prefix, moreSpecific: true, lessSpecific: true });
       if (!filter) return;
       sent++;
@@ -134,7 +134,7 @@ class Messages {
     const { offset } = this;
     const time = this.host.now();
     this.offset += data.length;
-    this.connection.heard();
+    this.connection.heard(time);
     let parsed: ReturnType<typeof parseJson>;
     try {
       parsed = parseJson(data.toString());

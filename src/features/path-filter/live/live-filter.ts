@@ -46,7 +46,7 @@ export class LiveFilter implements TapHost {
     inLane: ({ collector, collectorName }) => {
       const tap = new RouteTap(collectorName, collector, this);
       this.taps.set(collectorName, tap);
-      return Object.assign(tap, { flush: () => this.options.beforeCheckpoint() });
+      return tap;
     },
   };
   private readonly taps = new Map<string, RouteTap>();
@@ -99,6 +99,10 @@ export class LiveFilter implements TapHost {
     this.peers.set(peerKey(peer), filter);
     this.revision++;
     return filter;
+  }
+
+  beforeCheckpoint(): void {
+    this.options.beforeCheckpoint();
   }
 
   isRepeat(collector: string, time: number): boolean {

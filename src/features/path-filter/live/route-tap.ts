@@ -1,7 +1,7 @@
 import { grown } from '../../../base/grow.js';
 import type { Collector } from '../../../engine/collector.js';
 import type { LanePart } from '../../../engine/feature.js';
-import type { Cause, PeerMessage, SessionEvent } from '../../../engine/listener.js';
+import type { ChangeReason, PeerMessage, SessionEvent } from '../../../engine/listener.js';
 import { liveAttributes } from '../../../engine/tables/route-table.js';
 import type { Track } from '../../../engine/track.js';
 import { formatPath, pathSegments } from '../../../formats/bgp/as-path.js';
@@ -18,6 +18,7 @@ export interface TapHost {
   filterOf(peer: Peer): PeerFilter | undefined;
   addFilter(peer: Peer, time: number): PeerFilter;
   announce(filter: PeerFilter, route: Route, isStartingRoute: boolean): void;
+  beforeCheckpoint(): void;
   /** Whether the filter has had this collector's records of this time already, in a run that was killed. */
   isRepeat(collector: string, time: number): boolean;
 }
@@ -41,7 +42,7 @@ export class RouteTap implements LanePart {
     return this.collector.counting && !this.isFinished && !this.host.isRepeat(this.name, this.collector.clock);
   }
 
-  routeChanged(track: Track, route: number, prefix: number, before: number, after: number, cause: Cause): void {
+  routeChanged(track: Track, route: number, prefix: number, before: number, after: number, cause: ChangeReason): void {
     if (cause === 'dump' || !this.isActive) return;
     const { clock } = this.collector;
     const filter = this.filters[track.peer.index] ?? this.filterOf(track, { route, before });
@@ -73,11 +74,11 @@ export class RouteTap implements LanePart {
   message(track: Track, time: number, byCollector: boolean, message: PeerMessage): void {
     if (byCollector || !this.isActive) return;
     const filter = this.filterOf(track);
-    if (message.type === 'begin_refresh') this.expectTable(filter);
+    if (message.type === 'begin_snapshot') this.expectTable(filter);
     else if (message.type === 'end_of_rib' && filter.firstTable) {
       filter.firstTable.endOfRib(message.familyName, time);
       filter.hasTable = true;
-    } else if (message.type === 'end_refresh' && isUnicast(message.family)) {
+    } else if (message.type === 'end_snapshot' && isUnicast(message.family)) {
       // After a kill, the filter may hold routes that the tables, which went back to their checkpoint, never had.
       const isOfFamily = ({ prefix }: Route): boolean => prefix.includes(':') === (message.family === IPV6);
       const others = filter.liveRoutes().filter((route) => !isOfFamily(route));
@@ -85,7 +86,9 @@ export class RouteTap implements LanePart {
     }
   }
 
-  finish(): void {
+  /** A checkpoint begins. What the engine tells from here on is provisional. */
+  flush(): void {
+    if (!this.isFinished) this.host.beforeCheckpoint();
     this.isFinished = true;
   }
 

@@ -31,13 +31,15 @@ const isIpv6 = (address: string): boolean => address.includes(':');
 const unknown = (reason: string): Finding => ({ verdict: 'unknown', reason });
 
 export class DnsVerifier {
-  readonly servers: Endpoint[];
+  private readonly servers: Endpoint[];
   private readonly zone: string;
   private readonly anchors: Ds[];
   private readonly sources: Map<string, string[]>;
   private readonly timeoutMs: number;
 
   constructor({ zone, servers, sources, ds = [], timeout = TIMEOUT_SECONDS }: DnsSettings) {
+    if (!zone || !servers || !sources)
+      throw new UsageError('the DNS verifier needs a zone, its servers and a source address');
     this.zone = canonicalName(zone.trim());
     if (zone.trim() === '' || zone.length > 254 || !/^(\.|[\w-]{1,63}(\.[\w-]{1,63})*)$/.test(this.zone))
       throw new UsageError(`"${zone}" is not the name of a zone; write it like example.com, or a dot for the root`);

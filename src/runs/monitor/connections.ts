@@ -1,0 +1,118 @@
+import { randomUUID } from 'node:crypto';
+import { openLog } from '../../engine/clock/clock.js';
+import type { InputLog } from '../../formats/input-log.js';
+import type { TraceSink } from '../../formats/sink.js';
+import type { Connection } from '../../sources/live/feed.js';
+import type { Database } from '../../store/database.js';
+import { storeInput } from '../../store/inputs.js';
+import type { MonitorContext } from './lookout.js';
+import type { Metric } from './metrics.js';
+
+interface Tracked {
+  log: InputLog;
+  format: string;
+  fingerprint: string;
+  start: number;
+  advance: ((time: number) => void) | undefined;
+  damageSaid: number;
+}
+
+/** The collector of a RIS Live message that names none. */
+const UNNAMED_COLLECTOR = 'ris-live';
+
+/** The connections of all feeds. Each is stored as an input, so the time between two shows as a gap. */
+export class Connections {
+  private readonly open = new Set<Tracked>();
+  /** Those that ended since the last checkpoint. */
+  private ended: Tracked[] = [];
+  /** By the input's name. */
+  private readonly totals = new Map<string, { messages: number; damage: number; heardAt: number }>();
+
+  constructor(
+    private readonly context: MonitorContext,
+    private readonly sinkFor: (collector: string) => TraceSink,
+  ) {}
+
+  /** The collectors that are being heard. */
+  get collectors(): Set<string> {
+    return new Set([...this.open].flatMap(({ log }) => [...log.spans.keys()]));
+  }
+
+  connect(name: string, format: string, advance?: (time: number) => void): Connection {
+    const { now, notice, warn } = this.context;
+    const log = openLog(name, UNNAMED_COLLECTOR, this.sinkFor);
+    const tracked = { log, format, advance, fingerprint: randomUUID(), start: now(), damageSaid: 0 };
+    const totals = this.totals.get(name) ?? { messages: 0, damage: 0, heardAt: now() };
+    this.totals.set(name, totals);
+    this.open.add(tracked);
+    notice(`Connected: ${name}`);
+    return {
+      log,
+      heard: (time) => {
+        totals.messages++;
+        totals.heardAt = time;
+      },
+      close: (reason) => {
+        this.review(tracked, now());
+        this.open.delete(tracked);
+        if (log.spans.size > 0) this.ended.push(tracked);
+        if (!this.context.signal.aborted) warn(`lost ${name}, which leaves a gap until it is back: ${reason}`);
+      },
+    };
+  }
+
+  advance(time: number): void {
+    for (const tracked of this.open) {
+      tracked.advance?.(time);
+      this.review(tracked, time);
+    }
+  }
+
+  /** Call before a checkpoint. Afterwards each connection asks for its sinks again. */
+  store(db: Database): void {
+    const remove = db.prepare('DELETE FROM inputs WHERE fingerprint = ?');
+    const unknown = { compression: null, bytes: null, sha256: null, content_bytes: null, stopped_at: null };
+    for (const { log, format, fingerprint } of [...this.ended, ...this.open]) {
+      if (log.spans.size === 0) continue;
+      remove.run(fingerprint);
+      storeInput(db, { ...unknown, name: log.name, kind: 'updates', format, fingerprint }, UNNAMED_COLLECTOR, log);
+    }
+    this.ended = [];
+    for (const { log } of this.open) log.redirect(this.sinkFor);
+  }
+
+  metrics(): Metric[] {
+    const each = (name: string, help: string, value: (input: string) => number): Metric => ({
+      name,
+      help,
+      label: 'input',
+      read: () => Object.fromEntries([...this.totals.keys()].map((input) => [input, value(input)])),
+    });
+    const totals = (input: string) => this.totals.get(input) ?? { messages: 0, damage: 0, heardAt: 0 };
+    const isUp = (input: string): boolean => [...this.open].some(({ log }) => log.name === input);
+    return [
+      each('bgptrace_input_up', 'Whether the input is connected.', (input) => Number(isUp(input))),
+      each(
+        'bgptrace_input_age_seconds',
+        'Time since its last message.',
+        (input) => this.context.now() - totals(input).heardAt,
+      ),
+      each('bgptrace_input_messages_total', 'Messages received.', (input) => totals(input).messages),
+      each('bgptrace_input_damage_total', 'Messages that could not be read.', (input) => totals(input).damage),
+    ];
+  }
+
+  /** A connection covers its time whether or not it sends anything. */
+  private review(tracked: Tracked, time: number): void {
+    const { log, start, damageSaid } = tracked;
+    const { warn } = this.context;
+    for (const span of log.spans.values()) Object.assign(span, { firstTime: start, lastTime: time });
+    for (const caveat of log.caveats) warn(caveat);
+    log.caveats.clear();
+    if (log.damageCount === damageSaid) return;
+    const totals = this.totals.get(log.name);
+    if (totals) totals.damage += log.damageCount - damageSaid;
+    tracked.damageSaid = log.damageCount;
+    warn(`part of ${log.name} could not be read: ${log.damage.at(-1)?.detail}`);
+  }
+}

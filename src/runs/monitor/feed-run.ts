@@ -1,0 +1,160 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { formatDuration } from '../../base/time.js';
+import { DEFAULT_OPTIONS } from '../../engine/collector.js';
+import { dropHistoryBefore } from '../../features/history/upkeep.js';
+import { parsePrefix } from '../../formats/bgp/address.js';
+import { DEFAULT_VIEW } from '../../formats/bmp/views.js';
+import { BmpListener } from '../../sources/live/bmp-listener.js';
+import { formatEndpoint, parseEndpoint, parseUrl } from '../../sources/live/endpoint.js';
+import type { Connection, FeedHost, LiveFeed } from '../../sources/live/feed.js';
+import { type Database, openDatabase } from '../../store/database.js';
+import { adoptSettings } from '../../store/settings.js';
+import { WriterLock } from '../../store/writer-lock.js';
+import { Passes } from '../analyze/passes.js';
+import { Connections } from './connections.js';
+import type { Lookout, MonitorContext } from './lookout.js';
+import type { Metric } from './metrics.js';
+
+const RIS_LIVE_URL = 'wss://ris-live.ripe.net/v1/ws/?client=bgptrace';
+const LOOPBACK = ['127.0.0.0/8', '::1'];
+const MAX_CONNECTIONS = 64;
+const CHECKPOINT_SECONDS = 30;
+/** By default, input is read for at least this many times as long as the last checkpoint took. */
+const WORK_PER_CHECKPOINT = 20;
+
+/** Reads BMP and RIS Live into the engine as messages arrive. */
+export class FeedRun implements FeedHost {
+  private readonly connections: Connections;
+  private readonly feeds: LiveFeed[] = [];
+  private passes!: Passes;
+  private observed = new Set<string>();
+  /** While a checkpoint is under way, what the feeds have delivered meanwhile. */
+  private held: (() => void)[] | undefined;
+  private checkpointDue = 0;
+
+  constructor(
+    private readonly context: MonitorContext,
+    private readonly lookout: Lookout,
+  ) {
+    this.connections = new Connections(context, (collector) => this.passes.sinkFor(collector));
+  }
+
+  metrics(): Metric[] {
+    return this.connections.metrics();
+  }
+
+  async run(): Promise<void> {
+    const db = openDatabase(this.context.db, 'create');
+    let lock: WriterLock | undefined;
+    try {
+      lock = new WriterLock(db);
+      await this.read(db, lock);
+    } finally {
+      this.held = [];
+      for (const feed of this.feeds) feed.close();
+      lock?.release();
+      db.close();
+    }
+  }
+
+  now(): number {
+    return this.context.now();
+  }
+
+  warn(message: string): void {
+    this.context.warn(message);
+  }
+
+  connect(name: string, format: 'bmp' | 'text', advance?: (time: number) => void): Connection {
+    return this.connections.connect(name, format, advance);
+  }
+
+  deliver(work: () => void): void {
+    try {
+      if (this.held) this.held.push(work);
+      else work();
+    } catch (error) {
+      this.held = [];
+      this.context.fail(error);
+    }
+  }
+
+  private async read(db: Database, lock: WriterLock): Promise<void> {
+    const { signal, tickMs, watched } = this.context;
+    const { inferResets, exchangeWindow } = DEFAULT_OPTIONS;
+    adoptSettings(db, {
+      'infer-resets': inferResets,
+      'exchange-window': formatDuration(exchangeWindow),
+      watch: watched,
+      history: true,
+    });
+    lock.commit();
+    this.passes = new Passes(db, { inferResets, exchangeWindow, start: undefined, end: undefined, watched, features: this.lookout.features });
+    await this.openFeeds();
+    this.scheduleCheckpoint(0);
+    while (!signal.aborted) {
+      this.tick();
+      if (this.now() >= this.checkpointDue) await this.checkpoint(db, lock);
+      await sleep(tickMs, undefined, { signal }).catch(() => {});
+    }
+    // A record that failed half way must not reach a checkpoint.
+    if (this.held) return;
+    this.tick();
+    for (const feed of this.feeds.splice(0)) feed.close();
+    await this.checkpoint(db, lock);
+  }
+
+  private async openFeeds(): Promise<void> {
+    const { settings, notice } = this.context;
+    const { bmp, bmpAllow = LOOPBACK, bmpView = DEFAULT_VIEW, bmpMaxConnections = MAX_CONNECTIONS } = settings;
+    if (bmp !== undefined) {
+      const options = { allowed: bmpAllow.map(parsePrefix), view: bmpView, maxConnections: bmpMaxConnections };
+      const listener = new BmpListener(options, this);
+      this.feeds.push(listener);
+      notice(`Listening for BMP on ${formatEndpoint(await listener.listen(parseEndpoint(bmp)))}`);
+    }
+    if (!settings.risLive) return;
+    const { RisLiveClient } = await import('../../sources/live/ris-live.js');
+    const { prefixes, asns } = this.lookout.filter.targets;
+    const url = parseUrl(settings.risLiveUrl ?? RIS_LIVE_URL, '--ris-live-url', ['wss', 'ws']);
+    this.feeds.push(new RisLiveClient({ url, prefixes, originAsns: [...asns], ...settings.risLiveTiming }, this));
+  }
+
+  /** Moves the clocks of the collectors that are being heard, so that timers fire on a quiet feed. */
+  private tick(): void {
+    const { connections, passes, lookout, observed } = this;
+    const now = this.now();
+    connections.advance(now);
+    const heard = connections.collectors;
+    for (const collector of observed) if (!heard.has(collector)) lookout.filter.observe(collector, false, now);
+    for (const collector of heard) {
+      if (!observed.has(collector)) lookout.filter.observe(collector, true, now);
+      passes.advance(collector, now);
+    }
+    this.observed = heard;
+    passes.flush();
+    lookout.look(heard.size > 0);
+  }
+
+  private async checkpoint(db: Database, lock: WriterLock): Promise<void> {
+    const { keep } = this.context.settings;
+    const began = performance.now();
+    const held: (() => void)[] = [];
+    this.held = held;
+    for (const feed of this.feeds) feed.pause();
+    this.connections.store(db);
+    await this.passes.checkpoint(() => {
+      if (keep !== undefined) dropHistoryBefore(db, this.now() - keep);
+      lock.commit();
+    });
+    this.scheduleCheckpoint((performance.now() - began) / 1000);
+    this.held = undefined;
+    for (const work of held) this.deliver(work);
+    for (const feed of this.feeds) feed.resume();
+  }
+
+  private scheduleCheckpoint(lastSeconds: number): void {
+    const { checkpointEvery = Math.max(CHECKPOINT_SECONDS, WORK_PER_CHECKPOINT * lastSeconds) } = this.context.settings;
+    this.checkpointDue = this.now() + checkpointEvery;
+  }
+}

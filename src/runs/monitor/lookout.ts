@@ -1,0 +1,165 @@
+import type { Feature } from '../../engine/feature.js';
+import { LiveIncidents } from '../../features/incidents/live.js';
+import type { SideData } from '../../features/incidents/side/side-data.js';
+import { GuardedTargets } from '../../features/path-filter/live/guarded-targets.js';
+import { LiveFilter } from '../../features/path-filter/live/live-filter.js';
+import type { LiveVerifier } from '../../features/path-filter/live/verifications.js';
+import type { Settings } from '../../features/path-filter/settings.js';
+import type { Watched } from '../../features/path-filter/watch-list.js';
+import { featuresFor } from '../features.js';
+import { AlertBook } from './alerts/alert-book.js';
+import { IncidentAlerts } from './alerts/incidents.js';
+import { rejectionReport } from './alerts/rejected-routes.js';
+import { Webhook } from './alerts/webhook.js';
+import { ClassTotals } from './class-totals.js';
+import { FilterFile } from './filter-file.js';
+import { Journal } from './journal.js';
+import type { Metric } from './metrics.js';
+import { type MonitorSettings, readsFiles } from './options.js';
+
+/** The user's settings, read and checked, and what all parts of one run share. */
+export interface MonitorContext {
+  settings: MonitorSettings;
+  db: string;
+  watched: Watched;
+  filterSettings: Settings;
+  verifier: LiveVerifier;
+  side: SideData;
+  webhook: URL | undefined;
+  /** Aborted by the user, or by `fail`. */
+  signal: AbortSignal;
+  tickMs: number;
+  now(): number;
+  notice(message: string): void;
+  warn(message: string): void;
+  /** Ends the run with an error that arose outside its main loop. */
+  fail(error: unknown): void;
+}
+
+const RELOAD_EVERY = 60;
+
+/** All that a monitor adds to an analysis: the live filter, the alerts, and where they go. */
+export class Lookout {
+  readonly filter: LiveFilter;
+  readonly features: Feature[];
+  private readonly journal: Journal;
+  private readonly book: AlertBook;
+  private readonly detector = new LiveIncidents();
+  private readonly incidents: IncidentAlerts;
+  private readonly classes = new ClassTotals();
+  private readonly webhook: Webhook | undefined;
+  private readonly filterFile: FilterFile | undefined;
+  private readonly alertCounts = { open: 0, update: 0, close: 0 };
+  /** An earlier run may have left some. */
+  private hasLetters = true;
+
+  constructor(private readonly context: MonitorContext) {
+    const { settings, watched, webhook, warn, fail } = context;
+    const journal = new Journal(context.db);
+    const targets = new GuardedTargets(watched, journal, context.now());
+    this.journal = journal;
+    this.filter = new LiveFilter(journal, {
+      targets,
+      settings: context.filterSettings,
+      verifier: context.verifier,
+      isRepeatable: readsFiles(settings),
+      beforeCheckpoint: () => this.store(false),
+      onFinding: ({ prefix, asPath, peerIp }, { verdict, reason }) =>
+        (verdict === 'unknown' ? warn : context.notice)(
+          `Verifier: ${verdict} for ${prefix} with path ${asPath} from ${peerIp}: ${reason}`,
+        ),
+    });
+    this.book = new AlertBook(journal, webhook ? ['output', 'webhook'] : ['output'], ({ state }) => {
+      this.alertCounts[state]++;
+      this.hasLetters = true;
+    });
+    this.incidents = new IncidentAlerts(this.book, watched.length > 0 ? targets : undefined);
+    this.webhook = webhook && new Webhook(journal, { url: webhook, warn, fail });
+    const {
+      filterFile: path,
+      filterFormat: format = 'bird',
+      reloadCommand: reload,
+      reloadEvery: every = RELOAD_EVERY,
+    } = settings;
+    this.filterFile =
+      path === undefined ? undefined : new FilterFile(this.filter, { path, format, reload, every, warn });
+    const { feature: detector } = this.detector;
+    const ordinary = featuresFor({ watched }).filter(({ name }) => name !== detector.name);
+    this.features = [...ordinary, detector, this.filter.feature, this.classes.feature];
+  }
+
+  /** A value that is the same for every run on this database: the one that the first run proposed. */
+  remembered(key: string, proposal: number): number {
+    const value = new Map(this.journal.load<number>('run')).get(key) ?? proposal;
+    this.journal.put('run', key, value);
+    return value;
+  }
+
+  /** Fires what is due, stores what has changed, and only then sends the alerts. Call it between records. */
+  look(hasInput: boolean): void {
+    const { journal, context } = this;
+    this.filter.advance();
+    this.store(hasInput);
+    this.filterFile?.update(context.now());
+    if (!this.hasLetters) return;
+    this.hasLetters = false;
+    for (let letter = journal.oldest('output'); letter; letter = journal.oldest('output')) {
+      context.settings.onAlert?.(JSON.parse(letter.body));
+      journal.remove(letter);
+    }
+    this.webhook?.wake();
+  }
+
+  metrics(): Metric[] {
+    const { book, filter, journal, webhook, filterFile } = this;
+    const openByKind = (): Record<string, number> => {
+      const counts = { rejected_route: 0, hijack: 0, forged_path: 0, leak: 0, outage: 0 };
+      for (const { facts } of book.openAlerts) counts[facts.kind]++;
+      return counts;
+    };
+    const counter = (name: string, label: string, help: string, counts = {}): Metric => ({
+      name,
+      label,
+      help,
+      read: () => counts,
+    });
+    return [
+      {
+        name: 'bgptrace_updates_total',
+        label: 'class',
+        help: 'Updates whose class is final.',
+        read: () => this.classes.byName(),
+      },
+      {
+        name: 'bgptrace_open_alerts',
+        label: 'kind',
+        help: 'Incidents and rejected routes that are open.',
+        read: openByKind,
+      },
+      counter('bgptrace_alerts_total', 'state', 'Alerts raised.', this.alertCounts),
+      counter('bgptrace_verifications_total', 'result', "The verifier's answers.", filter.verifications.counts),
+      counter('bgptrace_webhook_alerts_total', 'result', 'Tries to post an alert.', webhook?.counts),
+      {
+        name: 'bgptrace_webhook_waiting',
+        help: 'Alerts that wait for the webhook.',
+        read: () => journal.waiting('webhook'),
+      },
+      counter('bgptrace_filter_loads_total', 'result', 'Tries to write and reload the filter.', filterFile?.counts),
+    ];
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.webhook?.close(), this.filterFile?.close()]);
+    this.journal.close();
+  }
+
+  private store(hasInput: boolean): void {
+    const { book, filter, context } = this;
+    const now = context.now();
+    this.journal.atomically(() => {
+      for (const rejection of filter.save()) book.report(rejectionReport(rejection, filter.targets), now);
+      this.incidents.report(this.detector.takeChanged(context.side), hasInput, now);
+      book.forgetOld(now);
+    });
+  }
+}

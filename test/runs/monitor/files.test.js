@@ -1,0 +1,149 @@
+import { cpSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { describe, expect, it } from 'vitest';
+import { Trace } from '../../../fixtures/trace.js';
+import { completeFiles } from '../../../src/sources/live/folder.js';
+import { startArchive } from '../../support/archive-server.js';
+import { tempDir } from '../../support/data.js';
+import { analyzed, classesIn, query } from '../../support/run.js';
+import { HIJACKED, inShort, Rig, routeAlerts, WATCHED } from './rig.js';
+
+const START = Date.UTC(2024, 0, 10, 8) / 1000;
+const PEERS = [2, 3, 4, 5, 6].map((host) => ({ ip: `192.0.2.${host}`, asn: 3300 + host }));
+const OPEN = `open ${HIJACKED}`;
+const CLOSE = `close ${HIJACKED} withdrawn`;
+
+const rib = new Trace();
+rib.rib(
+  START,
+  PEERS.map((peer) => [peer, WATCHED, `${peer.asn} 174 3333`]),
+);
+const trace = new Trace();
+for (let minute = 0; minute < 30; minute++) trace.announce(START + 60 * minute + 1, PEERS[0], '10.0.0.0/8', '3302');
+for (const peer of PEERS) {
+  trace.announce(START + 400, peer, HIJACKED, `${peer.asn} 3356 17557`);
+  trace.withdraw(START + 700, peer, HIJACKED);
+}
+trace.sort();
+const slot = (i) => trace.bytes(START + 300 * i, START + 300 * (i + 1));
+const nameOf = (i) => `updates.20240110.08${String(5 * i).padStart(2, '0')}`;
+const withoutUpdates = (alerts) => alerts.filter(({ state }) => state !== 'update');
+
+async function poll(rig, inputs) {
+  await rig.pass(300);
+  await rig.until(`${inputs} inputs`, () => {
+    try {
+      return query(rig.db, 'SELECT * FROM inputs').length >= inputs;
+    } catch {
+      return false;
+    }
+  });
+}
+
+describe('a monitor of files', () => {
+  function folderWith(slots) {
+    const folder = tempDir();
+    const add = (i) => writeFileSync(join(folder, nameOf(i)), slot(i));
+    writeFileSync(join(folder, 'rib.20240110.0800'), rib.bytes());
+    for (let i = 0; i < slots; i++) add(i);
+    return { folder, add };
+  }
+
+  it('follows a folder to the counts of analyze, past a file that is no trace', async () => {
+    const { folder, add } = folderWith(2);
+    const rig = await new Rig({ follow: folder }).start();
+    await poll(rig, 2);
+    expect(rig.alerts).toEqual([]);
+    writeFileSync(join(folder, 'updates.20240110.0806'), '<html>');
+    for (const i of [2, 3, 4]) add(i);
+    await poll(rig, 5);
+    await rig.stop();
+    expect(inShort(withoutUpdates(rig.alerts))).toEqual([OPEN, CLOSE]);
+    expect(rig.warnings.join()).toContain('HTML');
+    expect(classesIn(rig.db)).toEqual((await analyzed([rib, ...[0, 1, 2, 3].map(slot)])).classes);
+  });
+
+  it('alerts for an incident, and repeats nothing when the database goes back to its checkpoint', async () => {
+    const { folder, add } = folderWith(2);
+    const rig = await new Rig({ follow: folder }).start();
+    await poll(rig, 2);
+    await rig.stop();
+    const [home, backup] = [dirname(rig.db), tempDir()];
+    const isOfDatabase = (path) => !basename(path).includes('.monitor');
+    cpSync(home, backup, { recursive: true, filter: isOfDatabase });
+    async function readOn() {
+      await rig.start();
+      add(2);
+      await poll(rig, 3);
+      add(3);
+      await poll(rig, 4);
+      await rig.stop();
+      return structuredClone(rig.alerts);
+    }
+    const alerts = await readOn();
+    expect(withoutUpdates(alerts).filter(({ kind }) => kind === 'hijack')).toMatchObject([
+      { state: 'open', suspect_asn: 17557, victim_asns: [3333], prefix: HIJACKED, end: null },
+      { state: 'close', end: '2024-01-10T08:11:40Z' },
+    ]);
+    for (const name of readdirSync(home).filter(isOfDatabase)) rmSync(join(home, name), { recursive: true });
+    cpSync(backup, home, { recursive: true });
+    rmSync(join(folder, nameOf(3)));
+    expect(await readOn()).toEqual(alerts);
+  });
+
+  it('starts from the tables of an earlier analysis, and drops old history', async () => {
+    const { folder } = folderWith(6);
+    const { db } = await analyzed(
+      ['rib.20240110.0800', nameOf(0)].map((name) => join(folder, name)),
+      { watch: [WATCHED] },
+    );
+    const rig = await new Rig({ db, follow: folder, keep: 600 }).start();
+    await poll(rig, 6);
+    await rig.stop();
+    expect(routeAlerts(rig.alerts)[0]).toMatchObject({
+      prefix: HIJACKED,
+      new: 'origin',
+      start: '2024-01-10T08:06:40Z',
+    });
+  });
+
+  it('polls an archive, and waits for one that is down', async () => {
+    const path = (name) => `/rrc00/2024.01/${name}.gz`;
+    const archive = await startArchive({
+      [path('bview.20240110.0800')]: gzipSync(rib.bytes()),
+      [path(nameOf(0))]: gzipSync(slot(0)),
+    });
+    const rig = new Rig({
+      collectors: ['rrc00'],
+      mirror: archive.url,
+      cacheDir: tempDir(),
+      start: START,
+      retryDelay: 0.001,
+    });
+    rig.time = START + 400;
+    await rig.start();
+    await poll(rig, 2);
+    archive.fail('/rrc00/2024.01/', ...Array(100).fill(503));
+    await rig.pass(60);
+    await rig.until('the outage', () => rig.warnings.join().includes('503'));
+    archive.fail('/rrc00/2024.01/');
+    for (const i of [1, 2]) archive.files[path(nameOf(i))] = gzipSync(slot(i));
+    await poll(rig, 4);
+    await rig.stop();
+    expect(inShort(withoutUpdates(rig.alerts))).toEqual([OPEN, CLOSE]);
+    expect(rig.warnings.filter((text) => !text.includes('503'))).toEqual([]);
+  });
+});
+
+it('takes a file once a later update file exists', () => {
+  const folder = tempDir();
+  const names = ['UPDATES/updates.20240110.0755.gz', 'UPDATES/updates.20240110.0800.gz', 'RIBS/rib.20240110.0803.gz'];
+  for (const name of [...names, 'README', '.cache/updates.20240110.0900', 'updates.20240110.0900.part']) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), '');
+  }
+  expect(completeFiles(folder)).toEqual({ complete: [join(folder, names[0])], undated: [join(folder, 'README')] });
+  writeFileSync(join(folder, 'UPDATES/updates.20240110.0805.gz'), '');
+  expect(completeFiles(folder).complete).toEqual(names.map((name) => join(folder, name)));
+});

@@ -1,0 +1,120 @@
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { freePort, until } from '../../support/daemons.js';
+import { tempDir } from '../../support/data.js';
+import { classesIn, query, start } from '../../support/run.js';
+import { hasTool } from '../../support/tools.js';
+import { HIJACKED, inShort, routeAlerts, WATCHED, webhookServer } from './rig.js';
+import { ROUTES, startRouter } from './routers.js';
+
+const SECOND = '198.51.100.128/25';
+
+describe.skipIf(!['bird', 'gobgpd', '/usr/lib/frr/bgpd'].every(hasTool))('the monitor, with a real router', () => {
+  it.each(['FRR', 'GoBGP'])(
+    '%s: alerts once, counts one reset, and outlasts kill -9',
+    { timeout: 240_000 },
+    async (kind) => {
+      const [db, port, metrics, hook] = [
+        join(tempDir(), 'live.db'),
+        await freePort(),
+        await freePort(),
+        await webhookServer(),
+      ];
+      let run;
+      let log = '';
+      const waitFor = (what, check) => until(() => `${what}: ${log} ${JSON.stringify(hook.delivered)}`, check);
+      const scrape = async () => (await fetch(`http://127.0.0.1:${metrics}/metrics`)).text();
+      async function launch(checkpointEvery) {
+        log = '';
+        const flags = {
+          db,
+          bmp: port,
+          metrics,
+          watch: WATCHED,
+          webhook: hook.url,
+          'checkpoint-every': checkpointEvery,
+        };
+        run = start(['monitor', ...Object.entries(flags).map(([name, value]) => `--${name}=${value}`)]);
+        run.child.stderr.on('data', (bytes) => {
+          log += bytes;
+        });
+        await waitFor('the monitor', () => log.includes('Listening'));
+      }
+      async function stop(signal) {
+        await waitFor('the webhook', async () => (await scrape()).includes('bgptrace_webhook_waiting 0'));
+        run.child.kill(signal);
+        return run.done;
+      }
+      const alerts = async (count) => {
+        await waitFor(`${count} alerts`, () => routeAlerts(hook.delivered).length >= count);
+        return inShort(hook.delivered);
+      };
+      // GoBGP notices that the station has gone only when it next writes.
+      async function reconnected() {
+        for (let i = 0; i < 600 && !log.includes('Connected'); i++) {
+          if (kind === 'GoBGP') await birdc(`${i % 2 ? 'disable' : 'enable'} noise`);
+          await sleep(100);
+        }
+        await birdc('disable noise');
+      }
+      onTestFinished(() => run.child.kill('SIGKILL'));
+
+      // Reports read the database while the monitor runs.
+      await launch('1s');
+      const { birdc, sessionUp } = await startRouter(kind, port);
+      await waitFor('the table', () => classesIn(db).table_exchange === ROUTES);
+      // GoBGP marks no end of a session's first table, so a pause of three seconds does.
+      const clock = () => query(db, 'SELECT max(last_time) AS time FROM inputs')[0].time;
+      const tableAt = clock();
+      await waitFor('the end of the table', () => clock() > tableAt + 3);
+      await birdc('enable hijack');
+      expect(await alerts(1)).toEqual([`open ${HIJACKED}`]);
+      expect(routeAlerts(hook.delivered)[0]).toMatchObject({
+        as_path: '64501 64666',
+        new: 'origin',
+        targets: [WATCHED],
+      });
+      await birdc('disable hijack');
+      expect(await alerts(2)).toEqual([`open ${HIJACKED}`, `close ${HIJACKED} withdrawn`]);
+
+      const resets = () => query(db, "SELECT * FROM transfers WHERE kind = 'reset'");
+      await birdc('disable session');
+      await birdc('enable session');
+      await sessionUp();
+      await waitFor('the second table', () => classesIn(db).table_exchange >= 2 * ROUTES && resets().length > 0);
+      expect(resets()).toHaveLength(1);
+      expect(classesIn(db)).toMatchObject({ withdrawal: 1 });
+      expect(classesIn(db).duplicate_withdrawal).toBeUndefined();
+      expect((await stop('SIGTERM')).status).toBe(0);
+
+      // From here on no checkpoint is made, so each kill undoes all of a run's work in the database.
+      await launch('1h');
+      await reconnected();
+      await birdc('enable hijack');
+      await alerts(3);
+      await stop('SIGKILL');
+      await launch('1h');
+      await reconnected();
+      await birdc('enable second_hijack');
+      expect((await alerts(4)).slice(2)).toEqual([`open ${HIJACKED}`, `open ${SECOND}`]);
+      await birdc('disable second_hijack');
+      await alerts(5);
+      await stop('SIGKILL');
+      await birdc('disable hijack');
+      await birdc('enable second_hijack');
+      await launch('1h');
+      await reconnected();
+      expect((await alerts(7)).slice(4).sort()).toEqual([
+        `close ${HIJACKED} withdrawn`,
+        `close ${SECOND} withdrawn`,
+        `open ${SECOND}`,
+      ]);
+      await stop('SIGTERM');
+      expect(routeAlerts(hook.delivered)).toHaveLength(7);
+      expect(resets()).toHaveLength(1);
+      const ids = routeAlerts(hook.delivered).map(({ id, state }) => `${id} ${state}`);
+      expect(new Set(ids).size).toBe(7);
+    },
+  );
+});
