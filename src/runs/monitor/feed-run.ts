@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { formatDuration } from '../../base/time.js';
 import { DEFAULT_OPTIONS } from '../../engine/collector.js';
 import { dropHistoryBefore } from '../../features/history/upkeep.js';
@@ -80,7 +79,7 @@ export class FeedRun implements FeedHost {
   }
 
   private async read(db: Database, lock: WriterLock): Promise<void> {
-    const { signal, tickMs, watched } = this.context;
+    const { signal, nextTick, watched } = this.context;
     const { inferResets, exchangeWindow } = DEFAULT_OPTIONS;
     adoptSettings(db, {
       'infer-resets': inferResets,
@@ -95,7 +94,7 @@ export class FeedRun implements FeedHost {
     while (!signal.aborted) {
       this.tick();
       if (this.now() >= this.checkpointDue) await this.checkpoint(db, lock);
-      await sleep(tickMs, undefined, { signal }).catch(() => {});
+      await nextTick();
     }
     // A record that failed half way must not reach a checkpoint.
     if (this.held) return;

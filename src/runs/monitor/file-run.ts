@@ -1,10 +1,10 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { BgptraceError, type ErrorCode } from '../../base/errors.js';
 import { MINUTE } from '../../base/time.js';
 import { dropHistoryBefore, pruneHistory } from '../../features/history/upkeep.js';
 import { completeFiles } from '../../sources/live/folder.js';
 import { withDatabase } from '../../store/database.js';
 import { type AnalyzeOptions, analyze } from '../analyze/analyze.js';
+import { TICK_MS } from './clock.js';
 import type { Lookout, MonitorContext } from './lookout.js';
 import type { Metric } from './metrics.js';
 
@@ -46,11 +46,11 @@ export class FileRun {
   }
 
   async run(): Promise<void> {
-    const { settings, signal, now, tickMs } = this.context;
+    const { settings, signal, now, nextTick } = this.context;
     const { follow, pollEvery = POLL_SECONDS } = settings;
     // A folder that is missing at the start is a mistake; later it may be a disk that will be back.
     if (follow !== undefined) completeFiles(follow);
-    for (let due = 0; !signal.aborted; await sleep(tickMs, undefined, { signal }).catch(() => {})) {
+    for (let due = 0; !signal.aborted; await nextTick()) {
       if (now() >= due) {
         due = now() + pollEvery;
         this.isUp = await this.survives(() => (follow === undefined ? this.pollArchive() : this.pollFolder(follow)));
@@ -80,10 +80,10 @@ export class FileRun {
 
   private async read(inputs: Pick<AnalyzeOptions, 'inputs' | 'start' | 'end'>): Promise<void> {
     const { lookout } = this;
-    const { settings, db, signal, warn, now, tickMs } = this.context;
+    const { settings, db, signal, warn, now } = this.context;
     let lookedAt = performance.now();
     const onProgress = (): void => {
-      if (performance.now() - lookedAt < tickMs) return;
+      if (performance.now() - lookedAt < TICK_MS) return;
       lookout.look(false);
       lookedAt = performance.now();
     };

@@ -12,13 +12,14 @@ import { IncidentAlerts } from './alerts/incidents.js';
 import { rejectionReport } from './alerts/rejected-routes.js';
 import { Webhook } from './alerts/webhook.js';
 import { ClassTotals } from './class-totals.js';
+import type { MonitorClock } from './clock.js';
 import { FilterFile } from './filter-file.js';
 import { Journal } from './journal.js';
 import type { Metric } from './metrics.js';
 import { type MonitorSettings, readsFiles } from './options.js';
 
 /** The user's settings, read and checked, and what all parts of one run share. */
-export interface MonitorContext {
+export interface MonitorContext extends MonitorClock {
   settings: MonitorSettings;
   db: string;
   watched: Watched;
@@ -28,8 +29,6 @@ export interface MonitorContext {
   webhook: URL | undefined;
   /** Aborted by the user, or by `fail`. */
   signal: AbortSignal;
-  tickMs: number;
-  now(): number;
   notice(message: string): void;
   warn(message: string): void;
   /** Ends the run with an error that arose outside its main loop. */

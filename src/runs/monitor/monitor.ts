@@ -3,14 +3,13 @@ import { combinations } from '../../features/path-filter/settings.js';
 import { resolveWatched } from '../../features/path-filter/watcher.js';
 import { formatEndpoint, parseEndpoint, parseUrl } from '../../sources/live/endpoint.js';
 import { DEFAULT_DATABASE, explainStoreError } from '../../store/database.js';
+import { SYSTEM_CLOCK } from './clock.js';
 import { FeedRun } from './feed-run.js';
 import { FileRun } from './file-run.js';
 import { Lookout, type MonitorContext } from './lookout.js';
 import { checkSettings, type MonitorSettings, readsFiles } from './options.js';
 import { liveVerifier } from './verifier.js';
 import { throttled } from './warnings.js';
-
-const SYSTEM_CLOCK = { now: (): number => Date.now() / 1000, tickMs: 250 };
 
 async function contextOf(settings: MonitorSettings, failure: AbortController): Promise<MonitorContext> {
   const { db = DEFAULT_DATABASE, clock = SYSTEM_CLOCK, webhook, signal } = settings;
@@ -29,7 +28,7 @@ async function contextOf(settings: MonitorSettings, failure: AbortController): P
     verifier: liveVerifier(settings),
     side: await readSideData(settings),
     signal: AbortSignal.any(signal ? [signal, failure.signal] : [failure.signal]),
-    tickMs: clock.tickMs,
+    nextTick: clock.nextTick,
     now,
     notice: (message) => settings.onNotice?.(message),
     warn: throttled(settings, now),

@@ -11,6 +11,7 @@ import type { BmpView } from '../../formats/bmp/views.js';
 import type { ArchiveOptions } from '../../sources/archive/archive.js';
 import { isLoopback, parseEndpoint } from '../../sources/live/endpoint.js';
 import type { Alert } from './alerts/alert.js';
+import type { MonitorClock } from './clock.js';
 
 /** docs/monitor.md explains each. Lengths of time are in seconds. */
 export interface MonitorSettings extends WatchOptions, ArchiveOptions, SideDataFiles, Partial<Settings> {
@@ -40,8 +41,8 @@ export interface MonitorSettings extends WatchOptions, ArchiveOptions, SideDataF
   onAlert?: (alert: Alert) => void;
   onNotice?: (message: string) => void;
   onWarning?: (message: string) => void;
-  /** For tests and the benchmark: epoch seconds, and how often to look at them. */
-  clock?: { now(): number; tickMs: number };
+  /** These two are for tests, which cannot wait for hours. */
+  clock?: MonitorClock;
   risLiveTiming?: { pingMs: number; firstRetryMs: number };
 }
 

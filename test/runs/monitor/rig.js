@@ -2,6 +2,7 @@
 import { createServer } from 'node:http';
 import { connect } from 'node:net';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { onTestFinished } from 'vitest';
 import { monitor } from '../../../src/runs/monitor/monitor.js';
 import { initiation, peer } from '../../formats/bmp/messages.js';
@@ -30,6 +31,7 @@ export class Rig {
   alerts = [];
   notices = [];
   warnings = [];
+  ticks = 0;
 
   constructor(settings = {}) {
     this.time = T;
@@ -48,7 +50,7 @@ export class Rig {
     this.running = monitor({
       ...this.settings,
       signal: this.controller.signal,
-      clock: { now: () => this.time, tickMs: 5 },
+      clock: { now: () => this.time, nextTick: () => sleep(5, this.ticks++) },
       onAlert: (alert) => this.alerts.push(alert),
       onNotice: (message) => this.notices.push(message),
       onWarning: (message) => this.warnings.push(message),
@@ -81,9 +83,8 @@ export class Rig {
   /** Waits until the monitor has looked at the clock, and so at all that came before. */
   async pass(seconds = 0) {
     this.time += seconds;
-    for (let ticks = 0; ticks < 3; ticks++) {
-      await new Promise((resolve) => setTimeout(resolve, 6));
-    }
+    const ticks = this.ticks + 3;
+    await this.until('the clock', () => this.ticks >= ticks);
   }
 
   async expectAlerts(count) {
