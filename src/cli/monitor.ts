@@ -3,7 +3,7 @@ import { UsageError } from '../base/errors.js';
 import { parseDuration, parseTime } from '../base/time.js';
 import type { SettingLists, Settings } from '../features/path-filter/settings.js';
 import { BMP_VIEWS } from '../formats/bmp/views.js';
-import type { MonitorSettings } from '../runs/monitor/options.js';
+import type { MonitorSettings } from '../runs/monitor/settings.js';
 import { archiveOptions } from './archive-options.js';
 import { interruption } from './exit.js';
 import { addSideDataOptions } from './incidents.js';

@@ -5,7 +5,7 @@ import type { TraceSink } from '../../formats/sink.js';
 import type { Connection } from '../../sources/live/feed.js';
 import type { Database } from '../../store/database.js';
 import { storeInput } from '../../store/inputs.js';
-import type { MonitorContext } from './lookout.js';
+import type { MonitorContext } from './context.js';
 import type { Metric } from './metrics.js';
 
 interface Tracked {

@@ -1,20 +1,18 @@
-import { formatDuration } from '../../base/time.js';
-import { DEFAULT_OPTIONS } from '../../engine/collector.js';
 import { dropHistoryBefore } from '../../features/history/upkeep.js';
 import { parsePrefix } from '../../formats/bgp/address.js';
 import { DEFAULT_VIEW } from '../../formats/bmp/views.js';
 import { BmpListener } from '../../sources/live/bmp-listener.js';
-import { formatEndpoint, parseEndpoint, parseUrl } from '../../sources/live/endpoint.js';
+import { formatEndpoint, parseEndpoint } from '../../sources/live/endpoint.js';
 import type { Connection, FeedHost, LiveFeed } from '../../sources/live/feed.js';
+import { storedCheckpoints } from '../../store/collectors.js';
 import { type Database, openDatabase } from '../../store/database.js';
-import { adoptSettings } from '../../store/settings.js';
 import { WriterLock } from '../../store/writer-lock.js';
 import { Passes } from '../analyze/passes.js';
 import { Connections } from './connections.js';
-import type { Lookout, MonitorContext } from './lookout.js';
+import type { MonitorContext } from './context.js';
+import type { Lookout } from './lookout.js';
 import type { Metric } from './metrics.js';
 
-const RIS_LIVE_URL = 'wss://ris-live.ripe.net/v1/ws/?client=bgptrace';
 const LOOPBACK = ['127.0.0.0/8', '::1'];
 const MAX_CONNECTIONS = 64;
 const CHECKPOINT_SECONDS = 30;
@@ -79,16 +77,12 @@ export class FeedRun implements FeedHost {
   }
 
   private async read(db: Database, lock: WriterLock): Promise<void> {
-    const { signal, nextTick, watched } = this.context;
-    const { inferResets, exchangeWindow } = DEFAULT_OPTIONS;
-    adoptSettings(db, {
-      'infer-resets': inferResets,
-      'exchange-window': formatDuration(exchangeWindow),
-      watch: watched,
-      history: true,
-    });
-    lock.commit();
-    this.passes = new Passes(db, { inferResets, exchangeWindow, start: undefined, end: undefined, watched, features: this.lookout.features });
+    const { signal, nextTick, engine, warn } = this.context;
+    const { features } = this.lookout;
+    this.passes = new Passes(db, { ...engine, features, start: undefined, end: undefined, onWarning: warn });
+    // Stored tables show what to subscribe to, and what is still open, before anything is heard.
+    for (const collector of storedCheckpoints(db).keys()) this.passes.advance(collector, 0);
+    this.tick();
     await this.openFeeds();
     this.scheduleCheckpoint(0);
     while (!signal.aborted) {
@@ -104,7 +98,7 @@ export class FeedRun implements FeedHost {
   }
 
   private async openFeeds(): Promise<void> {
-    const { settings, notice } = this.context;
+    const { settings, notice, risLive: url } = this.context;
     const { bmp, bmpAllow = LOOPBACK, bmpView = DEFAULT_VIEW, bmpMaxConnections = MAX_CONNECTIONS } = settings;
     if (bmp !== undefined) {
       const options = { allowed: bmpAllow.map(parsePrefix), view: bmpView, maxConnections: bmpMaxConnections };
@@ -112,10 +106,9 @@ export class FeedRun implements FeedHost {
       this.feeds.push(listener);
       notice(`Listening for BMP on ${formatEndpoint(await listener.listen(parseEndpoint(bmp)))}`);
     }
-    if (!settings.risLive) return;
+    if (!url) return;
     const { RisLiveClient } = await import('../../sources/live/ris-live.js');
     const { prefixes, asns } = this.lookout.filter.targets;
-    const url = parseUrl(settings.risLiveUrl ?? RIS_LIVE_URL, '--ris-live-url', ['wss', 'ws']);
     this.feeds.push(new RisLiveClient({ url, prefixes, originAsns: [...asns], ...settings.risLiveTiming }, this));
   }
 

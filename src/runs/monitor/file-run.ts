@@ -5,7 +5,8 @@ import { completeFiles } from '../../sources/live/folder.js';
 import { withDatabase } from '../../store/database.js';
 import { type AnalyzeOptions, analyze } from '../analyze/analyze.js';
 import { TICK_MS } from './clock.js';
-import type { Lookout, MonitorContext } from './lookout.js';
+import type { MonitorContext } from './context.js';
+import type { Lookout } from './lookout.js';
 import type { Metric } from './metrics.js';
 
 const POLL_SECONDS = MINUTE;
@@ -80,7 +81,7 @@ export class FileRun {
 
   private async read(inputs: Pick<AnalyzeOptions, 'inputs' | 'start' | 'end'>): Promise<void> {
     const { lookout } = this;
-    const { settings, db, signal, warn, now } = this.context;
+    const { settings, engine, db, signal, warn, now } = this.context;
     let lookedAt = performance.now();
     const onProgress = (): void => {
       if (performance.now() - lookedAt < TICK_MS) return;
@@ -88,7 +89,7 @@ export class FileRun {
       lookedAt = performance.now();
     };
     const own = { db, signal, jobs: 1, features: lookout.features, quietSkips: true, onWarning: warn, onProgress };
-    const result = await analyze({ ...settings, ...inputs, ...own });
+    const result = await analyze({ ...settings, ...engine, ...inputs, ...own });
     if (result.inputs === 0) return;
     this.heardAt = now();
     if (settings.keep !== undefined) this.dropHistory(settings.keep);

@@ -1,39 +1,18 @@
 import type { Feature } from '../../engine/feature.js';
 import { LiveIncidents } from '../../features/incidents/live.js';
-import type { SideData } from '../../features/incidents/side/side-data.js';
 import { GuardedTargets } from '../../features/path-filter/live/guarded-targets.js';
 import { LiveFilter } from '../../features/path-filter/live/live-filter.js';
-import type { LiveVerifier } from '../../features/path-filter/live/verifications.js';
-import type { Settings } from '../../features/path-filter/settings.js';
-import type { Watched } from '../../features/path-filter/watch-list.js';
 import { featuresFor } from '../features.js';
 import { AlertBook } from './alerts/alert-book.js';
 import { IncidentAlerts } from './alerts/incidents.js';
 import { rejectionReport } from './alerts/rejected-routes.js';
 import { Webhook } from './alerts/webhook.js';
 import { ClassTotals } from './class-totals.js';
-import type { MonitorClock } from './clock.js';
+import type { MonitorContext } from './context.js';
 import { FilterFile } from './filter-file.js';
 import { Journal } from './journal.js';
 import type { Metric } from './metrics.js';
-import { type MonitorSettings, readsFiles } from './options.js';
-
-/** The user's settings, read and checked, and what all parts of one run share. */
-export interface MonitorContext extends MonitorClock {
-  settings: MonitorSettings;
-  db: string;
-  watched: Watched;
-  filterSettings: Settings;
-  verifier: LiveVerifier;
-  side: SideData;
-  webhook: URL | undefined;
-  /** Aborted by the user, or by `fail`. */
-  signal: AbortSignal;
-  notice(message: string): void;
-  warn(message: string): void;
-  /** Ends the run with an error that arose outside its main loop. */
-  fail(error: unknown): void;
-}
+import { readsFiles } from './settings.js';
 
 const RELOAD_EVERY = 60;
 
@@ -53,7 +32,8 @@ export class Lookout {
   private hasLetters = true;
 
   constructor(private readonly context: MonitorContext) {
-    const { settings, watched, webhook, warn, fail } = context;
+    const { settings, engine, webhook, warn, fail } = context;
+    const { watched } = engine;
     const journal = new Journal(context.db);
     const targets = new GuardedTargets(watched, journal, context.now());
     this.journal = journal;
@@ -83,7 +63,7 @@ export class Lookout {
     this.filterFile =
       path === undefined ? undefined : new FilterFile(this.filter, { path, format, reload, every, warn });
     const { feature: detector } = this.detector;
-    const ordinary = featuresFor({ watched }).filter(({ name }) => name !== detector.name);
+    const ordinary = featuresFor(engine).filter(({ name }) => name !== detector.name);
     this.features = [...ordinary, detector, this.filter.feature, this.classes.feature];
   }
 

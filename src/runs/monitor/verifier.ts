@@ -2,7 +2,7 @@ import { UsageError } from '../../base/errors.js';
 import { DnsVerifier } from '../../features/path-filter/live/dns/verifier.js';
 import type { LiveVerifier } from '../../features/path-filter/live/verifications.js';
 import { listVerifier, rpkiVerifier, verdictOf } from '../../features/path-filter/verifiers.js';
-import type { MonitorSettings } from './options.js';
+import type { MonitorSettings } from './settings.js';
 
 export function liveVerifier({ verifier = 'accept', vrpFile, allowFile, dns }: MonitorSettings): LiveVerifier {
   if (typeof verifier === 'function')

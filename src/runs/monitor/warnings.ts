@@ -1,5 +1,5 @@
 import { MINUTE } from '../../base/time.js';
-import type { MonitorSettings } from './options.js';
+import type { MonitorSettings } from './settings.js';
 
 const REPEAT_AFTER = 10 * MINUTE;
 const MOST_REMEMBERED = 100;

@@ -1,7 +1,9 @@
 import { expect, it, onTestFinished } from 'vitest';
 import { WebSocketServer } from 'ws';
+import { Trace } from '../../../fixtures/trace.js';
+import { monitor } from '../../../src/runs/monitor/monitor.js';
 import { update } from '../../formats/bmp/messages.js';
-import { classesIn, query } from '../../support/run.js';
+import { analyzed, classesIn, query } from '../../support/run.js';
 import { HIJACKED, Rig, T, WATCHED } from './rig.js';
 
 /** An imitation of the service, made from its manual. */
@@ -71,4 +73,20 @@ it('outlasts a RIS Live that refuses, sends errors, closes and stalls', async ()
   expect(classesIn(rig.db)).toEqual({ unknown: 2, withdrawal: 1 });
   expect(query(rig.db, 'SELECT start, end FROM gaps')).toEqual([{ start: T, end: T + 600 }]);
   expect(JSON.stringify([rig.warnings, rig.notices, query(rig.db, 'SELECT * FROM inputs')])).not.toContain('secret');
+});
+
+it("starts from an analysed RIB dump, so that a target's first route is not trusted", async () => {
+  const rib = new Trace();
+  rib.rib(T - 3600, [[{ ip: '192.0.2.2', asn: 64501 }, WATCHED, '64501 64510']]);
+  const watch = ['AS64510'];
+  const { db } = await analyzed(rib, { collectors: ['rrc00'], watch, inferResets: false });
+  const service = await imitation();
+  const settings = { db, risLive: true, risLiveUrl: service.url };
+  await expect(monitor(settings)).rejects.toMatchObject({ code: 'refused_input' });
+  const rig = await new Rig({ ...settings, watch }).start();
+  const client = await rig.until('the prefix', () =>
+    service.clients.find((one) => one.subscriptions[2]?.prefix === WATCHED),
+  );
+  client.route('192.0.2.2', WATCHED, [64501, 64666]);
+  expect(await rig.expectAlerts(1)).toEqual([`open ${WATCHED}`]);
 });

@@ -101,7 +101,9 @@ export class LiveFilter implements TapHost {
     return filter;
   }
 
-  beforeCheckpoint(): void {
+  beforeCheckpoint(collector: string): void {
+    this.advance();
+    this.taps.delete(collector);
     this.options.beforeCheckpoint();
   }
 

@@ -18,7 +18,7 @@ export interface TapHost {
   filterOf(peer: Peer): PeerFilter | undefined;
   addFilter(peer: Peer, time: number): PeerFilter;
   announce(filter: PeerFilter, route: Route, isStartingRoute: boolean): void;
-  beforeCheckpoint(): void;
+  beforeCheckpoint(collector: string): void;
   /** Whether the filter has had this collector's records of this time already, in a run that was killed. */
   isRepeat(collector: string, time: number): boolean;
 }
@@ -88,7 +88,7 @@ export class RouteTap implements LanePart {
 
   /** A checkpoint begins. What the engine tells from here on is provisional. */
   flush(): void {
-    if (!this.isFinished) this.host.beforeCheckpoint();
+    if (!this.isFinished) this.host.beforeCheckpoint(this.name);
     this.isFinished = true;
   }
 

@@ -1,0 +1,86 @@
+import { formatDuration, parseDuration } from '../../base/time.js';
+import { DEFAULT_OPTIONS } from '../../engine/collector.js';
+import { readSideData, type SideData } from '../../features/incidents/side/side-data.js';
+import type { LiveVerifier } from '../../features/path-filter/live/verifications.js';
+import { combinations, type Settings } from '../../features/path-filter/settings.js';
+import type { Watched } from '../../features/path-filter/watch-list.js';
+import { resolveWatched } from '../../features/path-filter/watcher.js';
+import { type Endpoint, parseEndpoint, parseUrl } from '../../sources/live/endpoint.js';
+import { DEFAULT_DATABASE, withDatabase } from '../../store/database.js';
+import { adoptSettings, readSettings } from '../../store/settings.js';
+import { type MonitorClock, SYSTEM_CLOCK } from './clock.js';
+import type { MonitorSettings } from './settings.js';
+import { liveVerifier } from './verifier.js';
+import { throttled } from './warnings.js';
+
+interface EngineSettings {
+  inferResets: boolean;
+  exchangeWindow: number;
+  history: boolean;
+  watched: Watched;
+}
+
+/** The user's settings, read and checked, and what all parts of one run share. */
+export interface MonitorContext extends MonitorClock {
+  settings: MonitorSettings;
+  db: string;
+  engine: EngineSettings;
+  filterSettings: Settings;
+  verifier: LiveVerifier;
+  side: SideData;
+  webhook: URL | undefined;
+  risLive: URL | undefined;
+  metrics: Endpoint | undefined;
+  /** Aborted by the user, or by `fail`. */
+  signal: AbortSignal;
+  notice(message: string): void;
+  warn(message: string): void;
+  /** Ends the run with an error that arose outside its main loop. */
+  fail(error: unknown): void;
+}
+
+const RIS_LIVE_URL = 'wss://ris-live.ripe.net/v1/ws/?client=bgptrace';
+
+/** Makes the database if there is none. One that `analyze` made keeps its settings, but the watch list must match. */
+function adoptDatabase(path: string, watched: Watched): EngineSettings {
+  const { inferResets, exchangeWindow } = DEFAULT_OPTIONS;
+  const defaults = { 'infer-resets': inferResets, 'exchange-window': formatDuration(exchangeWindow), history: true };
+  return withDatabase(path, 'create', (db) => {
+    const stored = { ...defaults, ...readSettings(db), watch: watched };
+    db.transaction(() => adoptSettings(db, stored)).immediate();
+    return {
+      inferResets: stored['infer-resets'],
+      exchangeWindow: parseDuration(stored['exchange-window']),
+      history: stored.history,
+      watched,
+    };
+  });
+}
+
+export async function contextOf(settings: MonitorSettings, failure: AbortController): Promise<MonitorContext> {
+  const { db = DEFAULT_DATABASE, clock = SYSTEM_CLOCK, webhook, metrics, risLiveUrl = RIS_LIVE_URL, signal } = settings;
+  let latest = 0;
+  // The system's clock may be set back; ours then waits for it.
+  const now = (): number => {
+    latest = Math.max(latest, Math.floor(clock.now()));
+    return latest;
+  };
+  return {
+    settings,
+    db,
+    webhook: webhook === undefined ? undefined : parseUrl(webhook, '--webhook', ['https', 'http']),
+    risLive: settings.risLive ? parseUrl(risLiveUrl, '--ris-live-url', ['wss', 'ws']) : undefined,
+    metrics: metrics === undefined ? undefined : parseEndpoint(metrics),
+    filterSettings: combinations(settings)[0],
+    verifier: liveVerifier(settings),
+    side: await readSideData(settings),
+    // Last, so that a mistake above leaves no file behind.
+    engine: adoptDatabase(db, resolveWatched(settings)),
+    signal: AbortSignal.any(signal ? [signal, failure.signal] : [failure.signal]),
+    now,
+    nextTick: clock.nextTick,
+    notice: (message) => settings.onNotice?.(message),
+    warn: throttled(settings, now),
+    fail: (error) => failure.abort(error),
+  };
+}
