@@ -4,7 +4,7 @@ import type { InputLog } from '../../formats/input-log.js';
 import type { TraceSink } from '../../formats/sink.js';
 import type { Connection } from '../../sources/live/feed.js';
 import type { Database } from '../../store/database.js';
-import { storeInput } from '../../store/inputs.js';
+import { forgetInput, storeInput } from '../../store/inputs.js';
 import type { MonitorContext } from './context.js';
 import type { Metric } from './metrics.js';
 
@@ -70,12 +70,22 @@ export class Connections {
 
   /** Call before a checkpoint. Afterwards each connection asks for its sinks again. */
   store(db: Database): void {
-    const remove = db.prepare('DELETE FROM inputs WHERE fingerprint = ?');
-    const unknown = { compression: null, bytes: null, sha256: null, content_bytes: null, stopped_at: null };
     for (const { log, format, fingerprint } of [...this.ended, ...this.open]) {
       if (log.spans.size === 0) continue;
-      remove.run(fingerprint);
-      storeInput(db, { ...unknown, name: log.name, kind: 'updates', format, fingerprint }, UNNAMED_COLLECTOR, log);
+      const { spans, caveats, damage, damageCount, skipped, ofPeers } = log;
+      const account = {
+        spans,
+        caveats,
+        damage,
+        damageCount,
+        skipped,
+        ofPeers,
+        dumps: 0,
+        namesCollectors: true,
+        gaps: new Map(),
+      };
+      forgetInput(db, fingerprint);
+      storeInput(db, { name: log.name, kind: 'updates', format, fingerprint }, UNNAMED_COLLECTOR, account);
     }
     this.ended = [];
     for (const { log } of this.open) log.redirect(this.sinkFor);

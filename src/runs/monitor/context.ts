@@ -1,4 +1,4 @@
-import { formatDuration, parseDuration } from '../../base/time.js';
+import { parseDuration } from '../../base/time.js';
 import { DEFAULT_OPTIONS } from '../../engine/collector.js';
 import { readSideData, type SideData } from '../../features/incidents/side/side-data.js';
 import type { LiveVerifier } from '../../features/path-filter/live/verifications.js';
@@ -7,7 +7,8 @@ import type { Watched } from '../../features/path-filter/watch-list.js';
 import { resolveWatched } from '../../features/path-filter/watcher.js';
 import { type Endpoint, parseEndpoint, parseUrl } from '../../sources/live/endpoint.js';
 import { DEFAULT_DATABASE, withDatabase } from '../../store/database.js';
-import { adoptSettings, readSettings } from '../../store/settings.js';
+import { readSettings } from '../../store/settings.js';
+import { adoptPassSettings } from '../analyze/pass-settings.js';
 import { type MonitorClock, SYSTEM_CLOCK } from './clock.js';
 import type { MonitorSettings } from './settings.js';
 import { liveVerifier } from './verifier.js';
@@ -43,17 +44,17 @@ const RIS_LIVE_URL = 'wss://ris-live.ripe.net/v1/ws/?client=bgptrace';
 
 /** Makes the database if there is none. One that `analyze` made keeps its settings, but the watch list must match. */
 function adoptDatabase(path: string, watched: Watched): EngineSettings {
-  const { inferResets, exchangeWindow } = DEFAULT_OPTIONS;
-  const defaults = { 'infer-resets': inferResets, 'exchange-window': formatDuration(exchangeWindow), history: true };
   return withDatabase(path, 'create', (db) => {
-    const stored = { ...defaults, ...readSettings(db), watch: watched };
-    db.transaction(() => adoptSettings(db, stored)).immediate();
-    return {
-      inferResets: stored['infer-resets'],
-      exchangeWindow: parseDuration(stored['exchange-window']),
-      history: stored.history,
+    const stored = readSettings(db);
+    const window = stored['exchange-window'];
+    const engine = {
+      inferResets: stored['infer-resets'] !== false,
+      exchangeWindow: typeof window === 'string' ? parseDuration(window) : DEFAULT_OPTIONS.exchangeWindow,
+      history: stored.history !== false,
       watched,
     };
+    db.transaction(() => adoptPassSettings(db, { ...engine, start: undefined, end: undefined })).immediate();
+    return engine;
   });
 }
 

@@ -88,8 +88,9 @@ export class FileRun {
       lookout.look(false);
       lookedAt = performance.now();
     };
-    const own = { db, signal, jobs: 1, features: lookout.features, quietSkips: true, onWarning: warn, onProgress };
-    const result = await analyze({ ...settings, ...engine, ...inputs, ...own });
+    const own = { db, signal, jobs: 1, watchFile: undefined, onWarning: warn, onProgress };
+    const internal = { isFollowing: true, features: lookout.features, watched: engine.watched };
+    const result = await analyze({ ...settings, ...engine, ...inputs, ...own }, internal);
     if (result.inputs === 0) return;
     this.heardAt = now();
     if (settings.keep !== undefined) this.dropHistory(settings.keep);

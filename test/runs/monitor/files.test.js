@@ -6,10 +6,13 @@ import { Trace } from '../../../fixtures/trace.js';
 import { completeFiles } from '../../../src/sources/live/folder.js';
 import { startArchive } from '../../support/archive-server.js';
 import { tempDir } from '../../support/data.js';
-import { analyzed, classesIn, query } from '../../support/run.js';
+import { analyzed, classesIn, query, rowsOf } from '../../support/run.js';
 import { HIJACKED, inShort, Rig, routeAlerts, WATCHED } from './rig.js';
 
-const START = Date.UTC(2024, 0, 10, 8) / 1000;
+// An archive's listing is fetched again only while it is recent.
+const START = (Math.floor(Date.now() / 3_600_000) - 1) * 3600;
+const iso = (seconds) => new Date((START + seconds) * 1000).toISOString().replace('.000', '');
+const stamp = (seconds) => iso(seconds).replace(/[-:]/g, '').replace('T', '.').slice(0, 13);
 const PEERS = [2, 3, 4, 5, 6].map((host) => ({ ip: `192.0.2.${host}`, asn: 3300 + host }));
 const OPEN = `open ${HIJACKED}`;
 const CLOSE = `close ${HIJACKED} withdrawn`;
@@ -27,7 +30,7 @@ for (const peer of PEERS) {
 }
 trace.sort();
 const slot = (i) => trace.bytes(START + 300 * i, START + 300 * (i + 1));
-const nameOf = (i) => `updates.20240110.08${String(5 * i).padStart(2, '0')}`;
+const nameOf = (i) => `updates.${stamp(300 * i)}`;
 const withoutUpdates = (alerts) => alerts.filter(({ state }) => state !== 'update');
 
 async function poll(rig, inputs) {
@@ -45,7 +48,7 @@ describe('a monitor of files', () => {
   function folderWith(slots) {
     const folder = tempDir();
     const add = (i) => writeFileSync(join(folder, nameOf(i)), slot(i));
-    writeFileSync(join(folder, 'rib.20240110.0800'), rib.bytes());
+    writeFileSync(join(folder, `rib.${stamp(0)}`), rib.bytes());
     for (let i = 0; i < slots; i++) add(i);
     return { folder, add };
   }
@@ -55,7 +58,7 @@ describe('a monitor of files', () => {
     const rig = await new Rig({ follow: folder }).start();
     await poll(rig, 2);
     expect(rig.alerts).toEqual([]);
-    writeFileSync(join(folder, 'updates.20240110.0806'), '<html>');
+    writeFileSync(join(folder, `updates.${stamp(360)}`), '<html>');
     for (const i of [2, 3, 4]) add(i);
     await poll(rig, 5);
     await rig.stop();
@@ -84,7 +87,7 @@ describe('a monitor of files', () => {
     const alerts = await readOn();
     expect(withoutUpdates(alerts).filter(({ kind }) => kind === 'hijack')).toMatchObject([
       { state: 'open', suspect_asn: 17557, victim_asns: [3333], prefix: HIJACKED, end: null },
-      { state: 'close', end: '2024-01-10T08:11:40Z' },
+      { state: 'close', end: iso(700) },
     ]);
     for (const name of readdirSync(home).filter(isOfDatabase)) rmSync(join(home, name), { recursive: true });
     cpSync(backup, home, { recursive: true });
@@ -95,7 +98,7 @@ describe('a monitor of files', () => {
   it('starts from the tables of an earlier analysis, and drops old history', async () => {
     const { folder } = folderWith(6);
     const { db } = await analyzed(
-      ['rib.20240110.0800', nameOf(0)].map((name) => join(folder, name)),
+      [`rib.${stamp(0)}`, nameOf(0)].map((name) => join(folder, name)),
       { watch: [WATCHED] },
     );
     const rig = await new Rig({ db, follow: folder, keep: 600 }).start();
@@ -104,14 +107,15 @@ describe('a monitor of files', () => {
     expect(routeAlerts(rig.alerts)[0]).toMatchObject({
       prefix: HIJACKED,
       new: 'origin',
-      start: '2024-01-10T08:06:40Z',
+      start: iso(400),
     });
   });
 
   it('polls an archive, and waits for one that is down', async () => {
-    const path = (name) => `/rrc00/2024.01/${name}.gz`;
+    const month = `/rrc00/${iso(0).slice(0, 7).replace('-', '.')}/`;
+    const path = (name) => `${month}${name}.gz`;
     const archive = await startArchive({
-      [path('bview.20240110.0800')]: gzipSync(rib.bytes()),
+      [path(`bview.${stamp(0)}`)]: gzipSync(rib.bytes()),
       [path(nameOf(0))]: gzipSync(slot(0)),
     });
     const rig = new Rig({
@@ -124,10 +128,10 @@ describe('a monitor of files', () => {
     rig.time = START + 400;
     await rig.start();
     await poll(rig, 2);
-    archive.fail('/rrc00/2024.01/', ...Array(100).fill(503));
+    archive.fail(month, ...Array(100).fill(503));
     await rig.pass(60);
     await rig.until('the outage', () => rig.warnings.join().includes('503'));
-    archive.fail('/rrc00/2024.01/');
+    archive.fail(month);
     for (const i of [1, 2]) archive.files[path(nameOf(i))] = gzipSync(slot(i));
     await poll(rig, 4);
     await rig.stop();
