@@ -14,6 +14,7 @@ import type { BmpView } from './views.js';
 export const IDLE = 1;
 const OPEN_CONFIRM = 5;
 const ALL_FAMILIES = (1 << FAMILY_NAMES.length) - 1;
+const OTHER_FAMILIES = 'the router also sends VPN, labelled or other routes, and only plain IPv4 and IPv6 are counted';
 const MIRRORED_MESSAGE = 0;
 const MIRROR_INFORMATION = 1;
 const MESSAGES_LOST = 1;
@@ -81,7 +82,7 @@ export class PeerDecoder {
     }
     // GoBGP sends no Peer Up for its Loc-RIB.
     if (known.status === 'unmonitored') this.beginSnapshot(known, peer);
-    if (this.isFrr) {
+    if (this.isFrr && update.skippedFamily === undefined) {
       if (isEcho(known, update)) {
         log.skipOfPeer("BMP message that repeats FRR's mirror or its last session");
         return;
@@ -145,7 +146,10 @@ export class PeerDecoder {
     const { update, log } = this;
     if (update.hasStrayBytes)
       log.reportOfPeer('stray_bytes', this.offset, 0, 'a list of prefixes ends in bytes that are no prefix');
-    if (update.skippedFamily !== undefined) log.skipOfPeer(`UPDATE for ${update.skippedFamily}`);
+    if (update.skippedFamily !== undefined) {
+      log.skipOfPeer(`UPDATE for ${update.skippedFamily}`);
+      log.caveats.add(OTHER_FAMILIES);
+    }
     if (announces(update)) known.isEmpty = false;
     peer.asWidth = known.encoding.asWidth;
     log.sink.update(this.head, peer, update);

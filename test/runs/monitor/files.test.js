@@ -109,6 +109,9 @@ describe('a monitor of files', () => {
       new: 'origin',
       start: iso(400),
     });
+    const rowsAt = (seconds) => rowsOf(['dump', '--db', db, '--start', iso(seconds), '--duration', '1m']);
+    expect(await rowsAt(1200)).toHaveLength(1);
+    await expect(rowsAt(60)).rejects.toThrow(/history/);
   });
 
   it('polls an archive, and waits for one that is down', async () => {
