@@ -62,7 +62,6 @@ export interface MonitorOptions {
   dns?: DnsVerifierOptions;
   asRel?: string;
   asOrg?: string;
-  asNames?: string;
   webhook?: string;
   metrics?: string;
   filterFile?: string;
@@ -119,7 +118,6 @@ const MONITOR: Record<keyof MonitorOptions, Kind> = {
   dns: [v.object({}), 'an object'],
   asRel: TEXT,
   asOrg: TEXT,
-  asNames: TEXT,
   webhook: TEXT,
   metrics: TEXT,
   filterFile: TEXT,

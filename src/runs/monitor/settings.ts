@@ -1,7 +1,7 @@
 import { accessSync, constants } from 'node:fs';
 import { dirname } from 'node:path';
 import { BgptraceError, messageOf, UsageError } from '../../base/errors.js';
-import type { SideDataFiles } from '../../features/incidents/side/side-data.js';
+import type { SideFiles } from '../../features/incidents/side/side-data.js';
 import type { DnsSettings } from '../../features/path-filter/live/dns/verifier.js';
 import type { Settings } from '../../features/path-filter/settings.js';
 import type { AsyncVerifier, VerifierName } from '../../features/path-filter/verifiers.js';
@@ -14,7 +14,7 @@ import type { Alert } from './alerts/alert.js';
 import type { MonitorClock } from './clock.js';
 
 /** docs/monitor.md explains each. Lengths of time are in seconds. */
-export interface MonitorSettings extends WatchOptions, ArchiveOptions, SideDataFiles, Partial<Settings> {
+export interface MonitorSettings extends WatchOptions, ArchiveOptions, SideFiles, Partial<Settings> {
   db?: string;
   bmp?: string;
   bmpAllow?: string[];

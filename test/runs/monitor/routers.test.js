@@ -113,8 +113,9 @@ describe.skipIf(!['bird', 'gobgpd', '/usr/lib/frr/bgpd'].every(hasTool))('the mo
       await stop('SIGTERM');
       expect(routeAlerts(hook.delivered)).toHaveLength(7);
       expect(resets()).toHaveLength(1);
-      const ids = routeAlerts(hook.delivered).map(({ id, state }) => `${id} ${state}`);
-      expect(new Set(ids).size).toBe(7);
+      const ids = hook.delivered.map(({ id, state }) => `${id} ${state}`);
+      expect(new Set(ids).size).toBe(ids.length);
+      console.log(hook.delivered.map((a) => [a.id, a.state, a.text].join(' ')));
     },
   );
 });

@@ -8,7 +8,8 @@ interface CommonFacts {
   start: string;
   end: string | null;
   prefix: string;
-  as_path: string;
+  /** Null for an outage. */
+  as_path: string | null;
   /** The most peers that have had it. */
   peers: number;
   /** The alert in one sentence. */

@@ -1,4 +1,4 @@
-import { formatTime, MINUTE } from '../../../base/time.js';
+import { DAY, formatTime, HOUR, MINUTE } from '../../../base/time.js';
 import type { Incident } from '../../../features/incidents/incident.js';
 import type { GuardedTargets } from '../../../features/path-filter/live/guarded-targets.js';
 import type { IncidentFacts } from './alert.js';
@@ -6,6 +6,9 @@ import type { AlertBook } from './alert-book.js';
 
 /** How long after input resumes an earlier run's open alert waits for its incident to be found again. */
 const WAIT_FOR_INCIDENT = 15 * MINUTE;
+/** The detector lets go of an open incident within this time, and says nothing when it does. */
+const FOLLOWED = 7 * DAY;
+const LEAK_FOLLOWED = 6 * HOUR;
 
 function factsOf(incident: Incident): IncidentFacts {
   const { kind, suspect, victims, prefix, end } = incident;
@@ -30,7 +33,8 @@ function factsOf(incident: Incident): IncidentFacts {
 export class IncidentAlerts {
   /** Open alerts of an earlier run. After a kill the detector may find the same incident again, under another id. */
   private readonly unclaimed = new Map<string, IncidentFacts>();
-  private readonly alertIds = new Map<string, string>();
+  /** For each open alert: its incident's id, and when to close it if no more is heard. */
+  private readonly followed = new Map<string, { incidentId: string; until: number }>();
   private waitEnd: number | undefined;
 
   /** With no targets, every listed incident is an alert. */
@@ -42,27 +46,38 @@ export class IncidentAlerts {
   }
 
   report(incidents: Incident[], hasInput: boolean, now: number): void {
-    const { book, unclaimed } = this;
+    const { book, unclaimed, followed } = this;
     for (const { id } of incidents) unclaimed.delete(id);
     for (const incident of incidents) {
-      const id = this.alertIdOf(incident);
-      if (book.isOpen(id) || this.concernsUs(incident)) book.report({ id, facts: factsOf(incident) }, now);
+      const open = this.openAlertsOf(incident);
+      for (const id of open.length === 0 && this.concernsUs(incident) ? [incident.id] : open) {
+        book.report({ id, facts: factsOf(incident) }, now);
+        unclaimed.delete(id);
+        const until = now + (incident.kind === 'leak' ? LEAK_FOLLOWED : FOLLOWED);
+        if (book.isOpen(id)) followed.set(id, { incidentId: incident.id, until });
+        else followed.delete(id);
+      }
     }
     if (hasInput) this.waitEnd ??= now + WAIT_FOR_INCIDENT;
-    if (this.waitEnd === undefined || now < this.waitEnd) return;
-    for (const id of unclaimed.keys()) book.abandon(id, 'After a restart, the monitor no longer follows it.', now);
-    unclaimed.clear();
+    const lost = now >= (this.waitEnd ?? Number.POSITIVE_INFINITY) ? [...unclaimed.keys()] : [];
+    for (const id of [...lost, ...[...followed].filter(([, { until }]) => now >= until).map(([stale]) => stale)]) {
+      book.abandon(id, 'The monitor no longer follows it, and it may not have ended.', now);
+      unclaimed.delete(id);
+      followed.delete(id);
+    }
   }
 
-  private alertIdOf({ id, kind, suspect, victims, end }: Incident): string {
-    for (const [alertId, facts] of end === null && !this.book.isOpen(id) ? this.unclaimed : []) {
-      const isSameAs =
-        suspect === null ? victims.some((asn) => facts.victim_asns.includes(asn)) : facts.suspect_asn === suspect;
-      if (facts.kind !== kind || !isSameAs || this.alertIds.has(id)) continue;
-      this.unclaimed.delete(alertId);
-      this.alertIds.set(id, alertId);
-    }
-    return this.alertIds.get(id) ?? id;
+  /** An incident's id follows from its start, which moves when another collector turns out to have seen it earlier. */
+  private openAlertsOf({ id, otherIds, kind, suspect, victims, end }: Incident): string[] {
+    const ids = [id, ...otherIds];
+    const adopted = [...this.followed]
+      .filter(([, { incidentId }]) => ids.includes(incidentId))
+      .map(([alertId]) => alertId);
+    const open = [...new Set([...ids, ...adopted])].filter((alertId) => this.book.isOpen(alertId));
+    if (open.length > 0 || end !== null) return open;
+    const isAlike = (facts: IncidentFacts): boolean =>
+      facts.kind === kind && (suspect === null ? facts.victim_asns[0] === victims[0] : facts.suspect_asn === suspect);
+    return [...this.unclaimed].filter(([, facts]) => isAlike(facts)).map(([alertId]) => alertId);
   }
 
   /** For what is watched, being seen by few peers is no reason to keep quiet: a router may have only one. */
@@ -70,7 +85,7 @@ export class IncidentAlerts {
     const { targets } = this;
     if (!targets) return incident.listed;
     if (!incident.listed && incident.explained !== null) return false;
-    const isOfWatchedAs = [incident.suspect, ...incident.victims].some((asn) => asn !== null && targets.asns.has(asn));
+    const isOfWatchedAs = [...targets.asns].some((asn) => incident.involves(asn));
     return isOfWatchedAs || incident.prefixes().some((prefix) => targets.coveredBy(prefix).length > 0);
   }
 }
