@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { openLog } from '../../engine/clock/clock.js';
+import { accountOf } from '../../engine/reading/reading.js';
 import type { InputLog } from '../../formats/input-log.js';
 import type { TraceSink } from '../../formats/sink.js';
 import type { Connection } from '../../sources/live/feed.js';
@@ -13,6 +14,8 @@ interface Tracked {
   format: string;
   fingerprint: string;
   start: number;
+  /** The last time at which it was open. */
+  end: number;
   advance: ((time: number) => void) | undefined;
   damageSaid: number;
 }
@@ -41,7 +44,7 @@ export class Connections {
   connect(name: string, format: string, advance?: (time: number) => void): Connection {
     const { now, notice, warn } = this.context;
     const log = openLog(name, UNNAMED_COLLECTOR, this.sinkFor);
-    const tracked = { log, format, advance, fingerprint: randomUUID(), start: now(), damageSaid: 0 };
+    const tracked = { log, format, advance, fingerprint: randomUUID(), start: now(), end: now(), damageSaid: 0 };
     const totals = this.totals.get(name) ?? { messages: 0, damage: 0, heardAt: now() };
     this.totals.set(name, totals);
     this.open.add(tracked);
@@ -70,22 +73,13 @@ export class Connections {
 
   /** Call before a checkpoint. Afterwards each connection asks for its sinks again. */
   store(db: Database): void {
-    for (const { log, format, fingerprint } of [...this.ended, ...this.open]) {
-      if (log.spans.size === 0) continue;
-      const { spans, caveats, damage, damageCount, skipped, ofPeers } = log;
-      const account = {
-        spans,
-        caveats,
-        damage,
-        damageCount,
-        skipped,
-        ofPeers,
-        dumps: 0,
-        namesCollectors: true,
-        gaps: new Map(),
-      };
+    for (const { log, format, fingerprint, start, end } of [...this.ended, ...this.open]) {
+      // A connection covers its time whether or not it sends anything.
+      const spans = new Map([...log.spans].map(([name, span]) => [name, { ...span, firstTime: start, lastTime: end }]));
+      if (spans.size === 0) continue;
       forgetInput(db, fingerprint);
-      storeInput(db, { name: log.name, kind: 'updates', format, fingerprint }, UNNAMED_COLLECTOR, account);
+      const facts = { name: log.name, kind: 'updates', format, fingerprint } as const;
+      storeInput(db, facts, UNNAMED_COLLECTOR, { ...accountOf(log), spans, gaps: new Map() });
     }
     this.ended = [];
     for (const { log } of this.open) log.redirect(this.sinkFor);
@@ -112,11 +106,10 @@ export class Connections {
     ];
   }
 
-  /** A connection covers its time whether or not it sends anything. */
   private review(tracked: Tracked, time: number): void {
-    const { log, start, damageSaid } = tracked;
+    const { log, damageSaid } = tracked;
     const { warn } = this.context;
-    for (const span of log.spans.values()) Object.assign(span, { firstTime: start, lastTime: time });
+    tracked.end = time;
     for (const caveat of log.caveats) warn(caveat);
     log.caveats.clear();
     if (log.damageCount === damageSaid) return;

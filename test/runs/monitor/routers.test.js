@@ -115,7 +115,6 @@ describe.skipIf(!['bird', 'gobgpd', '/usr/lib/frr/bgpd'].every(hasTool))('the mo
       expect(resets()).toHaveLength(1);
       const ids = hook.delivered.map(({ id, state }) => `${id} ${state}`);
       expect(new Set(ids).size).toBe(ids.length);
-      console.log(hook.delivered.map((a) => [a.id, a.state, a.text].join(' ')));
     },
   );
 });
