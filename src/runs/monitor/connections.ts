@@ -75,11 +75,13 @@ export class Connections {
   store(db: Database): void {
     for (const { log, format, fingerprint, start, end } of [...this.ended, ...this.open]) {
       // A connection covers its time whether or not it sends anything.
-      const spans = new Map([...log.spans].map(([name, span]) => [name, { ...span, firstTime: start, lastTime: end }]));
+      const spans = new Map(
+        [...log.spans].map(([name, span]) => [name, { ...span, firstTime: start, lastTime: end, gaps: [] }]),
+      );
       if (spans.size === 0) continue;
       forgetInput(db, fingerprint);
       const facts = { name: log.name, kind: 'updates', format, fingerprint } as const;
-      storeInput(db, facts, UNNAMED_COLLECTOR, { ...accountOf(log), spans, gaps: new Map() });
+      storeInput(db, facts, UNNAMED_COLLECTOR, { ...accountOf(log), spans });
     }
     this.ended = [];
     for (const { log } of this.open) log.redirect(this.sinkFor);
