@@ -11,7 +11,7 @@ interface Flags extends InputFlags, RangeFlags, WatchFlags {
 }
 
 export function addAnalyze(program: Command): void {
-  const command = withInputs(program.command('analyze'))
+  const command = withInputs(program.command('analyze'), 'lanes: threads that each analyse a share of the peers')
     .description('classify every update, and add the results to the database')
     .addHelpText(
       'after',

@@ -12,8 +12,8 @@ export interface InputFlags extends ArchiveFlags {
   jobs?: number;
 }
 
-/** What every command that reads traces takes. */
-export function withInputs(command: Command): Command {
+/** What every command that reads traces takes. `threads` says what its --jobs sets. */
+export function withInputs(command: Command, threads = 'worker threads'): Command {
   command.argument(
     '[input...]',
     'MRT, BMP or text files, compressed or not; folders; tar and zip files; URLs; - for stdin',
@@ -26,9 +26,7 @@ export function withInputs(command: Command): Command {
     ),
     new Option('--strict', 'fail at the first damage'),
     choice('--bmp-view <view>', `which table to read from recorded BMP (default: ${DEFAULT_VIEW})`, BMP_VIEWS),
-    parsed('--jobs <lanes>', 'lanes, each a thread with its share of the peers (default: one for each core)', (text) =>
-      parseCount(text),
-    ),
+    parsed('--jobs <threads>', `${threads} (default: one for each core)`, (text) => parseCount(text)),
     ...archiveOptions(),
   ];
   for (const option of options) command.addOption(option);

@@ -106,8 +106,13 @@ export class InputSet {
   async close(): Promise<void> {
     for (const input of this.all) input.close();
     await Promise.all([this.services.bzip2.close(), this.archive?.close()]);
-    for (const folder of this.folders) rmSync(folder, { recursive: true, force: true });
+    process.off('exit', this.removeFolders);
+    this.removeFolders();
   }
+
+  private readonly removeFolders = (): void => {
+    for (const folder of this.folders) rmSync(folder, { recursive: true, force: true });
+  };
 
   private temporaryFolder(bundle: string): string {
     try {
@@ -116,6 +121,8 @@ export class InputSet {
       const message = `cannot unpack ${bundle} into ${tmpdir()}; set TMPDIR to a folder that may be written`;
       throw new BgptraceError(message, { code: 'cannot_write', cause: error });
     }
+    // A second Ctrl-C ends the process without `close`.
+    if (this.folders.length === 1) process.on('exit', this.removeFolders);
     return this.folders[this.folders.length - 1];
   }
 

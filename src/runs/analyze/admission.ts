@@ -71,6 +71,12 @@ export class Admission {
       return { action: 'read' };
     }
     this.stopped.delete(stored.fingerprint);
+    const { name, collector } = input.source;
+    if (name === stored.name && collector !== stored.collector && survey.first?.collector === undefined) {
+      this.options.warn(
+        `${this.db.name} holds inputs of ${collector} under the name ${stored.collector}; give --collector ${stored.collector} to add to them`,
+      );
+    }
     if (stored.stopped_at === null) return this.judgeFinished(input, stored);
     const { end = Number.POSITIVE_INFINITY } = this.options;
     if (end <= (stored.clock_time ?? Math.min(stored.last_time, stored.stopped_at - 1))) {

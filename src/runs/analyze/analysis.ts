@@ -43,7 +43,7 @@ export class Analysis implements SequenceHooks {
     private readonly options: AnalysisOptions,
     private readonly run: RunLog,
   ) {
-    this.timer = new CheckpointTimer(options.checkpointEvery);
+    this.timer = new CheckpointTimer(options.checkpointEvery, () => this.openedPasses?.checkpointSeconds ?? 0);
   }
 
   get updates(): number {

@@ -1,28 +1,34 @@
 const CHECKPOINT_SECONDS = 30;
-/** By default, work goes on for at least this many times as long as the last checkpoint took. */
+/** By default, work goes on for at least this many times as long as a checkpoint takes. */
 const WORK_PER_CHECKPOINT = 20;
 
-/** Says when the next checkpoint is due. */
-export class CheckpointTimer {
-  private dueAt = 0;
+const now = (): number => performance.now() / 1000;
 
-  /** `every` is the seconds of work between checkpoints, if the user has set it. */
-  constructor(private readonly every: number | undefined) {
-    this.restart();
-  }
+/** Says when the next checkpoint is due. All is in seconds. */
+export class CheckpointTimer {
+  private workBegan = now();
+  private lastCost = 0;
+
+  /** `every` is the work between checkpoints, if the user has set it. `estimate` gives what one would cost now. */
+  constructor(
+    private readonly every: number | undefined,
+    private readonly estimate: () => number = () => 0,
+  ) {}
 
   get isDue(): boolean {
-    return performance.now() >= this.dueAt;
+    const work = now() - this.workBegan;
+    if (this.every !== undefined) return work >= this.every;
+    return work >= CHECKPOINT_SECONDS && work >= WORK_PER_CHECKPOINT * Math.max(this.lastCost, this.estimate());
   }
 
   async measure(checkpoint: () => Promise<void>): Promise<void> {
-    const began = performance.now();
+    const began = now();
     await checkpoint();
-    this.restart(performance.now() - began);
+    this.lastCost = now() - began;
+    this.restart();
   }
 
-  restart(lastMs = 0): void {
-    const byDefault = Math.max(CHECKPOINT_SECONDS * 1000, WORK_PER_CHECKPOINT * lastMs);
-    this.dueAt = performance.now() + (this.every === undefined ? byDefault : this.every * 1000);
+  restart(): void {
+    this.workBegan = now();
   }
 }

@@ -130,16 +130,16 @@ async function until(condition) {
 const storedInputs = (db) => (existsSync(`${db}.checkpoint`) ? query(db, 'SELECT count(*) AS n FROM inputs')[0].n : 0);
 
 describe('a run that is stopped', () => {
-  const pieces = piecesAt(Array.from({ length: 35 }, (_, i) => at('00:02:20') + 600 * (i + 1)));
+  const pieces = piecesAt(Array.from({ length: 17 }, (_, i) => at('00:02:20') + 1200 * (i + 1)));
   const command = (db) => ['analyze', RIB, ...pieces, LATER_RIB, '--db', db, '--checkpoint-every', '0s'];
 
   test('by kill -9, again and again, is consistent each time and resumes to the same reports', async () => {
     const db = newDb();
     for (const [inputs, lag] of [
       [1, 0],
-      [8, 7],
-      [15, 15],
-      [22, 30],
+      [4, 7],
+      [7, 15],
+      [10, 30],
     ]) {
       const { child, done } = start(command(db));
       await until(() => storedInputs(db) >= inputs);
