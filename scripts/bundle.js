@@ -7,6 +7,7 @@ import { build } from 'rolldown';
 
 const ENTRIES = [
   'cli/main.js',
+  'runs/monitor/monitor.js',
   'runs/analyze/analyze.js',
   'runs/lanes/worker.js',
   'runs/dump/dump.js',

@@ -10,6 +10,7 @@ import { addFetch } from './fetch.js';
 import { addHistory } from './history.js';
 import { addIncidents } from './incidents.js';
 import { addMerge } from './merge.js';
+import { addMonitor } from './monitor.js';
 import { fail, warn } from './output.js';
 import { addRecovery } from './recovery.js';
 import { addReplay } from './replay.js';
@@ -32,6 +33,7 @@ const COMMANDS = [
   addIncidents,
   addHistory,
   addReport,
+  addMonitor,
   addReplay,
   addRecovery,
   addRestart,

@@ -63,5 +63,3 @@ export interface Listener {
   /** The trace has ended: report what is still open. */
   finish?(): void;
 }
-
-export type { ChangeReason as Cause };
