@@ -6,6 +6,7 @@ export type { FilterOptions } from './api/filter-options.js';
 export { type HistoryOptions, history, type StoredUpdatesOptions, storedUpdates } from './api/history.js';
 export type { HistoryRows, HistoryView, StoredUpdate } from './api/history-rows.js';
 export { type IncidentKind, type IncidentRow, type IncidentsOptions, incidents } from './api/incidents.js';
+export { type Alert, type DnsVerifierOptions, dnsVerifier, type MonitorOptions, monitor } from './api/monitor.js';
 export { replay, replayAsync } from './api/replay.js';
 export { type ReportName, type ReportOptions, type ReportRows, report } from './api/report.js';
 export { BgptraceError, type ErrorCode, UsageError } from './base/errors.js';
