@@ -25,6 +25,8 @@ interface Wave {
   excused: Map<number, Set<number>>;
 }
 
+/** Trying a change costs about as much as routing this many more routers. */
+const CHANGE_WORK = 5;
 const MOST_WORK = 1_000_000_000;
 
 function* lossesOf(network: Network, restarting: number[], changes: Change[], phases: Phase[]): Generator<Loss> {
@@ -76,11 +78,11 @@ export function plan(network: Network, options: PlanOptions): Table<typeof PLAN_
   const changes = changesOf(network, options, options.each ? [] : chosen);
   const failing = options.each ? [] : changes[0].routers;
   const routers = chosen.length > 0 ? chosen : [...network.names.keys()].filter((router) => !failing.includes(router));
-  const work = routers.length * network.size * (network.size + changes.length);
+  const work = routers.length * network.size * (network.size + CHANGE_WORK * changes.length);
   checkLimit(
     work,
     MOST_WORK,
-    'planned routers times routers times (routers plus changes)',
+    'planned routers times routers times (routers plus five for each change)',
     'plan fewer at once with --router',
   );
   const { phases } = timelineOf(scheme, timers, changes[0].name !== null);

@@ -73,7 +73,10 @@ describe('OSPF', () => {
   test('reads area 0, the only area, or the one asked for', async () => {
     const other = ciscoOspf({ area: '0.0.1.0', metricOf: () => 1 });
     expect(await read([...other, CISCO])).toMatchObject({ origin: 'OSPF area 0', links: OSPF_LINKS });
-    expect((await read(other)).origin).toBe('OSPF area 256');
+    expect(await read(other)).toMatchObject({
+      origin: 'OSPF area 256',
+      warnings: [expect.stringContaining('no area 0')],
+    });
     expect(Object.values((await read([...other, CISCO], { area: 256 })).links)).toEqual(['1 1 1', '1 1', '1 1']);
     expect(await refusal([...other, CISCO], { area: 3 })).toMatch(/not_found: .*no area 3; choose among 256 and 0/);
   });

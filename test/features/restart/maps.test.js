@@ -6,6 +6,7 @@ describe('a list of links', () => {
     ['spaces', '# a comment\na b 1.5\n  b   a 2  # back\n\nb c 3\nc b 7\nb c 4'],
     ['tabs', 'a\tb\t1.5\nb\ta\t2\nb\tc\t3\nc\tb\t7\n'],
     ['CSV with a heading', 'sep=,\r\nFrom,To,Metric\r\na,b,1.50\r\n"b","a","2"\r\n,,\r\nb, c, 3,\r\nc,b,7\r\n'],
+    ['columns in another order', 'cost,target,note,source\n1.5,b,,a\n2,a,x y,b\n3,c,,b\n7,b,,c\n'],
     ['semicolons', 'a;b;1.5\nb;a;2\nb;c;3\nc;b;7\n'],
   ])('is read with %s', async (_, text) => {
     expect((await read(text)).links).toEqual({ 'a~b': '1.5 2', 'b~c': '3 7' });
@@ -28,6 +29,11 @@ describe('a list of links', () => {
     ['"b c 1', /line 2: a quote is not closed/],
   ])('refuses the line %s', async (line, message) => {
     await expect(read(`a b 1\n${line}\n`)).rejects.toThrow(message);
+  });
+
+  test('warns of a name that is typed in two ways, and refuses a decimal comma that adds a column', async () => {
+    expect((await read('a b 1\nB c 1\n')).warnings).toEqual([expect.stringMatching(/line 2: "B" and "b"/)]);
+    await expect(read('from,to,metric\na,b,1,5\n')).rejects.toThrow(/line 2: .* is not a link/);
   });
 
   test('refuses an option of another format, and a network past the limit', async () => {

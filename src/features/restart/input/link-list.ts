@@ -1,37 +1,76 @@
 // Lines of `from to metric`, as people write them and as Rocketfuel publishes its weights.
+import { findColumns } from '../../../base/csv.js';
 import type { NamedNetwork } from '../model/network.js';
 import { fieldsOf, SEPARATORS, writtenLines } from './fields.js';
 import { PointToPoint } from './point-to-point.js';
-import { badInput, metricAt, type Place, quoted, type Source } from './source.js';
+import { at, badInput, metricAt, type Place, quoted, type ReadOptions, type Source } from './source.js';
 
-const METRIC_HEADING = /^(igp[ _-]?)?(metric|cost|weight)$/i;
+const HEADINGS = {
+  from: /^(from|source|src)$/i,
+  to: /^(to|target|destination|dest|dst)$/i,
+  metric: /^(igp[ _-]?)?(metric|cost|weight)$/i,
+};
 const FORMATS = 'an OSPF or IS-IS database, "from to metric" lines, Repetita or GraphML';
 
-/** The first separator that gives two names and a number, or the headings of those. */
-function separatorOf(text: string, place: Place): string | undefined {
-  return SEPARATORS.find((separator) => {
-    if (!text.includes(separator) && separator !== ' ') return false;
-    const [from, , metric, ...rest] = fieldsOf(text, separator, place);
-    if (metric === undefined || rest.length > 0 || from.endsWith(',')) return false;
-    return /^[-+.\d]/.test(metric) || METRIC_HEADING.test(metric);
-  });
+/** How a line is parted, and where its fields are. */
+interface Layout extends Record<keyof typeof HEADINGS, number> {
+  separator: string;
+  /** A line with more fields has been parted in the wrong place, as by a decimal comma. */
+  width: number;
 }
 
-export function readLinkLists(sources: Source[]): NamedNetwork {
+/** A line of headings may put the columns in any order, and add others. */
+function headedLayout(text: string, place: Place): Layout | undefined {
+  for (const separator of SEPARATORS) {
+    const fields = fieldsOf(text, separator, place);
+    const columns = findColumns(fields, HEADINGS);
+    if (columns) return { separator, width: fields.length, ...columns };
+  }
+  return undefined;
+}
+
+/** With the first separator that gives two names and a number. */
+function plainLayout(text: string, place: Place): Layout | undefined {
+  const separator = SEPARATORS.find((candidate) => {
+    const [from, , metric, ...rest] = fieldsOf(text, candidate, place);
+    return metric !== undefined && rest.length === 0 && !from.endsWith(',') && /^[-+.\d]/.test(metric);
+  });
+  return separator === undefined ? undefined : { separator, width: 3, from: 0, to: 1, metric: 2 };
+}
+
+/** Notices a router that is typed in two ways, which would silently make it two routers. */
+function spellingChecker(options: ReadOptions): (name: string, place: Place) => void {
+  const first = new Map<string, string>();
+  const seen = new Set<string>();
+  return (name, place) => {
+    if (seen.has(name)) return;
+    seen.add(name);
+    const folded = name.normalize('NFKC').toLowerCase();
+    const other = first.get(folded);
+    if (other === undefined) first.set(folded, name);
+    else options.onWarning(at(place, `${quoted(name)} and ${quoted(other)} are taken as two different routers`));
+  };
+}
+
+export function readLinkLists(sources: Source[], options: ReadOptions): NamedNetwork {
   const links = new PointToPoint();
+  const checkSpelling = spellingChecker(options);
   for (const source of sources) {
-    let isFirst = true;
+    let headed: Layout | undefined;
+    let expected = `the start of ${FORMATS}`;
     for (const [text, place] of writtenLines(source)) {
-      const separator = separatorOf(text, place);
-      if (separator === undefined) {
-        const expected = isFirst ? `the start of ${FORMATS}` : 'a link; write "from to metric"';
+      const heading = headedLayout(text, place);
+      headed = heading ?? headed;
+      const layout = headed ?? plainLayout(text, place);
+      if (!layout) throw badInput(place, `${quoted(text)} is not ${expected}`);
+      expected = 'a link; write "from to metric"';
+      if (heading) continue;
+      const fields = fieldsOf(text, layout.separator, place);
+      const [from, to, metric] = [fields[layout.from], fields[layout.to], fields[layout.metric]];
+      if (!from || !to || !metric || fields.length > layout.width)
         throw badInput(place, `${quoted(text)} is not ${expected}`);
-      }
-      isFirst = false;
-      const [from, to, metric] = fieldsOf(text, separator, place);
-      if (METRIC_HEADING.test(metric)) continue;
-      if (from === '' || to === '') throw badInput(place, `${quoted(text)} lacks the name of a router`);
       if (from === to) throw badInput(place, `the link joins ${quoted(from)} to itself`);
+      for (const name of [from, to]) checkSpelling(name, place);
       links.add(from, to, metricAt(place, metric));
     }
   }

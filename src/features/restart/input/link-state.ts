@@ -53,6 +53,8 @@ export function chooseSections(
   const refusal = (message: string): BgptraceError => new BgptraceError(message, { code: 'not_found' });
   if (!scopes.includes(scope))
     throw refusal(`the export has no ${unit} ${scope}; choose among ${listOf(scopes.map(String))} with --${unit}`);
+  if (options[unit] === undefined && scope !== usual)
+    options.onWarning(`the export has no ${unit} ${usual}, so ${unit} ${scope} is read`);
 
   const processes = distinct(ofRouters.filter((section) => section.scope === scope).map((section) => section.process));
   const { process = processes[0] } = options;

@@ -75,7 +75,7 @@ function readDatabase(format: 'OSPF' | 'IS-IS', sources: Source[], options: Read
 
 async function readAs(format: Format, sources: Source[], options: ReadOptions): Promise<[NamedNetwork, string]> {
   if (format === 'OSPF' || format === 'IS-IS') return readDatabase(format, sources, options);
-  if (format === 'a list of links') return [readLinkLists(sources), format];
+  if (format === 'a list of links') return [readLinkLists(sources, options), format];
   if (sources.length > 1) throw new UsageError(`a ${format} file holds a whole network; give only one`);
   return [format === 'Repetita' ? readRepetita(sources[0]) : await readGraphml(sources[0], options), format];
 }
@@ -88,7 +88,10 @@ export async function readNetwork(paths: string[], options: ReadOptions): Promis
   const odd = formats.findIndex((other) => other !== format);
   if (odd >= 0) {
     // Any file that is not recognised passes for a list of links, and its own error says more.
-    readLinkLists(sources.filter((_, i) => formats[i] === 'a list of links'));
+    readLinkLists(
+      sources.filter((_, i) => formats[i] === 'a list of links'),
+      options,
+    );
     throw new BgptraceError(`${paths[0]} is ${format}, but ${paths[odd]} is ${formats[odd]}; give files of one kind`, {
       code: 'bad_input',
     });
@@ -103,6 +106,7 @@ export async function readNetwork(paths: string[], options: ReadOptions): Promis
       throw new UsageError(`--${option} does not apply to ${paths[0]}, which is ${format}`);
   }
   const [named, origin] = await readAs(format, sources, options);
-  if (named.links.length === 0) throw badInput(endOf(sources[0]), `no two routers are linked in ${origin}`);
+  if (named.links.length === 0)
+    throw badInput(endOf(sources[0]), `the file was read as ${origin}, and no two routers are linked`);
   return { network: new Network(named), origin };
 }

@@ -25,7 +25,8 @@ const NETWORK_STYLE = new Markup(`
 .network .link.dead { stroke: var(--text); stroke-dasharray: 4 4 }
 .network .loop { stroke: var(--alarm); stroke-width: 2.5 }
 .network .example { stroke: var(--calm); stroke-width: 2.5 }
-.network .metric { fill: var(--quiet); font-size: 11px; stroke: var(--page); stroke-width: 4; paint-order: stroke }
+.network .metric { fill: var(--quiet); font-size: 11px; stroke: var(--page); stroke-width: 7; stroke-linejoin: round;
+  paint-order: stroke }
 .network .metric.dead { fill: var(--text); font-size: 18px; font-weight: bold }
 .network .hub { fill: var(--faint) }
 .router rect { fill: var(--track); stroke: var(--faint) }
