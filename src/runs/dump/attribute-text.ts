@@ -7,15 +7,17 @@ export function pathText({ path }: Attributes): string {
 
 export function communityTexts(attributes: Attributes): string[] {
   const { view, at, size } = attributes;
-  return Array.from({ length: attributes.has(COMMUNITIES) ? size[COMMUNITIES] / 4 : 0 }, (_, i) => {
-    const community = at[COMMUNITIES] + 4 * i;
-    return `${view.getUint16(community)}:${view.getUint16(community + 2)}`;
-  });
+  const texts: string[] = [];
+  const end = at[COMMUNITIES] + (attributes.has(COMMUNITIES) ? size[COMMUNITIES] : 0);
+  for (let i = at[COMMUNITIES]; i < end; i += 4) texts.push(`${view.getUint16(i)}:${view.getUint16(i + 2)}`);
+  return texts;
 }
 
 export function largeCommunityTexts(attributes: Attributes): string[] {
   const { view, at, size } = attributes;
-  return Array.from({ length: attributes.hasOther(LARGE_COMMUNITIES) ? size[LARGE_COMMUNITIES] / 12 : 0 }, (_, i) =>
-    [0, 4, 8].map((part) => view.getUint32(at[LARGE_COMMUNITIES] + 12 * i + part)).join(':'),
-  );
+  const texts: string[] = [];
+  const end = at[LARGE_COMMUNITIES] + (attributes.hasOther(LARGE_COMMUNITIES) ? size[LARGE_COMMUNITIES] : 0);
+  for (let i = at[LARGE_COMMUNITIES]; i + 12 <= end; i += 12)
+    texts.push(`${view.getUint32(i)}:${view.getUint32(i + 4)}:${view.getUint32(i + 8)}`);
+  return texts;
 }

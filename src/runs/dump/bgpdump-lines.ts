@@ -36,21 +36,23 @@ export class BgpdumpLines {
   private tailEnd = 0;
 
   /** `sameEvent` says that the line before, not yet taken, had the same event. */
-  route(event: DumpEvent, nlri: Nlri, sameEvent: boolean): void {
+  route(event: DumpEvent, nlri: Nlri, sameEvent: boolean, updateClass?: string): void {
     const { out } = this;
     if (sameEvent) {
       out.reserve(this.tailEnd - this.headStart + FIXED_PARTS);
       out.repeat(this.headStart, this.headEnd);
       this.prefix(nlri);
       out.repeat(this.tailStart, this.tailEnd);
-      return;
+    } else {
+      this.head(event, nlri.addPath);
+      this.prefix(nlri);
+      this.tailStart = out.at;
+      if (event.attributes) this.attributes(event.attributes);
+      this.tailEnd = out.at;
     }
-    this.head(event, nlri.addPath);
-    this.prefix(nlri);
-    this.tailStart = out.at;
-    if (event.attributes) this.attributes(event.attributes);
+    if (updateClass !== undefined && !event.attributes) out.byte(BAR);
+    if (updateClass !== undefined) out.text(updateClass);
     out.byte(NEWLINE);
-    this.tailEnd = out.at;
   }
 
   state(event: DumpEvent): void {

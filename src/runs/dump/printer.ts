@@ -3,7 +3,7 @@ import type { Row } from '../../output/columns.js';
 import type { Filters } from '../../query/filters.js';
 import { BgpdumpLines } from './bgpdump-lines.js';
 import type { DumpEvent } from './event.js';
-import { eventCells, prefixCells } from './route-row.js';
+import { eventRow, withPrefix } from './route-row.js';
 
 export interface PrintOptions {
   filters: Filters;
@@ -31,7 +31,7 @@ export class Printer {
 
   constructor(
     private readonly options: PrintOptions,
-    private readonly withClasses = false,
+    private readonly awaitsClasses = false,
   ) {
     this.limit = options.limit ?? Number.POSITIVE_INFINITY;
     if (options.asLines) this.lines = new BgpdumpLines();
@@ -42,24 +42,24 @@ export class Printer {
     return this.count >= this.limit && this.queue.length === 0;
   }
 
-  /** `sameEvent` says that the call before had this event, unchanged. With classes, the caller may hold the result back. */
-  route(event: DumpEvent, nlri: Nlri, sameEvent: boolean): Queued | undefined {
+  /** `sameEvent` says that the call before had this event, unchanged. If it awaits classes, the caller may hold the result back. */
+  route(event: DumpEvent, nlri: Nlri, sameEvent: boolean, knownClass?: string): Queued | undefined {
     if (this.count >= this.limit) return undefined;
     this.count++;
     if (this.lines) {
-      this.lines.route(event, nlri, sameEvent && !this.withClasses);
-      return this.withClasses ? this.enqueue(this.lines.take().toString('latin1')) : undefined;
+      this.lines.route(event, nlri, sameEvent && !this.awaitsClasses, knownClass);
+      return this.awaitsClasses ? this.enqueue(this.lines.take().toString('latin1')) : undefined;
     }
-    if (!sameEvent) this.shared = eventCells(event);
-    return this.enqueue(Object.assign(prefixCells(nlri), this.shared));
+    if (!sameEvent) this.shared = eventRow(event);
+    return this.enqueue(withPrefix(this.shared, nlri), knownClass);
   }
 
   state(event: DumpEvent): void {
     if (this.count >= this.limit) return;
     this.count++;
     this.lines?.state(event);
-    if (!this.lines) this.enqueue(eventCells(event));
-    else if (this.withClasses) this.enqueue(this.lines.take().toString('latin1'));
+    if (!this.lines) this.enqueue(eventRow(event));
+    else if (this.awaitsClasses) this.enqueue(this.lines.take().toString('latin1'));
   }
 
   /** Emits the output that is ready. */
@@ -68,15 +68,18 @@ export class Printer {
   }
 
   private take(): Buffer | Row[] {
-    if (this.lines && !this.withClasses) return this.lines.take();
+    if (this.lines && !this.awaitsClasses) return this.lines.take();
     const waiting = this.queue.findIndex(({ updateClass }) => updateClass === undefined);
     const ready = this.queue.splice(0, waiting < 0 ? this.queue.length : waiting);
     if (this.lines) return Buffer.from(ready.map(withClass).join(''), 'latin1');
-    return ready.map(({ content, updateClass }) => Object.assign(content as Row, { class: updateClass }));
+    return ready.map(({ content, updateClass }) => {
+      (content as Row).class = updateClass ?? null;
+      return content as Row;
+    });
   }
 
-  private enqueue(content: string | Row): Queued {
-    const queued = { content, updateClass: null };
+  private enqueue(content: string | Row, updateClass: string | null = null): Queued {
+    const queued = { content, updateClass };
     this.queue.push(queued);
     return queued;
   }

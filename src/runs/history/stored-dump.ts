@@ -40,7 +40,7 @@ export async function dumpStored(
   const hasStates = !filters.prefix && !filters.ipVersion && !filtersAttributes(filters);
   const kinds = (kind: number): boolean =>
     layout.isUpdate(kind) || isRibEntry(kind) || isSent(kind) || (hasStates && kind === layout.STATE);
-  const printer = new Printer(options, classify);
+  const printer = new Printer(options);
   const event = new DumpEvent();
   const nlri = new Nlri();
   const restored = new RestoredAttributes();
@@ -73,8 +73,7 @@ export async function dumpStored(
       usePrefix(nlri, entry.prefix);
       nlri.pathId = entry.pathId;
       nlri.addPath = entry.hasPathId;
-      const queued = printer.route(event, nlri, sameEvent);
-      if (queued) queued.updateClass = entry.updateClass ?? null;
+      printer.route(event, nlri, sameEvent, classify ? entry.updateClass : undefined);
     }
     if (printer.count === options.limit) break;
     if (printer.count % ROWS_IN_WRITE > 0) continue;

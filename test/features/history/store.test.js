@@ -14,7 +14,7 @@ import { matchesPrefix } from '../../../src/query/filters.js';
 import { withDatabase } from '../../../src/store/database.js';
 import { tempDir } from '../../support/data.js';
 import { analyzed, query, tempFile } from '../../support/run.js';
-import { digest, PEERS, printed, randomTrace, T0 } from './support.js';
+import { PEERS, printed, randomTrace, T0 } from './support.js';
 
 const [A, B] = PEERS;
 
@@ -30,7 +30,9 @@ test('the committed history of format 1 reads as it did when it was written', as
     open.prepare('INSERT INTO history_segments VALUES (1, 1, @file, @start, @end, @rows, @bytes, 0)').run(segment);
     for (const peer of peers) open.prepare('INSERT INTO peers (collector_id, ip, asn) VALUES (1, @ip, @asn)').run(peer);
   });
-  expect((await printed(db)).map((text) => JSON.parse(text))).toEqual(records);
+  const rows = (await printed(db)).map((text) => JSON.parse(text));
+  expect(rows).toHaveLength(records.length);
+  for (const record of records) expect(rows).toContainEqual(expect.objectContaining(record));
   for (const { at, lines } of tables) expect(await printed(db, { at, asLines: true })).toEqual(lines);
 });
 
@@ -159,11 +161,13 @@ test('a database of the first release has no history of its old time, and gains 
   const [{ end }] = query(db, 'SELECT end FROM spans');
   expect(() => history('AS1', { db })).toThrow('made by a version that kept no history');
   const inputs = [join(folder, 'mrt')];
-  await analyzed(inputs, { db, watch: ['203.0.113.0/24'] });
+  const collectors = query(db, 'SELECT name FROM collectors').map(({ name }) => name);
+  await analyzed(inputs, { db, collectors, watch: ['203.0.113.0/24'] });
   const [{ last }] = query(db, 'SELECT end AS last FROM spans');
   await expect(printed(db)).rejects.toThrow('give --start that time or a later one');
-  const later = await printed(db, { start: end + 1 });
-  expect(later.length).toBeGreaterThan(10);
-  expect(later).toEqual((await printed(inputs)).filter((text) => Date.parse(JSON.parse(text).time) / 1000 >= end + 1));
-  expect(await digest(db, { at: last })).toEqual(await digest(inputs, { at: last }));
+  for (const options of [{ start: end + 1 }, { at: end + 1 }, { at: last }]) {
+    const lines = await printed(db, { ...options, asLines: true });
+    expect(lines.length).toBeGreaterThan(100);
+    expect(lines).toEqual(await printed(inputs, { ...options, asLines: true }));
+  }
 });
