@@ -11,13 +11,12 @@ import { wrapped } from '../output/text-width.js';
 import { withDatabase } from '../store/database.js';
 import { openDestination } from './destination.js';
 import { dbSuffix } from './options.js';
-import { terminalWidth, warn } from './output.js';
+import { proseWidth, terminalWidth, warn } from './output.js';
 import { showTable } from './show.js';
 import type { TableFlags } from './table-options.js';
 
 const TERMINAL_ROWS = 20;
 const USUAL_WIDTH = 80;
-const WIDEST_PROSE = 100;
 
 function listLines({ incidents, notes }: Answer, limit: number, { width, suffix }: Look): string[] {
   const shown = incidents.slice(0, limit || undefined);
@@ -42,7 +41,7 @@ export async function printIncidents(
 ): Promise<void> {
   const side = await readSideData(flags);
   const isProse = flags.format === 'table' && (flags.fields ?? flags.sort) === undefined;
-  const width = Math.min(WIDEST_PROSE, (flags.output === undefined && terminalWidth()) || USUAL_WIDTH);
+  const width = flags.output === undefined && terminalWidth() ? proseWidth() : USUAL_WIDTH;
   const look = { width, suffix: dbSuffix(flags.db), asNames: side.names };
   const { incidents, notes, lines } = withDatabase(flags.db, 'read', (db) => {
     const found = answer(db, question, side);

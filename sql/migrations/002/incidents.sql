@@ -40,6 +40,8 @@ CREATE TABLE suspect_routes (
   is_neighbour INTEGER NOT NULL,
   shares_upstream INTEGER NOT NULL,
   is_new_as INTEGER NOT NULL,
+  -- How many neighbours the suspect had been seen with, those on this path included.
+  suspect_neighbours INTEGER NOT NULL,
   provisional INTEGER NOT NULL
 ) STRICT;
 CREATE INDEX suspect_routes_by_suspect ON suspect_routes (suspect_asn);

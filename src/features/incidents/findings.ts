@@ -27,6 +27,7 @@ export type SuspectRouteRow = Finding & {
   shares_upstream: number;
   pair_since: number | null;
   is_new_as: number;
+  suspect_neighbours: number;
 };
 
 export type SurgeRow = Finding & {

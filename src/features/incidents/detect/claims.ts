@@ -85,6 +85,11 @@ export class Claims {
     return this.words[claim + DOUBT] === OWNER;
   }
 
+  /** It came as a new origin for the address space of another. */
+  isSuspect(claim: number): boolean {
+    return this.words[claim + DOUBT] === SUSPECT;
+  }
+
   /** The routes with which an outweighed origin was in the starting table; 0 for any other. */
   doubtedRoutes(claim: number): number {
     return Math.max(this.words[claim + DOUBT], 0);

@@ -121,6 +121,9 @@ export class Losses {
   private lose({ prefix, oldOrigin: origin, time }: Change, wasStable: boolean): void {
     let loss = this.byOrigin.get(origin);
     if (!wasStable && !loss?.lost.has(prefix)) return;
+    // The end of a hijack is no outage of the hijacker.
+    const { claims } = this.scene;
+    if (claims.isSuspect(claims.find(prefix, origin))) return;
     if (loss === undefined) {
       const had = this.scene.topology.prefixes(origin);
       const facts = { origin, start: time, had, spells: 0, downAt: time, end: null, secondsDown: 0, peers: [] };

@@ -39,6 +39,7 @@ export type Sighting = {
   /** 0 for never. */
   pairSince: number;
   isNewAs: boolean;
+  suspectNeighbours: number;
 };
 
 export interface Suspicion {
@@ -82,6 +83,7 @@ export function newSighting({ claims, topology }: Scene, change: Change, suspici
     isNeighbour: topology.links.seenBy(suspect, owner, time - 1) && beyond !== owner,
     sharesUpstream: upstreamAt >= 0 && topology.links.seenBy(hops[upstreamAt], owner, time - 1),
     pairSince: claims.pairs.firstSeen(suspect, owner),
+    suspectNeighbours: topology.neighbours(suspect),
     isNewAs: !topology.seenBy(suspect, time - STILL_NEW),
   };
 }
@@ -122,6 +124,7 @@ export function sightingRow(scene: Scene, sighting: Sighting, episode: number, n
     is_neighbour: Number(sighting.isNeighbour),
     shares_upstream: Number(sighting.sharesUpstream),
     pair_since: storedTime(sighting.pairSince),
+    suspect_neighbours: sighting.suspectNeighbours,
     is_new_as: Number(sighting.isNewAs),
   };
 }

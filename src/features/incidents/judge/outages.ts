@@ -10,7 +10,7 @@ import { type Leak, partOfLeak } from './leaks.js';
 
 /** Going down again within this time is the same outage. */
 const GAP = HOUR;
-const BRIEF = 5 * MINUTE;
+const BRIEF = 10 * MINUTE;
 /** The withdrawals that end a leak take this long. */
 const LEAK_TAIL = 15 * MINUTE;
 /** When this many origins go out in one such bin, and only at a peer or two, those peers have lost their routes. */

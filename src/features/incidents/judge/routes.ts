@@ -6,8 +6,10 @@ import { sentences, stamp } from '../../../output/words.js';
 import type { Found, SuspectRouteRow } from '../findings.js';
 import { graverFirst, type Incident, idOf, type Reason, type Verdict, verdictOf } from '../incident.js';
 import { type Court, extentOf, hasLink, reachOf, runsOf, seenBy } from './court.js';
+import { forgedPathReasons } from './forged-path-reasons.js';
+import { hijackReasons } from './hijack-reasons.js';
 import { type Leak, partOfLeak } from './leaks.js';
-import { answerTime, forgedPathReasons, hijackReasons, hopsOf, type RouteCase, routeCase } from './route-reasons.js';
+import { answerTime, hopsOf, type RouteCase, routeCase } from './route-case.js';
 
 /** One suspect's routes are one incident until this long passes without a new one. */
 const GAP = HOUR;
@@ -47,12 +49,12 @@ function claimWords({ lead }: RouteCase, { as }: Court): string {
   return `${as(suspect)} announced ${prefix}${inside || ', a prefix'} of ${as(owner)}.`;
 }
 
-/** A forged path names an innocent origin, so an AS that all paths share over a new link is named too. */
+/** A forged path names innocent ASes, so the AS before the suspect is named too if that link is new everywhere. */
 function upstreamWords({ rows, lead }: RouteCase, { as }: Court): string | false {
-  const upstream = hopsOf(lead).at(-2);
-  if (lead.kind !== 'hijack' || upstream === undefined) return false;
+  const hops = hopsOf(lead);
+  const upstream = hops[hops.lastIndexOf(lead.suspect_asn) - 1];
   const isOnlyWay = rows.every(({ new_links }) => new_links.includes(`[${upstream},${lead.suspect_asn}]`));
-  return isOnlyWay && `It came through ${as(upstream)}, over a link not seen before.`;
+  return isOnlyWay && `It came through ${as(upstream)}, whose link to ${as(lead.suspect_asn)} is new.`;
 }
 
 function incidentOf(rows: Found<SuspectRouteRow>[], leaks: Leak[], court: Court): Incident {
@@ -62,7 +64,10 @@ function incidentOf(rows: Found<SuspectRouteRow>[], leaks: Leak[], court: Court)
   const judged = cases
     .map((one): Judged => {
       const prefixes = byOwner.get(one.lead.owner_asn)?.length ?? 0;
-      const reasons = kind === 'hijack' ? hijackReasons(one, court) : forgedPathReasons(one, prefixes, court);
+      const reasons =
+        kind === 'hijack'
+          ? hijackReasons(one, court)
+          : forgedPathReasons(one, { prefixes, origins: byOwner.size }, court);
       return { ...one, ...verdictOf([leakReason(one, leaks), ...reasons]) };
     })
     .sort(

@@ -1,0 +1,79 @@
+import { expect, test } from 'vitest';
+import { parseAsNames } from '../../../src/features/incidents/side/as-names.js';
+import { parseAspas } from '../../../src/features/incidents/side/aspa.js';
+import { Organisations } from '../../../src/features/incidents/side/organisations.js';
+import { Relations } from '../../../src/features/incidents/side/relations.js';
+import { tempFile } from '../../support/run.js';
+import { HOUR, INSIDE, T0, VICTIM, World } from './world.js';
+
+test('relationships of both serials', () => {
+  const relations = new Relations('# comment\n1|2|-1\n2|3|-1|bgp\n 4 | 1 | 0 \n', 'f');
+  expect([relations.between(1, 2), relations.between(2, 1), relations.between(1, 4), relations.between(1, 3)]).toEqual([
+    'provider',
+    'customer',
+    'peer',
+    undefined,
+  ]);
+  expect([...relations.customerCone(1)]).toEqual([1, 2, 3]);
+  expect(() => new Relations('1|2|-1\n1|2\n', 'f')).toThrow(/^f, line 2: expected/);
+  expect(() => new Relations('# nothing\n', 'f')).toThrow(/holds no AS relationships/);
+});
+
+test.each([
+  '{"organizationId":"A","country":"NL","type":"Organization"}\n{"asn":"1","organizationId":"A"}\n{"asn":"2","organizationId":"A"}',
+  '# format:org_id|changed|org_name|country|source\nA||x|y|NL|RIPE\n# format:aut|changed|aut_name|org_id|source\n1|||A|RIPE\n2||a|b|A|RIPE',
+])('organisations in each form', (text) => {
+  const organisations = new Organisations(text, 'f');
+  expect([organisations.areSiblings(1, 2), organisations.areSiblings(3, 4), organisations.country(2)]).toEqual([
+    true,
+    false,
+    'NL',
+  ]);
+});
+
+test('names and countries', () => {
+  const { names, countries } = parseAsNames(
+    '1 LVLT-1, US\n23456 AS_TRANS\n7 Foo, C.A., VE\n9 X-AS Some Company, ZZ',
+    'f',
+  );
+  expect(Object.fromEntries(names)).toEqual({ 1: 'LVLT-1', 23456: 'AS_TRANS', 7: 'Foo, C.A.', 9: 'X-AS' });
+  expect(Object.fromEntries(countries)).toEqual({ 1: 'US', 7: 'VE' });
+  expect(() => parseAsNames('1|2|-1\n', 'f')).toThrow(/holds no AS names/);
+});
+
+test.each([
+  { aspas: [{ customer: 'AS1', providers: ['AS2', 'AS3'] }] },
+  { aspas: [{ customer_asid: 1, providers: [2, 3] }] },
+  {
+    provider_authorizations: {
+      ipv4: [{ customer_asid: 1, providers: [2] }],
+      ipv6: [{ customer_asid: 1, providers: [3] }],
+    },
+  },
+])('ASPAs in each form', (json) => {
+  expect(parseAspas(JSON.stringify(json), 'f')).toEqual(new Map([[1, new Set([2, 3])]]));
+});
+
+test('side data changes the verdict without another analysis, and warns of a distant date', async () => {
+  const world = new World().spread(T0 + HOUR, INSIDE, '20 666');
+  const [plain] = await world.incidents();
+  const warnings = [];
+  const asOrg = tempFile('{"asn":"666","organizationId":"A"}\n{"asn":"1000","organizationId":"A"}', '20080402.jsonl');
+  const [judged] = await world.incidents({ all: true, asOrg, onWarning: (text) => warnings.push(text) });
+  expect(judged).toMatchObject({ id: plain.id, unlisted_because: 'AS666 and AS1000 belong to one organisation.' });
+  expect(warnings).toEqual([expect.stringContaining('is from 2008-04-02')]);
+  const [named] = await world.incidents({ asNames: tempFile('666 EVIL, NL\n1000 GOOD, US\n', 'asn.txt') });
+  expect(named.evidence).toContain('AS666 EVIL announced');
+  expect(named.reasons).toContain('other_country');
+});
+
+test('a valid origin does not clear a forged path, and an ASPA decides', async () => {
+  const world = new World().spread(T0 + HOUR, VICTIM.prefix, '20 666 1000');
+  const roas = [{ asn: 1000, prefix: VICTIM.prefix, maxLength: 22 }];
+  const withProviders = (providers) =>
+    world.incidents({
+      vrpFile: tempFile(JSON.stringify({ roas, aspas: [{ customer_asid: 1000, providers }] }), 'v.json'),
+    });
+  expect((await withProviders([10]))[0].reasons).toContain('not_in_aspa');
+  expect(await withProviders([10, 666])).toEqual([]);
+});
