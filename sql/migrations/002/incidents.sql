@@ -5,6 +5,7 @@
 --   as_path    is one of its paths, without prepending.
 
 -- A prefix from an origin that is new for it (hijack), or from its usual origin over a new link (forged_path).
+-- A first_sight is a prefix whose owner this collector does not know; it adds to a hijack that another one found.
 CREATE TABLE suspect_routes (
   collector_id INTEGER NOT NULL REFERENCES collectors,
   kind TEXT NOT NULL,
@@ -33,7 +34,7 @@ CREATE TABLE suspect_routes (
   owner_prefixes INTEGER NOT NULL,
   -- When the owner announced the same more-specific, or a longer one.
   answered_at INTEGER,
-  -- The owner had no route for an hour while the suspect's stayed, or had none before it came.
+  -- The owner had no route before the suspect's came, or long had none while it stayed.
   owner_left INTEGER NOT NULL,
   -- The suspect was a neighbour of the owner; reached the collector through a neighbour of the owner;
   -- had never been seen on any path.

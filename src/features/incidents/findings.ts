@@ -9,7 +9,7 @@ type Finding = {
 };
 
 export type SuspectRouteRow = Finding & {
-  kind: 'hijack' | 'forged_path';
+  kind: 'hijack' | 'forged_path' | 'first_sight';
   suspect_asn: number;
   episode: number;
   prefix: string;

@@ -28,7 +28,7 @@ test('the bundled trace shows a leak, a hijack and an outage, each with a comman
 
 test("a spike names the link that gained the leak's routes", async () => {
   const spikes = await rowsOf(['report', 'spikes', '--db', db, '--start', '2024-03-05T05:25', '--duration', '5m']);
-  expect(spikes.map((row) => row.gained_routes >= 367 && [row.gained_from, row.gained_to])).toEqual(
+  expect(spikes.map((row) => row.gained_routes >= 367 && [row.gained_from_asn, row.gained_to_asn])).toEqual(
     Array(3).fill([64511, 64620]),
   );
 });

@@ -73,10 +73,10 @@ describe('hijacks', () => {
     expect((await onlyOf(world)).evidence).toMatch(/AS666 and AS1000 both/);
   });
 
-  test('what several collectors saw is one incident', async () => {
+  test('what several collectors saw is one incident, even where one of them knows no owner', async () => {
     const { db } = await analyzed(new World().spread(T + 9, INSIDE, '20 666').sort(), { collectors: ['a'] });
     const [{ id }] = await incidents({ db });
-    await analyzed(new World().spread(T, INSIDE, '20 666').sort(), { db, collectors: ['b'] });
+    await analyzed(new World(null).spread(T, INSIDE, '20 666').sort(), { db, collectors: ['b'] });
     expect(await incidents({ db })).toMatchObject([{ start: iso(T), peers: 12, collectors: 'a b' }]);
     expect(await incidents({ db, id })).toEqual(await incidents({ db }));
   });

@@ -63,6 +63,11 @@ export class Claims {
     return { first, words, free, unweighed: Int32Array.from(this.unweighed), pairs: this.pairs.save() };
   }
 
+  /** The most claims that it has held at once. */
+  get mostHeld(): number {
+    return this.size / STRIDE - 1;
+  }
+
   origin(claim: number): number {
     return this.words[claim + ORIGIN];
   }

@@ -124,7 +124,9 @@ export class Episodes {
   private checkOwner(sighting: Sighting, now: number): void {
     if (sighting.end !== null || sighting.ownerLeft || sighting.owner === 0 || sighting.kind !== 'hijack') return;
     const { claims } = this.scene;
-    if (claims.absence(claims.find(sighting.ownerPrefix, sighting.owner), now) < EPISODE_GAP) return;
+    // A hijack of the same prefix may hide the owner from every peer, so there it takes longer to tell.
+    const patience = sighting.ownerPrefix === sighting.prefix ? DAY : HOUR;
+    if (claims.absence(claims.find(sighting.ownerPrefix, sighting.owner), now) < patience) return;
     sighting.ownerLeft = true;
     this.touch(sighting);
   }

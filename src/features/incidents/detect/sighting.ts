@@ -43,6 +43,7 @@ export type Sighting = {
 };
 
 export interface Suspicion {
+  kind: Sighting['kind'];
   suspect: number;
   beyond: number;
   /** The owner's claim, on this prefix. */
@@ -51,7 +52,7 @@ export interface Suspicion {
 }
 
 export function newSighting({ claims, topology }: Scene, change: Change, suspicion: Suspicion): Sighting {
-  const { suspect, beyond, ownerClaim, ownerPrefix } = suspicion;
+  const { kind, suspect, beyond, ownerClaim, ownerPrefix } = suspicion;
   const { hops, length, time } = change;
   const owner = claims.origin(ownerClaim);
   const newLinks: number[][] = [];
@@ -61,7 +62,7 @@ export function newSighting({ claims, topology }: Scene, change: Change, suspici
   }
   const upstreamAt = hops.lastIndexOf(suspect, length - 1) - 1;
   return {
-    kind: beyond === 0 ? 'hijack' : 'forged_path',
+    kind,
     suspect,
     beyond,
     origin: change.origin,

@@ -11,6 +11,8 @@ const HEAD_START = 5 * MINUTE;
 const QUICKEST_ANSWER = MINUTE;
 /** A forger puts itself at most this many links from the origin; further away, its route would attract little. */
 const FORGED_LINKS = 2;
+/** A feed with fewer claims is filtered by prefix. There each new one is noted, as another collector may know its owner. */
+const FILTERED_FEED = 100;
 
 /** Only an origin that has been watched since then has links that can be called new. */
 const watchedSince = (time: number): number => Math.max(time - DAY, IN_TABLE);
@@ -76,15 +78,19 @@ export class Suspects {
     if (coverClaim !== 0 && claims.isOwner(coverClaim)) return;
     const rival = claims.owner(prefix, origin);
     const ownerClaim = rival || claims.owner(cover, origin);
-    if (ownerClaim === 0 && (why !== UPDATED || !this.isDumped(prefix))) return;
+    const suspicion = { suspect: origin, beyond: 0, ownerClaim, ownerPrefix: rival === 0 ? cover : prefix };
+    if (ownerClaim === 0 && (why !== UPDATED || !this.isDumped(prefix))) {
+      if (why !== TRANSFERRED && claims.mostHeld < FILTERED_FEED)
+        this.episodes.add(newSighting(this.scene, change, { kind: 'first_sight', ...suspicion }));
+      return;
+    }
     const owner = claims.origin(ownerClaim);
     const mayBeOld = why !== UPDATED && (time - claims.since(ownerClaim) < HEAD_START || change.passes(owner));
     if (why === TRANSFERRED || mayBeOld) {
       claims.pairs.add(origin, owner, why === TRANSFERRED ? IN_TABLE : time);
       return;
     }
-    const ownerPrefix = rival === 0 ? cover : prefix;
-    this.episodes.add(newSighting(this.scene, change, { suspect: origin, beyond: 0, ownerClaim, ownerPrefix }));
+    this.episodes.add(newSighting(this.scene, change, { kind: 'hijack', ...suspicion }));
     claims.setOwner(claim, false);
     if (owner !== 0) claims.pairs.add(origin, owner, time);
   }
@@ -119,7 +125,9 @@ export class Suspects {
     const isFought = (one: Sighting): boolean => one.owner === origin && one.answeredAt !== null;
     if (this.episodes.on(prefix).some(isFought) || this.episodes.on(claims.covers.around(prefix)).some(isFought))
       return;
-    this.episodes.add(newSighting(this.scene, change, { suspect, beyond, ownerClaim, ownerPrefix }));
+    this.episodes.add(
+      newSighting(this.scene, change, { kind: 'forged_path', suspect, beyond, ownerClaim, ownerPrefix }),
+    );
   }
 
   private follow(sighting: Sighting, change: Change): void {

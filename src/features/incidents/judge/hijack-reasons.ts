@@ -68,7 +68,7 @@ function ownerReasons(one: RouteCase, owner: number, court: Court): Reasons {
       points: 35,
       text: `${as(owner)} answered with a more-specific of its own at ${stamp(answered)}.`,
     },
-    2 * sum(rows, (row) => row.peers_via_owner) > reach.peers && {
+    2 * sum(ofOwner, (row) => row.peers_via_owner) > sum(ofOwner, (row) => JSON.parse(row.peer_asns).length) && {
       name: 'through_owner',
       points: -40,
       text: `Most paths run through ${as(owner)}, as they do for its customers.`,

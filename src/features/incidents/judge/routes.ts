@@ -1,11 +1,11 @@
 /** Joins suspect routes into hijacks and forged paths. */
 import { groupBy } from '../../../base/grouping.js';
-import { HOUR } from '../../../base/time.js';
+import { HOUR, MINUTE } from '../../../base/time.js';
 import { counted } from '../../../output/cells.js';
 import { sentences, stamp } from '../../../output/words.js';
 import type { Found, SuspectRouteRow } from '../findings.js';
 import { graverFirst, type Incident, idOf, type Reason, type Verdict, verdictOf } from '../incident.js';
-import { type Court, extentOf, hasLink, reachOf, runsOf, seenBy } from './court.js';
+import { type Court, extentOf, hasLink, least, reachOf, runsOf, seenBy } from './court.js';
 import { forgedPathReasons } from './forged-path-reasons.js';
 import { hijackReasons } from './hijack-reasons.js';
 import { type Leak, partOfLeak } from './leaks.js';
@@ -13,11 +13,14 @@ import { answerTime, hopsOf, type RouteCase, routeCase } from './route-case.js';
 
 /** One suspect's routes are one incident until this long passes without a new one. */
 const GAP = HOUR;
+/** A route reaches all collectors within this time. */
+const SPREAD = 5 * MINUTE;
 const SEVERAL_VICTIMS = 3;
 const MANY_VICTIMS = 20;
 /** These show a tie to the owner, so that it does not count as one more victim. */
 const TIES = ['neighbours', 'usual_pair', 'owner_left', 'rpki_valid', 'may_be_old'];
 
+type Row = Found<SuspectRouteRow>;
 type Judged = RouteCase & Verdict;
 
 function leakReason({ lead, start }: RouteCase, leaks: Leak[]): Reason | false {
@@ -57,9 +60,15 @@ function upstreamWords({ rows, lead }: RouteCase, { as }: Court): string | false
   return isOnlyWay && `It came through ${as(upstream)}, whose link to ${as(lead.suspect_asn)} is new.`;
 }
 
-function incidentOf(rows: Found<SuspectRouteRow>[], leaks: Leak[], court: Court): Incident {
-  const { kind, suspect_asn: suspect, episode } = rows[0];
-  const cases = [...groupBy(rows, ({ prefix }) => prefix).values()].map(routeCase);
+/** `firstSights` are the suspect's routes at collectors that knew no owner. */
+function incidentOf(rows: Row[], firstSights: Row[], leaks: Leak[], court: Court): Incident {
+  const { suspect_asn: suspect, episode } = rows[0];
+  const kind = rows[0].kind === 'forged_path' ? 'forged_path' : 'hijack';
+  const cases = [...groupBy(rows, ({ prefix }) => prefix).values()].map((found) => {
+    const start = least(found, (row) => row.start);
+    const isSame = (row: Row): boolean => row.prefix === found[0].prefix && Math.abs(row.start - start) <= SPREAD;
+    return routeCase(kind === 'hijack' ? [...found, ...firstSights.filter(isSame)] : found);
+  });
   const byOwner = groupBy(cases, ({ lead }) => lead.owner_asn);
   const judged = cases
     .map((one): Judged => {
@@ -109,8 +118,10 @@ function incidentOf(rows: Found<SuspectRouteRow>[], leaks: Leak[], court: Court)
   };
 }
 
-export function judgeRoutes(rows: Found<SuspectRouteRow>[], leaks: Leak[], court: Court): Incident[] {
-  return [...groupBy(rows, ({ kind, suspect_asn }) => `${kind} ${suspect_asn}`).values()]
+export function judgeRoutes(rows: Row[], leaks: Leak[], court: Court): Incident[] {
+  const groups = groupBy(rows, ({ kind, suspect_asn }) => `${kind} ${suspect_asn}`);
+  return [...groups.values()]
+    .filter(([{ kind }]) => kind !== 'first_sight')
     .flatMap((ofSuspect) =>
       runsOf(
         ofSuspect,
@@ -118,5 +129,5 @@ export function judgeRoutes(rows: Found<SuspectRouteRow>[], leaks: Leak[], court
         ({ start }) => start + GAP,
       ),
     )
-    .map((run) => incidentOf(run, leaks, court));
+    .map((run) => incidentOf(run, groups.get(`first_sight ${run[0].suspect_asn}`) ?? [], leaks, court));
 }
