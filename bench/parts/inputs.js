@@ -1,6 +1,5 @@
 // Merging a file for each peer by time, at one and ten times the number of files.
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { manyPrefixes, Trace } from '../../fixtures/trace.js';
 import { atMost, figure, freshAnalysis, secondsAndPeak } from '../measure.js';
@@ -20,16 +19,11 @@ function merge(files, scratch) {
   return secondsAndPeak(freshAnalysis(join(scratch, `${files}.db`), folder), scratch);
 }
 
-export default function inputs() {
-  const scratch = mkdtempSync(join(tmpdir(), 'bgptrace-bench-'));
-  try {
-    const [few, many] = [merge(100, scratch), merge(1000, scratch)];
-    return [
-      figure('Merging 100 files by time', few.seconds, 's'),
-      atMost(12, figure('Merging 1,000 files, against that', many.seconds / few.seconds, 'times')),
-      figure('Merging 1,000 files, peak memory', many.peak / 1e6, 'MB'),
-    ];
-  } finally {
-    rmSync(scratch, { recursive: true });
-  }
+export default function inputs({ scratch }) {
+  const [few, many] = [merge(100, scratch), merge(1000, scratch)];
+  return [
+    figure('Merging 100 files by time', few.seconds, 's'),
+    atMost(12, figure('Merging 1,000 files, against that', many.seconds / few.seconds, 'times')),
+    figure('Merging 1,000 files, peak memory', many.peak / 1e6, 'MB'),
+  ];
 }

@@ -75,3 +75,6 @@ export async function analyze(
     await plan.close();
   }
 }
+
+/** For benchmarks that leave a feature out: these are the features as they are joined into this entry. */
+export { featuresFor } from '../features.js';
