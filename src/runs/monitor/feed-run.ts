@@ -139,6 +139,8 @@ export class FeedRun implements FeedHost {
       if (keep !== undefined) dropHistoryBefore(db, this.now() - keep);
       lock.commit();
     });
+    // Reading the tables back is part of the cost.
+    if (!this.context.signal.aborted) this.tick();
     this.scheduleCheckpoint((performance.now() - began) / 1000);
     this.held = undefined;
     for (const work of held) this.deliver(work);
