@@ -1,12 +1,12 @@
 import { type Command, Option } from 'commander';
 import { UsageError } from '../base/errors.js';
 import { parseDuration } from '../base/time.js';
-import type { PlanOptions } from '../runs/cluster/plan.js';
+import type { ShardingOptions } from '../runs/cluster/plan.js';
 import { noInferOption } from './input-options.js';
 import { list, parsed, parseName, type RangeFlags, rangeOf, rangeOptions } from './options.js';
 import { watchOptions } from './watch-options.js';
 
-export interface PlanFlags extends RangeFlags, Omit<PlanOptions, 'collectors' | 'start' | 'end'> {
+export interface ShardingFlags extends RangeFlags, Omit<ShardingOptions, 'collectors' | 'start' | 'end'> {
   collector?: string[];
   shardDir: string;
   db: string;
@@ -36,7 +36,7 @@ export const planOptions = (): Option[] => [
   new Option('--strict', 'fail a shard at its first damage'),
 ];
 
-export function planOf<Flags extends PlanFlags>(flags: Flags): Flags & PlanOptions {
+export function planOf<Flags extends ShardingFlags>(flags: Flags): Flags & ShardingOptions {
   const { start, end } = rangeOf(flags);
   if (!flags.collector || start === undefined || end === undefined)
     throw new UsageError('give --collector with --start and --end or --duration');

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { UsageError } from '../base/errors.js';
 import { DAY, parseDuration } from '../base/time.js';
 import { type ArchiveFlags, archiveOptions } from './archive-options.js';
-import { type PlanFlags, planOf, planOptions, redisOption, shardDirOption, subcommand } from './cluster-options.js';
+import { planOf, planOptions, redisOption, type ShardingFlags, shardDirOption, subcommand } from './cluster-options.js';
 import { exitAfterReading, interruption } from './exit.js';
 import { sayMerged } from './merge.js';
 import { jobsOption, parsed } from './options.js';
@@ -59,7 +59,7 @@ function parseLock(text: string): number {
   return seconds;
 }
 
-async function runPlan(flags: PlanFlags & ReadingFlags): Promise<void> {
+async function runPlan(flags: ShardingFlags & ReadingFlags): Promise<void> {
   const [{ planCommands }, { makeShardFolder }, { terminalWidth, write }, { continued }] = await Promise.all([
     import('../runs/cluster/commands.js'),
     import('../runs/cluster/plan.js'),
@@ -73,7 +73,7 @@ async function runPlan(flags: PlanFlags & ReadingFlags): Promise<void> {
   await write(`${lines.join('\n')}\n`);
 }
 
-async function runSubmit(flags: PlanFlags & { redis: string }): Promise<void> {
+async function runSubmit(flags: ShardingFlags & { redis: string }): Promise<void> {
   const [{ submit }, { say, warn }, { formatCount }] = await Promise.all([
     import('../runs/cluster/submit.js'),
     import('./output.js'),

@@ -1,13 +1,13 @@
 import { type Command, Option } from 'commander';
 import { SCHEME_COLUMNS, TOTAL_COLUMNS } from '../features/recovery/reports/columns.js';
-import type { Scheme } from '../features/recovery/schemes.js';
+import type { RecoveryScheme } from '../features/recovery/schemes.js';
 import { dbOption, type RangeFlags, rangeOf, rangeOptions } from './options.js';
 import { distinct, type EstimateFlags, estimateOptions, estimateOptionsOf, schemeOption } from './recovery-options.js';
 import { type TableFlags, withTableOptions } from './table-options.js';
 
 interface Flags extends EstimateFlags, RangeFlags, TableFlags {
   db: string;
-  scheme?: Scheme[];
+  scheme?: RecoveryScheme[];
   total?: boolean;
 }
 

@@ -9,8 +9,8 @@ import {
   DEFAULT_TREE,
   ERROR_KINDS,
   type ErrorKind,
+  type RecoveryScheme,
   SCHEMES,
-  type Scheme,
 } from '../features/recovery/schemes.js';
 import type { TableChoice } from '../features/recovery/simulation/simulate-peer.js';
 import { exitAfterReading } from './exit.js';
@@ -31,7 +31,7 @@ interface Flags extends InputFlags, PeerFlags, TableFlags {
   at?: number;
   from?: number;
   to?: number;
-  scheme?: Scheme[];
+  scheme?: RecoveryScheme[];
   errors?: ErrorKind[];
   probability?: number[];
   encodingRatio?: number[];

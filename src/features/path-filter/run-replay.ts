@@ -22,7 +22,7 @@ import {
   settingColumns,
   VIEWS,
 } from './views/columns.js';
-import { Comparison } from './views/comparison.js';
+import { ViewComparison } from './views/comparison.js';
 
 /** The settings that differ between the replays are in each row too. */
 export type ComparedRow<View extends ReplayView> = ReplayRow<View> & Partial<SettingCells>;
@@ -46,7 +46,7 @@ function* tableOf(options: AsyncReplayOptions): Asking<Table<Columns>> {
   const { atLeast } = options;
   const view = parseChoice(options.view ?? 'targets', Object.keys(VIEWS) as ReplayView[], 'view');
   if (atLeast && view !== 'peers') throw new UsageError('--at-least is for --view peers');
-  const comparison = new Comparison(view);
+  const comparison = new ViewComparison(view);
   keep(yield* run(options, (replay) => comparison.add(replay)), options);
   const table = comparison.table();
   if (!atLeast || table.rows.length === 0) return table;

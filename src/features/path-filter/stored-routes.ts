@@ -13,14 +13,14 @@ export type EventRow = [peerId: number, time: number, kind: EventKind, prefix: s
 /** As in the view `gaps`. */
 const LONGEST_SILENCE = 5 * MINUTE;
 
-export interface Coverage {
+export interface CollectorCoverage {
   start: number;
   end: number;
   gaps: Intervals;
 }
 
 /** The time that each collector's results cover, by its id. Time between merged shards is a gap too. */
-export function readCoverage(db: Database): Map<number, Coverage> {
+export function readCoverage(db: Database): Map<number, CollectorCoverage> {
   const spans = db.prepare<[], { id: number; start: number; end: number; asked: number | null }>(
     'SELECT collector_id AS id, start, end, asked_end AS asked FROM spans ORDER BY start',
   );
@@ -54,7 +54,7 @@ export function readPeers(db: Database): StoredPeer[] {
 export function historiesOf(
   rows: Iterable<EventRow>,
   peers: StoredPeer[],
-  coverage: Map<number, Coverage>,
+  coverage: Map<number, CollectorCoverage>,
 ): PeerHistory[] {
   const events = readEvents(rows);
   return peers.flatMap(({ id, collectorId, peer }) => {

@@ -5,14 +5,14 @@ import { PrefixIndex } from '../../formats/bgp/prefix-index.js';
 import type { Membership } from './filter.js';
 import { originOf, type Pair, type Peer } from './history.js';
 import { extend, type Intervals, includes } from './intervals.js';
-import type { Outcome } from './replay/replay.js';
+import type { FilterOutcome } from './replay/replay.js';
 import type { Spell } from './router.js';
 
 /** The longest that BGP takes to converge after a change (Wang 2004, §6.3.1). */
 const CONVERGENCE = 15 * MINUTE;
 
 interface Holding {
-  outcome: Outcome;
+  outcome: FilterOutcome;
   membership: Membership;
 }
 
@@ -49,12 +49,12 @@ class Trust {
 
 /** All that the peers' filters held of one origin, one prefix or one pair of the two. */
 class Holdings {
-  private byPeer: [Outcome, Trust][] | undefined;
+  private byPeer: [FilterOutcome, Trust][] | undefined;
 
   constructor(private readonly all: Holding[]) {}
 
   /** Most are never asked about, so this waits until one is. */
-  get trusts(): [Outcome, Trust][] {
+  get trusts(): [FilterOutcome, Trust][] {
     this.byPeer ??= [...groupBy(this.all, ({ outcome }) => outcome)].map(([outcome, own]) => [
       outcome,
       new Trust(own.map(({ membership }) => membership)),
@@ -71,7 +71,7 @@ export class Precedents {
   private readonly routes: Map<string, Holdings>;
   private readonly heldPrefixes = new PrefixIndex<string>();
 
-  constructor(outcomes: Outcome[]) {
+  constructor(outcomes: FilterOutcome[]) {
     const all = outcomes.flatMap((outcome) => outcome.memberships.map((membership) => ({ outcome, membership })));
     const by = (keyOf: (pair: Pair, peer: Peer) => string): Map<string, Holdings> => {
       const groups = groupBy(all, ({ outcome, membership }) => keyOf(membership.pair, outcome.peer));
@@ -85,7 +85,7 @@ export class Precedents {
   }
 
   /** Null if only the path is new. */
-  suspicion(own: Outcome, { pair, start }: Spell): Suspicion | null {
+  suspicion(own: FilterOutcome, { pair, start }: Spell): Suspicion | null {
     const isUsual = (holdings: Holdings | undefined): boolean => this.isUsual(holdings, own, start);
     if (isUsual(this.routes.get(originKey(pair, own.peer)))) return null;
     const isInside = this.heldPrefixes
@@ -95,7 +95,7 @@ export class Precedents {
     return isInside && !isUsual(this.prefixes.get(pair.prefix)) ? 'more-specific, new origin' : 'new origin';
   }
 
-  private isUsual(holdings: Holdings | undefined, own: Outcome, time: number): boolean {
+  private isUsual(holdings: Holdings | undefined, own: FilterOutcome, time: number): boolean {
     return (holdings?.trusts ?? []).some(([outcome, trust]) => {
       if (outcome !== own) return includes(trust.settled, time);
       if (includes(trust.own, time)) return true;

@@ -1,4 +1,4 @@
-import { contains, formatAddress, formatPrefix, type Prefix } from '../../formats/bgp/address.js';
+import { formatAddress, formatPrefix, type Prefix } from '../../formats/bgp/address.js';
 import { PrefixIndex } from '../../formats/bgp/prefix-index.js';
 import type { Family } from './history.js';
 
@@ -38,12 +38,7 @@ export function shortestCover(prefix: Prefix): number {
   return familyOf(prefix) === 4 ? 8 : 16;
 }
 
-/** Whether a route to `route` carries traffic for the target, or for a part of it. */
-export function covers(route: Prefix, target: Prefix): boolean {
-  return route.length >= shortestCover(route) && (contains(route, target) || contains(target, route));
-}
-
-/** Finds the targets that a route covers, in a time that does not grow with their number. */
+/** A route covers a target if it carries traffic for it, or for a part of it. This finds which ones a route covers. */
 export class TargetIndex {
   private readonly trie = new PrefixIndex<Target>();
 

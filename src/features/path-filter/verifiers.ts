@@ -5,7 +5,7 @@ import { originValidator, readVrps } from '../../sources/vrps.js';
 import type { Verdict } from './filter.js';
 import { originAsn } from './history.js';
 import { parseLines } from './lines.js';
-import { type Feed, startingPairs } from './replay/feeds.js';
+import { startingPairs, type TargetFeed } from './replay/feeds.js';
 
 /** A route that the filter wants to trust. */
 export interface Candidate {
@@ -46,7 +46,7 @@ export interface VerifierFiles {
   allowFile?: string;
 }
 
-export function builtInVerifier(name: VerifierName, files: VerifierFiles, feeds: Iterable<Feed>): Verifier {
+export function builtInVerifier(name: VerifierName, files: VerifierFiles, feeds: Iterable<TargetFeed>): Verifier {
   switch (name) {
     case 'accept':
       return () => true;
@@ -61,7 +61,7 @@ export function builtInVerifier(name: VerifierName, files: VerifierFiles, feeds:
   }
 }
 
-function originVerifier(feeds: Iterable<Feed>): Verifier {
+function originVerifier(feeds: Iterable<TargetFeed>): Verifier {
   const held = new Set<string>();
   for (const feed of feeds) {
     for (const { prefix, path } of startingPairs(feed)) {

@@ -1,8 +1,15 @@
 // From the canonical attribute sets of a peer's table to the bytes that recovery sends and counts.
 import { segmentCount } from '../../formats/bgp/as-path.js';
-import { decodeSet, pathEnd, pathStart } from '../../formats/bgp/attribute-set.js';
 import {
-  COUNTS,
+  communitiesEnd,
+  decodeSet,
+  nextHopEnd,
+  nextHopSize,
+  otherEnd,
+  pathEnd,
+  pathStart,
+} from '../../formats/bgp/attribute-set.js';
+import {
   FLAGS,
   HAS_AGGREGATOR,
   HAS_LOCAL_PREF,
@@ -19,6 +26,7 @@ export function wireAttributes(words: Int32Array, set: number, asWidth: number, 
   return storedAttributes(encodeRibAttributes(ipv6 ? IPV6 : IPV4, decodeSet(words, set), asWidth), ipv6);
 }
 
+/** With its flags, its type and its length, which takes two bytes past 255. */
 const framed = (valueBytes: number): number => valueBytes + (valueBytes > 255 ? 4 : 3);
 /** MP_REACH_NLRI around its next hop. */
 const MP_REACH_BYTES = 9;
@@ -26,7 +34,7 @@ const MP_REACH_BYTES = 9;
 /** The length of `wireAttributes`. `analyze` asks for every route of every transfer, so this encodes nothing. */
 export function wireAttributeBytes(words: Int32Array, set: number, asWidth: number, ipv6: boolean): number {
   const flags = words[set + FLAGS];
-  const hopBytes = flags >>> 24;
+  const hopBytes = nextHopSize(words, set);
   let pathBytes = 0;
   let asnBits = 0;
   let at = pathStart(words, set);
@@ -36,7 +44,7 @@ export function wireAttributeBytes(words: Int32Array, set: number, asWidth: numb
     for (const end = at + count; at < end; at++) asnBits |= words[at];
   }
   let bytes = framed(pathBytes);
-  at += (hopBytes + 3) >> 2;
+  at = nextHopEnd(words, set);
   if (ipv6) bytes += MP_REACH_BYTES + (hopBytes || 16);
   else if (hopBytes > 0) bytes += hopBytes === 4 ? framed(4) : MP_REACH_BYTES + hopBytes;
   if (flags & ORIGIN_BITS) bytes += framed(1);
@@ -51,12 +59,13 @@ export function wireAttributeBytes(words: Int32Array, set: number, asWidth: numb
     asnBits |= words[at];
     at += 2;
   }
-  // AS4_PATH or AS4_AGGREGATOR is needed.
-  if (asWidth === 2 && asnBits >>> 16 !== 0) return wireAttributes(words, set, asWidth, ipv6).length;
-  const communities = words[set + COUNTS] >>> 16;
+  const needsAs4Attributes = asWidth === 2 && asnBits >>> 16 !== 0;
+  if (needsAs4Attributes) return wireAttributes(words, set, asWidth, ipv6).length;
+  const communities = communitiesEnd(words, set) - at;
   if (communities > 0) bytes += framed(4 * communities);
-  for (at += communities; at < set + words[set + SIZE]; at += 1 + (((words[at] & 0xffff) + 3) >> 2)) {
-    bytes += framed(words[at] & 0xffff);
+  for (at += communities; at < set + words[set + SIZE]; at = otherEnd(words, at)) {
+    const valueBytes = words[at] & 0xffff;
+    bytes += framed(valueBytes);
   }
   return bytes;
 }

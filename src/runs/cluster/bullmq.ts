@@ -3,7 +3,7 @@ import { BgptraceError } from '../../base/errors.js';
 
 export type JobState = 'waiting' | 'delayed' | 'active' | 'completed' | 'failed';
 
-export interface Job {
+export interface QueuedJob {
   id: string;
   data: unknown;
   progress: unknown;
@@ -22,8 +22,8 @@ interface Closable {
 export interface Queue extends Closable {
   addBulk(jobs: { name: string; data: unknown; opts: object }[]): Promise<unknown>;
   remove(id: string): Promise<number>;
-  getJob(id: string): Promise<Job | undefined>;
-  getJobs(states: JobState[]): Promise<(Job | undefined)[]>;
+  getJob(id: string): Promise<QueuedJob | undefined>;
+  getJobs(states: JobState[]): Promise<(QueuedJob | undefined)[]>;
   /** The ids of the jobs in these states. */
   getRanges(states: JobState[], first: number, last: number): Promise<string[]>;
   getWorkersCount(): Promise<number>;
@@ -40,7 +40,7 @@ export interface Redis {
 export interface Packages {
   Redis: new (url: string, options: object) => Redis;
   Queue: new (name: string, options: object) => Queue;
-  Worker: new (name: string, process: (job: Job) => Promise<unknown>, options: object) => Closable;
+  Worker: new (name: string, process: (job: QueuedJob) => Promise<unknown>, options: object) => Closable;
   /** Fails a job with no further attempt. */
   UnrecoverableError: new (
     message: string,
@@ -56,7 +56,8 @@ export async function loadPackages(): Promise<Packages> {
   } catch (error) {
     if (!/MODULE_NOT_FOUND$/.test(String((error as { code?: string }).code))) throw error;
     throw new BgptraceError(
-      'this command needs the optional packages bullmq and ioredis; run `npm install bullmq@6 ioredis@6` where bgptrace is installed, or use `bgptrace cluster plan`, which needs neither',
+      'this command needs the optional packages bullmq and ioredis; run `npm install bullmq@6 ioredis@6` ' +
+        'where bgptrace is installed, or use `bgptrace cluster plan`, which needs neither',
       { code: 'missing_tool' },
     );
   }

@@ -3,10 +3,10 @@ import { join } from 'node:path';
 import { UsageError } from '../../base/errors.js';
 import { formatDuration, formatTime } from '../../base/time.js';
 import type { InputOptions } from '../../sources/gather.js';
-import { type PlanOptions, planShards, shardFile } from './plan.js';
+import { planShards, type ShardingOptions, shardFile } from './plan.js';
 
 export interface CommandOptions
-  extends PlanOptions,
+  extends ShardingOptions,
     Pick<InputOptions, 'cacheDir' | 'mirror' | 'stallTimeout' | 'jobs'> {
   shardDir: string;
   db: string;

@@ -24,7 +24,8 @@ function parseRedisUrl(text: string): URL {
   )
     return url;
   throw new UsageError(
-    '--redis or BGPTRACE_REDIS is not a Redis URL; write redis://host:6379 or redis://:password@host:6379, with the password percent-encoded',
+    '--redis or BGPTRACE_REDIS is not a Redis URL; write redis://host:6379 or ' +
+      'redis://:password@host:6379, with the password percent-encoded',
   );
 }
 

@@ -7,7 +7,7 @@ import { DEFAULT_OPTIONS } from '../../engine/collector.js';
 import { resolveWatched, type Watched, type WatchOptions } from '../../features/path-filter/watcher.js';
 import { parseCollector } from '../../sources/archive/layout.js';
 
-export interface PlanOptions extends WatchOptions {
+export interface ShardingOptions extends WatchOptions {
   collectors: string[];
   start: number;
   end: number;
@@ -35,7 +35,7 @@ export interface Shard {
 
 const MOST_SHARDS = 100_000;
 
-export function planShards(options: PlanOptions): Shard[] {
+export function planShards(options: ShardingOptions): Shard[] {
   const { shardLength = DAY, byCollector, strict = false, history = true } = options;
   const { inferResets = DEFAULT_OPTIONS.inferResets, exchangeWindow = DEFAULT_OPTIONS.exchangeWindow } = options;
   const [start, end] = [Math.ceil(options.start), Math.ceil(options.end)];

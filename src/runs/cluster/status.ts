@@ -1,5 +1,5 @@
 import { column, optional, type RowOf } from '../../output/columns.js';
-import type { Job, JobState } from './bullmq.js';
+import type { JobState, QueuedJob } from './bullmq.js';
 import { countWorkers, type RedisOptions, withQueue } from './connection.js';
 
 /** Our names for BullMQ's states, those that need attention first. */
@@ -22,7 +22,7 @@ export const STATUS_COLUMNS = {
 
 type ShardStatus = RowOf<typeof STATUS_COLUMNS>;
 
-function statusOf(job: Job, state: string): ShardStatus {
+function statusOf(job: QueuedJob, state: string): ShardStatus {
   const running = state === 'running' && typeof job.progress === 'number' ? job.progress : 0;
   return {
     shard: job.id,

@@ -7,9 +7,9 @@ import { checkOutput } from '../merge/output.js';
 import type { Queue } from './bullmq.js';
 import { countWorkers, type RedisOptions, withQueue } from './connection.js';
 import { parseOutcome, type ShardOutcome } from './job.js';
-import { makeShardFolder, type PlanOptions, planShards, type Shard, shardFile } from './plan.js';
+import { makeShardFolder, planShards, type Shard, type ShardingOptions, shardFile } from './plan.js';
 
-export interface SubmitOptions extends PlanOptions, RedisOptions {
+export interface SubmitOptions extends ShardingOptions, RedisOptions {
   shardDir: string;
   db: string;
   onNews: (message: string) => void;

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { messageOf } from '../../base/errors.js';
 import { Thread } from '../../base/thread-pool.js';
 import { parseUrl } from '../../sources/archive/layout.js';
-import type { Job } from './bullmq.js';
+import type { QueuedJob } from './bullmq.js';
 import { connect, QUEUE, type RedisOptions } from './connection.js';
 import { parseShard, type ShardOutcome } from './job.js';
 import { makeShardFolder, type Shard, shardFile } from './plan.js';
@@ -25,7 +25,7 @@ export interface WorkerOptions extends RedisOptions {
 /** A shard that kills every worker that takes it must fail in the end. */
 const MOST_STALLS = 3;
 
-async function runShard(job: Job, shard: Shard, { shardDir, reading }: WorkerOptions): Promise<ShardOutcome> {
+async function runShard(job: QueuedJob, shard: Shard, { shardDir, reading }: WorkerOptions): Promise<ShardOutcome> {
   const scratch = mkdtempSync(join(tmpdir(), 'bgptrace-shard-'));
   const clean = (): void => rmSync(scratch, { recursive: true, force: true, maxRetries: 3 });
   process.once('exit', clean);
@@ -46,7 +46,7 @@ export async function work(options: WorkerOptions): Promise<void> {
   if (reading.mirror !== undefined) parseUrl(reading.mirror);
   const { Worker, UnrecoverableError, link } = await connect(options);
 
-  async function take(job: Job): Promise<ShardOutcome> {
+  async function take(job: QueuedJob): Promise<ShardOutcome> {
     let shard: Shard | undefined;
     try {
       shard = parseShard(job.data);

@@ -13,8 +13,10 @@ const NOT_COPIED = ['settings', 'spans', 'collectors', 'peers'];
 
 /** Updates that a shard read on its way to its start, in time that another counts. That one tells what was there. */
 const IS_LEAD_IN = `kind = 'updates'
-  AND NOT EXISTS (SELECT 1 FROM shard.spans WHERE collector_id = t.collector_id AND start <= last_time AND end >= first_time)
-  AND EXISTS (SELECT 1 FROM main.spans WHERE collector_id = collector_id_map.new AND start <= last_time AND end >= first_time)`;
+  AND NOT EXISTS (SELECT 1 FROM shard.spans
+    WHERE collector_id = t.collector_id AND start <= last_time AND end >= first_time)
+  AND EXISTS (SELECT 1 FROM main.spans
+    WHERE collector_id = collector_id_map.new AND start <= last_time AND end >= first_time)`;
 
 /** Unlike the columns themselves, this takes two NULLs for the same. */
 const keyOf = (columns: string[]): string => columns.map((column) => `coalesce(${column}, -1)`).join(', ');
@@ -61,17 +63,20 @@ export function copyShards(db: Database, shards: ShardDatabase[]): void {
 /** As in one run, a peer is an address and an AS, and AS 23456 stands in for a four-byte AS at the same address. */
 function copyPeers(db: Database): Map<number, number> {
   const fourByteAsIn = (table: string): string => `coalesce((
-    SELECT asn FROM ${table} AS other WHERE (collector_id, ip) = (peers.collector_id, peers.ip) AND asn > ${LAST_TWO_BYTE_AS} ORDER BY id
+    SELECT asn FROM ${table} AS other
+    WHERE (collector_id, ip) = (peers.collector_id, peers.ip) AND asn > ${LAST_TWO_BYTE_AS} ORDER BY id
   ), asn)`;
   db.exec(`INSERT OR IGNORE INTO main.collectors (name) SELECT name FROM shard.collectors ORDER BY id;
-    INSERT INTO ids SELECT 'collectors', theirs.id, ours.id FROM shard.collectors AS theirs JOIN main.collectors AS ours USING (name);
+    INSERT INTO ids SELECT 'collectors', theirs.id, ours.id
+      FROM shard.collectors AS theirs JOIN main.collectors AS ours USING (name);
 
     CREATE TEMP TABLE their_peers AS SELECT peers.id, new AS collector_id, ip, asn
       FROM shard.peers JOIN ids ON parent = 'collectors' AND old = collector_id;
     UPDATE main.peers SET asn = ${fourByteAsIn('their_peers')} WHERE asn = ${AS_TRANS};
     UPDATE their_peers AS peers SET asn = ${fourByteAsIn('main.peers')} WHERE asn = ${AS_TRANS};
     INSERT OR IGNORE INTO main.peers (collector_id, ip, asn) SELECT collector_id, ip, asn FROM their_peers ORDER BY id;
-    INSERT INTO ids SELECT 'peers', theirs.id, ours.id FROM their_peers AS theirs JOIN main.peers AS ours USING (collector_id, ip, asn);
+    INSERT INTO ids SELECT 'peers', theirs.id, ours.id
+      FROM their_peers AS theirs JOIN main.peers AS ours USING (collector_id, ip, asn);
     DROP TABLE their_peers`);
   return new Map(db.prepare<[], [number, number]>("SELECT old, new FROM ids WHERE parent = 'peers'").raw().all());
 }
@@ -81,7 +86,8 @@ function copyPeerStates(db: Database): void {
   const state = 'table_known, routes, llgr_stale_routes, no_llgr_routes, graceful_shutdown_routes';
   db.exec(`CREATE TEMP TABLE later AS SELECT old, new, seen FROM (
       SELECT peer_id, max(time) AS seen FROM (
-        SELECT id AS peer_id, coalesce((SELECT min(start) FROM shard.spans WHERE collector_id = peers.collector_id), 0) AS time FROM shard.peers
+        SELECT id AS peer_id, coalesce((SELECT min(start) FROM shard.spans WHERE collector_id = peers.collector_id), 0) AS time
+        FROM shard.peers
         UNION ALL SELECT peer_id, minute FROM shard.update_counts
         UNION ALL SELECT peer_id, time FROM shard.session_events
         UNION ALL SELECT peer_id, time FROM shard.watched_events

@@ -14,7 +14,7 @@ import {
   commonSettings,
   LONGEST_SILENCE,
   type ShardDatabase,
-  type Stretch,
+  type ShardSeries,
   stretchesOf,
   surveyShards,
 } from './survey.js';
@@ -65,7 +65,7 @@ interface MergePlan {
   output: string;
   shards: ShardDatabase[];
   settings: Settings;
-  stretches: Stretch[];
+  stretches: ShardSeries[];
 }
 
 function write(draft: string, { output, shards, settings, stretches }: MergePlan, warn: Warn): void {

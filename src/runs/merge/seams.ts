@@ -6,7 +6,7 @@ import { storedCollector } from '../../store/collectors.js';
 import type { Database } from '../../store/database.js';
 import type { Succession } from '../../store/merge-rules.js';
 import { removeOrphans } from './schema.js';
-import type { Stretch } from './survey.js';
+import type { ShardSeries } from './survey.js';
 
 /** Every shard reads a file from its first byte, so the one that got furthest has all that the others found. */
 export function keepInputsOnce(db: Database): void {
@@ -29,7 +29,8 @@ export function keepInputsOnce(db: Database): void {
     .get();
   if (!twice) return;
   throw new BgptraceError(
-    `the shards overlap: ${twice.file} was analysed both as ${twice.one} and as ${twice.other}; leave one out, or give both the same --collector`,
+    `the shards overlap: ${twice.file} was analysed both as ${twice.one} and as ${twice.other}; ` +
+      'leave one out, or give both the same --collector',
     { code: 'refused_input' },
   );
 }
@@ -46,7 +47,7 @@ function loadedAt(db: Database, collector: string, start: number): number {
   );
 }
 
-export function successionsOf(db: Database, stretches: Stretch[]): Succession[] {
+export function successionsOf(db: Database, stretches: ShardSeries[]): Succession[] {
   return stretches.map((stretch) => ({
     collectorId: storedCollector(db, stretch[0].collector).id,
     shards: stretch.map(({ collector, start, end }) => ({ start, end, loaded: loadedAt(db, collector, start) })),

@@ -28,7 +28,7 @@ interface Piece extends ShardSpan {
 }
 
 /** Spans of one collector that follow each other with no shard missing, in time order. */
-export type Stretch = Piece[];
+export type ShardSeries = Piece[];
 
 /** As in the view `gaps`. */
 export const LONGEST_SILENCE = 5 * MINUTE;
@@ -78,7 +78,8 @@ export function commonSettings(shards: ShardDatabase[]): Settings {
       );
       if (name === 'version' || one === another) continue;
       throw new BgptraceError(
-        `${first.path} was made with ${name} set to ${one}, and ${other.path} with ${another}, which would mix results; analyse every shard with the same options`,
+        `${first.path} was made with ${name} set to ${one}, and ${other.path} with ${another}, ` +
+          'which would mix results; analyse every shard with the same options',
         { code: 'refused_input' },
       );
     }
@@ -87,10 +88,10 @@ export function commonSettings(shards: ShardDatabase[]): Settings {
   return Object.assign({}, ...others.map(({ settings }) => settings), first?.settings);
 }
 
-export function stretchesOf(shards: ShardDatabase[]): Stretch[] {
+export function stretchesOf(shards: ShardDatabase[]): ShardSeries[] {
   const pieces = shards.flatMap((shard) => shard.spans.map((span) => ({ ...span, shard })));
-  const stretches: Stretch[] = [];
-  const latest = new Map<string, Stretch>();
+  const stretches: ShardSeries[] = [];
+  const latest = new Map<string, ShardSeries>();
   for (const piece of pieces.sort((a, b) => a.start - b.start)) {
     const stretch = latest.get(piece.collector);
     const before = stretch?.at(-1);
@@ -108,7 +109,8 @@ function refuseOverlap(before: Piece, piece: Piece): void {
   if (piece.start > before.end) return;
   const both = `from ${formatTime(piece.start)} to ${formatTime(Math.min(before.end, piece.end))}`;
   throw new BgptraceError(
-    `${before.shard.path} and ${piece.shard.path} overlap: both count ${piece.collector} ${both}; leave one out, or make one's --end the other's --start`,
+    `${before.shard.path} and ${piece.shard.path} overlap: both count ${piece.collector} ${both}; ` +
+      "leave one out, or make one's --end the other's --start",
     { code: 'refused_input' },
   );
 }

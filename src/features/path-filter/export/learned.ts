@@ -5,11 +5,11 @@ import type { Replay } from '../replay/replay.js';
 import type { Target } from '../target.js';
 
 /** An AS, or an AS_SET. */
-export type Hop = number | number[];
+export type PathHop = number | number[];
 
 export interface LearnedRoute {
   prefix: string;
-  hops: Hop[];
+  hops: PathHop[];
   /** It came from the starting routes or a seed, and the verifier has not seen it yet. */
   unverified: boolean;
 }
@@ -25,7 +25,7 @@ export interface Learned {
 }
 
 /** Null for a path with confederation segments, which never cross an external session (RFC 5065 §5). */
-export function hopsOf({ path }: Pair): Hop[] | null {
+export function hopsOf({ path }: Pair): PathHop[] | null {
   const hops = path === '' ? [] : path.split(' ');
   if (!hops.every((hop) => /^(\d+|\{\d+(,\d+)*\})$/.test(hop))) return null;
   return hops.map((hop) => (hop.startsWith('{') ? hop.slice(1, -1).split(',').map(Number) : Number(hop)));

@@ -12,7 +12,7 @@ import {
 import { clipped, lengthOf } from '../../../output/words.js';
 import type { Pair } from '../history.js';
 import { between, complement, duration, type Intervals, intersect, union } from '../intervals.js';
-import type { Outcome } from '../replay/replay.js';
+import type { FilterOutcome } from '../replay/replay.js';
 import type { Spell } from '../router.js';
 
 const MOST_PATHS = 7;
@@ -56,7 +56,7 @@ function pathsOf(spells: Spell[], isGrave: (spell: Spell) => boolean): Path[] {
 
 /** Wang 2004, Figure 6.2: one peer's routes to one target, a lane for each. */
 export function pathChart(
-  outcome: Outcome,
+  outcome: FilterOutcome,
   span: TimeRange,
   suspects: Set<Spell>,
 ): Pick<Figure, 'chart' | 'legend' | 'numbers'> {

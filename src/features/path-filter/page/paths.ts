@@ -4,9 +4,9 @@ import { counted } from '../../../output/cells.js';
 import { type Block, type Figure, text } from '../../../output/page/model.js';
 import { clipped, fromTo, secondsOf } from '../../../output/words.js';
 import type { Scope } from '../../../query/page-scope.js';
-import type { Outcome, Replay } from '../replay/replay.js';
+import type { FilterOutcome, Replay } from '../replay/replay.js';
 import { groupOf } from '../target.js';
-import type { Rejection } from '../views/rejected.js';
+import type { RejectedRoute } from '../views/rejected.js';
 import { peerCells } from '../views/rows.js';
 import { pathChart } from './path-chart.js';
 
@@ -21,7 +21,7 @@ export const targetName = ({ text, name }: { text: string; name: string }): stri
   name ? `${clipped(name, LONGEST_NAME)} (${text})` : text;
 
 /** A target's paths through its most telling peer; with `closeUp`, also around its gravest incident. */
-function figuresOf(scope: Scope, outcomes: Outcome[], suspects: Rejection[], closeUp: boolean): Figure[] {
+function figuresOf(scope: Scope, outcomes: FilterOutcome[], suspects: RejectedRoute[], closeUp: boolean): Figure[] {
   const gravest = suspects.at(0);
   const grave = new Set(suspects.flatMap(({ refusals }) => refusals.map(({ spell }) => spell)));
   const refusing = new Set(gravest?.refusals.map(({ outcome }) => outcome));
@@ -51,11 +51,11 @@ function figuresOf(scope: Scope, outcomes: Outcome[], suspects: Rejection[], clo
   ];
 }
 
-const hasChanged = ({ spells }: Outcome): boolean =>
+const hasChanged = ({ spells }: FilterOutcome): boolean =>
   spells.some(({ trusted, ending }) => !trusted || ending === 'withdrawn');
 
 /** A chart for each target whose routes changed or that the user asked for; the gravest first. */
-export function pathBlocks(scope: Scope, { outcomes }: Replay, suspects: Rejection[]): Block[] {
+export function pathBlocks(scope: Scope, { outcomes }: Replay, suspects: RejectedRoute[]): Block[] {
   const byTarget = groupBy(suspects, ({ row }) => row.target);
   const order = new Map([...byTarget.keys()].map((target, rank) => [target, rank]));
   const targets = [...groupBy(outcomes, (outcome) => outcome.target)]

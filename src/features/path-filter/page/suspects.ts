@@ -5,9 +5,9 @@ import type { Block, Finding } from '../../../output/page/model.js';
 import { fineShare, fromTo, lengthOf, secondsOf, sentences, stamp } from '../../../output/words.js';
 import { peerKey, type Scope } from '../../../query/page-scope.js';
 import { originAsn } from '../history.js';
-import type { Outcome, Replay } from '../replay/replay.js';
+import type { FilterOutcome, Replay } from '../replay/replay.js';
 import { groupOf } from '../target.js';
-import { type Refusal, type RejectedRow, type Rejection, rejections } from '../views/rejected.js';
+import { type Refusal, type RejectedRoute, type RejectedRow, rejections } from '../views/rejected.js';
 import { type PeerCells, peerCells } from '../views/rows.js';
 import type { TargetRow } from '../views/totals.js';
 import { targetName } from './paths.js';
@@ -15,7 +15,7 @@ import { targetName } from './paths.js';
 const SUSPECT_ROWS = 10;
 
 /** A rejected route with a new origin or a more-specific prefix. */
-interface Suspect extends Rejection {
+interface Suspect extends RejectedRoute {
   name: string;
   /** Its target is one that the user asked for. */
   isAdded: boolean;
@@ -55,7 +55,7 @@ export function suspectsOf(scope: Scope, replay: Replay): Suspect[] {
 /** The peers that had the route while some peer was rejecting it, whatever their own filters did with it. */
 function carriersOf({ outcomes }: Replay, { row, refusals }: Suspect): number {
   const [start, end] = [secondsOf(row.start), secondsOf(row.end)];
-  const carries = ({ peer, spells }: Outcome): boolean =>
+  const carries = ({ peer, spells }: FilterOutcome): boolean =>
     spells.some(
       (spell) =>
         spell.pair.prefix === row.prefix &&

@@ -15,7 +15,7 @@ import { checkEventCount, checkFilterCount } from './limits.js';
 import { prefixOrder } from './order.js';
 
 /** What one peer said about one target. */
-export interface Feed extends PeerHistory {
+export interface TargetFeed extends PeerHistory {
   target: Target;
   tableKnown: boolean;
 }
@@ -41,16 +41,16 @@ export class Feeds {
     checkEventCount(sum(chosen, ({ events }) => sum(events, (event) => this.copiesOf(event))));
   }
 
-  *ofAllPeers(): Iterable<Feed> {
+  *ofAllPeers(): Iterable<TargetFeed> {
     for (const history of this.histories) yield* this.ofPeer(history);
   }
 
-  *ofChosenPeers(): Iterable<Feed> {
+  *ofChosenPeers(): Iterable<TargetFeed> {
     for (const history of this.histories) if (this.isChosen(history.peer)) yield* this.ofPeer(history);
   }
 
   /** A peer that never showed whether it had a route to a target has no feed for it. */
-  private *ofPeer({ peer, start, end, events }: PeerHistory): Iterable<Feed> {
+  private *ofPeer({ peer, start, end, events }: PeerHistory): Iterable<TargetFeed> {
     const { own, shared } = this.deal(events);
     for (const target of events.some(isWholeTable) ? this.targets : own.keys()) {
       if (target.from > end || target.until <= start) continue;
@@ -127,7 +127,7 @@ function starts(event: HistoryEvent, target: Target): boolean {
 }
 
 /** The pairs that a feed's filter starts with. */
-export function startingPairs({ events, target, tableKnown }: Feed): Pair[] {
+export function startingPairs({ events, target, tableKnown }: TargetFeed): Pair[] {
   const first = events.find(
     (event) => starts(event, target) && !(tableKnown && event.kind === 'table' && event.routes.length === 0),
   );

@@ -1,12 +1,12 @@
 import type { Pair } from '../history.js';
 import { between, duration, extend, type Intervals, intersect } from '../intervals.js';
-import type { Outcome } from './replay.js';
+import type { FilterOutcome } from './replay.js';
 
 /**
  * When the target is reachable through a filter that holds, in each period, only that period's most used pair
  * (Wang 2004, §6.3). It chooses with hindsight, so this is the best that one path can do.
  */
-export function onePathReachable({ spells, observed, start }: Outcome, period: number): Intervals {
+export function onePathReachable({ spells, observed, start }: FilterOutcome, period: number): Intervals {
   const periods = new Map<number, Map<Pair, Intervals>>();
   for (const { pair, start: from, end } of spells) {
     for (let edge = from - ((from - start) % period); edge < end; edge += period) {

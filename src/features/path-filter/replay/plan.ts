@@ -7,10 +7,10 @@ import { combinations } from '../settings.js';
 import type { Target } from '../target.js';
 import { builtInVerifier, VERIFIER_NAMES, type Verdict, type VerifierName, verdictOf } from '../verifiers.js';
 import type { Feeds } from './feeds.js';
-import { type Outcome, type Question, type Replay, replayFeed } from './replay.js';
+import { type FilterOutcome, type Replay, replayFeed, type VerifierQuestion } from './replay.js';
 
 /** Work that stops at each question to a verifier, so that the same code serves those that answer later. */
-export type Asking<Result> = Generator<Question, Result, Verdict>;
+export type Asking<Result> = Generator<VerifierQuestion, Result, Verdict>;
 
 function chooseVerifiers(choices: FilterChoices<AnyVerifier>): (VerifierName | AnyVerifier)[] {
   const { verifier = [], vrpFile, allowFile } = choices;
@@ -50,7 +50,7 @@ export function* replayEach(
   );
   for (const settings of allSettings) {
     for (const { name, verify } of verifiers) {
-      const byTarget = new Map(targets.map((target) => [target, [] as Outcome[]]));
+      const byTarget = new Map(targets.map((target) => [target, [] as FilterOutcome[]]));
       for (const feed of chain(feeds.map((part) => part.ofChosenPeers()))) {
         byTarget.get(feed.target)?.push(yield* replayFeed(feed, settings, verify, seed));
       }

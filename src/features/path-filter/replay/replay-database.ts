@@ -23,7 +23,7 @@ import type { Replay } from './replay.js';
 import type { ReplayRun } from './stored-runs.js';
 
 /** All that replays need, so that the database may be closed while they run. */
-export interface Study {
+export interface ReplayInput {
   targets: Target[];
   feeds: Feeds[];
   start: number;
@@ -38,7 +38,7 @@ function peerTest({ collector = [], peerIp = [], peerAsn = [] }: ReplayRequest<A
 }
 
 /** `extra` are targets to replay besides those of the request. */
-export function readStudy(db: Database, request: ReplayRequest<AnyVerifier>, extra: string[] = []): Study {
+export function readStudy(db: Database, request: ReplayRequest<AnyVerifier>, extra: string[] = []): ReplayInput {
   const { onWarning = (): void => {} } = request;
   const byCollector = readCoverage(db);
   const coverage = [...byCollector.values()];
@@ -83,7 +83,7 @@ export function readStudy(db: Database, request: ReplayRequest<AnyVerifier>, ext
 
 /** Hands the replay of each combination to `use`, and gives what is to be stored of them. */
 export function* replayStudy(
-  { targets, feeds, start, end }: Study,
+  { targets, feeds, start, end }: ReplayInput,
   choices: FilterChoices<AnyVerifier>,
   use: (replay: Replay) => void,
 ): Asking<ReplayRun[]> {

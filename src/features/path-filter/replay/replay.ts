@@ -7,7 +7,7 @@ import { Router, type RouterLog, type Spell } from '../router.js';
 import type { Settings } from '../settings.js';
 import { familyOf, type Target } from '../target.js';
 import type { Candidate } from '../verifiers.js';
-import type { Feed } from './feeds.js';
+import type { TargetFeed } from './feeds.js';
 
 export interface Verification {
   time: number;
@@ -16,13 +16,13 @@ export interface Verification {
   verdict: Verdict;
 }
 
-export interface Question {
+export interface VerifierQuestion {
   verifier: AnyVerifier;
   candidate: Candidate;
 }
 
 /** What the filter for one peer and one target did. */
-export interface Outcome extends RouterLog {
+export interface FilterOutcome extends RouterLog {
   peer: Peer;
   target: Target;
   /** The collector's first and last record. */
@@ -40,19 +40,19 @@ export interface Replay {
   seed: number;
   targets: Target[];
   /** By target, then by peer. A peer that never showed whether it had a route to a target has none for it. */
-  outcomes: Outcome[];
+  outcomes: FilterOutcome[];
 }
 
 /** Stops at each question to the verifier, and goes on with its verdict. */
 export function* replayFeed(
-  feed: Feed,
+  feed: TargetFeed,
   settings: Settings,
   verifier: AnyVerifier,
   seed: number,
-): Generator<Question, Outcome, Verdict> {
+): Generator<VerifierQuestion, FilterOutcome, Verdict> {
   const { peer, target, start, end } = feed;
   const verifications: Verification[] = [];
-  const random = generator(`${seed} ${peer.collector} ${peer.ip} ${peer.asn} ${target.text}`);
+  const random = randomStream(`${seed} ${peer.collector} ${peer.ip} ${peer.asn} ${target.text}`);
   const router = new Router(familyOf(target.prefix), settings, start, random);
   const { filter } = router;
   const last = Math.min(end, target.until);
@@ -80,7 +80,7 @@ export function* replayFeed(
   return { ...log, peer, target, start, end, reachable, filtered, verifications };
 }
 
-function candidateOf({ peer, target }: Feed, { prefix, path }: Pair, time: number): Candidate {
+function candidateOf({ peer, target }: TargetFeed, { prefix, path }: Pair, time: number): Candidate {
   return {
     time,
     target: target.text,
@@ -100,7 +100,7 @@ function liveTime(spells: Spell[], observed: Intervals): Intervals {
 }
 
 /** Each filter draws from its own stream, so its result does not depend on which others are replayed. */
-function generator(name: string): () => number {
+function randomStream(name: string): () => number {
   let block = Buffer.from(name);
   let at = block.length;
   return () => {

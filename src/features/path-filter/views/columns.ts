@@ -42,7 +42,7 @@ export const SETTING_COLUMNS = {
 };
 
 export type SettingCells = RowOf<typeof SETTING_COLUMNS>;
-export type Totals = RowOf<typeof COUNTS & typeof SECONDS>;
+export type ReplayTotals = RowOf<typeof COUNTS & typeof SECONDS>;
 
 /** The settings, with those that tell no rows apart as the first to go on a narrow terminal. */
 export function settingColumns(differs: (name: keyof SettingCells) => boolean): typeof SETTING_COLUMNS {

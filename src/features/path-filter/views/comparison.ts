@@ -50,7 +50,7 @@ function upshot(view: ReplayView, rows: Row[]): string[] {
   ];
 }
 
-export class Comparison {
+export class ViewComparison {
   private readonly parts: { settings: SettingCells; rows: Row[] }[] = [];
   private notes: string[] | undefined;
 

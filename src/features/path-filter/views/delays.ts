@@ -2,7 +2,7 @@ import { groupBy, sum } from '../../../base/grouping.js';
 import { formatTime } from '../../../base/time.js';
 import type { Pair } from '../history.js';
 import { between, duration } from '../intervals.js';
-import type { Outcome, Replay } from '../replay/replay.js';
+import type { FilterOutcome, Replay } from '../replay/replay.js';
 import type { ReplayRow } from './columns.js';
 import { peerCells } from './rows.js';
 
@@ -16,7 +16,7 @@ interface Admission {
   delay: number;
 }
 
-export function admissions({ memberships, spells, observed }: Outcome): Admission[] {
+export function admissions({ memberships, spells, observed }: FilterOutcome): Admission[] {
   const refused = groupBy(
     spells.filter((spell) => !spell.trusted),
     (spell) => spell.pair,

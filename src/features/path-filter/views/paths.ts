@@ -1,7 +1,7 @@
 import { formatTime } from '../../../base/time.js';
 import type { Pair } from '../history.js';
 import { between, complement, type Intervals, intersect } from '../intervals.js';
-import type { Outcome, Replay } from '../replay/replay.js';
+import type { FilterOutcome, Replay } from '../replay/replay.js';
 import type { ReplayRow } from './columns.js';
 import { peerCells } from './rows.js';
 
@@ -11,7 +11,7 @@ export function pathRows(replay: Replay): PathRow[] {
   return replay.outcomes.flatMap(timeline);
 }
 
-function timeline({ target, peer, spells, observed, reachable }: Outcome): PathRow[] {
+function timeline({ target, peer, spells, observed, reachable }: FilterOutcome): PathRow[] {
   const numbers = new Map<Pair | null, number>([[null, 0]]);
   const pieces: { pair: Pair | null; state: PathRow['state']; start: number; end: number }[] = [];
   function add(pair: Pair | null, state: PathRow['state'], times: Intervals): void {

@@ -1,7 +1,7 @@
 import { groupBy } from '../../../base/grouping.js';
 import { atLeast, complement, duration, type Intervals, intersect, union } from '../intervals.js';
 import { onePathReachable } from '../replay/one-path.js';
-import type { Outcome, Replay } from '../replay/replay.js';
+import type { FilterOutcome, Replay } from '../replay/replay.js';
 import { familyOf, groupOf, type Target } from '../target.js';
 import type { ReplayRow } from './columns.js';
 import { peerCells } from './rows.js';
@@ -23,19 +23,19 @@ function serverOf({ name, text, originAsn }: Target): string {
 }
 
 /** The time in which a server is in service and none of its addresses is observed. */
-function unobserved(addresses: Outcome[]): Intervals {
+function unobserved(addresses: FilterOutcome[]): Intervals {
   const service = union(addresses.map(({ target }) => [target.from, target.until]));
   return intersect(service, complement(union(addresses.map((one) => one.observed))));
 }
 
-function groupRows(group: Outcome[], period: number): PeerRow[] {
+function groupRows(group: FilterOutcome[], period: number): PeerRow[] {
   const { peer, target } = group[0];
   const servers = [...groupBy(group, (outcome) => serverOf(outcome.target)).values()];
   // Servers can be counted only while all are observed: one that is not would pass for unreachable.
   const counted = intersect(union(group.map((one) => one.observed)), complement(union(servers.map(unobserved))));
   const seconds = duration(counted);
   if (seconds === 0) return [];
-  function shares(pick: (outcome: Outcome) => Intervals): number[] {
+  function shares(pick: (outcome: FilterOutcome) => Intervals): number[] {
     const levels = atLeast(servers.map((addresses) => union(addresses.map(pick))));
     return levels.map((level) => duration(intersect(level, counted)) / seconds);
   }

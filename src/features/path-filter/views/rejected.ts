@@ -2,7 +2,7 @@ import { groupBy, sum } from '../../../base/grouping.js';
 import { DAY, formatTime } from '../../../base/time.js';
 import { originAsn, type Pair } from '../history.js';
 import { between, duration, union } from '../intervals.js';
-import type { Outcome, Replay } from '../replay/replay.js';
+import type { FilterOutcome, Replay } from '../replay/replay.js';
 import type { Spell } from '../router.js';
 import { isTransient, originKey, Precedents } from '../suspicion.js';
 import { REASONS, type ReplayRow } from './columns.js';
@@ -12,7 +12,7 @@ type Reason = (typeof REASONS)[number];
 export type RejectedRow = ReplayRow<'rejected'>;
 
 export interface Refusal {
-  outcome: Outcome;
+  outcome: FilterOutcome;
   spell: Spell;
 }
 
@@ -25,7 +25,7 @@ interface Episode {
 }
 
 /** A row, and the refusals that it stands for. */
-export interface Rejection {
+export interface RejectedRoute {
   row: RejectedRow;
   refusals: Refusal[];
 }
@@ -37,7 +37,7 @@ function pathKey(pair: Pair): string {
   return `${pair.prefix} by ${pair.path}`;
 }
 
-function episodes(outcomes: Outcome[]): Episode[] {
+function episodes(outcomes: FilterOutcome[]): Episode[] {
   const precedents = new Precedents(outcomes);
   const refusals = outcomes
     .flatMap((outcome) => outcome.spells.filter((spell) => !spell.trusted).map((spell) => ({ outcome, spell })))
@@ -75,7 +75,7 @@ function countDistinct<Item>(items: Item[], keyOf: (item: Item) => unknown): num
   return new Set(items.map(keyOf)).size;
 }
 
-function targetRejections(outcomes: Outcome[]): Rejection[] {
+function targetRejections(outcomes: FilterOutcome[]): RejectedRoute[] {
   const seeds = groupBy(
     outcomes.flatMap(({ peer, memberships }) =>
       memberships
@@ -108,7 +108,7 @@ function targetRejections(outcomes: Outcome[]): Rejection[] {
 }
 
 /** The gravest first. */
-export function rejections(replay: Replay): Rejection[] {
+export function rejections(replay: Replay): RejectedRoute[] {
   return [...groupBy(replay.outcomes, (outcome) => outcome.target).values()]
     .flatMap(targetRejections)
     .sort(

@@ -1,8 +1,8 @@
 import { groupBy, sum } from '../../../base/grouping.js';
 import { duration } from '../intervals.js';
 import { onePathReachable } from '../replay/one-path.js';
-import type { Outcome, Replay } from '../replay/replay.js';
-import type { ReplayRow, SettingCells, Totals } from './columns.js';
+import type { FilterOutcome, Replay } from '../replay/replay.js';
+import type { ReplayRow, ReplayTotals, SettingCells } from './columns.js';
 import { admissions } from './delays.js';
 
 type Named = { target: string; name: string };
@@ -15,7 +15,7 @@ export function settingCells({ settings, verifier }: Replay): SettingCells {
   return { period_seconds: period, admit_after_seconds: admitAfter, min_usage: minUsage, alpha, reverify, verifier };
 }
 
-function totals(outcomes: Outcome[]): Totals {
+function totals(outcomes: FilterOutcome[]): ReplayTotals {
   return {
     seeded: sum(outcomes, (one) => one.seeded),
     accepted: sum(outcomes, (one) => one.accepted),
@@ -26,11 +26,11 @@ function totals(outcomes: Outcome[]): Totals {
   };
 }
 
-function onePath(outcomes: Outcome[], period: number): OnePath {
+function onePath(outcomes: FilterOutcome[], period: number): OnePath {
   return { reachable_one_path_seconds: sum(outcomes, (one) => duration(onePathReachable(one, period))) };
 }
 
-function perTarget<Cells>(replay: Replay, cells: (outcomes: Outcome[]) => Cells): (Named & Cells)[] {
+function perTarget<Cells>(replay: Replay, cells: (outcomes: FilterOutcome[]) => Cells): (Named & Cells)[] {
   const groups = groupBy(replay.outcomes, (outcome) => outcome.target);
   return replay.targets.map((one) => ({ target: one.text, name: one.name, ...cells(groups.get(one) ?? []) }));
 }

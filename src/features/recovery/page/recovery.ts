@@ -7,7 +7,7 @@ import { type Scope, total } from '../../../query/page-scope.js';
 import { sessions, transfers as transfersReport } from '../../sessions/reports/sessions.js';
 import { estimate } from '../pricing/estimate.js';
 import { type PricedTransfer, pricedTransfers } from '../pricing/priced-transfers.js';
-import { DEFAULT_ENCODING_RATIO, DEFAULT_TIMERS, SCHEMES, type Scheme } from '../schemes.js';
+import { DEFAULT_ENCODING_RATIO, DEFAULT_TIMERS, type RecoveryScheme, SCHEMES } from '../schemes.js';
 import { SCHEME_GUIDE, SCHEME_WORDS } from './schemes.js';
 import { simulationBlocks } from './simulations.js';
 
@@ -19,10 +19,10 @@ const GRACEFUL = {
   ownSeconds: DEFAULT_TIMERS.restartSeconds,
 } as const;
 
-type Costs = Record<Scheme, number>;
+type Costs = Record<RecoveryScheme, number>;
 
 function costsOf(transfers: PricedTransfer[], causeOf: (transfer: PricedTransfer) => PricedTransfer['cause']): Costs {
-  const bytes = (scheme: Scheme): number =>
+  const bytes = (scheme: RecoveryScheme): number =>
     sum(transfers, (one) => estimate(scheme, one.summary, causeOf(one), DEFAULT_ENCODING_RATIO).overhead.packed);
   return Object.fromEntries(SCHEMES.map((scheme) => [scheme, bytes(scheme)])) as Costs;
 }
@@ -43,14 +43,19 @@ function resetFinding(scope: Scope, costs: Costs, allKept: boolean): Finding[] {
       `${unsure ? 'At least ' : ''}${shareOf(unchanged, routes)} of the ${counted(routes, 'route')} sent had not changed.`,
     unchanged === 0 && routes > 0 && `The transfers carried ${counted(routes, 'route')}.`,
     costs[cheapest] < costs.full &&
-      `Sending whole tables wasted ${unsure ? 'at least' : 'about'} ${bytesOf(costs.full)}. ${allKept ? 'The' : 'Had the old routes been kept through every outage, the'} cheapest way to recover (${SCHEME_WORDS[cheapest]}) would have wasted ${bytesOf(costs[cheapest])}.`,
+      sentences(
+        `Sending whole tables wasted ${unsure ? 'at least' : 'about'} ${bytesOf(costs.full)}.`,
+        allKept ? 'The' : 'Had the old routes been kept through every outage, the',
+        `cheapest way to recover (${SCHEME_WORDS[cheapest]}) would have wasted ${bytesOf(costs[cheapest])}.`,
+      ),
   );
-  const headline = `There ${resets.length === 1 ? 'was' : 'were'} ${counted(resets.length, 'session reset')} and ${counted(transfers.length, 'table transfer')}${how}.`;
+  const events = `${counted(resets.length, 'session reset')} and ${counted(transfers.length, 'table transfer')}`;
+  const headline = `There ${resets.length === 1 ? 'was' : 'were'} ${events}${how}.`;
   return [{ headline, detail }];
 }
 
 function overhead(costs: Costs, title: string): Block {
-  const name = (scheme: Scheme): string => `${scheme}: ${SCHEME_WORDS[scheme]}`;
+  const name = (scheme: RecoveryScheme): string => `${scheme}: ${SCHEME_WORDS[scheme]}`;
   const lanes = SCHEMES.map((scheme) => ({
     label: name(scheme),
     value: bytesOf(costs[scheme]),
@@ -76,13 +81,20 @@ function aboutPrices(transfers: PricedTransfer[], kept: number): string {
   const partial = transfers.filter(({ tableKnown, complete }) => !tableKnown || !complete).length;
   const assumed = transfers.some(({ cause, open }) => cause !== 'refresh' && open.restartSeconds === null);
   return sentences(
-    'After a reset, a peer sends its whole table again, however little of it has changed. Overhead is the bytes spent on anything but the routes that changed.',
-    `A recovery scheme can cut it only if the old routes were kept while the session was down. Graceful restart would have kept them for ${kept === 0 ? 'none' : formatCount(kept)} of the ${counted(transfers.length, 'transfer')}${kept < transfers.length ? ': it gives them up when an outage outlasts its restart time, as a rule when a session ends with a NOTIFICATION, and when the peer does not vouch for its forwarding' : ''}.`,
+    'After a reset, a peer sends its whole table again, however little of it has changed.',
+    'Overhead is the bytes spent on anything but the routes that changed.',
+    'A recovery scheme can cut it only if the old routes were kept while the session was down.',
+    `Graceful restart would have kept them for ${kept === 0 ? 'none' : formatCount(kept)}`,
+    `of the ${counted(transfers.length, 'transfer')}.`,
+    kept < transfers.length &&
+      'It gives them up when an outage outlasts its restart time, as a rule when a session ends with a NOTIFICATION, ' +
+        "and when the peer's OPEN does not vouch for them.",
     `The schemes that compare tables keep them for ${lengthOf(DEFAULT_TIMERS.restartSeconds)} after any loss of the session.`,
     'frtr is priced for one round, which leaves a few routes wrong.',
     assumed && `Where the peer's restart time is not known, ${lengthOf(DEFAULT_TIMERS.restartSeconds)} is assumed.`,
     partial > 0 &&
-      `Only some routes of ${counted(partial, 'transfer')} are priced, as the table before was not wholly known or the transfer was cut short.`,
+      `Only some routes of ${counted(partial, 'transfer')} are priced, ` +
+        'as the table before was not wholly known or the transfer was cut short.',
   );
 }
 

@@ -1,8 +1,8 @@
 import { gridOf } from '../../../output/page/grid.js';
 import type { Block } from '../../../output/page/model.js';
-import { SCHEMES, type Scheme } from '../schemes.js';
+import { type RecoveryScheme, SCHEMES } from '../schemes.js';
 
-export const SCHEME_WORDS: Record<Scheme, string> = {
+export const SCHEME_WORDS: Record<RecoveryScheme, string> = {
   full: 'whole table',
   gr: 'graceful restart',
   llgr: 'long-lived graceful restart',
@@ -13,7 +13,7 @@ export const SCHEME_WORDS: Record<Scheme, string> = {
   riblt: 'rateless set reconciliation',
 };
 
-const SENDS: Record<Scheme, string> = {
+const SENDS: Record<RecoveryScheme, string> = {
   full: 'Every route, as plain BGP does.',
   gr: 'Every route, while the old ones stay in use for a short time (RFC 4724).',
   llgr: 'The same, but the old ones stay for longer (RFC 9494).',

@@ -5,7 +5,7 @@ import { type Block, type Colour, type Figure, type Grid, text } from '../../../
 import { bytesOf, lengthOf, sentences, stamp } from '../../../output/words.js';
 import type { Scope } from '../../../query/page-scope.js';
 import type { SimulationRow } from '../simulation/simulate.js';
-import { type Simulation, storedSimulations } from '../simulation/stored-simulations.js';
+import { type RecoverySimulation, storedSimulations } from '../simulation/stored-simulations.js';
 
 const MOST_SIMULATIONS = 4;
 const MOST_CASES = 4;
@@ -125,10 +125,11 @@ function caseFigures(rows: SimulationRow[]): Figure[] {
   return [{ type: 'figure', title: `Simulated overhead, ${what}`, chart, legend, numbers: numbersOf(rows) }];
 }
 
-function blocksOf({ id, setup, rows }: Simulation & { id: number }): Block[] {
+function blocksOf({ id, setup, rows }: RecoverySimulation & { id: number }): Block[] {
   const cases = [...groupBy(rows, (row) => row.errors).values()].slice(0, MOST_CASES);
   const about = sentences(
-    `Simulation ${id} repairs a copy of the table of AS${setup.peer_asn} (${setup.peer_ip}): ${counted(setup.routes, 'route')} at ${stamp(setup.table_time, 16)}.`,
+    `Simulation ${id} repairs a copy of the table of AS${setup.peer_asn} (${setup.peer_ip}):`,
+    `${counted(setup.routes, 'route')} at ${stamp(setup.table_time, 16)}.`,
     setup.outage_start !== null && `The copy missed ${lengthOf(setup.table_time - setup.outage_start)} of updates.`,
     rows.some((row) => row.probability !== null) && 'Errors remove, insert or modify routes of the copy at random.',
     `Figures are means of ${counted(setup.runs, 'run')} with seed ${setup.seed}.`,

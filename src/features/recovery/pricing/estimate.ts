@@ -1,8 +1,8 @@
-import { type EstimatedRatio, isProtocol, type Scheme } from '../schemes.js';
+import { type EstimatedRatio, isProtocol, type RecoveryScheme } from '../schemes.js';
 import type { TransferSummary } from '../transfer-tally.js';
 import { expectedOverhead } from './expected-overhead.js';
 import { eitherCount, type Overhead } from './plain-schemes.js';
-import { type Loss, type Outage, retention } from './retention.js';
+import { type FlushCause, type Outage, retention } from './retention.js';
 
 /** What led to a transfer. In a refresh the session stays up. */
 export type ResetCause = 'refresh' | Outage;
@@ -11,7 +11,7 @@ export interface Estimate {
   overhead: Overhead;
   /** Whether the receiver still has the old routes when the transfer starts, and if not, why. */
   kept: boolean;
-  loss?: Loss;
+  loss?: FlushCause;
   /** Routes kept while the session was down, for any time at all, and those that had changed or gone by its end. */
   staleRoutes: number;
   staleWrong: number;
@@ -23,13 +23,13 @@ const NOTHING_STALE = { staleRoutes: 0, staleWrong: 0, routeSeconds: 0 };
 
 /** What one transfer would have come to under a scheme. */
 export function estimate(
-  scheme: Scheme,
+  scheme: RecoveryScheme,
   transfer: TransferSummary,
   cause: ResetCause,
   ratio: EstimatedRatio,
 ): Estimate {
   const { unchanged, changed, added, gone, noLlgr } = transfer;
-  const overheadOf = (used: Scheme): Overhead =>
+  const overheadOf = (used: RecoveryScheme): Overhead =>
     unchanged + changed + added + gone === 0 ? eitherCount(0, 0.5) : expectedOverhead(used, transfer, ratio);
   if (cause === 'refresh') {
     return { overhead: overheadOf(isProtocol(scheme) ? scheme : 'refresh'), kept: true, ...NOTHING_STALE };

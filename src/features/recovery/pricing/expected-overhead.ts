@@ -4,7 +4,7 @@ import { SLOT_HEAD_BYTES, treeMessageBytes } from '../protocols/digest-tree.js';
 import { HASH_BYTES, slotCount } from '../protocols/hash-tree.js';
 import { MAX_MESSAGE_BYTES } from '../protocols/messages.js';
 import { batchSize, expectedCount, ID_BYTES, SUM_BYTES, SYMBOLS_HEAD_BYTES } from '../protocols/riblt.js';
-import { DEFAULT_TREE, type EstimatedRatio, type Scheme } from '../schemes.js';
+import { DEFAULT_TREE, type EstimatedRatio, type RecoveryScheme } from '../schemes.js';
 import type { TransferSummary } from '../transfer-tally.js';
 import { eitherCount, type Overhead, plainOverhead } from './plain-schemes.js';
 
@@ -19,7 +19,11 @@ const EXTRA_SYMBOLS = 0.74;
 const MOST_IN_ONE_BYTE = 63;
 
 /** One round of a scheme, between ends that both kept their tables. */
-export function expectedOverhead(scheme: Scheme, transfer: TransferSummary, encodingRatio: EstimatedRatio): Overhead {
+export function expectedOverhead(
+  scheme: RecoveryScheme,
+  transfer: TransferSummary,
+  encodingRatio: EstimatedRatio,
+): Overhead {
   if (scheme === 'digest-tree') return expectedTree(transfer);
   if (scheme === 'riblt') return expectedRiblt(transfer);
   if (scheme !== 'frtr') return plainOverhead(scheme, transfer.resent, transfer);

@@ -1,10 +1,10 @@
 // The schemes that never compare the tables: what they send follows from the table and its changes.
 import { HEADER_SIZE } from '../../../formats/bgp/update.js';
 import { EMPTY_UPDATE_BYTES } from '../protocols/messages.js';
-import type { Protocol, Scheme } from '../schemes.js';
+import type { Protocol, RecoveryScheme } from '../schemes.js';
 import type { TwoCounts } from './table-bytes.js';
 
-export type PlainScheme = Exclude<Scheme, Protocol>;
+export type PlainScheme = Exclude<RecoveryScheme, Protocol>;
 
 /** An UPDATE with an empty MP_UNREACH_NLRI (RFC 4724 §2). */
 const IPV6_END_OF_RIB_BYTES = EMPTY_UPDATE_BYTES + 6;

@@ -1,21 +1,21 @@
 import type { Database } from '../../../store/database.js';
-import { DEFAULT_ENCODING_RATIO, DEFAULT_TIMERS, type EstimatedRatio, type Scheme } from '../schemes.js';
+import { DEFAULT_ENCODING_RATIO, DEFAULT_TIMERS, type EstimatedRatio, type RecoveryScheme } from '../schemes.js';
 import { type StoredTransfer, storedTransfers } from '../stored-transfers.js';
 import { type Estimate, estimate, type ResetCause } from './estimate.js';
-import type { Timers } from './retention.js';
+import type { RestartTimers } from './retention.js';
 
 export interface EstimateOptions {
   peerIp?: string[];
   peerAsn?: number[];
   encodingRatio?: EstimatedRatio;
   /** For peers whose OPEN does not give them. The Restart Time is also the timer of the schemes that have their own. */
-  timers?: Timers;
+  timers?: RestartTimers;
 }
 
 /** A transfer, and what it would have cost under any scheme. */
 export interface PricedTransfer extends StoredTransfer {
   cause: ResetCause;
-  under(scheme: Scheme): Estimate;
+  under(scheme: RecoveryScheme): Estimate;
 }
 
 export function pricedTransfers(db: Database, options: EstimateOptions): PricedTransfer[] {

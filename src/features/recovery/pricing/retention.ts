@@ -1,8 +1,8 @@
 /** For how long each scheme keeps the old routes through a reset. */
-import { isProtocol, type Scheme } from '../schemes.js';
+import { isProtocol, type RecoveryScheme } from '../schemes.js';
 import type { Families } from './plain-schemes.js';
 
-export interface Timers {
+export interface RestartTimers {
   restartSeconds: number;
   /** The Long-Lived Stale Time. */
   staleSeconds: number;
@@ -25,7 +25,7 @@ export interface Offer {
 export interface Outage {
   downSeconds: number | null;
   notification: 'none' | 'plain' | 'hard-reset';
-  timers: Timers;
+  timers: RestartTimers;
   /** The timer of the schemes that compare tables, which owes nothing to graceful restart. */
   ownSeconds: number;
   /** From the OPEN of the session that ended, and of the new one, where the trace has them. */
@@ -34,23 +34,23 @@ export interface Outage {
 }
 
 /** Why the old routes are gone when the transfer starts. */
-export type Loss = 'scheme' | 'notification' | 'family' | 'timer' | 'forwarding';
+export type FlushCause = 'scheme' | 'notification' | 'family' | 'timer' | 'forwarding';
 
 export interface Retention {
   /** Every route is kept for the first, and those without NO_LLGR for the second on top of it. */
   restartSeconds: number;
   staleSeconds: number;
-  loss: Loss | undefined;
+  loss: FlushCause | undefined;
 }
 
-const never = (loss: Loss): Retention => ({ restartSeconds: 0, staleSeconds: 0, loss });
+const never = (loss: FlushCause): Retention => ({ restartSeconds: 0, staleSeconds: 0, loss });
 
 function timed(restartSeconds: number, staleSeconds: number, { downSeconds }: Outage): Retention {
   const longest = restartSeconds + staleSeconds;
   return { restartSeconds, staleSeconds, loss: longest === 0 || (downSeconds ?? 0) > longest ? 'timer' : undefined };
 }
 
-export function retention(scheme: Scheme, outage: Outage, { ipv4, ipv6 }: Families): Retention {
+export function retention(scheme: RecoveryScheme, outage: Outage, { ipv4, ipv6 }: Families): Retention {
   const { notification, timers, before, after } = outage;
   if (scheme === 'full' || scheme === 'refresh') return never('scheme');
   // Wang 2004, §7.2.3: the timer starts however the session was lost.

@@ -6,7 +6,7 @@
 //   Routes:   flags, a node; for each of its slots that differs the branch, a count, and that many prefixes with hashes
 import { HEADER_SIZE } from '../../../formats/bgp/update.js';
 import type { RouteSet } from '../route-set.js';
-import type { TreeShape } from '../schemes.js';
+import type { HashTreeShape } from '../schemes.js';
 import { HASH_BYTES, HashTree, innerCount, ROOT } from './hash-tree.js';
 import { type End, MessageType, MessageWriter, typeOf } from './messages.js';
 import { nlriBytes, PrefixList } from './prefix-list.js';
@@ -20,12 +20,12 @@ const MOST_IN_COUNT = 255;
 const LARGEST_ENTRY = nlriBytes(128) + HASH_BYTES;
 
 /** A node's number takes as few bytes as the tree allows: none, if the root is the only parent. */
-function nodeBytes(shape: TreeShape): number {
+function nodeBytes(shape: HashTreeShape): number {
   const inner = innerCount(shape);
   return inner === 0 ? 0 : Math.ceil((inner - 1).toString(2).length / 8);
 }
 
-export function treeMessageBytes(shape: TreeShape): { top: number; children: number; routesHead: number } {
+export function treeMessageBytes(shape: HashTreeShape): { top: number; children: number; routesHead: number } {
   const top = HEADER_SIZE + shape.branches * HASH_BYTES;
   return { top, children: top + nodeBytes(shape), routesHead: HEADER_SIZE + 1 + nodeBytes(shape) };
 }
@@ -37,7 +37,7 @@ abstract class TreeEnd {
 
   constructor(
     table: RouteSet,
-    shape: TreeShape,
+    shape: HashTreeShape,
     private readonly starts: boolean,
   ) {
     this.tree = new HashTree(table, shape);
@@ -88,7 +88,7 @@ abstract class TreeEnd {
 export class TreeReceiver extends TreeEnd implements End {
   constructor(
     private readonly rib: RibIn,
-    shape: TreeShape,
+    shape: HashTreeShape,
   ) {
     super(rib.table, shape, shape.depth % 2 === 0);
   }
@@ -137,7 +137,7 @@ export class TreeSender extends TreeEnd implements End {
 
   constructor(
     private readonly rib: RibOut,
-    shape: TreeShape,
+    shape: HashTreeShape,
   ) {
     super(rib.table, shape, shape.depth % 2 === 1);
     this.confirmed = new Uint8Array(rib.table.size);

@@ -1,6 +1,6 @@
 import { crc32 } from 'node:zlib';
 import type { RouteSet } from '../route-set.js';
-import type { TreeShape } from '../schemes.js';
+import type { HashTreeShape } from '../schemes.js';
 
 export const HASH_BYTES = 4;
 /** The root has no hash of its own. The other nodes are numbered from 0, level by level, and the slots come last. */
@@ -8,10 +8,10 @@ export const ROOT = -1;
 /** A length and an IPv6 address. */
 const LONGEST_PREFIX_BYTES = 17;
 
-export const slotCount = ({ branches, depth }: TreeShape): number => branches ** depth;
+export const slotCount = ({ branches, depth }: HashTreeShape): number => branches ** depth;
 
 /** The nodes between the root and the slots. */
-export const innerCount = (shape: TreeShape): number => (slotCount(shape) - shape.branches) / (shape.branches - 1);
+export const innerCount = (shape: HashTreeShape): number => (slotCount(shape) - shape.branches) / (shape.branches - 1);
 
 /** A table's routes in hash slots, under a tree of CRC-32s (Wang 2004, §8.3.3 and §9.1). */
 export class HashTree {
@@ -24,7 +24,7 @@ export class HashTree {
 
   constructor(
     { prefixes, attributes, size }: RouteSet,
-    private readonly shape: TreeShape,
+    private readonly shape: HashTreeShape,
   ) {
     const slots = slotCount(shape);
     const slotStarts = new Uint32Array(slots + 1);

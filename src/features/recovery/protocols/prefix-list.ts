@@ -5,6 +5,9 @@ const WORDS = 5;
 const TAG = 4;
 const IPV6_TAG = 64;
 
+/** Where an address's byte is in its word, which is big-endian. */
+const shiftOf = (byte: number): number => 24 - 8 * (byte & 3);
+
 /** The bytes that a prefix of this length takes on the wire (RFC 4271 §4.3). */
 export function nlriBytes(length: number): number {
   return 1 + ((length + 7) >> 3);
@@ -43,8 +46,8 @@ export class PrefixList {
   push(ipv6: boolean, length: number, bytes: Uint8Array, at: number): void {
     const to = this.claim();
     for (let byte = 0; byte * 8 < length; byte++) {
-      const value = bytes[at + byte] & (0xff00 >> Math.min(8, length - byte * 8));
-      this.words[to + (byte >> 2)] |= value << (24 - 8 * (byte & 3));
+      const networkBits = 0xff00 >> Math.min(8, length - byte * 8);
+      this.words[to + (byte >> 2)] |= (bytes[at + byte] & networkBits) << shiftOf(byte);
     }
     this.words[to + TAG] = ipv6 ? length + IPV6_TAG : length;
   }
@@ -121,7 +124,7 @@ export class PrefixList {
   }
 
   private addressByte(i: number, byte: number): number {
-    return (this.words[i * WORDS + (byte >> 2)] >>> (24 - 8 * (byte & 3))) & 0xff;
+    return (this.words[i * WORDS + (byte >> 2)] >>> shiftOf(byte)) & 0xff;
   }
 
   private claim(): number {

@@ -16,9 +16,21 @@ export const ID_BYTES = 8;
 const LARGEST_COUNT_BYTES = 5;
 const MOST_SYMBOLS = Math.floor((MAX_MESSAGE_BYTES - SYMBOLS_HEAD_BYTES) / (SUM_BYTES + LARGEST_COUNT_BYTES));
 
+const FIRST_BATCH = 8;
+/** Of the symbols sent so far: at most this share is sent in vain. */
+const BATCH_SHARE = 1 / 16;
+/** Decoding takes about 1.35 symbols for each route of the two tables at worst, and more for very few. */
+const hopelessAfter = (routes: number): number => 4 * routes + 1000;
+
+/** Zigzag coding takes 0, -1, 1, -2… to 0, 1, 2, 3…, so that a small number of either sign has few bits. */
+const toZigzag = (value: number): number => (value << 1) ^ (value >> 31);
+const fromZigzag = (code: number): number => (code >>> 1) ^ -(code & 1);
+/** A count is sent seven bits to a byte, and the eighth says that more follow. */
+const [SEVEN_BITS, MORE_FOLLOW] = [0x7f, 0x80];
+
 /** The symbols in the next message: few at first, so that a small difference does not pay for a full one. */
 export function batchSize(sent: number): number {
-  return Math.min(MOST_SYMBOLS, Math.max(8, sent >> 4));
+  return Math.min(MOST_SYMBOLS, Math.max(FIRST_BATCH, Math.floor(sent * BATCH_SHARE)));
 }
 
 export function expectedCount(routes: number, symbol: number): number {
@@ -91,9 +103,8 @@ export class RibltSender extends RibltEnd implements End {
       for (let symbol = this.exchanged; symbol < end; symbol++) {
         for (let word = 0; word < SUM_WORDS; word++) writer.word(symbols.sums[symbol * SUM_WORDS + word]);
         const excess = symbols.counts[symbol] - expectedCount(routes, symbol);
-        // Zigzag, then seven bits a byte: nearly always one byte.
-        let rest = (excess << 1) ^ (excess >> 31);
-        for (; rest > 0x7f; rest >>>= 7) writer.byte(0x80 | (rest & 0x7f));
+        let rest = toZigzag(excess);
+        for (; rest > SEVEN_BITS; rest >>>= 7) writer.byte(MORE_FOLLOW | (rest & SEVEN_BITS));
         writer.byte(rest);
       }
       this.exchanged = end;
@@ -132,12 +143,14 @@ export class RibltReceiver extends RibltEnd implements End {
         symbols.sums[symbol * SUM_WORDS + word] ^= message.readInt32BE(at);
       }
       let zigzag = 0;
-      for (let shift = 0; shift === 0 || message[at - 1] > 0x7f; shift += 7) zigzag |= (message[at++] & 0x7f) << shift;
-      symbols.counts[symbol] += ((zigzag >>> 1) ^ -(zigzag & 1)) + expectedCount(routes, symbol);
+      for (let shift = 0; shift === 0 || message[at - 1] & MORE_FOLLOW; shift += 7) {
+        zigzag |= (message[at++] & SEVEN_BITS) << shift;
+      }
+      symbols.counts[symbol] += fromZigzag(zigzag) + expectedCount(routes, symbol);
       this.peel(symbol);
     }
     // Every item is in symbol 0. Two routes with one id never decode: then it is left to the next salt.
-    const hopeless = this.exchanged > 4 * (routes + rib.table.size) + 1000;
+    const hopeless = this.exchanged > hopelessAfter(routes + rib.table.size);
     if (symbols.isEmpty(0) || hopeless) yield* this.conclude();
   }
 

@@ -42,8 +42,10 @@ function budgetRows(
 
 function notesOn({ faultRate }: BudgetOptions): string[] {
   return [
-    'With a round of digests every break_even_seconds, FRTR costs as much as sending the whole table at each reset; with fewer, less.',
-    `Consistency is the share of time that a route is right, at ${counted(faultRate, 'fault')} a route a day: if a round finds every fault, and with FRTR's false positives.`,
+    'With a round of digests every break_even_seconds, FRTR costs as much as sending the whole table at each ' +
+      'reset. With fewer rounds, it costs less.',
+    `Consistency is the share of time that a route is right, at ${counted(faultRate, 'fault')} a route a day. ` +
+      "The ideal is for rounds that find every fault; the other figure allows for FRTR's false positives.",
   ];
 }
 
@@ -69,7 +71,8 @@ export function recoveryBudget(db: Database, options: BudgetOptions): Table<type
   if (peers.length === 0) notes.push('No peer matches that was reset; --resets-per-day and --digest-share need none.');
   if (unmeasured > 0) {
     notes.push(
-      `Left out: ${counted(unmeasured, 'peer')} with no complete transfer after a wholly known table. An earlier RIB dump makes tables known.`,
+      `Left out: ${counted(unmeasured, 'peer')} with no complete transfer after a wholly known table. ` +
+        'An earlier RIB dump makes tables known.',
     );
   }
   return { columns: PEER_BUDGET_COLUMNS, rows, notes };

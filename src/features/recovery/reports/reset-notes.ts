@@ -1,15 +1,15 @@
 /** What a reader of `recovery resets` must know. */
 import { counted, formatShare } from '../../../output/cells.js';
 import { isPriced, type PricedTransfer } from '../pricing/priced-transfers.js';
-import type { Loss } from '../pricing/retention.js';
+import type { FlushCause } from '../pricing/retention.js';
 import { falsePositiveRate, routesPerDigest } from '../protocols/bloom-digest.js';
-import { isProtocol, PROTOCOLS, type Scheme } from '../schemes.js';
+import { isProtocol, PROTOCOLS, type RecoveryScheme } from '../schemes.js';
 
 const OVERHEAD =
   'Overhead is the bytes that correct nothing. A saving is against sending the whole table, with routes packed into ' +
   'UPDATEs or one in each (unpacked). A scheme that has not kept the old routes sends the whole table too.';
 
-const GRACEFUL_LOSSES: [Loss, string][] = [
+const GRACEFUL_LOSSES: [FlushCause, string][] = [
   ['notification', 'there was a Hard Reset, or a NOTIFICATION without the N bit'],
   ['family', "the peer's OPEN did not offer it for every address family of the transfer"],
   ['timer', "the session was down for longer than the Restart Time, from the peer's OPEN or else --restart-time"],
@@ -24,14 +24,18 @@ function oneRoundNote(encodingRatio: number): string {
   );
 }
 
-export function resetNotes(transfers: PricedTransfer[], schemes: readonly Scheme[], encodingRatio: number): string[] {
+export function resetNotes(
+  transfers: PricedTransfer[],
+  schemes: readonly RecoveryScheme[],
+  encodingRatio: number,
+): string[] {
   if (transfers.length === 0) return ['No table transfer matches, so there is no reset to price.'];
   const notes = [OVERHEAD];
   const add = (which: (transfer: PricedTransfer) => boolean, note: (count: string) => string): void => {
     const { length } = transfers.filter(which);
     if (length > 0) notes.push(note(counted(length, 'transfer')));
   };
-  const lost = (scheme: Scheme, loss: Loss) => (transfer: PricedTransfer) =>
+  const lost = (scheme: RecoveryScheme, loss: FlushCause) => (transfer: PricedTransfer) =>
     isPriced(transfer) && transfer.under(scheme).loss === loss;
 
   if (schemes.includes('frtr')) notes.push(oneRoundNote(encodingRatio));

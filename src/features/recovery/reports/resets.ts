@@ -6,14 +6,14 @@ import type { Table } from '../../../output/table.js';
 import type { Database } from '../../../store/database.js';
 import { saving } from '../pricing/plain-schemes.js';
 import { type EstimateOptions, isPriced, type PricedTransfer, pricedTransfers } from '../pricing/priced-transfers.js';
-import { DEFAULT_ENCODING_RATIO, isProtocol, SCHEMES, type Scheme } from '../schemes.js';
+import { DEFAULT_ENCODING_RATIO, isProtocol, type RecoveryScheme, SCHEMES } from '../schemes.js';
 import { type COST_COLUMNS, SCHEME_COLUMNS, TOTAL_COLUMNS, TRANSFER_COLUMNS } from './columns.js';
 import { resetNotes } from './reset-notes.js';
 
 export interface ResetOptions extends EstimateOptions {
   start?: number;
   end?: number;
-  schemes?: Scheme[];
+  schemes?: RecoveryScheme[];
   /** Only this many transfers, those with the most routes. Totals are always of all. */
   limit?: number;
 }
@@ -50,7 +50,10 @@ function transferCells(transfer: PricedTransfer, hasOwnTimer = false): RowOf<typ
 }
 
 /** One scheme's costs, added up over transfers; its round trips are their mean. */
-function costCells(scheme: Scheme, transfers: PricedTransfer[]): RowOf<typeof COST_COLUMNS> & { scheme: Scheme } {
+function costCells(
+  scheme: RecoveryScheme,
+  transfers: PricedTransfer[],
+): RowOf<typeof COST_COLUMNS> & { scheme: RecoveryScheme } {
   const own = transfers.map((transfer) => transfer.under(scheme));
   const full = transfers.map((transfer) => transfer.under('full'));
   const [packed, fullPacked] = [own, full].map((each) => sum(each, ({ overhead }) => overhead.packed));

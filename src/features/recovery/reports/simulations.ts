@@ -3,13 +3,16 @@ import { counted, formatCount } from '../../../output/cells.js';
 import type { Columns } from '../../../output/columns.js';
 import type { Table } from '../../../output/table.js';
 import type { Database } from '../../../store/database.js';
-import { type Simulation, storedSimulations } from '../simulation/stored-simulations.js';
+import { type RecoverySimulation, storedSimulations } from '../simulation/stored-simulations.js';
 import { SIMULATION_COLUMNS, SIMULATION_LIST_COLUMNS } from './columns.js';
 
-export function simulationTable({ setup, rows }: Simulation): Table<Columns> {
+export function simulationTable({ setup, rows }: RecoverySimulation): Table<Columns> {
   const { outage_start: outageStart, table_time: time } = setup;
   const notes = [
-    `${counted(setup.routes, 'route')} of ${setup.peer_ip} (AS${setup.peer_asn}) at ${formatTime(time)}: ${formatCount(setup.table_packed_bytes)} bytes packed into UPDATEs, ${formatCount(setup.table_unpacked_bytes)} with one route in each (unpacked). Savings are against the overhead of sending them all.`,
+    `${counted(setup.routes, 'route')} of ${setup.peer_ip} (AS${setup.peer_asn}) at ${formatTime(time)}: ` +
+      `${formatCount(setup.table_packed_bytes)} bytes packed into UPDATEs, ` +
+      `${formatCount(setup.table_unpacked_bytes)} with one route in each (unpacked). ` +
+      'Savings are against the overhead of sending them all.',
     `Means of ${counted(setup.runs, 'run')} with seed ${setup.seed}; ci95 is half the width of the 95% interval.`,
   ];
   if (outageStart !== null) {

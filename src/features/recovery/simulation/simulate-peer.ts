@@ -14,7 +14,7 @@ import { type RouteSet, RouteSetBuilder } from '../route-set.js';
 import type { ErrorKind } from '../schemes.js';
 import { wireAttributes } from '../wire-attributes.js';
 import { type SimulationPlan, simulate } from './simulate.js';
-import type { Simulation } from './stored-simulations.js';
+import type { RecoverySimulation } from './stored-simulations.js';
 import { tableBytes } from './trial.js';
 
 export interface TableChoice {
@@ -45,7 +45,7 @@ export async function simulatePeer(
   reading: Reading,
   choice: TableChoice,
   plan: Omit<SimulationPlan, 'damage'>,
-): Promise<Simulation & ReadResult> {
+): Promise<RecoverySimulation & ReadResult> {
   const { damage } = choice;
   const [sizes] = plan.encodingRatios.map((encodingRatio) => checkedSizes({ ...plan.sizes, encodingRatio }));
   if ('outageStart' in damage && reading.inputs?.includes('-')) {
@@ -66,7 +66,8 @@ export async function simulatePeer(
   const known = sender.known && receiver.known;
   if (!known) {
     reading.onWarning?.(
-      `the table of ${sender.ip} is only partly known, so these figures cover just the routes seen in updates; give an earlier RIB dump too`,
+      `the table of ${sender.ip} is only partly known, so these figures cover just the routes seen in updates; ` +
+        'give an earlier RIB dump too',
     );
   }
   const rows = await simulate(sender.routes, {

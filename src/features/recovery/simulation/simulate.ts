@@ -3,13 +3,13 @@ import type { RowOf } from '../../../output/columns.js';
 import { saving } from '../pricing/plain-schemes.js';
 import type { SIMULATION_COLUMNS } from '../reports/columns.js';
 import type { RouteSet } from '../route-set.js';
-import type { ErrorKind, Scheme } from '../schemes.js';
+import type { ErrorKind, RecoveryScheme } from '../schemes.js';
 import { margin95, mean } from './interval.js';
-import type { Contender, Damage, RoundOutcome, TrialSettings } from './trial.js';
+import type { Contender, RoundOutcome, TableDamage, TrialSettings } from './trial.js';
 import { runTrials } from './trial-pool.js';
 
 export interface SimulationPlan extends Omit<TrialSettings, 'contenders'> {
-  schemes: Scheme[];
+  schemes: RecoveryScheme[];
   encodingRatios: number[];
   /** Random errors of each kind at each probability, or the table that the receiver was left with by an outage. */
   damage: { errors: ErrorKind[]; probabilities: number[] } | { stale: RouteSet };
@@ -27,7 +27,7 @@ export async function simulate(table: RouteSet, plan: SimulationPlan): Promise<S
   const contenders = plan.schemes.flatMap((scheme): Contender[] =>
     scheme === 'frtr' ? plan.encodingRatios.map((encodingRatio) => ({ scheme, encodingRatio })) : [{ scheme }],
   );
-  const cases: Damage[] =
+  const cases: TableDamage[] =
     'stale' in damage
       ? [{ errors: 'outage', probability: null }]
       : damage.errors.flatMap((errors) => damage.probabilities.map((probability) => ({ errors, probability })));

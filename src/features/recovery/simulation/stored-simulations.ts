@@ -23,13 +23,13 @@ export type SimulationSetup = {
   tree_depth: number;
 };
 
-export interface Simulation {
+export interface RecoverySimulation {
   setup: SimulationSetup;
   rows: SimulationRow[];
 }
 
 /** Returns the simulation's id. */
-export function storeSimulation(db: Database, { setup, rows }: Simulation): number {
+export function storeSimulation(db: Database, { setup, rows }: RecoverySimulation): number {
   const insert = (table: string, row: object): number => {
     const columns = Object.keys(row);
     const sql = `INSERT INTO ${table} (${columns.join(', ')}) VALUES (${columns.map(() => '?').join(', ')})`;
@@ -43,7 +43,7 @@ export function storeSimulation(db: Database, { setup, rows }: Simulation): numb
 }
 
 /** Oldest first. */
-export function storedSimulations(db: Database): (Simulation & { id: number })[] {
+export function storedSimulations(db: Database): (RecoverySimulation & { id: number })[] {
   const results = db.prepare<[number], SimulationRow>(
     'SELECT * FROM simulation_results WHERE simulation_id = ? ORDER BY rowid',
   );

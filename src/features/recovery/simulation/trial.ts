@@ -12,12 +12,12 @@ import { withAttributeHash } from '../protocols/attribute-hash.js';
 import { attributeNumbering, RibOut } from '../protocols/rib-out.js';
 import { Reconciler } from '../reconciler.js';
 import { forEachDifference, mapAttributes, type RouteSet, whole } from '../route-set.js';
-import { type ErrorKind, isProtocol, type Protocol, type Scheme } from '../schemes.js';
+import { type ErrorKind, isProtocol, type Protocol, type RecoveryScheme } from '../schemes.js';
 import { injectErrors } from './faults.js';
 
 /** A scheme, with its encoding ratio if it has one. */
 export interface Contender {
-  scheme: Scheme;
+  scheme: RecoveryScheme;
   encodingRatio?: number;
 }
 
@@ -31,9 +31,9 @@ export interface TrialSettings {
 }
 
 /** What befell the receiver's table: random errors, or missing whatever the sender did during an outage. */
-export type Damage = { errors: ErrorKind; probability: number } | { errors: 'outage'; probability: null };
+export type TableDamage = { errors: ErrorKind; probability: number } | { errors: 'outage'; probability: null };
 
-export type Trial = Damage & { run: number };
+export type Trial = TableDamage & { run: number };
 
 export interface RoundOutcome {
   wrongAtFirst: number;
