@@ -1,4 +1,5 @@
 /** Replacing segments by others: joining small ones, and dropping old ones. Both leave the old files to `pruneHistory`. */
+import { BgptraceError } from '../../base/errors.js';
 import { MAX_WORDS } from '../../formats/bgp/canonical.js';
 import type { Database } from '../../store/database.js';
 import * as layout from './format/layout.js';
@@ -75,6 +76,15 @@ function replace(db: Database, old: ListedSegment[], written: SegmentFacts[]): v
   for (const [i, facts] of written.entries()) add.run({ ...facts, id: old[i].id, collectorId: old[0].collectorId });
 }
 
+/** A missing or damaged file must not stop a run from adding to the database. Whoever asks for its rows is told of it. */
+function unlessDamaged(work: () => void): void {
+  try {
+    work();
+  } catch (error) {
+    if (!(error instanceof BgptraceError && error.code === 'bad_history')) throw error;
+  }
+}
+
 /** The newest segments that are small, if enough of them are no larger than the others among them together. */
 function toJoin<Sized extends { rows: number }>(segments: Sized[]): Sized[] {
   const small = segments.slice(segments.findLastIndex(({ rows }) => rows > SMALL_ROWS) + 1);
@@ -94,11 +104,13 @@ export function compactHistory(db: Database): void {
   for (const collectorId of db.prepare<[], number>('SELECT id FROM collectors').pluck().all()) {
     const ids = new Set(toJoin(settled.all(collectorId)).map(({ id }) => id));
     if (ids.size === 0 || whyNoHistory(db)) continue;
-    const history = new History(db, ({ id }) => ids.has(id));
-    const copier = new Copier(layout.historyFolder(db.name));
-    for (const rows of new Scan(history, { kinds: () => true }).blocks())
-      for (let row = 0; row < rows.size; row++) copier.add(new Entry(rows, row));
-    replace(db, history.segments, copier.flush());
+    unlessDamaged(() => {
+      const history = new History(db, ({ id }) => ids.has(id));
+      const copier = new Copier(layout.historyFolder(db.name));
+      for (const rows of new Scan(history, { kinds: () => true }).blocks())
+        for (let row = 0; row < rows.size; row++) copier.add(new Entry(rows, row));
+      replace(db, history.segments, copier.flush());
+    });
   }
 }
 
@@ -124,8 +136,10 @@ function summarize(history: History, keptFrom: number): SegmentFacts[] {
  * at once, and its files go when that is worth the work. Call before a commit, when all lanes' rows are in.
  */
 export function dropHistoryBefore(db: Database, time: number): void {
-  if (whyNoHistory(db)) return;
-  const cut = Math.ceil(time);
+  if (!whyNoHistory(db)) unlessDamaged(() => dropBefore(db, Math.ceil(time)));
+}
+
+function dropBefore(db: Database, cut: number): void {
   const all = new History(db);
   const liveRoutes = db.prepare('SELECT total(routes) FROM peers WHERE collector_id = ?').pluck();
   for (const collector of new Set(all.segments.map((listed) => listed.collector))) {

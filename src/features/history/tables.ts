@@ -14,7 +14,7 @@ import { History, inRange } from './reader/history.js';
 import type { HistoryPeer } from './reader/segment.js';
 
 /** The row that set the route that a peer held once all records stamped `time` were applied, if it held one. */
-export function heldAt(changes: RouteChanges, time: number): Entry | undefined {
+function heldAt(changes: RouteChanges, time: number): Entry | undefined {
   const last = changes.findLast((entry) => entry.time <= time);
   return last && layout.setsRoute(last.kind) ? last : undefined;
 }

@@ -1,4 +1,4 @@
-import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test, vi } from 'vitest';
@@ -170,4 +170,26 @@ test('a database of the first release has no history of its old time, and gains 
     expect(lines.length).toBeGreaterThan(100);
     expect(lines).toEqual(await printed(inputs, { ...options, asLines: true }));
   }
+});
+
+const minutes = (count) =>
+  Array.from({ length: count }, (_, i) => tempFile(new Trace().announce(T0 + 200 * i, A, '10.0.0.0/8', `1 ${i + 2}`)));
+
+test('a database whose history was deleted still takes input', async () => {
+  const inputs = minutes(22);
+  const { db } = await analyzed(inputs.slice(0, 3));
+  rmSync(`${db}.history`, { recursive: true });
+  const { classes } = await analyzed(inputs, { db, checkpointEvery: 0 });
+  expect(classes).toEqual({ unknown: 1, dpath: 21 });
+  await expect(printed(db)).rejects.toThrow('is missing');
+});
+
+test('a history that cannot be written stops the run, and the same command then loses nothing', async () => {
+  const inputs = minutes(3);
+  const db = join(tempDir(), 'test.db');
+  writeFileSync(`${db}.history`, '');
+  await expect(analyzed(inputs, { db })).rejects.toMatchObject({ code: 'cannot_write' });
+  rmSync(`${db}.history`);
+  await analyzed(inputs, { db });
+  expect(await printed(db)).toEqual(await printed(inputs));
 });

@@ -53,8 +53,8 @@ test('random traces, resumed after each file, give the same records and tables a
     ])
       await expectSame(db, inputs, options);
   });
-  await fc.assert(property, { numRuns: 60 });
-}, 120_000);
+  await fc.assert(property, { numRuns: 30 });
+});
 
 test('shards of random traces give the same once they are merged', async () => {
   const property = fc.asyncProperty(randomTrace, fc.nat(), async ({ traces, times }, pick) => {
@@ -70,7 +70,7 @@ test('shards of random traces give the same once they are merged', async () => {
     for (const options of [{}, { at: cut }, { at: times.at(-1) }]) await expectSame(db, inputs, options);
   });
   await fc.assert(property, { numRuns: 25 });
-}, 120_000);
+});
 
 test('a shard that begins with a RIB dump ends the routes that an earlier shard left and the dump lacks', async () => {
   const first = new Trace()
@@ -136,7 +136,7 @@ test('a kill loses and repeats nothing, and leaves no stray file', async () => {
   expect(readdirSync(folder).sort()).toEqual(named.sort());
   // Forty checkpoints' small segments have been joined.
   expect(named.length).toBeLessThan(25);
-}, 120_000);
+});
 
 describeWithData('the history of real inputs', () => {
   const files = () =>

@@ -1,6 +1,16 @@
 /** A segment file is a line that names its format, compressed pages with checksums, and the place of its index. */
 import { randomUUID } from 'node:crypto';
-import { closeSync, fstatSync, fsyncSync, mkdirSync, openSync, readSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  closeSync,
+  existsSync,
+  fstatSync,
+  fsyncSync,
+  mkdirSync,
+  openSync,
+  readSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { crc32, deflateRawSync, inflateRawSync } from 'node:zlib';
 import { BgptraceError, messageOf } from '../../../base/errors.js';
@@ -28,14 +38,15 @@ export class PageWriter {
     trailer.writeUInt32BE(this.addBytes(Buffer.from(JSON.stringify(index))));
     const file = randomUUID() + SUFFIX;
     const path = join(folder, file);
-    mkdirSync(folder, { recursive: true });
     try {
+      mkdirSync(folder, { recursive: true });
       writeFileSync(path, Buffer.concat([...this.parts, trailer]), { flag: 'wx', flush: true });
-    } catch (error) {
-      rmSync(path, { force: true });
-      throw error;
+      flushFolder(folder);
+    } catch (cause) {
+      if (existsSync(path)) rmSync(path);
+      const message = `cannot write the history in ${folder} (${messageOf(cause).split(',')[0]}); check that folder and the free disk space, and run the same command again`;
+      throw new BgptraceError(message, { code: 'cannot_write', cause });
     }
-    flushFolder(folder);
     return { file, bytes: this.size + TRAILER };
   }
 

@@ -34,8 +34,9 @@ export interface ListedSegment extends CollectorSpan {
 
 /** A run that is still adding to the database soon replaces its newest files. So many bytes of them are read at once. */
 const PRELOADED_BYTES = 4 << 20;
+/** A neighbour that never came up is in the table only for its OPENs and NOTIFICATIONs. */
 const ACTIVE_PEERS = `SELECT id FROM peers WHERE routes > 0 OR id IN (SELECT peer_id FROM session_events)
-  OR id IN (SELECT peer_id FROM update_counts)`;
+  OR id NOT IN (SELECT peer_id FROM opens UNION SELECT peer_id FROM notifications)`;
 const REASONS = { old: 'that time was counted by a version that kept none', dropped: 'it was dropped for its age' };
 
 export const inRange = ({ collector, start, end }: Filters, span: CollectorSpan): boolean =>

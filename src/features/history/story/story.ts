@@ -36,12 +36,12 @@ const DATE_WIDTH = '2000-01-01 00:00:00  '.length;
 
 const within = ({ least, most }: typeof TURN_LINES, lines: number): number => Math.max(least, Math.min(most, lines));
 
-function asName(asn: number, asNames: AsNames | undefined): string {
+export function asName(asn: number, asNames: AsNames | undefined): string {
   const name = asNames?.get(asn);
   return asn === 0 ? 'the peer itself' : `AS${asn}${name ? ` ${shortened(printable(name), LONGEST_NAME)}` : ''}`;
 }
 
-function sentenceOf(turn: Turn, nameOf: (asn: number) => string): string {
+export function sentenceOf(turn: Turn, nameOf: (asn: number) => string): string {
   const { kind, stretches, rival } = turn;
   const [first] = stretches;
   const texts = prefixesOf(turn);

@@ -1,5 +1,6 @@
 /** Where each peer would have sent the traffic for some address space. */
 import { groupBy } from '../../../base/grouping.js';
+import type { Entry } from '../reader/entry.js';
 import type { HistoryPeer } from '../reader/segment.js';
 import type { StoredPrefix } from '../reader/stored-prefix.js';
 import type { PrefixStretches, Stretch } from './stretches.js';
@@ -38,7 +39,11 @@ export class LongestMatch {
   /** The first prefix of the target's space that does not come before the last prefix. */
   private next = 0;
 
-  constructor(private readonly subject: Subject) {}
+  /** `visit` is shown each time in which a route carried traffic. */
+  constructor(
+    private readonly subject: Subject,
+    private readonly visit?: (entry: Entry, start: number, end: number) => void,
+  ) {}
 
   add({ prefix, stretches }: PrefixStretches): void {
     const { ancestors } = this;
@@ -111,6 +116,7 @@ export class LongestMatch {
     if (since === undefined || since === time) return;
     for (const { entry } of live) {
       if (!this.subject.passes(entry)) continue;
+      this.visit?.(entry, since, time);
       const byPeer = this.times.get(entry.originAsn) ?? new Map<HistoryPeer, number[]>();
       const times = byPeer.get(entry.peer) ?? [];
       if (times.length === 0) this.times.set(entry.originAsn, byPeer.set(entry.peer, times));
