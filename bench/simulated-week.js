@@ -9,6 +9,7 @@ const [HOUR, DAY] = [3600, 86_400];
 const STEP = 300;
 const ROUTES = 20_000;
 const CHANGES_PER_STEP = 200;
+const UPSTREAM = 3356;
 const WATCHED = '198.51.100.0/24';
 
 const peers = [2, 3, 4].map((host) => peer({ ip: `192.0.2.${host}` }));
@@ -27,7 +28,7 @@ const running = monitor({
   bmp: '0',
   watch: [WATCHED],
   keep: DAY,
-  checkpointEvery: HOUR,
+  checkpointEvery: 3 * HOUR,
   signal: stop.signal,
   onNotice: (text) => {
     port ??= Number(/:(\d+)$/.exec(text)[1]);
@@ -44,19 +45,19 @@ function tableOf(one) {
     messages.push(
       one.announce(
         Array.from({ length: 8 }, (_, k) => prefix(i + k)),
-        [64501, origin(i)],
+        [64501, UPSTREAM, origin(i)],
       ),
     );
   return [...messages, one.endOfRib(), one.endOfRib(true)];
 }
 
-/** Each change has a path that was never seen before. */
+/** Nearly every change has a path that its prefix never had. */
 let changes = 0;
 function change() {
   const [one, i] = [peers[changes % peers.length], (changes * 7919) % ROUTES];
   return ++changes % 10 === 0
     ? one.withdraw(prefix(i))
-    : one.announce(prefix(i), [64501, 1000 + (changes % 50), 2000 + (changes % 47), origin(i)]);
+    : one.announce(prefix(i), [64501, 1000 + (changes % 50), 2000 + (changes % 47), UPSTREAM, origin(i)]);
 }
 
 // Each day has a new connection and a session reset, and each hour a brief hijack, whose alert shows that all was read.

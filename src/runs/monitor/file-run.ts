@@ -58,6 +58,7 @@ export class FileRun {
       }
       this.lookout.look(this.isUp);
     }
+    this.lookout.look(false);
   }
 
   private pollArchive(): Promise<void> {

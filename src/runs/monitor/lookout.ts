@@ -1,4 +1,5 @@
 import type { Feature } from '../../engine/feature.js';
+import type { Incident } from '../../features/incidents/incident.js';
 import { LiveIncidents } from '../../features/incidents/live.js';
 import { GuardedTargets } from '../../features/path-filter/live/guarded-targets.js';
 import { LiveFilter } from '../../features/path-filter/live/live-filter.js';
@@ -15,6 +16,8 @@ import type { Metric } from './metrics.js';
 import { readsFiles } from './settings.js';
 
 const RELOAD_EVERY = 60;
+/** The most of the time that goes into judging incidents. */
+const JUDGING_SHARE = 0.1;
 
 /** All that a monitor adds to an analysis: the live filter, the alerts, and where they go. */
 export class Lookout {
@@ -30,6 +33,7 @@ export class Lookout {
   private readonly alertCounts = { open: 0, update: 0, close: 0 };
   /** An earlier run may have left some. */
   private hasLetters = true;
+  private judgingDue = 0;
 
   constructor(private readonly context: MonitorContext) {
     const { settings, engine, webhook, warn, fail } = context;
@@ -42,7 +46,10 @@ export class Lookout {
       settings: context.filterSettings,
       verifier: context.verifier,
       isRepeatable: readsFiles(settings),
-      beforeCheckpoint: () => this.store(false),
+      beforeCheckpoint: () => {
+        this.judgingDue = 0;
+        this.store(false);
+      },
       onFinding: ({ prefix, asPath, peerIp }, { verdict, reason }) =>
         (verdict === 'unknown' ? warn : context.notice)(
           `Verifier: ${verdict} for ${prefix} with path ${asPath} from ${peerIp}: ${reason}`,
@@ -132,12 +139,21 @@ export class Lookout {
     this.journal.close();
   }
 
+  /** During a large event, judging is slow, and must leave time for reading. */
+  private changedIncidents(): Incident[] {
+    const began = performance.now();
+    if (began < this.judgingDue && !this.context.signal.aborted) return [];
+    const incidents = this.detector.takeChanged(this.context.side);
+    this.judgingDue = began + (performance.now() - began) / JUDGING_SHARE;
+    return incidents;
+  }
+
   private store(hasInput: boolean): void {
     const { book, filter, context } = this;
     const now = context.now();
     this.journal.atomically(() => {
       for (const rejection of filter.save()) book.report(rejectionReport(rejection, filter.targets), now);
-      this.incidents.report(this.detector.takeChanged(context.side), hasInput, now);
+      this.incidents.report(this.changedIncidents(), hasInput, now);
       book.forgetOld(now);
     });
   }
