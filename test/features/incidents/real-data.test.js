@@ -87,7 +87,7 @@ describeWithData('incidents in real data', () => {
           start: '2017-08-25T03:22:57Z',
           prefixes: 114_153,
         });
-        expect(rows.filter(({ kind }) => kind === 'leak')).toHaveLength(1);
+        expect(rows.filter((row) => row.as_path?.includes(' 15169 '))).toHaveLength(1);
       }
     },
     LONG,
@@ -106,7 +106,7 @@ describeWithData('incidents in real data', () => {
           row.prefix === prefix &&
           origins_seen.split(' ').includes(String(row.suspect_asn)) &&
           culprit.split(' ').some((asn) => row.evidence.includes(`AS${asn}`)) &&
-          Math.abs(seconds(row.start) - seconds(first_update)) <= 5;
+          row.start === first_update;
         if (!(await incidents({ db, kind: 'hijack' })).some(isRight)) missed.push(name);
       }
       expect(cases).toHaveLength(11);
@@ -124,7 +124,7 @@ describeWithData('incidents in real data', () => {
         asNames: file('asn.txt.gz'),
         vrpFile: file('vrps-rpki-client.json'),
       });
-      expect([side.organisations.areSiblings(701, 702), side.names.get(1), side.country(17557)]).toEqual([
+      expect([side.organisations.areSiblings(3356, 3549), side.names.get(1), side.country(17557)]).toEqual([
         true,
         'LVLT-1',
         'PK',

@@ -65,7 +65,7 @@ function ownerReasons(one: RouteCase, owner: number, court: Court): Reasons {
     },
     answered !== undefined && {
       name: 'owner_answered',
-      points: 35,
+      points: ownerAge(lead) < HOUR ? 15 : 35,
       text: `${as(owner)} answered with a more-specific of its own at ${stamp(answered)}.`,
     },
     2 * sum(ofOwner, (row) => row.peers_via_owner) > sum(ofOwner, (row) => JSON.parse(row.peer_asns).length) && {

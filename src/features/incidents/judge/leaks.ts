@@ -84,8 +84,10 @@ function leakOf(head: Judged, root: Judged, members: Judged[], court: Court): Le
   const largest = rows.reduce((best, row) => (row.prefixes > best.prefixes ? row : best));
   const origins: [asn: number, prefixes: number, prefix: string][] = JSON.parse(largest.top_origins);
   const prefixes = (): string[] => [...new Set(rows.flatMap((row) => row.prefixList()))];
-  const prefixCount = rows.length === 1 ? largest.prefixes : prefixes().length;
-  const originCount = rows.length === 1 ? largest.origins : new Set(rows.flatMap((row) => row.originList())).size;
+  // Joining the lists takes time, which a surge that is not listed is spared: its largest row stands for all.
+  const isJoined = head.listed && rows.length > 1;
+  const prefixCount = isJoined ? prefixes().length : largest.prefixes;
+  const originCount = isJoined ? new Set(rows.flatMap((row) => row.originList())).size : largest.origins;
   const reach = reachOf(rows);
   const { reasons } = verdictOf(leakReasons({ ...head, reach }, court));
   const extent = extentOf(passedOn.flatMap((one) => one.rows));

@@ -38,10 +38,10 @@ function incidentOf(rows: Found<LossRow>[], crowd: number, leaks: Leak[], court:
   const down = most(rows, (row) => row.seconds_down);
   const spells = most(rows, (row) => row.spells);
   const leak = leaks.find(({ incident }) => {
-    if (start < incident.start || Math.abs(start - (incident.end ?? 0)) > LEAK_TAIL) return false;
+    // Prefixes that came back are the origin's own, and not more-specifics that only the leak had shown.
+    if (end !== null || start < incident.start || Math.abs(start - (incident.end ?? 0)) > LEAK_TAIL) return false;
     const leaked = new Set(incident.prefixes());
-    // Prefixes that came back are the origin's own, and no more-specifics that only the leak had shown.
-    return end === null && 2 * prefixes.filter((prefix) => leaked.has(prefix)).length > prefixes.length;
+    return 2 * prefixes.filter((prefix) => leaked.has(prefix)).length > prefixes.length;
   });
   const share = lost < had ? `${formatCount(lost)} of its ` : had > 1 ? 'all its ' : 'its ';
   const loss = `${court.as(origin)} lost ${share}${counted(had, 'known prefix', 'known prefixes')}`;

@@ -58,7 +58,13 @@ export function courseReasons(one: RouteCase, court: Court): Reasons {
         points: -15,
         text: 'Most networks filter a prefix of this length.',
       },
-    end !== null && !isLasting && { name: 'withdrawn', points: 5, text: `It was gone after ${lengthOf(end - start)}.` },
+    end !== null &&
+      !isLasting &&
+      (lead.owner_asn === null || ownerAge(lead) >= DAY) && {
+        name: 'withdrawn',
+        points: 5,
+        text: `It was gone after ${lengthOf(end - start)}.`,
+      },
     isLasting && { name: 'lasting', points: -15, text: 'It stayed for more than a day, as planned changes do.' },
   ];
 }

@@ -27,7 +27,7 @@ export interface SideData {
 export const NO_SIDE_DATA: SideData = { country: () => undefined, dates: [] };
 
 /** How far from its date a file still describes the Internet well. ROAs change much faster than the rest. */
-const LASTS = 183 * DAY;
+const LASTS = 365 * DAY;
 const VRPS_LAST = 30 * DAY;
 const HEAD_CHARACTERS = 4096;
 const DATE = String.raw`((?:19|20)\d\d)-?(0[1-9]|1[0-2])-?([0-3]\d)?`;

@@ -1,0 +1,53 @@
+// What the incident detector adds to `analyze`, in CPU time, and how long `incidents` takes.
+import { execFileSync } from 'node:child_process';
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { writeLargeTrace } from '../large-trace.js';
+import { atMost, bgptrace, figure, freshAnalysis, seconds, sideBySide } from '../measure.js';
+
+const DUMP = { peers: 50, prefixes: 1_000_000, updates: 1000 };
+const MOST_ADDED_PERCENT = 10;
+
+const built = (path) => JSON.stringify(new URL(`../../dist/${path}`, import.meta.url).href);
+
+/** Analyses on one thread, with or without the detector, and prints the CPU seconds of the whole process. */
+const ANALYSIS = `
+  import { resolveWatched } from ${built('features/path-filter/watcher.js')};
+  import { analyze, featuresFor } from ${built('runs/analyze/analyze.js')};
+  const [input, db, without] = process.argv.slice(1);
+  const features = featuresFor({ watched: await resolveWatched({}) }).filter(({ name }) => name !== without);
+  await analyze({ inputs: [input], db, jobs: 1, onWarning() {} }, { features });
+  const { user, system } = process.cpuUsage();
+  console.log((user + system) / 1e6);`;
+
+function cpuSeconds(input, db, without) {
+  freshAnalysis(db);
+  return Number(execFileSync(process.execPath, ['--input-type=module', '-e', ANALYSIS, input, db, without]));
+}
+
+export const needsData = true;
+
+export default function incidents({ data, scratch, runs, dump = DUMP }) {
+  const db = join(scratch, 'incidents.db');
+  const added = (name, input) => {
+    const [without, whole] = sideBySide(runs, [
+      () => cpuSeconds(input, db, 'incidents'),
+      () => cpuSeconds(input, db, 'none'),
+    ]);
+    return figure(`${name}: CPU time that the detector adds`, 100 * (whole / without - 1), '%');
+  };
+  const large = join(scratch, 'dump.mrt');
+  writeLargeTrace(large, dump);
+  const onDump = atMost(MOST_ADDED_PERCENT, added(`a dump of ${dump.peers * dump.prefixes} routes`, large));
+  rmSync(large);
+  const withoutTable = added('ris-rrc12-2021', join(data, 'ris-rrc12-2021'));
+  const onTwoDays = atMost(MOST_ADDED_PERCENT, added('youtube-2008', join(data, 'incidents/youtube-2008')));
+  const time = (...args) => sideBySide(runs, [() => seconds(bgptrace('incidents', '--db', db, ...args))])[0];
+  return [
+    onTwoDays,
+    withoutTable,
+    onDump,
+    atMost(3, figure('youtube-2008: incidents', time(), 's')),
+    figure('youtube-2008: incidents --all --format json', time('--all', '--format', 'json'), 's'),
+  ];
+}
