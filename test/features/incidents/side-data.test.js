@@ -16,6 +16,7 @@ test('relationships of both serials', () => {
   ]);
   expect([...relations.customerCone(1)]).toEqual([1, 2, 3]);
   expect(() => new Relations('1|2|-1\n1|2\n', 'f')).toThrow(/^f, line 2: expected/);
+  expect(() => new Relations('64.511|2|-1\n', 'f')).toThrow(/line 1/);
   expect(() => new Relations('# nothing\n', 'f')).toThrow(/holds no AS relationships/);
 });
 

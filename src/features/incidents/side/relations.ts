@@ -14,7 +14,8 @@ export class Relations {
   constructor(text: string, file: string) {
     parseLines(text, file, (line) => {
       const [first, second, kind] = fieldsOf(line);
-      if (kind !== '-1' && kind !== '0') throw new Error(`expected ${FORM}`);
+      // A dot is more likely a spreadsheet's thousands separator than asdot, which CAIDA never writes.
+      if ((kind !== '-1' && kind !== '0') || (first + second).includes('.')) throw new Error(`expected ${FORM}`);
       const [a, b] = [plainAsn(first), plainAsn(second)];
       const links = kind === '0' ? this.peers : this.customers;
       links.set(a, (links.get(a) ?? new Set<number>()).add(b));
