@@ -5,7 +5,7 @@ import { delayRows } from '../../../src/features/path-filter/views/delays.js';
 import { peerRows } from '../../../src/features/path-filter/views/peers.js';
 import { rejectedRows } from '../../../src/features/path-filter/views/rejected.js';
 import { onePathRows, targetRows } from '../../../src/features/path-filter/views/totals.js';
-import { announce, fault, figures, NET, replayOne, rib, withdraw } from './history.js';
+import { announce, fault, figures, NET, replayOne, replayPeers, rib, withdraw } from './history.js';
 
 const WEEK = 7 * DAY;
 const asked = ({ outcomes }) => outcomes[0].verifications.map(({ time, pair, cause }) => [time, pair.path, cause]);
@@ -207,4 +207,10 @@ describe('a renumbering', () => {
     const replay = replayOne(events, { start, end, targets: targets.slice(1) });
     expect(figures(replay)).toEqual([1, 0, 0, 5 * DAY, 4 * DAY, 4 * DAY]);
   });
+});
+
+test('a replay of too many filters is refused before it starts', () => {
+  const peers = Array.from({ length: 1001 }, () => [rib(0, {})]);
+  const targets = Array.from({ length: 1000 }, (_, i) => `10.0.${i >> 8}.${i % 256}`);
+  expect(() => replayPeers(peers, { end: 1, targets })).toThrow('1,000 targets at 1,001 peers make over 1,000,000');
 });

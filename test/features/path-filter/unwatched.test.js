@@ -59,7 +59,7 @@ describe('a target that was not watched gives what it gives when watched', () =>
         expect(everyView(await analysis([]), options)).toEqual(everyView(await analysis(TARGETS), options));
       },
     );
-    await fc.assert(property, { numRuns: Number(process.env.RUNS ?? 15), endOnFailure: true });
+    await fc.assert(property, { numRuns: 15, endOnFailure: true });
   });
 
   test('for an AS, which stands for its prefixes', async () => {

@@ -1,9 +1,9 @@
-/** A replay is held in memory. Each of these limits stands for about 2 GB. */
+/** A replay is held in memory. At either of these limits it takes several gigabytes. */
 import { BgptraceError } from '../../../base/errors.js';
 import { formatCount } from '../../../output/cells.js';
 
 export const MOST_EVENTS = 5_000_000;
-const MOST_FILTERS = 2_000_000;
+const MOST_FILTERS = 1_000_000;
 
 /** Updates and RIB entries. */
 export function checkEventCount(events: number): void {
