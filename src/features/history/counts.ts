@@ -1,5 +1,7 @@
 /** Counting stored updates, with any filter and at any second. */
 import { CLASS_NAMES, type UpdateClass, WITHDRAWAL } from '../../base/update-classes.js';
+import { PairMap } from '../../engine/tables/pair-map.js';
+import { IPV6 } from '../../formats/bgp/family.js';
 import type { Filters } from '../../query/filters.js';
 import type { Database } from '../../store/database.js';
 import * as layout from './format/layout.js';
@@ -8,10 +10,12 @@ import { Entry } from './reader/entry.js';
 import { History } from './reader/history.js';
 import { Scan } from './reader/scan.js';
 import type { Rows } from './reader/segment.js';
+import type { StoredPrefix } from './reader/stored-prefix.js';
 
 const { TIME, PREFIX, PEER_AND_KIND, PATH, ROW_WORDS, KIND_BITS, KIND_MASK } = layout;
 
 export type ClassCounts = Record<UpdateClass, number>;
+type PrefixRow = { prefix: string; origin_asn: number | null } & ClassCounts;
 
 function named(counts: ArrayLike<number>): ClassCounts {
   const row = {} as ClassCounts;
@@ -73,28 +77,60 @@ export function countsByPeer(
   );
 }
 
-/** A prefix and origin may have several rows, which add up. */
-export function* countsByPrefix(
-  db: Database,
-  filters: Filters,
-): Generator<{ prefix: string; origin_asn: number | null } & ClassCounts> {
-  const byOrigin = new Map<number, number[]>();
-  for (const { segment, words, size, prefixes } of updates(new History(db), filters, true)) {
-    for (let at = 0; at < size * ROW_WORDS; ) {
-      const prefix = words[at + PREFIX];
-      let counts: number[] = [];
-      for (let path = -1; at < size * ROW_WORDS && words[at + PREFIX] === prefix; at += ROW_WORDS) {
-        if (words[at + PATH] !== path) {
-          path = words[at + PATH];
-          const origin = path === 0 ? 0 : segment.paths.originAsn(path);
-          counts = byOrigin.get(origin) ?? CLASS_NAMES.map(() => 0);
-          byOrigin.set(origin, counts);
-        }
-        counts[words[at + PEER_AND_KIND] & KIND_MASK]++;
-      }
-      for (const [origin, sums] of byOrigin)
-        yield Object.assign(named(sums), { prefix: prefixes[prefix].text, origin_asn: origin || null });
-      byOrigin.clear();
+/** Counts by prefix and origin. A prefix comes again in most segments, so memory follows the prefixes and not the time. */
+class PrefixSums {
+  private readonly texts: string[] = [''];
+  private readonly ipv4 = new PairMap();
+  private readonly ipv6 = new Map<string, number>();
+  /** By prefix number and origin, one more than the place in `keys`. */
+  private readonly places = new PairMap();
+  private readonly keys: [prefix: number, origin: number][] = [];
+  readonly counts: number[] = [];
+
+  numberOf(prefix: StoredPrefix): number {
+    const isIpv6 = prefix.space === IPV6;
+    const known = isIpv6 ? this.ipv6.get(prefix.text) : this.ipv4.get(prefix.first, prefix.length);
+    if (known) return known;
+    const number = this.texts.push(prefix.text) - 1;
+    if (isIpv6) this.ipv6.set(prefix.text, number);
+    else this.ipv4.set(prefix.first, prefix.length, number);
+    return number;
+  }
+
+  /** Where the pair's classes begin in `counts`. */
+  offsetOf(prefix: number, origin: number): number {
+    let place = this.places.get(prefix, origin | 0);
+    if (place === 0) {
+      place = this.keys.push([prefix, origin]);
+      this.places.set(prefix, origin | 0, place);
+      for (let i = 0; i < CLASS_NAMES.length; i++) this.counts.push(0);
+    }
+    return (place - 1) * CLASS_NAMES.length;
+  }
+
+  *rows(): Generator<PrefixRow> {
+    for (const [i, [prefix, origin]] of this.keys.entries()) {
+      const counts = this.counts.slice(i * CLASS_NAMES.length, (i + 1) * CLASS_NAMES.length);
+      yield Object.assign(named(counts), { prefix: this.texts[prefix], origin_asn: origin || null });
     }
   }
+}
+
+/** One row for each prefix and origin. */
+export function countsByPrefix(db: Database, filters: Filters): Iterable<PrefixRow> {
+  const sums = new PrefixSums();
+  for (const { segment, words, size, prefixes } of updates(new History(db), filters, true)) {
+    for (let at = 0; at < size * ROW_WORDS; ) {
+      const place = words[at + PREFIX];
+      const prefix = sums.numberOf(prefixes[place]);
+      for (let path = -1, offset = 0; at < size * ROW_WORDS && words[at + PREFIX] === place; at += ROW_WORDS) {
+        if (words[at + PATH] !== path) {
+          path = words[at + PATH];
+          offset = sums.offsetOf(prefix, path === 0 ? 0 : segment.paths.originAsn(path));
+        }
+        sums.counts[offset + (words[at + PEER_AND_KIND] & KIND_MASK)]++;
+      }
+    }
+  }
+  return sums.rows();
 }

@@ -22,6 +22,8 @@ const {
   KIND_MASK,
   NO_FAMILY,
 } = layout;
+/** Most runs of this many prefixes in a block can be passed over with one test. */
+const TESTED_AT_ONCE = 64;
 const KINDS = Array.from({ length: KIND_MASK + 1 }, (_, kind) => kind);
 
 /**
@@ -113,9 +115,14 @@ export class Scan {
     const originated = this.origins && segment.originatedBy(block, this.origins);
     if (originated?.size === 0 && !this.wantsEvents) return undefined;
     const { prefixes, counts } = segment.directory(block);
-    const isWanted = prefixes.map(
-      (prefix, i) => (!originated || originated.has(i) || prefix.family === NO_FAMILY) && this.wants(prefix),
-    );
+    const isWanted = prefixes.map(() => false);
+    for (let from = 0; from < prefixes.length; from += TESTED_AT_ONCE) {
+      const to = Math.min(prefixes.length, from + TESTED_AT_ONCE);
+      const last = prefixes[to - 1];
+      if (last.family !== NO_FAMILY && this.prefixes?.meets(prefixes[from], last) === false) continue;
+      for (let i = from; i < to; i++)
+        isWanted[i] = (!originated || originated.has(i) || prefixes[i].family === NO_FAMILY) && this.wants(prefixes[i]);
+    }
     const needed = sum(counts.slice(0, isWanted.lastIndexOf(true) + 1), (count) => count);
     if (needed === 0) return undefined;
     this.decoded = grown(this.decoded, needed * ROW_WORDS);
