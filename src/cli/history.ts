@@ -7,9 +7,9 @@ import { parseHistoryTarget } from '../features/history/views/target.js';
 import type { Row } from '../output/columns.js';
 import { type FilterFlags, filtersOf, routeFilterOptions } from './filter-options.js';
 import { choice, dbOption, list, parsed, parseName, rangeOptions } from './options.js';
-import { type TableFlags, withTableOptions } from './table-options.js';
+import { TABLE_FORMATS, type TableFlags, withTableOptions } from './table-options.js';
 
-interface Flags extends FilterFlags, TableFlags {
+interface Flags<Own extends string = never> extends FilterFlags, TableFlags<Own> {
   db: string;
   collector?: string[];
   view?: ViewName;
@@ -20,7 +20,7 @@ interface Flags extends FilterFlags, TableFlags {
 const ROWS_IN_BATCH = 2000;
 const STORY_WIDTH = 80;
 
-async function subjectOf(typed: string, flags: Flags): Promise<Subject> {
+async function subjectOf(typed: string, flags: Flags<'html'>): Promise<Subject> {
   const target = parseHistoryTarget(typed);
   const { collector, withWithdrawals, exact } = flags;
   const [{ openHistory }, { Subject }] = await Promise.all([
@@ -42,6 +42,15 @@ async function printStory(subject: Subject, flags: Flags): Promise<void> {
   const lines = storyLines(subject, { width: destination.width ?? STORY_WIDTH, asNames });
   await destination.write(`${lines.join('\n')}\n`);
   destination.close();
+}
+
+async function printPage(subject: Subject, flags: Flags<'html'>): Promise<void> {
+  const [{ historyPage }, { asNamesOf }, { writePage }] = await Promise.all([
+    import('../features/history/page/page.js'),
+    import('./show.js'),
+    import('./page-output.js'),
+  ]);
+  await writePage(flags, 'history.html', async () => historyPage(subject, { asNames: await asNamesOf(flags) }));
 }
 
 function nextBatch(rows: Iterator<Row>): Row[] {
@@ -78,16 +87,17 @@ export function addHistory(program: Command): void {
     .argument('[target]', 'a prefix, an address, or an AS such as AS3333')
     .addHelpText(
       'after',
-      `\nViews:\n${views.join('\n')}\n\nExamples:\n  bgptrace history 193.0.0.0/21\n  bgptrace history AS3333 --view routes --community blackhole`,
+      `\nViews:\n${views.join('\n')}\n\nExamples:\n  bgptrace history 193.0.0.0/21\n  bgptrace history AS3333 --view routes --community blackhole\n  bgptrace history 193.0.0.0/21 --format html --output history.html`,
     )
-    .action(async (target: string | undefined, flags: Flags) => {
+    .action(async (target: string | undefined, flags: Flags<'html'>) => {
       const { view = 'origins', format, fields, sort, limit, bin, output } = flags;
       if (flags.columns) return (await import('./show.js')).showColumns(flags, VIEWS[view].columns);
       if (target === undefined)
         throw new UsageError('name a prefix, an address or an AS, as in `bgptrace history AS3333`');
       const subject = await subjectOf(target, flags);
+      if (format === 'html') return printPage(subject, flags);
       const isStory = format === 'table' && (flags.view ?? fields ?? sort ?? limit ?? bin ?? output) === undefined;
-      return isStory ? printStory(subject, flags) : printView(subject, view, flags);
+      return isStory ? printStory(subject, { ...flags, format }) : printView(subject, view, { ...flags, format });
     });
   const options = [
     dbOption(),
@@ -100,5 +110,5 @@ export function addHistory(program: Command): void {
     ...rangeOptions(),
   ];
   for (const option of options) command.addOption(option);
-  withTableOptions(command);
+  withTableOptions(command, [...TABLE_FORMATS, 'html']);
 }

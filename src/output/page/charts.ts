@@ -3,20 +3,21 @@ import { parseHTML } from 'linkedom/worker';
 import { groupBy } from '../../base/grouping.js';
 import { type Axis, bytesAxis, countAxis, shareAxis, type Tick, timeAxis } from './axes.js';
 import { html, Markup, prose } from './markup.js';
-import type { Chart, Colour, CurveChart, Lane, LaneChart, StackChart, TimeRange } from './model.js';
+import type { Chart, Colour, CurveChart, LaneChart, LevelChart, StackChart, TimeRange } from './model.js';
 
 // The marks are SVG that stretches to the page's width. Labels are HTML beside it, so that they keep their size
 // on a phone, and so that no text from a trace is ever part of a drawing.
 
 const WIDTH = 1000;
 const PLOT_HEIGHT = 220;
+const LEVELS_HEIGHT = 110;
 const BAR_HEIGHT = 11;
 /** No spell is drawn shorter than this part of the axis, which also bounds how many a lane can hold. */
 const SHORTEST = 1 / 250;
 const MOST_STEP_LABELS = 13;
 
 const { document } = parseHTML('<!doctype html><html></html>');
-const paint = (colour: Colour): string => `var(--${colour})`;
+export const paint = (colour: Colour): string => `var(--${colour})`;
 const percent = (fraction: number): string => `${Number((fraction * 100).toFixed(2))}%`;
 
 /** Draws marks whose x and y run from 0 to 1. */
@@ -28,7 +29,7 @@ function svg(title: string, height: number, marks: Plot.Markish[]): Markup {
   return html`<svg role="img" aria-label="${title}" viewBox="0 0 ${WIDTH} ${height}" height="${height}" preserveAspectRatio="none">${body}</svg>`;
 }
 
-function frame(drawing: Markup, across: Tick[], acrossUnit: string, up: Tick[] = []): Markup {
+export function frame(drawing: Markup, across: Tick[], acrossUnit: string, up: Tick[] = []): Markup {
   const ys = up.map(({ at, label }) => html`<span style="bottom:${percent(at)}">${label}</span>`);
   const xs = across.map(({ at, label }) => html`<span style="left:${percent(at)}">${label}</span>`);
   const isCrowded = across.length > 5 && across.some(({ label }) => label.length > 2);
@@ -38,6 +39,11 @@ function frame(drawing: Markup, across: Tick[], acrossUnit: string, up: Tick[] =
 
 const RULE = { stroke: 'var(--rule)', className: 'thin' };
 const positions = ({ ticks }: Axis): number[] => ticks.map(({ at }) => at);
+
+function shade(gaps: TimeRange[], { place }: Axis): Plot.Markish {
+  const shaded = merged(gaps.map(({ start, end }) => ({ start: place(start), end: place(end) })));
+  return Plot.rect(shaded, { x1: 'start', x2: 'end', y1: 0, y2: 1, fill: paint('gap') });
+}
 
 function stack({ span, unit, bins, series, gaps }: StackChart, title: string): Markup {
   const x = timeAxis(span);
@@ -58,14 +64,30 @@ function stack({ span, unit, bins, series, gaps }: StackChart, title: string): M
     });
     return Plot.areaY(outline, { x: '0', y1: 0, y2: '1', fill: paint(colour), shapeRendering: 'crispEdges' });
   });
-  const shaded = merged(gaps.map((gap) => ({ start: edges.x1(gap), end: edges.x2(gap) })));
   const marks = [
-    Plot.rect(shaded, { x1: 'start', x2: 'end', y1: 0, y2: 1, fill: paint('gap') }),
+    shade(gaps, x),
     Plot.ruleY(positions(y), RULE),
     ...layers,
     Plot.rect(bins, { ...edges, y1: 0, y2: 1, fill: 'transparent', title: 'tip', className: 'tips' }),
   ];
   return html`<div class="unit">${unit}</div>${frame(svg(title, PLOT_HEIGHT, marks), x.ticks, 'Time (UTC)', y.ticks)}`;
+}
+
+function levels({ span, bins, series, gaps }: LevelChart, title: string): Markup {
+  const x = timeAxis(span);
+  const y = countAxis(Math.max(...series.flatMap(({ values }) => values)));
+  const marks = series.toReversed().flatMap(({ colour, values }) => {
+    const corners = bins.flatMap(({ start, end }, i) => [
+      ...(values[i] === values[i - 1] ? [] : [[x.place(start), y.place(values[i])]]),
+      ...(values[i] === values[i + 1] ? [] : [[x.place(end), y.place(values[i])]]),
+    ]);
+    return [
+      Plot.areaY(corners, { x: '0', y1: 0, y2: '1', fill: paint(colour), fillOpacity: 0.16 }),
+      Plot.line(corners, { stroke: paint(colour), strokeWidth: 2, className: 'thin' }),
+    ];
+  });
+  const drawing = svg(title, LEVELS_HEIGHT, [shade(gaps, x), Plot.ruleY(positions(y), RULE), ...marks]);
+  return frame(drawing, x.ticks, 'Time (UTC)', y.ticks);
 }
 
 /** Joins what overlaps, or is too close to tell apart. */
@@ -80,7 +102,7 @@ function merged(spans: TimeRange[]): TimeRange[] {
 }
 
 /** A short absence grows to the left, so that it does not hide the transfer or route that ends it. */
-function spells(pieces: Lane['pieces'], colour: Colour, { place }: Axis): TimeRange[] {
+function spells(pieces: TimeRange[], colour: Colour, { place }: Axis): TimeRange[] {
   return merged(
     pieces.map((piece) => {
       const [from, to] = [place(piece.start), place(piece.end)];
@@ -131,5 +153,6 @@ function curves({ steps, stepUnit, unit, scale, curves: all }: CurveChart, title
 
 export function drawChart(chart: Chart, title: string): Markup {
   if (chart.type === 'stack') return stack(chart, title);
+  if (chart.type === 'levels') return levels(chart, title);
   return chart.type === 'lanes' ? lanes(chart) : curves(chart, title);
 }

@@ -1,13 +1,14 @@
+import { createHash } from 'node:crypto';
 import { drawChart } from './charts.js';
-import { html, type Markup, prose } from './markup.js';
+import { html, Markup, prose } from './markup.js';
 import type { Block, Colour, Figure, Grid, Page } from './model.js';
 import { findingsOf } from './model.js';
 import { STYLE } from './style.js';
 
-/** The page runs no script and fetches nothing, and a browser is told to hold it to that. */
+/** A page fetches nothing and runs no script but its own, and a browser is told to hold it to that. */
 const POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 
-const swatch = (colour: Colour, shape = ''): Markup =>
+export const swatch = (colour: Colour, shape = ''): Markup =>
   html`<span class="swatch${shape}" style="--is:var(--${colour})"></span>`;
 
 /** On a phone, a row of `cards` is folded into lines, so each cell carries its column's label. */
@@ -24,7 +25,7 @@ function table({ columns, rows, colours = [] }: Grid, cards = false): Markup {
   return html`<div class="scroll${cards && ' cards'}"><table><thead><tr>${head}</tr></thead><tbody>${body}</tbody></table></div>`;
 }
 
-function caption({ title, note }: { title: string; note?: string }): Markup {
+export function caption({ title, note }: { title: string; note?: string }): Markup {
   return html`${title && html`<h3>${prose(title)}</h3>`}${note && html`<p class="note">${prose(note)}</p>`}`;
 }
 
@@ -37,7 +38,7 @@ ${drawChart(chart, title)}
 ${numbers.rows.length > 0 && html`<details><summary>Numbers</summary>${table(numbers)}</details>`}</figure>\n`;
 }
 
-function render(block: Block): Markup {
+export function render(block: Block): Markup {
   switch (block.type) {
     case 'text':
       return html`<p>${prose(block.text)}</p>\n`;
@@ -59,15 +60,18 @@ export interface Shell {
   /** More rules, after the shared style sheet. */
   style?: Markup;
   body: Markup;
+  /** A module of ours. It is not escaped, so it must hold no text from elsewhere. */
+  script?: string;
 }
 
-/** A whole page that runs no script. */
-export function pageShell({ title, subtitle, style, body }: Shell): string {
+/** A whole page. */
+export function pageShell({ title, subtitle, style, body, script }: Shell): string {
+  const allowed = script && `; script-src 'sha256-${createHash('sha256').update(script).digest('base64')}'`;
   return html`<!doctype html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="${POLICY}">
+<meta http-equiv="Content-Security-Policy" content="${POLICY}${allowed}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <link rel="icon" href="data:,">
 <title>${title}</title>
@@ -77,7 +81,7 @@ export function pageShell({ title, subtitle, style, body }: Shell): string {
 <header><h1>${prose(title)}</h1><p>${prose(subtitle)}</p></header>
 <main>
 ${body}
-</main>
+</main>${script && html`<script type="module">${new Markup(script)}</script>`}
 </body>
 </html>
 `.source;

@@ -26,7 +26,7 @@ function paragraphs(block: Block): string[] {
       return titled(block, block.grid);
     case 'figure': {
       const { numbers, chart } = block;
-      if (chart.type === 'stack' || numbers.rows.length === 0) return [];
+      if (chart.type === 'stack' || chart.type === 'levels' || numbers.rows.length === 0) return [];
       const rows = numbers.rows.slice(0, MOST_CHART_ROWS);
       const cut = rows.length < numbers.rows.length ? [`These are the first ${rows.length} rows.`] : [];
       return [...titled({ title: block.title, note: block.note }, { ...numbers, rows }), ...cut];

@@ -18,10 +18,10 @@ export function html(strings: TemplateStringsArray, ...parts: Part[]): Markup {
   return new Markup(strings.map((string, i) => string + sourceOf(parts[i])).join(''));
 }
 
-/** An IPv4 or IPv6 prefix, which a browser would break at its slash or its colons. */
-const PREFIX = /((?<![\w.:])[\da-f]{0,4}[.:][\da-f.:]{1,44}\/\d{1,3}\b)/;
+/** What a browser would break at a slash, a colon or a hyphen: an IPv4 or IPv6 prefix, a date, and an option. */
+const UNBROKEN = /((?<![\w.:])[\da-f]{0,4}[.:][\da-f.:]{1,44}\/\d{1,3}\b|\b\d{4}-\d\d-\d\d\b|(?<= )--[a-z-]{1,24})/;
 
-/** Words that may wrap, but not inside a prefix. */
+/** Words that may wrap, but not inside a prefix, a date or an option. */
 export function prose(words: string): Markup {
-  return html`${words.split(PREFIX).map((part, i) => (i % 2 === 1 ? html`<bdi>${part}</bdi>` : part))}`;
+  return html`${words.split(UNBROKEN).map((part, i) => (i % 2 === 1 ? html`<bdi>${part}</bdi>` : part))}`;
 }

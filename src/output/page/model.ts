@@ -66,7 +66,16 @@ export interface CurveChart {
   curves: { colour: Colour; dashed: boolean; values: (number | null)[] }[];
 }
 
-export type Chart = StackChart | LaneChart | CurveChart;
+/** Counts over time that overlap, and so are not stacked. Each series has a value for each bin; the first lies on top. */
+export interface LevelChart {
+  type: 'levels';
+  span: TimeRange;
+  bins: TimeRange[];
+  series: { colour: Colour; values: number[] }[];
+  gaps: TimeRange[];
+}
+
+export type Chart = StackChart | LevelChart | LaneChart | CurveChart;
 
 export interface Figure {
   type: 'figure';

@@ -1,0 +1,143 @@
+/** Runs in the browser: shows the routes at the slider's time. It is put into the page whole, so it imports only types. */
+import type { Recording } from '../recording.js';
+
+type Route = Recording['routes'][number];
+
+/** Playing visits the changes, and skips some if it would otherwise take more frames than this. */
+const MOST_FRAMES = 120;
+const FRAME_MILLISECONDS = 250;
+const THINNEST_LINK = 1.3;
+const WIDEST_LINK = 6;
+
+const one = <T extends Element = HTMLElement>(selector: string): T => document.querySelector(selector) as T;
+const all = <T extends Element = HTMLElement>(selector: string): T[] => [...document.querySelectorAll<T>(selector)];
+
+const { start, step, groups, peers, prefixes, paths, routes }: Recording = JSON.parse(one('#recording').textContent);
+const slider = one<HTMLInputElement>('#time');
+const playButton = one('#play');
+const [nodes, links] = ['.node', '.link'].map((kind) => all<SVGElement>(`#graph ${kind}`));
+const last = Math.floor((Number(slider.max) - start) / step);
+const times = [
+  ...routes.flatMap((route) => route.slice(3)),
+  ...groups.flatMap((group) => group.changes.map(([at]) => at)),
+];
+const changes = [...new Set([0, last, ...times])].filter((at) => at <= last).sort((a, b) => a - b);
+let timer: number | undefined;
+
+const position = (): number => (slider.valueAsNumber - start) / step;
+const isLive = (route: Route, at: number): boolean => route.slice(3).filter((time) => time <= at).length % 2 === 1;
+
+function rowOf([peer, prefix, path]: Route): HTMLElement {
+  const row = document.createElement('tr');
+  const cell = (kind: string, text: string): HTMLElement =>
+    Object.assign(row.insertCell(), { className: kind, textContent: text });
+  const swatch = Object.assign(document.createElement('span'), { className: 'swatch' });
+  swatch.style.setProperty('--is', groups[paths[path].group].colour);
+  cell('name', peers[peer]).prepend(swatch);
+  if (prefixes[prefix]) cell('name', prefixes[prefix]);
+  cell('prose', paths[path].text);
+  return row;
+}
+
+/** Gives each part of the graph the colours of the first two groups that use it, and a width for its peers. */
+function paint(parts: SVGElement[], kind: 'nodes' | 'links', live: Route[]): void {
+  const uses = parts.map(() => ({ groups: new Set<number>(), peers: new Set<number>() }));
+  for (const [peer, , path] of live) {
+    for (const part of paths[path][kind]) {
+      uses[part].groups.add(paths[path].group);
+      uses[part].peers.add(peer);
+    }
+  }
+  for (const [i, { style, classList }] of parts.entries()) {
+    const [first, second] = [...uses[i].groups].sort((a, b) => a - b);
+    classList.toggle('idle', first === undefined);
+    if (first === undefined) continue;
+    style.setProperty('--is', groups[first].colour);
+    style.setProperty('--also', groups[second]?.colour ?? 'none');
+    style.setProperty('--width', `${Math.min(WIDEST_LINK, THINNEST_LINK * Math.sqrt(uses[i].peers.size))}px`);
+  }
+}
+
+function show(): void {
+  const at = position();
+  const clock = `${new Date(slider.valueAsNumber * 1000).toISOString().slice(0, 19).replace('T', ' ')} UTC`;
+  one('#clock').textContent = clock;
+  for (const area of all('.area')) area.style.setProperty('--now', `${(100 * at) / (last + 1)}%`);
+  for (const [i, holder] of all('#counts b').entries()) {
+    const count = groups[i].changes.reduce((total, [time, gain]) => total + (time <= at ? gain : 0), 0);
+    holder.textContent = `${count} ${count === 1 ? 'peer' : 'peers'}`;
+  }
+  slider.ariaValueText = [clock, ...all('#counts li').map((item) => item.textContent)].join(', ');
+  const live = routes.filter((route) => isLive(route, at));
+  paint(nodes, 'nodes', live);
+  paint(links, 'links', live);
+  // What comes later in a drawing lies on top.
+  one('#graph').prepend(...links.filter(({ classList }) => classList.contains('idle')));
+  const undrawn = live.filter(([, , path]) => paths[path].nodes.length === 0).length;
+  one('#undrawn').textContent =
+    live.length === 0
+      ? 'No route is known at this time.'
+      : undrawn > 0
+        ? `The graph lacks ${undrawn} of the ${live.length} routes that the table lists for this time.`
+        : '';
+  one('#routes tbody').replaceChildren(...live.map(rowOf));
+}
+
+function moveTo(at: number): void {
+  slider.valueAsNumber = start + at * step;
+  show();
+}
+
+function skip(count: number): void {
+  const at = position();
+  const ahead = count > 0 ? changes.filter((time) => time > at) : changes.filter((time) => time < at).reverse();
+  moveTo(ahead[Math.abs(count) - 1] ?? ahead.at(-1) ?? at);
+}
+
+function pause(): void {
+  clearInterval(timer);
+  timer = undefined;
+  playButton.textContent = 'Play';
+}
+
+function play(): void {
+  if (position() === last) moveTo(0);
+  playButton.textContent = 'Pause';
+  timer = setInterval(() => {
+    skip(Math.ceil(changes.length / MOST_FRAMES));
+    if (position() === last) pause();
+  }, FRAME_MILLISECONDS);
+}
+
+/** Any move by hand stops the playing. */
+function on<Name extends keyof HTMLElementEventMap>(
+  target: HTMLElement,
+  name: Name,
+  move: (event: HTMLElementEventMap[Name]) => void,
+): void {
+  target.addEventListener(name, (event) => {
+    pause();
+    move(event);
+  });
+}
+
+const ARROWS: Record<string, number> = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 };
+
+playButton.addEventListener('click', () => (timer === undefined ? play() : pause()));
+slider.addEventListener('keydown', (event) => {
+  if (!(event.key in ARROWS) || event.altKey || event.metaKey) return;
+  event.preventDefault();
+  pause();
+  skip(ARROWS[event.key]);
+});
+on(slider, 'input', show);
+on(one('#earlier'), 'click', () => skip(-1));
+on(one('#later'), 'click', () => skip(1));
+for (const button of all('[data-time]'))
+  on(button, 'click', () => moveTo(Math.ceil((Number(button.dataset.time) - start) / step)));
+for (const area of all('.area'))
+  on(area, 'click', ({ clientX }) => {
+    const { left, width } = area.getBoundingClientRect();
+    if (clientX >= left) moveTo(Math.round(((clientX - left) / width) * last));
+  });
+show();

@@ -1,0 +1,137 @@
+/** The AS paths as one drawing that holds still. The page's script colours the parts that are in use. */
+import { Graph, layout } from '@dagrejs/dagre';
+import { groupBy, sum } from '../../../base/grouping.js';
+import type { AsNames } from '../../../output/as-names.js';
+import { printable } from '../../../output/cells.js';
+import { html, type Markup } from '../../../output/page/markup.js';
+import { shortened, widthOf } from '../../../output/text-width.js';
+import { clipped } from '../../../output/words.js';
+import type { Route } from './traffic.js';
+
+/** More cannot be read, and take long to lay out. */
+const MOST_NODES = 70;
+const MOST_LINKS = 110;
+const LONGEST_PATH = 14;
+const LONGEST_LABEL = 14;
+/** In pixels. Labels are in a fixed-width font, so their width is known without a browser. */
+const [CHARACTER, PADDING, ROW, MARGIN] = [6.7, 6, 12, 4];
+/** On a narrow screen the drawing shrinks only this far, and then scrolls. */
+const SMALLEST_SCALE = 0.75;
+const PAGE_WIDTH = 880;
+/** The columns of ASes spread to fill the page, with gaps within these bounds. */
+const GAP = { least: 36, most: 150 };
+
+interface Box {
+  x: number;
+  y: number;
+  width: number;
+  height: number;
+}
+
+export interface PathGraph {
+  drawing: Markup;
+  /** For each path that is drawn, the places of its ASes and links in the drawing. */
+  parts: Map<string, { nodes: number[]; links: number[] }>;
+}
+
+/** From the origin to the peer, without prepending. A set or a confederation's segment is one hop. */
+function hopsOf(path: string): string[] {
+  const hops = path.match(/[{([][^})\]]*.|\d+/g) ?? [];
+  return hops.filter((hop, i) => hop !== hops[i - 1]).reverse();
+}
+
+const linksOf = (hops: string[]): string[] => hops.slice(1).map((hop, i) => `${hops[i]}>${hop}`);
+
+/** Takes the paths in order, each if it still fits. */
+function choose(routes: Route[]): { nodes: string[]; links: string[]; paths: Map<string, string[]> } {
+  let [nodes, links] = [new Set<string>(), new Set<string>()];
+  const paths = new Map<string, string[]>();
+  for (const path of new Set(routes.map((route) => route.path))) {
+    const hops = hopsOf(path);
+    const [moreNodes, moreLinks] = [new Set([...nodes, ...hops]), new Set([...links, ...linksOf(hops)])];
+    if (hops.length > LONGEST_PATH || moreNodes.size > MOST_NODES || moreLinks.size > MOST_LINKS) continue;
+    [nodes, links] = [moreNodes, moreLinks];
+    paths.set(path, hops);
+  }
+  return { nodes: [...nodes], links: [...links], paths };
+}
+
+/** Places the ASes in columns. A link's course is its ends, and between them a box of no height in each column that it crosses. */
+function arrange(
+  sizes: Map<string, Pick<Box, 'width' | 'height'>>,
+  links: string[],
+): { boxes: Box[]; courses: Box[][]; width: number; height: number } {
+  if (sizes.size === 0) return { boxes: [], courses: [], width: 0, height: 0 };
+  const graph = new Graph();
+  graph.setGraph({ rankdir: 'LR', nodesep: 4, edgesep: 3, marginy: MARGIN });
+  for (const [hop, size] of sizes) graph.setNode(hop, { ...size });
+  const ends = links.map((link) => link.split('>') as [string, string]);
+  for (const [from, to] of ends) graph.setEdge(from, to, {});
+  layout(graph);
+
+  const placed = [...sizes.keys()].map((hop): Box => graph.node(hop));
+  const columns = [...groupBy(placed, ({ x }) => x)].sort(([a], [b]) => a - b);
+  const widths = columns.map(([, own]) => Math.max(...own.map(({ width }) => width)));
+  const room = PAGE_WIDTH - 2 * MARGIN - sum(widths, Number);
+  const gap = Math.min(GAP.most, Math.max(GAP.least, Math.floor(room / (columns.length - 1))));
+  const leftOf = (column: number): number => MARGIN + sum(widths.slice(0, column), Number) + column * gap;
+  const spread = new Map(columns.map(([x], i) => [x, { x: leftOf(i) + widths[i] / 2, width: widths[i], height: 0 }]));
+  const crossing = ({ x, y }: Pick<Box, 'x' | 'y'>): Box[] => {
+    const column = spread.get(x);
+    return column ? [{ ...column, y }] : [];
+  };
+  const boxOf = (hop: string): Box => ({ ...crossing(graph.node(hop))[0], ...sizes.get(hop) });
+  return {
+    boxes: [...sizes.keys()].map(boxOf),
+    courses: ends.map(([from, to]) => [
+      boxOf(from),
+      ...graph.edge(from, to).points.slice(1, -1).flatMap(crossing),
+      boxOf(to),
+    ]),
+    width: Math.ceil(leftOf(columns.length) - gap + MARGIN),
+    height: Math.ceil(graph.graph().height),
+  };
+}
+
+/** Level through each box, and bent only between the columns. */
+function lineThrough(course: Box[]): string {
+  const direction = Math.sign(course[1].x - course[0].x);
+  const sideOf = ({ x, width }: Box, side: number): number => Math.round(x + (side * direction * width) / 2);
+  const pieces = course.slice(1).map((box, i) => {
+    const middle = (sideOf(course[i], 1) + sideOf(box, -1)) / 2;
+    return `H${sideOf(course[i], 1)}C${middle} ${course[i].y} ${middle} ${box.y} ${sideOf(box, -1)} ${box.y}`;
+  });
+  return `M${course[0].x} ${course[0].y}${pieces.join('')}`;
+}
+
+export function pathGraph(routes: Route[], asNames: AsNames | undefined): PathGraph {
+  const { nodes, links, paths } = choose(routes);
+  const [origins, peers] = [0, -1].map((end) => new Set([...paths.values()].map((hops) => hops.at(end))));
+  const labelOf = (hop: string): string[] => [hop, asNames?.get(Number(hop)) ?? ''].filter(Boolean);
+  const rowsOf = (hop: string): string[] => labelOf(hop).map((row) => shortened(printable(row), LONGEST_LABEL, 1));
+  const sizeOf = (rows: string[]) => ({
+    width: Math.ceil(Math.max(...rows.map(widthOf)) * CHARACTER) + 2 * PADDING,
+    height: rows.length * ROW + PADDING,
+  });
+  const { boxes, courses, width, height } = arrange(new Map(nodes.map((hop) => [hop, sizeOf(rowsOf(hop))])), links);
+  // The second line is dashed, and shows if a link carries routes of two colours.
+  const lines = courses
+    .map(lineThrough)
+    .map((line) => html`<g class="link idle"><path d="${line}"/><path d="${line}"/></g>`);
+  const labels = nodes.map((hop, i) => {
+    const box = boxes[i];
+    const top = box.y - box.height / 2;
+    const rows = rowsOf(hop).map(
+      (row, k) => html`<text x="${box.x}" y="${top + PADDING / 2 + ROW * (k + 0.5)}">${row}</text>`,
+    );
+    return html`<g class="node idle${origins.has(hop) && ' origin'}${peers.has(hop) && ' peer'}"><title>AS${clipped(labelOf(hop).join(' '))}</title><rect x="${box.x - box.width / 2}" y="${top}" width="${box.width}" height="${box.height}"/>${rows}</g>`;
+  });
+  const parts = [...paths].map(([path, hops]) => {
+    const own = { nodes: hops.map((hop) => nodes.indexOf(hop)), links: linksOf(hops).map((one) => links.indexOf(one)) };
+    return [path, own] as const;
+  });
+  return {
+    drawing: html`<svg id="graph" role="img" aria-label="The AS paths at the chosen time; the table of routes lists them" viewBox="0 0 ${width} ${height}" style="max-width:${width}px;min-width:${Math.round(width * SMALLEST_SCALE)}px">${lines}${labels}</svg>`,
+    parts: new Map(parts),
+  };
+}

@@ -1,0 +1,64 @@
+/** Sorts routes into the few groups that a page tells apart by colour. */
+import { groupBy, sum } from '../../../base/grouping.js';
+import { counted } from '../../../output/cells.js';
+import type { Colour } from '../../../output/page/model.js';
+import type { HistoryPeer } from '../reader/segment.js';
+import { isContest, isNews } from '../story/turns.js';
+import { type Spells, secondsIn, united } from './spells.js';
+import type { Route, Traffic } from './traffic.js';
+
+const ORIGIN_COLOURS: Colour[] = ['calm', 'warm', 'cool', 'table_exchange'];
+
+/** The ASes that a page is about. */
+export interface Cast {
+  nameOf(asn: number): string;
+  /** It gets the first colour. */
+  owner?: number;
+  /** Its routes are marked: those that it originates, or those that pass through it. */
+  suspect?: { asn: number; role: 'origin' | 'transit' };
+}
+
+export interface Group {
+  label: string;
+  colour: Colour;
+  routes: Route[];
+  /** When each peer used any of the routes. */
+  byPeer: Map<HistoryPeer, Spells>;
+}
+
+function groupOf(label: string, colour: Colour, routes: Route[]): Group {
+  const byPeer = [...groupBy(routes, ({ peer }) => peer)].map(
+    ([peer, own]) => [peer, united(own.map(({ spells }) => spells))] as const,
+  );
+  return { label, colour, routes, byPeer: new Map(byPeer) };
+}
+
+/** The suspect's routes come first, then the owner's. Origins that contested a prefix come before those that only carried much. */
+export function groupsOf({ routes, turns }: Traffic, { nameOf, owner, suspect }: Cast): Group[] {
+  const isMarked = ({ originAsn, path }: Route): boolean =>
+    suspect?.role === 'transit' ? path.split(' ').includes(String(suspect.asn)) : originAsn === suspect?.asn;
+  const contests = turns.filter((turn) => isNews(turn) && isContest(turn));
+  const named = [owner, ...contests.flatMap(({ rival, originAsn }) => [rival?.originAsn, originAsn])];
+  const rankOf = (asn: number): number => (named.includes(asn) ? named.indexOf(asn) : named.length);
+  const unmarked = routes.filter((route) => !isMarked(route));
+  const origins = [...groupBy(unmarked, ({ originAsn }) => originAsn)]
+    .map(([asn, own]) => ({ asn, own, seconds: sum(own, ({ spells }) => secondsIn(spells)) }))
+    .sort((a, b) => rankOf(a.asn) - rankOf(b.asn) || b.seconds - a.seconds || a.asn - b.asn);
+  const others = origins.slice(ORIGIN_COLOURS.length);
+  const isTransit = suspect?.role === 'transit';
+  return [
+    ...(suspect
+      ? [groupOf(`${isTransit ? 'Through' : 'To'} ${nameOf(suspect.asn)}`, 'alarm', routes.filter(isMarked))]
+      : []),
+    ...origins
+      .slice(0, ORIGIN_COLOURS.length)
+      .map(({ asn, own }, i) =>
+        groupOf(`To ${nameOf(asn)}${isTransit ? ' by other paths' : ''}`, ORIGIN_COLOURS[i], own),
+      ),
+    groupOf(
+      `To ${counted(others.length, 'other origin')}`,
+      'unknown',
+      others.flatMap(({ own }) => own),
+    ),
+  ].filter((group) => group.routes.length > 0);
+}

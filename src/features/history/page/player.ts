@@ -1,0 +1,94 @@
+/** The part of a page that follows the slider: its controls, the charts, the graph and the table of routes. */
+import { readFileSync } from 'node:fs';
+import { groupBy } from '../../../base/grouping.js';
+import type { AsNames } from '../../../output/as-names.js';
+import { printable } from '../../../output/cells.js';
+import { paint } from '../../../output/page/charts.js';
+import { caption, render, swatch } from '../../../output/page/html.js';
+import { html, Markup } from '../../../output/page/markup.js';
+import type { Figure } from '../../../output/page/model.js';
+import { clipped } from '../../../output/words.js';
+import type { HistoryPeer } from '../reader/segment.js';
+import type { Period } from '../views/subject.js';
+import type { Excerpt } from './excerpt.js';
+import { type PathGraph, pathGraph } from './graph.js';
+import type { Group } from './groups.js';
+import { peerRows } from './peer-rows.js';
+import type { Recording } from './recording.js';
+import { stepsOf } from './spells.js';
+
+const LONGEST_PATH_TEXT = 160;
+
+export interface Show {
+  period: Period;
+  groups: Group[];
+  excerpt: Excerpt;
+  visibility: Figure;
+  /** Where the slider stands at first. */
+  opening: number;
+  nameOf(asn: number): string;
+  asNames: AsNames | undefined;
+}
+
+export const playerScript = (): string =>
+  readFileSync(new URL('./browser/player.js', import.meta.url), 'utf8').replaceAll('\r\n', '\n');
+
+function peerName({ asn, ip, collector }: HistoryPeer, { nameOf, excerpt }: Show): string {
+  const isOneCollector = excerpt.peers.every((peer) => peer.collector === collector);
+  return printable(`${nameOf(asn)} (${ip}${isOneCollector ? '' : ` at ${clipped(collector, 40)}`})`);
+}
+
+function recordingOf(show: Show, { parts }: PathGraph): Recording {
+  const { step, sample, peers, routes } = show.excerpt;
+  const prefixes = [...new Set(routes.map(({ prefix }) => prefix))].sort();
+  const byPath = [...groupBy(routes, ({ path }) => path).values()];
+  return {
+    start: show.period.start,
+    step,
+    groups: show.groups.map(({ colour, byPeer }) => {
+      const { rises, falls } = stepsOf([...byPeer.values()].map(sample));
+      const changes = new Map<number, number>();
+      for (const at of rises) changes.set(at, (changes.get(at) ?? 0) + 1);
+      for (const at of falls) changes.set(at, (changes.get(at) ?? 0) - 1);
+      return { colour: paint(colour), changes: [...changes] };
+    }),
+    peers: peers.map((peer) => peerName(peer, show)),
+    prefixes,
+    paths: byPath.map(([{ path, group }]) => ({
+      text: clipped(path, LONGEST_PATH_TEXT),
+      group,
+      ...(parts.get(path) ?? { nodes: [], links: [] }),
+    })),
+    routes: byPath
+      .flatMap((own, path) =>
+        own.map(({ peer, prefix, spells: times }): Recording['routes'][number] => [
+          peers.indexOf(peer),
+          prefixes.indexOf(prefix),
+          path,
+          ...times,
+        ]),
+      )
+      .sort((a, b) => a[0] - b[0] || a[1] - b[1]),
+  };
+}
+
+export function player(show: Show): Markup {
+  const { period, groups, excerpt, visibility, opening } = show;
+  const graph = pathGraph(excerpt.routes, show.asNames);
+  const recording = recordingOf(show, graph);
+  const json = new Markup(JSON.stringify(recording).replaceAll('<', '\\u003c'));
+  const rows = excerpt.peers.map((peer, i) => ({ peer, label: show.nameOf(peer.asn), fullName: recording.peers[i] }));
+  const hasPrefixes = recording.prefixes.some(Boolean);
+  return html`<noscript><p>The slider, the graph and the table of routes need JavaScript.</p></noscript>
+<div id="controls"><div class="bar"><output id="clock" for="time" aria-live="off"></output>
+<ul id="counts" class="legend">${groups.map(({ colour, label }) => html`<li>${swatch(colour)}${label}: <b></b></li>`)}</ul></div>
+<div class="bar"><span class="buttons"><button id="earlier" aria-label="Previous change" title="Previous change">‹</button><button id="play">Play</button><button id="later" aria-label="Next change" title="Next change">›</button></span>
+<input id="time" type="range" aria-label="Time" min="${period.start}" max="${period.end - 1}" step="${excerpt.step}" value="${opening}"></div></div>
+${render({ ...visibility, legend: visibility.legend.slice(groups.length) })}
+<figure><figcaption>${caption({ title: 'AS paths', note: 'Routes spread from the origins on the left to the peers, which have round corners. A wider line is used by more peers.' })}</figcaption>
+<div class="scroll" tabindex="0" role="group" aria-label="AS paths">${graph.drawing}</div><p id="undrawn" class="note"></p></figure>
+<figure id="peers"><figcaption>${caption({ title: 'Where each peer sent the traffic', note: 'An empty stretch means that no route is known. Two colours at once mean that some addresses go each way.' })}</figcaption>
+${peerRows(rows, groups, period)}</figure>
+<details id="routes" class="fold"><summary>The routes at the chosen time</summary><div class="scroll cards" tabindex="0"><table><thead><tr><th scope="col" class="name">Peer</th>${hasPrefixes && html`<th scope="col" class="name">Prefix</th>`}<th scope="col" class="prose">AS path</th></tr></thead><tbody></tbody></table></div></details>
+<script id="recording" type="application/json">${json}</script>`;
+}

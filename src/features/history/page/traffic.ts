@@ -1,0 +1,83 @@
+/** Which routes carried each peer's traffic for a target, and when. */
+import { groupBy } from '../../../base/grouping.js';
+import { HOUR, MINUTE } from '../../../base/time.js';
+import type { Entry } from '../reader/entry.js';
+import type { HistoryPeer } from '../reader/segment.js';
+import { dipsOf } from '../story/dips.js';
+import { byImportance, isNews, type Turn, turnsOf } from '../story/turns.js';
+import { LongestMatch } from '../views/longest-match.js';
+import { type OriginStretch, originStretchesOf } from '../views/origins.js';
+import { stretchesByPrefix } from '../views/stretches.js';
+import type { Period, Subject } from '../views/subject.js';
+import { moved, type Spells, united } from './spells.js';
+
+/** With more prefixes than this, a peer's routes that share an AS path count as one. */
+const MOST_PREFIXES = 16;
+const MOST_TURNS = 12;
+/** A page shows this much on each side of the news, as a share of their time and at least. */
+const MARGIN_SHARE = 0.15;
+const LEAST_MARGIN = HOUR;
+
+export interface Route {
+  peer: HistoryPeer;
+  /** Empty if the prefixes are too many to tell apart. */
+  prefix: string;
+  path: string;
+  originAsn: number;
+  spells: Spells;
+}
+
+export interface Traffic {
+  /** The time that is shown. */
+  period: Period;
+  routes: Route[];
+  /** The prefixes that carried any traffic in the subject's time. */
+  prefixCount: number;
+  /** The weightiest, by time, and how many others there are. */
+  turns: Turn[];
+  otherTurns: number;
+  heard: Set<HistoryPeer>;
+}
+
+/** The time around the news, unless a start or an end was asked for. */
+function focusOf(turns: Turn[], { period, filters }: Subject): Period {
+  const times = turns.filter(isNews).map(({ time }) => time);
+  if (times.length === 0 || (filters.start ?? filters.end) !== undefined) return period;
+  const [first, last] = [times[0], times[times.length - 1]];
+  const margin = Math.max(LEAST_MARGIN, (last - first) * MARGIN_SHARE);
+  const round = (time: number): number => Math.round(time / MINUTE) * MINUTE;
+  return { start: Math.max(period.start, round(first - margin)), end: Math.min(period.end, round(last + margin)) };
+}
+
+export function trafficOf(subject: Subject): Traffic {
+  const found = new Map<string, Route>();
+  const prefixes = new Set<string>();
+  const match = new LongestMatch(subject, ({ peer, prefix: { text }, pathText, originAsn }: Entry, start, end) => {
+    const prefix = prefixes.add(text).size > MOST_PREFIXES ? '' : text;
+    const key = `${peer.number} ${prefix} ${pathText}`;
+    const route = found.get(key) ?? { peer, prefix, path: pathText, originAsn, spells: [] };
+    if (route.spells.push(start, end) === 2) found.set(key, route);
+  });
+  const heard = new Set<HistoryPeer>();
+  const byPrefix: OriginStretch[][] = [];
+  const dips = new Map<OriginStretch, Period[]>();
+  for (const group of stretchesByPrefix(subject, heard)) {
+    match.add(group);
+    const stretches = originStretchesOf(subject, group, (stretch, parts) => dips.set(stretch, dipsOf(stretch, parts)));
+    if (stretches.length > 0) byPrefix.push(stretches);
+  }
+  match.finish();
+
+  const every = turnsOf(byPrefix, dips);
+  const told = new Set(every.length > 0 ? byImportance(every, subject.target.asn).slice(0, MOST_TURNS) : []);
+  const turns = every.filter((turn) => told.has(turn));
+  const period = focusOf(turns, subject);
+  const prefixOf = ({ prefix }: Route): string => (prefixes.size > MOST_PREFIXES ? '' : prefix);
+  const alike = groupBy([...found.values()], (route) => `${route.peer.number} ${prefixOf(route)} ${route.path}`);
+  const routes = [...alike.values()].flatMap((own) => {
+    const whole = united(own.map(({ spells }) => spells));
+    const spells = moved(whole, (time) => Math.min(period.end, Math.max(period.start, time)));
+    return spells.length > 0 ? [{ ...own[0], prefix: prefixOf(own[0]), spells }] : [];
+  });
+  return { period, routes, prefixCount: prefixes.size, turns, otherTurns: every.length - turns.length, heard };
+}
