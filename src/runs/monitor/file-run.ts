@@ -47,10 +47,15 @@ export class FileRun {
   }
 
   async run(): Promise<void> {
-    const { settings, signal, now, nextTick } = this.context;
+    const { settings, signal, now, nextTick, notice } = this.context;
     const { follow, pollEvery = POLL_SECONDS } = settings;
     // A folder that is missing at the start is a mistake; later it may be a disk that will be back.
     if (follow !== undefined) completeFiles(follow);
+    notice(
+      follow === undefined
+        ? `Polling the archive of ${settings.collectors?.join(', ')}`
+        : `Following ${follow}; a file is read once a later update file exists`,
+    );
     for (let due = 0; !signal.aborted; await nextTick()) {
       if (now() >= due) {
         due = now() + pollEvery;
