@@ -1,10 +1,9 @@
 import type { Feature } from '../../engine/feature.js';
-import type { Incident } from '../../features/incidents/incident.js';
-import { LiveIncidents } from '../../features/incidents/live.js';
 import { GuardedTargets } from '../../features/path-filter/live/guarded-targets.js';
 import { LiveFilter } from '../../features/path-filter/live/live-filter.js';
 import { featuresFor } from '../features.js';
 import { AlertBook } from './alerts/alert-book.js';
+import { IncidentChanges } from './alerts/incident-changes.js';
 import { IncidentAlerts } from './alerts/incidents.js';
 import { rejectionReport } from './alerts/rejected-routes.js';
 import { Webhook } from './alerts/webhook.js';
@@ -16,8 +15,6 @@ import type { Metric } from './metrics.js';
 import { readsFiles } from './settings.js';
 
 const RELOAD_EVERY = 60;
-/** The most of the time that goes into judging incidents. */
-const JUDGING_SHARE = 0.1;
 
 /** All that a monitor adds to an analysis: the live filter, the alerts, and where they go. */
 export class Lookout {
@@ -25,7 +22,7 @@ export class Lookout {
   readonly features: Feature[];
   private readonly journal: Journal;
   private readonly book: AlertBook;
-  private readonly detector = new LiveIncidents();
+  private readonly detector: IncidentChanges;
   private readonly incidents: IncidentAlerts;
   private readonly classes = new ClassTotals();
   private readonly webhook: Webhook | undefined;
@@ -33,7 +30,6 @@ export class Lookout {
   private readonly alertCounts = { open: 0, update: 0, close: 0 };
   /** An earlier run may have left some. */
   private hasLetters = true;
-  private judgingDue = 0;
 
   constructor(private readonly context: MonitorContext) {
     const { settings, engine, webhook, warn, fail } = context;
@@ -41,15 +37,13 @@ export class Lookout {
     const journal = new Journal(context.db);
     const targets = new GuardedTargets(watched, journal, context.now());
     this.journal = journal;
+    this.detector = new IncidentChanges(context.side);
     this.filter = new LiveFilter(journal, {
       targets,
       settings: context.filterSettings,
       verifier: context.verifier,
       isRepeatable: readsFiles(settings),
-      beforeCheckpoint: () => {
-        this.judgingDue = 0;
-        this.store(false);
-      },
+      beforeCheckpoint: () => this.store(false, true),
       onFinding: ({ prefix, asPath, peerIp }, { verdict, reason }) =>
         (verdict === 'unknown' ? warn : context.notice)(
           `Verifier: ${verdict} for ${prefix} with path ${asPath} from ${peerIp}: ${reason}`,
@@ -85,7 +79,7 @@ export class Lookout {
   look(hasInput: boolean): void {
     const { journal, context } = this;
     this.filter.advance();
-    this.store(hasInput);
+    this.store(hasInput, context.signal.aborted);
     this.filterFile?.update(context.now());
     if (!this.hasLetters) return;
     this.hasLetters = false;
@@ -139,21 +133,12 @@ export class Lookout {
     this.journal.close();
   }
 
-  /** During a large event, judging is slow, and must leave time for reading. */
-  private changedIncidents(): Incident[] {
-    const began = performance.now();
-    if (began < this.judgingDue && !this.context.signal.aborted) return [];
-    const incidents = this.detector.takeChanged(this.context.side);
-    this.judgingDue = began + (performance.now() - began) / JUDGING_SHARE;
-    return incidents;
-  }
-
-  private store(hasInput: boolean): void {
+  private store(hasInput: boolean, isLastChance: boolean): void {
     const { book, filter, context } = this;
     const now = context.now();
     this.journal.atomically(() => {
       for (const rejection of filter.save()) book.report(rejectionReport(rejection, filter.targets), now);
-      this.incidents.report(this.changedIncidents(), hasInput, now);
+      this.incidents.report(this.detector.take(isLastChance), hasInput, now);
       book.forgetOld(now);
     });
   }

@@ -114,6 +114,19 @@ describe('a monitor of files', () => {
     await expect(rowsAt(60)).rejects.toThrow(/history/);
   });
 
+  it('alerts for every incident that `incidents` lists, when hours pass between two looks', async () => {
+    const folder = tempDir();
+    cpSync(new URL('../../../fixtures/demo', import.meta.url), folder, { recursive: true });
+    writeFileSync(join(folder, 'updates.20240305.0700'), '');
+    const rig = await new Rig({ follow: folder, watch: [] }).start();
+    await poll(rig, 3);
+    await rig.stop();
+    const listed = (await rowsOf(['incidents', '--db', rig.db])).map(({ id, end }) => `${id} ${end}`);
+    const closed = rig.alerts.filter(({ kind, state }) => kind !== 'rejected_route' && state === 'close');
+    expect(listed.length).toBeGreaterThan(2);
+    expect(closed.map(({ id, end }) => `${id} ${end}`).sort()).toEqual(listed.sort());
+  });
+
   it('polls an archive, and waits for one that is down', async () => {
     const month = `/rrc00/${iso(0).slice(0, 7).replace('-', '.')}/`;
     const path = (name) => `${month}${name}.gz`;
