@@ -2,7 +2,6 @@
  * The links and ASes that one origin has been seen behind, as a Bloom filter of a fixed size. It may take a new
  * link for a known one, and never the reverse. Sketches are joined by OR, so the order of learning does not matter.
  */
-import { mixPair } from '../../../formats/bgp/hash.js';
 
 export const SKETCH_WORDS = 64;
 /** In place of a link's receiver: the sender, on whatever link. */
@@ -10,7 +9,12 @@ export const ANY_RECEIVER = 0;
 /** A word with this many bits set shows that the sketch is too full to tell links apart. */
 const FULL_WORD = 26;
 
-const hashOf = (receiver: number, sender: number): number => Math.imul(mixPair(receiver, sender), 0x2c1b3c6d);
+/** Checkpoints hold the bits that this hash chose, so it is part of their format: a change needs a new version. */
+function hashOf(receiver: number, sender: number): number {
+  const mixed = Math.imul(Math.imul(receiver, 0x9e3779b1) ^ sender, 0x85ebca6b);
+  return Math.imul(mixed ^ (mixed >>> 15), 0x2c1b3c6d);
+}
+
 const wordOf = (hash: number): number => hash >>> 26;
 const bitsOf = (hash: number): number => (1 << (hash >>> 21)) | (1 << (hash >>> 16));
 
