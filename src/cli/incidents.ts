@@ -1,12 +1,13 @@
 import { type Command, Option } from 'commander';
+import { UsageError } from '../base/errors.js';
 import { INCIDENT_COLUMNS, KINDS, type Kind } from '../features/incidents/columns.js';
 import type { SideFiles } from '../features/incidents/side/side-data.js';
 import { type Prefix, parseAsn, parsePrefix } from '../formats/bgp/address.js';
 import { parseChoice } from '../output/names.js';
 import { dbOption, list, parseName, type RangeFlags, rangeOf, rangeOptions } from './options.js';
-import { type TableFlags, withTableOptions } from './table-options.js';
+import { TABLE_FORMATS, type TableFlags, withTableOptions } from './table-options.js';
 
-export interface IncidentFlags extends TableFlags, RangeFlags, SideFiles {
+export interface IncidentFlags extends TableFlags<'html'>, RangeFlags, SideFiles {
   db: string;
   collector?: string[];
   kind?: Kind[];
@@ -28,9 +29,12 @@ export function addSideDataOptions(command: Command): Command {
 
 async function run(id: string | undefined, flags: IncidentFlags): Promise<void> {
   if (flags.columns) return (await import('./show.js')).showColumns(flags, INCIDENT_COLUMNS);
-  const { collector, kind, asn, prefix, all } = flags;
+  const { collector, kind, asn, prefix, all, format } = flags;
   const question = { id, collector, kind, asn, prefix, all, ...rangeOf(flags) };
-  return (await import('./incidents-output.js')).printIncidents(question, flags);
+  if (format !== 'html') return (await import('./incidents-output.js')).printIncidents(question, { ...flags, format });
+  if (id === undefined)
+    throw new UsageError('--format html draws one incident, so give its id; `bgptrace report html` shows them all');
+  return (await import('./incidents-page.js')).printIncidentPage(question, flags);
 }
 
 export function addIncidents(program: Command): void {
@@ -40,7 +44,7 @@ export function addIncidents(program: Command): void {
     .argument('[id]', 'show this incident in full, with the reasons for its score')
     .addHelpText(
       'after',
-      '\nExamples:\n  bgptrace incidents\n  bgptrace incidents --asn 3333 --all\n  bgptrace incidents --kind leak --as-rel 20240301.as-rel.txt.bz2',
+      '\nExamples:\n  bgptrace incidents\n  bgptrace incidents --asn 3333 --all\n  bgptrace incidents --kind leak --as-rel 20240301.as-rel.txt.bz2\n  bgptrace incidents h0aeei32 --format html --output incident.html',
     )
     .action(run);
   const options = [
@@ -53,5 +57,5 @@ export function addIncidents(program: Command): void {
     new Option('--all', 'also list events with a low score or an ordinary cause, and say why'),
   ];
   for (const option of options) command.addOption(option);
-  withTableOptions(addSideDataOptions(command));
+  withTableOptions(addSideDataOptions(command), [...TABLE_FORMATS, 'html']);
 }

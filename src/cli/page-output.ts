@@ -4,7 +4,7 @@ import { UsageError } from '../base/errors.js';
 import { writeWhole } from './destination.js';
 import { say } from './output.js';
 
-interface PageFlags {
+export interface PageFlags {
   db: string;
   output?: string;
 }
@@ -12,7 +12,7 @@ interface PageFlags {
 const ROW_OPTIONS = ['view', 'bin', 'limit', 'fields', 'sort'];
 
 /** A page goes to stdout like any other format, but a terminal is spared it: then it goes to the file `name`. */
-export async function writePage(flags: PageFlags, name: string, make: () => string | Promise<string>): Promise<void> {
+export async function writePage(flags: PageFlags, name: string, make: () => Promise<string>): Promise<void> {
   const [stray] = Object.entries(flags).find(([key, value]) => ROW_OPTIONS.includes(key) && value !== undefined) ?? [];
   if (stray) throw new UsageError(`--format html writes a page, not rows; leave out --${stray}`);
   const output = flags.output ?? (process.stdout.isTTY ? name : '-');

@@ -78,7 +78,13 @@ export function detailLines(incident: Incident, { width, suffix, asNames }: Look
   const points = (value: number): string => `${INDENT}${(value > 0 ? `+${value}` : String(value)).padStart(4)}  `;
   const proof = lack
     ? hanging('', lack, width)
-    : [chalk.bold('See the routes'), ...continued(proofCommand(incident) + suffix, width)];
+    : [
+        chalk.bold('Watch the paths change, on a page'),
+        ...continued(`bgptrace incidents ${incident.id} --format html${suffix}`, width),
+        '',
+        chalk.bold('See the routes'),
+        ...continued(proofCommand(incident) + suffix, width),
+      ];
   return [
     ...incidentLines(incident, width),
     '',

@@ -2,7 +2,7 @@ import { causesSection } from '../../features/churn/page/causes.js';
 import { peersSection } from '../../features/churn/page/peers.js';
 import { unstableSection } from '../../features/churn/page/unstable.js';
 import { updatesSection } from '../../features/churn/page/updates.js';
-import { incidentsSection } from '../../features/incidents/page.js';
+import { incidentsSection } from '../../features/incidents/page/section.js';
 import { filterSection } from '../../features/path-filter/page/filter.js';
 import { recoverySection } from '../../features/recovery/page/recovery.js';
 import { counted } from '../../output/cells.js';

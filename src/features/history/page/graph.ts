@@ -16,10 +16,10 @@ const LONGEST_LABEL = 14;
 /** In pixels. Labels are in a fixed-width font, so their width is known without a browser. */
 const [CHARACTER, PADDING, ROW, MARGIN] = [6.7, 6, 12, 4];
 /** On a narrow screen the drawing shrinks only this far, and then scrolls. */
-const SMALLEST_SCALE = 0.75;
+const SMALLEST_SCALE = 0.7;
 const PAGE_WIDTH = 880;
 /** The columns of ASes spread to fill the page, with gaps within these bounds. */
-const GAP = { least: 36, most: 150 };
+const GAP = { least: 36, most: 110 };
 
 interface Box {
   x: number;
@@ -60,10 +60,10 @@ function choose(routes: Route[]): { nodes: string[]; links: string[]; paths: Map
 function arrange(
   sizes: Map<string, Pick<Box, 'width' | 'height'>>,
   links: string[],
-): { boxes: Box[]; courses: Box[][]; width: number; height: number } {
-  if (sizes.size === 0) return { boxes: [], courses: [], width: 0, height: 0 };
+): { boxes: Box[]; courses: Box[][]; width: number; top: number; bottom: number } {
+  if (sizes.size === 0) return { boxes: [], courses: [], width: 0, top: 0, bottom: 0 };
   const graph = new Graph();
-  graph.setGraph({ rankdir: 'LR', nodesep: 4, edgesep: 3, marginy: MARGIN });
+  graph.setGraph({ rankdir: 'LR', nodesep: 4, edgesep: 3 });
   for (const [hop, size] of sizes) graph.setNode(hop, { ...size });
   const ends = links.map((link) => link.split('>') as [string, string]);
   for (const [from, to] of ends) graph.setEdge(from, to, {});
@@ -80,6 +80,7 @@ function arrange(
     const column = spread.get(x);
     return column ? [{ ...column, y }] : [];
   };
+  const bends = ends.flatMap(([from, to]) => graph.edge(from, to).points.map(({ y }: Box) => y));
   const boxOf = (hop: string): Box => ({ ...crossing(graph.node(hop))[0], ...sizes.get(hop) });
   return {
     boxes: [...sizes.keys()].map(boxOf),
@@ -89,7 +90,9 @@ function arrange(
       boxOf(to),
     ]),
     width: Math.ceil(leftOf(columns.length) - gap + MARGIN),
-    height: Math.ceil(graph.graph().height),
+    // The layout's own height leaves out the links.
+    top: Math.floor(Math.min(0, ...bends) - MARGIN),
+    bottom: Math.ceil(Math.max(graph.graph().height, ...bends) + MARGIN),
   };
 }
 
@@ -113,25 +116,28 @@ export function pathGraph(routes: Route[], asNames: AsNames | undefined): PathGr
     width: Math.ceil(Math.max(...rows.map(widthOf)) * CHARACTER) + 2 * PADDING,
     height: rows.length * ROW + PADDING,
   });
-  const { boxes, courses, width, height } = arrange(new Map(nodes.map((hop) => [hop, sizeOf(rowsOf(hop))])), links);
+  const { boxes, courses, width, top, bottom } = arrange(
+    new Map(nodes.map((hop) => [hop, sizeOf(rowsOf(hop))])),
+    links,
+  );
   // The second line is dashed, and shows if a link carries routes of two colours.
   const lines = courses
     .map(lineThrough)
     .map((line) => html`<g class="link idle"><path d="${line}"/><path d="${line}"/></g>`);
   const labels = nodes.map((hop, i) => {
     const box = boxes[i];
-    const top = box.y - box.height / 2;
+    const edge = box.y - box.height / 2;
     const rows = rowsOf(hop).map(
-      (row, k) => html`<text x="${box.x}" y="${top + PADDING / 2 + ROW * (k + 0.5)}">${row}</text>`,
+      (row, k) => html`<text x="${box.x}" y="${edge + PADDING / 2 + ROW * (k + 0.5)}">${row}</text>`,
     );
-    return html`<g class="node idle${origins.has(hop) && ' origin'}${peers.has(hop) && ' peer'}"><title>AS${clipped(labelOf(hop).join(' '))}</title><rect x="${box.x - box.width / 2}" y="${top}" width="${box.width}" height="${box.height}"/>${rows}</g>`;
+    return html`<g class="node idle${origins.has(hop) && ' origin'}${peers.has(hop) && ' peer'}"><title>AS${clipped(labelOf(hop).join(' '))}</title><rect x="${box.x - box.width / 2}" y="${edge}" width="${box.width}" height="${box.height}"/>${rows}</g>`;
   });
   const parts = [...paths].map(([path, hops]) => {
     const own = { nodes: hops.map((hop) => nodes.indexOf(hop)), links: linksOf(hops).map((one) => links.indexOf(one)) };
     return [path, own] as const;
   });
   return {
-    drawing: html`<svg id="graph" role="img" aria-label="The AS paths at the chosen time; the table of routes lists them" viewBox="0 0 ${width} ${height}" style="max-width:${width}px;min-width:${Math.round(width * SMALLEST_SCALE)}px">${lines}${labels}</svg>`,
+    drawing: html`<svg id="graph" role="img" aria-label="The AS paths at the chosen time; the table of routes lists them" viewBox="0 ${top} ${width} ${bottom - top}" style="max-width:${width}px;min-width:${Math.round(width * SMALLEST_SCALE)}px">${lines}${labels}</svg>`,
     parts: new Map(parts),
   };
 }

@@ -26,6 +26,8 @@ export interface Group {
   byPeer: Map<HistoryPeer, Spells>;
 }
 
+export const passesThrough = (path: string, asn: number): boolean => path.split(' ').includes(String(asn));
+
 function groupOf(label: string, colour: Colour, routes: Route[]): Group {
   const byPeer = [...groupBy(routes, ({ peer }) => peer)].map(
     ([peer, own]) => [peer, united(own.map(({ spells }) => spells))] as const,
@@ -36,7 +38,7 @@ function groupOf(label: string, colour: Colour, routes: Route[]): Group {
 /** The suspect's routes come first, then the owner's. Origins that contested a prefix come before those that only carried much. */
 export function groupsOf({ routes, turns }: Traffic, { nameOf, owner, suspect }: Cast): Group[] {
   const isMarked = ({ originAsn, path }: Route): boolean =>
-    suspect?.role === 'transit' ? path.split(' ').includes(String(suspect.asn)) : originAsn === suspect?.asn;
+    suspect?.role === 'transit' ? passesThrough(path, suspect.asn) : originAsn === suspect?.asn;
   const contests = turns.filter((turn) => isNews(turn) && isContest(turn));
   const named = [owner, ...contests.flatMap(({ rival, originAsn }) => [rival?.originAsn, originAsn])];
   const rankOf = (asn: number): number => (named.includes(asn) ? named.indexOf(asn) : named.length);
@@ -44,17 +46,18 @@ export function groupsOf({ routes, turns }: Traffic, { nameOf, owner, suspect }:
   const origins = [...groupBy(unmarked, ({ originAsn }) => originAsn)]
     .map(([asn, own]) => ({ asn, own, seconds: sum(own, ({ spells }) => secondsIn(spells)) }))
     .sort((a, b) => rankOf(a.asn) - rankOf(b.asn) || b.seconds - a.seconds || a.asn - b.asn);
-  const others = origins.slice(ORIGIN_COLOURS.length);
+  // Among many prefixes, most other origins are customers and providers, and colours for them would only distract.
+  const telling = routes[0].prefix === '' ? origins.filter(({ asn }, i) => i === 0 || named.includes(asn)) : origins;
+  const coloured = telling.slice(0, ORIGIN_COLOURS.length);
+  const others = origins.slice(coloured.length);
   const isTransit = suspect?.role === 'transit';
   return [
     ...(suspect
       ? [groupOf(`${isTransit ? 'Through' : 'To'} ${nameOf(suspect.asn)}`, 'alarm', routes.filter(isMarked))]
       : []),
-    ...origins
-      .slice(0, ORIGIN_COLOURS.length)
-      .map(({ asn, own }, i) =>
-        groupOf(`To ${nameOf(asn)}${isTransit ? ' by other paths' : ''}`, ORIGIN_COLOURS[i], own),
-      ),
+    ...coloured.map(({ asn, own }, i) =>
+      groupOf(`To ${nameOf(asn)}${isTransit ? ' by other paths' : ''}`, ORIGIN_COLOURS[i], own),
+    ),
     groupOf(
       `To ${counted(others.length, 'other origin')}`,
       'unknown',

@@ -1,6 +1,6 @@
 import { gridOf } from '../../../output/page/grid.js';
 import type { Figure } from '../../../output/page/model.js';
-import { sentences, stamp } from '../../../output/words.js';
+import { per, sentences, stamp } from '../../../output/words.js';
 import { inRange } from '../reader/history.js';
 import { caveats } from '../views/caveats.js';
 import type { Period, Subject } from '../views/subject.js';
@@ -13,7 +13,11 @@ const DRAWN_BINS = 720;
 const LISTED_BINS = 30;
 
 /** For each group and bin, the most peers that used it at one time. */
-function binned(groups: Group[], period: Period, most: number): { bins: Period[]; values: number[][] } {
+function binned(
+  groups: Group[],
+  period: Period,
+  most: number,
+): { bins: Period[]; seconds: number; values: number[][] } {
   const round = roundBins(period, most);
   const bins = Array.from({ length: round.count }, (_, i) => round.first + i * round.seconds).map((start) => ({
     start: Math.max(start, period.start),
@@ -22,7 +26,7 @@ function binned(groups: Group[], period: Period, most: number): { bins: Period[]
   const values = groups.map(
     ({ byPeer }) => visibilityOver(new Map([[0, stepsOf([...byPeer.values()])]]), period, round)[0].peers,
   );
-  return { bins, values };
+  return { bins, seconds: round.seconds, values };
 }
 
 /** How many peers used each group of routes, over time. */
@@ -35,7 +39,10 @@ export function visibilityFigure(subject: Subject, { period, heard }: Traffic, g
   return {
     type: 'figure',
     title: 'Visibility',
-    note: sentences('The number of peers whose longest match leads each way.', ...caveats(subject, 'origins', heard)),
+    note: sentences(
+      `The lines count the peers whose longest match leads each way: the most at once in each ${per(drawn.seconds)}.`,
+      ...caveats(subject, 'origins', heard),
+    ),
     chart: { type: 'levels', span: period, bins: drawn.bins, series, gaps },
     legend: [
       ...groups.map(({ colour, label }) => ({ colour, label })),

@@ -1,4 +1,5 @@
-import type { Figure } from '../../../output/page/model.js';
+import { BgptraceError } from '../../../base/errors.js';
+import { type Block, type Figure, text } from '../../../output/page/model.js';
 import { sentences, stamp } from '../../../output/words.js';
 import type { Scope } from '../../../query/page-scope.js';
 import { groupsOf } from '../../history/page/groups.js';
@@ -7,10 +8,10 @@ import { visibilityFigure } from '../../history/page/visibility.js';
 import { asName } from '../../history/story/story.js';
 import type { Incident } from '../incident.js';
 import { headlineOf } from './headline.js';
-import { routesOf } from './routes.js';
+import { cannotDraw, routesOf } from './routes.js';
 
-/** An incident's visibility for the report, or a sentence on why it cannot be drawn. */
-export function pictureOf(incident: Incident, { db, asNames }: Scope): Figure | string {
+/** An incident's visibility, or a sentence on why it cannot be drawn. */
+function pictureOf(incident: Incident, { db, asNames }: Scope): Figure | string {
   const routes = routesOf(db, incident);
   if (typeof routes === 'string') return routes;
   const { subject, cast, choice } = routes;
@@ -20,7 +21,23 @@ export function pictureOf(incident: Incident, { db, asNames }: Scope): Figure | 
   const figure = visibilityFigure(subject, traffic, groupsOf(traffic, { ...cast, nameOf }));
   return {
     ...figure,
-    title: `${headlineOf(incident, nameOf)}, on ${stamp(incident.start, 10)}`,
-    note: sentences(figure.note, choice, `To watch the paths change: bgptrace incidents ${incident.id} --format html`),
+    title: `${headlineOf(incident, nameOf)}, on ${stamp(incident.start, 10)} (${incident.id})`,
+    note: sentences(choice, figure.note),
   };
+}
+
+/** The pictures for the report. A reason for having none is given once. */
+export function picturesOf(incidents: Incident[], scope: Scope): Block[] {
+  const pictures = new Set(
+    incidents.map((incident) => {
+      try {
+        return pictureOf(incident, scope);
+      } catch (error) {
+        // The rest of the report does not need the history, so damage to that must not stop it.
+        if (error instanceof BgptraceError) return cannotDraw(error.message);
+        throw error;
+      }
+    }),
+  );
+  return [...pictures].map((picture) => (typeof picture === 'string' ? text(picture) : picture));
 }

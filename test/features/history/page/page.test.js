@@ -124,7 +124,7 @@ describe.skipIf(!hasTool('chromium'))('the history page in Chromium', () => {
     const trace = new Trace();
     for (let round = 0; round < rounds; round++) {
       for (let i = 1; i <= peers; i++) {
-        const time = T0 + round * 300 + i;
+        const time = T0 + round * 307 + i;
         const hops = Array.from({ length: 14 }, (_, hop) => 4_000_000_000 + ((i * round) % 97) * 100 + hop);
         trace.announce(
           time,
@@ -138,12 +138,12 @@ describe.skipIf(!hasTool('chromium'))('the history page in Chromium', () => {
     const { db: large } = await analyzed(tempFile(trace.sort()));
     const path = await pageOf(large, 'history', '0.0.0.0/0', '--start', '2023-01-01');
     expect(statSync(path).size).toBeLessThan(5e6);
-    for (const note of ['120 of 130 peers', 'moves in steps of', 'the table leave out', 'There are 20 prefixes'])
+    for (const note of ['120 of 130 peers', 'moves in steps of', 'the table leave out', '20 prefixes carried'])
       expect(readFileSync(path, 'utf8').match(/<ul id="notes">.*/)[0]).toContain(note);
     const { page, problems } = await openPage(browser, path);
     const [min, step] = await page.getByRole('slider').evaluate((slider) => [+slider.min, +slider.step]);
     const times = Array.from({ length: 50 }, (_, i) => min + i * step);
-    const time = times.find((one) => (one - T0) % 300 >= 60 && (one - T0) % 300 <= 200);
+    const time = times.find((one) => (one - T0) % 307 >= 60 && (one - T0) % 307 <= 200);
     const range = [time, time + 1].map((one) => new Date(one * 1000).toISOString());
     const rows = await rowsOf([
       'history',

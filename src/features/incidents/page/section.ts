@@ -1,0 +1,68 @@
+import { groupBy } from '../../../base/grouping.js';
+import { counted, formatCount } from '../../../output/cells.js';
+import { type Block, type Finding, type Grid, type Section, text } from '../../../output/page/model.js';
+import { sentences, stamp } from '../../../output/words.js';
+import type { Scope } from '../../../query/page-scope.js';
+import type { Incident } from '../incident.js';
+import { blindSpots, LOOKED_FOR } from '../limits.js';
+import { NO_SIDE_DATA } from '../side/side-data.js';
+import { storedIncidents } from '../stored.js';
+import { whenOf } from '../words.js';
+import { headlineOf } from './headline.js';
+import { picturesOf } from './picture.js';
+
+const FINDINGS = 3;
+const PICTURES = 6;
+const ROWS = 20;
+
+/** The gravest of each kind comes before the second of any, so that several leaks do not hide a hijack. */
+function leading(incidents: Incident[], count: number): Incident[] {
+  const firsts = [...groupBy(incidents, ({ kind }) => kind).values()].map(([first]) => first);
+  const chosen = [...new Set([...firsts, ...incidents])].slice(0, count);
+  return incidents.filter((incident) => chosen.includes(incident));
+}
+
+function findingOf(incident: Incident, scope: Scope): Finding {
+  const headline = headlineOf(incident, (asn) => scope.asName(asn));
+  return { headline: `${headline}, from ${whenOf(incident)}.`, detail: incident.evidence };
+}
+
+function gridOf(incidents: Incident[]): Grid {
+  return {
+    columns: [
+      { label: 'Id', kind: 'name' },
+      { label: 'Kind', kind: 'name' },
+      { label: 'Score', kind: 'number' },
+      { label: 'Start', kind: 'name' },
+      { label: 'What was seen', kind: 'prose' },
+    ],
+    rows: incidents.map(({ id, kind, score, start, evidence }) => [
+      id,
+      kind.replace('_', ' '),
+      formatCount(score),
+      stamp(start),
+      evidence,
+    ]),
+  };
+}
+
+export function incidentsSection(scope: Scope): Section {
+  const { db, collector, asNames } = scope;
+  const section = { id: 'incidents', title: 'Incidents' };
+  const incidents = storedIncidents(db, { collector }, { ...NO_SIDE_DATA, names: asNames });
+  const limits = sentences(LOOKED_FOR, ...blindSpots(db, collector));
+  if (incidents.length === 0) {
+    const findings =
+      scope.collectors.length > 0 ? [{ headline: 'No hijack, leak or outage was found.', detail: '' }] : [];
+    return { ...section, findings, blocks: [text(limits)] };
+  }
+  const count = counted(incidents.length, 'possible incident');
+  const table: Block = {
+    type: 'table',
+    title: incidents.length > ROWS ? `The gravest ${ROWS} of ${count}` : count,
+    note: 'Routes cannot show intent, so check each before you act. "bgptrace incidents ID" gives the reasons for a score, and with --format html it writes a page on which to watch the paths change.',
+    grid: gridOf(incidents.slice(0, ROWS)),
+  };
+  const findings = leading(incidents, FINDINGS).map((incident) => findingOf(incident, scope));
+  return { ...section, findings, blocks: [...picturesOf(leading(incidents, PICTURES), scope), table, text(limits)] };
+}
