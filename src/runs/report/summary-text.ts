@@ -1,7 +1,7 @@
 import chalk, { type ChalkInstance } from 'chalk';
 import { BgptraceError } from '../../base/errors.js';
 import { sum } from '../../base/grouping.js';
-import { formatDuration } from '../../base/time.js';
+import { formatDuration, HOUR, MINUTE } from '../../base/time.js';
 import { CLASS_MEANINGS, CLASS_NAMES, type UpdateClass } from '../../base/update-classes.js';
 import { prefixes } from '../../features/churn/reports/prefixes.js';
 import { peers, summary } from '../../features/churn/reports/totals.js';
@@ -42,6 +42,9 @@ const COLOURS: Record<UpdateClass, ChalkInstance> = {
   duplicate_withdrawal: chalk.yellow,
 };
 
+/** Beyond an hour, to the minute: an hour of updates that includes its last second is not "1h1s". */
+const roundedLength = (seconds: number): number => (seconds > HOUR ? Math.round(seconds / MINUTE) * MINUTE : seconds);
+
 function bar(fraction: number, width: number): string {
   const eighths = fraction > 0 ? Math.max(1, Math.round(fraction * width * 8)) : 0;
   return ('█'.repeat(eighths >> 3) + EIGHTHS[eighths & 7].trim()).padEnd(width);
@@ -56,7 +59,7 @@ function spanLines(
     const [first, last] = [Math.max(span.start, start), Math.min(span.end, end - 1)];
     if (first > last) return [];
     const name = printable(span.collector);
-    const line = `${name}  ${stamp(first)} to ${stamp(last)} UTC (${formatDuration(last + 1 - first, 2)})`;
+    const line = `${name}  ${stamp(first)} to ${stamp(last)} UTC (${formatDuration(roundedLength(last + 1 - first), 2)})`;
     return wrapped(line, width).map((part) =>
       part.startsWith(name) ? chalk.bold(name) + part.slice(name.length) : part,
     );

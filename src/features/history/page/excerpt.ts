@@ -9,9 +9,9 @@ import type { Group } from './groups.js';
 import { moved, type Spells, secondsIn } from './spells.js';
 import type { Route } from './traffic.js';
 
-// Together with the limits of the graph, these keep a page under 5 MB.
+// Together with the limits of the graph and the rows, these keep a page under 5 MB.
 const MOST_PEERS = 120;
-const MOST_ROUTES = 4000;
+const MOST_ROUTES = 3000;
 /** Starts and ends: of the routes, and again of the groups. */
 const MOST_TIMES = 60_000;
 /** If there are more, the slider gets at most so many positions: the first of these with which they fit. */

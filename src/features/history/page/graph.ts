@@ -17,6 +17,8 @@ const LONGEST_LABEL = 14;
 const [CHARACTER, PADDING, ROW, MARGIN] = [6.7, 6, 12, 4];
 /** On a narrow screen the drawing shrinks only this far, and then scrolls. */
 const SMALLEST_SCALE = 0.7;
+/** A small drawing is enlarged, up to this height. */
+const [LARGEST_SCALE, ROOMY_HEIGHT] = [1.4, 400];
 const PAGE_WIDTH = 880;
 /** The columns of ASes spread to fill the page, with gaps within these bounds. */
 const GAP = { least: 36, most: 110 };
@@ -132,12 +134,13 @@ export function pathGraph(routes: Route[], asNames: AsNames | undefined): PathGr
     );
     return html`<g class="node idle${origins.has(hop) && ' origin'}${peers.has(hop) && ' peer'}"><title>AS${clipped(labelOf(hop).join(' '))}</title><rect x="${box.x - box.width / 2}" y="${edge}" width="${box.width}" height="${box.height}"/>${rows}</g>`;
   });
+  const scale = Math.max(1, Math.min(LARGEST_SCALE, ROOMY_HEIGHT / (bottom - top)));
   const parts = [...paths].map(([path, hops]) => {
     const own = { nodes: hops.map((hop) => nodes.indexOf(hop)), links: linksOf(hops).map((one) => links.indexOf(one)) };
     return [path, own] as const;
   });
   return {
-    drawing: html`<svg id="graph" role="img" aria-label="The AS paths at the chosen time; the table of routes lists them" viewBox="0 ${top} ${width} ${bottom - top}" style="max-width:${width}px;min-width:${Math.round(width * SMALLEST_SCALE)}px">${lines}${labels}</svg>`,
+    drawing: html`<svg id="graph" role="img" aria-label="The AS paths at the chosen time; the table of routes lists them" viewBox="0 ${top} ${width} ${bottom - top}" style="max-width:${Math.round(width * scale)}px;min-width:${Math.round(width * SMALLEST_SCALE)}px">${lines}${labels}</svg>`,
     parts: new Map(parts),
   };
 }

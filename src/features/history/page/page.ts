@@ -32,7 +32,11 @@ export interface Framing extends Omit<Cast, 'nameOf'> {
   notes?: string[];
 }
 
-const fromTo = ({ start, end }: Period): string => `from ${stamp(start)} to ${stamp(end)}`;
+/** `from 2008-02-24 17:47 to 22:02`. */
+function datedSpan({ start, end }: Period): string {
+  const [from, to] = [start, end].map((time) => stamp(time, 16));
+  return `from ${from} to ${stamp(start, 10) === stamp(end, 10) ? to.slice(11) : to}`;
+}
 
 /** The middle of the longest time in which the most peers used a group. */
 function heightOf({ byPeer }: Group): number {
@@ -64,7 +68,7 @@ function notesOn(subject: Subject, { period, routes, prefixCount }: Traffic): st
   const isPart = period.start > subject.period.start || period.end < subject.period.end;
   const notes = [
     isPart &&
-      `The page shows the time around the main changes. The history runs ${fromTo(subject.period)}; --start and --end choose another part.`,
+      `The page shows the time around the main changes. The history runs ${datedSpan(subject.period)}; --start and --end choose another part.`,
     routes[0].prefix === '' &&
       `${formatCount(prefixCount)} prefixes carried traffic, so those that share a peer and an AS path are shown as one route. Ask for one prefix to see it alone.`,
   ];
@@ -99,7 +103,7 @@ export function historyPage(subject: Subject, framing: Framing): string {
   const collectors = [...new Set(covered.map(({ collector }) => clipped(collector, 40)))];
   return pageShell({
     title,
-    subtitle: `${counted(peersOf(subject).length, 'peer')} of ${someOf(collectors, COLLECTORS_NAMED)}, ${fromTo(period)} UTC`,
+    subtitle: `${counted(peersOf(subject).length, 'peer')} of ${someOf(collectors, COLLECTORS_NAMED)}, ${datedSpan(period)} UTC`,
     style: PLAYER_STYLE,
     body: html`${opening.map(render)}
 <div>${player({ period, groups, excerpt, visibility, opening: framing.moment ?? heightOf(lead), nameOf, asNames })}

@@ -8,7 +8,7 @@ import type { Group } from './groups.js';
 import { periodsOf } from './spells.js';
 
 /** A row is drawn in this many columns, which bounds its size. */
-const COLUMNS = 240;
+const COLUMNS = 200;
 /** It divides by any number of groups that can share a column. */
 const HEIGHT = 60;
 

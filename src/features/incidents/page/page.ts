@@ -31,7 +31,7 @@ export function incidentPage(db: Database, incident: Incident, asNames: AsNames 
   const title = headlineOf(incident, (asn) => asName(asn, asNames));
   const because = unlistedBecause(incident);
   const summary = text(
-    sentences(incident.evidence, timeOf(incident), because !== null && `It is not listed by default: ${because}`),
+    sentences(timeOf(incident), incident.evidence, because !== null && `It is not listed by default: ${because}`),
   );
   const closing = scoreOf(incident);
   const routes = routesOf(db, incident);
