@@ -1,4 +1,4 @@
-import { DAY, formatTime, HOUR, MINUTE } from '../base/time.js';
+import { DAY, formatDuration, formatTime, HOUR, MINUTE } from '../base/time.js';
 import { counted, formatCount, formatShare } from './cells.js';
 import type { Cell } from './columns.js';
 import type { TimeRange } from './page/model.js';
@@ -33,10 +33,18 @@ export function fromTo({ start, end }: TimeRange, whole: TimeRange): string {
   return `${from === to ? `at ${from}` : `from ${from} to ${to}`}${on(start)}`;
 }
 
+const largest = (seconds: number): number => UNITS.findIndex(([, size]) => seconds >= size || size === 1);
+const secondUnit = (seconds: number): number => UNITS[largest(seconds) + 1]?.[1] ?? 1;
+
+/** Rounded as by `lengthOf`, but short: `1h5m`. */
+export function briefLength(seconds: number): string {
+  const step = secondUnit(seconds);
+  return formatDuration(Math.round(seconds / step) * step, 2);
+}
+
 /** In its two largest units, rounded: `1 hour 5 minutes`. */
 export function lengthOf(seconds: number): string {
-  const largest = (value: number): number => UNITS.findIndex(([, size]) => value >= size || size === 1);
-  const step = UNITS[largest(seconds) + 1]?.[1] ?? 1;
+  const step = secondUnit(seconds);
   const rounded = Math.round(seconds / step) * step;
   const [[unit, size], [smaller] = ['']] = UNITS.slice(largest(rounded));
   const rest = (rounded % size) / step;

@@ -1,6 +1,6 @@
 /** An incident as rows and as words, for every kind of output. */
-import { DAY, formatDuration, formatTime, HOUR } from '../../base/time.js';
-import { stamp } from '../../output/words.js';
+import { DAY, formatTime, HOUR } from '../../base/time.js';
+import { briefLength, stamp } from '../../output/words.js';
 import type { IncidentTableRow, Kind } from './columns.js';
 import { type Incident, LISTED_SCORE } from './incident.js';
 
@@ -35,11 +35,11 @@ export function incidentRow(incident: Incident): IncidentTableRow {
   };
 }
 
-/** `2008-02-24 18:47:57 for 2h13m`. */
+/** `2008-02-24 18:47:57 for 2h14m`. */
 export function whenOf({ start, end, seenUntil }: Incident): string {
-  if (end !== null) return `${stamp(start)} for ${formatDuration(end - start, 2)}`;
+  if (end !== null) return `${stamp(start)} for ${briefLength(end - start)}`;
   return seenUntil > start
-    ? `${stamp(start)}, not over after ${formatDuration(seenUntil - start, 2)}`
+    ? `${stamp(start)}, not over after ${briefLength(seenUntil - start)}`
     : `${stamp(start)}, not over`;
 }
 

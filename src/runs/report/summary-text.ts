@@ -1,7 +1,6 @@
 import chalk, { type ChalkInstance } from 'chalk';
 import { BgptraceError } from '../../base/errors.js';
 import { sum } from '../../base/grouping.js';
-import { formatDuration, HOUR, MINUTE } from '../../base/time.js';
 import { CLASS_MEANINGS, CLASS_NAMES, type UpdateClass } from '../../base/update-classes.js';
 import { prefixes } from '../../features/churn/reports/prefixes.js';
 import { peers, summary } from '../../features/churn/reports/totals.js';
@@ -12,7 +11,7 @@ import { type AsNames, namedAs } from '../../output/as-names.js';
 import { counted, formatCount, formatShare, printable } from '../../output/cells.js';
 import { alignedLines, commandLines, continued } from '../../output/terminal/lines.js';
 import { shortened, wrapped } from '../../output/text-width.js';
-import { stamp } from '../../output/words.js';
+import { briefLength, stamp } from '../../output/words.js';
 import { storedCollectors } from '../../query/collectors.js';
 import type { Filters } from '../../query/filters.js';
 import type { ClassCounts } from '../../query/history-queries.js';
@@ -42,9 +41,6 @@ const COLOURS: Record<UpdateClass, ChalkInstance> = {
   duplicate_withdrawal: chalk.yellow,
 };
 
-/** Beyond an hour, to the minute: an hour of updates that includes its last second is not "1h1s". */
-const roundedLength = (seconds: number): number => (seconds > HOUR ? Math.round(seconds / MINUTE) * MINUTE : seconds);
-
 function bar(fraction: number, width: number): string {
   const eighths = fraction > 0 ? Math.max(1, Math.round(fraction * width * 8)) : 0;
   return ('█'.repeat(eighths >> 3) + EIGHTHS[eighths & 7].trim()).padEnd(width);
@@ -59,7 +55,7 @@ function spanLines(
     const [first, last] = [Math.max(span.start, start), Math.min(span.end, end - 1)];
     if (first > last) return [];
     const name = printable(span.collector);
-    const line = `${name}  ${stamp(first)} to ${stamp(last)} UTC (${formatDuration(roundedLength(last + 1 - first), 2)})`;
+    const line = `${name}  ${stamp(first)} to ${stamp(last)} UTC (${briefLength(last + 1 - first)})`;
     return wrapped(line, width).map((part) =>
       part.startsWith(name) ? chalk.bold(name) + part.slice(name.length) : part,
     );

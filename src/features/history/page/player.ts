@@ -78,6 +78,7 @@ export function player(show: Show): Markup {
   const recording = recordingOf(show, graph);
   const json = new Markup(JSON.stringify(recording).replaceAll('<', '\\u003c'));
   const rows = excerpt.peers.map((peer, i) => ({ peer, label: show.nameOf(peer.asn), fullName: recording.peers[i] }));
+  const everyPeer = new Set(groups.flatMap(({ byPeer }) => [...byPeer.keys()])).size;
   const hasPrefixes = recording.prefixes.some(Boolean);
   return html`<noscript><p>The slider, the graph and the table of routes need JavaScript.</p></noscript>
 <div id="controls"><div class="bar"><output id="clock" for="time" aria-live="off"></output>
@@ -87,7 +88,7 @@ export function player(show: Show): Markup {
 ${render({ ...visibility, legend: visibility.legend.slice(groups.length) })}
 <figure><figcaption>${caption({ title: 'AS paths', note: 'Routes spread from the origins on the left to the peers, which have round corners. A wider line is used by more peers.' })}</figcaption>
 <div class="scroll" tabindex="0" role="group" aria-label="AS paths">${graph.drawing}</div><p id="undrawn" class="note"></p></figure>
-<figure id="peers"><figcaption>${caption({ title: 'Where each peer sent the traffic', note: 'An empty stretch means that no route is known. Two colours at once mean that some addresses go each way.' })}</figcaption>
+<figure id="peers"><figcaption>${caption({ title: `Where ${everyPeer > rows.length ? `${rows.length} of the ${everyPeer} peers` : 'each peer'} sent the traffic`, note: 'An empty stretch means that no route is known. Two colours at once mean that some addresses go each way.' })}</figcaption>
 ${peerRows(rows, groups, period)}</figure>
 <details id="routes" class="fold"><summary>The routes at the chosen time</summary><div class="scroll cards" tabindex="0"><table><thead><tr><th scope="col" class="name">Peer</th>${hasPrefixes && html`<th scope="col" class="name">Prefix</th>`}<th scope="col" class="prose">AS path</th></tr></thead><tbody></tbody></table></div></details>
 <script id="recording" type="application/json">${json}</script>`;

@@ -29,24 +29,36 @@ function binned(
   return { bins, seconds: round.seconds, values };
 }
 
+/** The ends of the period that some collector's input does not reach. Its peers are not counted there. */
+function raggedEnds(subject: Subject, period: Period, shortest: number): Period[] {
+  const periods = subject.covered.flatMap(({ collector }) => subject.periodOf(collector) ?? []);
+  return [
+    { start: period.start, end: Math.min(period.end, Math.max(...periods.map(({ start }) => start))) },
+    { start: Math.max(period.start, Math.min(...periods.map(({ end }) => end))), end: period.end },
+  ].filter(({ start, end }) => end - start >= shortest);
+}
+
 /** How many peers used each group of routes, over time. */
 export function visibilityFigure(subject: Subject, { period, heard }: Traffic, groups: Group[]): Figure {
   const { history, filters } = subject;
   const drawn = binned(groups, period, DRAWN_BINS);
   const listed = binned(groups, period, LISTED_BINS);
-  const gaps = history.gaps.filter((gap) => inRange({ ...filters, ...period }, gap));
+  const ragged = raggedEnds(subject, period, drawn.seconds);
+  const gaps = [...ragged, ...history.gaps.filter((gap) => inRange({ ...filters, ...period }, gap))];
   const series = groups.map(({ colour }, i) => ({ colour, values: drawn.values[i] }));
   return {
     type: 'figure',
     title: 'Visibility',
     note: sentences(
       `The lines count the peers whose longest match leads each way: the most at once in each ${per(drawn.seconds)}.`,
+      ragged.length > 0 &&
+        'The inputs of the collectors begin or end at different times, which lowers the counts at the shaded ends.',
       ...caveats(subject, 'origins', heard),
     ),
     chart: { type: 'levels', span: period, bins: drawn.bins, series, gaps },
     legend: [
       ...groups.map(({ colour, label }) => ({ colour, label })),
-      ...(gaps.length > 0 ? [{ colour: 'gap', label: 'No input' } as const] : []),
+      ...(gaps.length > 0 ? [{ colour: 'gap', label: 'Input is missing' } as const] : []),
     ],
     numbers: gridOf(
       [...listed.bins.keys()],

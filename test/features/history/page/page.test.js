@@ -2,6 +2,7 @@ import { readFileSync, statSync } from 'node:fs';
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { manyPrefixes, Trace } from '../../../../fixtures/trace.js';
+import { pathGraph } from '../../../../src/features/history/page/graph.js';
 import { moved, united } from '../../../../src/features/history/page/spells.js';
 import { launch, openPage } from '../../../support/browser.js';
 import { analyzed, bgptrace, rowsOf, tempFile } from '../../../support/run.js';
@@ -35,6 +36,18 @@ it('keeps a second in some spells exactly if it is in the united and sampled one
   );
 });
 
+it('draws any paths: with loops, prepending, sets, opposite links or no AS at all', () => {
+  const hop = fc.constantFrom('1', '2', '3', '4', '5', '6', '4200000000', '{1,2}', '(7 8)');
+  fc.assert(
+    fc.property(fc.array(fc.array(hop, { maxLength: 6 }), { maxLength: 8 }), (paths) => {
+      const { drawing, parts } = pathGraph(paths.map((hops) => ({ path: hops.join(' ') })));
+      expect(drawing.source).not.toMatch(/NaN|Infinity|undefined|=""/);
+      for (const hops of paths) expect(new Set(parts.get(hops.join(' ')).nodes).size).toBe(new Set(hops).size);
+    }),
+    { seed: 1, numRuns: 150 },
+  );
+});
+
 describe('history --format html', () => {
   let db;
   beforeAll(async () => ({ db } = await analyzed(tempFile(hijack()))));
@@ -43,6 +56,15 @@ describe('history --format html', () => {
     const { stdout } = await bgptrace(['history', '12.0.0.0/8', '--db', db, '--format', 'html']);
     expect(stdout).toContain('No peer had a route to <bdi>12.0.0.0/8</bdi>');
     expect(stdout).not.toContain('<script');
+  });
+
+  it('tells a collector whose input ends early from a loss of routes', async () => {
+    const early = new Trace().announce(T0, A, '10.0.0.0/23', '64001 10').withdraw(T0 + 900, A, '11.0.0.0/24');
+    const { db: two } = await analyzed(tempFile(hijack()), { collectors: ['late'] });
+    await analyzed(tempFile(early), { collectors: ['early'], db: two });
+    const warns = async (...flags) =>
+      readFileSync(await pageOf(two, 'history', 'AS10', ...flags), 'utf8').includes('at the shaded ends');
+    expect([await warns(), await warns('--collector', 'late')]).toEqual([true, false]);
   });
 
   it('refuses an option for rows', async () => {
