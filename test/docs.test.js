@@ -89,3 +89,37 @@ test('links lead to files and headings that exist', () => {
     links.filter(({ target, anchor }) => !existsSync(target) || (anchor && !anchorsOf(target).includes(anchor))),
   ).toEqual([]);
 });
+
+/** Those of the names that the page does not have at the start of a piece of code. */
+const missingFrom = (page, names) => names.filter((name) => !new RegExp(`\`${name}(?![\\w-])`).test(textOf(page)));
+const firstGroups = (text, pattern) => [...text.matchAll(pattern)].map(([, name]) => name);
+
+test('the README links to every page', () => {
+  expect(PAGES.slice(1).filter((page) => !textOf('README.md').includes(`](${page})`))).toEqual([]);
+});
+
+test('the list of commands has every command and every report', async () => {
+  const help = await workplace().sh('for group in "" recovery restart cluster; do bgptrace $group --help; done');
+  const listed = (text, heading) =>
+    firstGroups(text, new RegExp(`^${heading}:\\n(.*?)(?:\\n\\n|\\n(?=\\S)|$(?!\\n))`, 'gms')).flatMap((list) =>
+      firstGroups(list, /^ {2}([a-z-]+)/gm),
+    );
+  const commands = listed(help, 'Commands').filter((name) => name !== 'help');
+  const reports = listed(await workplace().sh('bgptrace report --help'), 'Reports');
+  expect([...commands, ...reports]).toEqual(expect.arrayContaining(['cluster', 'budget', 'study', 'worker', 'gaps']));
+  expect(missingFrom('docs/commands.md', [...commands, ...reports])).toEqual([]);
+});
+
+test("the library's page has every export", () => {
+  const names = firstGroups(textOf('src/index.ts'), /(\w+)(?=,? ?\n?\}|,)/g);
+  expect(names).toEqual(expect.arrayContaining(['analyze', 'Row']));
+  expect(missingFrom('docs/library.md', names)).toEqual([]);
+});
+
+test("the database's page has every table and view", async () => {
+  const { db } = await analyzed('fixtures/demo');
+  const rows = query(db, "SELECT name FROM sqlite_schema WHERE type IN ('table', 'view') AND name NOT LIKE 'sqlite%'");
+  const names = rows.map(({ name }) => name);
+  expect(names).toContain('suspect_routes');
+  expect(missingFrom('docs/database.md', names)).toEqual([]);
+});
