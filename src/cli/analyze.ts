@@ -48,6 +48,8 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
   ]);
   // The heap is small and the buffers beside it are many, so by default V8 would collect it several times a second.
   setFlagsFromString('--heap-growing-percent=500');
+  // Every lane compiles the engine anew, and peeling loops makes that dearer without making the code quicker.
+  setFlagsFromString('--no-turbo-loop-peeling');
   const bar = new ProgressBar();
   const signal = interruption(() => say('Stopping at a checkpoint; press Ctrl-C again to stop now.'));
   const options = { ...readOptionsOf(inputs, flags, flags.start !== undefined), ...rangeOf(flags) };

@@ -50,6 +50,8 @@ export interface ReducerContext {
   /** What happened before this time belongs in no result. */
   countFrom: number;
   peerId(peer: Peer): number;
+  /** Tells the user, once however often it is called. */
+  warn(sentence: string): void;
   /** Adds a row to a table that has the columns `collector_id` and `provisional`, which are filled in. */
   addRow(table: string, row: ResultRow): void;
   /** Quicker for very many: `next` writes one row's values from `at` on, until it returns false. */

@@ -99,9 +99,9 @@ function loadAudit({ time, until, before, table_known, listed, in_flight }: Save
   return { time, until, before, tableKnown: table_known, listed, inFlight: in_flight };
 }
 
-/** It changes the peer's attribute ids, so call it before saving what else holds some. */
+/** It may change the peer's attribute ids, so call it before saving what else holds some. */
 export function saveTrack(track: Track): SavedTrack {
-  track.pool.collect(track);
+  if (track.pool.mayBeMostlyGarbage) track.pool.collect(track);
   const { peer, session, log, lostTable, exchange, audit } = track;
   const { routes, pathIds } = track.table.save();
   return {

@@ -25,11 +25,14 @@ export const MOST_PEERS = 20_000;
 /** What a daemon writes while it does not know a neighbour's AS. */
 export const UNKNOWN_AS = 0;
 const LARGEST_TWO_BYTE_AS = 0xffff;
-const RECENT_BITS = 10;
+const RECENT_BITS = 11;
+/** 2^32 over the golden ratio, which spreads hashes well. */
+const GOLDEN = 0x9e3779b1;
+const ASKED_WORDS = 6;
 
 function hashAddress(view: DataView, at: number, size: number): number {
   let hash = view.getInt32(at);
-  for (let i = 4; i < size; i += 4) hash = Math.imul(hash, 0x9e3779b1) ^ view.getInt32(at + i);
+  for (let i = 4; i < size; i += 4) hash = Math.imul(hash, GOLDEN) ^ view.getInt32(at + i);
   return hash;
 }
 
@@ -56,6 +59,8 @@ export class PeerDirectory {
   private readonly byAddress = new Map<number, Peer[]>();
   /** By a few bits of the address's hash, the peer last found. It spares nearly every search. */
   private readonly recent = new Array<Peer | undefined>(1 << RECENT_BITS).fill(undefined);
+  /** What each of those was asked for with: the AS, the size and the link together, and four words of address. */
+  private readonly asked = new Int32Array(ASKED_WORDS << RECENT_BITS);
 
   add({ address, ip, asn, link, ownIp }: Identity): Peer {
     if (this.all.length === MOST_PEERS) {
@@ -86,12 +91,26 @@ export class PeerDirectory {
    * the interface, or 0 if the record does not say; it tells apart only link-local addresses.
    */
   find(view: DataView, at: number, size: number, asn: number, link = 0): Peer {
-    const place = Math.imul(hashAddress(view, at, size), 0x9e3779b1) >>> (32 - RECENT_BITS);
+    const { asked } = this;
+    const first = view.getInt32(at);
+    const second = size === 4 ? 0 : view.getInt32(at + 4);
+    const third = size === 4 ? 0 : view.getInt32(at + 8);
+    const last = size === 4 ? 0 : view.getInt32(at + 12);
+    const place = Math.imul(first ^ second ^ Math.imul(third ^ last, GOLDEN) ^ asn, GOLDEN) >>> (32 - RECENT_BITS);
+    const key = place * ASKED_WORDS;
+    const form = (link << 8) | size;
+    const isSame =
+      asked[key] === (asn | 0) &&
+      asked[key + 1] === form &&
+      asked[key + 2] === first &&
+      asked[key + 3] === second &&
+      asked[key + 4] === third &&
+      asked[key + 5] === last;
     const recent = this.recent[place];
-    const ownLink = link !== 0 && isLinkLocal(view, at, size) ? link : 0;
-    if (recent !== undefined && recent.asn === asn && recent.link === ownLink && hasAddress(recent, view, at, size))
-      return recent;
-    const peer = this.search(view, at, size, asn, ownLink);
+    // What a stand-in AS means may change with each new peer.
+    if (isSame && recent !== undefined && recent.asn === asn) return recent;
+    const peer = this.search(view, at, size, asn, isLinkLocal(view, at, size) ? link : 0);
+    asked.set([asn, form, first, second, third, last], key);
     this.recent[place] = peer;
     return peer;
   }

@@ -14,6 +14,7 @@ export interface AttributeHolder {
 const MIN_SLACK = 1 << 13;
 /** Up to here a pool may hold much more garbage than live sets, which makes collections rare. */
 const AMPLE_SLACK = 1 << 19;
+const LARGE_POOL = 3 * AMPLE_SLACK;
 /** A set of this many words spans two cache lines. */
 const USUAL_SIZE = 16;
 /** An id must leave two bits of a word free. */
@@ -99,6 +100,11 @@ export class AttributePool {
     slots[at + 1] = id;
     if (++this.count * 3 > slots.length) this.rehash(slots.length * 2, (same) => same);
     return id;
+  }
+
+  /** A large pool is at most a third garbage, and that is quicker to write to a file than to collect. */
+  get mayBeMostlyGarbage(): boolean {
+    return this.limit < LARGE_POOL;
   }
 
   /** Releases every set that the holder does not name. */

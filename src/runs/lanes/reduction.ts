@@ -62,6 +62,7 @@ export class Reduction {
       prefixes: this.prefixes,
       peers,
       countFrom,
+      warn: setup.onWarning,
       peerId: (peer) => this.rowIdOf(peer.index),
       addRow: (table, row) => this.rows.addSoon(table, { collector_id: collectorId, ...row }),
       addRows: (table, columns, next) => this.rows.addAll(table, collectorId, columns, next),

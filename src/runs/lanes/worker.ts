@@ -18,6 +18,14 @@ let lane: Lane;
 let durable: Promise<unknown>;
 let failure: unknown;
 
+let chunkRoom = Buffer.alloc(0);
+
+/** `copy` and `set` read shared memory a word at a time, and `fill` does not. Readers copy what they keep. */
+function ownCopy(chunk: Uint8Array): Buffer {
+  if (chunk.length > chunkRoom.length) chunkRoom = Buffer.allocUnsafeSlow(2 * chunk.length);
+  return chunkRoom.subarray(0, chunk.length).fill(chunk);
+}
+
 async function obey(order: Order, answer: Answer): Promise<void> {
   switch (order.to) {
     case 'begin':
@@ -27,7 +35,7 @@ async function obey(order: Order, answer: Answer): Promise<void> {
       readings.set(order.reading, await openReading(order.spec, (name) => lane.collector(name).classifier, false));
       break;
     case 'push':
-      readingOf(order).push(Buffer.from(order.chunk.buffer, 0, order.chunk.length));
+      readingOf(order).push(ownCopy(order.chunk));
       break;
     case 'call':
       Reflect.apply(readingOf(order)[order.call], readingOf(order), order.args);

@@ -12,6 +12,11 @@ const LONGEST_FOLLOWED = 7 * DAY;
 /** A route that may be old, because no table shows otherwise, must reach this many peers in this time. */
 const PROBATION = 10 * MINUTE;
 const PROBATION_PEERS = 3;
+/** An AS that brings more routes than this over new links is a new provider or leaks, and surges find a leak. */
+const MOST_FORGED_ROUTES = 1000;
+/** Each takes about a kilobyte. */
+export const MOST_SIGHTINGS = 200_000;
+const TOO_MANY = `over ${MOST_SIGHTINGS.toLocaleString('en')} suspect routes were open at once, so the incidents of that time lack some of their prefixes`;
 
 /** One suspect's sightings of one kind that follow each other closely. */
 export type Episode = { key: string; start: number; grownAt: number; sightings: Sighting[] };
@@ -24,6 +29,9 @@ export class Episodes {
   private changed: Set<string> | undefined;
   private all: Episode[];
   private readonly latest = new Map<string, Episode>();
+  /** The same for forged paths, by the suspect, which is quicker to ask. */
+  private readonly latestForged = new Map<number, Episode>();
+  private sightings = 0;
   private readonly byPrefix = new Map<number, Sighting[]>();
   /** 1 for each prefix in `byPrefix`, which spares most lookups. */
   private isFollowed: Int32Array = new Int32Array(0);
@@ -34,7 +42,7 @@ export class Episodes {
   ) {
     this.all = saved;
     for (const episode of saved) {
-      this.latest.set(episode.key, episode);
+      this.makeLatest(episode);
       for (const sighting of episode.sightings) this.index(sighting);
     }
   }
@@ -50,17 +58,26 @@ export class Episodes {
   }
 
   add(sighting: Sighting): void {
+    if (this.sightings >= MOST_SIGHTINGS) {
+      this.scene.warn(TOO_MANY);
+      return;
+    }
     const key = keyOf(sighting);
     const { start } = sighting;
     let episode = this.latest.get(key);
-    if (!episode || start - episode.grownAt > EPISODE_GAP || start - episode.start > LONGEST_GROWTH) {
+    if (!episode || !isGrowing(episode, start)) {
       episode = { key, start, grownAt: start, sightings: [] };
-      this.latest.set(key, episode);
+      this.makeLatest(episode);
       this.all.push(episode);
     }
     episode.grownAt = start;
     episode.sightings.push(sighting);
     this.index(sighting);
+  }
+
+  takesForgedRoute(suspect: number, time: number): boolean {
+    const episode = this.latestForged.get(suspect);
+    return episode === undefined || episode.sightings.length < MOST_FORGED_ROUTES || !isGrowing(episode, time);
   }
 
   noteChanges(): void {
@@ -92,6 +109,7 @@ export class Episodes {
       this.store(episode, now);
       for (const sighting of episode.sightings) this.release(sighting, isRightful(sighting), now);
       if (this.latest.get(episode.key) === episode) this.latest.delete(episode.key);
+      if (this.latestForged.get(suspectOf(episode)) === episode) this.latestForged.delete(suspectOf(episode));
       return false;
     });
   }
@@ -108,6 +126,11 @@ export class Episodes {
   /** The rows that would be stored now, of the episodes with these keys. */
   rows(now: number, keys: Set<string>): SuspectRouteRow[] {
     return this.all.filter(({ key }) => keys.has(key)).flatMap((episode) => this.rowsOf(episode, now));
+  }
+
+  private makeLatest(episode: Episode): void {
+    this.latest.set(episode.key, episode);
+    if (episode.key.startsWith('forged_path')) this.latestForged.set(suspectOf(episode), episode);
   }
 
   private rowsOf({ sightings, start }: Episode, now: number): SuspectRouteRow[] {
@@ -137,6 +160,7 @@ export class Episodes {
     const { prefix } = sighting;
     const others = this.byPrefix.get(prefix) as Sighting[];
     removeFrom(others, sighting);
+    this.sightings--;
     if (others.length === 0) {
       this.byPrefix.delete(prefix);
       this.isFollowed[prefix] = 0;
@@ -151,11 +175,16 @@ export class Episodes {
     const { prefix } = sighting;
     this.isFollowed = grown(this.isFollowed, prefix + 1);
     this.isFollowed[prefix] = 1;
+    this.sightings++;
     this.byPrefix.set(prefix, [...(this.byPrefix.get(prefix) ?? NONE), sighting]);
   }
 }
 
 const keyOf = ({ kind, suspect }: Sighting): string => `${kind} ${suspect}`;
+const suspectOf = ({ key }: Episode): number => Number(key.split(' ')[1]);
+
+const isGrowing = ({ start, grownAt }: Episode, time: number): boolean =>
+  time - grownAt <= EPISODE_GAP && time - start <= LONGEST_GROWTH;
 
 /** Age alone makes no owner: the old one must have left, or have passed the route on itself. */
 const isRightful = (one: Sighting): boolean =>

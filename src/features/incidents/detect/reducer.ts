@@ -50,7 +50,7 @@ export class Detector implements Reducer {
     const { prefixes, peers, countFrom } = context;
     const topology = new Topology(saved?.topology);
     const claims = new Claims(prefixes, topology, saved?.claims);
-    this.scene = { prefixes, peers, countFrom, topology, claims, addRow: (table, row) => context.addRow(table, row) };
+    this.scene = { prefixes, peers, countFrom, topology, claims, addRow: context.addRow, warn: context.warn };
     this.now = saved?.now ?? 0;
     this.heard = saved?.heard ?? [];
     this.dumpedFamilies = saved?.dumpedFamilies ?? 0;

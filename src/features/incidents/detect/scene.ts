@@ -12,6 +12,7 @@ export interface Scene {
   /** What ended before this time is not reported. */
   countFrom: number;
   addRow(table: string, row: Record<string, number | string | Uint8Array | null>): void;
+  warn(sentence: string): void;
 }
 
 /** The `peer_asns` of a finding, from the indexes of its peers. */

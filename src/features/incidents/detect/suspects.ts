@@ -35,7 +35,8 @@ export class Suspects {
       const lost = oldOrigin === 0 ? 0 : claims.find(prefix, oldOrigin);
       if (lost !== 0) claims.count(lost, -1, time);
     }
-    if (newLink !== 0) this.suspectLink(change, newLink);
+    if (newLink !== 0 && this.episodes.takesForgedRoute(change.hops[newLink - 1], time))
+      this.suspectLink(change, newLink);
     const sightings = this.episodes.on(prefix);
     for (let i = 0; i < sightings.length; i++) this.follow(sightings[i], change);
   }
