@@ -162,7 +162,14 @@ export async function showTable(flags: TableFlags, result: Result): Promise<void
   const printer = await openPrinter({ ...flags, limit }, columns, true, result.preface);
   await printer.rows(rows);
   const isCut = limit !== undefined && rows.length > limit;
-  await printer.end(isCut ? [`These are the first ${limit} rows; --limit 0 prints all.`, ...notes] : notes);
+  await printer.end(
+    isCut
+      ? [
+          `${limit === 1 ? 'This is the first row' : `These are the first ${limit} rows`}; --limit 0 prints all.`,
+          ...notes,
+        ]
+      : notes,
+  );
 }
 
 /** Prints a stream of batches, and stops reading it at the limit. With `--columns` it only explains them. */

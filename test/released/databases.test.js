@@ -1,8 +1,9 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { ANALYZE, NEXT_SHARD, SHARDS, STORED } from '../../fixtures/released/cases.js';
+import { ANALYZE, NEXT_SHARD, SHARDS, STOP, STORED } from '../../fixtures/released/cases.js';
+import { Trace } from '../../fixtures/trace.js';
 import { replay, report } from '../../src/index.ts';
-import { rowsOf } from '../support/run.js';
+import { rowsOf, tempFile } from '../support/run.js';
 import { copyOfReleased, printed, recorded } from './fixtures.js';
 
 const REPORTS = Object.keys(recorded('stopped.rows.json'));
@@ -51,6 +52,32 @@ describe('a released database', () => {
     await printed(folder, ...ANALYZE.stopped, '--db', 'stopped.db');
     await printed(folder, ...ANALYZE.stopped, '--db', 'whole.db');
     expect(await results(folder, 'stopped.db')).toEqual(await results(folder, 'whole.db'));
+  });
+
+  test.each(['stopped.db', 'format-2.db'])('%s knows which peers carry each prefix', async (name) => {
+    const folder = copyOfReleased();
+    await printed(folder, ...ANALYZE.stopped, '--end', STOP, '--db', 'whole.db');
+    const rival = new Trace();
+    for (const { prefix } of await rowsOf(['rib', '--db', join(folder, 'whole.db'), '--at', '2024-03-05T01:04:39Z']))
+      rival.announce(Date.parse(STOP) / 1000 + 60, { ip: '192.0.2.200', asn: 65551 }, prefix, '65551');
+    const conflicts = async (db) => {
+      await printed(folder, 'analyze', tempFile(rival), ...ANALYZE.stopped.slice(2), '--db', db);
+      return report('conflicts', { db: join(folder, db) });
+    };
+    const expected = await conflicts('whole.db');
+    expect(expected.length).toBeGreaterThan(100);
+    expect(await conflicts(name)).toEqual(expected);
+  });
+
+  test('format-2.db takes the rest of its trace, and gives what one run gives', async () => {
+    const folder = copyOfReleased();
+    const all = async (name) => {
+      await printed(folder, ...ANALYZE.stopped, '--db', name);
+      const db = join(folder, name);
+      const updates = (await printed(folder, 'dump', '--db', name, '--classify')).split('\n').sort();
+      return { ...(await results(folder, name)), updates, incidents: await rowsOf(['incidents', '--all', '--db', db]) };
+    };
+    expect(await all('format-2.db')).toEqual(await all('whole.db'));
   });
 
   test('merged.db merges with a new shard, and gives what new shards alone give', async () => {

@@ -37,7 +37,7 @@ export function unwatched(db: Database, collector?: string[]): string | undefine
   );
   if (ends.length === 0) return undefined;
   const until = stamp(Math.max(...ends.map((row) => row.until)), 16);
-  return `The time up to ${until} was analysed by a release that looked for no incidents; to find those, analyze the inputs again into a new --db.`;
+  return `The time up to ${until} was analysed by a release that looked for no incidents; to find those, analyse the inputs again into a new --db.`;
 }
 
 export function blindSpots(db: Database, collector?: string[]): string[] {
@@ -60,7 +60,7 @@ export function blindSpots(db: Database, collector?: string[]): string[] {
   return [
     unwatched(db, collector),
     lacksTables &&
-      'There is no RIB dump, so the usual origin of a prefix is known only after an update has shown it: a hijack or an outage of a quiet prefix is missed. Analyze the files together with a RIB dump from their start.',
+      'There is no RIB dump, so the usual origin of a prefix is known only after an update has shown it: a hijack or an outage of a quiet prefix is missed. Analyse the files together with a RIB dump from their start.',
     lacksTables &&
       length < DAY &&
       `Without a dump, forged paths need a day of updates${length < HOUR ? ', and outages an hour' : ''}.`,

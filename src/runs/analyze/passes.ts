@@ -9,6 +9,7 @@ import { pruneCheckpoints } from '../../store/checkpoint/files.js';
 import { storedCheckpoints } from '../../store/collectors.js';
 import type { Database } from '../../store/database.js';
 import type { Checkpoint } from '../checkpoints/checkpoint.js';
+import { isFormat1 } from '../checkpoints/open.js';
 import { type FeatureSettings, featuresFor } from '../features.js';
 import { bulletinMemory } from '../lanes/bulletin.js';
 import {
@@ -81,7 +82,8 @@ export class Passes {
   ) {
     const { watched, history } = options;
     this.features = options.features ?? featuresFor(options);
-    this.lanes = lanesFor(options);
+    const isUpgrade = [...storedCheckpoints(db).values()].some((head) => isFormat1(db.name, head));
+    this.lanes = isUpgrade ? 1 : lanesFor(options);
     const start = { settings: { watched, history }, features: this.features.map(({ name }) => name) };
     this.others = new OtherLanes(this.lanes - 1, start);
     this.own = this.beginRound();

@@ -144,6 +144,8 @@ export function readFormat1(file: CheckpointFile): Checkpoint {
   const head = saved.next().value as OldHead;
   const { collector, listeners } = head;
   const tracks = new Map(head.tracks.map((index) => [index, saved.next().value as OldTrack]));
+  // Loading a peer gives its routes other prefix ids, so this cannot wait.
+  const conflicts = newConflicts(head, tracks);
   const overview = new Overview(SOLE_LANE);
   overview.addDump({ families: collector.dumpedFamilies, types: new Int32Array(0), until: 0 });
   overview.publishTables([...tracks].map(([index, { table }]) => ({ peer: { index }, table })));
@@ -171,7 +173,7 @@ export function readFormat1(file: CheckpointFile): Checkpoint {
     reducer: ({ name }) =>
       sectionOf(name, {
         'prefix-counts': (): SavedPrefixCounts => ({ rows: listeners.prefixes.rows }),
-        'origin-conflicts': () => newConflicts(head, tracks),
+        'origin-conflicts': () => conflicts,
       }),
     peer(index) {
       const old = tracks.get(index) as OldTrack;

@@ -13,3 +13,14 @@ export function openCheckpoint(database: string, head: string): Checkpoint {
     throw error;
   }
 }
+
+/** Format 1 can be read only whole, so each lane would hold all of it. What is wrong with a file shows when it is opened. */
+export function isFormat1(database: string, head: string): boolean {
+  try {
+    const file = new CheckpointFile(database, head);
+    file.close();
+    return file.format === 1;
+  } catch {
+    return false;
+  }
+}

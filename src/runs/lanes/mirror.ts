@@ -24,7 +24,10 @@ export function mirrored(own: Reading, { number: reading, spec, others, seal }: 
     const answers = others.send();
     const first = await (closes ? own.close() : own.account());
     const all = new Findings().add(first);
-    for (const { ofPeers } of await answers) if (ofPeers) all.add(ofPeers);
+    for (const other of (await answers).flatMap((answer) => answer.account ?? [])) {
+      all.add(other.ofPeers);
+      for (const caveat of other.caveats) first.caveats.add(caveat);
+    }
     return { ...first, damage: all.damage, damageCount: all.damageCount, skipped: all.skipped };
   };
   return {

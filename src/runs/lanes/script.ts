@@ -1,7 +1,6 @@
 /** What the first lane's thread tells the others to do, and what they answer. It does the same itself. */
 
-import type { Reading, ReadingSpec } from '../../engine/reading/reading.js';
-import type { Findings } from '../../formats/findings.js';
+import type { InputAccount, Reading, ReadingSpec } from '../../engine/reading/reading.js';
 import type { FeatureSettings } from '../features.js';
 import type { Round } from './lane.js';
 import type { LanePeer } from './lane-collector.js';
@@ -26,7 +25,8 @@ export interface Answer {
   /** In this round. */
   updates: number;
   routes: number;
-  ofPeers?: Pick<Findings, 'damage' | 'damageCount' | 'skipped'>;
+  /** After `account`, what only this lane can have met. */
+  account?: Pick<InputAccount, 'ofPeers' | 'caveats'>;
   /** After `close`, for each collector. */
   peers?: LanePeer[][];
 }

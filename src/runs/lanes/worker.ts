@@ -41,7 +41,7 @@ async function obey(order: Order, answer: Answer): Promise<void> {
       Reflect.apply(readingOf(order)[order.call], readingOf(order), order.args);
       break;
     case 'account':
-      answer.ofPeers = (await (order.closes ? readingOf(order).close() : readingOf(order).account())).ofPeers;
+      answer.account = await (order.closes ? readingOf(order).close() : readingOf(order).account());
       if (order.closes) readings.delete(order.reading);
       break;
     case 'seal':

@@ -133,15 +133,15 @@ describe('a run that is stopped', () => {
   const pieces = piecesAt(Array.from({ length: 17 }, (_, i) => at('00:02:20') + 1200 * (i + 1)));
   const command = (db) => ['analyze', RIB, ...pieces, LATER_RIB, '--db', db, '--checkpoint-every', '0s'];
 
-  test('by kill -9, again and again, is consistent each time and resumes to the same reports', async () => {
+  test('by kill -9, again and again with other lanes, is consistent each time and resumes to the same reports', async () => {
     const db = newDb();
-    for (const [inputs, lag] of [
-      [1, 0],
-      [4, 7],
-      [7, 15],
-      [10, 30],
+    for (const [inputs, lag, lanes] of [
+      [1, 0, 3],
+      [4, 7, 1],
+      [7, 15, 7],
+      [10, 30, 2],
     ]) {
-      const { child, done } = start(command(db));
+      const { child, done } = start([...command(db), '--jobs', `${lanes}`]);
       await until(() => storedInputs(db) >= inputs);
       await sleep(lag);
       child.kill('SIGKILL');
