@@ -50,7 +50,7 @@ const isLinkLocal = (view: DataView, at: number, size: number): boolean =>
   size === 16 && view.getUint16(at) >> 6 === 0x3fa;
 
 /** AS 23456 stands in for a four-byte AS, and AS 0 for any, whichever shows up first at an address. */
-const standsIn = (asn: number, real: number): boolean =>
+export const standsIn = (asn: number, real: number): boolean =>
   asn === UNKNOWN_AS || (asn === AS_TRANS && real > LARGEST_TWO_BYTE_AS);
 
 /** One collector's peers. */

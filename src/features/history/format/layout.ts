@@ -51,7 +51,7 @@ export const REST_HEAD = 3;
 
 /** The words of a detail: what a record says besides its routes. The order of its lists may follow. */
 export const MRT_TYPE = 0;
-/** A bit for each family whose prefixes have path ids, and NAMES_AS_TRANS. */
+/** A bit for each family whose prefixes have path ids, NAMES_AS_TRANS and NAMES_NO_AS. */
 export const FORM = 1;
 /** The row's time less the record's own. */
 export const LAG = 2;
@@ -59,6 +59,7 @@ export const LAG = 2;
 export const PHASE = 3;
 export const DETAIL_HEAD = 4;
 export const NAMES_AS_TRANS = 1 << 4;
+export const NAMES_NO_AS = 1 << 5;
 /** The phase of what is only found later, and so follows all else in its second. */
 export const LAST_PHASE = 0x7fff;
 

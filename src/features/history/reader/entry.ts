@@ -1,6 +1,7 @@
 import { CLASS_NAMES, type UpdateClass, WITHDRAWAL } from '../../../base/update-classes.js';
 import { AS_TRANS } from '../../../formats/bgp/address.js';
 import { COUNTS, FLAGS, HEAD_WORDS, MED_VALUE, ORIGIN_AS, SIZE } from '../../../formats/bgp/canonical.js';
+import { UNKNOWN_AS } from '../../../formats/peers.js';
 import * as layout from '../format/layout.js';
 import type { HistoryPeer, Rows, Segment } from './segment.js';
 import type { StoredPrefix } from './stored-prefix.js';
@@ -84,7 +85,9 @@ export class Entry {
 
   /** The peer's AS as its record has it. */
   get recordAsn(): number {
-    return this.detailWord(layout.FORM) & layout.NAMES_AS_TRANS ? AS_TRANS : this.peer.asn;
+    const form = this.detailWord(layout.FORM);
+    if (form & layout.NAMES_NO_AS) return UNKNOWN_AS;
+    return form & layout.NAMES_AS_TRANS ? AS_TRANS : this.peer.asn;
   }
 
   get hasPathId(): boolean {

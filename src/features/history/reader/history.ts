@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { BgptraceError } from '../../../base/errors.js';
 import { formatTime } from '../../../base/time.js';
-import { AS_TRANS } from '../../../formats/bgp/address.js';
+import { standsIn } from '../../../formats/peers.js';
 import type { Filters } from '../../../query/filters.js';
 import type { Database } from '../../../store/database.js';
 import { readSettings } from '../../../store/settings.js';
@@ -138,12 +138,12 @@ export class History {
     if (lack) throw new BgptraceError(`${lack}; give ${flag} that time or a later one`, { code: 'no_history' });
   }
 
-  /** AS 23456 stands in for a four-byte AS at the same address, which may have been learned after a segment was written. */
+  /** A peer's real AS may have been learned only after a segment was written. */
   private peerOf(listed: ListedSegment, stored: SegmentPeer): HistoryPeer {
     const neighbours = this.byAddress.get(`${listed.collectorId} ${stored.ip}`) ?? [];
     const peer =
       neighbours.find(({ asn }) => asn === stored.asn) ??
-      neighbours.find(({ asn }) => stored.asn === AS_TRANS && asn > 0xffff) ??
+      neighbours.find(({ asn }) => standsIn(stored.asn, asn)) ??
       this.addPeer(listed, stored, undefined);
     if (peer.index < 0) peer.index = stored.index;
     return peer;

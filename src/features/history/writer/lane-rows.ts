@@ -53,6 +53,8 @@ export class LaneRows {
       notes.numberInDraft = this.draft.peers.push({ ip: peer.ip, asn: peer.asn, index: peer.index }) - 1;
       notes.stamp = this.sets.newStamp();
     }
+    // The real AS may have taken the place of one that stood in for it.
+    this.draft.peers[notes.numberInDraft].asn = peer.asn;
     return notes.numberInDraft;
   }
 

@@ -6,7 +6,7 @@ import type { Attributes } from '../../../formats/bgp/attributes.js';
 import { canonicalize, MAX_WORDS } from '../../../formats/bgp/canonical.js';
 import type { Nlri } from '../../../formats/bgp/nlri.js';
 import type { Update } from '../../../formats/bgp/update.js';
-import type { Peer } from '../../../formats/peers.js';
+import { type Peer, UNKNOWN_AS } from '../../../formats/peers.js';
 import type { RecordHead } from '../../../formats/sink.js';
 import * as layout from '../format/layout.js';
 import { type LaneRows, NO_PREFIX } from './lane-rows.js';
@@ -17,6 +17,8 @@ const detail = new Int32Array(MAX_WORDS);
 const set = new Int32Array(MAX_WORDS);
 
 const pathIdBit = (nlri: Nlri): number => (nlri.addPath ? 1 << nlri.family : 0);
+const standInBit = (asn: number): number =>
+  asn === AS_TRANS ? layout.NAMES_AS_TRANS : asn === UNKNOWN_AS ? layout.NAMES_NO_AS : 0;
 const runBit = (nlri: Nlri): number => (nlri.isEmpty ? 0 : pathIdBit(nlri));
 
 function countPrefixes({ view, start, end, addPath }: Nlri): number {
@@ -120,7 +122,7 @@ export class RecordTap implements NonNullable<Listener['tap']> {
   /** Writes the detail, and returns its size. */
   private describe(head: RecordHead, peer: Peer, time: number, pathIds: number, attributes?: Attributes): number {
     detail[layout.MRT_TYPE] = head.type;
-    detail[layout.FORM] = pathIds | (head.asn === AS_TRANS ? layout.NAMES_AS_TRANS : 0);
+    detail[layout.FORM] = pathIds | standInBit(head.asn);
     detail[layout.LAG] = time - head.time;
     detail[layout.PHASE] = this.rows.notesOf(peer).phaseAt(time);
     return attributes ? writeListOrder(attributes, detail, DETAIL_HEAD) : DETAIL_HEAD;
