@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { atMost, figure, freshAnalysis, median, seconds } from '../measure.js';
 
 /** With this many lanes, the first has no peers. Its thread then does just the work that cannot be shared out. */
-const FIRST_LANE_IDLE = 5;
+const FIRST_LANE_IDLE = 4;
 const PRELOAD = new URL('../thread-time.js', import.meta.url).href;
 
 export const needsData = true;

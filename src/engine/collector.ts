@@ -1,3 +1,4 @@
+import { samePath } from '../formats/bgp/attribute-set.js';
 import { type Peer, PeerDirectory } from '../formats/peers.js';
 import type { ChangeReason, Listener } from './listener.js';
 import { type LaneShare, Overview, SOLE_LANE } from './overview.js';
@@ -32,6 +33,7 @@ export class Collector {
   /** Numbers the records, and what is done to all peers between them, alike in every lane. */
   step = 0;
   private readonly routeListeners: Required<Pick<Listener, 'routeChanged'>>[] = [];
+  private readonly pathListeners: Required<Pick<Listener, 'pathChanged'>>[] = [];
 
   constructor(
     readonly options: ClassifyOptions,
@@ -49,6 +51,7 @@ export class Collector {
     this.listeners.push(listener);
     if (listener.tap) this.taps.push(listener.tap);
     if (listener.routeChanged) this.routeListeners.push(listener as Required<Listener>);
+    if (listener.pathChanged) this.pathListeners.push(listener as Required<Listener>);
   }
 
   tell(notify: (listener: Listener) => void): void {
@@ -89,6 +92,9 @@ export class Collector {
     const listeners = this.routeListeners;
     for (let i = 0; i < listeners.length; i++)
       listeners[i].routeChanged(track, route, prefix, before, after, cause, time);
+    if (before === after || (before !== 0 && after !== 0 && samePath(track.pool.words, before, after))) return;
+    const { pathListeners } = this;
+    for (let i = 0; i < pathListeners.length; i++) pathListeners[i].pathChanged(track, prefix, before, after, cause);
   }
 
   /** Changes what a table holds other than by an update. */

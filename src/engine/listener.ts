@@ -45,6 +45,8 @@ export interface Listener {
     cause: ChangeReason,
     time: number,
   ): void;
+  /** As `routeChanged`, but only where a route comes, goes or takes another AS path. */
+  pathChanged?(track: Track, prefix: number, before: number, after: number, cause: ChangeReason): void;
   /** The updates of the track's log in this range have their final class. They lie within one hour. */
   settled?(track: Track, from: number, to: number, counted: boolean): void;
   /** A drop of a peer that was up, or an up. */

@@ -12,4 +12,8 @@ export class BitSet {
     if (value >> 5 >= this.words.length) this.words = grown(this.words, (value >> 5) + 1);
     this.words[value >> 5] |= 1 << value;
   }
+
+  delete(value: number): void {
+    if (this.has(value)) this.words[value >> 5] ^= 1 << value;
+  }
 }

@@ -29,7 +29,7 @@ class OriginChanges implements LanePart {
 
   constructor(private readonly lane: LaneContext) {}
 
-  routeChanged(track: Track, _route: number, prefix: number, before: number, after: number): void {
+  pathChanged(track: Track, prefix: number, before: number, after: number): void {
     const { words } = track.pool;
     const from = before === 0 ? 0 : originAs(words, before);
     const to = after === 0 ? 0 : originAs(words, after);

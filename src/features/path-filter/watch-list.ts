@@ -40,7 +40,7 @@ export function watchedOf(entries: WatchEntry[]): Watched {
   for (const { text, name } of entries) names.set(text, names.get(text) || name);
   return [...names]
     .map(([text, name]) => `${text} ${name}`.trim())
-    .sort(new Intl.Collator('en', { numeric: true }).compare);
+    .sort((a, b) => a.localeCompare(b, 'en', { numeric: true }));
 }
 
 export function watchedEntries(watched: Watched): WatchEntry[] {

@@ -5,14 +5,21 @@ import type { ResultRow, RowDetail } from '../../engine/feature.js';
 import { BitSet } from '../../engine/tables/bit-set.js';
 import { PREFIX_RECORD } from '../../engine/tables/prefix-table.js';
 
-/** An event opens with these words. The first two give its order, which no number of lanes changes. */
-export const STEP = 0;
+/**
+ * Events come in runs that share a step, a peer and a time. A run opens with these words, and the first two give its
+ * order, which no number of lanes changes.
+ */
+const STEP = 0;
 export const PEER = 1;
-/** Its kind above 16 bits that count the words after the head. */
-export const KIND_AND_SIZE = 2;
-export const PREFIX = 3;
-export const TIME = 4;
-export const HEAD = 5;
+export const TIME = 2;
+/** With its head. */
+export const RUN_WORDS = 3;
+export const RUN_HEAD = 4;
+
+/** An event opens with its kind, above 16 bits that count the words after the head, and its prefix. */
+const KIND_AND_SIZE = 0;
+export const PREFIX = 1;
+export const HEAD = 2;
 
 /** A kind from 0 up is a feature's place in the list. A note's one word is its place in `notes`. */
 export const NOTE = -1;
@@ -22,6 +29,10 @@ export const NO_PEER = 2 ** 31 - 1;
 
 export const kindOf = (events: Int32Array, at: number): number => events[at + KIND_AND_SIZE] >> 16;
 export const endOf = (events: Int32Array, at: number): number => at + HEAD + (events[at + KIND_AND_SIZE] & 0xffff);
+
+/** Below 0 if the run at `aAt` comes before the one at `bAt`. */
+export const compareRuns = (a: Int32Array, aAt: number, b: Int32Array, bAt: number): number =>
+  a[aAt + STEP] - b[bAt + STEP] || a[aAt + PEER] - b[bAt + PEER];
 
 export type Note = { table: string; row: ResultRow; detail?: RowDetail } | { warning: string };
 
@@ -41,8 +52,8 @@ export class Outbox {
   private readonly named = new BitSet();
   /** Steps are counted from the packet's start, so that they fit a word. */
   private firstStep = 0;
-  private lastStep = 0;
-  private lastPeer = 0;
+  /** Where the last run begins. */
+  private run = 0;
   private isInOrder = true;
 
   constructor(private readonly collector: Collector) {
@@ -51,19 +62,19 @@ export class Outbox {
 
   /** Begins an event, and returns where in `words` its own words go. */
   add(kind: number, peer: number, prefix: number, size: number): number {
+    const { collector } = this;
+    const step = collector.step - this.firstStep;
+    const end = this.used + RUN_HEAD + HEAD + size;
+    if (end > this.events.length) this.events = grown(this.events, end);
+    const { events, run } = this;
+    const isSameRun =
+      events[run + STEP] === step && events[run + PEER] === peer && events[run + TIME] === (collector.clock | 0);
+    if (!isSameRun || this.used === 0) this.beginRun(step, peer);
     const at = this.used;
     this.used = at + HEAD + size;
-    if (this.used > this.events.length) this.events = grown(this.events, this.used);
-    const { events, collector } = this;
-    const step = collector.step - this.firstStep;
-    if (step < this.lastStep || (step === this.lastStep && peer < this.lastPeer)) this.isInOrder = false;
-    this.lastStep = step;
-    this.lastPeer = peer;
-    events[at + STEP] = step;
-    events[at + PEER] = peer;
+    events[this.run + RUN_WORDS] = this.used - this.run;
     events[at + KIND_AND_SIZE] = (kind << 16) | size;
     events[at + PREFIX] = prefix;
-    events[at + TIME] = collector.clock;
     if (!this.named.has(prefix)) this.name(prefix);
     return at + HEAD;
   }
@@ -85,10 +96,19 @@ export class Outbox {
     this.notes = [];
     this.prefixesUsed = 0;
     this.firstStep = this.collector.step;
-    this.lastStep = 0;
-    this.lastPeer = 0;
+    this.run = 0;
     this.isInOrder = true;
     return packet;
+  }
+
+  private beginRun(step: number, peer: number): void {
+    const { events, used: run } = this;
+    events[run + STEP] = step;
+    events[run + PEER] = peer;
+    events[run + TIME] = this.collector.clock;
+    if (compareRuns(events, run, events, this.run) < 0) this.isInOrder = false;
+    this.run = run;
+    this.used += RUN_HEAD;
   }
 
   private name(prefix: number): void {
@@ -103,17 +123,12 @@ export class Outbox {
   /** By step, then peer. One peer's events of a step keep their order. */
   private sorted(): Int32Array {
     const { events, used } = this;
-    const stretches: { from: number; to: number }[] = [];
-    const compare = (a: number, b: number): number =>
-      events[a + STEP] - events[b + STEP] || events[a + PEER] - events[b + PEER];
-    for (let from = 0, to = 0; from < used; from = to) {
-      while (to < used && compare(from, to) === 0) to = endOf(events, to);
-      stretches.push({ from, to });
-    }
+    const runs: number[] = [];
+    for (let run = 0; run < used; run += events[run + RUN_WORDS]) runs.push(run);
     const sorted = new Int32Array(used);
     let at = 0;
-    for (const { from, to } of stretches.sort((a, b) => compare(a.from, b.from)))
-      for (let word = from; word < to; word++) sorted[at++] = events[word];
+    for (const run of runs.sort((a, b) => compareRuns(events, a, events, b)))
+      for (let word = run, end = run + events[run + RUN_WORDS]; word < end; word++) sorted[at++] = events[word];
     return sorted;
   }
 }

@@ -7,6 +7,7 @@ import type { Database } from '../../store/database.js';
 import { RowWriter } from '../../store/row-writer.js';
 import type { Checkpoint } from '../checkpoints/checkpoint.js';
 import {
+  compareRuns,
   endOf,
   HEAD,
   kindOf,
@@ -16,7 +17,8 @@ import {
   type Packet,
   PEER,
   PREFIX,
-  STEP,
+  RUN_HEAD,
+  RUN_WORDS,
   TICK,
   TIME,
 } from './outbox.js';
@@ -32,9 +34,12 @@ export interface ReductionSetup {
   onWarning(message: string): void;
 }
 
-/** Whether one packet's next event comes before another's. */
-function isBefore(a: Int32Array, aAt: number, b: Int32Array, bAt: number): boolean {
-  return (a[aAt + STEP] - b[bAt + STEP] || a[aAt + PEER] - b[bAt + PEER]) < 0;
+/** Replaces a lane's prefix ids. In a short loop of their own, the lookups wait for memory together. */
+function usePrefixIds(events: Int32Array, ids: Int32Array): void {
+  for (let at = 0; at < events.length; ) {
+    const end = at + events[at + RUN_WORDS];
+    for (at += RUN_HEAD; at < end; at = endOf(events, at)) events[at + PREFIX] = ids[events[at + PREFIX]];
+  }
 }
 
 /** One collector on the thread that writes the database: the lanes' rows go in, and their events to the reducers. */
@@ -84,47 +89,49 @@ export class Reduction {
 
   /** Takes a packet of each lane, all sealed at the same step, and merges their events. */
   take(packets: Packet[]): void {
-    for (const [lane, packet] of packets.entries()) this.learnPrefixes(lane, packet.prefixes);
+    for (const [lane, packet] of packets.entries())
+      usePrefixIds(packet.events, this.learnPrefixes(lane, packet.prefixes));
     const next = new Int32Array(packets.length);
     for (;;) {
       let first = -1;
       for (let lane = 0; lane < packets.length; lane++) {
         const { events } = packets[lane];
         if (next[lane] === events.length) continue;
-        if (first < 0 || isBefore(events, next[lane], packets[first].events, next[first])) first = lane;
+        if (first < 0 || compareRuns(events, next[lane], packets[first].events, next[first]) < 0) first = lane;
       }
       if (first < 0) return;
-      next[first] = this.deliver(packets[first], this.prefixIds[first], next[first]);
+      next[first] = this.deliver(packets[first], next[first]);
     }
   }
 
-  private learnPrefixes(lane: number, named: Int32Array): void {
+  private learnPrefixes(lane: number, named: Int32Array): Int32Array {
     let ids = this.prefixIds[lane] ?? new Int32Array(1);
     for (let at = 0; at < named.length; at += 1 + PREFIX_RECORD) {
       if (named[at] >= ids.length) ids = grown(ids, named[at] + 1);
       ids[named[at]] = this.prefixes.internRecord(named, at + 1);
     }
     this.prefixIds[lane] = ids;
+    return ids;
   }
 
-  /** Delivers the events that have the step and the peer of the one at an offset, and returns where they end. */
-  private deliver({ events, notes }: Packet, prefixIds: Int32Array, from: number): number {
-    const step = events[from + STEP];
-    const index = events[from + PEER];
+  /** Delivers the run of events at an offset, and returns where it ends. */
+  private deliver({ events, notes }: Packet, run: number): number {
+    const index = events[run + PEER];
+    const time = events[run + TIME] >>> 0;
+    const runEnd = run + events[run + RUN_WORDS];
     const { peers } = this.setup;
-    let at = from;
-    do {
+    for (let at = run + RUN_HEAD, end = at; at < runEnd; at = end) {
       const kind = kindOf(events, at);
-      const end = endOf(events, at);
+      end = endOf(events, at);
       if (kind === NOTE) this.takeNote(index, notes[events[at + HEAD]]);
-      else if (kind === TICK) for (const reducer of this.reducers.values()) reducer.tick?.(events[at + HEAD] >>> 0);
-      else {
-        const prefix = prefixIds[events[at + PREFIX]];
-        this.byKind[kind]?.receive(peers[index], prefix, events[at + TIME] >>> 0, events, at + HEAD, end);
-      }
-      at = end;
-    } while (at < events.length && events[at + STEP] === step && events[at + PEER] === index);
-    return at;
+      else if (kind === TICK) this.tick(events[at + HEAD] >>> 0);
+      else this.byKind[kind]?.receive(peers[index], events[at + PREFIX], time, events, at + HEAD, end);
+    }
+    return runEnd;
+  }
+
+  private tick(time: number): void {
+    for (const reducer of this.reducers.values()) reducer.tick?.(time);
   }
 
   private takeNote(index: number, note: Note): void {

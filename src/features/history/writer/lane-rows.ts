@@ -43,7 +43,7 @@ export class LaneRows {
   flush(): void {
     if (this.draft.size === 0) return;
     this.context.addCollectorRow('history_segments', writeSegment(this.draft, historyFolder(this.context.database)));
-    this.numbers.fill(0);
+    this.numbers.fill(0, 0, this.context.collector.prefixes.size);
     for (const notes of this.notes) if (notes) notes.numberInDraft = -1;
   }
 

@@ -43,7 +43,7 @@ export class Claims {
   private unweighed: number[];
 
   constructor(
-    prefixes: PrefixTable,
+    private readonly prefixes: PrefixTable,
     private readonly topology: Topology,
     saved?: SavedClaims,
   ) {
@@ -58,7 +58,8 @@ export class Claims {
   }
 
   save(): SavedClaims {
-    const { first, free } = this;
+    const { free } = this;
+    const first = this.first.subarray(0, this.prefixes.size);
     const words = this.words.subarray(0, this.size);
     return { first, words, free, unweighed: Int32Array.from(this.unweighed), pairs: this.pairs.save() };
   }

@@ -1,5 +1,6 @@
-import { grown } from '../../../base/grow.js';
 import { DAY, HOUR, MINUTE } from '../../../base/time.js';
+import { BitSet } from '../../../engine/tables/bit-set.js';
+import { counted } from '../../../output/cells.js';
 import type { SuspectRouteRow } from '../findings.js';
 import { removeFrom, type Scene } from './scene.js';
 import { type Sighting, sightingRow } from './sighting.js';
@@ -16,7 +17,7 @@ const PROBATION_PEERS = 3;
 const MOST_FORGED_ROUTES = 1000;
 /** Each takes about a kilobyte. */
 export const MOST_SIGHTINGS = 200_000;
-const TOO_MANY = `over ${MOST_SIGHTINGS.toLocaleString('en')} suspect routes were open at once, so the incidents of that time lack some of their prefixes`;
+const TOO_MANY = `over ${counted(MOST_SIGHTINGS, 'suspect route')} were open at once, so the incidents of that time lack some of their prefixes`;
 
 /** One suspect's sightings of one kind that follow each other closely. */
 export type Episode = { key: string; start: number; grownAt: number; sightings: Sighting[] };
@@ -33,8 +34,8 @@ export class Episodes {
   private readonly latestForged = new Map<number, Episode>();
   private sightings = 0;
   private readonly byPrefix = new Map<number, Sighting[]>();
-  /** 1 for each prefix in `byPrefix`, which spares most lookups. */
-  private isFollowed: Int32Array = new Int32Array(0);
+  /** The prefixes in `byPrefix`, which spares most lookups. */
+  private readonly followed = new BitSet();
 
   constructor(
     private readonly scene: Scene,
@@ -52,9 +53,7 @@ export class Episodes {
   }
 
   on(prefix: number): readonly Sighting[] {
-    return prefix < this.isFollowed.length && this.isFollowed[prefix] !== 0
-      ? (this.byPrefix.get(prefix) ?? NONE)
-      : NONE;
+    return this.followed.has(prefix) ? (this.byPrefix.get(prefix) ?? NONE) : NONE;
   }
 
   add(sighting: Sighting): void {
@@ -163,7 +162,7 @@ export class Episodes {
     this.sightings--;
     if (others.length === 0) {
       this.byPrefix.delete(prefix);
-      this.isFollowed[prefix] = 0;
+      this.followed.delete(prefix);
     }
     const claim = claims.find(prefix, sighting.origin);
     if (sighting.kind !== 'hijack' || claim === 0) return;
@@ -173,8 +172,7 @@ export class Episodes {
 
   private index(sighting: Sighting): void {
     const { prefix } = sighting;
-    this.isFollowed = grown(this.isFollowed, prefix + 1);
-    this.isFollowed[prefix] = 1;
+    this.followed.add(prefix);
     this.sightings++;
     this.byPrefix.set(prefix, [...(this.byPrefix.get(prefix) ?? NONE), sighting]);
   }

@@ -3,7 +3,7 @@ import type { LaneContext, LanePart } from '../../../engine/feature.js';
 import type { ChangeReason } from '../../../engine/listener.js';
 import { liveAttributes } from '../../../engine/tables/route-table.js';
 import type { Track } from '../../../engine/track.js';
-import { originAs, samePath } from '../../../formats/bgp/attribute-set.js';
+import { originAs } from '../../../formats/bgp/attribute-set.js';
 import { isUnicast } from '../../../formats/bgp/family.js';
 import type { Fields } from '../../../store/checkpoint-fields.js';
 import { CHANGE, DROPPED, FIRST_SEEN, HEAD, MOST_HOPS, SAME_PATH, TRANSFERRED, UPDATED } from './events.js';
@@ -30,15 +30,13 @@ export class DetectorLane implements LanePart {
 
   constructor(private readonly context: LaneContext) {}
 
-  routeChanged(track: Track, _route: number, prefix: number, before: number, after: number, cause: ChangeReason): void {
-    if (before === after) return;
+  pathChanged(track: Track, prefix: number, before: number, after: number, cause: ChangeReason): void {
     if (cause === 'dump' && before === 0 && this.isStartingTable(track, prefix)) {
       this.table ??= new TableSummary(track);
       this.table.add(track, prefix, after);
       return;
     }
     const { words } = track.pool;
-    if (before !== 0 && after !== 0 && samePath(words, before, after)) return;
     const { change, context } = this;
     if (track.session.families > UNICAST_FAMILIES && !isUnicast(context.collector.prefixes.family(prefix))) return;
     let why = UPDATED;

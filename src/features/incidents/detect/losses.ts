@@ -59,7 +59,11 @@ export class Losses {
       down: [...loss.down],
       unreachable: [...loss.unreachable],
     }));
-    return { visibility: this.visibility.save(), losses, withdrawers: [...this.withdrawers.values()] };
+    return {
+      visibility: this.visibility.save(this.scene.prefixes.size),
+      losses,
+      withdrawers: [...this.withdrawers.values()],
+    };
   }
 
   addFromTable(prefix: number, routes: number, time: number): void {

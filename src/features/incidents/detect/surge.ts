@@ -1,15 +1,12 @@
-import { PairMap } from '../../../engine/tables/pair-map.js';
 import type { SurgeLists, SurgeRow } from '../findings.js';
 import { type Change, UPDATED } from './events.js';
 import { IN_TABLE } from './pair-times.js';
+import { CARRIED, LEFT, NEVER, RouteMarks } from './route-marks.js';
 import { peerAsns, type Scene } from './scene.js';
 
 /** A surge is over when no more than this share of its routes is left: some routes always get stuck. */
 const LEFT_AT_END = 0.05;
 const MOST_LISTED = 10;
-
-const CARRIED = 1;
-const LEFT = 2;
 
 type Facts = {
   receiver: number;
@@ -37,8 +34,7 @@ export class Surge {
   readonly origins = new Set<number>();
   /** Triples of prefix, peer and origin. */
   routes: number[] = [];
-  /** For each prefix and peer, whether the route is on the link now. */
-  private states: PairMap | undefined;
+  private states: RouteMarks | undefined;
   private carried = 0;
   /** Its place among the surges that are followed. */
   place = 0;
@@ -53,7 +49,7 @@ export class Surge {
     for (const source of sources) surge.sources.set(source[0], source);
     surge.routes = Array.from(routes);
     if (states === null) return surge;
-    surge.states = new PairMap();
+    surge.states = new RouteMarks();
     for (let i = 0; i < states.length; i++) surge.states.set(routes[3 * i], routes[3 * i + 1], states[i]);
     surge.carried = states.filter((state) => state === CARRIED).length;
     return surge;
@@ -80,7 +76,7 @@ export class Surge {
   follow(): void {
     const { routes } = this;
     const share = this.facts.sureRoutes / (routes.length / 3);
-    this.states = new PairMap();
+    this.states = new RouteMarks();
     this.routes = [];
     for (let at = 0; at < routes.length; at += 3) this.hold(routes[at], routes[at + 1], routes[at + 2]);
     this.facts.sureRoutes = Math.round(share * this.carried);
@@ -145,11 +141,11 @@ export class Surge {
 
   /** Whether the route is new to the list. */
   private hold(prefix: number, peer: number, origin: number): boolean {
-    const state = this.states?.get(prefix, peer) ?? 0;
-    if (state === 0) this.routes.push(prefix, peer, origin);
-    if (this.states === undefined || state === CARRIED) return state === 0;
+    const state = this.states?.get(prefix, peer) ?? NEVER;
+    if (state === NEVER) this.routes.push(prefix, peer, origin);
+    if (this.states === undefined || state === CARRIED) return state === NEVER;
     this.states.set(prefix, peer, CARRIED);
     if (++this.carried > 2 * LEFT_AT_END * (this.routes.length / 3)) this.facts.end = null;
-    return state === 0;
+    return state === NEVER;
   }
 }

@@ -172,7 +172,7 @@ export class Surges {
     const followed = surges.filter((surge) => surge.isFollowed);
     if (followed.length === this.followed.length) return;
     this.followed = followed;
-    this.prefixMarks.fill(0);
+    this.prefixMarks.fill(0, 0, this.scene.prefixes.size);
     this.peerMarks.fill(0);
     for (const [place, surge] of followed.entries()) this.markAll(surge, place);
   }

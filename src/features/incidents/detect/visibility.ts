@@ -25,8 +25,8 @@ export type Turn = 'none' | 'lost' | 'lost_unstable' | 'back';
 export class Visibility {
   constructor(private words: Int32Array = new Int32Array(0)) {}
 
-  save(): Int32Array {
-    return this.words;
+  save(prefixes: number): Int32Array {
+    return this.words.subarray(0, prefixes * STRIDE);
   }
 
   isUp(prefix: number): boolean {
