@@ -16,7 +16,7 @@ function sizeAndSpeed(set, { data, scratch, runs }) {
     () => seconds(freshAnalysis(bare, join(data, set), '--no-history')),
     () => seconds(freshAnalysis(db, join(data, set))),
     // No stored sum can answer a filter on paths, and every path passes this one.
-    () => seconds(bgptrace('report', 'summary', '--db', db, '--as-path', '^', '--with-withdrawals')),
+    () => seconds(bgptrace('report', 'peers', '--db', db, '--as-path', '^', '--with-withdrawals')),
     () => seconds(bgptrace('dump', '--db', db)),
   ]);
   const bytes = readdirSync(`${db}.history`).reduce((sum, file) => sum + statSync(join(`${db}.history`, file)).size, 0);
@@ -25,7 +25,7 @@ function sizeAndSpeed(set, { data, scratch, runs }) {
     atMost(4, figure(`${set}: history for each update`, bytes / updates, 'bytes')),
     figure(`${set}: analyze`, withHistory, 's'),
     figure(`${set}: analyze --no-history`, without, 's'),
-    atLeast(3, figure(`${set}: counting all of the history, speed against analyze`, withHistory / scan, 'times')),
+    atLeast(3, figure(`${set}: one scan of all the history, speed against analyze`, withHistory / scan, 'times')),
     figure(`${set}: dump --db`, dump, 's'),
   ];
 }
@@ -43,15 +43,18 @@ function questions({ data, scratch, runs }) {
   );
 }
 
+/** With fewer than the first number of updates, a run ends before the buffers of the history have filled. */
+const UPDATES = [8e6, 80e6];
+
 function memory({ scratch }) {
   const [file, db] = [join(scratch, 'large.mrt'), join(scratch, 'history.db')];
-  const [short, long] = [3e6, 30e6].map((updates) => {
+  const [short, long] = UPDATES.map((updates) => {
     writeLargeTrace(file, { peers: 10, prefixes: 1e5, updates });
     const commands = { analyze: freshAnalysis(db, file), 'dump --db': bgptrace('dump', '--db', db) };
     return Object.entries(commands).map(([name, command]) => ({ name, ...secondsAndPeak(command, scratch) }));
   });
   return short.flatMap(({ name, peak }, i) => [
-    figure(`3 million updates: ${name}, peak memory`, peak / 1e6, 'MB'),
+    figure(`${UPDATES[0] / 1e6} million updates: ${name}, peak memory`, peak / 1e6, 'MB'),
     atMost(1.25, figure(`ten times the updates: ${name}, peak memory against that`, long[i].peak / peak, 'times')),
   ]);
 }

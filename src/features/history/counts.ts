@@ -23,6 +23,17 @@ function named(counts: ArrayLike<number>): ClassCounts {
   return row;
 }
 
+/** Moves the rows that pass to the front. */
+function narrowed(rows: Rows, passes: (entry: Entry) => boolean): Rows {
+  const { words } = rows;
+  let to = 0;
+  for (let row = 0; row < rows.size; row++) {
+    if (!passes(new Entry(rows, row))) continue;
+    for (let i = 0; i < ROW_WORDS; i++) words[to++] = words[row * ROW_WORDS + i];
+  }
+  return { ...rows, size: to / ROW_WORDS };
+}
+
 /** The updates that pass. As in the stored sums, a withdrawal has the origin of the route that it withdraws. */
 function* updates(history: History, filters: Filters, needsPaths: boolean): Generator<Rows> {
   history.requireWhole(filters);
@@ -32,14 +43,7 @@ function* updates(history: History, filters: Filters, needsPaths: boolean): Gene
   const passes = filtersAttributes(filters) ? attributeFilter(filters) : undefined;
   const depth = community ? 'routes' : passes || needsPaths ? 'paths' : 'kinds';
   for (const rows of new Scan(history, { ...filters, kinds, depth }).blocks()) {
-    let { size } = rows;
-    if (passes) {
-      size = 0;
-      for (let row = 0; row < rows.size; row++)
-        if (passes(new Entry(rows, row)))
-          rows.words.copyWithin(size++ * ROW_WORDS, row * ROW_WORDS, (row + 1) * ROW_WORDS);
-    }
-    yield { ...rows, size };
+    yield passes ? narrowed(rows, passes) : rows;
   }
 }
 
