@@ -85,6 +85,20 @@ test('a spike names the link that most routes left', async () => {
   ]);
 });
 
+test("a spike keeps its paths when the peer's unused attributes are released before its bin ends", async () => {
+  const [restless, ...prefixes] = manyPrefixes(201);
+  const trace = new Trace().rib(
+    T,
+    [restless, ...prefixes].map((prefix) => [A, prefix, prefix === restless ? '1 9' : '1 20 100']),
+  );
+  for (const prefix of prefixes) trace.announce(T + 3600, A, prefix, '1 40 100');
+  for (let med = 1; med <= 10_000; med++)
+    trace.announce(T + 3660 + Math.floor(med / 50), A, restless, { path: '1 9', med });
+  expect(await rows('spikes', trace)).toMatchObject([
+    { dpaths: 200, link_from_asn: 1, link_to_asn: 20, link_share: 1, gained_from_asn: 1, gained_to_asn: 40 },
+  ]);
+});
+
 test.each([
   ['steady churn after a dump is no spike', [150, 150, 150, 150], []],
   ['a fifth of the table is one even in the first five minutes', [400, 0, 0], [400]],
