@@ -1,13 +1,13 @@
 #!/usr/bin/env bash
 # Installs the packed package outside the checkout, and uses its command, its library and its types there: with this
-# Node.js, and then with the newest one that the npm registry has.
+# Node.js, and then with the newest one: conda-forge's build, or where there is no micromamba, the npm registry's.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
 (cd "$root" && npm pack --silent --pack-destination "$work" >/dev/null)
-mkdir "$work/project" "$work/newest"
+mkdir "$work/project" "$work/bin"
 cd "$work/project"
 echo '{ "private": true, "type": "module", "allowScripts": { "better-sqlite3": true } }' >package.json
 npm install --silent --omit=optional --ignore-scripts ../bgptrace-*.tgz @types/node@20
@@ -40,14 +40,18 @@ use_package() {
 }
 use_package
 
-(
-  cd "$work/newest"
-  echo '{ "private": true, "allowScripts": { "node": true } }' >package.json
-  npm install --silent node@latest
-)
+if command -v micromamba >/dev/null; then
+  micromamba create --quiet --yes --prefix "$work/newest" --channel conda-forge --override-channels nodejs >/dev/null
+else
+  mkdir "$work/newest"
+  echo '{ "private": true, "allowScripts": { "node": true } }' >"$work/newest/package.json"
+  (cd "$work/newest" && npm install --silent node@latest)
+fi
 header=$(find "$work/newest" -path '*/include/node/node.h' -print -quit)
-[ -n "$header" ] || { echo 'the node package came without its headers' >&2; exit 1; }
-export PATH="$work/newest/node_modules/.bin:$PATH" npm_config_nodedir="${header%/include/node/node.h}"
+[ -n "$header" ] || { echo 'the newest Node.js came without its headers' >&2; exit 1; }
+newest=${header%/include/node/node.h}
+ln -s "$newest/bin/node" "$work/bin/node"
+export PATH="$work/bin:$PATH" npm_config_nodedir="$newest"
 # From source, since that is where a new Node.js has broken it (nodejs/node#65446); unoptimised, to be quick.
 rm -rf node_modules/better-sqlite3/build
 CFLAGS=-O0 CXXFLAGS=-O0 npm_config_build_from_source=true npm rebuild better-sqlite3
