@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { groupBy } from '../../base/grouping.js';
 import type { Kind } from './columns.js';
 
 /** An incident with this score is listed by default, unless something explains it. */
@@ -64,3 +65,10 @@ export function idOf(kind: Kind, asn: number, start: number): string {
 
 export const graverFirst = (a: Verdict, b: Verdict): number =>
   Number(a.explained !== null) - Number(b.explained !== null) || b.score - a.score;
+
+/** The gravest of each kind comes before the second of any, so that several leaks do not hide a hijack. */
+export function leading(incidents: Incident[], count: number): Incident[] {
+  const firsts = [...groupBy(incidents, ({ kind }) => kind).values()].map(([first]) => first);
+  const chosen = [...new Set([...firsts, ...incidents])].slice(0, count);
+  return incidents.filter((incident) => chosen.includes(incident));
+}

@@ -6,7 +6,7 @@ import { commandLines, continued } from '../../output/terminal/lines.js';
 import { wrapped } from '../../output/text-width.js';
 import { stamp } from '../../output/words.js';
 import type { Database } from '../../store/database.js';
-import type { Incident } from './incident.js';
+import { type Incident, leading } from './incident.js';
 import { blindSpots, LOOKED_FOR, unwatched } from './limits.js';
 import { NO_SIDE_DATA } from './side/side-data.js';
 import { type IncidentFilters, storedIncidents } from './stored.js';
@@ -106,10 +106,14 @@ export function summaryLines(db: Database, filters: IncidentFilters, { width, su
   }
   const count = counted(incidents.length, 'possible incident');
   const gap = unwatched(db, filters.collector);
+  const next: [command: string, what: string] =
+    incidents.length > 1
+      ? [`bgptrace incidents${suffix}`, 'all of them']
+      : [`bgptrace incidents ${incidents[0].id}${suffix}`, 'the incident in full'];
   return [
     chalk.bold(incidents.length > IN_SUMMARY ? `The gravest of ${count}` : count),
-    ...incidents.slice(0, IN_SUMMARY).flatMap((incident) => incidentLines(incident, width)),
+    ...leading(incidents, IN_SUMMARY).flatMap((incident) => incidentLines(incident, width)),
     ...(gap === undefined ? [] : wrapped(gap, width)),
-    ...commandLines([[`bgptrace incidents${suffix}`, 'all of them']], width),
+    ...commandLines([next], width),
   ];
 }

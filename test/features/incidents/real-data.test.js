@@ -56,6 +56,7 @@ describeWithData('incidents in real data', () => {
       };
       const informed = startingOn(await incidents({ db, ...side }), '2008-02-24');
       expect(informed.slice(0, 2).map((row) => row.suspect_asn)).toEqual([37958, 17557]);
+      expect((await bgptrace(['report', '--db', db])).stdout).toContain('AS17557 announced 208.65.153.0/24');
     },
     LONG,
   );

@@ -1,9 +1,8 @@
-import { groupBy } from '../../../base/grouping.js';
 import { counted, formatCount } from '../../../output/cells.js';
 import { type Block, type Finding, type Grid, type Section, text } from '../../../output/page/model.js';
 import { sentences, stamp } from '../../../output/words.js';
 import type { Scope } from '../../../query/page-scope.js';
-import type { Incident } from '../incident.js';
+import { type Incident, leading } from '../incident.js';
 import { blindSpots, LOOKED_FOR } from '../limits.js';
 import { NO_SIDE_DATA } from '../side/side-data.js';
 import { storedIncidents } from '../stored.js';
@@ -14,13 +13,6 @@ import { picturesOf } from './picture.js';
 const FINDINGS = 3;
 const PICTURES = 6;
 const ROWS = 20;
-
-/** The gravest of each kind comes before the second of any, so that several leaks do not hide a hijack. */
-function leading(incidents: Incident[], count: number): Incident[] {
-  const firsts = [...groupBy(incidents, ({ kind }) => kind).values()].map(([first]) => first);
-  const chosen = [...new Set([...firsts, ...incidents])].slice(0, count);
-  return incidents.filter((incident) => chosen.includes(incident));
-}
 
 function findingOf(incident: Incident, scope: Scope): Finding {
   const headline = headlineOf(incident, (asn) => scope.asName(asn));
