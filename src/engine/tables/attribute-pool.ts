@@ -136,7 +136,14 @@ export class AttributePool {
   private reserve(length: number): void {
     if (length > MAX_POOL_WORDS)
       throw new BgptraceError("one peer's attributes take more than 2 GB, which is past the limit", { code: 'limit' });
-    this.words = grown(this.words, this.limit > MIN_SLACK ? Math.max(length, this.limit) : length);
+    if (this.limit <= MIN_SLACK) {
+      this.words = grown(this.words, length);
+      return;
+    }
+    // It is collected at its limit, so room beyond that would never be used.
+    const words = new Int32Array(Math.max(length, this.limit));
+    words.set(this.sets());
+    this.words = words;
   }
 
   private equals(id: number, from: Int32Array, set: number, size: number): boolean {
