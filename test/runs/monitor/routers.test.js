@@ -26,6 +26,8 @@ describe.skipIf(!['bird', 'gobgpd', '/usr/lib/frr/bgpd'].every(hasTool))('the mo
       const waitFor = (what, check) => until(() => `${what}: ${log} ${JSON.stringify(hook.delivered)}`, check);
       const scrape = async () => (await fetch(`http://127.0.0.1:${metrics}/metrics`)).text();
       async function launch(checkpointEvery) {
+        // An alert is known by the second in which it began, so a run must not share a second with the one before.
+        await sleep(1000);
         log = '';
         const flags = {
           db,
