@@ -87,7 +87,10 @@ export function addHistory(program: Command): void {
     .argument('[target]', 'a prefix, an address, or an AS such as AS3333')
     .addHelpText(
       'after',
-      `\nViews:\n${views.join('\n')}\n\nExamples:\n  bgptrace history 193.0.0.0/21\n  bgptrace history AS3333 --view routes --community blackhole\n  bgptrace history 193.0.0.0/21 --format html --output history.html`,
+      `\nViews:\n${views.join('\n')}\n\nExamples:` +
+        '\n  bgptrace history 193.0.0.0/21' +
+        '\n  bgptrace history AS3333 --view routes --community blackhole' +
+        '\n  bgptrace history 193.0.0.0/21 --format html --output history.html',
     )
     .action(async (target: string | undefined, flags: Flags<'html'>) => {
       const { view = 'origins', format, fields, sort, limit, bin, output } = flags;

@@ -44,7 +44,11 @@ export function addIncidents(program: Command): void {
     .argument('[id]', 'show this incident in full, with the reasons for its score')
     .addHelpText(
       'after',
-      '\nExamples:\n  bgptrace incidents\n  bgptrace incidents --asn 3333 --all\n  bgptrace incidents --kind leak --as-rel 20240301.as-rel.txt.bz2\n  bgptrace incidents h0aeei32 --format html --output incident.html',
+      '\nExamples:' +
+        '\n  bgptrace incidents' +
+        '\n  bgptrace incidents --asn 3333 --all' +
+        '\n  bgptrace incidents --kind leak --as-rel 20240301.as-rel.txt.bz2' +
+        '\n  bgptrace incidents h0aeei32 --format html --output incident.html',
     )
     .action(run);
   const options = [

@@ -21,7 +21,9 @@ import { attributesOf, holding, stateOf } from '../tables/route-table.js';
 import type { Track } from '../track.js';
 
 export const DUMPS_DIFFER =
-  'a RIB dump differs from the updates in attributes that routers add or drop when they write one (LOCAL_PREF, the next hop, extended communities, unknown attributes); those are not compared with a route from a dump';
+  'a RIB dump differs from the updates in attributes that routers add or drop when they write one ' +
+  '(LOCAL_PREF, the next hop, extended communities, unknown attributes); those are not compared with a ' +
+  'route from a dump';
 
 /** Today's daemons keep large communities, so a dump is taken to drop them only if a table of this size has none. */
 const SURE_TO_HAVE_LARGE = 50_000;

@@ -7,7 +7,8 @@ import { Query } from '../../query/query.js';
 import type { Database } from '../../store/database.js';
 
 export const LOOKED_FOR =
-  'bgptrace looked for new origins and more-specifics (hijacks), new links next to an origin (forged paths), many new origins on one link (leaks), and origins that lost half their prefixes (outages).';
+  'bgptrace looked for new origins and more-specifics (hijacks), new links next to an origin (forged ' +
+  'paths), many new origins on one link (leaks), and origins that lost half their prefixes (outages).';
 
 const FEW_PEER_ASES = 3;
 /** The first record that changes a route may come a little after the first record. */
@@ -60,7 +61,9 @@ export function blindSpots(db: Database, collector?: string[]): string[] {
   return [
     unwatched(db, collector),
     lacksTables &&
-      'There is no RIB dump, so the usual origin of a prefix is known only after an update has shown it: a hijack or an outage of a quiet prefix is missed. Analyse the files together with a RIB dump from their start.',
+      'There is no RIB dump, so the usual origin of a prefix is known only after an update has shown it: a ' +
+        'hijack or an outage of a quiet prefix is missed. Analyse the files together with a RIB dump from ' +
+        'their start.',
     lacksTables &&
       length < DAY &&
       `Without a dump, forged paths need a day of updates${length < HOUR ? ', and outages an hour' : ''}.`,

@@ -73,7 +73,8 @@ function movedLink(scope: Scope, { start, end }: TimeRange, dpaths: number): str
   if (Math.max(left, came) <= dpaths / 2) return undefined;
   return came > left
     ? `Around then, ${counted(came, 'path change')} moved onto the link from ${gained}, as in a leak or when a link is new or restored.`
-    : `Around then, ${counted(left, 'path change')} left the link from ${lost}${came > left / 2 ? `, and ${formatCount(came)} moved onto the link from ${gained}` : ''}.`;
+    : `Around then, ${counted(left, 'path change')} left the link from ${lost}` +
+        (came > left / 2 ? `, and ${formatCount(came)} moved onto the link from ${gained}.` : '.');
 }
 
 export function burstFinding(scope: Scope, timeline: Row[], bin: number): Finding[] {

@@ -62,7 +62,10 @@ function spikes(scope: Scope): Block {
   return {
     type: 'table',
     title: 'The largest spikes of path changes',
-    note: 'A spike is five minutes in which a peer changed at least 100 paths, and ten times as many as usual. If most of them left one AS link, that link may have failed. If more moved onto one link, that link may be new, restored or a leak.',
+    note:
+      'A spike is five minutes in which a peer changed at least 100 paths, and ten times as many as usual. ' +
+      'If most of them left one AS link, that link may have failed. If more moved onto one link, that link ' +
+      'may be new, restored or a leak.',
     grid: gridOf(rows, [
       ['From (UTC)', (row) => stamp(secondsOf(row.start), 16), 'name'],
       ['Peer', (row) => scope.peerName(row), 'prose'],

@@ -112,7 +112,8 @@ function resetBlocks(scope: Scope): Block[] {
     type: 'figure',
     title: 'Session resets and table transfers, by peer',
     note: sentences(
-      `${counted(resets.length, 'reset')} and ${counted(transfers.length, 'transfer')} at ${counted(peers, 'peer')}${peers > lanes.length ? `; the ${lanes.length} with the most are drawn` : ''}.`,
+      `${counted(resets.length, 'reset')} and ${counted(transfers.length, 'transfer')} at ${counted(peers, 'peer')}` +
+        (peers > lanes.length ? `; the ${lanes.length} with the most are drawn.` : '.'),
       'Short spells are drawn wider than they were.',
       resets.some((row) => row.simultaneous) && 'Marks that line up across peers point at the collector or its link.',
       largest.size < transfers.length && `The numbers list the ${largest.size} largest transfers.`,

@@ -38,7 +38,8 @@ function finding(scope: Scope, prefix: Row, origin: Row | undefined, hasTransfer
     headline: `The most unstable prefix was ${prefixName(scope, prefix)}, with ${updates(prefix)}${aside}.`,
     detail:
       origin && origin.updates !== prefix.updates
-        ? `The most unstable origin was ${scope.asName(Number(origin.origin_asn))}, with ${updates(origin)} to ${counted(Number(origin.prefixes), 'prefix', 'prefixes')}.`
+        ? `The most unstable origin was ${scope.asName(Number(origin.origin_asn))}, ` +
+          `with ${updates(origin)} to ${counted(Number(origin.prefixes), 'prefix', 'prefixes')}.`
         : '',
   };
 }

@@ -125,7 +125,8 @@ export function updatesSection(scope: Scope): Section {
         ];
   const about = text(
     sentences(
-      'An update is one prefix that a peer of the collector announced or withdrew. Its class says how it differs from what that peer last said about the prefix; the totals below explain each class.',
+      'An update is one prefix that a peer of the collector announced or withdrew. Its class says how it ' +
+        'differs from what that peer last said about the prefix; the totals below explain each class.',
       sums.table_exchange > 0
         ? 'A table transfer is a peer sending all its routes, as it does after a session reset.'
         : 'No table transfer was found, so there is none to leave out.',

@@ -85,7 +85,8 @@ export const exploration = hourly({
   },
   rankBy: 'explored',
   notes: [
-    'explored: withdrawals that ended a run of path changes, each within three minutes of the next. paths: the changes in those runs. Seconds run from the first change to the withdrawal.',
+    'explored: withdrawals that ended a run of path changes, each within three minutes of the next. ' +
+      'paths: the changes in those runs. Seconds run from the first change to the withdrawal.',
   ],
   whenEmpty: 'No withdrawals match.',
 });
@@ -129,7 +130,9 @@ export const damping = hourly({
   },
   rankBy: 'suppressed_rfc2439',
   notes: [
-    'suppressed: updates that came while damping would have held their route back, at a threshold of 2,000 (rfc2439) or 6,000 (rfc7196). suppressions: how often that began. Table exchanges are left out.',
+    'suppressed: updates that came while damping would have held their route back, at a threshold of ' +
+      '2,000 (rfc2439) or 6,000 (rfc7196). suppressions: how often that began. Table exchanges are left ' +
+      'out.',
   ],
   whenEmpty: NO_UPDATES,
 });

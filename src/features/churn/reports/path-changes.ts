@@ -33,7 +33,9 @@ export const spikes = declareReport({
   columns: SPIKE_COLUMNS,
   notes: [
     'A spike is five minutes with at least 100 path changes, and ten times the median (baseline) of the two hours before.',
-    'One AS link lost the most routes, and one gained the most. If the lost share is the larger, that link may have failed. If the gained share is, that link may be new, restored or a leak; `bgptrace incidents` lists leaks.',
+    'One AS link lost the most routes, and one gained the most. If the lost share is the larger, that ' +
+      'link may have failed. If the gained share is, that link may be new, restored or a leak; `bgptrace ' +
+      'incidents` lists leaks.',
   ],
   whenEmpty: 'No peer had a spike of path changes.',
   terminalRows: 20,

@@ -52,7 +52,9 @@ export function incidentsSection(scope: Scope): Section {
   const table: Block = {
     type: 'table',
     title: incidents.length > ROWS ? `The gravest ${ROWS} of ${count}` : count,
-    note: 'Routes cannot show intent, so check each before you act. "bgptrace incidents ID" gives the reasons for a score, and with --format html it writes a page on which to watch the paths change.',
+    note:
+      'Routes cannot show intent, so check each before you act. "bgptrace incidents ID" gives the reasons ' +
+      'for a score, and with --format html it writes a page on which to watch the paths change.',
     grid: gridOf(incidents.slice(0, ROWS)),
   };
   const findings = leading(incidents, FINDINGS).map((incident) => findingOf(incident, scope));

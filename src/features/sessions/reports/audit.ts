@@ -22,7 +22,9 @@ export const audit = declareReport({
   filters: ['peer', 'time'],
   columns: AUDIT_COLUMNS,
   notes: [
-    'stale: live after the updates, but not in the dump. missing: the reverse; if the table was not known, only routes seen withdrawn. different: in both, with other attributes. in_flight: explained by an update during the dump.',
+    'stale: live after the updates, but not in the dump. missing: the reverse; if the table was not ' +
+      'known, only routes seen withdrawn. different: in both, with other attributes. in_flight: explained ' +
+      'by an update during the dump.',
     '`bgptrace report audit-routes` lists the routes.',
   ],
   whenEmpty: 'There is nothing to audit: that takes a RIB dump among the inputs that is later than some updates.',
