@@ -10,7 +10,7 @@ import { Subject } from '../features/history/views/subject.js';
 import { parseHistoryTarget } from '../features/history/views/target.js';
 import { formatAddress } from '../formats/bgp/address.js';
 import { decodeSet } from '../formats/bgp/attribute-set.js';
-import { MAX_WORDS } from '../formats/bgp/canonical.js';
+import { MAX_WORDS } from '../formats/bgp/canonical-form.js';
 import { FAMILY_NAMES } from '../formats/bgp/family.js';
 import { parseChoice } from '../output/names.js';
 import { openHistory } from '../runs/history/open.js';

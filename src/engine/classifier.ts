@@ -1,11 +1,15 @@
 import { floorTo, MINUTE } from '../base/time.js';
+import { writeEntry } from '../formats/batch/batch.js';
+import { KEEPS_ORDER } from '../formats/batch/layout.js';
+import { batch } from '../formats/batch/memory.js';
+import type { PlainRecords } from '../formats/batch/plain-records.js';
 import type { Attributes } from '../formats/bgp/attributes.js';
 import type { ControlMessage } from '../formats/bgp/control.js';
 import type { Nlri } from '../formats/bgp/nlri.js';
 import type { Update } from '../formats/bgp/update.js';
 import { ESTABLISHED } from '../formats/mrt/types.js';
 import { type Peer, type PeerDirectory, UNKNOWN_AS } from '../formats/peers.js';
-import type { RecordHead, TraceSink } from '../formats/sink.js';
+import type { BatchSink, RecordHead, TraceSink } from '../formats/sink.js';
 import type { Collector } from './collector.js';
 import { closeAudit } from './dumps/audit.js';
 import { DumpLoader } from './dumps/loader.js';
@@ -14,52 +18,61 @@ import { closeTransfers, expireTransfers, sessionDown, sessionUp } from './sessi
 import { settleCut, settleDue } from './settle.js';
 import type { Track } from './track.js';
 import { beginRefresh, beginSnapshot, endRefresh } from './transfers/refresh.js';
-import { UpdateApplier } from './updates/applier.js';
+import { UpdateQueue } from './updates/queue.js';
 
 /** Takes one collector's records, and has each do what it does to the tables and the sessions. */
-export class Classifier implements TraceSink {
+export class Classifier implements TraceSink, BatchSink {
   readonly peers: PeerDirectory;
+  readonly batched: BatchSink = this;
   private dump: DumpLoader | undefined = undefined;
-  private readonly applier: UpdateApplier;
+  private readonly queue: UpdateQueue;
 
   constructor(readonly collector: Collector) {
     this.peers = collector.peers;
-    this.applier = new UpdateApplier(collector);
+    this.queue = new UpdateQueue(collector);
   }
 
   /** Prefix updates so far, for showing progress. */
   get updates(): number {
-    return this.applier.updates;
+    return this.queue.updates;
   }
 
   takes(head: RecordHead, peer: Peer): boolean {
     const { collector } = this;
     if (this.dump === undefined) this.advance(head.time);
     collector.step++;
-    return collector.share.takes(head.meantPeer ?? peer);
+    return collector.share.takes(head.meantPeer ?? peer, 1);
   }
 
   update(head: RecordHead, peer: Peer, update: Update): void {
-    const { applier } = this;
-    const { taps } = this.collector;
-    const track = this.hear(head, peer);
-    for (let i = 0; i < taps.length; i++) taps[i].update(head, peer, update);
-    if (track !== undefined) {
-      const { withdrawn, mpWithdrawn, announced, mpAnnounced, wireSize } = update;
-      if (!withdrawn.isEmpty) applier.addAll(track, withdrawn, undefined, 0);
-      if (!mpWithdrawn.isEmpty) applier.addAll(track, mpWithdrawn, undefined, 0);
-      if (!announced.isEmpty) applier.addAll(track, announced, update.attributesOf(announced), wireSize);
-      if (!mpAnnounced.isEmpty)
-        applier.addAll(track, mpAnnounced, update.attributesOf(mpAnnounced), announced.isEmpty ? wireSize : 0);
-    }
+    const { withdrawn, mpWithdrawn, announced, mpAnnounced, wireSize } = update;
+    this.hear(head, peer);
+    if (!withdrawn.isEmpty) this.addAll(head, peer, withdrawn, undefined, 0);
+    if (!mpWithdrawn.isEmpty) this.addAll(head, peer, mpWithdrawn, undefined, 0);
+    if (!announced.isEmpty) this.addAll(head, peer, announced, update.attributesOf(announced), wireSize);
+    if (!mpAnnounced.isEmpty)
+      this.addAll(head, peer, mpAnnounced, update.attributesOf(mpAnnounced), announced.isEmpty ? wireSize : 0);
     if (update.endOfRib !== undefined) this.endOfRib(this.collector.track(peer), head.local, update.endOfRib);
   }
 
   route(head: RecordHead, peer: Peer, nlri: Nlri, attributes: Attributes | undefined): void {
-    const { taps } = this.collector;
-    const track = this.hear(head, peer);
-    for (let i = 0; i < taps.length; i++) taps[i].route(head, peer, nlri, attributes);
-    if (track !== undefined) this.applier.addOne(track, nlri, attributes);
+    this.hear(head, peer);
+    if (head.local) this.tellSent(head, peer, nlri, attributes);
+    else this.queue.addOne(head, peer, nlri, attributes);
+  }
+
+  addMessages(head: RecordHead, peer: Peer, records: PlainRecords): number {
+    const { collector } = this;
+    const track = peer.index < collector.tracks.length ? collector.tracks[peer.index] : undefined;
+    // The update that shows a session to be up takes the long way.
+    if (track?.session.status !== 'up') return 0;
+    const count = this.queue.addPlain(head, peer, records);
+    if (count > 0) track.session.heardAt = collector.clock;
+    return this.countAlike(peer, count);
+  }
+
+  skipMessages(peer: Peer, records: PlainRecords): number {
+    return this.countAlike(peer, records.skipMessages());
   }
 
   state(head: RecordHead, peer: Peer, from: number, to: number): void {
@@ -101,9 +114,16 @@ export class Classifier implements TraceSink {
   }
 
   ribEntry(head: RecordHead, peer: Peer, nlri: Nlri, attributes: Attributes, learnedAt: number): void {
-    const { taps } = this.collector;
-    this.dump?.add(this.collector.track(peer), nlri, attributes, head.time, learnedAt);
-    for (let i = 0; i < taps.length; i++) taps[i].ribEntry(head, peer, nlri, attributes, learnedAt);
+    this.chooseOrder();
+    writeEntry(attributes);
+    this.loadEntry(head, peer, nlri, learnedAt);
+  }
+
+  addEntry(head: RecordHead, peer: Peer, nlri: Nlri, records: PlainRecords, learnedAt: number): boolean {
+    this.chooseOrder();
+    if (!records.writeEntry(peer.asWidth, nlri.family)) return false;
+    this.loadEntry(head, peer, nlri, learnedAt);
+    return true;
   }
 
   ribEntryLost(peer: Peer): void {
@@ -130,7 +150,7 @@ export class Classifier implements TraceSink {
 
   /** Updates are applied some at a time. This applies those that wait. */
   flush(): void {
-    this.applier.flush();
+    this.queue.flush();
   }
 
   /** Ends the trace. After this the collector can take no more records. */
@@ -149,11 +169,43 @@ export class Classifier implements TraceSink {
     collector.tell((listener) => listener.finish?.());
   }
 
-  /** The track of a peer that has sent an update, and so is up; undefined if it was the collector that sent it. */
-  private hear(head: RecordHead, peer: Peer): Track | undefined {
+  /** Of `count` records of a peer, `takes` was asked only for the first. */
+  private countAlike(peer: Peer, count: number): number {
+    if (count <= 1) return count;
+    this.collector.step += count - 1;
+    this.collector.share.takes(peer, count - 1);
+    return count;
+  }
+
+  private addAll(head: RecordHead, peer: Peer, nlri: Nlri, attributes: Attributes | undefined, bytes: number): void {
+    if (!head.local) this.queue.addAll(head, peer, nlri, attributes, bytes);
+    else for (nlri.rewind(); nlri.next(); ) this.tellSent(head, peer, nlri, attributes);
+  }
+
+  private tellSent(head: RecordHead, peer: Peer, nlri: Nlri, attributes: Attributes | undefined): void {
+    this.chooseOrder();
+    for (const tap of this.collector.taps) {
+      if (attributes) writeEntry(attributes);
+      tap.sent(head, peer, nlri, attributes !== undefined);
+    }
+  }
+
+  /** Only taps need the order of a record's lists. */
+  private chooseOrder(): void {
+    batch[KEEPS_ORDER] = Number(this.collector.taps.length > 0);
+  }
+
+  private loadEntry(head: RecordHead, peer: Peer, nlri: Nlri, learnedAt: number): void {
+    const { taps } = this.collector;
+    this.dump?.add(this.collector.track(peer), nlri, head.time, learnedAt);
+    for (let i = 0; i < taps.length; i++) taps[i].ribEntry(head, peer, nlri);
+  }
+
+  /** A peer that sends an update is up. */
+  private hear(head: RecordHead, peer: Peer): void {
     const { collector } = this;
     this.advance(head.time);
-    if (head.local) return undefined;
+    if (head.local) return;
     const track = collector.track(peer);
     const { session } = track;
     if (session.status === 'down') {
@@ -162,7 +214,6 @@ export class Classifier implements TraceSink {
     }
     session.status = 'up';
     session.heardAt = collector.clock;
-    return track;
   }
 
   private moveClock(time: number, counts: boolean): void {

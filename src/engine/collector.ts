@@ -1,6 +1,6 @@
 import { samePath } from '../formats/bgp/attribute-set.js';
 import { type Peer, PeerDirectory } from '../formats/peers.js';
-import type { ChangeReason, Listener } from './listener.js';
+import type { ChangeReason, Listener, Tap } from './listener.js';
 import { type LaneShare, Overview, SOLE_LANE } from './overview.js';
 import type { Move } from './tables/attribute-pool.js';
 import { PrefixTable } from './tables/prefix-table.js';
@@ -24,7 +24,7 @@ export class Collector {
   /** By peer index. A peer that only a dump's peer table names has none. */
   readonly tracks: (Track | undefined)[] = [];
   readonly listeners: Listener[] = [];
-  readonly taps: NonNullable<Listener['tap']>[] = [];
+  readonly taps: Tap[] = [];
   overview: Overview;
   /** The latest time of any record so far; it never falls. */
   clock = 0;
@@ -92,7 +92,9 @@ export class Collector {
     const listeners = this.routeListeners;
     for (let i = 0; i < listeners.length; i++)
       listeners[i].routeChanged(track, route, prefix, before, after, cause, time);
-    if (before === after || (before !== 0 && after !== 0 && samePath(track.pool.words, before, after))) return;
+  }
+
+  pathChanged(track: Track, prefix: number, before: number, after: number, cause: ChangeReason): void {
     const { pathListeners } = this;
     for (let i = 0; i < pathListeners.length; i++) pathListeners[i].pathChanged(track, prefix, before, after, cause);
   }
@@ -102,6 +104,12 @@ export class Collector {
     const before = liveAttributes(track.table.held(route));
     const after = liveAttributes(held);
     track.table.hold(route, held);
-    if (before !== after) this.routeChanged(track, route, track.table.prefix(route), before, after, cause, time);
+    if (before === after) return;
+    const prefix = track.table.prefix(route);
+    const { taps } = this;
+    this.routeChanged(track, route, prefix, before, after, cause, time);
+    for (let i = 0; i < taps.length; i++) taps[i].corrected(track, route, after, cause, time);
+    if (before === 0 || after === 0 || !samePath(track.pool.words, before, after))
+      this.pathChanged(track, prefix, before, after, cause);
   }
 }

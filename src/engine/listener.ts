@@ -1,5 +1,7 @@
 import type { ControlMessage } from '../formats/bgp/control.js';
-import type { TraceSink } from '../formats/sink.js';
+import type { Nlri } from '../formats/bgp/nlri.js';
+import type { Peer } from '../formats/peers.js';
+import type { RecordHead } from '../formats/sink.js';
 import type { Move } from './tables/attribute-pool.js';
 import type { Audit, Track } from './track.js';
 import type { Transfer } from './transfers/transfer.js';
@@ -26,10 +28,22 @@ export interface AuditResult extends Omit<Audit, 'until' | 'before'> {
 
 export type PeerMessage = Exclude<ControlMessage, { type: 'keepalive' }> | { type: 'end_of_rib'; familyName: string };
 
+/** Sees records as they were, with the order of their lists. Attributes are in the batch: see formats/batch/layout.ts. */
+export interface Tap {
+  /** The batch is about to be applied. Each peer's updates are settled later, in the same order. */
+  updates(): void;
+  /** The collector has sent the cursor's current prefix. If it is announced, its attributes are the batch's entry. */
+  sent(head: RecordHead, peer: Peer, nlri: Nlri, isAnnounced: boolean): void;
+  /** The batch's entry has been loaded. */
+  ribEntry(head: RecordHead, peer: Peer, nlri: Nlri): void;
+  state(head: RecordHead, peer: Peer, from: number, to: number): void;
+  /** As `routeChanged`, for all but updates. */
+  corrected(track: Track, route: number, after: number, cause: ChangeReason, time: number): void;
+}
+
 /** Follows one collector's classifier. All but `settled`, `transfer` and `audited` come in the order of the records. */
 export interface Listener {
-  /** Gets the peers' records as they are decoded. Each peer's updates are settled later, in the same order. */
-  readonly tap?: Pick<TraceSink, 'update' | 'route' | 'state' | 'ribEntry'>;
+  readonly tap?: Tap;
   /** Once, when the tables have been loaded and rolled forward to the first instant that counts. */
   countingStarts?(time: number): void;
   /**

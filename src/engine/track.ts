@@ -22,8 +22,6 @@ export class Track implements AttributeHolder {
   pool = new AttributePool();
   table = new RouteTable();
   log = new UpdateLog();
-  /** Updates that have been decoded, and are not yet in the log. */
-  queued = 0;
   session = newSession();
   /** The table as it was when the session dropped. */
   lostTable: TableSnapshot | undefined = undefined;

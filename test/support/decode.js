@@ -1,7 +1,8 @@
 import { openLog } from '../../src/engine/clock/clock.js';
 import { formatPrefix } from '../../src/formats/bgp/address.js';
 import { decodeSet } from '../../src/formats/bgp/attribute-set.js';
-import { canonicalize, MAX_WORDS } from '../../src/formats/bgp/canonical.js';
+import { canonicalize } from '../../src/formats/bgp/canonical.js';
+import { MAX_WORDS } from '../../src/formats/bgp/canonical-form.js';
 import { MrtReader } from '../../src/formats/mrt/reader.js';
 import { PeerDirectory } from '../../src/formats/peers.js';
 

@@ -36,6 +36,11 @@ export class Timeline {
     this.previousTime = time;
   }
 
+  /** More records at the time of the last. */
+  repeat(count: number): void {
+    this.records += count;
+  }
+
   get seconds(): number {
     return this.lastTime - this.firstTime;
   }

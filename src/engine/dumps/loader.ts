@@ -1,10 +1,10 @@
 /** Loading a RIB dump into the tables. */
 import { HOUR } from '../../base/time.js';
-import type { Attributes } from '../../formats/bgp/attributes.js';
-import { canonicalize, MAX_WORDS } from '../../formats/bgp/canonical.js';
-import { hashWords } from '../../formats/bgp/hash.js';
+import { ENTRY_RUN, ENTRY_SET, HASH, OTHER_COUNT, OTHER_TYPES } from '../../formats/batch/layout.js';
+import { batch } from '../../formats/batch/memory.js';
 import type { Nlri } from '../../formats/bgp/nlri.js';
-import { PREFIX_WORDS, writePrefix } from '../../formats/bgp/prefix-words.js';
+import { PREFIX_WORDS } from '../../formats/bgp/prefix-form.js';
+import { writePrefix } from '../../formats/bgp/prefix-words.js';
 import type { Collector } from '../collector.js';
 import { TYPE_WORDS } from '../overview.js';
 import { BitSet } from '../tables/bit-set.js';
@@ -22,7 +22,6 @@ interface Listing {
   replaced: BitSet;
 }
 
-const set = new Int32Array(MAX_WORDS);
 const prefix = new Int32Array(PREFIX_WORDS);
 const KEEPS_NOTHING = (): boolean => false;
 
@@ -39,14 +38,15 @@ export class DumpLoader {
     this.until = this.time;
   }
 
-  add(track: Track, nlri: Nlri, attributes: Attributes, recordTime: number, learnedAt: number): void {
+  /** Loads the cursor's current prefix, with the attributes of the batch's entry. */
+  add(track: Track, nlri: Nlri, recordTime: number, learnedAt: number): void {
     const listing = this.listings[track.peer.index] ?? this.begin(track);
-    const hash = hashWords(set, 0, canonicalize(attributes, set));
-    const held = holding(LIVE, track.pool.intern(set, 0, hash, track));
+    const held = holding(LIVE, track.pool.intern(batch, ENTRY_SET, batch[ENTRY_RUN + HASH], track));
     writePrefix(nlri, prefix, 0);
     const route = track.table.route(this.collector.prefixes.intern(prefix, 0), nlri.pathId);
     listing.families |= 1 << nlri.family;
-    for (let i = 0; i < attributes.otherCount; i++) this.types[attributes.others[i] >> 5] |= 1 << attributes.others[i];
+    for (let at = OTHER_TYPES; at < OTHER_TYPES + batch[OTHER_COUNT]; at++)
+      this.types[batch[at] >> 5] |= 1 << batch[at];
     // Some collectors stamp every record with the dump's start; a route learned later shows that it ran on.
     this.until = Math.max(this.until, recordTime, learnedAt < this.time + HOUR ? learnedAt : 0);
     if (track.audit !== undefined) {

@@ -13,8 +13,8 @@ import {
   pathEnd,
   samePath,
 } from '../../formats/bgp/attribute-set.js';
-import { LARGE_COMMUNITIES } from '../../formats/bgp/attributes.js';
-import { FLAGS, HAS_LOCAL_PREF, MAX_WORDS, NEXT_HOP_SHIFT, SIZE } from '../../formats/bgp/canonical.js';
+import { LARGE_COMMUNITIES } from '../../formats/bgp/attribute-types.js';
+import { FLAGS, HAS_LOCAL_PREF, MAX_WORDS, NEXT_HOP_SHIFT, SIZE } from '../../formats/bgp/canonical-form.js';
 import { hashWords } from '../../formats/bgp/hash.js';
 import type { Collector } from '../collector.js';
 import { attributesOf, holding, stateOf } from '../tables/route-table.js';

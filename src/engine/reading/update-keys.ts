@@ -1,7 +1,8 @@
 import { crc32 } from 'node:zlib';
 import { pathEnd, pathStart } from '../../formats/bgp/attribute-set.js';
 import type { Attributes } from '../../formats/bgp/attributes.js';
-import { canonicalize, MAX_WORDS } from '../../formats/bgp/canonical.js';
+import { canonicalize } from '../../formats/bgp/canonical.js';
+import { MAX_WORDS } from '../../formats/bgp/canonical-form.js';
 import { hashWords } from '../../formats/bgp/hash.js';
 import type { Nlri } from '../../formats/bgp/nlri.js';
 import type { Update } from '../../formats/bgp/update.js';

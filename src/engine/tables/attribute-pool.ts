@@ -1,6 +1,7 @@
 import { BgptraceError } from '../../base/errors.js';
 import { grown } from '../../base/grow.js';
-import { SIZE } from '../../formats/bgp/canonical.js';
+import { copyWords, sameWords } from '../../base/words.js';
+import { SIZE } from '../../formats/bgp/canonical-form.js';
 import { hashWords, slotsFor } from '../../formats/bgp/hash.js';
 
 /** Gives an id's value after a collection, and keeps its set alive. 0 stays 0. */
@@ -93,8 +94,7 @@ export class AttributePool {
     }
     const id = this.used;
     if (id + size > this.words.length) this.reserve(id + size);
-    const { words } = this;
-    for (let i = 0; i < size; i++) words[id + i] = from[set + i];
+    copyWords(from, set, this.words, id, size);
     this.used += size;
     slots[at] = hash;
     slots[at + 1] = id;
@@ -120,7 +120,7 @@ export class AttributePool {
       // A set that has moved leaves its new id, negated, in place of its size.
       if (size < 0) return -size;
       const moved = used;
-      for (let i = 0; i < size; i++) kept[moved + i] = words[id + i];
+      copyWords(words, id, kept, moved, size);
       words[id + SIZE] = -moved;
       used += size;
       count++;
@@ -148,8 +148,7 @@ export class AttributePool {
 
   private equals(id: number, from: Int32Array, set: number, size: number): boolean {
     const { words } = this;
-    for (let i = 0; i < size; i++) if (words[id + i] !== from[set + i]) return false;
-    return true;
+    return words[id + SIZE] === size && sameWords(words, id, from, set, size);
   }
 
   private rehash(length: number, move: Move): void {

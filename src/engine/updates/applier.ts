@@ -10,9 +10,10 @@ import {
   UNKNOWN,
   WITHDRAWAL,
 } from '../../base/update-classes.js';
+import { countUpTo } from '../../formats/batch/batch.js';
+import * as at from '../../formats/batch/layout.js';
+import { batch } from '../../formats/batch/memory.js';
 import { marksOf, originAs, samePath } from '../../formats/bgp/attribute-set.js';
-import type { Attributes } from '../../formats/bgp/attributes.js';
-import type { Nlri } from '../../formats/bgp/nlri.js';
 import type { Collector } from '../collector.js';
 import { undoIfInFlight } from '../dumps/audit.js';
 import { trustUpdateOverDump } from '../dumps/trust.js';
@@ -22,76 +23,45 @@ import { QUIET_SECONDS } from '../transfers/infer.js';
 import { refreshOf } from '../transfers/refresh.js';
 import { addToTransfer } from '../transfers/transfer.js';
 import { LogEntry } from '../update-log.js';
-import { LookAhead } from './look-ahead.js';
-import { NO_SET, QUEUE_SIZE, type Run, UpdateQueue } from './queue.js';
+import { foundPrefixes, foundRoutes, lookAhead } from './look-ahead.js';
 
-/** Applies updates to their peers' tables, some at a time, and logs each with its class. */
+/** Applies updates to their peers' tables, and logs each with its class. */
 export class UpdateApplier {
-  /** Prefix updates so far. */
-  updates = 0;
-  private readonly queue = new UpdateQueue();
-  private readonly ahead = new LookAhead();
   private readonly entry = new LogEntry();
 
   constructor(private readonly collector: Collector) {}
 
-  /** Queues the cursor's current prefix. It is withdrawn if there are no attributes. */
-  addOne(track: Track, nlri: Nlri, attributes: Attributes | undefined): void {
-    this.queue.add(this.beginRun(track, nlri, attributes, 0), nlri);
-    this.updates++;
-  }
-
-  /** Queues every prefix of a list that is not empty. `bytes` is the size of the message, or 0. */
-  addAll(track: Track, nlri: Nlri, attributes: Attributes | undefined, bytes: number): void {
-    const { queue } = this;
-    let run = this.beginRun(track, nlri, attributes, bytes);
-    for (nlri.rewind(); nlri.next(); this.updates++) {
-      if (queue.size === QUEUE_SIZE) run = this.beginRun(track, nlri, attributes, 0);
-      queue.add(run, nlri);
-    }
-  }
-
-  /** Applies what is queued. Listeners see the clock and the step that each update came with. */
-  flush(): void {
-    const { collector, queue } = this;
-    if (queue.size === 0) return;
+  /** Applies the batch. Listeners see the clock and the step that each update came with. */
+  apply(firstStep: number): void {
+    const { collector } = this;
     const { clock, step } = collector;
-    this.ahead.fill(queue, collector.prefixes);
-    for (let r = 0, from = 0; r < queue.runCount; r++) {
-      const run = queue.runs[r];
-      collector.clock = run.time;
-      collector.step = run.step;
-      if (run.set === NO_SET) this.withdraw(run, from);
-      else this.announce(run, from);
-      run.track.queued -= run.end - from;
-      from = run.end;
+    const tracks = collector.tracks as Track[];
+    lookAhead(tracks, collector.prefixes);
+    for (let run = at.RUNS, runsEnd = batch[at.RUNS_END], from = 0; run < runsEnd; run += at.RUN_WORDS) {
+      const track = tracks[batch[run + at.PEER]];
+      collector.clock = batch[run + at.TIME] >>> 0;
+      collector.step = firstStep + batch[run + at.STEP];
+      if (batch[run + at.SET] === at.NO_SET) this.withdraw(track, run, from);
+      else this.announce(track, run, from);
+      from = countUpTo(batch[run + at.END]);
     }
-    queue.clear();
     collector.clock = clock;
     collector.step = step;
   }
 
-  private beginRun(track: Track, nlri: Nlri, attributes: Attributes | undefined, bytes: number): Run {
-    if (this.queue.isFull) this.flush();
-    const run = this.queue.beginRun(track, attributes);
-    run.time = this.collector.clock;
-    run.step = this.collector.step;
-    run.family = nlri.family;
-    run.bytes = bytes;
-    return run;
-  }
-
-  private withdraw({ track, time, family, end }: Run, from: number): void {
-    const { collector, ahead, entry } = this;
+  private withdraw(track: Track, run: number, from: number): void {
+    const time = this.collector.clock;
+    const end = countUpTo(batch[run + at.END]);
+    const { collector, entry } = this;
     const { table, log } = track;
-    entry.family = family;
+    entry.family = batch[run + at.FAMILY];
     entry.marks = 0;
     entry.bytes = 0;
     entry.time = time;
     entry.after = 0;
     for (let update = from; update < end; update++) {
-      const prefix = ahead.prefixes[update];
-      const route = ahead.routes[update];
+      const prefix = foundPrefixes[update];
+      const route = foundRoutes[update];
       if (track.audit !== undefined) undoIfInFlight(collector, track, route);
       const held = table.held(route);
       const old = attributesOf(held);
@@ -107,32 +77,38 @@ export class UpdateApplier {
       log.add(entry);
       table.touch(route, time);
       collector.routeChanged(track, route, prefix, liveAttributes(held), 0, 'withdraw', time);
+      if (stateOf(held) === LIVE) collector.pathChanged(track, prefix, old, 0, 'withdraw');
     }
   }
 
-  private announce({ track, time, family, set, hash, bytes, end }: Run, from: number): void {
-    const { collector, ahead, entry } = this;
+  private announce(track: Track, run: number, from: number): void {
+    const time = this.collector.clock;
+    const end = countUpTo(batch[run + at.END]);
+    const family = batch[run + at.FAMILY];
+    const set = batch[run + at.SET];
+    const hash = batch[run + at.HASH];
+    const { collector, entry } = this;
     const { table, pool, log, session } = track;
-    const { sets } = this.queue;
-    let attributes = pool.intern(sets, set, hash, track);
+    let attributes = pool.intern(batch, set, hash, track);
     const whenAbsent = time <= session.exchangeUntil ? TABLE_EXCHANGE : session.tableKnown ? NEW : UNKNOWN;
     const refresh = track.refreshes.length > 0 ? refreshOf(track, family) : undefined;
     session.families |= 1 << family;
     entry.family = family;
-    entry.marks = marksOf(sets, set);
-    entry.bytes = bytes;
+    entry.marks = marksOf(batch, set);
+    entry.bytes = batch[run + at.BYTES];
     entry.time = time;
-    entry.origin = originAs(sets, set);
+    entry.origin = originAs(batch, set);
     for (let update = from; update < end; update++) {
-      const prefix = ahead.prefixes[update];
-      const route = ahead.routes[update];
+      const prefix = foundPrefixes[update];
+      const route = foundRoutes[update];
       if (track.audit !== undefined) undoIfInFlight(collector, track, route);
       if (table.isFromDump(route)) {
         trustUpdateOverDump(collector, track, route, attributes);
-        attributes = pool.intern(sets, set, hash, track);
+        attributes = pool.intern(batch, set, hash, track);
       }
       const held = table.held(route);
       let updateClass = held === NOTHING ? whenAbsent : classOfAnnouncement(pool.words, held, attributes);
+      const isNewPath = updateClass === DPATH || stateOf(held) !== LIVE;
       if (updateClass === TABLE_EXCHANGE && track.exchange)
         addToTransfer(track.exchange, route, attributes, time, entry.bytes);
       if (refresh !== undefined && addToTransfer(refresh, route, attributes, time, entry.bytes)) {
@@ -152,6 +128,7 @@ export class UpdateApplier {
       table.hold(route, holding(LIVE, attributes));
       table.touch(route, time);
       collector.routeChanged(track, route, prefix, liveAttributes(held), attributes, 'announce', time);
+      if (isNewPath) collector.pathChanged(track, prefix, liveAttributes(held), attributes, 'announce');
     }
   }
 }

@@ -1,69 +1,77 @@
-import type { PrefixTable } from '../tables/prefix-table.js';
-import { attributesOf } from '../tables/route-table.js';
-import { NO_SET, QUEUE_SIZE, type UpdateQueue } from './queue.js';
-
 /**
- * Finds the prefixes and routes of the queued updates, and brings what they will need into the processor's cache.
+ * Finds the prefixes and routes of the batch's updates, and brings what they will need into the processor's cache.
  * One update's lookups wait for each other, and each waits for main memory. In a short loop that does one lookup for
  * many updates, those waits overlap; so the loops here must stay short.
  */
-export class LookAhead {
-  /** By update. */
-  readonly prefixes = new Int32Array(QUEUE_SIZE);
-  readonly routes = new Int32Array(QUEUE_SIZE);
-  /** What the reads that only warm the cache come to. It is kept so that the compiler keeps them. */
-  touched = 0;
-  /** Attribute sets to fetch: the one that each update's route holds, and the one that each run probably announces. */
-  private readonly heldSets = new Int32Array(QUEUE_SIZE);
-  private readonly announcedSets = new Int32Array(QUEUE_SIZE);
+import { countUpTo } from '../../formats/batch/batch.js';
+import {
+  END,
+  HASH,
+  MOST_UPDATES,
+  NO_SET,
+  PATH_ID,
+  PEER,
+  RUN_WORDS,
+  RUNS,
+  RUNS_END,
+  SET,
+  UPDATE_WORDS,
+  UPDATES,
+  UPDATES_END,
+} from '../../formats/batch/layout.js';
+import { batch } from '../../formats/batch/memory.js';
+import { KEY } from '../../formats/bgp/prefix-form.js';
+import type { PrefixTable } from '../tables/prefix-table.js';
+import { attributesOf } from '../tables/route-table.js';
+import type { Track } from '../track.js';
 
-  fill(queue: UpdateQueue, table: PrefixTable): void {
-    this.findPrefixes(queue, table);
-    this.findRoutes(queue);
-    this.fetchRoutes(queue);
-    this.fetchSets(queue);
+/** By the update's place in the batch, counted in updates. */
+export const foundPrefixes = new Int32Array(MOST_UPDATES);
+export const foundRoutes = new Int32Array(MOST_UPDATES);
+/** Attribute sets to fetch: the one that each update's route holds, and the one that each run probably announces. */
+const heldSets = new Int32Array(MOST_UPDATES);
+const announcedSets = new Int32Array(MOST_UPDATES);
+
+function findPrefixes(table: PrefixTable): void {
+  const count = countUpTo(batch[UPDATES_END]);
+  for (let i = 0; i < count; i++) foundPrefixes[i] = table.touch(batch[UPDATES + i * UPDATE_WORDS + KEY]);
+  for (let i = 0; i < count; i++) foundPrefixes[i] = table.intern(batch, UPDATES + i * UPDATE_WORDS);
+}
+
+function findRoutes(tracks: Track[]): void {
+  for (let run = RUNS, runsEnd = batch[RUNS_END], r = 0, i = 0; run < runsEnd; run += RUN_WORDS, r++) {
+    const { table, pool } = tracks[batch[run + PEER]];
+    announcedSets[r] = pool.likelyId(batch[run + HASH]);
+    for (const end = countUpTo(batch[run + END]); i < end; i++) foundRoutes[i] = table.find(foundPrefixes[i]);
   }
+}
 
-  private findPrefixes(queue: UpdateQueue, table: PrefixTable): void {
-    const { prefixes } = this;
-    const { size } = queue;
-    for (let i = 0; i < size; i++) prefixes[i] = table.touch(queue.key(i));
-    for (let i = 0; i < size; i++) prefixes[i] = table.intern(queue.prefixes, queue.prefixAt(i));
-  }
-
-  private findRoutes({ runs, runCount }: UpdateQueue): void {
-    const { prefixes, routes, announcedSets } = this;
-    for (let r = 0, i = 0; r < runCount; r++) {
-      const { track, end, hash } = runs[r];
-      const { table } = track;
-      announcedSets[r] = track.pool.likelyId(hash);
-      for (; i < end; i++) routes[i] = table.find(prefixes[i]);
+function fetchRoutes(tracks: Track[]): void {
+  for (let run = RUNS, runsEnd = batch[RUNS_END], i = 0; run < runsEnd; run += RUN_WORDS) {
+    const { table } = tracks[batch[run + PEER]];
+    for (const end = countUpTo(batch[run + END]); i < end; i++) {
+      const pathId = batch[UPDATES + i * UPDATE_WORDS + PATH_ID];
+      if (foundRoutes[i] === 0 || pathId !== 0) foundRoutes[i] = table.route(foundPrefixes[i], pathId);
+      heldSets[i] = attributesOf(table.held(foundRoutes[i]));
     }
   }
+}
 
-  private fetchRoutes(queue: UpdateQueue): void {
-    const { prefixes, routes, heldSets } = this;
-    const { runs, runCount } = queue;
-    for (let r = 0, i = 0; r < runCount; r++) {
-      const { track, end } = runs[r];
-      const { table } = track;
-      for (; i < end; i++) {
-        const pathId = queue.pathId(i);
-        if (routes[i] === 0 || pathId !== 0) routes[i] = table.route(prefixes[i], pathId);
-        heldSets[i] = attributesOf(table.held(routes[i]));
-      }
-    }
+function fetchSets(tracks: Track[]): void {
+  let touched = 0;
+  for (let run = RUNS, runsEnd = batch[RUNS_END], r = 0, i = 0; run < runsEnd; run += RUN_WORDS, r++) {
+    const { pool } = tracks[batch[run + PEER]];
+    if (batch[run + SET] !== NO_SET) touched ^= pool.touch(announcedSets[r]);
+    for (const end = countUpTo(batch[run + END]); i < end; i++) touched ^= pool.touch(heldSets[i]);
   }
+  // It is stored so that the compiler keeps the reads.
+  heldSets[0] = touched;
+}
 
-  private fetchSets({ runs, runCount }: UpdateQueue): void {
-    const { heldSets, announcedSets } = this;
-    let touched = 0;
-    for (let r = 0, i = 0; r < runCount; r++) {
-      const { track, end, set } = runs[r];
-      const { pool } = track;
-      if (set !== NO_SET) touched ^= pool.touch(announcedSets[r]);
-      for (; i < end; i++) touched ^= pool.touch(heldSets[i]);
-    }
-    this.touched = touched;
-  }
+/** `tracks` has every peer of the batch, by index. */
+export function lookAhead(tracks: Track[], prefixes: PrefixTable): void {
+  findPrefixes(prefixes);
+  findRoutes(tracks);
+  fetchRoutes(tracks);
+  fetchSets(tracks);
 }

@@ -1,90 +1,83 @@
+import { addRun, addUpdate, clearBatch, countUpTo, isBatchFull } from '../../formats/batch/batch.js';
+import * as at from '../../formats/batch/layout.js';
+import { batch } from '../../formats/batch/memory.js';
+import type { PlainRecords } from '../../formats/batch/plain-records.js';
 import type { Attributes } from '../../formats/bgp/attributes.js';
-import { canonicalize, MAX_WORDS } from '../../formats/bgp/canonical.js';
-import { hashWords } from '../../formats/bgp/hash.js';
 import type { Nlri } from '../../formats/bgp/nlri.js';
-import { KEY, PREFIX_WORDS, writePrefix } from '../../formats/bgp/prefix-words.js';
-import type { Track } from '../track.js';
+import type { Peer } from '../../formats/peers.js';
+import type { RecordHead } from '../../formats/sink.js';
+import type { Collector } from '../collector.js';
+import { UpdateApplier } from './applier.js';
 
-/** Few enough that all they touch stays in the processor's nearest caches. */
-export const QUEUE_SIZE = 128;
-/** In place of where a run's attributes lie: it is of withdrawals. */
-export const NO_SET = -1;
+/** The queue whose updates are in this thread's batch. */
+let owner: UpdateQueue | undefined;
 
-/** An update is a prefix, then its path id. */
-const PATH_ID = PREFIX_WORDS;
-const STRIDE = PREFIX_WORDS + 1;
-/** The words that the attribute sets of a queue may take before it counts as full. */
-const SET_WORDS = 64 * QUEUE_SIZE;
-
-/** Updates that follow one another in a record, and share their attributes. */
-export class Run {
-  /** The clock and the step of the record. */
-  time = 0;
-  step = 0;
-  family = 0;
-  /** Where its attributes lie in `sets`, and their hash. */
-  set = NO_SET;
-  hash = 0;
-  /** The size of the message, if these are the first routes that it announces; else 0. */
-  bytes = 0;
-  /** The first update after it. */
-  end = 0;
-
-  constructor(public track: Track) {}
-}
-
-/** Updates that are decoded as far as they can be without any table, and wait to be looked up together. */
+/** One collector's updates on their way to the tables. They wait in the batch, until it is full or needed by another. */
 export class UpdateQueue {
-  readonly runs: Run[] = [];
-  runCount = 0;
-  size = 0;
-  readonly prefixes = new Int32Array(QUEUE_SIZE * STRIDE);
-  readonly sets = new Int32Array(SET_WORDS + MAX_WORDS);
-  private setsEnd = 0;
+  private applied = 0;
+  private firstStep = 0;
+  private readonly applier: UpdateApplier;
 
-  get isFull(): boolean {
-    return this.size === QUEUE_SIZE || this.setsEnd >= SET_WORDS;
+  constructor(private readonly collector: Collector) {
+    this.applier = new UpdateApplier(collector);
   }
 
-  clear(): void {
-    this.runCount = 0;
-    this.size = 0;
-    this.setsEnd = 0;
+  /** Prefix updates so far. */
+  get updates(): number {
+    return this.applied + (owner === this ? countUpTo(batch[at.UPDATES_END]) : 0);
   }
 
-  /** The caller fills in the run's time, step, family and bytes, and adds at least one update. */
-  beginRun(track: Track, attributes: Attributes | undefined): Run {
-    if (this.runCount === this.runs.length) this.runs.push(new Run(track));
-    const run = this.runs[this.runCount++];
-    run.track = track;
-    run.set = NO_SET;
-    if (attributes !== undefined) {
-      run.set = this.setsEnd;
-      this.setsEnd = canonicalize(attributes, this.sets, run.set);
-      run.hash = hashWords(this.sets, run.set, this.setsEnd);
+  /** Adds the cursor's current prefix. It is withdrawn if there are no attributes. The peer must have a track. */
+  addOne(head: RecordHead, peer: Peer, nlri: Nlri, attributes: Attributes | undefined): void {
+    this.begin(head, peer);
+    addUpdate(addRun(nlri, attributes, 0), nlri);
+  }
+
+  /** Adds every prefix of a list that is not empty. `bytes` is the size of the message, or 0. */
+  addAll(head: RecordHead, peer: Peer, nlri: Nlri, attributes: Attributes | undefined, bytes: number): void {
+    this.begin(head, peer);
+    let run = addRun(nlri, attributes, bytes);
+    for (nlri.rewind(); nlri.next(); addUpdate(run, nlri)) {
+      if (batch[at.UPDATES_END] < at.FULL_UPDATES_END) continue;
+      this.begin(head, peer);
+      run = addRun(nlri, attributes, 0);
     }
-    return run;
   }
 
-  /** Adds the cursor's current prefix to the last run. */
-  add(run: Run, nlri: Nlri): void {
-    const at = this.size++ * STRIDE;
-    writePrefix(nlri, this.prefixes, at);
-    this.prefixes[at + PATH_ID] = nlri.pathId;
-    run.end = this.size;
-    run.track.queued++;
+  /** Returns how many records it has added. */
+  addPlain(head: RecordHead, peer: Peer, records: PlainRecords): number {
+    this.begin(head, peer);
+    return records.addMessages();
   }
 
-  /** Where an update's prefix lies in `prefixes`. */
-  prefixAt(update: number): number {
-    return update * STRIDE;
+  /** Applies the updates that wait. */
+  flush(): void {
+    if (owner !== this) return;
+    owner = undefined;
+    try {
+      this.applied += countUpTo(batch[at.UPDATES_END]);
+      for (const tap of this.collector.taps) tap.updates();
+      this.applier.apply(this.firstStep);
+    } finally {
+      clearBatch();
+    }
   }
 
-  key(update: number): number {
-    return this.prefixes[update * STRIDE + KEY];
-  }
-
-  pathId(update: number): number {
-    return this.prefixes[update * STRIDE + PATH_ID];
+  /** Makes room in the batch, and describes the record whose runs come next. */
+  private begin(head: RecordHead, peer: Peer): void {
+    const { collector } = this;
+    if (owner !== this || isBatchFull()) {
+      owner?.flush();
+      owner = this;
+      this.firstStep = collector.step;
+    }
+    batch[at.KEEPS_ORDER] = Number(collector.taps.length > 0);
+    batch[at.NEXT_RUN + at.PEER] = peer.index;
+    batch[at.NEXT_RUN + at.TIME] = collector.clock;
+    batch[at.NEXT_RUN + at.STEP] = collector.step - this.firstStep;
+    batch[at.NEXT_RUN + at.RECORD_TIME] = head.time;
+    batch[at.NEXT_RUN + at.RECORD_TYPE] = head.type;
+    batch[at.NEXT_RUN + at.RECORD_ASN] = head.asn;
+    batch[at.NEXT_RUN + at.MICROSECONDS] = head.microseconds;
   }
 }

@@ -1,6 +1,6 @@
 /** Replacing segments by others: joining small ones, and dropping old ones. Both leave the old files to `pruneHistory`. */
 import { BgptraceError } from '../../base/errors.js';
-import { MAX_WORDS } from '../../formats/bgp/canonical.js';
+import { MAX_WORDS } from '../../formats/bgp/canonical-form.js';
 import type { Database } from '../../store/database.js';
 import * as layout from './format/layout.js';
 import { ROWS_IN_SEGMENT, SegmentDraft } from './format/segment-draft.js';

@@ -3,7 +3,7 @@ import type { RowDetail } from '../../engine/feature.js';
 import type { Track } from '../../engine/track.js';
 import type { Transfer } from '../../engine/transfers/transfer.js';
 import { marksOf } from '../../formats/bgp/attribute-set.js';
-import { NO_LLGR } from '../../formats/bgp/canonical.js';
+import { NO_LLGR } from '../../formats/bgp/canonical-form.js';
 import { addressSize } from '../../formats/bgp/family.js';
 import { transferCostColumns } from './stored-transfers.js';
 import { type AttributeFacts, NO_ROUTE, TransferTally } from './transfer-tally.js';

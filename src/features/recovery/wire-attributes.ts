@@ -17,7 +17,7 @@ import {
   IS_ATOMIC,
   ORIGIN_BITS,
   SIZE,
-} from '../../formats/bgp/canonical.js';
+} from '../../formats/bgp/canonical-form.js';
 import { encodeRibAttributes } from '../../formats/bgp/encode.js';
 import { IPV4, IPV6 } from '../../formats/bgp/family.js';
 import { storedAttributes } from './protocols/path-attributes.js';

@@ -1,6 +1,7 @@
 /** Reading attribute sets in canonical form. Each function takes the words and the set's offset in them. */
+import { sameWords } from '../../base/words.js';
 import { pathSegments } from './as-path.js';
-import { EXTENDED_COMMUNITIES, LARGE_COMMUNITIES } from './attributes.js';
+import { EXTENDED_COMMUNITIES, LARGE_COMMUNITIES } from './attribute-types.js';
 import { wordBytes } from './bytes.js';
 import {
   COUNTS,
@@ -16,7 +17,7 @@ import {
   ORIGIN_AS,
   ORIGIN_BITS,
   SIZE,
-} from './canonical.js';
+} from './canonical-form.js';
 import type { RouteAttributes } from './encode.js';
 
 type SetReader = (words: Int32Array, set: number) => number;
@@ -39,9 +40,7 @@ export const otherEnd: SetReader = (words, head) => head + 1 + (((words[head] & 
 
 /** Whether two ranges of words differ. */
 export function differ(words: Int32Array, a: number, aEnd: number, b: number, bEnd: number): boolean {
-  if (aEnd - a !== bEnd - b) return true;
-  for (let i = a, k = b; i < aEnd; i++, k++) if (words[i] !== words[k]) return true;
-  return false;
+  return aEnd - a !== bEnd - b || !sameWords(words, a, words, b, aEnd - a);
 }
 
 export function samePath(words: Int32Array, a: number, b: number): boolean {

@@ -1,23 +1,21 @@
 import { AS_TRANS } from './address.js';
 import { AsPath } from './as-path.js';
+import {
+  AGGREGATOR,
+  AS_PATH,
+  AS4_AGGREGATOR,
+  AS4_PATH,
+  ATOMIC_AGGREGATE,
+  COMMUNITIES,
+  EXTENDED_LENGTH,
+  LOCAL_PREF,
+  MED,
+  MP_REACH,
+  MP_UNREACH,
+  NEXT_HOP,
+  ORIGIN,
+} from './attribute-types.js';
 import { NO_BYTES } from './bytes.js';
-
-export const ORIGIN = 1;
-export const AS_PATH = 2;
-export const NEXT_HOP = 3;
-export const MED = 4;
-export const LOCAL_PREF = 5;
-export const ATOMIC_AGGREGATE = 6;
-export const AGGREGATOR = 7;
-export const COMMUNITIES = 8;
-export const MP_REACH = 14;
-export const MP_UNREACH = 15;
-export const EXTENDED_COMMUNITIES = 16;
-export const AS4_PATH = 17;
-export const AS4_AGGREGATOR = 18;
-export const LARGE_COMMUNITIES = 32;
-
-export const EXTENDED_LENGTH = 0x10;
 
 /** Whether an attribute is one that we decode, and has a size that it can have. The rest count by their bytes. */
 function isDecoded(type: number, size: number): boolean {

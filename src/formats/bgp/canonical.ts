@@ -2,45 +2,33 @@ import { isSet, originOf, segmentCount, segmentType } from './as-path.js';
 import {
   AGGREGATOR,
   ATOMIC_AGGREGATE,
-  type Attributes,
   COMMUNITIES,
   EXTENDED_COMMUNITIES,
   LARGE_COMMUNITIES,
   LOCAL_PREF,
   MED,
   ORIGIN,
-} from './attributes.js';
+} from './attribute-types.js';
+import type { Attributes } from './attributes.js';
 import { leadingBits } from './bytes.js';
-
-/*
- * The canonical form of a route's attributes: words that are equal exactly when the attributes mean the
- * same, however they were encoded. After the head below come the AS path, the next hop, LOCAL_PREF and
- * AGGREGATOR if present, the communities, and every other attribute by type, as type and size and value.
- */
-export const SIZE = 0;
-export const ORIGIN_AS = 1;
-/** Words of AS path in the low half, communities in the high half. */
-export const COUNTS = 2;
-/** ORIGIN plus one in the low 9 bits, then the flags below, and the next hop's size in the top byte. */
-export const FLAGS = 3;
-export const MED_VALUE = 4;
-export const HEAD_WORDS = 5;
-
-export const ORIGIN_BITS = 0x1ff;
-export const NEXT_HOP_SHIFT = 24;
-export const HAS_MED = 1 << 9;
-export const HAS_LOCAL_PREF = 1 << 10;
-export const IS_ATOMIC = 1 << 11;
-export const HAS_AGGREGATOR = 1 << 12;
-
-/** Well-known communities that a route carries, as bits of the flags from MARKS_SHIFT on. */
-export const MARKS_SHIFT = 13;
-export const GRACEFUL_SHUTDOWN = 1;
-export const LLGR_STALE = 2;
-export const NO_LLGR = 4;
-
-/** A message has at most 65,535 bytes, and no two of them become more than a word. */
-export const MAX_WORDS = 1 << 16;
+import {
+  COUNTS,
+  FLAGS,
+  GRACEFUL_SHUTDOWN,
+  HAS_AGGREGATOR,
+  HAS_LOCAL_PREF,
+  HAS_MED,
+  HEAD_WORDS,
+  IS_ATOMIC,
+  LLGR_STALE,
+  LONG_LIST,
+  MARKS_SHIFT,
+  MED_VALUE,
+  NEXT_HOP_SHIFT,
+  NO_LLGR,
+  ORIGIN_AS,
+  SIZE,
+} from './canonical-form.js';
 
 /** Writes the canonical form at an offset, and returns its end. */
 export function canonicalize(attributes: Attributes, out: Int32Array, set = 0): number {
@@ -128,7 +116,7 @@ function writeOther(attributes: Attributes, type: number, out: Int32Array, headA
 
 /** Sorts words as unsigned and drops repeats; returns the new end. Routers mostly send them sorted. */
 function sortWords(words: Int32Array, start: number, end: number): number {
-  if (end - start > 256) new Uint32Array(words.buffer, words.byteOffset + start * 4, end - start).sort();
+  if (end - start > LONG_LIST) new Uint32Array(words.buffer, words.byteOffset + start * 4, end - start).sort();
   let sorted = start;
   for (let i = start; i < end; i++) {
     const value = words[i];

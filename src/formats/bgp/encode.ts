@@ -1,6 +1,6 @@
 import { AS_TRANS, type Prefix } from './address.js';
 import { AS_SEQUENCE, type PathSegment } from './as-path.js';
-import * as type from './attributes.js';
+import * as type from './attribute-types.js';
 import { join, u8, u16, u32 } from './bytes.js';
 import { afiOf, IPV4, safiOf } from './family.js';
 import { HEADER_SIZE } from './update.js';

@@ -1,4 +1,5 @@
-import { Attributes, MP_REACH, MP_UNREACH } from './attributes.js';
+import { MP_REACH, MP_UNREACH } from './attribute-types.js';
+import { Attributes } from './attributes.js';
 import { familyName, familyOf, IPV4, OTHER_FAMILY } from './family.js';
 import { Nlri } from './nlri.js';
 import { type Encoding, expectsPathIds, isSureOfPathIds, learnPathIds } from './path-ids.js';

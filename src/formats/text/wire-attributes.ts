@@ -1,5 +1,5 @@
 /** Attributes that were read from text, as the block of bytes that the engine indexes. */
-import { AGGREGATOR, ATOMIC_AGGREGATE, EXTENDED_COMMUNITIES, LARGE_COMMUNITIES } from '../bgp/attributes.js';
+import { AGGREGATOR, ATOMIC_AGGREGATE, EXTENDED_COMMUNITIES, LARGE_COMMUNITIES } from '../bgp/attribute-types.js';
 import { join, u32 } from '../bgp/bytes.js';
 import { encodeAttribute, encodeAttributes, type RouteAttributes } from '../bgp/encode.js';
 import type { TextAttributes } from './element.js';

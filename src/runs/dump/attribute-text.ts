@@ -1,5 +1,6 @@
 import { formatPath, pathSegments } from '../../formats/bgp/as-path.js';
-import { type Attributes, COMMUNITIES, LARGE_COMMUNITIES } from '../../formats/bgp/attributes.js';
+import { COMMUNITIES, LARGE_COMMUNITIES } from '../../formats/bgp/attribute-types.js';
+import type { Attributes } from '../../formats/bgp/attributes.js';
 
 export function pathText({ path }: Attributes): string {
   return formatPath(pathSegments(path.words, 0, path.size));

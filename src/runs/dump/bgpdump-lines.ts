@@ -3,12 +3,12 @@ import { AS_SEQUENCE, segmentCount, segmentType } from '../../formats/bgp/as-pat
 import {
   AGGREGATOR,
   ATOMIC_AGGREGATE,
-  type Attributes,
   COMMUNITIES,
   LOCAL_PREF,
   MED,
   ORIGIN,
-} from '../../formats/bgp/attributes.js';
+} from '../../formats/bgp/attribute-types.js';
+import type { Attributes } from '../../formats/bgp/attributes.js';
 import { addressSize } from '../../formats/bgp/family.js';
 import type { Nlri } from '../../formats/bgp/nlri.js';
 import { BGP4MP_ET, TABLE_DUMP_V2, TYPE_NAMES } from '../../formats/mrt/types.js';

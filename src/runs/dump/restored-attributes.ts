@@ -1,7 +1,8 @@
-import * as parts from '../../features/history/format/set-parts.js';
 import { pathEnd, pathStart } from '../../formats/bgp/attribute-set.js';
-import * as type from '../../formats/bgp/attributes.js';
-import * as canonical from '../../formats/bgp/canonical.js';
+import * as type from '../../formats/bgp/attribute-types.js';
+import { Attributes } from '../../formats/bgp/attributes.js';
+import * as canonical from '../../formats/bgp/canonical-form.js';
+import * as parts from '../../formats/bgp/set-parts.js';
 
 const { LARGE_WORDS } = parts;
 const NO_ORDER = new Int32Array(0);
@@ -11,12 +12,12 @@ const ROOM = 1 << 18;
 
 /** Turns a set in canonical form back into the attributes that the printers show. Those that they do not are left out. */
 export class RestoredAttributes {
-  readonly attributes = new type.Attributes();
+  readonly attributes = new Attributes();
   private readonly view = new DataView(new ArrayBuffer(ROOM));
   private at = 0;
 
-  /** `order` is the record's own order of its lists, as features/history/writer/list-order.ts describes it. */
-  fill(words: Int32Array, set: number, order: Int32Array = NO_ORDER): type.Attributes {
+  /** `order` is the record's own order of its lists, as formats/bgp/list-order.ts describes it. */
+  fill(words: Int32Array, set: number, order: Int32Array = NO_ORDER): Attributes {
     const { attributes } = this;
     const lists = order.length > 0 ? order : CANONICAL_ORDER;
     const communityOrder = 1 + lists[0];

@@ -6,7 +6,7 @@ import { type Tables, tablesAt } from '../../engine/reading/tables-at.js';
 import { liveAttributes } from '../../engine/tables/route-table.js';
 import type { Track } from '../../engine/track.js';
 import { StoredPrefix } from '../../features/history/reader/stored-prefix.js';
-import { SIZE } from '../../formats/bgp/canonical.js';
+import { SIZE } from '../../formats/bgp/canonical-form.js';
 import { counted } from '../../output/cells.js';
 import { type Filters, matchesPrefix } from '../../query/filters.js';
 import { matchesFamily, matchesPeer } from './matching.js';

@@ -1,14 +1,8 @@
 import { formatTime } from '../../base/time.js';
 import { formatAddress, formatPrefix } from '../../formats/bgp/address.js';
 import { originOf } from '../../formats/bgp/as-path.js';
-import {
-  AGGREGATOR,
-  ATOMIC_AGGREGATE,
-  type Attributes,
-  LOCAL_PREF,
-  MED,
-  ORIGIN,
-} from '../../formats/bgp/attributes.js';
+import { AGGREGATOR, ATOMIC_AGGREGATE, LOCAL_PREF, MED, ORIGIN } from '../../formats/bgp/attribute-types.js';
+import type { Attributes } from '../../formats/bgp/attributes.js';
 import { bytesOf } from '../../formats/bgp/bytes.js';
 import { addressSize, FAMILY_NAMES } from '../../formats/bgp/family.js';
 import type { Nlri } from '../../formats/bgp/nlri.js';

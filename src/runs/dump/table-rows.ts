@@ -1,7 +1,7 @@
 /** Printing tables, and what differs between two, whether they come from inputs or from the history. */
 import type { StoredPrefix } from '../../features/history/reader/stored-prefix.js';
 import { differingAttributes } from '../../features/history/views/differences.js';
-import { MAX_WORDS } from '../../formats/bgp/canonical.js';
+import { MAX_WORDS } from '../../formats/bgp/canonical-form.js';
 import { Nlri } from '../../formats/bgp/nlri.js';
 import { BGP4MP, TABLE_DUMP_V2 } from '../../formats/mrt/types.js';
 import type { Row } from '../../output/columns.js';

@@ -6,7 +6,7 @@ import { filtersAttributes } from '../../features/history/reader/attribute-filte
 import { type Entry, statesOf } from '../../features/history/reader/entry.js';
 import type { History } from '../../features/history/reader/history.js';
 import { storedRecords } from '../../features/history/records.js';
-import { MAX_WORDS } from '../../formats/bgp/canonical.js';
+import { MAX_WORDS } from '../../formats/bgp/canonical-form.js';
 import { Nlri } from '../../formats/bgp/nlri.js';
 import { DumpEvent } from '../dump/event.js';
 import { Printer, type PrintOptions } from '../dump/printer.js';

@@ -7,7 +7,7 @@ import { PREFIX_RECORD } from '../../engine/tables/prefix-table.js';
 import { liveAttributes } from '../../engine/tables/route-table.js';
 import type { Track } from '../../engine/track.js';
 import { marksOf } from '../../formats/bgp/attribute-set.js';
-import { GRACEFUL_SHUTDOWN, LLGR_STALE, NO_LLGR } from '../../formats/bgp/canonical.js';
+import { GRACEFUL_SHUTDOWN, LLGR_STALE, NO_LLGR } from '../../formats/bgp/canonical-form.js';
 import type { PeerEnd } from '../../store/collectors.js';
 import type { Checkpoint } from '../checkpoints/checkpoint.js';
 import { writePart } from '../checkpoints/format-2.js';
@@ -65,7 +65,7 @@ export class LaneCollector {
   ) {
     const { lane, plan, bulletin } = setup;
     this.collector = new Collector(setup.options, {
-      takes: (peer) => plan.count(peer.index) === lane,
+      takes: (peer, records) => plan.count(peer.index, records) === lane,
       publish: (words) => bulletin?.publish(words),
       others: () => bulletin?.others() ?? [],
     });

@@ -49,12 +49,12 @@ export class PeerPlan {
     return this.lanes[peer];
   }
 
-  /** Counts a record of a peer, and returns its lane. */
-  count(peer: number): number {
+  /** Counts records of a peer, and returns its lane. */
+  count(peer: number, records: number): number {
     if (peer >= this.lanes.length || this.lanes[peer] === NO_LANE) this.add(peer);
     const lane = this.lanes[peer];
-    this.records[peer]++;
-    this.loads.records[lane]++;
+    this.records[peer] += records;
+    this.loads.records[lane] += records;
     return lane;
   }
 

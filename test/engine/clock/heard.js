@@ -1,6 +1,7 @@
 import { openLog } from '../../../src/engine/clock/clock.js';
 import { formatPrefix } from '../../../src/formats/bgp/address.js';
-import { canonicalize, MAX_WORDS } from '../../../src/formats/bgp/canonical.js';
+import { canonicalize } from '../../../src/formats/bgp/canonical.js';
+import { MAX_WORDS } from '../../../src/formats/bgp/canonical-form.js';
 import { detectFormat } from '../../../src/formats/detect.js';
 import { PeerDirectory } from '../../../src/formats/peers.js';
 

@@ -7,7 +7,8 @@ import { wireAttributeBytes, wireAttributes } from '../../../src/features/recove
 import { formatPrefix, parseAddress } from '../../../src/formats/bgp/address.js';
 import { Attributes } from '../../../src/formats/bgp/attributes.js';
 import { viewOf } from '../../../src/formats/bgp/bytes.js';
-import { canonicalize, MAX_WORDS } from '../../../src/formats/bgp/canonical.js';
+import { canonicalize } from '../../../src/formats/bgp/canonical.js';
+import { MAX_WORDS } from '../../../src/formats/bgp/canonical-form.js';
 import { encodeRibAttributes } from '../../../src/formats/bgp/encode.js';
 import { encodeMessageRecord } from '../../../src/formats/mrt/writer.js';
 import { tempFile } from '../../support/run.js';

@@ -1,4 +1,4 @@
-import { GRACEFUL_SHUTDOWN, LLGR_STALE, NO_LLGR } from '../../../formats/bgp/canonical.js';
+import { GRACEFUL_SHUTDOWN, LLGR_STALE, NO_LLGR } from '../../../formats/bgp/canonical-form.js';
 import { hourly } from './measure.js';
 
 /** Announcements that carry the well-known communities of graceful restart and shutdown. */

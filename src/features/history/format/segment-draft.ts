@@ -1,7 +1,7 @@
 import { grown } from '../../../base/grow.js';
 import { AS_SEQUENCE } from '../../../formats/bgp/as-path.js';
 import { pathEnd, pathStart } from '../../../formats/bgp/attribute-set.js';
-import { COUNTS, FLAGS, MAX_WORDS, MED_VALUE, SIZE } from '../../../formats/bgp/canonical.js';
+import { COUNTS, FLAGS, MAX_WORDS, MED_VALUE, SIZE } from '../../../formats/bgp/canonical-form.js';
 import { Dictionary } from './dictionary.js';
 import * as layout from './layout.js';
 

@@ -1,12 +1,12 @@
-import { MAX_WORDS } from '../../../formats/bgp/canonical.js';
-import type { Filters } from '../../../query/filters.js';
+import { MAX_WORDS } from '../../../formats/bgp/canonical-form.js';
 import {
   communitiesAt,
   communityCount,
   LARGE_WORDS,
   largeCommunitiesAt,
   largeCommunityBytes,
-} from '../format/set-parts.js';
+} from '../../../formats/bgp/set-parts.js';
+import type { Filters } from '../../../query/filters.js';
 import type { Entry } from './entry.js';
 import type { Segment } from './segment.js';
 

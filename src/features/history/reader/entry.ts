@@ -1,6 +1,6 @@
 import { CLASS_NAMES, type UpdateClass, WITHDRAWAL } from '../../../base/update-classes.js';
 import { AS_TRANS } from '../../../formats/bgp/address.js';
-import { COUNTS, FLAGS, HEAD_WORDS, MED_VALUE, ORIGIN_AS, SIZE } from '../../../formats/bgp/canonical.js';
+import { COUNTS, FLAGS, HEAD_WORDS, MED_VALUE, ORIGIN_AS, SIZE } from '../../../formats/bgp/canonical-form.js';
 import { UNKNOWN_AS } from '../../../formats/peers.js';
 import * as layout from '../format/layout.js';
 import type { HistoryPeer, Rows, Segment } from './segment.js';
@@ -101,7 +101,7 @@ export class Entry {
     return detail === 0 ? NO_WORDS : details.words(detail).subarray(details.start(detail), details.end(detail));
   }
 
-  /** The order of its record's lists, as writer/list-order.ts describes it; no words if that was the canonical one. */
+  /** The order of its record's lists, as formats/bgp/list-order.ts describes it; no words if that was the canonical one. */
   listOrder(): Int32Array {
     const { details } = this.segment;
     const { detail } = this;

@@ -1,5 +1,5 @@
 import { changedParts, PARTS, samePath } from '../../../formats/bgp/attribute-set.js';
-import { MAX_WORDS } from '../../../formats/bgp/canonical.js';
+import { MAX_WORDS } from '../../../formats/bgp/canonical-form.js';
 import type { Entry } from '../reader/entry.js';
 
 const sets = new Int32Array(2 * MAX_WORDS);

@@ -1,6 +1,6 @@
 import type { Collector } from '../../../engine/collector.js';
 import type { LaneContext, LanePart } from '../../../engine/feature.js';
-import type { ChangeReason, SessionEvent } from '../../../engine/listener.js';
+import type { SessionEvent } from '../../../engine/listener.js';
 import { attributesOf, liveAttributes } from '../../../engine/tables/route-table.js';
 import type { Track } from '../../../engine/track.js';
 import type { Transfer } from '../../../engine/transfers/transfer.js';
@@ -53,18 +53,6 @@ export class HistoryWriter implements LanePart {
       if (hasUnstoredPast) this.addHeldRoutes(track, time);
       this.addTable(track, time);
     }
-  }
-
-  routeChanged(
-    track: Track,
-    route: number,
-    _prefix: number,
-    _before: number,
-    after: number,
-    reason: ChangeReason,
-    time: number,
-  ): void {
-    if (reason !== 'announce' && reason !== 'withdraw') this.addChange(track, route, after, reason, time);
   }
 
   settled(track: Track, from: number, to: number, counted: boolean): void {
@@ -127,23 +115,6 @@ export class HistoryWriter implements LanePart {
       else if (attributes !== last) sets.use(stamp, pool.words, attributes);
       last = attributes;
       draft.add(log.time(i), number, log.classOf(i), rows.prefixNumber(log.prefix(i)), table.pathId(log.route(i)));
-    }
-  }
-
-  private addChange(track: Track, route: number, after: number, reason: ChangeReason, time: number): void {
-    const { collector, rows, tap } = this;
-    if (reason === 'gone') {
-      // It is found late, and must still sort after the route's last update and the first tables.
-      const updatedAt = track.table.updatedAt(route);
-      const filedAt = Math.max(
-        time < collector.clock && updatedAt >= time ? updatedAt + 1 : time,
-        collector.options.countFrom,
-      );
-      if (collector.counting) rows.addChange(track, route, layout.LEFT_OUT, 0, filedAt, time);
-    } else if (collector.counts(time)) {
-      const kind = reason === 'reset' ? layout.LOST : after === 0 ? layout.NOT_IN_DUMP : layout.HELD;
-      rows.addChange(track, route, kind, after, time);
-      if (after !== 0) tap.routeLoaded(track, route, time);
     }
   }
 

@@ -1,35 +1,35 @@
+import { copyWords } from '../../../base/words.js';
 import type { Collector } from '../../../engine/collector.js';
-import type { Listener } from '../../../engine/listener.js';
+import type { ChangeReason, Tap } from '../../../engine/listener.js';
 import type { Track } from '../../../engine/track.js';
+import { countUpTo } from '../../../formats/batch/batch.js';
+import * as at from '../../../formats/batch/layout.js';
+import { batch } from '../../../formats/batch/memory.js';
 import { AS_TRANS } from '../../../formats/bgp/address.js';
-import type { Attributes } from '../../../formats/bgp/attributes.js';
-import { canonicalize, MAX_WORDS } from '../../../formats/bgp/canonical.js';
+import { MAX_WORDS, SIZE } from '../../../formats/bgp/canonical-form.js';
 import type { Nlri } from '../../../formats/bgp/nlri.js';
-import type { Update } from '../../../formats/bgp/update.js';
 import { type Peer, UNKNOWN_AS } from '../../../formats/peers.js';
 import type { RecordHead } from '../../../formats/sink.js';
 import * as layout from '../format/layout.js';
 import { type LaneRows, NO_PREFIX } from './lane-rows.js';
-import { writeListOrder } from './list-order.js';
 
 const { DETAIL_HEAD } = layout;
 const detail = new Int32Array(MAX_WORDS);
-const set = new Int32Array(MAX_WORDS);
 
 const pathIdBit = (nlri: Nlri): number => (nlri.addPath ? 1 << nlri.family : 0);
 const standInBit = (asn: number): number =>
   asn === AS_TRANS ? layout.NAMES_AS_TRANS : asn === UNKNOWN_AS ? layout.NAMES_NO_AS : 0;
-const runBit = (nlri: Nlri): number => (nlri.isEmpty ? 0 : pathIdBit(nlri));
 
-function countPrefixes({ view, start, end, addPath }: Nlri): number {
-  const pathIdBytes = addPath ? 4 : 0;
-  let count = 0;
-  for (let at = start + pathIdBytes; at < end; at += 1 + ((view.getUint8(at) + 7) >> 3) + pathIdBytes) count++;
-  return count;
+/** Ends the detail with a run's list order, and returns its size. */
+function addListOrder(run: number): number {
+  const words = batch[run + at.ORDER_WORDS];
+  const set = batch[run + at.SET];
+  if (words > 0) copyWords(batch, set + batch[set + SIZE], detail, DETAIL_HEAD, words);
+  return DETAIL_HEAD + words;
 }
 
 /** Sees each record, and keeps what the engine does not. */
-export class RecordTap implements NonNullable<Listener['tap']> {
+export class RecordTap implements Tap {
   /** The last change that a dump made to a table, and how many rows the draft had with it. */
   private readonly loaded = { track: undefined as Track | undefined, route: 0, time: 0, rows: 0 };
 
@@ -38,27 +38,24 @@ export class RecordTap implements NonNullable<Listener['tap']> {
     private readonly rows: LaneRows,
   ) {}
 
-  update(head: RecordHead, peer: Peer, update: Update): void {
-    const { withdrawn, mpWithdrawn, announced, mpAnnounced } = update;
-    if (!head.local) {
-      const pathIds = runBit(withdrawn) | runBit(mpWithdrawn) | runBit(announced) | runBit(mpAnnounced);
-      const announcements = countPrefixes(announced) + countPrefixes(mpAnnounced);
-      const count = countPrefixes(withdrawn) + countPrefixes(mpWithdrawn) + announcements;
-      const attributes =
-        announcements > 0 ? update.attributesOf(announced.isEmpty ? mpAnnounced : announced) : undefined;
-      if (count > 0) this.note(head, peer, count, pathIds, attributes);
-      return;
-    }
-    for (const nlri of [withdrawn, mpWithdrawn, announced, mpAnnounced]) {
-      if (nlri.isEmpty) continue;
-      const attributes = nlri === announced || nlri === mpAnnounced ? update.attributesOf(nlri) : undefined;
-      for (nlri.rewind(); nlri.next(); ) this.route(head, peer, nlri, attributes);
+  /** Notes each run's record for the peer's next updates, which are settled later. */
+  updates(): void {
+    const peers = this.collector.peers.all;
+    for (let run = at.RUNS, runsEnd = batch[at.RUNS_END], from = 0; run < runsEnd; run += at.RUN_WORDS) {
+      const notes = this.rows.notesOf(peers[batch[run + at.PEER]]);
+      const end = countUpTo(batch[run + at.END]);
+      detail[layout.MRT_TYPE] = batch[run + at.RECORD_TYPE];
+      detail[layout.FORM] =
+        (batch[run + at.HAS_PATH_IDS] << batch[run + at.FAMILY]) | standInBit(batch[run + at.RECORD_ASN]);
+      detail[layout.LAG] = batch[run + at.TIME] - batch[run + at.RECORD_TIME];
+      detail[layout.PHASE] = notes.phaseAt(batch[run + at.TIME] >>> 0);
+      notes.add(end - from, batch[run + at.MICROSECONDS] >>> 0, detail, addListOrder(run));
+      from = end;
     }
   }
 
-  route(head: RecordHead, peer: Peer, nlri: Nlri, attributes: Attributes | undefined): void {
-    if (!head.local) this.note(head, peer, 1, pathIdBit(nlri), attributes);
-    else this.addRoute(head, peer, attributes ? layout.SENT_ANNOUNCEMENT : layout.SENT_WITHDRAWAL, nlri, attributes);
+  sent(head: RecordHead, peer: Peer, nlri: Nlri, isAnnounced: boolean): void {
+    this.addRoute(head, peer, isAnnounced ? layout.SENT_ANNOUNCEMENT : layout.SENT_WITHDRAWAL, nlri);
   }
 
   state(head: RecordHead, peer: Peer, from: number, to: number): void {
@@ -71,16 +68,24 @@ export class RecordTap implements NonNullable<Listener['tap']> {
     rows.add(collector.clock, peer, layout.STATE, NO_PREFIX, (from << 16) | to);
   }
 
-  /** Call after adding the row of a route that a dump has set. If its entry comes next, one row will stand for both. */
-  routeLoaded(track: Track, route: number, time: number): void {
-    const { loaded } = this;
-    loaded.track = track;
-    loaded.route = route;
-    loaded.time = time;
-    loaded.rows = this.rows.draft.size;
+  corrected(track: Track, route: number, after: number, reason: ChangeReason, time: number): void {
+    const { collector, rows } = this;
+    if (reason === 'gone') {
+      // It is found late, and must still sort after the route's last update and the first tables.
+      const updatedAt = track.table.updatedAt(route);
+      const filedAt = Math.max(
+        time < collector.clock && updatedAt >= time ? updatedAt + 1 : time,
+        collector.options.countFrom,
+      );
+      if (collector.counting) rows.addChange(track, route, layout.LEFT_OUT, 0, filedAt, time);
+    } else if (collector.counts(time)) {
+      const kind = reason === 'reset' ? layout.LOST : after === 0 ? layout.NOT_IN_DUMP : layout.HELD;
+      rows.addChange(track, route, kind, after, time);
+      if (after !== 0) this.routeLoaded(track, route, time);
+    }
   }
 
-  ribEntry(head: RecordHead, peer: Peer, nlri: Nlri, attributes: Attributes): void {
+  ribEntry(head: RecordHead, peer: Peer, nlri: Nlri): void {
     const { loaded, rows } = this;
     const { track, route, time } = loaded;
     loaded.track = undefined;
@@ -90,41 +95,42 @@ export class RecordTap implements NonNullable<Listener['tap']> {
       track.table.prefix(route) !== rows.prefixId(nlri) ||
       track.table.pathId(route) !== nlri.pathId >>> 0
     ) {
-      this.addRoute(head, peer, layout.LISTED, nlri, attributes);
+      this.addRoute(head, peer, layout.LISTED, nlri);
       return;
     }
-    const size = this.describe(head, peer, time, pathIdBit(nlri), attributes);
-    rows.draft.useDetail(detail, 0, size, head.microseconds);
+    this.describe(head, peer, time, pathIdBit(nlri));
+    rows.draft.useDetail(detail, 0, addListOrder(at.ENTRY_RUN), head.microseconds);
     rows.draft.amendLast(layout.LOADED);
   }
 
-  /** Notes the record for the peer's next updates, which are settled later. */
-  private note(head: RecordHead, peer: Peer, count: number, pathIds: number, attributes: Attributes | undefined): void {
-    const size = this.describe(head, peer, this.collector.clock, pathIds, attributes);
-    this.rows.notesOf(peer).add(count, head.microseconds, detail, size);
+  /** Call after adding the row of a route that a dump has set. If its entry comes next, one row will stand for both. */
+  private routeLoaded(track: Track, route: number, time: number): void {
+    const { loaded } = this;
+    loaded.track = track;
+    loaded.route = route;
+    loaded.time = time;
+    loaded.rows = this.rows.draft.size;
   }
 
   /** Adds a route that changes no table. */
-  private addRoute(head: RecordHead, peer: Peer, kind: number, nlri: Nlri, attributes: Attributes | undefined): void {
+  private addRoute(head: RecordHead, peer: Peer, kind: number, nlri: Nlri): void {
     const { rows, collector } = this;
     const { draft } = rows;
     if (!collector.counts(collector.clock)) return;
     rows.makeRoom();
-    const size = this.describe(head, peer, collector.clock, pathIdBit(nlri), attributes);
-    if (attributes) {
-      canonicalize(attributes, set);
-      draft.useAttributes(set, 0);
-    } else draft.useNoAttributes();
-    draft.useDetail(detail, 0, size, head.microseconds);
+    this.describe(head, peer, collector.clock, pathIdBit(nlri));
+    const hasAttributes = kind !== layout.SENT_WITHDRAWAL;
+    if (hasAttributes) draft.useAttributes(batch, at.ENTRY_SET);
+    else draft.useNoAttributes();
+    draft.useDetail(detail, 0, hasAttributes ? addListOrder(at.ENTRY_RUN) : DETAIL_HEAD, head.microseconds);
     rows.add(collector.clock, peer, kind, rows.prefixId(nlri), nlri.pathId);
   }
 
-  /** Writes the detail, and returns its size. */
-  private describe(head: RecordHead, peer: Peer, time: number, pathIds: number, attributes?: Attributes): number {
+  /** Writes the head of the detail. */
+  private describe(head: RecordHead, peer: Peer, time: number, pathIds: number): void {
     detail[layout.MRT_TYPE] = head.type;
     detail[layout.FORM] = pathIds | standInBit(head.asn);
     detail[layout.LAG] = time - head.time;
     detail[layout.PHASE] = this.rows.notesOf(peer).phaseAt(time);
-    return attributes ? writeListOrder(attributes, detail, DETAIL_HEAD) : DETAIL_HEAD;
   }
 }

@@ -1,5 +1,5 @@
 import { UsageError } from '../../../base/errors.js';
-import { EXTENDED_LENGTH, MP_REACH, MP_UNREACH } from '../../../formats/bgp/attributes.js';
+import { EXTENDED_LENGTH, MP_REACH, MP_UNREACH } from '../../../formats/bgp/attribute-types.js';
 import { EMPTY_UPDATE_BYTES, MAX_MESSAGE_BYTES } from './messages.js';
 
 /** Optional, with a two-byte length, so that prefixes can be added without moving anything. */

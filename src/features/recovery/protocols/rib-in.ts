@@ -1,4 +1,4 @@
-import { MP_UNREACH } from '../../../formats/bgp/attributes.js';
+import { MP_UNREACH } from '../../../formats/bgp/attribute-types.js';
 import { HEADER_SIZE } from '../../../formats/bgp/update.js';
 import { forEachPrefix, type RouteSet, RouteSetBuilder, whole } from '../route-set.js';
 import { isMultiprotocol } from './path-attributes.js';

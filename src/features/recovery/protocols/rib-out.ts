@@ -1,4 +1,4 @@
-import { MP_UNREACH } from '../../../formats/bgp/attributes.js';
+import { MP_UNREACH } from '../../../formats/bgp/attribute-types.js';
 import { oncePerArray, type RouteSet } from '../route-set.js';
 import { EMPTY_UPDATE_BYTES, MessageType, MessageWriter } from './messages.js';
 import { contentKey, isMultiprotocol, MP_FLAGS } from './path-attributes.js';

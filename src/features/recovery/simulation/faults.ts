@@ -1,4 +1,4 @@
-import { ORIGIN } from '../../../formats/bgp/attributes.js';
+import { ORIGIN } from '../../../formats/bgp/attribute-types.js';
 import { attributeSpans } from '../protocols/path-attributes.js';
 import { PrefixList } from '../protocols/prefix-list.js';
 import { randomFraction } from '../protocols/random.js';

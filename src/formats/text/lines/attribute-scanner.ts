@@ -1,5 +1,6 @@
 import { AS_SEQUENCE } from '../../bgp/as-path.js';
-import { AS_PATH, Attributes, COMMUNITIES, EXTENDED_LENGTH, LARGE_COMMUNITIES, ORIGIN } from '../../bgp/attributes.js';
+import { AS_PATH, COMMUNITIES, EXTENDED_LENGTH, LARGE_COMMUNITIES, ORIGIN } from '../../bgp/attribute-types.js';
+import { Attributes } from '../../bgp/attributes.js';
 import { viewOf } from '../../bgp/bytes.js';
 import { readOrigin } from '../fields.js';
 import { ColumnCache } from './column-cache.js';

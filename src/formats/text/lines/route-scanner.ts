@@ -1,4 +1,5 @@
-import { type Attributes, LOCAL_PREF, MED } from '../../bgp/attributes.js';
+import { LOCAL_PREF, MED } from '../../bgp/attribute-types.js';
+import type { Attributes } from '../../bgp/attributes.js';
 import { viewOf } from '../../bgp/bytes.js';
 import { Nlri } from '../../bgp/nlri.js';
 import { readAggregation, readNextHop } from '../bgpdump.js';

@@ -1,7 +1,7 @@
 /** Where the lists lie in a set in canonical form. Each function takes the words and the set's offset in them. */
-import { pathEnd } from '../../../formats/bgp/attribute-set.js';
-import { LARGE_COMMUNITIES } from '../../../formats/bgp/attributes.js';
-import { COUNTS, FLAGS, HAS_AGGREGATOR, HAS_LOCAL_PREF, SIZE } from '../../../formats/bgp/canonical.js';
+import { pathEnd } from './attribute-set.js';
+import { LARGE_COMMUNITIES } from './attribute-types.js';
+import { COUNTS, FLAGS, HAS_AGGREGATOR, HAS_LOCAL_PREF, SIZE } from './canonical-form.js';
 
 export const LARGE_WORDS = 3;
 

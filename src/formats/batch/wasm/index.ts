@@ -1,0 +1,2 @@
+export { addMessages, skipMessages } from './messages.js';
+export { writeEntry } from './rib-entry.js';
