@@ -3,7 +3,8 @@ import { existsSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import asc from 'assemblyscript/asc';
 
-const FOLDERS = ['formats/batch'];
+const FOLDERS = ['formats/batch', 'sources/bzip2'];
+// `--debug` only keeps the functions' names, for profiles.
 const FLAGS = '-O3 --debug --noAssert --enable simd --runtime stub --use abort= --importMemory --noExportMemory'.split(
   ' ',
 );

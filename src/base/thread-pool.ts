@@ -96,10 +96,6 @@ export class ThreadPool<Job, Result, News = never> {
     return thread;
   }
 
-  warmUp(): void {
-    if (this.shared.length === 0) this.shared.push(this.start());
-  }
-
   async close(): Promise<void> {
     this.closed = true;
     await Promise.all([...this.shared.splice(0), ...this.held.splice(0)].map((thread) => thread.close()));

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 
 /** TypeScript declares this only together with all of a browser. */
 declare const WebAssembly: {
@@ -8,23 +8,23 @@ declare const WebAssembly: {
 };
 
 const PAGE_BYTES = 1 << 16;
+const LIMITS = '/proc/self/limits';
 
 /**
- * Starts a WebAssembly module of dist/, with a memory that never grows. Where that is not possible, the memory comes
- * without functions: Node.js may run without WebAssembly, and `ulimit -v` may refuse the 10 GB of addresses that it reserves.
+ * Node.js may be run without WebAssembly. And each of its memories reserves 10 GB of addresses, which costs nothing
+ * unless `ulimit -v` counts them.
  */
-export function startWasm<Functions>(file: string, bytes: number): { memory: ArrayBuffer; functions?: Functions } {
+export function canUseWasm(): boolean {
+  if (typeof WebAssembly === 'undefined') return false;
+  return !existsSync(LIMITS) || !/^Max address space +\d/m.test(readFileSync(LIMITS, 'latin1'));
+}
+
+/** Starts a WebAssembly module of dist/, with a memory that never grows. Pages cost nothing until they are used. */
+export function startWasm<Functions>(file: string, bytes: number): { memory: ArrayBuffer; functions: Functions } {
   const pages = Math.ceil(bytes / PAGE_BYTES);
-  let memory: { buffer: ArrayBuffer };
-  try {
-    memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
-  } catch {
-    return { memory: new ArrayBuffer(bytes) };
-  }
+  const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
   // This path leads to the built module from src/ as well, which is where the tests run us from.
   const module = new WebAssembly.Module(readFileSync(new URL(`../../dist/${file}`, import.meta.url)));
-  return {
-    memory: memory.buffer,
-    functions: new WebAssembly.Instance(module, { env: { memory } }).exports as Functions,
-  };
+  const { exports } = new WebAssembly.Instance(module, { env: { memory } });
+  return { memory: memory.buffer, functions: exports as Functions };
 }
