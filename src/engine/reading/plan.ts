@@ -42,10 +42,16 @@ export class Plan {
     this.overlaps = new Overlaps(reading, (message) => run.warn(message));
   }
 
-  /** The inputs in groups, each in the order to read it. `isWanted` chooses among the files that an archive lists. */
-  async groups(isWanted: (file: ArchiveFile) => boolean = () => true): Promise<Input[][]> {
+  /**
+   * The inputs in groups, each in the order to read it. `isWanted` chooses among the files that an archive lists.
+   * `onNamed` hears how many bytes the named files have, before they are looked at.
+   */
+  async groups(
+    isWanted: (file: ArchiveFile) => boolean = () => true,
+    onNamed?: (bytes: number) => void,
+  ): Promise<Input[][]> {
     const { inputs = [], elements } = this.options;
-    const groups = inputs.length > 0 || elements ? await this.fromNames() : await this.fromArchives(isWanted);
+    const groups = inputs.length > 0 || elements ? await this.fromNames(onNamed) : await this.fromArchives(isWanted);
     this.run.expect(groups.flat());
     return groups;
   }
@@ -70,8 +76,9 @@ export class Plan {
     return groups;
   }
 
-  private async fromNames(): Promise<Input[][]> {
+  private async fromNames(onNamed?: (bytes: number) => void): Promise<Input[][]> {
     const named = await this.inputs.named();
+    onNamed?.(named.reduce((sum, { source }) => sum + (source.size ?? 0), 0));
     const found = await this.surveyAll(named);
     // Among other inputs a missing one is a gap; if none is there, the address is more likely wrong.
     if (!found.some(({ survey }) => survey)) throw this.nothingToRead(named[0]);

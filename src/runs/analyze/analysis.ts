@@ -12,11 +12,12 @@ import { uncountedCollectors } from '../../store/collectors.js';
 import { type Database, openDatabase } from '../../store/database.js';
 import { finishedInputs, storeInput } from '../../store/inputs.js';
 import { WriterLock } from '../../store/writer-lock.js';
+import { LaneThreads } from '../lanes/other-lanes.js';
 import { Admission } from './admission.js';
 import { CheckpointTimer } from './checkpoint-timer.js';
 import { OpenInput } from './open-input.js';
 import { adoptPassSettings } from './pass-settings.js';
-import { Passes, type PassOptions } from './passes.js';
+import { lanesFor, Passes, type PassOptions } from './passes.js';
 
 export interface AnalysisOptions extends PassOptions, ReadingOptions {
   checkpointEvery?: number;
@@ -30,6 +31,7 @@ export class Analysis implements SequenceHooks {
   private opened: { db: Database; lock: WriterLock; admission: Admission } | undefined;
   private openedPasses: Passes | undefined;
   private readonly open = new Map<Feed, OpenInput>();
+  private readonly threads = new LaneThreads();
   private readonly timer: CheckpointTimer;
   /** Whether there is anything that the last checkpoint lacks, beside what the open inputs have delivered. */
   private hasNews = false;
@@ -52,7 +54,9 @@ export class Analysis implements SequenceHooks {
 
   async read(plan: Plan): Promise<void> {
     const { run, options } = this;
-    const groups = await plan.groups(this.lackedFiles());
+    const startLanes = (expectedBytes: number): unknown =>
+      this.threads.start(lanesFor({ ...options, expectedBytes }) - 1);
+    const groups = await plan.groups(this.lackedFiles(), startLanes);
     for (const { collector, start, end } of plan.inputs.gaps) {
       if (options.isFollowing && end === plan.inputs.options.end) continue;
       const range = `from ${formatTime(start)} to ${formatTime(end)}`;
@@ -75,7 +79,7 @@ export class Analysis implements SequenceHooks {
   async close(): Promise<void> {
     this.opened?.lock.release();
     this.opened?.db.close();
-    await this.openedPasses?.close();
+    await this.threads.close();
   }
 
   async begin(input: Input, survey: Survey | undefined): Promise<Feed | undefined> {
@@ -164,11 +168,15 @@ export class Analysis implements SequenceHooks {
   }
 
   private get passes(): Passes {
-    this.openedPasses ??= new Passes(this.store.db, {
-      ...this.options,
-      expectedBytes: this.run.totalBytes,
-      onWarning: (message) => this.run.warn(message),
-    });
+    this.openedPasses ??= new Passes(
+      this.store.db,
+      {
+        ...this.options,
+        expectedBytes: this.run.totalBytes,
+        onWarning: (message) => this.run.warn(message),
+      },
+      this.threads,
+    );
     return this.openedPasses;
   }
 

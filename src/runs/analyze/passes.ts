@@ -22,7 +22,7 @@ import {
 import { headOf, Lane, type Round } from '../lanes/lane.js';
 import type { LaneCollector } from '../lanes/lane-collector.js';
 import { mirrored } from '../lanes/mirror.js';
-import { OtherLanes } from '../lanes/other-lanes.js';
+import { LaneThreads, OtherLanes } from '../lanes/other-lanes.js';
 import type { Packet } from '../lanes/outbox.js';
 import { Reduction } from '../lanes/reduction.js';
 
@@ -43,8 +43,9 @@ const BYTES_WORTH_A_LANE = 4 << 20;
 /** Every lane walks all records, so past this many, more only use memory. */
 const MOST_LANES = 32;
 const ROUTES_SAVED_A_SECOND = 3e6;
+const CHECKPOINT_STEPS = [['flush', 'seal'], ['save', 'finish', 'seal'], ['sync']] as const;
 
-function lanesFor({
+export function lanesFor({
   jobs,
   expectedBytes = Number.POSITIVE_INFINITY,
   strict,
@@ -79,13 +80,14 @@ export class Passes {
   constructor(
     private readonly db: Database,
     private readonly options: PassOptions,
+    private readonly threads = new LaneThreads(),
   ) {
     const { watched, history } = options;
     this.features = options.features ?? featuresFor(options);
     const isUpgrade = [...storedCheckpoints(db).values()].some((head) => isFormat1(db.name, head));
     this.lanes = isUpgrade ? 1 : lanesFor(options);
     const start = { settings: { watched, history }, features: this.features.map(({ name }) => name) };
-    this.others = new OtherLanes(this.lanes - 1, start);
+    this.others = new OtherLanes(threads.start(this.lanes - 1), start);
     this.own = this.beginRound();
   }
 
@@ -139,27 +141,33 @@ export class Passes {
    */
   async checkpoint(commit: () => void): Promise<void> {
     const { db, own, others } = this;
-    for (const to of ['flush', 'seal', 'close', 'seal'] as const) others.add({ to });
-    const closed = others.send();
-    others.add({ to: 'sync' });
-    others.send();
-    own.flush();
+    // Each step is answered by itself, so that this thread reduces and writes while the other lanes save.
+    const [flushed, finished] = CHECKPOINT_STEPS.map((orders) => {
+      for (const to of orders) others.add({ to });
+      return others.send();
+    });
+    const savedOwn = own.flush();
     this.sealed.push(own.seal());
     const states = own.all().map(sharedState);
-    const { peers, durable } = own.close();
-    const peersByLane = [peers, ...(await closed).map((answer) => answer.peers ?? [])];
+    const durable = own.save();
+    const saved = [savedOwn, ...(await flushed).map((answer) => answer.saved ?? [])];
     this.reduce();
     const closings = own.all().map((collector, i) => ({
       own: collector,
       reduction: this.reductions[i],
       state: states[i],
-      peers: peersByLane.map((ofLane) => ofLane[i]),
+      peers: saved.map((ofLane) => ofLane[i]),
       head: headOf(own.round, i),
     }));
     const heads = closings.map(saveCollector);
-    this.sealed.push(own.seal());
-    this.reduce();
-    for (const closing of closings) finishCollector(closing, this.options.end);
+    const ends = [own.finish(), ...(await finished).map((answer) => answer.ends ?? [])];
+    this.seal();
+    for (const [i, closing] of closings.entries())
+      finishCollector(
+        closing,
+        ends.flatMap((ofLane) => ofLane[i]),
+        this.options.end,
+      );
     compactHistory(db);
     await Promise.all([durable, ...heads, others.catchUp(0)]);
     commit();
@@ -170,7 +178,7 @@ export class Passes {
   }
 
   close(): Promise<void> {
-    return this.others.close();
+    return this.threads.close();
   }
 
   private beginRound(): Lane {

@@ -4,7 +4,7 @@ import { askedEndOf, hasPeers, setCheckpoint, setSpan, storedCollector, updatePe
 import type { Database } from '../../store/database.js';
 import type { SavedCollector } from '../checkpoints/checkpoint.js';
 import { writeHead } from '../checkpoints/format-2.js';
-import type { LaneCollector, LanePeer } from './lane-collector.js';
+import type { LaneCollector, LanePeer, SavedLanePeer } from './lane-collector.js';
 import type { Reduction } from './reduction.js';
 
 /** Epoch seconds, as --start and --end give them. */
@@ -62,7 +62,7 @@ export interface Closing {
   reduction: Reduction;
   state: Omit<SavedCollector, 'peers'>;
   /** By lane. */
-  peers: LanePeer[][];
+  peers: SavedLanePeer[][];
   head: string;
 }
 
@@ -89,11 +89,15 @@ export function saveCollector({ own, reduction, state, peers, head }: Closing): 
 }
 
 /** Stores how a collector's trace ends, once the lanes' last packets have been taken. */
-export function finishCollector({ own: { collector }, reduction, peers }: Closing, askedEnd: number | undefined): void {
+export function finishCollector(
+  { own: { collector }, reduction }: Closing,
+  ends: LanePeer[],
+  askedEnd: number | undefined,
+): void {
   const { db, collectorId, countFrom } = reduction.setup;
   for (const reducer of reduction.reducers.values()) reducer.finish(collector.clock);
   reduction.rows.flush();
-  for (const { index, end } of peers.flat()) {
+  for (const { index, end } of ends) {
     const id = reduction.rowIds[index];
     if (id) updatePeer(db, id, collector.peers.all[index].asn, end);
   }

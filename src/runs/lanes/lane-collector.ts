@@ -1,3 +1,4 @@
+import { copyWords } from '../../base/words.js';
 import { Classifier } from '../../engine/classifier.js';
 import { type ClassifyOptions, Collector } from '../../engine/collector.js';
 import type { Feature, LaneContext, LanePart } from '../../engine/feature.js';
@@ -26,10 +27,15 @@ export interface LaneCollectorSetup {
   bulletin: Bulletin | undefined;
 }
 
-/** A peer that a lane has saved, as it is at the end of the trace. */
-export interface LanePeer {
+/** A peer that a lane saves. */
+export interface SavedLanePeer {
   index: number;
   wasHeard: boolean;
+}
+
+/** The same, as it is at the end of the trace. */
+export interface LanePeer {
+  index: number;
   end: PeerEnd;
 }
 
@@ -80,10 +86,13 @@ export class LaneCollector {
   }
 
   /** Has the features hand over all that a checkpoint's parts do not hold. */
-  flush(): void {
+  flush(): SavedLanePeer[] {
     this.classifier.flush();
     this.collector.step++;
     for (const part of this.parts.values()) part.flush?.();
+    return this.collector
+      .allTracks()
+      .map(({ peer, session }) => ({ index: peer.index, wasHeard: session.heardAt > 0 }));
   }
 
   /** Writes this lane's part of a checkpoint. The promise settles when it is on the disk. */
@@ -97,9 +106,7 @@ export class LaneCollector {
   finish(): LanePeer[] {
     this.classifier.finish();
     this.flush();
-    return this.collector
-      .allTracks()
-      .map((track) => ({ index: track.peer.index, wasHeard: track.session.heardAt > 0, end: peerEnd(track) }));
+    return this.collector.allTracks().map((track) => ({ index: track.peer.index, end: peerEnd(track) }));
   }
 
   private contextFor(kind: number): LaneContext {
@@ -111,9 +118,8 @@ export class LaneCollector {
       addRow: ({ peer }, table, row, detail) => outbox.addNote(peer.index, { table, row: { ...row }, detail }),
       addCollectorRow: (table, row) => outbox.addNote(NO_PEER, { table, row: { ...row } }),
       send(track, prefix, words, from, to) {
-        let at = outbox.add(kind, track.peer.index, prefix, to - from);
-        const out = outbox.words;
-        for (let i = from; i < to; i++) out[at++] = words[i];
+        const at = outbox.add(kind, track.peer.index, prefix, to - from);
+        copyWords(words, from, outbox.words, at, to - from);
       },
     };
   }

@@ -4,7 +4,7 @@ import type { Checkpoint } from '../checkpoints/checkpoint.js';
 import { headName } from '../checkpoints/format-2.js';
 import { openCheckpoint } from '../checkpoints/open.js';
 import { Bulletin } from './bulletin.js';
-import { LaneCollector, type LanePeer } from './lane-collector.js';
+import { LaneCollector, type LanePeer, type SavedLanePeer } from './lane-collector.js';
 import type { Packet } from './outbox.js';
 import { LaneLoads, PeerPlan } from './peer-plan.js';
 
@@ -71,15 +71,20 @@ export class Lane {
     });
   }
 
-  flush(): void {
-    for (const collector of this.all()) collector.flush();
+  flush(): SavedLanePeer[][] {
+    return this.all().map((collector) => collector.flush());
   }
 
-  /** Saves each collector's peers, and then ends its trace. The lane is spent. */
-  close(): { peers: LanePeer[][]; durable: Promise<unknown> } {
+  /** Saves each collector's peers. The promise settles when they are on the disk. */
+  save(): Promise<unknown> {
     const durable = Promise.all(this.all().map((collector, i) => collector.save(headOf(this.round, i))));
     durable.catch(() => {});
-    return { durable, peers: this.all().map((collector) => collector.finish()) };
+    return durable;
+  }
+
+  /** Ends each collector's trace. The lane is spent. */
+  finish(): LanePeer[][] {
+    return this.all().map((collector) => collector.finish());
   }
 
   private open(name: string): LaneCollector {

@@ -7,22 +7,36 @@ const LEAST_CHUNK_ROOM = 1 << 21;
 /** How many scripts the other lanes may be behind. Peers are busy in turns, so this evens out the lanes' work. */
 const MOST_BEHIND = 24;
 
+/** Threads for lanes. Each takes a while to start, so that may be done before it is known what it will do. */
+export class LaneThreads {
+  private readonly all: Thread<Order[], Answer>[] = [];
+
+  /** The first so many, started if they were not. */
+  start(count: number): Thread<Order[], Answer>[] {
+    while (this.all.length < count) this.all.push(new Thread('runs/lanes/worker.js'));
+    return this.all.slice(0, count);
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.all.map((thread) => thread.close()));
+  }
+}
+
 /** The lanes on other threads, as the first lane's thread sees them. There may be none. */
 export class OtherLanes {
   /** For each of them, what it has sealed and the caller has not yet taken. */
   readonly sealed: Packet[][][];
-  private readonly threads: Thread<Order[], Answer>[];
   private readonly latest: (Pick<Answer, 'updates' | 'routes'> | undefined)[] = [];
   private script: Order[] = [];
   private readonly unanswered: Promise<unknown>[] = [];
   /** V8 does not count shared memory when it decides to collect, so it is used again and again. */
   private readonly freeMemory: ArrayBufferLike[] = [];
 
-  constructor(count: number, start: Omit<LaneStart, 'lane'>) {
-    this.threads = Array.from(
-      { length: count },
-      (_, i) => new Thread('runs/lanes/worker.js', { data: { ...start, lane: i + 1 } }),
-    );
+  constructor(
+    private readonly threads: Thread<Order[], Answer>[],
+    start: Omit<LaneStart, 'lane'>,
+  ) {
+    for (const [i, thread] of threads.entries()) thread.run([{ to: 'start', ...start, lane: i + 1 }]);
     this.sealed = this.threads.map(() => []);
   }
 
@@ -73,9 +87,5 @@ export class OtherLanes {
   /** Waits until they are no more than so many scripts behind. */
   async catchUp(behind = MOST_BEHIND): Promise<void> {
     while (this.unanswered.length > behind) await this.unanswered[0];
-  }
-
-  async close(): Promise<void> {
-    await Promise.all(this.threads.map((thread) => thread.close()));
   }
 }

@@ -1,5 +1,6 @@
 /** What a lane has found for one collector, on its way to the thread that writes the database. */
 import { grown } from '../../base/grow.js';
+import { releaseRoom, SharedRooms } from '../../base/shared-rooms.js';
 import type { Collector } from '../../engine/collector.js';
 import type { ResultRow, RowDetail } from '../../engine/feature.js';
 import { BitSet } from '../../engine/tables/bit-set.js';
@@ -37,14 +38,20 @@ export const compareRuns = (a: Int32Array, aAt: number, b: Int32Array, bAt: numb
 export type Note = { table: string; row: ResultRow; detail?: RowDetail } | { warning: string };
 
 export interface Packet {
+  /** Whoever takes them calls `releaseRoom`. */
   events: Int32Array;
   notes: Note[];
   /** The prefixes that the lane names here for the first time: each one's id, then its record. */
   prefixes: Int32Array;
 }
 
+/** A chunk of the input gives up to about a megabyte of events, and a lane may be a few dozen chunks ahead. */
+const rooms = new SharedRooms(4 << 20, 64);
+const NO_RUN = -1;
+const NO_EVENTS = new Int32Array(0);
+
 export class Outbox {
-  private events: Int32Array = new Int32Array(0);
+  private events: Int32Array = NO_EVENTS;
   private used = 0;
   private notes: Note[] = [];
   private prefixes: Int32Array = new Int32Array(0);
@@ -54,6 +61,9 @@ export class Outbox {
   private firstStep = 0;
   /** Where the last run begins. */
   private run = 0;
+  private runStep = NO_RUN;
+  private runPeer = 0;
+  private runTime = 0;
   private isInOrder = true;
 
   constructor(private readonly collector: Collector) {
@@ -65,11 +75,9 @@ export class Outbox {
     const { collector } = this;
     const step = collector.step - this.firstStep;
     const end = this.used + RUN_HEAD + HEAD + size;
-    if (end > this.events.length) this.events = grown(this.events, end);
-    const { events, run } = this;
-    const isSameRun =
-      events[run + STEP] === step && events[run + PEER] === peer && events[run + TIME] === (collector.clock | 0);
-    if (!isSameRun || this.used === 0) this.beginRun(step, peer);
+    if (end > this.events.length) this.makeRoom(end);
+    if (step !== this.runStep || peer !== this.runPeer || collector.clock !== this.runTime) this.beginRun(step, peer);
+    const { events } = this;
     const at = this.used;
     this.used = at + HEAD + size;
     events[this.run + RUN_WORDS] = this.used - this.run;
@@ -90,23 +98,36 @@ export class Outbox {
 
   /** Gives all that was added since the last call. Every lane calls it at the same step. */
   seal(): Packet {
-    const events = this.isInOrder ? this.events.slice(0, this.used) : this.sorted();
+    const isInRoom = this.isInOrder && this.events.buffer instanceof SharedArrayBuffer;
+    const events = isInRoom ? this.events.subarray(0, this.used) : this.sorted();
+    if (!isInRoom) releaseRoom(this.events);
+    this.events = NO_EVENTS;
     const packet = { events, notes: this.notes, prefixes: this.prefixes.slice(0, this.prefixesUsed) };
     this.used = 0;
     this.notes = [];
     this.prefixesUsed = 0;
     this.firstStep = this.collector.step;
-    this.run = 0;
+    this.runStep = NO_RUN;
     this.isInOrder = true;
     return packet;
   }
 
+  private makeRoom(length: number): void {
+    const { events } = this;
+    const room = events === NO_EVENTS ? rooms.take() : undefined;
+    this.events = room ? new Int32Array(room.buffer, room.byteOffset, room.length >> 2) : grown(events, length);
+    releaseRoom(events);
+  }
+
   private beginRun(step: number, peer: number): void {
     const { events, used: run } = this;
+    if (step < this.runStep || (step === this.runStep && peer < this.runPeer)) this.isInOrder = false;
+    this.runStep = step;
+    this.runPeer = peer;
+    this.runTime = this.collector.clock;
     events[run + STEP] = step;
     events[run + PEER] = peer;
     events[run + TIME] = this.collector.clock;
-    if (compareRuns(events, run, events, this.run) < 0) this.isInOrder = false;
     this.run = run;
     this.used += RUN_HEAD;
   }
@@ -120,9 +141,10 @@ export class Outbox {
     this.named.add(prefix);
   }
 
-  /** By step, then peer. One peer's events of a step keep their order. */
+  /** A copy, by step and then peer. One peer's events of a step keep their order. */
   private sorted(): Int32Array {
     const { events, used } = this;
+    if (this.isInOrder) return events.slice(0, used);
     const runs: number[] = [];
     for (let run = 0; run < used; run += events[run + RUN_WORDS]) runs.push(run);
     const sorted = new Int32Array(used);

@@ -1,4 +1,5 @@
 import { grown } from '../../base/grow.js';
+import { releaseRoom } from '../../base/shared-rooms.js';
 import type { Feature, Reducer, ReducerContext } from '../../engine/feature.js';
 import { PREFIX_RECORD, PrefixTable } from '../../engine/tables/prefix-table.js';
 import type { Peer } from '../../formats/peers.js';
@@ -99,9 +100,10 @@ export class Reduction {
         if (next[lane] === events.length) continue;
         if (first < 0 || compareRuns(events, next[lane], packets[first].events, next[first]) < 0) first = lane;
       }
-      if (first < 0) return;
+      if (first < 0) break;
       next[first] = this.deliver(packets[first], next[first]);
     }
+    for (const { events } of packets) releaseRoom(events);
   }
 
   private learnPrefixes(lane: number, named: Int32Array): Int32Array {

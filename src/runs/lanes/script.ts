@@ -3,7 +3,7 @@
 import type { InputAccount, Reading, ReadingSpec } from '../../engine/reading/reading.js';
 import type { FeatureSettings } from '../features.js';
 import type { Round } from './lane.js';
-import type { LanePeer } from './lane-collector.js';
+import type { LanePeer, SavedLanePeer } from './lane-collector.js';
 import type { Packet } from './outbox.js';
 
 export type ReadingCall = {
@@ -11,13 +11,14 @@ export type ReadingCall = {
 }['fault' | 'end' | 'drain' | 'passOver' | 'dropSinks'];
 
 export type Order =
+  | ({ to: 'start' } & LaneStart)
   | { to: 'begin'; round: Round }
   | { to: 'open'; reading: number; spec: ReadingSpec }
   /** The chunk is in shared memory, which is used again once the script has been answered. */
   | { to: 'push'; reading: number; chunk: Uint8Array }
   | ({ to: 'call'; reading: number } & ReadingCall)
   | { to: 'account'; reading: number; closes: boolean }
-  | { to: 'seal' | 'flush' | 'close' | 'sync' };
+  | { to: 'seal' | 'flush' | 'save' | 'finish' | 'sync' };
 
 export interface Answer {
   /** What each `seal` gave. */
@@ -27,8 +28,9 @@ export interface Answer {
   routes: number;
   /** After `account`, what only this lane can have met. */
   account?: Pick<InputAccount, 'ofPeers' | 'caveats'>;
-  /** After `close`, for each collector. */
-  peers?: LanePeer[][];
+  /** For each collector: after `flush`, the peers that will be saved, and after `finish`, how they end. */
+  saved?: SavedLanePeer[][];
+  ends?: LanePeer[][];
 }
 
 export interface LaneStart {

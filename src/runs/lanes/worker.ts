@@ -1,20 +1,18 @@
 /** The thread of every lane but the first. */
-import { workerData } from 'node:worker_threads';
 import { serve } from '../../base/serve.js';
 import type { Feature } from '../../engine/feature.js';
 import { openReading, type Reading } from '../../engine/reading/reading.js';
 import { featuresFor } from '../features.js';
 import { postFailure } from './bulletin.js';
 import { Lane } from './lane.js';
-import type { Answer, LaneStart, Order } from './script.js';
+import type { Answer, Order } from './script.js';
 
-const start: LaneStart = workerData;
-const known = featuresFor(start.settings);
-const features = start.features.map((name) => known.find((feature) => feature.name === name) as Feature);
+/** The first orders of all are `start` and `begin`. */
+let number: number;
+let features: Feature[];
+let lane: Lane;
 const readings = new Map<number, Reading>();
 const readingOf = ({ reading }: { reading: number }): Reading => readings.get(reading) as Reading;
-/** The first order of all is `begin`. */
-let lane: Lane;
 let durable: Promise<unknown>;
 let failure: unknown;
 
@@ -28,8 +26,14 @@ function ownCopy(chunk: Uint8Array): Buffer {
 
 async function obey(order: Order, answer: Answer): Promise<void> {
   switch (order.to) {
+    case 'start': {
+      const known = featuresFor(order.settings);
+      features = order.features.map((name) => known.find((feature) => feature.name === name) as Feature);
+      number = order.lane;
+      break;
+    }
     case 'begin':
-      lane = new Lane(order.round, start.lane, features);
+      lane = new Lane(order.round, number, features);
       break;
     case 'open':
       readings.set(order.reading, await openReading(order.spec, (name) => lane.collector(name).classifier, false));
@@ -48,10 +52,13 @@ async function obey(order: Order, answer: Answer): Promise<void> {
       answer.sealed.push(lane.seal());
       break;
     case 'flush':
-      lane.flush();
+      answer.saved = lane.flush();
       break;
-    case 'close':
-      ({ durable, peers: answer.peers } = lane.close());
+    case 'save':
+      durable = lane.save();
+      break;
+    case 'finish':
+      answer.ends = lane.finish();
       break;
     case 'sync':
       await durable;
@@ -65,8 +72,8 @@ serve<Order[], Answer>(async (script) => {
     for (const order of script) await obey(order, answer);
   } catch (error) {
     failure = error;
-    if (lane.round.bulletin) postFailure(lane.round.bulletin, error);
+    if (lane?.round.bulletin) postFailure(lane.round.bulletin, error);
     throw error;
   }
-  return { ...answer, updates: lane.updates, routes: lane.routes };
+  return { ...answer, updates: lane?.updates ?? 0, routes: lane?.routes ?? 0 };
 });

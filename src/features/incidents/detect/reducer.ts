@@ -1,4 +1,5 @@
 import { DAY, floorTo, MINUTE } from '../../../base/time.js';
+import { copyWords } from '../../../base/words.js';
 import type { Reducer, ReducerContext } from '../../../engine/feature.js';
 import { isUnicast } from '../../../formats/bgp/family.js';
 import type { Peer } from '../../../formats/peers.js';
@@ -135,7 +136,7 @@ export class Detector implements Reducer {
     if (words[from] === CHANGE) {
       const { hops } = change;
       const length = to - from - HEAD;
-      for (let i = 0; i < length; i++) hops[i] = words[from + HEAD + i];
+      copyWords(words, from + HEAD, hops, 0, length);
       change.origin = length === 0 ? 0 : hops[length - 1];
       change.length = length;
     }

@@ -91,9 +91,8 @@ export function newSighting({ claims, topology }: Scene, change: Change, suspici
 
 /** Notes that the change's peer carries the sighting's route. */
 export function addCarrier(sighting: Sighting, change: Change): void {
-  addOnce(sighting.carriers, change.peer);
   sighting.end = null;
-  if (!addOnce(sighting.peers, change.peer)) return;
+  if (!addOnce(sighting.carriers, change.peer) || !addOnce(sighting.peers, change.peer)) return;
   if (change.why === UPDATED) sighting.surePeers++;
   if (sighting.kind === 'hijack' && change.passes(sighting.owner)) sighting.peersViaOwner++;
 }
