@@ -34,3 +34,7 @@ export class SharedRooms {
 export function releaseRoom({ buffer }: ArrayBufferView): void {
   if (buffer instanceof SharedArrayBuffer) Atomics.store(inUse(buffer), 0, 0);
 }
+
+/** Copies bytes to the start of `to`, and returns the copy. `set` and `copy` take shared memory a word at a time, and `fill` does not. */
+export const copyBytes = (bytes: Uint8Array, to: Uint8Array): Buffer =>
+  Buffer.from(to.buffer, to.byteOffset, bytes.length).fill(bytes.length > 0 ? bytes : 0);

@@ -70,8 +70,7 @@ export class Thread<Job, Result, News = never> {
 
 /** Up to `size` threads of one script, which start when they are needed. Close it when done. */
 export class ThreadPool<Job, Result, News = never> {
-  private shared: Thread<Job, Result, News>[] = [];
-  private readonly held: Thread<Job, Result, News>[] = [];
+  private threads: Thread<Job, Result, News>[] = [];
   private closed = false;
 
   constructor(
@@ -82,28 +81,21 @@ export class ThreadPool<Job, Result, News = never> {
 
   /** Gives the job to the thread that has the least to do. */
   run(job: Job, onNews?: (news: News) => void): Promise<Result> {
-    this.shared = this.shared.filter((thread) => !thread.hasEnded);
-    const hasRoom = this.shared.length + this.held.length < this.size;
-    const areAllBusy = this.shared.every((thread) => thread.unanswered > 0);
-    if (this.shared.length === 0 || (hasRoom && areAllBusy)) this.shared.push(this.start());
-    return this.shared.reduce((a, b) => (a.unanswered <= b.unanswered ? a : b)).run(job, onNews);
-  }
-
-  /** Starts a thread for the caller alone, which `run` never uses. It closes with the pool. */
-  hold(data: unknown = this.options.data): Thread<Job, Result, News> {
-    const thread = this.start(data);
-    this.held.push(thread);
-    return thread;
+    this.threads = this.threads.filter((thread) => !thread.hasEnded);
+    const hasRoom = this.threads.length < this.size;
+    const areAllBusy = this.threads.every((thread) => thread.unanswered > 0);
+    if (this.threads.length === 0 || (hasRoom && areAllBusy)) this.threads.push(this.start());
+    return this.threads.reduce((a, b) => (a.unanswered <= b.unanswered ? a : b)).run(job, onNews);
   }
 
   async close(): Promise<void> {
     this.closed = true;
-    await Promise.all([...this.shared.splice(0), ...this.held.splice(0)].map((thread) => thread.close()));
+    await Promise.all(this.threads.splice(0).map((thread) => thread.close()));
   }
 
-  private start(data: unknown = this.options.data): Thread<Job, Result, News> {
+  private start(): Thread<Job, Result, News> {
     // Reading ahead may outlive the run, and a thread started now would keep the process alive.
     if (this.closed) throw closedError();
-    return new Thread(this.script, { ...this.options, data });
+    return new Thread(this.script, this.options);
   }
 }

@@ -8,16 +8,14 @@ function poolOf(size) {
   return pool;
 }
 
-test('a held thread keeps its state, answers in order, and outlives a job that fails', async () => {
-  const pool = poolOf(2);
-  const thread = pool.hold('own');
+test('a thread keeps its state, answers in order, and outlives a job that fails', async () => {
+  const thread = poolOf(1);
   const news = [];
   const [, failed, last] = [thread.run('slow'), thread.run('fail'), thread.run('quick', (one) => news.push(one))];
   await expect(failed).rejects.toBeInstanceOf(BgptraceError);
   await expect(failed).rejects.toMatchObject({ code: 'limit', message: 'too much' });
-  expect(await last).toMatchObject({ seen: ['slow', 'quick'], data: 'own' });
+  expect(await last).toMatchObject({ seen: ['slow', 'quick'], data: 'shared' });
   expect(news).toEqual([2]);
-  expect(await pool.run('other')).toMatchObject({ seen: ['other'], data: 'shared' });
 });
 
 test('jobs spread over no more threads than the size', async () => {

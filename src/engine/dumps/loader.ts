@@ -2,9 +2,10 @@
 import { HOUR } from '../../base/time.js';
 import { ENTRY_RUN, ENTRY_SET, HASH, OTHER_COUNT, OTHER_TYPES } from '../../formats/batch/layout.js';
 import { batch } from '../../formats/batch/memory.js';
+import { SIZE } from '../../formats/bgp/canonical-form.js';
 import type { Nlri } from '../../formats/bgp/nlri.js';
 import { PREFIX_WORDS } from '../../formats/bgp/prefix-form.js';
-import { writePrefix } from '../../formats/bgp/prefix-words.js';
+import { isPrefix, writePrefix } from '../../formats/bgp/prefix-words.js';
 import type { Collector } from '../collector.js';
 import { TYPE_WORDS } from '../overview.js';
 import { BitSet } from '../tables/bit-set.js';
@@ -22,7 +23,6 @@ interface Listing {
   replaced: BitSet;
 }
 
-const prefix = new Int32Array(PREFIX_WORDS);
 const KEEPS_NOTHING = (): boolean => false;
 
 export class DumpLoader {
@@ -32,6 +32,9 @@ export class DumpLoader {
   private readonly types = new Int32Array(TYPE_WORDS);
   private readonly time: number;
   private until: number;
+  /** Of the entry before, which mostly has the same prefix. */
+  private readonly lastPrefix = new Int32Array(PREFIX_WORDS);
+  private lastPrefixId = 0;
 
   constructor(private readonly collector: Collector) {
     this.time = collector.clock;
@@ -41,9 +44,9 @@ export class DumpLoader {
   /** Loads the cursor's current prefix, with the attributes of the batch's entry. */
   add(track: Track, nlri: Nlri, recordTime: number, learnedAt: number): void {
     const listing = this.listings[track.peer.index] ?? this.begin(track);
+    if (track.audit === undefined) track.pool.makeRoom(batch[ENTRY_SET + SIZE]);
     const held = holding(LIVE, track.pool.intern(batch, ENTRY_SET, batch[ENTRY_RUN + HASH], track));
-    writePrefix(nlri, prefix, 0);
-    const route = track.table.route(this.collector.prefixes.intern(prefix, 0), nlri.pathId);
+    const route = track.table.route(this.prefixOf(nlri), nlri.pathId);
     listing.families |= 1 << nlri.family;
     for (let at = OTHER_TYPES; at < OTHER_TYPES + batch[OTHER_COUNT]; at++)
       this.types[batch[at] >> 5] |= 1 << batch[at];
@@ -83,6 +86,15 @@ export class DumpLoader {
       if (listing.track.audit) this.purge(listing);
     }
     collector.tell((listener) => listener.dumped?.(this.time));
+  }
+
+  private prefixOf(nlri: Nlri): number {
+    const { lastPrefix } = this;
+    if (this.lastPrefixId === 0 || !isPrefix(nlri, lastPrefix)) {
+      writePrefix(nlri, lastPrefix, 0);
+      this.lastPrefixId = this.collector.prefixes.intern(lastPrefix, 0);
+    }
+    return this.lastPrefixId;
   }
 
   private begin(track: Track): Listing {

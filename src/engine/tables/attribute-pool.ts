@@ -102,6 +102,11 @@ export class AttributePool {
     return id;
   }
 
+  /** Call before `intern` while every set is in use. It puts off a collection that would free nothing. */
+  makeRoom(size: number): void {
+    if (this.used + size > this.limit) this.limit = limitFor(this.used + size);
+  }
+
   /** A large pool is at most a third garbage, and that is quicker to write to a file than to collect. */
   get mayBeMostlyGarbage(): boolean {
     return this.limit < LARGE_POOL;

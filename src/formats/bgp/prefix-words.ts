@@ -22,3 +22,11 @@ export function writePrefix({ address, length, family }: Nlri, out: Int32Array, 
   out[at + ADDRESS + 2] = address[2];
   out[at + ADDRESS + 3] = address[3];
 }
+
+/** Whether the cursor's current prefix is the one that `writePrefix` put at the start of the words. */
+export const isPrefix = ({ address, length, family }: Nlri, words: Int32Array): boolean =>
+  words[KIND] === ((family << 8) | length) &&
+  words[ADDRESS] === address[0] &&
+  words[ADDRESS + 1] === address[1] &&
+  words[ADDRESS + 2] === address[2] &&
+  words[ADDRESS + 3] === address[3];

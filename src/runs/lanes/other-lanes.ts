@@ -1,3 +1,4 @@
+import { copyBytes } from '../../base/shared-rooms.js';
 import { Thread } from '../../base/thread-pool.js';
 import type { Packet } from './outbox.js';
 import type { Answer, LaneStart, Order } from './script.js';
@@ -56,9 +57,7 @@ export class OtherLanes {
     const free = this.freeMemory.pop();
     const memory =
       free && free.byteLength >= bytes.length ? free : new SharedArrayBuffer(Math.max(LEAST_CHUNK_ROOM, bytes.length));
-    // `copy` and `set` write shared memory a word at a time.
-    Buffer.from(memory).fill(bytes, 0, bytes.length);
-    this.add({ to: 'push', reading, chunk: new Uint8Array(memory, 0, bytes.length) });
+    this.add({ to: 'push', reading, chunk: copyBytes(bytes, new Uint8Array(memory)) });
   }
 
   /** Sends the orders that have been added. A failure is also thrown by `catchUp`, so nobody need wait for this. */

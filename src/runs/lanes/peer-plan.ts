@@ -2,7 +2,7 @@
 import type { SavedPeer } from '../checkpoints/checkpoint.js';
 
 /** The share of all work that the first lane's thread has besides its peers: reading files, reducing and writing. */
-const WRITING_SHARE = 1 / 2;
+const WRITING_SHARE = 1 / 4;
 /** A new peer is expected to send at least this many records. */
 const NEW_PEER_RECORDS = 1000;
 const NO_LANE = -1;

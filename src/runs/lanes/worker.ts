@@ -1,5 +1,6 @@
 /** The thread of every lane but the first. */
 import { serve } from '../../base/serve.js';
+import { copyBytes } from '../../base/shared-rooms.js';
 import type { Feature } from '../../engine/feature.js';
 import { openReading, type Reading } from '../../engine/reading/reading.js';
 import { featuresFor } from '../features.js';
@@ -18,10 +19,10 @@ let failure: unknown;
 
 let chunkRoom = Buffer.alloc(0);
 
-/** `copy` and `set` read shared memory a word at a time, and `fill` does not. Readers copy what they keep. */
+/** Readers copy what they keep. */
 function ownCopy(chunk: Uint8Array): Buffer {
   if (chunk.length > chunkRoom.length) chunkRoom = Buffer.allocUnsafeSlow(2 * chunk.length);
-  return chunkRoom.subarray(0, chunk.length).fill(chunk);
+  return copyBytes(chunk, chunkRoom);
 }
 
 async function obey(order: Order, answer: Answer): Promise<void> {
