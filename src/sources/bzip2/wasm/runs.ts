@@ -79,18 +79,18 @@ export function readRuns(): i32 {
       }
       const symbol = symbolOf(decoded);
       at += lengthOf(decoded);
-      if (symbol <= LAST_DIGIT) {
-        if (shift > FIRST_DIGIT_SHIFT + MOST_DIGITS) return DAMAGED;
-        run += (symbol + 1) << shift++;
-        continue;
-      }
-      store<i32>(4 * count++, run, RUNS);
+      store<i32>(4 * count, run, RUNS);
       if (symbol === endOfBlock) {
         locate(at, end);
-        return count;
+        return count + 1;
       }
-      run = (1 << FIRST_DIGIT_SHIFT) | moveToFront(symbol - 1);
-      shift = FIRST_DIGIT_SHIFT;
+      if (shift > FIRST_DIGIT_SHIFT + MOST_DIGITS) return DAMAGED;
+      // Which kind of symbol comes cannot be foreseen, so both take the same path: a digit moves the front byte.
+      const isDigit = symbol <= LAST_DIGIT;
+      const byte = moveToFront(max(symbol - 1, 0));
+      count += i32(!isDigit);
+      run = select<i32>(run + ((symbol + 1) << shift), (1 << FIRST_DIGIT_SHIFT) | byte, isDigit);
+      shift = select<i32>(shift + 1, FIRST_DIGIT_SHIFT, isDigit);
     }
   }
   return DAMAGED;
