@@ -41,7 +41,7 @@ export class Classifier implements TraceSink, BatchSink {
     const { collector } = this;
     if (this.dump === undefined) this.advance(head.time);
     collector.step++;
-    return collector.share.takes(head.meantPeer ?? peer, 1);
+    return collector.share.takes(head.meantPeer ?? peer, 1, this.dump !== undefined);
   }
 
   update(head: RecordHead, peer: Peer, update: Update): void {
@@ -173,7 +173,7 @@ export class Classifier implements TraceSink, BatchSink {
   private countAlike(peer: Peer, count: number): number {
     if (count <= 1) return count;
     this.collector.step += count - 1;
-    this.collector.share.takes(peer, count - 1);
+    this.collector.share.takes(peer, count - 1, false);
     return count;
   }
 

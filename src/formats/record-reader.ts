@@ -10,6 +10,8 @@ export interface Upcoming {
 
 /** Bytes are pushed in, and records go out to the log's sink synchronously. */
 export interface RecordReader {
+  /** Before the first chunk: at least so many bytes will come. */
+  expect?(bytes: number): void;
   push(chunk: Buffer): void;
   /** No bytes follow; or, with `isCut`, some were lost here, and any that follow do not continue these. */
   end(isCut: boolean): void;

@@ -13,8 +13,16 @@ export type ReadingOptions = Partial<Pick<ReadingSpec, 'strict' | 'bmpView'>>;
 const SILENCE_MS = 250;
 
 export async function specOf(input: Input, { strict = false, bmpView }: ReadingOptions): Promise<ReadingSpec> {
-  const { name, collector } = input.source;
-  return { name, collector, strict, bmpView, ...(await input.head()) };
+  const { name, collector, size } = input.source;
+  const head = await input.head();
+  return {
+    name,
+    collector,
+    strict,
+    bmpView,
+    ...head,
+    plainBytes: input.stream?.layers.length === 0 ? size : undefined,
+  };
 }
 
 export function give(reading: Reading, chunk: Chunk | undefined): void {

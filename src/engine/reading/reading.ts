@@ -19,6 +19,8 @@ export interface ReadingSpec {
   /** The first bytes after decompression, which show the format, and whether the input has no others. */
   head: Uint8Array;
   isAll: boolean;
+  /** The size of a file that is not compressed. */
+  plainBytes?: number;
 }
 
 /** How far a reading has come. Readings that have the same mark have met the same records. */
@@ -146,6 +148,7 @@ export async function openReading(spec: ReadingSpec, sinkFor: SinkFor, checksPas
   const log = openLog(name, collector, sinkFor, strict);
   const marker = new Marker(log, sinkFor, checksPassed ? sinksOf(() => new Discard()) : decliningSinks());
   const reader = format.reader(log);
+  reader.expect?.(spec.plainBytes ?? 0);
   let bytes = 0;
   return {
     push(chunk) {

@@ -53,6 +53,10 @@ class TextReader extends TextRecord implements RecordReader, StampedRecord {
     this.sortedMib = format.mayBeLive ? SORTED_MIB_IF_LIVE : SORTED_MIB;
   }
 
+  expect(bytes: number): void {
+    if (bytes > this.narrower.offsetOf(this.sortedMib << 20)) this.holding = 'too large';
+  }
+
   push(chunk: Buffer): void {
     const text = this.narrower.narrow(chunk);
     this.characters += text.length;

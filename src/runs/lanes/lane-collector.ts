@@ -71,7 +71,7 @@ export class LaneCollector {
   ) {
     const { lane, plan, bulletin } = setup;
     this.collector = new Collector(setup.options, {
-      takes: (peer, records) => plan.count(peer.index, records) === lane,
+      takes: (peer, records, isInDump) => plan.count(peer.index, records, isInDump) === lane,
       publish: (words) => bulletin?.publish(words),
       others: () => bulletin?.others() ?? [],
     });

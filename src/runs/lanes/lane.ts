@@ -1,5 +1,6 @@
 import type { ClassifyOptions } from '../../engine/collector.js';
 import type { Feature } from '../../engine/feature.js';
+import { historyFeature } from '../../features/history/feature.js';
 import type { Checkpoint } from '../checkpoints/checkpoint.js';
 import { headName } from '../checkpoints/format-2.js';
 import { openCheckpoint } from '../checkpoints/open.js';
@@ -43,7 +44,10 @@ export class Lane {
     private readonly features: Feature[],
     private readonly hooks: LaneHooks = {},
   ) {
-    this.loads = new LaneLoads(round.lanes);
+    this.loads = new LaneLoads(
+      round.lanes,
+      features.some(({ name }) => name === historyFeature.name),
+    );
   }
 
   get updates(): number {

@@ -1,8 +1,12 @@
 /** Which lane has which peer. Every lane works it out for itself from the same records, and comes to the same. */
 import type { SavedPeer } from '../checkpoints/checkpoint.js';
 
-/** The share of all work that the first lane's thread has besides its peers: reading files, reducing and writing. */
-const WRITING_SHARE = 1 / 4;
+/**
+ * The share of all work that the first lane's thread has besides its peers: reading files, reducing and writing. It is
+ * smaller where a lane has much to do for each record: with history, and in a RIB dump.
+ */
+const WRITING_SHARE = 1 / 2;
+const WRITING_SHARE_IF_HEAVY = 1 / 4;
 /** A new peer is expected to send at least this many records. */
 const NEW_PEER_RECORDS = 1000;
 const NO_LANE = -1;
@@ -10,18 +14,19 @@ const NO_LANE = -1;
 /** The records that each lane has had, of all collectors. */
 export class LaneLoads {
   readonly records: Float64Array;
-  private readonly capacities: number[];
 
-  constructor(lanes: number) {
+  constructor(
+    lanes: number,
+    private readonly keepsHistory: boolean,
+  ) {
     this.records = new Float64Array(lanes);
-    this.capacities = Array.from({ length: lanes }, (_, lane) =>
-      lane > 0 ? 1 : Math.max(0, 1 - lanes * WRITING_SHARE),
-    );
   }
 
   /** Gives a peer with this many records to the lane that will then be the least full. */
-  place(records: number): number {
-    const fullness = this.capacities.map((capacity, lane) => (this.records[lane] + records) / capacity);
+  place(records: number, isInDump = false): number {
+    const share = this.keepsHistory || isInDump ? WRITING_SHARE_IF_HEAVY : WRITING_SHARE;
+    const firstCapacity = Math.max(0, 1 - this.records.length * share);
+    const fullness = this.records.map((had, lane) => (had + records) / (lane === 0 ? firstCapacity : 1));
     const lane = fullness.indexOf(Math.min(...fullness));
     this.records[lane] += records;
     return lane;
@@ -50,19 +55,19 @@ export class PeerPlan {
   }
 
   /** Counts records of a peer, and returns its lane. */
-  count(peer: number, records: number): number {
-    if (peer >= this.lanes.length || this.lanes[peer] === NO_LANE) this.add(peer);
+  count(peer: number, records: number, isInDump: boolean): number {
+    if (peer >= this.lanes.length || this.lanes[peer] === NO_LANE) this.add(peer, isInDump);
     const lane = this.lanes[peer];
     this.records[peer] += records;
     this.loads.records[lane] += records;
     return lane;
   }
 
-  private add(peer: number): void {
+  private add(peer: number, isInDump: boolean): void {
     while (this.lanes.length <= peer) {
       this.lanes.push(NO_LANE);
       this.records.push(0);
     }
-    this.lanes[peer] = this.loads.place(NEW_PEER_RECORDS);
+    this.lanes[peer] = this.loads.place(NEW_PEER_RECORDS, isInDump);
   }
 }
