@@ -135,11 +135,17 @@ function attributeBlock(asWidth, mpReach) {
   ];
   const encoded = ([type, value]) => rarely(value, bytesOf(0, 5)).map((bytes) => encodeAttribute(type, bytes));
   const stranger = fc.constantFrom([17, path(4)], [18, bytesOf(8)], [0, bytesOf(1)], ...values).chain(encoded);
+  const as4Path = fc.constant(encodeAttribute(17, join(u8(2), u8(1), u32(70_000))));
   const sometimes = (part) => fc.oneof(fc.constant(join()), part);
   return fc
     .shuffledSubarray(values)
     .chain((chosen) =>
-      fc.tuple(...chosen.map(encoded), rarely(fc.constant(join()), stranger), sometimes(encoded([14, mpReach]))),
+      fc.tuple(
+        ...chosen.map(encoded),
+        rarely(fc.constant(join()), stranger),
+        asWidth === 2 ? sometimes(as4Path) : fc.constant(join()),
+        sometimes(encoded([14, mpReach])),
+      ),
     )
     .map((parts) => join(...parts));
 }
@@ -151,6 +157,8 @@ const PEERS = [
   { address: Buffer.of(192, 0, 2, 1), asn: 64_500, subtype: 4, type: 16 },
   { address: Buffer.of(192, 0, 2, 2), asn: 64_501, subtype: 1, type: 16 },
   { address: Buffer.alloc(16, 0x20), asn: 64_502, subtype: 4, type: 17 },
+  { address: Buffer.of(192, 0, 2, 3), asn: 64_500, subtype: 4, type: 16 },
+  { address: Buffer.alloc(16, 0x21), asn: 64_502, subtype: 4, type: 17 },
   { address: Buffer.of(192, 0, 2, 1), asn: 23_456, subtype: 1, type: 17 },
 ];
 
