@@ -118,6 +118,7 @@ export class Analysis implements SequenceHooks {
 
   pace = async (): Promise<boolean> => {
     await this.openedPasses?.keepUp();
+    if (this.timer.isReloading && (await this.openedPasses?.hasReloaded())) this.timer.restart();
     this.run.progress(this.updates);
     const isStopping = this.options.signal?.aborted ?? false;
     if (!isStopping && !this.timer.isDue) return true;

@@ -8,6 +8,8 @@ const now = (): number => performance.now() / 1000;
 export class CheckpointTimer {
   private workBegan = now();
   private lastCost = 0;
+  /** From a checkpoint until its tables have been read back, which is no work. */
+  isReloading = false;
 
   /** `every` is the work between checkpoints, if the user has set it. `estimate` gives what one would cost now. */
   constructor(
@@ -16,6 +18,7 @@ export class CheckpointTimer {
   ) {}
 
   get isDue(): boolean {
+    if (this.isReloading) return false;
     const work = now() - this.workBegan;
     if (this.every !== undefined) return work >= this.every;
     return work >= CHECKPOINT_SECONDS && work >= WORK_PER_CHECKPOINT * Math.max(this.lastCost, this.estimate());
@@ -25,10 +28,11 @@ export class CheckpointTimer {
     const began = now();
     await checkpoint();
     this.lastCost = now() - began;
-    this.restart();
+    this.isReloading = true;
   }
 
   restart(): void {
+    this.isReloading = false;
     this.workBegan = now();
   }
 }

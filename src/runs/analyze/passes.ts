@@ -112,6 +112,13 @@ export class Passes {
     this.reduce();
   }
 
+  /** Whether records have come since the last checkpoint. If so, it waits until every lane has read its tables back. */
+  async hasReloaded(): Promise<boolean> {
+    if (this.own.collectors.size === 0) return false;
+    await this.others.catchUp(0);
+    return true;
+  }
+
   /** For records that come from no reading; only with one lane. Valid until the next checkpoint. */
   sinkFor(collector: string): TraceSink {
     if (this.lanes > 1) throw new Error('records can be handed in only with one lane');
