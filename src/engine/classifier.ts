@@ -1,15 +1,11 @@
 import { floorTo, MINUTE } from '../base/time.js';
-import { writeEntry } from '../formats/batch/batch.js';
-import { KEEPS_ORDER } from '../formats/batch/layout.js';
-import { batch } from '../formats/batch/memory.js';
-import type { PlainRecords } from '../formats/batch/plain-records.js';
 import type { Attributes } from '../formats/bgp/attributes.js';
 import type { ControlMessage } from '../formats/bgp/control.js';
 import type { Nlri } from '../formats/bgp/nlri.js';
 import type { Update } from '../formats/bgp/update.js';
 import { ESTABLISHED } from '../formats/mrt/types.js';
 import { type Peer, type PeerDirectory, UNKNOWN_AS } from '../formats/peers.js';
-import type { BatchSink, RecordHead, TraceSink } from '../formats/sink.js';
+import type { RecordHead, TraceSink } from '../formats/sink.js';
 import type { Collector } from './collector.js';
 import { closeAudit } from './dumps/audit.js';
 import { DumpLoader } from './dumps/loader.js';
@@ -18,12 +14,12 @@ import { closeTransfers, expireTransfers, sessionDown, sessionUp } from './sessi
 import { settleCut, settleDue } from './settle.js';
 import type { Track } from './track.js';
 import { beginRefresh, beginSnapshot, endRefresh } from './transfers/refresh.js';
+import { writeEntry } from './updates/batch.js';
 import { UpdateQueue } from './updates/queue.js';
 
 /** Takes one collector's records, and has each do what it does to the tables and the sessions. */
-export class Classifier implements TraceSink, BatchSink {
+export class Classifier implements TraceSink {
   readonly peers: PeerDirectory;
-  readonly batched: BatchSink = this;
   private dump: DumpLoader | undefined = undefined;
   private readonly queue: UpdateQueue;
 
@@ -41,7 +37,7 @@ export class Classifier implements TraceSink, BatchSink {
     const { collector } = this;
     if (this.dump === undefined) this.advance(head.time);
     collector.step++;
-    return collector.share.takes(head.meantPeer ?? peer, 1, this.dump !== undefined);
+    return collector.share.takes(head.meantPeer ?? peer, this.dump !== undefined);
   }
 
   update(head: RecordHead, peer: Peer, update: Update): void {
@@ -59,20 +55,6 @@ export class Classifier implements TraceSink, BatchSink {
     this.hear(head, peer);
     if (head.local) this.tellSent(head, peer, nlri, attributes);
     else this.queue.addOne(head, peer, nlri, attributes);
-  }
-
-  addMessages(head: RecordHead, peer: Peer, records: PlainRecords): number {
-    const { collector } = this;
-    const track = peer.index < collector.tracks.length ? collector.tracks[peer.index] : undefined;
-    // The update that shows a session to be up takes the long way.
-    if (track?.session.status !== 'up') return 0;
-    const count = this.queue.addPlain(head, peer, records);
-    if (count > 0) track.session.heardAt = collector.clock;
-    return this.countAlike(peer, count);
-  }
-
-  skipMessages(peer: Peer, records: PlainRecords): number {
-    return this.countAlike(peer, records.skipMessages());
   }
 
   state(head: RecordHead, peer: Peer, from: number, to: number): void {
@@ -114,16 +96,10 @@ export class Classifier implements TraceSink, BatchSink {
   }
 
   ribEntry(head: RecordHead, peer: Peer, nlri: Nlri, attributes: Attributes, learnedAt: number): void {
-    this.chooseOrder();
-    writeEntry(attributes);
-    this.loadEntry(head, peer, nlri, learnedAt);
-  }
-
-  addEntry(head: RecordHead, peer: Peer, nlri: Nlri, records: PlainRecords, learnedAt: number): boolean {
-    this.chooseOrder();
-    if (!records.writeEntry(peer.asWidth, nlri.family)) return false;
-    this.loadEntry(head, peer, nlri, learnedAt);
-    return true;
+    const { taps, isTapped } = this.collector;
+    writeEntry(attributes, isTapped);
+    this.dump?.add(this.collector.track(peer), nlri, attributes, head.time, learnedAt);
+    for (let i = 0; i < taps.length; i++) taps[i].ribEntry(head, peer, nlri);
   }
 
   ribEntryLost(peer: Peer): void {
@@ -169,36 +145,15 @@ export class Classifier implements TraceSink, BatchSink {
     collector.tell((listener) => listener.finish?.());
   }
 
-  /** Of `count` records of a peer, `takes` was asked only for the first. */
-  private countAlike(peer: Peer, count: number): number {
-    if (count <= 1) return count;
-    this.collector.step += count - 1;
-    this.collector.share.takes(peer, count - 1, false);
-    return count;
-  }
-
   private addAll(head: RecordHead, peer: Peer, nlri: Nlri, attributes: Attributes | undefined, bytes: number): void {
     if (!head.local) this.queue.addAll(head, peer, nlri, attributes, bytes);
     else for (nlri.rewind(); nlri.next(); ) this.tellSent(head, peer, nlri, attributes);
   }
 
   private tellSent(head: RecordHead, peer: Peer, nlri: Nlri, attributes: Attributes | undefined): void {
-    this.chooseOrder();
-    for (const tap of this.collector.taps) {
-      if (attributes) writeEntry(attributes);
-      tap.sent(head, peer, nlri, attributes !== undefined);
-    }
-  }
-
-  /** Only taps need the order of a record's lists. */
-  private chooseOrder(): void {
-    batch[KEEPS_ORDER] = Number(this.collector.taps.length > 0);
-  }
-
-  private loadEntry(head: RecordHead, peer: Peer, nlri: Nlri, learnedAt: number): void {
-    const { taps } = this.collector;
-    this.dump?.add(this.collector.track(peer), nlri, head.time, learnedAt);
-    for (let i = 0; i < taps.length; i++) taps[i].ribEntry(head, peer, nlri);
+    const { taps, isTapped } = this.collector;
+    if (attributes && isTapped) writeEntry(attributes, isTapped);
+    for (const tap of taps) tap.sent(head, peer, nlri, attributes !== undefined);
   }
 
   /** A peer that sends an update is up. */

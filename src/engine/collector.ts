@@ -47,6 +47,11 @@ export class Collector {
     return this.overview.dumpedFamilies;
   }
 
+  /** Only taps need the order of a record's lists. */
+  get isTapped(): boolean {
+    return this.taps.length > 0;
+  }
+
   listen(listener: Listener): void {
     this.listeners.push(listener);
     if (listener.tap) this.taps.push(listener.tap);

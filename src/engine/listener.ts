@@ -28,7 +28,7 @@ export interface AuditResult extends Omit<Audit, 'until' | 'before'> {
 
 export type PeerMessage = Exclude<ControlMessage, { type: 'keepalive' }> | { type: 'end_of_rib'; familyName: string };
 
-/** Sees records as they were, with the order of their lists. Attributes are in the batch: see formats/batch/layout.ts. */
+/** Sees records as they were, with the order of their lists. Attributes are in the batch: see updates/batch-layout.ts. */
 export interface Tap {
   /** The batch is about to be applied. Each peer's updates are settled later, in the same order. */
   updates(): void;

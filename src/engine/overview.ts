@@ -1,7 +1,7 @@
 /** The little that classifying one peer needs to know of the others, which may be in other lanes. */
-import { ATTRIBUTE_TYPES } from '../formats/batch/layout.js';
 import type { Peer } from '../formats/peers.js';
 
+const ATTRIBUTE_TYPES = 256;
 export const TYPE_WORDS = ATTRIBUTE_TYPES / 32;
 
 /** The routes of the largest table, its peer's index, and the routes of the next largest. */
@@ -18,8 +18,8 @@ export const OVERVIEW_WORDS = DUMPED_TYPES + TYPE_WORDS;
 
 /** One lane's place among the lanes of a collector. Every lane makes the same calls to `takes` and `publish`. */
 export interface LaneShare {
-  /** Counts some records of a peer, and tells whether they are this lane's. */
-  takes(peer: Peer, records: number, isInDump: boolean): boolean;
+  /** Whether a record of this peer is this lane's. */
+  takes(peer: Peer, isInDump: boolean): boolean;
   publish(words: Int32Array): void;
   /** What the other lanes gave to their `publish` call of the same turn as this lane's last. It waits for them. */
   others(): Int32Array[];

@@ -1,4 +1,3 @@
-import type { PlainRecords } from './batch/plain-records.js';
 import type { Attributes } from './bgp/attributes.js';
 import type { ControlMessage } from './bgp/control.js';
 import type { Nlri } from './bgp/nlri.js';
@@ -21,22 +20,9 @@ export class RecordHead {
   meantPeer: Peer | undefined = undefined;
 }
 
-/** A sink that works on the batch, so that plain records need no decoding in TypeScript. */
-export interface BatchSink {
-  /**
-   * Call after `takes`, for a message of the peer that has no path ids. Gives how many records, from this one on, the sink
-   * has added or skipped. With 0, the record is still to be delivered if it was taken.
-   */
-  addMessages(head: RecordHead, peer: Peer, records: PlainRecords): number;
-  skipMessages(peer: Peer, records: PlainRecords): number;
-  /** As `ribEntry`, for attributes in the peer's width of AS numbers. False if they are not plain. */
-  addEntry(head: RecordHead, peer: Peer, nlri: Nlri, records: PlainRecords, learnedAt: number): boolean;
-}
-
 /** Takes one collector's records. The arguments are reused: nothing may be kept past the call. */
 export interface TraceSink {
   readonly peers: PeerDirectory;
-  readonly batched?: BatchSink;
   /**
    * Asked once for each message, state change, route and RIB entry, as soon as its time and its peer are known. If
    * the answer is no, the rest of it is neither decoded nor delivered: it is another lane's.

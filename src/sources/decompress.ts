@@ -1,5 +1,4 @@
 /** Undoing compression, which is told by the first bytes and never by a name. */
-import { canUseWasm } from '../base/wasm.js';
 import type { Bzip2Pool } from './bzip2/pool.js';
 import type { Chunk, Fault } from './chunk.js';
 import { gunzip } from './gunzip.js';
@@ -84,7 +83,6 @@ async function undo(
   how: Decompression,
 ): Promise<AsyncIterable<Chunk>> {
   if (compression === 'gzip') return gunzip(bytes, how.reopen);
-  if (compression === 'bzip2' && canUseWasm())
-    return (await import('./bzip2/bunzip.js')).bunzip(bytes, how.bzip2, how.firstBlock);
+  if (compression === 'bzip2') return (await import('./bzip2/bunzip.js')).bunzip(bytes, how.bzip2, how.firstBlock);
   return (await import('./system-decompressor.js')).decompressWith(compression, bytes, how.name);
 }

@@ -1,4 +1,4 @@
-/** Decompression through the system's programs. The bytes go through pipes, so no file name is part of a command. */
+/** xz and zstd, through the system's programs. The bytes go through pipes, so no file name is part of a command. */
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { pipeline } from 'node:stream/promises';
@@ -6,9 +6,9 @@ import { BgptraceError, messageOf } from '../base/errors.js';
 import type { Chunk } from './chunk.js';
 
 /** Without `--long`, zstd refuses files that were written with it. */
-const ARGUMENTS = { bzip2: ['-dc'], xz: ['-dc'], zstd: ['-dc', '--long=31'] };
+const ARGUMENTS = { xz: ['-dc'], zstd: ['-dc', '--long=31'] };
 /** How each says that its input stopped too soon. */
-const ENDS_EARLY = /unexpected end|ends unexpectedly|premature end|truncated/i;
+const ENDS_EARLY = /unexpected end|premature end|truncated/i;
 const LONGEST_COMPLAINT = 200;
 
 export async function* decompressWith(

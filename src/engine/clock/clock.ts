@@ -102,11 +102,6 @@ export class ClockedLog extends InputLog {
     this.previous = time;
   }
 
-  repeat(count: number): void {
-    this.onRepeat?.(this.previous, count);
-    this.past.timeline.repeat(count);
-  }
-
   countRibEntry(): void {
     this.past.timeline.ribEntries++;
   }

@@ -36,11 +36,6 @@ export class Timeline {
     this.previousTime = time;
   }
 
-  /** More records at the time of the last. */
-  repeat(count: number): void {
-    this.records += count;
-  }
-
   get seconds(): number {
     return this.lastTime - this.firstTime;
   }

@@ -1,16 +1,16 @@
 /** Loading a RIB dump into the tables. */
 import { HOUR } from '../../base/time.js';
-import { ENTRY_RUN, ENTRY_SET, HASH, OTHER_COUNT, OTHER_TYPES } from '../../formats/batch/layout.js';
-import { batch } from '../../formats/batch/memory.js';
+import type { Attributes } from '../../formats/bgp/attributes.js';
 import { SIZE } from '../../formats/bgp/canonical-form.js';
 import type { Nlri } from '../../formats/bgp/nlri.js';
-import { PREFIX_WORDS } from '../../formats/bgp/prefix-form.js';
-import { isPrefix, writePrefix } from '../../formats/bgp/prefix-words.js';
+import { isPrefix, PREFIX_WORDS, writePrefix } from '../../formats/bgp/prefix-words.js';
 import type { Collector } from '../collector.js';
 import { TYPE_WORDS } from '../overview.js';
 import { BitSet } from '../tables/bit-set.js';
 import { attributesOf, holding, LIVE, liveAttributes, NOTHING } from '../tables/route-table.js';
 import type { Audit, Track } from '../track.js';
+import { batch } from '../updates/batch.js';
+import { ENTRY_RUN, ENTRY_SET, HASH } from '../updates/batch-layout.js';
 import { closeAudit, GRACE, heldBefore } from './audit.js';
 import { agreesWithDump, DUMPS_DIFFER, dumpsKeep } from './trust.js';
 
@@ -41,15 +41,14 @@ export class DumpLoader {
     this.until = this.time;
   }
 
-  /** Loads the cursor's current prefix, with the attributes of the batch's entry. */
-  add(track: Track, nlri: Nlri, recordTime: number, learnedAt: number): void {
+  /** Loads the cursor's current prefix, whose attributes have been written as the batch's entry. */
+  add(track: Track, nlri: Nlri, attributes: Attributes, recordTime: number, learnedAt: number): void {
     const listing = this.listings[track.peer.index] ?? this.begin(track);
     if (track.audit === undefined) track.pool.makeRoom(batch[ENTRY_SET + SIZE]);
     const held = holding(LIVE, track.pool.intern(batch, ENTRY_SET, batch[ENTRY_RUN + HASH], track));
     const route = track.table.route(this.prefixOf(nlri), nlri.pathId);
     listing.families |= 1 << nlri.family;
-    for (let at = OTHER_TYPES; at < OTHER_TYPES + batch[OTHER_COUNT]; at++)
-      this.types[batch[at] >> 5] |= 1 << batch[at];
+    for (let i = 0; i < attributes.otherCount; i++) this.types[attributes.others[i] >> 5] |= 1 << attributes.others[i];
     // Some collectors stamp every record with the dump's start; a route learned later shows that it ran on.
     this.until = Math.max(this.until, recordTime, learnedAt < this.time + HOUR ? learnedAt : 0);
     if (track.audit !== undefined) {

@@ -3,8 +3,7 @@ import { formatPrefix, type Prefix } from '../../formats/bgp/address.js';
 import { wordBytes } from '../../formats/bgp/bytes.js';
 import { addressSize } from '../../formats/bgp/family.js';
 import { mixPair } from '../../formats/bgp/hash.js';
-import { ADDRESS, KEY, KIND, PREFIX_WORDS } from '../../formats/bgp/prefix-form.js';
-import { hasExactKey, keyOf } from '../../formats/bgp/prefix-words.js';
+import { ADDRESS, hasExactKey, KEY, KIND, keyOf, PREFIX_WORDS } from '../../formats/bgp/prefix-words.js';
 
 /** A record is the family and length, then four words of address. */
 export const PREFIX_RECORD = 5;

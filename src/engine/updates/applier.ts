@@ -10,9 +10,6 @@ import {
   UNKNOWN,
   WITHDRAWAL,
 } from '../../base/update-classes.js';
-import { countUpTo } from '../../formats/batch/batch.js';
-import * as at from '../../formats/batch/layout.js';
-import { batch } from '../../formats/batch/memory.js';
 import { marksOf, originAs, samePath } from '../../formats/bgp/attribute-set.js';
 import type { Collector } from '../collector.js';
 import { undoIfInFlight } from '../dumps/audit.js';
@@ -23,6 +20,8 @@ import { QUIET_SECONDS } from '../transfers/infer.js';
 import { refreshOf } from '../transfers/refresh.js';
 import { addToTransfer } from '../transfers/transfer.js';
 import { LogEntry } from '../update-log.js';
+import { batch, countUpTo } from './batch.js';
+import * as at from './batch-layout.js';
 import { foundPrefixes, foundRoutes, lookAhead } from './look-ahead.js';
 
 /** Applies updates to their peers' tables, and logs each with its class. */

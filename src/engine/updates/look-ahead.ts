@@ -3,7 +3,12 @@
  * One update's lookups wait for each other, and each waits for main memory. In a short loop that does one lookup for
  * many updates, those waits overlap; so the loops here must stay short.
  */
-import { countUpTo } from '../../formats/batch/batch.js';
+
+import { KEY } from '../../formats/bgp/prefix-words.js';
+import type { PrefixTable } from '../tables/prefix-table.js';
+import { attributesOf } from '../tables/route-table.js';
+import type { Track } from '../track.js';
+import { batch, countUpTo } from './batch.js';
 import {
   END,
   HASH,
@@ -18,12 +23,7 @@ import {
   UPDATE_WORDS,
   UPDATES,
   UPDATES_END,
-} from '../../formats/batch/layout.js';
-import { batch } from '../../formats/batch/memory.js';
-import { KEY } from '../../formats/bgp/prefix-form.js';
-import type { PrefixTable } from '../tables/prefix-table.js';
-import { attributesOf } from '../tables/route-table.js';
-import type { Track } from '../track.js';
+} from './batch-layout.js';
 
 /** By the update's place in the batch, counted in updates. */
 export const foundPrefixes = new Int32Array(MOST_UPDATES);

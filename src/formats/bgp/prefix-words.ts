@@ -1,7 +1,13 @@
+/** A prefix as six words, for tables and batches: a key to hash it by, its family and length, and its address. */
 import { IPV4 } from './family.js';
 import { mixPair } from './hash.js';
 import type { Nlri } from './nlri.js';
-import { ADDRESS, KEY, KIND } from './prefix-form.js';
+
+export const KEY = 0;
+/** The family above a byte of length. */
+export const KIND = 1;
+export const ADDRESS = 2;
+export const PREFIX_WORDS = 6;
 
 /** A one-bit after the network bits makes an IPv4 prefix shorter than /32 its own key. Other keys are hashes. */
 export const hasExactKey = (kind: number): boolean => kind < ((IPV4 << 8) | 32);

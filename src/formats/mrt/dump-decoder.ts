@@ -1,4 +1,3 @@
-import type { PlainRecords } from '../batch/plain-records.js';
 import { MP_REACH, NEXT_HOP } from '../bgp/attribute-types.js';
 import { Attributes } from '../bgp/attributes.js';
 import { addressSize, familyName, familyOf, IPV4, OTHER_FAMILY } from '../bgp/family.js';
@@ -28,7 +27,6 @@ export class DumpDecoder {
   constructor(
     private readonly log: InputLog,
     private readonly head: RecordHead,
-    private readonly plain: PlainRecords | undefined,
   ) {}
 
   /** RFC 6396 §4.2. Early collectors put many entries in a record. */
@@ -81,16 +79,9 @@ export class DumpDecoder {
 
   /** One route: the current prefix of `nlri`, with the attributes in a range of the same view. */
   private entry(peer: Peer, nlri: Nlri, start: number, end: number, asWidth: number, learnedAt: number): void {
-    const { attributes, head, log, plain } = this;
+    const { attributes, head, log } = this;
     log.countRibEntry();
-    const { sink } = log;
-    if (!sink.takes(head, peer)) return;
-    peer.asWidth = asWidth;
-    if (sink.batched !== undefined && plain !== undefined) {
-      plain.start = start;
-      plain.end = end;
-      if (sink.batched.addEntry(head, peer, nlri, plain, learnedAt)) return;
-    }
+    if (!log.sink.takes(head, peer)) return;
     let fault = attributes.scan(nlri.view, start, end, asWidth);
     if (fault === undefined) {
       if (!attributes.has(MP_REACH) || (nlri.family === IPV4 && attributes.has(NEXT_HOP))) attributes.useNextHop();
@@ -98,10 +89,11 @@ export class DumpDecoder {
     }
     if (fault !== undefined) {
       log.reportOfPeer('malformed_record', this.offset, end - start, fault);
-      sink.ribEntryLost?.(peer);
+      log.sink.ribEntryLost?.(peer);
       return;
     }
-    sink.ribEntry(head, peer, nlri, attributes, learnedAt);
+    peer.asWidth = asWidth;
+    log.sink.ribEntry(head, peer, nlri, attributes, learnedAt);
   }
 
   /** RIB_GENERIC_ADDPATH has its path id in the NLRI; the other ADD-PATH subtypes have one in each entry. */

@@ -1,4 +1,3 @@
-import type { PlainRecords } from '../batch/plain-records.js';
 import { bytesOf } from '../bgp/bytes.js';
 import { type ControlMessage, decodeControl } from '../bgp/control.js';
 import { HEADER_SIZE, KEEPALIVE, NOTIFICATION, OPEN, UPDATE, Update } from '../bgp/update.js';
@@ -29,8 +28,8 @@ export class MessageDecoder {
     private readonly head: RecordHead,
   ) {}
 
-  /** RFC 6396 §4.4. If `plain` has the record in hand, the next ones may go with it. */
-  bgp4mp(view: DataView, start: number, end: number, subtype: number, plain: PlainRecords | undefined): void {
+  /** RFC 6396 §4.4. */
+  bgp4mp(view: DataView, start: number, end: number, subtype: number): void {
     const { head, log } = this;
     const form = subtype < mrt.MESSAGE_FORMS.length ? mrt.MESSAGE_FORMS[subtype] : undefined;
     const isState = subtype === mrt.STATE_CHANGE || subtype === mrt.STATE_CHANGE_AS4;
@@ -54,21 +53,10 @@ export class MessageDecoder {
       return;
     }
     if (peer.ownIp === '') peer.ownIp = ipBefore(view, at, size);
-    const { sink } = log;
-    const isTaken = sink.takes(head, peer);
-    if (isTaken) {
-      head.local = form.local;
-      peer.addPath = form.addPath;
-    }
-    let count = 0;
-    if (plain !== undefined && sink.batched !== undefined && !form.local && !form.addPath) {
-      if (!isTaken) count = sink.batched.skipMessages(peer, plain);
-      else if (peer.hiddenPathIds === 0) count = sink.batched.addMessages(head, peer, plain);
-    }
-    if (count > 1) log.repeat(count - 1);
-    if (!isTaken) return;
-    if (count > 0) peer.asWidth = asWidth;
-    else this.message(peer, view, at, end, asWidth);
+    if (!log.sink.takes(head, peer)) return;
+    head.local = form.local;
+    peer.addPath = form.addPath;
+    this.message(peer, view, at, end, asWidth);
   }
 
   /** Type 5: the AS and address of both ends, then the message without its header (RFC 6396 §B.2.1). */

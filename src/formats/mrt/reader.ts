@@ -1,5 +1,3 @@
-import { plainDecoder } from '../batch/memory.js';
-import { PlainRecords } from '../batch/plain-records.js';
 import { viewOf } from '../bgp/bytes.js';
 import type { InputLog } from '../input-log.js';
 import type { RecordReader, Upcoming } from '../record-reader.js';
@@ -36,14 +34,13 @@ export class MrtReader implements RecordReader {
   private previousTime: number | undefined;
   private readonly record: StampedMrtRecord;
   private readonly head = new RecordHead();
-  private readonly plain = plainDecoder && new PlainRecords(plainDecoder);
   private readonly messages: MessageDecoder;
   private readonly dumps: DumpDecoder;
 
   constructor(private readonly log: InputLog) {
     this.record = new StampedMrtRecord(log);
     this.messages = new MessageDecoder(log, this.head);
-    this.dumps = new DumpDecoder(log, this.head, this.plain);
+    this.dumps = new DumpDecoder(log, this.head);
   }
 
   push(chunk: Buffer): void {
@@ -70,7 +67,6 @@ export class MrtReader implements RecordReader {
   drain(until: number): Upcoming | undefined {
     const { view, log, record } = this;
     record.useBytes(view, this.base, this.filled, this.ended);
-    this.plain?.useBytes(view, this.filled);
     while (this.lostAt < 0 || this.search()) {
       const { at } = this;
       const end = this.frame(at);
@@ -159,27 +155,13 @@ export class MrtReader implements RecordReader {
     head.local = false;
     messages.offset = this.base + at;
     dumps.offset = this.base + at;
-    if (type === mrt.BGP4MP || type === mrt.BGP4MP_ET) this.decodeMessages(at, end, subtype);
-    else if (type === mrt.TABLE_DUMP_V2) dumps.tableDumpV2(view, start, end, subtype);
+    if (type === mrt.BGP4MP) messages.bgp4mp(view, start, end, subtype);
+    else if (type === mrt.BGP4MP_ET) {
+      if (start + 4 <= end) head.microseconds = view.getUint32(start);
+      messages.bgp4mp(view, start + 4, end, subtype);
+    } else if (type === mrt.TABLE_DUMP_V2) dumps.tableDumpV2(view, start, end, subtype);
     else if (type === mrt.TABLE_DUMP) dumps.tableDump(view, start, end, subtype);
     else if (type === mrt.OLD_BGP) messages.oldBgp(view, start, end, subtype);
     else this.log.skip(`${mrt.TYPE_NAMES[type] ?? `type ${type}`} record`);
-  }
-
-  /** Decodes a BGP4MP record, and perhaps those after it that have the same stamp and session. */
-  private decodeMessages(at: number, end: number, subtype: number): void {
-    const { view, head, record } = this;
-    let start = at + HEADER_BYTES;
-    if (head.type === mrt.BGP4MP_ET) {
-      if (start + 4 <= end) head.microseconds = view.getUint32(start);
-      start += 4;
-    }
-    const plain = record.time === record.stamp ? this.plain : undefined;
-    if (plain !== undefined) {
-      plain.start = at;
-      plain.end = end;
-    }
-    this.messages.bgp4mp(view, start, end, subtype, plain);
-    if (plain !== undefined) this.at = plain.end;
   }
 }

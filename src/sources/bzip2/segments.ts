@@ -1,9 +1,9 @@
 /** A bzip2 stream is blocks that each decompress alone, and that start at any bit with a 48-bit magic number. */
-import { LONGEST_SEGMENT } from './layout.js';
-
 export const BLOCK_MAGIC = 0x314159265359;
 export const END_MAGIC = 0x177245385090;
 export const MAGIC_BITS = 48;
+/** No block compresses to this much, so a longer stretch without a magic number is damage. */
+const LONGEST_SEGMENT = 4 << 20;
 
 /** The bits from one magic number to the next. */
 export interface Segment {

@@ -1,2 +1,0 @@
-export { addMessages, skipMessages } from './messages.js';
-export { writeEntry } from './rib-entry.js';
