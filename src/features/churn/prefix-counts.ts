@@ -41,7 +41,7 @@ class CountRows {
     return row !== 0 && this.words[row + ORIGIN] === origin ? row : this.switchRow(prefix, origin);
   }
 
-  /** Brings the rows of a range of a log into the processor's cache, as LookAhead does for routes. */
+  /** Brings the rows of a range of a log into the processor's cache, as `lookAhead` does for routes. */
   fetch(log: UpdateLog, from: number, to: number): void {
     const { words, lastRow } = this;
     let touched = 0;

@@ -35,7 +35,7 @@ export class RouteStates {
     this.words = grown(this.words, this.rows * STRIDE);
   }
 
-  /** Brings the rows of a range of the log into the processor's cache, as LookAhead does for routes. */
+  /** Brings the rows of a range of the log into the processor's cache, as `lookAhead` does for routes. */
   fetch(log: UpdateLog, from: number, to: number): void {
     const { words } = this;
     let touched = 0;
