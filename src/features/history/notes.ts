@@ -63,7 +63,9 @@ export function whyEmpty(history: History, filters: Filters, wording: Wording = 
   const isUnseen = filters.prefix !== undefined && survey(history, anyAttributes, isRoute).rows === 0;
   if (filtersAttributes(filters) && !isUnseen) {
     const { rows } = survey(history, anyAttributes, layout.isWithdrawal);
-    const dropped = ` That filter also dropped ${counted(rows, 'withdrawal')}, since those have no attributes; --with-withdrawals keeps the withdrawals of routes that matched.`;
+    const dropped =
+      ` That filter also dropped ${counted(rows, 'withdrawal')}, since those have no attributes; ` +
+      `--with-withdrawals keeps the withdrawals of routes that matched.`;
     return `No route passes the filter on attributes.${rows > 0 && listsWithdrawals && !filters.withWithdrawals ? dropped : ''}`;
   }
   for (const [name, option, flag] of [

@@ -27,5 +27,3 @@ export const NO_LLGR = 4;
 
 /** A message has at most 65,535 bytes, and no two of them become more than a word. */
 export const MAX_WORDS = 1 << 16;
-/** Sorting by insertion would be slow for a list of more words than this. */
-export const LONG_LIST = 256;

@@ -21,7 +21,6 @@ import {
   HEAD_WORDS,
   IS_ATOMIC,
   LLGR_STALE,
-  LONG_LIST,
   MARKS_SHIFT,
   MED_VALUE,
   NEXT_HOP_SHIFT,
@@ -29,6 +28,9 @@ import {
   ORIGIN_AS,
   SIZE,
 } from './canonical-form.js';
+
+/** Sorting by insertion would be slow for a list of more words than this. */
+const LONG_LIST = 256;
 
 /** Writes the canonical form at an offset, and returns its end. */
 export function canonicalize(attributes: Attributes, out: Int32Array, set = 0): number {

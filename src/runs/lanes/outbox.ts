@@ -99,7 +99,7 @@ export class Outbox {
   /** Gives all that was added since the last call. Every lane calls it at the same step. */
   seal(): Packet {
     const isInRoom = this.isInOrder && this.events.buffer instanceof SharedArrayBuffer;
-    const events = isInRoom ? this.events.subarray(0, this.used) : this.sorted();
+    const events = isInRoom ? this.events.subarray(0, this.used) : this.sortedCopy();
     if (!isInRoom) releaseRoom(this.events);
     this.events = NO_EVENTS;
     const packet = { events, notes: this.notes, prefixes: this.prefixes.slice(0, this.prefixesUsed) };
@@ -141,8 +141,8 @@ export class Outbox {
     this.named.add(prefix);
   }
 
-  /** A copy, by step and then peer. One peer's events of a step keep their order. */
-  private sorted(): Int32Array {
+  /** By step and then peer. One peer's events of a step keep their order. */
+  private sortedCopy(): Int32Array {
     const { events, used } = this;
     if (this.isInOrder) return events.slice(0, used);
     const runs: number[] = [];

@@ -44,7 +44,9 @@ export class PageWriter {
       flushFolder(folder);
     } catch (cause) {
       if (existsSync(path)) rmSync(path);
-      const message = `cannot write the history in ${folder} (${messageOf(cause).split(',')[0]}); check that folder and the free disk space, and run the same command again`;
+      const message =
+        `cannot write the history in ${folder} (${messageOf(cause).split(',')[0]}); ` +
+        `check that folder and the free disk space, and run the same command again`;
       throw new BgptraceError(message, { code: 'cannot_write', cause });
     }
     return { file, bytes: this.size + TRAILER };

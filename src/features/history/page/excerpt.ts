@@ -82,11 +82,14 @@ export function excerptOf(groups: Group[], period: Period): Excerpt {
 
   const notes = [
     everyPeer.length > peers.length &&
-      `The rows, the graph and the table show ${peers.length} of ${counted(everyPeer.length, 'peer')}: for each colour, those that used it longest. The counts of peers include all. --peer-asn and --collector choose others.`,
+      `The rows, the graph and the table show ${peers.length} of ${counted(everyPeer.length, 'peer')}: ` +
+        `for each colour, those that used it longest. ` +
+        `The counts of peers include all. --peer-asn and --collector choose others.`,
     step > 1 &&
       `The routes changed so often that the slider moves in steps of ${lengthOf(step)}. A shorter time, with --start and --end, gives finer steps.`,
     dropped > 0 &&
-      `The graph and the table leave out ${formatCount(dropped)} of ${counted(candidates.length, 'route')}: for each peer and colour, the shortest-lived. The charts and the counts of peers include them.`,
+      `The graph and the table leave out ${formatCount(dropped)} of ${counted(candidates.length, 'route')}: ` +
+        `for each peer and colour, the shortest-lived. The charts and the counts of peers include them.`,
   ];
   return { step, sample, peers, routes, notes: notes.filter((note) => note !== false) };
 }

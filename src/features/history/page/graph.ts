@@ -132,15 +132,21 @@ export function pathGraph(routes: Route[], asNames: AsNames | undefined): PathGr
     const rows = rowsOf(hop).map(
       (row, k) => html`<text x="${box.x}" y="${edge + PADDING / 2 + ROW * (k + 0.5)}">${row}</text>`,
     );
-    return html`<g class="node idle${origins.has(hop) && ' origin'}${peers.has(hop) && ' peer'}"><title>AS${clipped(labelOf(hop).join(' '))}</title><rect x="${box.x - box.width / 2}" y="${edge}" width="${box.width}" height="${box.height}"/>${rows}</g>`;
+    const title = html`<title>AS${clipped(labelOf(hop).join(' '))}</title>`;
+    const rect = html`<rect x="${box.x - box.width / 2}" y="${edge}" width="${box.width}" height="${box.height}"/>`;
+    const classes = html`node idle${origins.has(hop) && ' origin'}${peers.has(hop) && ' peer'}`;
+    return html`<g class="${classes}">${title}${rect}${rows}</g>`;
   });
   const scale = Math.max(1, Math.min(LARGEST_SCALE, ROOMY_HEIGHT / (bottom - top)));
   const parts = [...paths].map(([path, hops]) => {
     const own = { nodes: hops.map((hop) => nodes.indexOf(hop)), links: linksOf(hops).map((one) => links.indexOf(one)) };
     return [path, own] as const;
   });
+  const about = html`role="img" aria-label="The AS paths at the chosen time; the table of routes lists them"`;
+  const style = `max-width:${Math.round(width * scale)}px;min-width:${Math.round(width * SMALLEST_SCALE)}px`;
+  const frame = html`viewBox="0 ${top} ${width} ${bottom - top}" style="${style}"`;
   return {
-    drawing: html`<svg id="graph" role="img" aria-label="The AS paths at the chosen time; the table of routes lists them" viewBox="0 ${top} ${width} ${bottom - top}" style="max-width:${Math.round(width * scale)}px;min-width:${Math.round(width * SMALLEST_SCALE)}px">${lines}${labels}</svg>`,
+    drawing: html`<svg id="graph" ${about} ${frame}>${lines}${labels}</svg>`,
     parts: new Map(parts),
   };
 }

@@ -70,7 +70,8 @@ function notesOn(subject: Subject, { period, routes, prefixCount }: Traffic): st
     isPart &&
       `The page shows the time around the main changes. The history runs ${datedSpan(subject.period)}; --start and --end choose another part.`,
     routes[0].prefix === '' &&
-      `${formatCount(prefixCount)} prefixes carried traffic, so those that share a peer and an AS path are shown as one route. Ask for one prefix to see it alone.`,
+      `${formatCount(prefixCount)} prefixes carried traffic, so those that share a peer and an AS path ` +
+        `are shown as one route. Ask for one prefix to see it alone.`,
   ];
   return notes.filter((note) => note !== false);
 }

@@ -48,7 +48,10 @@ function bands(peer: HistoryPeer, groups: Group[], { start, end }: Period): Mark
 export function peerRows(rows: PeerRow[], groups: Group[], period: Period): Markup {
   const drawn = rows.map(({ peer, label, fullName }) => {
     const used = groups.filter(({ byPeer }) => byPeer.has(peer)).map((group) => group.label);
-    return html`<div class="peer-row" title="${fullName}"><span>${label}</span><svg role="img" aria-label="${fullName}: ${used.join(', ')}" viewBox="0 0 ${COLUMNS} ${HEIGHT}" preserveAspectRatio="none">${bands(peer, groups, period)}</svg></div>`;
+    const about = html`role="img" aria-label="${fullName}: ${used.join(', ')}"`;
+    const frame = html`viewBox="0 0 ${COLUMNS} ${HEIGHT}" preserveAspectRatio="none"`;
+    const drawing = html`<svg ${about} ${frame}>${bands(peer, groups, period)}</svg>`;
+    return html`<div class="peer-row" title="${fullName}"><span>${label}</span>${drawing}</div>`;
   });
   return frame(html`${drawn}`, timeAxis(period).ticks, 'Time (UTC)');
 }

@@ -17,6 +17,12 @@ import { peerRows } from './peer-rows.js';
 import type { Recording } from './recording.js';
 import { stepsOf } from './spells.js';
 
+const BUTTONS = [
+  html`<button id="earlier" aria-label="Previous change" title="Previous change">‹</button>`,
+  html`<button id="play">Play</button>`,
+  html`<button id="later" aria-label="Next change" title="Next change">›</button>`,
+];
+
 const LONGEST_PATH_TEXT = 160;
 
 export interface Show {
@@ -83,7 +89,7 @@ export function player(show: Show): Markup {
   return html`<noscript><p>The slider, the graph and the table of routes need JavaScript.</p></noscript>
 <div id="controls"><div class="bar"><output id="clock" for="time" aria-live="off"></output>
 <ul id="counts" class="legend">${groups.map(({ colour, label }) => html`<li>${swatch(colour)}${label}: <b></b></li>`)}</ul></div>
-<div class="bar"><span class="buttons"><button id="earlier" aria-label="Previous change" title="Previous change">‹</button><button id="play">Play</button><button id="later" aria-label="Next change" title="Next change">›</button></span>
+<div class="bar"><span class="buttons">${BUTTONS}</span>
 <input id="time" type="range" aria-label="Time" min="${period.start}" max="${period.end - 1}" step="${excerpt.step}" value="${opening}"></div></div>
 ${render({ ...visibility, legend: visibility.legend.slice(groups.length) })}
 <figure><figcaption>${caption({ title: 'AS paths', note: 'Routes spread from the origins on the left to the peers, which have round corners. A wider line is used by more peers.' })}</figcaption>

@@ -78,7 +78,8 @@ function show(): void {
     live.length === 0
       ? 'No route is known at this time.'
       : undrawn > 0
-        ? `The graph has no room for ${undrawn.toLocaleString('en')} of the ${live.length.toLocaleString('en')} routes that the table below lists for this time.`
+        ? `The graph has no room for ${undrawn.toLocaleString('en')} of the ` +
+          `${live.length.toLocaleString('en')} routes that the table below lists for this time.`
         : '';
   one('#routes tbody').replaceChildren(...live.map(rowOf));
 }
