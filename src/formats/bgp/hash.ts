@@ -1,7 +1,10 @@
 /** Hashes for tables in memory. They are fast, and no defence against chosen input. */
 
+/** A product keeps the zeros that an address ends in, so the high bits are folded down before each next step. */
 export function mixPair(a: number, b: number): number {
-  const hash = Math.imul(Math.imul(a, 0x9e3779b1) ^ b, 0x85ebca6b);
+  const first = Math.imul(a, 0x9e3779b1);
+  const mixed = Math.imul(first ^ (first >>> 16) ^ b, 0x85ebca6b);
+  const hash = Math.imul(mixed ^ (mixed >>> 16), 0xc2b2ae35);
   return hash ^ (hash >>> 15);
 }
 
