@@ -37,7 +37,12 @@ export class Classifier implements TraceSink {
     const { collector } = this;
     if (this.dump === undefined) this.advance(head.time);
     collector.step++;
-    return collector.share.takes(head.meantPeer ?? peer, this.dump !== undefined);
+    return collector.share.takes(head.meantPeer ?? peer, 1, this.dump !== undefined);
+  }
+
+  declineMore(peer: Peer, messages: number): void {
+    this.collector.step += messages;
+    this.collector.share.takes(peer, messages, false);
   }
 
   update(head: RecordHead, peer: Peer, update: Update): void {

@@ -18,8 +18,8 @@ export const OVERVIEW_WORDS = DUMPED_TYPES + TYPE_WORDS;
 
 /** One lane's place among the lanes of a collector. Every lane makes the same calls to `takes` and `publish`. */
 export interface LaneShare {
-  /** Whether a record of this peer is this lane's. */
-  takes(peer: Peer, isInDump: boolean): boolean;
+  /** Counts some records of a peer, and tells whether they are this lane's. */
+  takes(peer: Peer, records: number, isInDump: boolean): boolean;
   publish(words: Int32Array): void;
   /** What the other lanes gave to their `publish` call of the same turn as this lane's last. It waits for them. */
   others(): Int32Array[];

@@ -34,6 +34,8 @@ export abstract class InputLog {
   dumps = 0;
   /** Hears of each record, with its final time, before anything is done with it. It may call `redirect`. */
   beforeRecord: ((time: number, isDump: boolean, continuesDump: boolean) => void) | undefined;
+  /** Hears of records that `repeat` logs. */
+  onRepeat: ((time: number, count: number) => void) | undefined;
   private currentSink: TraceSink | undefined;
 
   constructor(
@@ -49,6 +51,8 @@ export abstract class InputLog {
   abstract orderOf(input: Stamps): number[] | undefined;
   /** Logs a record that is about to be delivered. A reader calls it only if it stamps records itself, as they arrive. */
   abstract record(time: number, isDump: boolean): void;
+  /** Logs more records with the stamp of the last one, which was no RIB entry and kept its stamp. */
+  abstract repeat(count: number): void;
   abstract countRibEntry(): void;
   /** Whether a record continues the dump in hand, and so must not be held back. */
   abstract continuesDump(time: number, isDump: boolean): boolean;

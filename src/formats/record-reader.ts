@@ -20,6 +20,8 @@ export interface RecordReader {
    * it returns. It never stops inside a RIB dump.
    */
   drain(until: number): Upcoming | undefined;
+  /** No call follows, so its memory may serve another reader. */
+  close?(): void;
 }
 
 export type ReaderFactory = (log: InputLog) => RecordReader;

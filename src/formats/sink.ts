@@ -28,6 +28,8 @@ export interface TraceSink {
    * the answer is no, the rest of it is neither decoded nor delivered: it is another lane's.
    */
   takes(head: RecordHead, peer: Peer): boolean;
+  /** In place of `takes`, for more messages like one that it has just declined. A sink that lacks this is asked for each. */
+  declineMore?(peer: Peer, messages: number): void;
   update(head: RecordHead, peer: Peer, update: Update): void;
   /** One prefix, the current one of `nlri`, from a source that has no UPDATE to show. Withdrawn if it has no attributes. */
   route(head: RecordHead, peer: Peer, nlri: Nlri, attributes: Attributes | undefined): void;

@@ -102,6 +102,11 @@ export class ClockedLog extends InputLog {
     this.previous = time;
   }
 
+  repeat(count: number): void {
+    this.onRepeat?.(this.previous, count);
+    this.past.timeline.records += count;
+  }
+
   countRibEntry(): void {
     this.past.timeline.ribEntries++;
   }

@@ -98,6 +98,8 @@ class Marker {
     private readonly passedSinkFor: SinkFor,
   ) {
     log.beforeRecord = (time, isDump, continuesDump) => this.count(time, isDump, continuesDump);
+    // The sinks for records that are passed over take them one by one.
+    log.onRepeat = (time, count) => this.add(time, count);
   }
 
   passOver(records: number): void {
@@ -119,11 +121,18 @@ class Marker {
     if (isDump && !continuesDump) mark.beforeDump = mark.records;
     if (time > mark.latest) mark.latest = time;
     if (time > mark.clock && !continuesDump) mark.clock = time;
-    mark.records++;
-    mark.checksum = (Math.imul(mark.checksum, CHECKSUM_FACTOR) + time) | 0;
+    this.add(time, 1);
     if (this.leftToPass === undefined) return;
     this.leftToPass--;
     Object.assign(this.passed, mark);
+  }
+
+  private add(time: number, count: number): void {
+    const { mark } = this;
+    let { checksum } = mark;
+    for (let i = 0; i < count; i++) checksum = (Math.imul(checksum, CHECKSUM_FACTOR) + time) | 0;
+    mark.checksum = checksum;
+    mark.records += count;
   }
 }
 
@@ -167,6 +176,7 @@ export async function openReading(spec: ReadingSpec, sinkFor: SinkFor, checksPas
     account: async () => accountOf(log),
     async close() {
       log.endDump();
+      reader.close?.();
       return accountOf(log);
     },
   };

@@ -84,6 +84,7 @@ export class Surveyor {
     }
     let next = survey.first;
     while (next && (opening.size < OPENING_KEYS || isEarly(next.time))) next = reading.drain(next.time + 1);
+    await reading.close();
     return survey;
   }
 }

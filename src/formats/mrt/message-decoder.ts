@@ -21,6 +21,9 @@ const NO_PATH_IDS =
 export class MessageDecoder {
   /** The record's place in the input, for damage. */
   offset = 0;
+  /** If the sink has declined the last BGP4MP record's message: its peer, and where it begins. */
+  declinedPeer: Peer | undefined = undefined;
+  declinedAt = 0;
   private readonly update = new Update();
 
   constructor(
@@ -31,6 +34,7 @@ export class MessageDecoder {
   /** RFC 6396 §4.4. */
   bgp4mp(view: DataView, start: number, end: number, subtype: number): void {
     const { head, log } = this;
+    this.declinedPeer = undefined;
     const form = subtype < mrt.MESSAGE_FORMS.length ? mrt.MESSAGE_FORMS[subtype] : undefined;
     const isState = subtype === mrt.STATE_CHANGE || subtype === mrt.STATE_CHANGE_AS4;
     if (form === undefined && !isState) {
@@ -53,7 +57,11 @@ export class MessageDecoder {
       return;
     }
     if (peer.ownIp === '') peer.ownIp = ipBefore(view, at, size);
-    if (!log.sink.takes(head, peer)) return;
+    if (!log.sink.takes(head, peer)) {
+      this.declinedPeer = peer;
+      this.declinedAt = at;
+      return;
+    }
     head.local = form.local;
     peer.addPath = form.addPath;
     this.message(peer, view, at, end, asWidth);

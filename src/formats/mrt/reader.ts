@@ -1,10 +1,20 @@
-import { viewOf } from '../bgp/bytes.js';
+import { sameBytes, viewOf } from '../bgp/bytes.js';
 import type { InputLog } from '../input-log.js';
 import type { RecordReader, Upcoming } from '../record-reader.js';
 import { RecordHead } from '../sink.js';
 import { NO_DUMP } from '../stamped.js';
 import { DumpDecoder, tableDumpEntryEnd } from './dump-decoder.js';
-import { chainsFrom, isHeader, MAX_RECORD, recordEnd, subtypeAt, timeAt, typeAt } from './framing.js';
+import {
+  chainsFrom,
+  isBgpHeader,
+  isHeader,
+  isLikeHeader,
+  MAX_RECORD,
+  recordEnd,
+  subtypeAt,
+  timeAt,
+  typeAt,
+} from './framing.js';
 import { MessageDecoder } from './message-decoder.js';
 import { StampedMrtRecord } from './stamped-record.js';
 import * as mrt from './types.js';
@@ -15,12 +25,24 @@ const LOST = -2;
 /** The records of early RIS dumps declare this much less than they hold. */
 const TABLE_DUMP_SHORTFALL = 4;
 
+/** Fresh memory is dear to touch, so a reader that is done leaves its buffer to the next, if it is of a usual size. */
+const LARGEST_SPARE = 4 << 20;
+const NO_BUFFER = Buffer.allocUnsafeSlow(0);
+let spare = NO_BUFFER;
+
+function takeBuffer(size: number): Buffer<ArrayBuffer> {
+  if (spare.length < size) return Buffer.allocUnsafeSlow(2 * size);
+  const buffer = spare;
+  spare = NO_BUFFER;
+  return buffer;
+}
+
 /**
  * Cuts a stream of bytes into MRT records. A record is trusted only once the header after it looks
  * right, because a torn write leaves a sound header with the wrong bytes behind it.
  */
 export class MrtReader implements RecordReader {
-  private buffer = Buffer.allocUnsafeSlow(0);
+  private buffer = NO_BUFFER;
   private view = viewOf(this.buffer);
   private at = 0;
   private filled = 0;
@@ -46,7 +68,7 @@ export class MrtReader implements RecordReader {
   push(chunk: Buffer): void {
     const rest = this.buffer.subarray(this.at, this.filled);
     if (rest.length + chunk.length > this.buffer.length) {
-      this.buffer = Buffer.allocUnsafeSlow(2 * (rest.length + chunk.length));
+      this.buffer = takeBuffer(rest.length + chunk.length);
       this.view = viewOf(this.buffer);
       this.buffer.set(rest);
     } else if (this.at > 0) this.buffer.set(rest);
@@ -84,6 +106,10 @@ export class MrtReader implements RecordReader {
     if (this.isCut) log.meetCut();
     this.isCut = false;
     return undefined;
+  }
+
+  close(): void {
+    if (this.buffer.length > spare.length && this.buffer.length <= LARGEST_SPARE) spare = this.buffer;
   }
 
   /** The end of the record at an offset; WAIT for more bytes; or LOST, if a search for a header has begun. */
@@ -155,13 +181,46 @@ export class MrtReader implements RecordReader {
     head.local = false;
     messages.offset = this.base + at;
     dumps.offset = this.base + at;
-    if (type === mrt.BGP4MP) messages.bgp4mp(view, start, end, subtype);
-    else if (type === mrt.BGP4MP_ET) {
-      if (start + 4 <= end) head.microseconds = view.getUint32(start);
-      messages.bgp4mp(view, start + 4, end, subtype);
-    } else if (type === mrt.TABLE_DUMP_V2) dumps.tableDumpV2(view, start, end, subtype);
+    if (type === mrt.BGP4MP || type === mrt.BGP4MP_ET) this.decodeMessage(at, end, subtype);
+    else if (type === mrt.TABLE_DUMP_V2) dumps.tableDumpV2(view, start, end, subtype);
     else if (type === mrt.TABLE_DUMP) dumps.tableDump(view, start, end, subtype);
     else if (type === mrt.OLD_BGP) messages.oldBgp(view, start, end, subtype);
     else this.log.skip(`${mrt.TYPE_NAMES[type] ?? `type ${type}`} record`);
+  }
+
+  private decodeMessage(at: number, end: number, subtype: number): void {
+    const { view, head, messages, record, log } = this;
+    let session = at + HEADER_BYTES;
+    if (head.type === mrt.BGP4MP_ET) {
+      if (session + 4 <= end) head.microseconds = view.getUint32(session);
+      session += 4;
+    }
+    messages.bgp4mp(view, session, end, subtype);
+    const { declinedPeer, declinedAt } = messages;
+    if (declinedPeer === undefined || log.sink.declineMore === undefined || record.time !== record.stamp) return;
+    const count = this.hopOverAlike(at, session - at, declinedAt - at);
+    if (count === 0) return;
+    log.repeat(count);
+    log.sink.declineMore(declinedPeer, count);
+  }
+
+  /**
+   * Peers send in bursts, and every lane walks those of all others. This hops over the next records for as long as they
+   * have the stamp, the type and the session of `first`, and returns their number. The offsets are within a record.
+   */
+  private hopOverAlike(first: number, sessionAt: number, messageAt: number): number {
+    const { view, filled } = this;
+    let count = 0;
+    let { at } = this;
+    if (at + HEADER_BYTES > filled || !isBgpHeader(view, at)) return 0;
+    while (isLikeHeader(view, at, first)) {
+      const end = recordEnd(view, at);
+      if (end < at + messageAt || end + HEADER_BYTES > filled || !isBgpHeader(view, end)) break;
+      if (!sameBytes(view, at + sessionAt, first + sessionAt, messageAt - sessionAt)) break;
+      at = end;
+      count++;
+    }
+    this.at = at;
+    return count;
   }
 }

@@ -71,7 +71,7 @@ export class LaneCollector {
   ) {
     const { lane, plan, bulletin } = setup;
     this.collector = new Collector(setup.options, {
-      takes: (peer, isInDump) => plan.count(peer.index, isInDump) === lane,
+      takes: (peer, records, isInDump) => plan.count(peer.index, records, isInDump) === lane,
       publish: (words) => bulletin?.publish(words),
       others: () => bulletin?.others() ?? [],
     });

@@ -54,12 +54,12 @@ export class PeerPlan {
     return this.lanes[peer];
   }
 
-  /** Counts a record of a peer, and returns its lane. */
-  count(peer: number, isInDump: boolean): number {
+  /** Counts records of a peer, and returns its lane. */
+  count(peer: number, records: number, isInDump: boolean): number {
     if (peer >= this.lanes.length || this.lanes[peer] === NO_LANE) this.add(peer, isInDump);
     const lane = this.lanes[peer];
-    this.records[peer]++;
-    this.loads.records[lane]++;
+    this.records[peer] += records;
+    this.loads.records[lane] += records;
     return lane;
   }
 
