@@ -1,4 +1,4 @@
-/** How a feature follows the engine. Each lane has some of the peers; what crosses peers is reduced on one thread. */
+/** How a feature follows the engine. Each lane has some of the peers; what crosses peers is reduced afterwards. */
 import type { Peer } from '../formats/peers.js';
 import type { Fields } from '../store/checkpoint-fields.js';
 import type { Value } from '../store/row-writer.js';
@@ -40,32 +40,40 @@ export interface LanePart extends Listener {
   loaded?(): void;
 }
 
-/** A feature on the thread that writes the database, for one collector. */
-export interface ReducerContext {
+export type NumberedPeer = Pick<Peer, 'index' | 'asn'>;
+
+/** What a feature's reducer has on any thread, for one collector. */
+export interface DetachedContext {
   collectorName: string;
   /** Its ids stay the same across checkpoints. */
   prefixes: PrefixTable;
   /** By index, which stays the same too. */
-  peers: readonly Peer[];
+  peers: readonly NumberedPeer[];
   /** What happened before this time belongs in no result. */
   countFrom: number;
-  peerId(peer: Peer): number;
   /** Tells the user, once however often it is called. */
   warn(sentence: string): void;
   /** Adds a row to a table that has the columns `collector_id` and `provisional`, which are filled in. */
   addRow(table: string, row: ResultRow): void;
-  /** Quicker for very many: `next` writes one row's values from `at` on, until it returns false. */
+}
+
+/** The same on the thread that writes the database. */
+export interface ReducerContext extends DetachedContext {
+  peerId(peer: NumberedPeer): number;
+  /** Quicker than `addRow` for very many: `next` writes one row's values from `at` on, until it returns false. */
   addRows(table: string, columns: readonly string[], next: (values: Value[], at: number) => boolean): void;
 }
 
 export interface Reducer {
   /** What the lanes sent, in the order of the records, however many lanes there are. `time` is the clock's. */
-  receive(peer: Peer, prefix: number, time: number, words: Int32Array, from: number, to: number): void;
+  receive(peer: NumberedPeer, prefix: number, time: number, words: Int32Array, from: number, to: number): void;
   /** The clock has moved on to another minute, and all that came before has been received. */
   tick?(time: number): void;
-  save(): Fields;
+  /** Waits until it has done nearly all that it was given, if it works in the background. */
+  catchUp?(): Promise<void>;
+  save(): Fields | Promise<Fields>;
   /** After `save`, the trace ends as if nothing more would come. The rows added here are provisional. */
-  finish(time: number): void;
+  finish(time: number): void | Promise<void>;
 }
 
 export interface Feature {
@@ -75,4 +83,6 @@ export interface Feature {
   version: number;
   inLane(context: LaneContext): LanePart;
   reducer?(context: ReducerContext, saved: Fields | undefined, version: number): Reducer;
+  /** In place of `reducer`, for one that has much to do. With many lanes, it runs on another thread. */
+  detachableReducer?(context: DetachedContext, saved: Fields | undefined, version: number): Reducer;
 }

@@ -1,10 +1,9 @@
 /** Prefixes that several ASes originate at once, as one collector's peers see them (Wang 2004, §10.1.1). */
 import { grown } from '../../base/grow.js';
-import type { Feature, LaneContext, LanePart, Reducer, ReducerContext } from '../../engine/feature.js';
+import type { Feature, LaneContext, LanePart, NumberedPeer, Reducer, ReducerContext } from '../../engine/feature.js';
 import type { Track } from '../../engine/track.js';
 import { originAs } from '../../formats/bgp/attribute-set.js';
 import { FAMILY_NAMES } from '../../formats/bgp/family.js';
-import type { Peer } from '../../formats/peers.js';
 import { Carriers, type SavedCarriers } from './carriers.js';
 
 /** In place of a count of routes: the prefix has several origins. */
@@ -72,7 +71,7 @@ class Conflicts implements Reducer {
     return { sole_origins: this.sole.subarray(0, 2 * size), carriers: this.carriers.save(size), open };
   }
 
-  receive({ index }: Peer, prefix: number, time: number, words: Int32Array, at: number): void {
+  receive({ index }: NumberedPeer, prefix: number, time: number, words: Int32Array, at: number): void {
     const from = words[at];
     const to = words[at + 1];
     const origin = 2 * prefix;

@@ -1,12 +1,11 @@
 /** Updates by prefix, origin AS and class, over all of a collector's peers and all of its time. */
 import { grown } from '../../base/grow.js';
 import { CLASS_NAMES } from '../../base/update-classes.js';
-import type { Feature, LaneContext, LanePart, Reducer, ReducerContext } from '../../engine/feature.js';
+import type { Feature, LaneContext, LanePart, NumberedPeer, Reducer, ReducerContext } from '../../engine/feature.js';
 import { PairMap } from '../../engine/tables/pair-map.js';
 import type { Track } from '../../engine/track.js';
 import type { UpdateLog } from '../../engine/update-log.js';
 import { FAMILY_NAMES } from '../../formats/bgp/family.js';
-import type { Peer } from '../../formats/peers.js';
 
 const PREFIX = 0;
 const ORIGIN = 1;
@@ -111,7 +110,7 @@ class CollectorCounts implements Reducer {
     this.rows = new CountRows(saved?.rows);
   }
 
-  receive(_peer: Peer, prefix: number, _time: number, sent: Int32Array, from: number): void {
+  receive(_peer: NumberedPeer, prefix: number, _time: number, sent: Int32Array, from: number): void {
     const { rows } = this;
     rows.reserve(prefix + 1);
     const row = rows.rowOf(prefix, sent[from]);

@@ -7,5 +7,5 @@ export const incidentDetector: Feature = {
   name: 'incidents',
   version: 1,
   inLane: (context) => new DetectorLane(context),
-  reducer: (context, saved) => new Detector(context, saved),
+  detachableReducer: (context, saved) => new Detector(context, saved),
 };

@@ -11,7 +11,7 @@ export class LiveIncidents {
   /** It takes the place of `incidentDetector`, and saves and stores the same. */
   readonly feature: Feature = {
     ...incidentDetector,
-    reducer: (context, saved) => {
+    detachableReducer: (context, saved) => {
       const detector = new Detector(context, saved);
       this.detectors.set(context.collectorName, detector);
       detector.noteChanges();

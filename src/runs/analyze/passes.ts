@@ -24,7 +24,7 @@ import type { LaneCollector } from '../lanes/lane-collector.js';
 import { mirrored } from '../lanes/mirror.js';
 import { LaneThreads, OtherLanes } from '../lanes/other-lanes.js';
 import type { Packet } from '../lanes/outbox.js';
-import { Reduction } from '../lanes/reduction.js';
+import { Reduction, type ReductionSetup } from '../lanes/reduction.js';
 
 export interface PassOptions extends Omit<ClassifyOptions, 'countFrom'>, AskedRange, FeatureSettings {
   /** The number of lanes. By default one for each core, or fewer for a small job. */
@@ -42,6 +42,8 @@ export interface PassOptions extends Omit<ClassifyOptions, 'countFrom'>, AskedRa
 const BYTES_WORTH_A_LANE = 4 << 20;
 /** Every lane walks all records, so past this many, more only use memory. */
 const MOST_LANES = 32;
+/** From this many, the lanes would wait for a first thread that ran every reducer. */
+const LANES_TO_DETACH = 4;
 const ROUTES_SAVED_A_SECOND = 3e6;
 const CHECKPOINT_STEPS = [['flush', 'seal'], ['save', 'finish', 'seal'], ['sync']] as const;
 
@@ -68,6 +70,7 @@ export class Passes {
   private readonly features: Feature[];
   private readonly lanes: number;
   private readonly others: OtherLanes;
+  private readonly detached: ReductionSetup['detached'];
   private own: Lane;
   /** In the order of the lanes' collectors. */
   private reductions: Reduction[] = [];
@@ -88,6 +91,7 @@ export class Passes {
     this.lanes = isUpgrade ? 1 : lanesFor(options);
     const start = { settings: { watched, history }, features: this.features.map(({ name }) => name) };
     this.others = new OtherLanes(threads.start(this.lanes - 1), start);
+    if (this.lanes >= LANES_TO_DETACH) this.detached = { thread: threads.startForReducers(), settings: start.settings };
     this.own = this.beginRound();
   }
 
@@ -106,10 +110,11 @@ export class Passes {
     return mirrored(own, { number: this.readings++, spec, others: this.others, seal: () => this.seal() });
   }
 
-  /** Keeps the first lane from running far ahead of the others. */
+  /** Keeps the first lane from running far ahead of the other threads. */
   async keepUp(): Promise<void> {
     await this.others.catchUp();
     this.reduce();
+    for (const reduction of this.reductions) await reduction.keepUp();
   }
 
   /** Whether records have come since the last checkpoint. If so, it waits until every lane has read its tables back. */
@@ -159,9 +164,11 @@ export class Passes {
     const durable = own.save();
     const saved = [savedOwn, ...(await flushed).map((answer) => answer.saved ?? [])];
     this.reduce();
+    const reducers = await Promise.all(this.reductions.map((reduction) => reduction.save()));
     const closings = own.all().map((collector, i) => ({
       own: collector,
       reduction: this.reductions[i],
+      reducers: reducers[i],
       state: states[i],
       peers: saved.map((ofLane) => ofLane[i]),
       head: headOf(own.round, i),
@@ -170,7 +177,7 @@ export class Passes {
     const ends = [own.finish(), ...(await finished).map((answer) => answer.ends ?? [])];
     this.seal();
     for (const [i, closing] of closings.entries())
-      finishCollector(
+      await finishCollector(
         closing,
         ends.flatMap((ofLane) => ofLane[i]),
         this.options.end,
@@ -208,14 +215,17 @@ export class Passes {
   }
 
   private openReduction({ setup: { name }, collector }: LaneCollector, checkpoint: Checkpoint | undefined): void {
-    const { db, options, features, warned } = this;
+    const { db, options, features, detached, warned } = this;
     const collectorId = resumableCollector(db, name, options, checkpoint?.collector);
     const [{ countFrom }, peers] = [collector.options, collector.peers.all];
     const onWarning = (message: string): void => {
       if (!warned.has(message)) options.onWarning?.(message);
       warned.add(message);
     };
-    const reduction = new Reduction({ db, name, collectorId, countFrom, features, peers, onWarning }, checkpoint);
+    const reduction = new Reduction(
+      { db, name, collectorId, countFrom, features, peers, detached, onWarning },
+      checkpoint,
+    );
     if (checkpoint) reduction.rows.removeProvisional(collectorId);
     this.reductions.push(reduction);
   }

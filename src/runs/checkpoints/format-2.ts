@@ -1,10 +1,11 @@
 /** A checkpoint is a head file, with what crosses peers, and a part for each lane, with that lane's peers. */
-import type { Feature, LanePart, Reducer } from '../../engine/feature.js';
+import type { Feature, LanePart } from '../../engine/feature.js';
 import { type SavedTrack, saveTrack } from '../../engine/saved-track.js';
 import type { PrefixTable } from '../../engine/tables/prefix-table.js';
 import type { Track } from '../../engine/track.js';
 import { CheckpointFile, writeCheckpointFile } from '../../store/checkpoint/files.js';
 import { encodeSections, type Section, Sections } from '../../store/checkpoint/sections.js';
+import type { Fields } from '../../store/checkpoint-fields.js';
 import type { Checkpoint, SavedCollector } from './checkpoint.js';
 
 /** Of the engine's own sections. */
@@ -32,12 +33,11 @@ export function writeHead(
   { database, head }: Place,
   collector: SavedCollector,
   prefixes: PrefixTable,
-  reducers: Map<Feature, Reducer>,
+  reducers: Map<Feature, Fields>,
 ): Promise<void> {
   function* sections(): Generator<Section> {
     yield { name: 'collector', version: VERSION, fields: collector };
-    for (const [feature, reducer] of reducers)
-      yield { name: reducerSection(feature), version: feature.version, fields: reducer.save() };
+    for (const [feature, fields] of reducers) yield { name: reducerSection(feature), version: feature.version, fields };
     yield prefixSection(prefixes);
   }
   return writeCheckpointFile(database, head, encodeSections(sections()));

@@ -1,5 +1,7 @@
 import { BgptraceError } from '../../base/errors.js';
 import { formatTime } from '../../base/time.js';
+import type { Feature } from '../../engine/feature.js';
+import type { Fields } from '../../store/checkpoint-fields.js';
 import { askedEndOf, hasPeers, setCheckpoint, setSpan, storedCollector, updatePeer } from '../../store/collectors.js';
 import type { Database } from '../../store/database.js';
 import type { SavedCollector } from '../checkpoints/checkpoint.js';
@@ -60,6 +62,8 @@ export interface Closing {
   /** The first lane's. */
   own: LaneCollector;
   reduction: Reduction;
+  /** What its reducers save. */
+  reducers: Map<Feature, Fields>;
   state: Omit<SavedCollector, 'peers'>;
   /** By lane. */
   peers: SavedLanePeer[][];
@@ -67,7 +71,7 @@ export interface Closing {
 }
 
 /** Writes the head of a collector's checkpoint, and names it in the database. The rows after it are provisional. */
-export function saveCollector({ own, reduction, state, peers, head }: Closing): Promise<void> {
+export function saveCollector({ own, reduction, reducers, state, peers, head }: Closing): Promise<void> {
   const { db, collectorId } = reduction.setup;
   const saved = new Map(peers.flatMap((ofLane, part) => ofLane.map((peer) => [peer.index, { ...peer, part }])));
   const savedPeers = own.collector.peers.all.map(({ index, address, ip, asn, link, ownIp }) => ({
@@ -82,21 +86,20 @@ export function saveCollector({ own, reduction, state, peers, head }: Closing): 
     records: own.setup.plan.records[index] ?? 0,
   }));
   const place = { database: db.name, head };
-  const durable = writeHead(place, { ...state, peers: savedPeers }, reduction.prefixes, reduction.reducers);
+  const durable = writeHead(place, { ...state, peers: savedPeers }, reduction.prefixes, reducers);
   setCheckpoint(db, collectorId, head);
   reduction.rows.beginProvisional();
   return durable;
 }
 
 /** Stores how a collector's trace ends, once the lanes' last packets have been taken. */
-export function finishCollector(
+export async function finishCollector(
   { own: { collector }, reduction }: Closing,
   ends: LanePeer[],
   askedEnd: number | undefined,
-): void {
+): Promise<void> {
   const { db, collectorId, countFrom } = reduction.setup;
-  for (const reducer of reduction.reducers.values()) reducer.finish(collector.clock);
-  reduction.rows.flush();
+  await reduction.finish(collector.clock);
   for (const { index, end } of ends) {
     const id = reduction.rowIds[index];
     if (id) updatePeer(db, id, collector.peers.all[index].asn, end);

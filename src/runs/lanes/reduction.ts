@@ -3,10 +3,14 @@ import { releaseRoom } from '../../base/shared-rooms.js';
 import type { Feature, Reducer, ReducerContext } from '../../engine/feature.js';
 import { PREFIX_RECORD, PrefixTable } from '../../engine/tables/prefix-table.js';
 import type { Peer } from '../../formats/peers.js';
+import type { Fields } from '../../store/checkpoint-fields.js';
 import { addPeer } from '../../store/collectors.js';
 import type { Database } from '../../store/database.js';
 import { RowWriter } from '../../store/row-writer.js';
 import type { Checkpoint } from '../checkpoints/checkpoint.js';
+import type { FeatureSettings } from '../features.js';
+import type { ReducerThread } from './detached/jobs.js';
+import { DetachedReducer } from './detached/reducer.js';
 import {
   compareRuns,
   endOf,
@@ -32,6 +36,8 @@ export interface ReductionSetup {
   features: Feature[];
   /** The first lane's, which has met every peer that any packet names. */
   peers: readonly Peer[];
+  /** Where detachable reducers are to run, unless on this thread. */
+  detached?: { thread: ReducerThread; settings: FeatureSettings };
   onWarning(message: string): void;
 }
 
@@ -46,7 +52,7 @@ function usePrefixIds(events: Int32Array, ids: Int32Array): void {
 /** One collector on the thread that writes the database: the lanes' rows go in, and their events to the reducers. */
 export class Reduction {
   readonly prefixes: PrefixTable;
-  readonly reducers = new Map<Feature, Reducer>();
+  private readonly reducers = new Map<Feature, Reducer>();
   readonly rows: RowWriter;
   /** By peer index, its row in the table `peers`. */
   readonly rowIds: (number | null)[];
@@ -74,8 +80,7 @@ export class Reduction {
       addRows: (table, columns, next) => this.rows.addAll(table, collectorId, columns, next),
     };
     this.byKind = setup.features.map((feature) => {
-      const saved = feature.reducer && checkpoint?.reducer(feature);
-      const reducer = feature.reducer?.(context, saved?.fields, saved?.version ?? feature.version);
+      const reducer = this.reducerOf(feature, context, checkpoint);
       if (reducer) this.reducers.set(feature, reducer);
       return reducer;
     });
@@ -104,6 +109,33 @@ export class Reduction {
       next[first] = this.deliver(packets[first], next[first]);
     }
     for (const { events } of packets) releaseRoom(events);
+  }
+
+  /** Keeps this thread from running far ahead of the reducers on another. */
+  async keepUp(): Promise<void> {
+    for (const reducer of this.reducers.values()) await reducer.catchUp?.();
+  }
+
+  /** What each reducer saves. All the rows that they have found are then with `rows`. */
+  async save(): Promise<Map<Feature, Fields>> {
+    const saved = new Map<Feature, Fields>();
+    for (const [feature, reducer] of this.reducers) saved.set(feature, await reducer.save());
+    return saved;
+  }
+
+  async finish(time: number): Promise<void> {
+    for (const reducer of this.reducers.values()) await reducer.finish(time);
+    this.rows.flush();
+  }
+
+  private reducerOf(feature: Feature, context: ReducerContext, checkpoint?: Checkpoint): Reducer | undefined {
+    const make = feature.reducer ?? feature.detachableReducer;
+    if (!make) return undefined;
+    const { fields: saved, version = feature.version } = checkpoint?.reducer(feature) ?? {};
+    const { detached } = this.setup;
+    if (!detached || !feature.detachableReducer) return make(context, saved, version);
+    const { thread, settings } = detached;
+    return new DetachedReducer(thread, context, { settings, feature: feature.name, saved, version });
   }
 
   private learnPrefixes(lane: number, named: Int32Array): Int32Array {

@@ -46,10 +46,21 @@ test.each([1, 2])(
     const whole = findingsIn((await analyzed(world, options)).db);
     for (const rows of whole) expect(rows.length).toBeGreaterThan(0);
 
-    const db = join(tempDir(), 'lanes.db');
-    const { status, stderr } = await bgptrace(['analyze', tempFile(world), '--db', db, '--jobs', '3', '--no-history']);
-    expect(status, stderr).toBe(0);
-    expect(findingsIn(db)).toEqual(whole);
+    // From four lanes on, the detector has a thread of its own.
+    for (const jobs of ['3', '4']) {
+      const db = join(tempDir(), 'lanes.db');
+      const { status, stderr } = await bgptrace([
+        'analyze',
+        tempFile(world),
+        '--db',
+        db,
+        '--jobs',
+        jobs,
+        '--no-history',
+      ]);
+      expect(status, stderr).toBe(0);
+      expect(findingsIn(db)).toEqual(whole);
+    }
 
     const resumed = join(tempDir(), 'resumed.db');
     const times = world.records.map(({ time }) => time);
@@ -62,7 +73,7 @@ test.each([1, 2])(
     const distinct = [...new Set(cuts)].sort((a, b) => a - b);
     for (let i = 1; i < distinct.length; i++) {
       const part = world.bytes(distinct[i - 1], distinct[i]);
-      if (part.length > 0) await analyzed(part, { ...options, db: resumed });
+      if (part.length > 0) await analyzed(part, { ...options, db: resumed, jobs: i % 3 === 0 ? 1 : 4 });
     }
     expect(findingsIn(resumed)).toEqual(whole);
   },

@@ -1,8 +1,7 @@
 import { DAY, floorTo, MINUTE } from '../../../base/time.js';
 import { copyWords } from '../../../base/words.js';
-import type { Reducer, ReducerContext } from '../../../engine/feature.js';
+import type { DetachedContext, NumberedPeer, Reducer } from '../../../engine/feature.js';
 import { isUnicast } from '../../../formats/bgp/family.js';
-import type { Peer } from '../../../formats/peers.js';
 import type { Fields } from '../../../store/checkpoint-fields.js';
 import { Claims, type SavedClaims } from './claims.js';
 import { type Episode, Episodes } from './episodes.js';
@@ -44,7 +43,7 @@ export class Detector implements Reducer {
   private newLink = 0;
 
   constructor(
-    readonly context: ReducerContext,
+    readonly context: DetachedContext,
     fields: Fields | undefined,
   ) {
     const saved = fields as Saved | undefined;
@@ -62,7 +61,7 @@ export class Detector implements Reducer {
     this.suspects = new Suspects(this.scene, this.episodes, isDumped);
   }
 
-  receive(peer: Peer, prefix: number, time: number, words: Int32Array, from: number, to: number): void {
+  receive(peer: NumberedPeer, prefix: number, time: number, words: Int32Array, from: number, to: number): void {
     const { topology, claims, prefixes } = this.scene;
     const type = words[from];
     if (time !== this.now) this.moveTo(time);
@@ -131,7 +130,14 @@ export class Detector implements Reducer {
     return this.heard.reduce((sum, one) => sum + one, 0);
   }
 
-  private read({ index }: Peer, prefix: number, time: number, words: Int32Array, from: number, to: number): void {
+  private read(
+    { index }: NumberedPeer,
+    prefix: number,
+    time: number,
+    words: Int32Array,
+    from: number,
+    to: number,
+  ): void {
     const { change, heard } = this;
     if (words[from] === CHANGE) {
       const { hops } = change;

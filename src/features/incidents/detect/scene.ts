@@ -1,12 +1,12 @@
+import type { NumberedPeer } from '../../../engine/feature.js';
 import type { PrefixTable } from '../../../engine/tables/prefix-table.js';
-import type { Peer } from '../../../formats/peers.js';
 import type { Claims } from './claims.js';
 import type { Topology } from './topology.js';
 
 /** What the parts of one collector's detector share. */
 export interface Scene {
   prefixes: PrefixTable;
-  peers: readonly Peer[];
+  peers: readonly NumberedPeer[];
   topology: Topology;
   claims: Claims;
   /** What ended before this time is not reported. */

@@ -17,8 +17,8 @@ export class IncidentChanges {
 
   readonly feature: Feature = {
     ...this.detector.feature,
-    reducer: (...given) => {
-      const reducer = (this.detector.feature as Required<Feature>).reducer(...given);
+    detachableReducer: (...given) => {
+      const reducer = (this.detector.feature as Required<Feature>).detachableReducer(...given);
       const tick = reducer.tick?.bind(reducer);
       let collectedAt = 0;
       reducer.tick = (time) => {

@@ -1,0 +1,71 @@
+/** The thread of the detached reducers. */
+import { serialize } from 'node:v8';
+import { serve } from '../../../base/serve.js';
+import { releaseRoom } from '../../../base/shared-rooms.js';
+import type { NumberedPeer, Reducer } from '../../../engine/feature.js';
+import { PREFIX_RECORD, PrefixTable } from '../../../engine/tables/prefix-table.js';
+import { featuresFor } from '../../features.js';
+import { type DetachedAnswer, type DetachedJob, END, FIRST_WORD, PEER, PREFIX, TICK, TIME } from './jobs.js';
+
+/** A reducer, with its own copies of the collector's prefixes and peers. */
+interface Running {
+  reducer: Reducer;
+  prefixes: PrefixTable;
+  peers: NumberedPeer[];
+}
+
+const running = new Map<number, Running>();
+/** To the job in hand. */
+let answer: DetachedAnswer;
+
+/** Prefixes come in the order of their ids, and so get the same ids here. */
+function learn({ prefixes, peers }: Omit<Running, 'reducer'>, job: DetachedJob): void {
+  for (let at = 0; at < job.prefixes.length; at += PREFIX_RECORD) prefixes.internRecord(job.prefixes, at);
+  for (const [index, asn] of job.asns.entries()) if (peers[index]?.asn !== asn) peers[index] = { index, asn };
+}
+
+function start(job: DetachedJob, how: NonNullable<DetachedJob['start']>): void {
+  const { settings, feature, saved, version, collectorName, countFrom } = how;
+  const known = { prefixes: new PrefixTable(), peers: [] };
+  learn(known, job);
+  const reducer = featuresFor(settings)
+    .find(({ name }) => name === feature)
+    ?.detachableReducer?.(
+      {
+        ...known,
+        collectorName,
+        countFrom,
+        addRow: (table, row) => answer.rows.push([table, row]),
+        warn(sentence) {
+          if (!answer.warnings.includes(sentence)) answer.warnings.push(sentence);
+        },
+      },
+      saved,
+      version,
+    );
+  running.set(job.reducer, { ...known, reducer: reducer as Reducer });
+}
+
+function deliver({ reducer, peers }: Running, events: Int32Array): void {
+  for (let at = 0; at < events.length; at = events[at + END]) {
+    const peer = events[at + PEER];
+    const time = events[at + TIME] >>> 0;
+    if (peer === TICK) reducer.tick?.(time);
+    else reducer.receive(peers[peer], events[at + PREFIX], time, events, at + FIRST_WORD, events[at + END]);
+  }
+}
+
+serve<DetachedJob, DetachedAnswer>(async (job) => {
+  answer = { rows: [], warnings: [] };
+  if (job.start) start(job, job.start);
+  else learn(running.get(job.reducer) as Running, job);
+  const own = running.get(job.reducer) as Running;
+  deliver(own, job.events);
+  releaseRoom(job.events);
+  if (job.last?.call === 'save') answer.saved = serialize(await own.reducer.save());
+  else if (job.last?.call === 'finish') {
+    await own.reducer.finish(job.last.time);
+    running.delete(job.reducer);
+  }
+  return answer;
+});
