@@ -30,6 +30,8 @@ export class Track implements AttributeHolder {
   refreshes: Transfer[] = [];
   /** Kept while the dump may still be running. */
   audit: Audit | undefined = undefined;
+  /** The RIB dump that the trace opens with is filling its table, which was empty. True until listeners have heard `dumped`. */
+  isInOpeningDump = false;
   /** The times of End-of-RIB markers among the updates in the log. */
   endOfRibTimes: number[] = [];
   /** This minute's announcements of routes that had been quiet. */

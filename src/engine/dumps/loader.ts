@@ -85,6 +85,7 @@ export class DumpLoader {
       if (listing.track.audit) this.purge(listing);
     }
     collector.tell((listener) => listener.dumped?.(this.time));
+    for (const { track } of listings) track.isInOpeningDump = false;
   }
 
   private prefixOf(nlri: Nlri): number {
@@ -103,7 +104,7 @@ export class DumpLoader {
     if (session.status !== 'unseen') {
       const before = new Int32Array(table.size).map((_, route) => table.held(route));
       track.audit = { time, until: time, before, tableKnown: session.tableKnown, listed: 0, inFlight: 0 };
-    }
+    } else track.isInOpeningDump = time === collector.firstTime;
     if (session.status === 'down') {
       collector.tell((listener) => listener.session?.(track, { event: 'up', time, source: 'inferred' }));
       session.droppedAt = undefined;

@@ -1,10 +1,9 @@
 /** Prefixes that several ASes originate at once, as one collector's peers see them (Wang 2004, §10.1.1). */
 import { grown } from '../../base/grow.js';
-import type { Feature, LaneContext, LanePart, NumberedPeer, Reducer, ReducerContext } from '../../engine/feature.js';
-import type { Track } from '../../engine/track.js';
-import { originAs } from '../../formats/bgp/attribute-set.js';
+import type { Feature, NumberedPeer, Reducer, ReducerContext } from '../../engine/feature.js';
 import { FAMILY_NAMES } from '../../formats/bgp/family.js';
 import { Carriers, type SavedCarriers } from './carriers.js';
+import { AFTER, BEFORE, CHANGE_WORDS, FIRST_PEER, OriginChanges, PEER_BITS } from './origin-changes.js';
 
 /** In place of a count of routes: the prefix has several origins. */
 const IN_CONFLICT = -1;
@@ -21,24 +20,6 @@ export type SavedConflicts = {
   carriers: SavedCarriers;
   open: { prefix: number; start: number; origins: { origin: number; routes: number; peers: number[] }[] }[];
 };
-
-/** Sends the origin before and after, 0 for none, whenever a route changes it. */
-class OriginChanges implements LanePart {
-  private readonly change = new Int32Array(2);
-
-  constructor(private readonly lane: LaneContext) {}
-
-  pathChanged(track: Track, prefix: number, before: number, after: number): void {
-    const { words } = track.pool;
-    const from = before === 0 ? 0 : originAs(words, before);
-    const to = after === 0 ? 0 : originAs(words, after);
-    if (from === to) return;
-    const { change } = this;
-    change[0] = from;
-    change[1] = to;
-    this.lane.send(track, prefix, change, 0, change.length);
-  }
-}
 
 class Conflicts implements Reducer {
   /** For each prefix, its one origin and the live routes to it. */
@@ -71,9 +52,23 @@ class Conflicts implements Reducer {
     return { sole_origins: this.sole.subarray(0, 2 * size), carriers: this.carriers.save(size), open };
   }
 
-  receive({ index }: NumberedPeer, prefix: number, time: number, words: Int32Array, at: number): void {
-    const from = words[at];
-    const to = words[at + 1];
+  receive({ index }: NumberedPeer, prefix: number, time: number, words: Int32Array, at: number, end: number): void {
+    if (end - at === CHANGE_WORDS) this.move(prefix, time, index, words[at + BEFORE], words[at + AFTER]);
+    else
+      for (let bit = 0, rest = words[at + PEER_BITS]; rest !== 0; bit++, rest >>>= 1)
+        if (rest & 1) this.move(prefix, time, words[at + FIRST_PEER] + bit, 0, words[at + AFTER]);
+  }
+
+  /** The order in which a starting table's conflicts began depends on the lanes, so it must not show. */
+  finish(time: number): void {
+    const { prefixes, countFrom } = this.context;
+    if (time < countFrom) return;
+    for (const [prefix, conflict] of [...this.open].sort(([a], [b]) => prefixes.compare(a, b)))
+      this.report(prefix, conflict, null);
+  }
+
+  /** One of a peer's routes has gone from one origin to another. */
+  private move(prefix: number, time: number, index: number, from: number, to: number): void {
     const origin = 2 * prefix;
     const routes = origin + 1;
     if (routes >= this.sole.length) this.sole = grown(this.sole, routes + 1);
@@ -89,10 +84,6 @@ class Conflicts implements Reducer {
       }
     }
     if (to !== 0) carriers.add(prefix, index);
-  }
-
-  finish(time: number): void {
-    if (time >= this.context.countFrom) for (const [prefix, conflict] of this.open) this.report(prefix, conflict, null);
   }
 
   private begin(prefix: number, start: number, peer: number, newOrigin: number): void {
@@ -126,7 +117,9 @@ class Conflicts implements Reducer {
   private report(prefix: number, { start, origins }: Conflict, end: number | null): void {
     const { context } = this;
     const peerId = (index: number): number => context.peerId(context.peers[index]);
-    const peers = [...origins].map(([origin, carried]) => [origin >>> 0, [...carried.peers].map(peerId)]);
+    const peers = [...origins]
+      .sort(([a], [b]) => a - b)
+      .map(([origin, carried]) => [origin >>> 0, [...carried.peers].sort((a, b) => a - b).map(peerId)]);
     context.addRow('origin_conflicts', {
       family: FAMILY_NAMES[context.prefixes.family(prefix)],
       prefix: context.prefixes.text(prefix),

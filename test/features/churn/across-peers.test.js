@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { Trace } from '../../../fixtures/trace.js';
+import { seeded } from '../../../fixtures/random.js';
+import { manyPrefixes, Trace } from '../../../fixtures/trace.js';
 import { PrefixTable } from '../../../src/engine/tables/prefix-table.js';
 import { prefixCounts } from '../../../src/features/churn/prefix-counts.js';
 import { report } from '../../../src/index.ts';
@@ -26,6 +27,43 @@ test('a peer carries an origin for as long as any of its paths has it', async ()
     .withdraw(T + 5, C, [`${P}#1`, `${P}#2`])
     .announce(T + 10, B, P, '64502 666');
   expect(carriers(await analyzed(trace))).toEqual(['1 1']);
+});
+
+test.each([1, 2, 3])('an opening dump gives the conflicts that its routes give as updates (seed %i)', async (seed) => {
+  const random = seeded(seed);
+  const below = (bound) => Math.floor(random() * bound);
+  const peers = Array.from({ length: 70 }, (_, i) => ({ ip: `192.0.2.${i + 1}`, asn: 64501 + i }));
+  const routes = manyPrefixes(30).flatMap((prefix, i) =>
+    peers.flatMap((peer) =>
+      [1, 2, 3].slice(below(4)).map((id) => [peer, `${prefix}#${id}`, `${peer.asn} ${100 + Number(below(100) < i)}`]),
+    ),
+  );
+  const withChanges = (trace) => {
+    for (const [i, [peer, prefix, path]] of routes.entries()) {
+      if (i % 5 === 0) trace.withdraw(T + 10, peer, prefix);
+      else if (path.endsWith('101') && i < routes.length / 2) trace.announce(T + 10, peer, prefix, `${peer.asn} 100`);
+    }
+    return trace.announce(T + 20, peers[40], `${manyPrefixes(1)[0]}#9`, '64541 666');
+  };
+  const announced = new Trace();
+  for (const route of routes) announced.announce(T, ...route);
+  const expected = report('conflicts', { db: (await analyzed(withChanges(announced))).db });
+  expect(new Set(expected.map(({ end }) => end === null)).size).toBe(2);
+  const dumped = withChanges(new Trace().rib(T, routes));
+  const [one, three] = [await analyzed(dumped, { jobs: 1 }), await analyzed(dumped, { jobs: 3 })];
+  expect(report('conflicts', { db: one.db })).toEqual(expected);
+  for (const table of ['origin_conflicts', 'peers'])
+    expect(three.query(`SELECT * FROM ${table}`)).toEqual(one.query(`SELECT * FROM ${table}`));
+});
+
+test('a route that the opening dump lists twice is in conflict only by its last entry', async () => {
+  const dump = [
+    [A, P, '64501 100'],
+    [B, P, '64502 666'],
+    [B, P, '64502 100'],
+  ];
+  const trace = new Trace().rib(T, dump).announce(T + 10, C, P, '64503 777');
+  expect(carriers(await analyzed(trace))).toEqual(['2 1']);
 });
 
 test('a reset ends a run of path exploration', async () => {
