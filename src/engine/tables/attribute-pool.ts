@@ -2,7 +2,7 @@ import { BgptraceError } from '../../base/errors.js';
 import { grown } from '../../base/grow.js';
 import { copyWords, sameWords } from '../../base/words.js';
 import { SIZE } from '../../formats/bgp/canonical-form.js';
-import { hashWords, slotsFor } from '../../formats/bgp/hash.js';
+import { emptySlots, hashWords, slotsFor } from '../../formats/bgp/hash.js';
 
 /** Gives an id's value after a collection, and keeps its set alive. 0 stays 0. */
 export type Move = (id: number) => number;
@@ -56,7 +56,7 @@ export class AttributePool {
     pool.used = sets.length;
     pool.limit = limitFor(sets.length);
     for (let id = 1; id < sets.length; id += sets[id + SIZE]) pool.count++;
-    pool.slots = new Int32Array(slotsFor(3 * pool.count));
+    pool.slots = emptySlots(slotsFor(3 * pool.count));
     for (let id = 1; id < sets.length; id += sets[id + SIZE])
       place(pool.slots, hashWords(sets, id, id + sets[id + SIZE]), id);
     return pool;
@@ -158,7 +158,7 @@ export class AttributePool {
 
   private rehash(length: number, move: Move): void {
     const old = this.slots;
-    const slots = new Int32Array(length);
+    const slots = emptySlots(length);
     for (let from = 0; from < old.length; from += 2) {
       const id = old[from + 1] === 0 ? 0 : move(old[from + 1]);
       if (id !== 0) place(slots, old[from], id);

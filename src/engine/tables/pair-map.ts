@@ -1,4 +1,4 @@
-import { mixPair, slotsFor } from '../../formats/bgp/hash.js';
+import { emptySlots, mixPair, slotsFor } from '../../formats/bgp/hash.js';
 
 const STRIDE = 3;
 
@@ -13,7 +13,7 @@ export class PairMap {
     const map = new PairMap();
     // Filled in another table's order, a table that has to grow would crowd its keys into one end.
     map.mask = slotsFor(triples.length / 2) - 1;
-    map.slots = new Int32Array((map.mask + 1) * STRIDE);
+    map.slots = emptySlots((map.mask + 1) * STRIDE);
     for (let at = 0; at < triples.length; at += STRIDE) map.set(triples[at], triples[at + 1], triples[at + 2]);
     return map;
   }
@@ -53,7 +53,7 @@ export class PairMap {
 
   private rehash(): void {
     const old = this.slots;
-    this.slots = new Int32Array(old.length * 2);
+    this.slots = emptySlots(old.length * 2);
     this.mask = this.mask * 2 + 1;
     this.size = 0;
     for (let at = 0; at < old.length; at += STRIDE) if (old[at + 2] !== 0) this.set(old[at], old[at + 1], old[at + 2]);

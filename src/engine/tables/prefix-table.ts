@@ -2,7 +2,7 @@ import { grown } from '../../base/grow.js';
 import { formatPrefix, type Prefix } from '../../formats/bgp/address.js';
 import { wordBytes } from '../../formats/bgp/bytes.js';
 import { addressSize } from '../../formats/bgp/family.js';
-import { mixPair } from '../../formats/bgp/hash.js';
+import { emptySlots, mixPair } from '../../formats/bgp/hash.js';
 import { ADDRESS, hasExactKey, KEY, KIND, keyOf, PREFIX_WORDS } from '../../formats/bgp/prefix-words.js';
 
 /** A record is the family and length, then four words of address. */
@@ -115,7 +115,7 @@ export class PrefixTable {
 
   private rehash(): void {
     const old = this.slots;
-    const slots = new Int32Array(old.length * 2);
+    const slots = emptySlots(old.length * 2);
     const mask = slots.length - 2;
     for (let from = 0; from < old.length; from += 2) {
       if (old[from + 1] === 0) continue;

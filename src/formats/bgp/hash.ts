@@ -26,3 +26,9 @@ const FEWEST_SLOTS = 64;
 
 /** The length of a hash table that has at least this much room: a power of two. */
 export const slotsFor = (room: number): number => Math.max(FEWEST_SLOTS, 2 ** Math.ceil(Math.log2(room + 1)));
+
+/**
+ * The words of an empty hash table. A search reads before it writes, and a fresh page that is read first faults twice,
+ * the second time stopping every core; so they are written here.
+ */
+export const emptySlots = (length: number): Int32Array<ArrayBuffer> => new Int32Array(length).fill(0);

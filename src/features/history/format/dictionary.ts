@@ -1,5 +1,5 @@
 import { grown } from '../../../base/grow.js';
-import { hashWords } from '../../../formats/bgp/hash.js';
+import { emptySlots, hashWords } from '../../../formats/bgp/hash.js';
 
 /** Before an entry's words come its number and its length. */
 const NUMBER = -2;
@@ -67,7 +67,7 @@ export class Dictionary {
 
   private rehash(): void {
     const old = this.slots;
-    const slots = new Int32Array(old.length * 2);
+    const slots = emptySlots(old.length * 2);
     const mask = slots.length - 2;
     for (let from = 0; from < old.length; from += 2) {
       if (old[from + 1] === 0) continue;
