@@ -9,12 +9,6 @@ export function bytesOf(view: DataView, start: number, end: number): Buffer {
   return Buffer.from(view.buffer, view.byteOffset + start, end - start);
 }
 
-/** Whether two ranges of a view are equal. Their size is a multiple of four. */
-export function sameBytes(view: DataView, a: number, b: number, size: number): boolean {
-  for (let i = 0; i < size; i += 4) if (view.getInt32(a + i) !== view.getInt32(b + i)) return false;
-  return true;
-}
-
 /** The first `bits` bits at an offset as the high bits of a word. */
 export function leadingBits(view: DataView, at: number, bits: number): number {
   if (bits <= 0) return 0;

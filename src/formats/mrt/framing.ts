@@ -21,10 +21,6 @@ export function isBgpHeader(view: DataView, at: number): boolean {
   return view.getUint32(at + 8) <= limit && subtypeAt(view, at) <= HIGHEST_SUBTYPE;
 }
 
-/** Whether a header's bytes up to its length equal those of another: the stamp, the type and the subtype. */
-export const isLikeHeader = (view: DataView, at: number, other: number): boolean =>
-  view.getInt32(at) === view.getInt32(other) && view.getInt32(at + 4) === view.getInt32(other + 4);
-
 /** A header of any type. One that we do not decode must be stamped near `time`, or be registered if there is none. */
 export function isHeader(view: DataView, at: number, time: number | undefined): boolean {
   if (isBgpHeader(view, at)) return true;

@@ -1,21 +1,13 @@
-import { sameBytes, viewOf } from '../bgp/bytes.js';
+import { viewOf } from '../bgp/bytes.js';
 import type { InputLog } from '../input-log.js';
 import type { RecordReader, Upcoming } from '../record-reader.js';
 import { RecordHead } from '../sink.js';
 import { NO_DUMP } from '../stamped.js';
+import { Burst } from './burst.js';
 import { DumpDecoder, tableDumpEntryEnd } from './dump-decoder.js';
-import {
-  chainsFrom,
-  isBgpHeader,
-  isHeader,
-  isLikeHeader,
-  MAX_RECORD,
-  recordEnd,
-  subtypeAt,
-  timeAt,
-  typeAt,
-} from './framing.js';
+import { chainsFrom, isHeader, MAX_RECORD, recordEnd, subtypeAt, timeAt, typeAt } from './framing.js';
 import { MessageDecoder } from './message-decoder.js';
+import { leaveBuffer, takeBuffer } from './spare-buffer.js';
 import { StampedMrtRecord } from './stamped-record.js';
 import * as mrt from './types.js';
 
@@ -25,24 +17,12 @@ const LOST = -2;
 /** The records of early RIS dumps declare this much less than they hold. */
 const TABLE_DUMP_SHORTFALL = 4;
 
-/** Fresh memory is dear to touch, so a reader that is done leaves its buffer to the next, if it is of a usual size. */
-const LARGEST_SPARE = 4 << 20;
-const NO_BUFFER = Buffer.allocUnsafeSlow(0);
-let spare = NO_BUFFER;
-
-function takeBuffer(size: number): Buffer<ArrayBuffer> {
-  if (spare.length < size) return Buffer.allocUnsafeSlow(2 * size);
-  const buffer = spare;
-  spare = NO_BUFFER;
-  return buffer;
-}
-
 /**
  * Cuts a stream of bytes into MRT records. A record is trusted only once the header after it looks
  * right, because a torn write leaves a sound header with the wrong bytes behind it.
  */
 export class MrtReader implements RecordReader {
-  private buffer = NO_BUFFER;
+  private buffer: Buffer = Buffer.allocUnsafeSlow(0);
   private view = viewOf(this.buffer);
   private at = 0;
   private filled = 0;
@@ -56,6 +36,7 @@ export class MrtReader implements RecordReader {
   private previousTime: number | undefined;
   private readonly record: StampedMrtRecord;
   private readonly head = new RecordHead();
+  private readonly burst = new Burst();
   private readonly messages: MessageDecoder;
   private readonly dumps: DumpDecoder;
 
@@ -109,7 +90,7 @@ export class MrtReader implements RecordReader {
   }
 
   close(): void {
-    if (this.buffer.length > spare.length && this.buffer.length <= LARGEST_SPARE) spare = this.buffer;
+    leaveBuffer(this.buffer);
   }
 
   /** The end of the record at an offset; WAIT for more bytes; or LOST, if a search for a header has begun. */
@@ -188,8 +169,9 @@ export class MrtReader implements RecordReader {
     else this.log.skip(`${mrt.TYPE_NAMES[type] ?? `type ${type}`} record`);
   }
 
+  /** If the sink declines a message, the reader hops over the rest of its burst. */
   private decodeMessage(at: number, end: number, subtype: number): void {
-    const { view, head, messages, record, log } = this;
+    const { view, head, messages, record, log, burst } = this;
     let session = at + HEADER_BYTES;
     if (head.type === mrt.BGP4MP_ET) {
       if (session + 4 <= end) head.microseconds = view.getUint32(session);
@@ -198,29 +180,12 @@ export class MrtReader implements RecordReader {
     messages.bgp4mp(view, session, end, subtype);
     const { declinedPeer, declinedAt } = messages;
     if (declinedPeer === undefined || log.sink.declineMore === undefined || record.time !== record.stamp) return;
-    const count = this.hopOverAlike(at, session - at, declinedAt - at);
+    burst.sessionAt = session - at;
+    burst.messageAt = declinedAt - at;
+    const count = burst.countAfter(view, at, this.filled);
     if (count === 0) return;
+    this.at = burst.end;
     log.repeat(count);
     log.sink.declineMore(declinedPeer, count);
-  }
-
-  /**
-   * Peers send in bursts, and every lane walks those of all others. This hops over the next records for as long as they
-   * have the stamp, the type and the session of `first`, and returns their number. The offsets are within a record.
-   */
-  private hopOverAlike(first: number, sessionAt: number, messageAt: number): number {
-    const { view, filled } = this;
-    let count = 0;
-    let { at } = this;
-    if (at + HEADER_BYTES > filled || !isBgpHeader(view, at)) return 0;
-    while (isLikeHeader(view, at, first)) {
-      const end = recordEnd(view, at);
-      if (end < at + messageAt || end + HEADER_BYTES > filled || !isBgpHeader(view, end)) break;
-      if (!sameBytes(view, at + sessionAt, first + sessionAt, messageAt - sessionAt)) break;
-      at = end;
-      count++;
-    }
-    this.at = at;
-    return count;
   }
 }

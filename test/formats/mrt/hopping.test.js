@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { seeded } from '../../../fixtures/random.js';
 import { Trace } from '../../../fixtures/trace.js';
 import { openReading } from '../../../src/engine/reading/reading.js';
-import { BGP4MP_ET, HEADER_BYTES } from '../../../src/formats/mrt/types.js';
+import { BGP4MP, BGP4MP_ET, HEADER_BYTES } from '../../../src/formats/mrt/types.js';
 import { encodeRecord } from '../../../src/formats/mrt/writer.js';
 import { Discard } from '../../../src/formats/sink.js';
 
@@ -83,3 +83,13 @@ test.each(Array.from({ length: 30 }, (_, seed) => seed))(
     expect(expected.account.damageCount).toBeGreaterThan(0);
   },
 );
+
+test('a record that ends inside its addresses is damage, even if the next header would complete them', async () => {
+  const record = new Trace().withdraw(T, PEERS[1], '10.0.0.0/8').bytes();
+  const lastAddressByte = HEADER_BYTES + 19;
+  record[lastAddressByte] = record[0];
+  const short = encodeRecord(T, BGP4MP, record.readUInt16BE(6), record.subarray(HEADER_BYTES, lastAddressByte));
+  const bytes = Buffer.concat([record, short, record, record]);
+  const { records, account } = await read(bytes, new Hopping(), { chunkSize: bytes.length, passedOver: 0 });
+  expect([records.length, account.damage.map(({ kind }) => kind)]).toEqual([3, ['malformed_record']]);
+});
