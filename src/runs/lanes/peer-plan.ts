@@ -5,7 +5,7 @@ import type { SavedPeer } from '../checkpoints/checkpoint.js';
  * The share of all work that the first lane's thread has besides its peers: reading files, reducing and writing. It is
  * smaller where a lane has much to do for each record: with history, and in a RIB dump.
  */
-const WRITING_SHARE = 1 / 2;
+const WRITING_SHARE = 2 / 5;
 const WRITING_SHARE_IF_HEAVY = 1 / 4;
 /** A new peer is expected to send at least this many records. */
 const NEW_PEER_RECORDS = 1000;
