@@ -54,7 +54,8 @@ export const damage = declareReport({
   filters: [],
   columns: DAMAGE_COLUMNS,
   notes: [
-    `Offsets count bytes after decompression. The first ${formatCount(MAX_DAMAGE_LISTED)} places of an input are listed; \`bgptrace report inputs\` counts all.`,
+    `Offsets count bytes after decompression. The first ${formatCount(MAX_DAMAGE_LISTED)} places of an input ` +
+      `are listed; \`bgptrace report inputs\` counts all.`,
   ],
   whenEmpty: 'All of every input could be read.',
   terminalRows: 100,

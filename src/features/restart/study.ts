@@ -144,8 +144,11 @@ export function study(network: Network): Table<typeof STUDY_COLUMNS> {
   for (const destination of network.names.keys()) experiment.run(destination);
   const { counts } = experiment;
   const notes = [
-    `Traffic loops in ${shareOf(counts.loops, counts.samples)} of the samples. The single-router condition misses ${formatCount(counts.single_missed)} of those ${formatCount(counts.loops)} loops.`,
-    `False alarms: ${shareOf(counts.c1_false, counts.c1_flagged)} of what condition 1 flags, ${shareOf(counts.c2_false, counts.c2_flagged)} for condition 2, and ${shareOf(counts.both_false, counts.both_flagged)} for both together.`,
+    `Traffic loops in ${shareOf(counts.loops, counts.samples)} of the samples. ` +
+      `The single-router condition misses ${formatCount(counts.single_missed)} of those ${formatCount(counts.loops)} loops.`,
+    `False alarms: ${shareOf(counts.c1_false, counts.c1_flagged)} of what condition 1 flags, ` +
+      `${shareOf(counts.c2_false, counts.c2_flagged)} for condition 2, ` +
+      `and ${shareOf(counts.both_false, counts.both_flagged)} for both together.`,
   ];
   const research = "These are the loop conditions of I'll-Be-Back, which is research, not a router feature.";
   return { columns: STUDY_COLUMNS, rows: [counts], notes: counts.samples > 0 ? [...notes, research] : [research] };

@@ -18,10 +18,14 @@ function table({ columns, rows, colours = [] }: Grid, cards = false): Markup {
   const labels = columns.map(
     ({ label, kind }, i) => cards && i > 0 && kind !== 'prose' && html` data-label="${label}"`,
   );
-  const body = rows.map(
-    (cells, row) =>
-      html`<tr>${cells.map((cell, i) => html`<td${kinds[i]}${labels[i]}${cards && cell === '-' && html` data-empty`}>${i === 0 && colours[row] && swatch(colours[row])}${columns[i].kind === 'number' ? cell : prose(cell)}</td>`)}</tr>\n`,
-  );
+  const body = rows.map((cells, row) => {
+    const data = cells.map((cell, i) => {
+      const marks = html`${kinds[i]}${labels[i]}${cards && cell === '-' && html` data-empty`}`;
+      const colour = i === 0 && colours[row] && swatch(colours[row]);
+      return html`<td${marks}>${colour}${columns[i].kind === 'number' ? cell : prose(cell)}</td>`;
+    });
+    return html`<tr>${data}</tr>\n`;
+  });
   return html`<div class="scroll${cards && ' cards'}"><table><thead><tr>${head}</tr></thead><tbody>${body}</tbody></table></div>`;
 }
 
@@ -32,8 +36,12 @@ export function caption({ title, note }: { title: string; note?: string }): Mark
 function figure(block: Figure): Markup {
   const { chart, title, legend, numbers } = block;
   const shape = (dashed?: boolean): string => (chart.type === 'curves' ? ` line${dashed ? ' dashed' : ''}` : '');
+  const items = legend.map(
+    ({ colour, label, hint, dashed }) =>
+      html`<li${hint && html` title="${hint}"`}>${swatch(colour, shape(dashed))}${prose(label)}</li>`,
+  );
   return html`<figure><figcaption>${caption(block)}</figcaption>
-<ul class="legend">${legend.map(({ colour, label, hint, dashed }) => html`<li${hint && html` title="${hint}"`}>${swatch(colour, shape(dashed))}${prose(label)}</li>`)}</ul>
+<ul class="legend">${items}</ul>
 ${drawChart(chart, title)}
 ${numbers.rows.length > 0 && html`<details><summary>Numbers</summary>${table(numbers)}</details>`}</figure>\n`;
 }
@@ -89,7 +97,10 @@ ${body}
 
 export function pageHtml(page: Page): string {
   const { title, subtitle, sections } = page;
-  const body = html`<ul id="findings" aria-label="Findings">${findingsOf(page).map(({ headline, detail }) => html`<li><strong>${prose(headline)}</strong> ${prose(detail)}</li>\n`)}</ul>
+  const findings = findingsOf(page).map(
+    ({ headline, detail }) => html`<li><strong>${prose(headline)}</strong> ${prose(detail)}</li>\n`,
+  );
+  const body = html`<ul id="findings" aria-label="Findings">${findings}</ul>
 <nav>${sections.map((section) => html`<a href="#${section.id}">${section.title}</a>`)}</nav>
 ${sections.map((section) => html`<section id="${section.id}"><h2>${section.title}</h2>\n${section.blocks.map(render)}</section>\n`)}`;
   return pageShell({ title, subtitle, body });

@@ -81,7 +81,8 @@ export class Admission {
     const { end = Number.POSITIVE_INFINITY } = this.options;
     if (end <= (stored.clock_time ?? Math.min(stored.last_time, stored.stopped_at - 1))) {
       throw refusal(
-        `${this.db.name} already holds ${input.source.name} up to ${formatTime(stored.last_time)}, and an earlier --end would mix results; give --end to the reports, or use a new --db`,
+        `${this.db.name} already holds ${input.source.name} up to ${formatTime(stored.last_time)}, ` +
+          `and an earlier --end would mix results; give --end to the reports, or use a new --db`,
       );
     }
     return { action: 'resume', stored, counted: stored.records };

@@ -60,7 +60,10 @@ function listings(scope: Scope): Block[] {
 function auditLine(audits: Row[]): string {
   if (audits.length === 0) return 'Not checked: that takes a RIB dump from later than some updates.';
   const [stale, missing, different] = ['stale', 'missing', 'different'].map((name) => formatCount(total(audits, name)));
-  return `Against ${counted(total(audits, 'dump_routes'), 'route')} in later RIB dumps, the tables built from the updates had ${stale} too many, ${missing} missing and ${different} with other attributes.`;
+  return (
+    `Against ${counted(total(audits, 'dump_routes'), 'route')} in later RIB dumps, the tables built from ` +
+    `the updates had ${stale} too many, ${missing} missing and ${different} with other attributes.`
+  );
 }
 
 function settingText(value: unknown): string {
@@ -90,7 +93,9 @@ export function qualitySection(scope: Scope): Section {
   const cautions = {
     unknown:
       unknown > 0 &&
-      `${counted(unknown, 'update')} (${shareOf(unknown, total(peers, 'updates'))}) could not be classified for want of an earlier route; a new analysis with a RIB dump (a snapshot of the peers' tables) from the start would supply it.`,
+      `${counted(unknown, 'update')} (${shareOf(unknown, total(peers, 'updates'))}) could not be classified ` +
+        `for want of an earlier route; a new analysis with a RIB dump (a snapshot of the peers' tables) ` +
+        `from the start would supply it.`,
     gaps:
       gaps.length > 0 && `The input has ${counted(gaps.length, 'gap')}, ${lengthOf(total(gaps, 'seconds'))} in all.`,
     damage: damage > 0 && `${counted(damage, 'place')} in the input could not be read.`,

@@ -123,7 +123,9 @@ function cautionLines(db: Database, { collector }: Filters, unknown: number, { w
     const line = `${what}: see ${command}`;
     return line.length <= width ? [line] : [...wrapped(`${what}: see`, width), ...continued(command, width)];
   };
-  const advice = `${counted(unknown, 'update is', 'updates are')} unknown for want of a starting table. To classify them, analyze the same files again into a new --db, together with a RIB dump (a bview or rib file) from their start.`;
+  const advice =
+    `${counted(unknown, 'update is', 'updates are')} unknown for want of a starting table. To classify them, ` +
+    `analyze the same files again into a new --db, together with a RIB dump (a bview or rib file) from their start.`;
   const cautions = [
     ...(unknown > 0 ? wrapped(advice, width) : []),
     ...(damage > 0 ? see(`${counted(damage, 'place')} in the inputs could not be read`, 'damage') : []),

@@ -78,6 +78,20 @@ function recordingOf(show: Show, { parts }: PathGraph): Recording {
   };
 }
 
+const GRAPH_NOTE =
+  'Routes spread from the origins on the left to the peers, which have round corners. A wider line is used by more peers.';
+const PEERS_NOTE =
+  'An empty stretch means that no route is known. Two colours at once mean that some addresses go each way.';
+
+/** The page's script fills in the rows. */
+function routesFold(hasPrefixes: boolean): Markup {
+  const heading = (kind: string, label: string): Markup => html`<th scope="col" class="${kind}">${label}</th>`;
+  const head = html`${heading('name', 'Peer')}${hasPrefixes && heading('name', 'Prefix')}${heading('prose', 'AS path')}`;
+  const table = html`<table><thead><tr>${head}</tr></thead><tbody></tbody></table>`;
+  const scrolling = html`<div class="scroll cards" tabindex="0">${table}</div>`;
+  return html`<details id="routes" class="fold"><summary>The routes at the chosen time</summary>${scrolling}</details>`;
+}
+
 export function player(show: Show): Markup {
   const { period, groups, excerpt, visibility, opening } = show;
   const graph = pathGraph(excerpt.routes, show.asNames);
@@ -85,17 +99,17 @@ export function player(show: Show): Markup {
   const json = new Markup(JSON.stringify(recording).replaceAll('<', '\\u003c'));
   const rows = excerpt.peers.map((peer, i) => ({ peer, label: show.nameOf(peer.asn), fullName: recording.peers[i] }));
   const everyPeer = new Set(groups.flatMap(({ byPeer }) => [...byPeer.keys()])).size;
-  const hasPrefixes = recording.prefixes.some(Boolean);
+  const shownPeers = everyPeer > rows.length ? `${rows.length} of the ${everyPeer} peers` : 'each peer';
   return html`<noscript><p>The slider, the graph and the table of routes need JavaScript.</p></noscript>
 <div id="controls"><div class="bar"><output id="clock" for="time" aria-live="off"></output>
 <ul id="counts" class="legend">${groups.map(({ colour, label }) => html`<li>${swatch(colour)}${label}: <b></b></li>`)}</ul></div>
 <div class="bar"><span class="buttons">${BUTTONS}</span>
 <input id="time" type="range" aria-label="Time" min="${period.start}" max="${period.end - 1}" step="${excerpt.step}" value="${opening}"></div></div>
 ${render({ ...visibility, legend: visibility.legend.slice(groups.length) })}
-<figure><figcaption>${caption({ title: 'AS paths', note: 'Routes spread from the origins on the left to the peers, which have round corners. A wider line is used by more peers.' })}</figcaption>
+<figure><figcaption>${caption({ title: 'AS paths', note: GRAPH_NOTE })}</figcaption>
 <div class="scroll" tabindex="0" role="group" aria-label="AS paths">${graph.drawing}</div><p id="undrawn" class="note"></p></figure>
-<figure id="peers"><figcaption>${caption({ title: `Where ${everyPeer > rows.length ? `${rows.length} of the ${everyPeer} peers` : 'each peer'} sent the traffic`, note: 'An empty stretch means that no route is known. Two colours at once mean that some addresses go each way.' })}</figcaption>
+<figure id="peers"><figcaption>${caption({ title: `Where ${shownPeers} sent the traffic`, note: PEERS_NOTE })}</figcaption>
 ${peerRows(rows, groups, period)}</figure>
-<details id="routes" class="fold"><summary>The routes at the chosen time</summary><div class="scroll cards" tabindex="0"><table><thead><tr><th scope="col" class="name">Peer</th>${hasPrefixes && html`<th scope="col" class="name">Prefix</th>`}<th scope="col" class="prose">AS path</th></tr></thead><tbody></tbody></table></div></details>
+${routesFold(recording.prefixes.some(Boolean))}
 <script id="recording" type="application/json">${json}</script>`;
 }

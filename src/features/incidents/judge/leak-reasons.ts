@@ -99,7 +99,9 @@ export function leakReasons(one: LinkCase, court: Court): (Reason | false)[] {
     isUphill && {
       name: 'uphill',
       points: 30,
-      text: `${as(receiver)} had been seen with ${counted(lead.receiver_neighbours, 'neighbour')}, and ${as(sender)} with ${formatCount(lead.sender_neighbours)}.`,
+      text:
+        `${as(receiver)} had been seen with ${counted(lead.receiver_neighbours, 'neighbour')}, ` +
+        `and ${as(sender)} with ${formatCount(lead.sender_neighbours)}.`,
     },
     foreign >= FOREIGN_SHARE * origins && {
       name: 'foreign_origins',

@@ -57,7 +57,9 @@ function incidentOf(rows: Found<LossRow>[], crowd: number, leaks: Leak[], court:
         : {
             name: 'unreachable',
             points: (SIZES.find(([size]) => unreachable + covered / 2 >= size) as number[])[1],
-            text: `${counted(unreachable, 'prefix', 'prefixes')} had no route at all${covered > 0 ? `, and ${formatCount(covered)} only a covering one` : ''}.`,
+            text:
+              `${counted(unreachable, 'prefix', 'prefixes')} had no route at all` +
+              `${covered > 0 ? `, and ${formatCount(covered)} only a covering one` : ''}.`,
           },
       reachReason(reach, court),
       end !== null && down < BRIEF && { name: 'brief', points: -20, text: `It was down for only ${lengthOf(down)}.` },

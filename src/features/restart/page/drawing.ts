@@ -127,7 +127,9 @@ function drawRouter(name: string, states: string[], { x, y, width, height }: Box
       html`<text x="${rounded(x)}" y="${rounded(top + PADDING / 2 + ROW * (row + 0.5))}"${row > 0 && html` class="state"`}>${text}</text>`,
   );
   const classes = states.map((state) => ` ${state.replace(' ', '-')}`);
-  return html`<g class="router${classes}"><title>${name}</title><rect x="${rounded(x - width / 2)}" y="${rounded(top)}" width="${rounded(width)}" height="${height}" rx="5"/>${rows}</g>`;
+  const place = html`x="${rounded(x - width / 2)}" y="${rounded(top)}"`;
+  const box = html`<rect ${place} width="${rounded(width)}" height="${height}" rx="5"/>`;
+  return html`<g class="router${classes}"><title>${name}</title>${box}${rows}</g>`;
 }
 
 function drawArrows({ forward, backward }: Line, points: Point[], { loops, path }: Scene): Markup[] {
@@ -178,7 +180,9 @@ export function drawNetwork(network: Network, scene: Scene, description: string,
   });
   const hubIds = new Set(lines.flatMap(({ ends }) => ends).filter((end) => end.startsWith(HUB_ID)));
   const hubs = [...hubIds].map((id): Point => graph.node(id));
-  return html`<div class="scroll" tabindex="0"><svg class="network" role="img" aria-label="${description}" viewBox="0 0 ${width} ${height}" style="max-width:${width}px;min-width:${Math.min(pageWidth, Math.round(width * SMALLEST_SCALE))}px">
+  const narrowest = Math.min(pageWidth, Math.round(width * SMALLEST_SCALE));
+  const size = html`viewBox="0 0 ${width} ${height}" style="max-width:${width}px;min-width:${narrowest}px"`;
+  return html`<div class="scroll" tabindex="0"><svg class="network" role="img" aria-label="${description}" ${size}>
 ${drawn.map(({ line }) => line)}
 ${hubs.map(({ x, y }) => html`<circle class="hub" cx="${rounded(x)}" cy="${rounded(y)}" r="${HUB / 2}"><title>LAN</title></circle>`)}
 ${scene.routers.map((router) => drawRouter(network.names[router], statesOf(router, scene), graph.node(`${router}`)))}

@@ -70,10 +70,12 @@ function troubleSection(check: Check, trouble: Trouble): Markup {
   const { scene, examples } = troubledScene(check, trouble);
   const title = titleOf(trouble);
   const more = lostPairs(trouble.phase) - examples.length;
+  const hopItem = ({ router, action }: { router: number; action: string }): Markup =>
+    html`<li><strong>${check.network.names[router]}</strong> ${action}</li>`;
   return html`<section><h2>${title}</h2>
 <p>${settingOf(check, trouble)}</p>
 ${figure(check, scene, title)}
-${examples.map((path) => html`<h3>${pathTitle(check, path)}</h3><ol>${path.hops.map(({ router, action }) => html`<li><strong>${check.network.names[router]}</strong> ${action}</li>`)}</ol>`)}
+${examples.map((path) => html`<h3>${pathTitle(check, path)}</h3><ol>${path.hops.map(hopItem)}</ol>`)}
 ${more > 0 && html`<p class="note">Not shown: ${counted(more, 'more pair')}. With --explain --format csv, the command lists all.</p>`}
 </section>\n`;
 }
@@ -88,7 +90,10 @@ function schemeTable({ columns, rows }: Table<Columns>): Markup {
       return html`<td${kind(name) || html` data-label="${heading(name)}"`}>${typeof cell === 'number' ? formatCount(cell) : String(cell)}</td>`;
     }),
   );
-  return html`<div class="scroll cards"><table><thead><tr>${names.map((name) => html`<th scope="col"${kind(name)} title="${columns[name].about}">${heading(name)}</th>`)}</tr></thead>
+  const head = names.map(
+    (name) => html`<th scope="col"${kind(name)} title="${columns[name].about}">${heading(name)}</th>`,
+  );
+  return html`<div class="scroll cards"><table><thead><tr>${head}</tr></thead>
 <tbody>${cells.map((row) => html`<tr>${row}</tr>\n`)}</tbody></table></div>`;
 }
 

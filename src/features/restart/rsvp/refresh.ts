@@ -60,7 +60,10 @@ function runNote(run: RepairRun | undefined): string {
   if (!run) return 'At this size the digest tree is run only if --errors is given, and only up to a million sessions.';
   const { errors, repair, errorsLeft } = run;
   const cost = `${counted(repair.messages, 'message')} (${bytesOf(repair.bytes)}) and ${counted(repair.roundTrips, 'round trip')}`;
-  return `In a run between two ends with ${counted(errors, 'error')}, the digest scheme took ${cost}. It sent ${counted(repair.resent, 'session')} again, and left ${counted(errorsLeft, 'error')}.`;
+  return (
+    `In a run between two ends with ${counted(errors, 'error')}, the digest scheme took ${cost}. ` +
+    `It sent ${counted(repair.resent, 'session')} again, and left ${counted(errorsLeft, 'error')}.`
+  );
 }
 
 export function refreshTable(options: RefreshOptions): Table<typeof REFRESH_COLUMNS> {

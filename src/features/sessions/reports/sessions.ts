@@ -86,7 +86,8 @@ export const sessions = declareReport({
   filters: ['peer', 'time'],
   columns: SESSION_COLUMNS,
   notes: [
-    `peers_together: the collector's peers that dropped within two minutes, this one included. From ${SEVERAL} on, the resets count as simultaneous, which points at the collector or its link.`,
+    `peers_together: the collector's peers that dropped within two minutes, this one included. ` +
+      `From ${SEVERAL} on, the resets count as simultaneous, which points at the collector or its link.`,
     'An inferred drop is put where the peer was last heard, so its downtime is an upper bound. The cause comes from a NOTIFICATION, if one was recorded.',
   ],
   whenEmpty: 'No peer that was up lost its session.',
