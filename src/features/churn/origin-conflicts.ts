@@ -68,22 +68,22 @@ class Conflicts implements Reducer {
   }
 
   /** One of a peer's routes has gone from one origin to another. */
-  private move(prefix: number, time: number, index: number, from: number, to: number): void {
+  private move(prefix: number, time: number, peer: number, from: number, to: number): void {
     const origin = 2 * prefix;
     const routes = origin + 1;
     if (routes >= this.sole.length) this.sole = grown(this.sole, routes + 1);
     const { sole, carriers } = this;
-    if (from !== 0) carriers.remove(prefix, index);
-    if (sole[routes] === IN_CONFLICT) this.change(prefix, time, { peer: index, from, to });
+    if (from !== 0) carriers.remove(prefix, peer);
+    if (sole[routes] === IN_CONFLICT) this.change(prefix, time, { peer, from, to });
     else {
       if (from !== 0) sole[routes]--;
-      if (to !== 0 && sole[routes] > 0 && sole[origin] !== to) this.begin(prefix, time, index, to);
+      if (to !== 0 && sole[routes] > 0 && sole[origin] !== to) this.begin(prefix, time, peer, to);
       else if (to !== 0) {
         sole[origin] = to;
         sole[routes]++;
       }
     }
-    if (to !== 0) carriers.add(prefix, index);
+    if (to !== 0) carriers.add(prefix, peer);
   }
 
   private begin(prefix: number, start: number, peer: number, newOrigin: number): void {

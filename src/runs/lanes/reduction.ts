@@ -135,7 +135,9 @@ export class Reduction {
     const { detached } = this.setup;
     if (!detached || !feature.detachableReducer) return make(context, saved, version);
     const { thread, settings } = detached;
-    return new DetachedReducer(thread, context, { settings, feature: feature.name, saved, version });
+    const { collectorName, countFrom } = context;
+    const start = { settings, feature: feature.name, saved, version, collectorName, countFrom };
+    return new DetachedReducer(thread, context, start);
   }
 
   private learnPrefixes(lane: number, named: Int32Array): Int32Array {

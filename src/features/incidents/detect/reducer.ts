@@ -47,10 +47,10 @@ export class Detector implements Reducer {
     fields: Fields | undefined,
   ) {
     const saved = fields as Saved | undefined;
-    const { prefixes, peers, countFrom } = context;
+    const { prefixes } = context;
     const topology = new Topology(saved?.topology);
     const claims = new Claims(prefixes, topology, saved?.claims);
-    this.scene = { prefixes, peers, countFrom, topology, claims, addRow: context.addRow, warn: context.warn };
+    this.scene = { ...context, topology, claims };
     this.now = saved?.now ?? 0;
     this.heard = saved?.heard ?? [];
     this.dumpedFamilies = saved?.dumpedFamilies ?? 0;

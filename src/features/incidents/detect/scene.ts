@@ -1,18 +1,11 @@
-import type { NumberedPeer } from '../../../engine/feature.js';
-import type { PrefixTable } from '../../../engine/tables/prefix-table.js';
+import type { DetachedContext } from '../../../engine/feature.js';
 import type { Claims } from './claims.js';
 import type { Topology } from './topology.js';
 
 /** What the parts of one collector's detector share. */
-export interface Scene {
-  prefixes: PrefixTable;
-  peers: readonly NumberedPeer[];
+export interface Scene extends DetachedContext {
   topology: Topology;
   claims: Claims;
-  /** What ended before this time is not reported. */
-  countFrom: number;
-  addRow(table: string, row: Record<string, number | string | Uint8Array | null>): void;
-  warn(sentence: string): void;
 }
 
 /** The `peer_asns` of a finding, from the indexes of its peers. */

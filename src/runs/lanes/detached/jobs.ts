@@ -13,7 +13,7 @@ export const FIRST_WORD = 4;
 /** In place of a peer's index: the event is a call of `tick`. */
 export const TICK = -1;
 
-export interface DetachedStart {
+export interface DetachedStart extends Pick<DetachedContext, 'collectorName' | 'countFrom'> {
   settings: FeatureSettings;
   feature: string;
   saved: Fields | undefined;
@@ -23,7 +23,7 @@ export interface DetachedStart {
 export interface DetachedJob {
   /** The reducer's number. The first job of a number starts it, and `finish` ends it. */
   reducer: number;
-  start?: DetachedStart & Pick<DetachedContext, 'collectorName' | 'countFrom'>;
+  start?: DetachedStart;
   /** The records of the prefixes that are new since the last job, and the AS of every peer. */
   prefixes: Int32Array;
   asns: Uint32Array;
@@ -34,7 +34,7 @@ export interface DetachedJob {
 
 export interface DetachedAnswer {
   rows: [table: string, row: ResultRow][];
-  warnings: string[];
+  warnings: Set<string>;
   /** After `save`, the fields as `v8.serialize` gives them. A message would take along all the memory under each array. */
   saved?: Uint8Array;
 }

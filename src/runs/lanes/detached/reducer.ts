@@ -28,7 +28,6 @@ let started = 0;
 /** Passes events on in their order, many at a time. The rows and warnings that come back are given to the context. */
 export class DetachedReducer implements Reducer {
   private readonly number = started++;
-  private start: DetachedJob['start'];
   private events: Int32Array = NO_EVENTS;
   private used = 0;
   private prefixesSent = 1;
@@ -37,10 +36,9 @@ export class DetachedReducer implements Reducer {
   constructor(
     private readonly thread: ReducerThread,
     private readonly context: DetachedContext,
-    start: DetachedStart,
-  ) {
-    this.start = { ...start, collectorName: context.collectorName, countFrom: context.countFrom };
-  }
+    /** Until the first job has taken it along. */
+    private start: DetachedStart | undefined,
+  ) {}
 
   receive({ index }: NumberedPeer, prefix: number, time: number, words: Int32Array, from: number, to: number): void {
     const at = this.add(index, prefix, time, to - from);

@@ -2,10 +2,20 @@
 import { serialize } from 'node:v8';
 import { serve } from '../../../base/serve.js';
 import { releaseRoom } from '../../../base/shared-rooms.js';
-import type { NumberedPeer, Reducer } from '../../../engine/feature.js';
+import type { DetachedContext, Feature, NumberedPeer, Reducer } from '../../../engine/feature.js';
 import { PREFIX_RECORD, PrefixTable } from '../../../engine/tables/prefix-table.js';
 import { featuresFor } from '../../features.js';
-import { type DetachedAnswer, type DetachedJob, END, FIRST_WORD, PEER, PREFIX, TICK, TIME } from './jobs.js';
+import {
+  type DetachedAnswer,
+  type DetachedJob,
+  type DetachedStart,
+  END,
+  FIRST_WORD,
+  PEER,
+  PREFIX,
+  TICK,
+  TIME,
+} from './jobs.js';
 
 /** A reducer, with its own copies of the collector's prefixes and peers. */
 interface Running {
@@ -24,26 +34,20 @@ function learn({ prefixes, peers }: Omit<Running, 'reducer'>, job: DetachedJob):
   for (const [index, asn] of job.asns.entries()) if (peers[index]?.asn !== asn) peers[index] = { index, asn };
 }
 
-function start(job: DetachedJob, how: NonNullable<DetachedJob['start']>): void {
-  const { settings, feature, saved, version, collectorName, countFrom } = how;
+/** A reducer that loads a checkpoint needs its prefixes first. */
+function start(job: DetachedJob): Running {
+  const { settings, feature, saved, version, collectorName, countFrom } = job.start as DetachedStart;
+  const { detachableReducer } = featuresFor(settings).find(({ name }) => name === feature) as Required<Feature>;
   const known = { prefixes: new PrefixTable(), peers: [] };
   learn(known, job);
-  const reducer = featuresFor(settings)
-    .find(({ name }) => name === feature)
-    ?.detachableReducer?.(
-      {
-        ...known,
-        collectorName,
-        countFrom,
-        addRow: (table, row) => answer.rows.push([table, row]),
-        warn(sentence) {
-          if (!answer.warnings.includes(sentence)) answer.warnings.push(sentence);
-        },
-      },
-      saved,
-      version,
-    );
-  running.set(job.reducer, { ...known, reducer: reducer as Reducer });
+  const context: DetachedContext = {
+    ...known,
+    collectorName,
+    countFrom,
+    addRow: (table, row) => answer.rows.push([table, row]),
+    warn: (sentence) => answer.warnings.add(sentence),
+  };
+  return { ...known, reducer: detachableReducer(context, saved, version) };
 }
 
 function deliver({ reducer, peers }: Running, events: Int32Array): void {
@@ -56,10 +60,10 @@ function deliver({ reducer, peers }: Running, events: Int32Array): void {
 }
 
 serve<DetachedJob, DetachedAnswer>(async (job) => {
-  answer = { rows: [], warnings: [] };
-  if (job.start) start(job, job.start);
-  else learn(running.get(job.reducer) as Running, job);
-  const own = running.get(job.reducer) as Running;
+  answer = { rows: [], warnings: new Set() };
+  const own = running.get(job.reducer) ?? start(job);
+  if (job.start) running.set(job.reducer, own);
+  else learn(own, job);
   deliver(own, job.events);
   releaseRoom(job.events);
   if (job.last?.call === 'save') answer.saved = serialize(await own.reducer.save());
