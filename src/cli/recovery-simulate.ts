@@ -125,7 +125,7 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
     ]);
   const { db, store, rounds, runs, seed, saltRounds, attributeHash = false } = flags;
   // A file that cannot take the results should be refused before the work, not after.
-  if (store && existsSync(db)) withDatabase(db, 'create', () => {});
+  if (store && existsSync(db)) withDatabase(db, 'create', () => {}, warn);
   let bar = new ProgressBar();
   const reading = {
     ...readOptionsOf(inputs, flags, choice.at !== undefined),
@@ -147,7 +147,7 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
   // Stored first, since `| head` ends the printing; printed even if it cannot be stored.
   let id: number | undefined;
   try {
-    if (store) id = withDatabase(db, 'create', (open) => storeSimulation(open, simulation));
+    if (store) id = withDatabase(db, 'create', (open) => storeSimulation(open, simulation), warn);
   } finally {
     await showTable(flags, { columns: SIMULATION_COLUMNS, make: () => table });
   }

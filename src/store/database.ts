@@ -57,13 +57,15 @@ function checkVersion(path: string, version: number): void {
   );
 }
 
-function connect(file: string, name: string): Database {
+function connect(file: string, name: string, warn?: (message: string) => void): Database {
   const Connection: typeof Sqlite = createRequire(import.meta.url)('better-sqlite3');
   // A reader is not opened read-only, so that it can roll back what a killed writer left.
   const db = new Connection(file, { timeout: LOCK_WAIT_MS });
   try {
     checkVersion(name, versionOf(db));
-    if (versionOf(db) < FORMAT_VERSION) migrate(db);
+    const version = versionOf(db);
+    if (version < FORMAT_VERSION) migrate(db);
+    if (version > 0 && version < FORMAT_VERSION) warn?.(`${name} was upgraded to format ${FORMAT_VERSION}`);
     return db;
   } catch (error) {
     db.close();
@@ -102,7 +104,7 @@ function connectToRead(path: string): Database {
 }
 
 /** Opens one of our databases, migrating an older one. Anything else is refused. */
-export function openDatabase(path: string, access: Access): Database {
+export function openDatabase(path: string, access: Access, warn?: (message: string) => void): Database {
   try {
     const version = storedVersion(path);
     checkVersion(path, version);
@@ -112,7 +114,7 @@ export function openDatabase(path: string, access: Access): Database {
         { code: 'no_database' },
       );
     }
-    if (access !== 'read') return connect(path, path);
+    if (access !== 'read') return connect(path, path, warn);
     const db = connectToRead(path);
     // SQLite sorts on other threads only what does not fit its cache, so a small cache makes large reports quicker.
     db.exec('PRAGMA query_only = ON; PRAGMA threads = 2; PRAGMA cache_size = -2000');
@@ -130,8 +132,13 @@ export function fileToAttach(path: string): string {
 const codeOf = (error: unknown): string => String((error as { code?: unknown } | undefined)?.code ?? '');
 
 /** Runs `use` on a database that is open for just that long, and that does not change meanwhile if only read. */
-export function withDatabase<T>(path: string, access: Access, use: (db: Database) => T): T {
-  const db = openDatabase(path, access);
+export function withDatabase<T>(
+  path: string,
+  access: Access,
+  use: (db: Database) => T,
+  warn?: (message: string) => void,
+): T {
+  const db = openDatabase(path, access, warn);
   try {
     return access === 'read' ? db.transaction(use)(db) : use(db);
   } catch (error) {

@@ -1,21 +1,12 @@
 /** Keeping the folder in step with the database. */
-import { constants, copyFileSync, existsSync, linkSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
+import { constants, copyFileSync, existsSync, linkSync, mkdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { type Database, withDatabase } from '../../store/database.js';
-import { historyFolder, SUFFIX } from './format/layout.js';
+import { historyFolder } from './format/layout.js';
 import { flushFolder } from './format/pages.js';
 import { History, whyNoHistory } from './reader/history.js';
 
 export { compactHistory, dropHistoryBefore } from './rewrite.js';
-
-/** Removes the files that the database no longer names, or never came to. Call after a commit, while no lane writes. */
-export function pruneHistory(db: Database): void {
-  const folder = historyFolder(db.name);
-  if (!existsSync(folder)) return;
-  const named = new Set(db.prepare<[], string>('SELECT file FROM history_segments').pluck().all());
-  for (const file of readdirSync(folder))
-    if (file.endsWith(SUFFIX) && !named.has(file)) rmSync(join(folder, file), { force: true });
-}
 
 /** A segment never changes, so two databases may share one. */
 function linkOrCopy(from: string, to: string): void {

@@ -30,7 +30,7 @@ export type ComparedRow<View extends ReplayView> = ReplayRow<View> & Partial<Set
 /** A result is worth having even from a database that is read-only, or that `analyze` is adding to. */
 function keep(runs: ReplayRun[], { db = DEFAULT_DATABASE, onWarning }: AsyncReplayOptions): void {
   try {
-    withDatabase(db, 'write', (open) => storeRuns(open, runs));
+    withDatabase(db, 'write', (open) => storeRuns(open, runs), onWarning);
   } catch (error) {
     if (!(error instanceof BgptraceError)) throw error;
     onWarning?.(`this run was not stored: ${error.message}`);

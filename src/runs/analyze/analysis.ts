@@ -9,9 +9,9 @@ import type { Survey } from '../../engine/reading/survey.js';
 import type { ArchiveFile } from '../../sources/archive/archive.js';
 import type { Input } from '../../sources/input.js';
 import { uncountedCollectors } from '../../store/collectors.js';
-import { type Database, openDatabase } from '../../store/database.js';
+import type { Database } from '../../store/database.js';
 import { finishedInputs, storeInput } from '../../store/inputs.js';
-import { WriterLock } from '../../store/writer-lock.js';
+import { Writer } from '../../store/writer.js';
 import { LaneThreads } from '../lanes/other-lanes.js';
 import { Admission } from './admission.js';
 import { CheckpointTimer } from './checkpoint-timer.js';
@@ -28,7 +28,7 @@ export interface AnalysisOptions extends PassOptions, ReadingOptions {
 
 /** One run of `analyze`: inputs into collectors' passes, and those into the database at each checkpoint. */
 export class Analysis implements SequenceHooks {
-  private opened: { db: Database; lock: WriterLock; admission: Admission } | undefined;
+  private opened: { db: Database; writer: Writer; admission: Admission } | undefined;
   private openedPasses: Passes | undefined;
   private readonly open = new Map<Feed, OpenInput>();
   private readonly threads = new LaneThreads();
@@ -77,8 +77,7 @@ export class Analysis implements SequenceHooks {
   }
 
   async close(): Promise<void> {
-    this.opened?.lock.release();
-    this.opened?.db.close();
+    this.opened?.writer.close();
     await this.threads.close();
   }
 
@@ -147,30 +146,26 @@ export class Analysis implements SequenceHooks {
   }
 
   /** Opened when first needed, so that a mistyped input leaves no file behind. */
-  private get store(): { db: Database; lock: WriterLock; admission: Admission } {
+  private get store(): { db: Database; writer: Writer; admission: Admission } {
     if (this.opened) return this.opened;
     const { options, run } = this;
-    const db = openDatabase(this.path, 'create');
+    const warn = (text: string): void => run.warn(text);
+    const writer = new Writer(this.path, warn);
+    const { db } = writer;
     const pace = async (): Promise<boolean> => {
       options.signal?.throwIfAborted();
       await this.openedPasses?.keepUp();
       run.progress(this.updates);
       return true;
     };
-    try {
-      const lock = new WriterLock(db);
-      this.opened = { db, lock, admission: new Admission(db, { ...options, pace, warn: (text) => run.warn(text) }) };
-    } catch (error) {
-      db.close();
-      throw error;
-    }
+    this.opened = { db, writer, admission: new Admission(db, { ...options, pace, warn }) };
     adoptPassSettings(db, options);
     return this.opened;
   }
 
   private get passes(): Passes {
     this.openedPasses ??= new Passes(
-      this.store.db,
+      this.store.writer,
       {
         ...this.options,
         expectedBytes: this.run.totalBytes,
@@ -219,7 +214,7 @@ export class Analysis implements SequenceHooks {
     await this.timer.measure(async () => {
       await this.storing;
       for (const input of this.open.values()) await input.storeProgress();
-      await this.passes.checkpoint(() => this.store.lock.commit());
+      await this.passes.checkpoint();
       for (const { reading } of this.open.keys()) reading.dropSinks();
       this.hasNews = false;
     });

@@ -38,7 +38,7 @@ export interface AnalyzeResult {
 /** Classifies the updates in the inputs and adds the results to a database. */
 export async function analyze(
   options: AnalyzeOptions,
-  internal: Partial<Pick<AnalysisOptions, 'isFollowing' | 'features' | 'watched'>> = {},
+  internal: Partial<Pick<AnalysisOptions, 'isFollowing' | 'features' | 'watched' | 'keep'>> = {},
 ): Promise<AnalyzeResult> {
   const { db = DEFAULT_DATABASE, start, end } = options;
   if (start !== undefined && end !== undefined && end <= start) throw new UsageError('--end must come after --start');

@@ -3,11 +3,10 @@ import { availableParallelism } from 'node:os';
 import type { ClassifyOptions } from '../../engine/collector.js';
 import type { Feature } from '../../engine/feature.js';
 import { openReading, type Reading, type ReadingSpec } from '../../engine/reading/reading.js';
-import { compactHistory, pruneHistory } from '../../features/history/upkeep.js';
 import type { TraceSink } from '../../formats/sink.js';
-import { pruneCheckpoints } from '../../store/checkpoint/files.js';
 import { storedCheckpoints } from '../../store/collectors.js';
 import type { Database } from '../../store/database.js';
+import type { Writer } from '../../store/writer.js';
 import type { Checkpoint } from '../checkpoints/checkpoint.js';
 import { isFormat1 } from '../checkpoints/open.js';
 import { type FeatureSettings, featuresFor } from '../features.js';
@@ -25,6 +24,7 @@ import { mirrored } from '../lanes/mirror.js';
 import { LaneThreads, OtherLanes } from '../lanes/other-lanes.js';
 import type { Packet } from '../lanes/outbox.js';
 import { Reduction, type ReductionSetup } from '../lanes/reduction.js';
+import { upkeep } from '../upkeep.js';
 
 export interface PassOptions extends Omit<ClassifyOptions, 'countFrom'>, AskedRange, FeatureSettings {
   /** The number of lanes. By default one for each core, or fewer for a small job. */
@@ -35,6 +35,8 @@ export interface PassOptions extends Omit<ClassifyOptions, 'countFrom'>, AskedRa
   strict?: boolean;
   /** In place of those that `featuresFor` gives. With one that is not among those, there is one lane. */
   features?: Feature[];
+  /** Seconds after which what is stored may be dropped. By default all is kept. */
+  keep?: number;
   onWarning?: (message: string) => void;
 }
 
@@ -67,6 +69,7 @@ export function lanesFor({
  * reduces what all lanes find and writes it. Close it when done.
  */
 export class Passes {
+  private readonly db: Database;
   private readonly features: Feature[];
   private readonly lanes: number;
   private readonly others: OtherLanes;
@@ -81,11 +84,13 @@ export class Passes {
   private readonly warned = new Set<string>();
 
   constructor(
-    private readonly db: Database,
+    private readonly writer: Writer,
     private readonly options: PassOptions,
     private readonly threads = new LaneThreads(),
   ) {
     const { watched, history } = options;
+    const { db } = writer;
+    this.db = db;
     this.features = options.features ?? featuresFor(options);
     const isUpgrade = [...storedCheckpoints(db).values()].some((head) => isFormat1(db.name, head));
     this.lanes = isUpgrade ? 1 : lanesFor(options);
@@ -151,8 +156,8 @@ export class Passes {
    * Saves every collector, then ends its trace as if nothing more would come, and stores what that settles as
    * provisional rows. Then it calls `commit`. A collector that gets more records is read back from its checkpoint.
    */
-  async checkpoint(commit: () => void): Promise<void> {
-    const { db, own, others } = this;
+  async checkpoint(): Promise<void> {
+    const { writer, own, others } = this;
     // Each step is answered by itself, so that this thread reduces and writes while the other lanes save.
     const [flushed, finished] = CHECKPOINT_STEPS.map((orders) => {
       for (const to of orders) others.add({ to });
@@ -182,11 +187,9 @@ export class Passes {
         ends.flatMap((ofLane) => ofLane[i]),
         this.options.end,
       );
-    compactHistory(db);
+    upkeep(writer, this.options.keep);
     await Promise.all([durable, ...heads, others.catchUp(0)]);
-    commit();
-    pruneCheckpoints(db.name, [...storedCheckpoints(db).values()]);
-    pruneHistory(db);
+    writer.commit();
     this.closedUpdates = this.updates;
     this.own = this.beginRound();
   }

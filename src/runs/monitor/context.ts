@@ -43,19 +43,24 @@ export interface MonitorContext extends MonitorClock {
 const RIS_LIVE_URL = 'wss://ris-live.ripe.net/v1/ws/?client=bgptrace';
 
 /** Makes the database if there is none. One that `analyze` made keeps its settings, but the watch list must match. */
-function adoptDatabase(path: string, watched: Watched): EngineSettings {
-  return withDatabase(path, 'create', (db) => {
-    const stored = readSettings(db);
-    const window = stored['exchange-window'];
-    const engine = {
-      inferResets: stored['infer-resets'] !== false,
-      exchangeWindow: typeof window === 'string' ? parseDuration(window) : DEFAULT_OPTIONS.exchangeWindow,
-      history: stored.history !== false,
-      watched,
-    };
-    db.transaction(() => adoptPassSettings(db, { ...engine, start: undefined, end: undefined })).immediate();
-    return engine;
-  });
+function adoptDatabase(path: string, watched: Watched, warn: MonitorSettings['onWarning']): EngineSettings {
+  return withDatabase(
+    path,
+    'create',
+    (db) => {
+      const stored = readSettings(db);
+      const window = stored['exchange-window'];
+      const engine = {
+        inferResets: stored['infer-resets'] !== false,
+        exchangeWindow: typeof window === 'string' ? parseDuration(window) : DEFAULT_OPTIONS.exchangeWindow,
+        history: stored.history !== false,
+        watched,
+      };
+      db.transaction(() => adoptPassSettings(db, { ...engine, start: undefined, end: undefined })).immediate();
+      return engine;
+    },
+    warn,
+  );
 }
 
 export async function contextOf(settings: MonitorSettings, failure: AbortController): Promise<MonitorContext> {
@@ -76,7 +81,7 @@ export async function contextOf(settings: MonitorSettings, failure: AbortControl
     verifier: liveVerifier(settings),
     side: await readSideData(settings),
     // Last, so that a mistake above leaves no file behind.
-    engine: adoptDatabase(db, resolveWatched(settings)),
+    engine: adoptDatabase(db, resolveWatched(settings), settings.onWarning),
     signal: AbortSignal.any(signal ? [signal, failure.signal] : [failure.signal]),
     now,
     nextTick: clock.nextTick,

@@ -1,12 +1,10 @@
-import { dropHistoryBefore } from '../../features/history/upkeep.js';
 import { parsePrefix } from '../../formats/bgp/address.js';
 import { DEFAULT_VIEW } from '../../formats/bmp/views.js';
 import { BmpListener } from '../../sources/live/bmp-listener.js';
 import { formatEndpoint, parseEndpoint } from '../../sources/live/endpoint.js';
 import type { Connection, FeedHost, LiveFeed } from '../../sources/live/feed.js';
 import { storedCheckpoints } from '../../store/collectors.js';
-import { type Database, openDatabase } from '../../store/database.js';
-import { WriterLock } from '../../store/writer-lock.js';
+import { Writer } from '../../store/writer.js';
 import { Passes } from '../analyze/passes.js';
 import { Connections } from './connections.js';
 import type { MonitorContext } from './context.js';
@@ -41,16 +39,13 @@ export class FeedRun implements FeedHost {
   }
 
   async run(): Promise<void> {
-    const db = openDatabase(this.context.db, 'create');
-    let lock: WriterLock | undefined;
+    const writer = new Writer(this.context.db, this.context.warn);
     try {
-      lock = new WriterLock(db);
-      await this.read(db, lock);
+      await this.read(writer);
     } finally {
       this.held = [];
       for (const feed of this.feeds) feed.close();
-      lock?.release();
-      db.close();
+      writer.close();
     }
   }
 
@@ -76,10 +71,12 @@ export class FeedRun implements FeedHost {
     }
   }
 
-  private async read(db: Database, lock: WriterLock): Promise<void> {
+  private async read(writer: Writer): Promise<void> {
     const { signal, nextTick, engine, warn } = this.context;
     const { features } = this.lookout;
-    this.passes = new Passes(db, { ...engine, features, start: undefined, end: undefined, onWarning: warn });
+    const { db } = writer;
+    const { keep } = this.context.settings;
+    this.passes = new Passes(writer, { ...engine, features, keep, start: undefined, end: undefined, onWarning: warn });
     // Stored tables show what to subscribe to, and what is still open, before anything is heard.
     for (const collector of storedCheckpoints(db).keys()) this.passes.advance(collector, 0);
     this.tick();
@@ -87,14 +84,14 @@ export class FeedRun implements FeedHost {
     this.scheduleCheckpoint(0);
     while (!signal.aborted) {
       this.tick();
-      if (this.now() >= this.checkpointDue) await this.checkpoint(db, lock);
+      if (this.now() >= this.checkpointDue) await this.checkpoint(db);
       await nextTick();
     }
     // A record that failed half way must not reach a checkpoint.
     if (this.held) return;
     this.tick();
     for (const feed of this.feeds.splice(0)) feed.close();
-    await this.checkpoint(db, lock);
+    await this.checkpoint(db);
   }
 
   private async openFeeds(): Promise<void> {
@@ -128,17 +125,13 @@ export class FeedRun implements FeedHost {
     lookout.look(heard.size > 0);
   }
 
-  private async checkpoint(db: Database, lock: WriterLock): Promise<void> {
-    const { keep } = this.context.settings;
+  private async checkpoint(db: Writer['db']): Promise<void> {
     const began = performance.now();
     const held: (() => void)[] = [];
     this.held = held;
     for (const feed of this.feeds) feed.pause();
     this.connections.store(db);
-    await this.passes.checkpoint(() => {
-      if (keep !== undefined) dropHistoryBefore(db, this.now() - keep);
-      lock.commit();
-    });
+    await this.passes.checkpoint();
     // Reading the tables back is part of the cost.
     if (!this.context.signal.aborted) this.tick();
     this.scheduleCheckpoint((performance.now() - began) / 1000);

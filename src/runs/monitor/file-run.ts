@@ -1,8 +1,6 @@
 import { BgptraceError, type ErrorCode } from '../../base/errors.js';
 import { MINUTE } from '../../base/time.js';
-import { dropHistoryBefore, pruneHistory } from '../../features/history/upkeep.js';
 import { completeFiles } from '../../sources/live/folder.js';
-import { withDatabase } from '../../store/database.js';
 import { type AnalyzeOptions, analyze } from '../analyze/analyze.js';
 import { TICK_MS } from './clock.js';
 import type { MonitorContext } from './context.js';
@@ -95,20 +93,9 @@ export class FileRun {
       lookedAt = performance.now();
     };
     const own = { db, signal, jobs: 1, watchFile: undefined, onWarning: warn, onProgress };
-    const internal = { isFollowing: true, features: lookout.features, watched: engine.watched };
+    const internal = { isFollowing: true, features: lookout.features, watched: engine.watched, keep: settings.keep };
     const result = await analyze({ ...settings, ...engine, ...inputs, ...own }, internal);
-    if (result.inputs === 0) return;
-    this.heardAt = now();
-    if (settings.keep !== undefined) this.dropHistory(settings.keep);
-  }
-
-  /** Files may be old, so history is measured back from the last record. */
-  private dropHistory(keep: number): void {
-    withDatabase(this.context.db, 'write', (db) => {
-      const last = db.prepare<[], number | null>('SELECT max(last_time) FROM inputs').pluck().get() ?? 0;
-      db.transaction(() => dropHistoryBefore(db, last - keep)).immediate();
-      pruneHistory(db);
-    });
+    if (result.inputs > 0) this.heardAt = now();
   }
 
   private async survives(work: () => Promise<void>): Promise<boolean> {

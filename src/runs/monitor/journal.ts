@@ -2,21 +2,9 @@
  * A small SQLite file beside the database, for what a kill must not undo: the alerts and the live filter. The
  * database itself goes back to its last checkpoint, and a checkpoint takes too long to make one for each alert.
  */
-import { createRequire } from 'node:module';
 import type Sqlite from 'better-sqlite3';
-import { BgptraceError } from '../../base/errors.js';
 import type { SavedState } from '../../features/path-filter/live/saved-state.js';
-import { explainStoreError } from '../../store/database.js';
-
-/** "BGPM". */
-const APPLICATION_ID = 0x4247504d;
-const VERSION = 1;
-const SCHEMA = `
-  CREATE TABLE state (section TEXT, key TEXT, value TEXT NOT NULL, PRIMARY KEY (section, key)) WITHOUT ROWID;
-  CREATE TABLE outbox (id INTEGER PRIMARY KEY AUTOINCREMENT, destination TEXT NOT NULL, body TEXT NOT NULL);
-  CREATE INDEX outbox_by_destination ON outbox (destination, id);
-  PRAGMA application_id = ${APPLICATION_ID};
-  PRAGMA user_version = ${VERSION};`;
+import { openJournalFile } from '../../store/journal-file.js';
 
 export type AlertDestination = 'output' | 'webhook';
 
@@ -26,23 +14,11 @@ export interface Letter {
 }
 
 export class Journal implements SavedState {
-  readonly path: string;
   private readonly db: Sqlite.Database;
   private readonly statements = new Map<string, Sqlite.Statement>();
 
-  /** Holds the file's lock until it is closed, which keeps a second monitor out. */
   constructor(database: string) {
-    this.path = `${database}.monitor`;
-    const Connection: typeof Sqlite = createRequire(import.meta.url)('better-sqlite3');
-    let db: Sqlite.Database | undefined;
-    try {
-      db = new Connection(this.path, { timeout: 0 });
-      this.db = db;
-      this.prepareFile();
-    } catch (error) {
-      db?.close();
-      throw explainStoreError(this.path, error);
-    }
+    this.db = openJournalFile(database);
   }
 
   load<T>(section: string): [string, T][] {
@@ -85,19 +61,6 @@ export class Journal implements SavedState {
 
   close(): void {
     this.db.close();
-  }
-
-  private prepareFile(): void {
-    const { db } = this;
-    db.pragma('locking_mode = EXCLUSIVE');
-    const isEmpty = db.pragma('page_count', { simple: true }) === 0;
-    if (isEmpty) db.exec(`BEGIN; ${SCHEMA} COMMIT`);
-    const [id, version] = ['application_id', 'user_version'].map((name) => db.pragma(name, { simple: true }));
-    if (id !== APPLICATION_ID || version !== VERSION) {
-      const message = `${this.path} was not written by this version of bgptrace monitor, and was left untouched; name another --db`;
-      throw new BgptraceError(message, { code: 'bad_database' });
-    }
-    db.exec('PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; BEGIN EXCLUSIVE; COMMIT');
   }
 
   private sql(text: string): Sqlite.Statement {

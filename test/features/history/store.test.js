@@ -9,9 +9,10 @@ import { countsByPeer, countsByPrefix } from '../../../src/features/history/coun
 import { PrefixSet } from '../../../src/features/history/reader/prefix-set.js';
 import { Segment } from '../../../src/features/history/reader/segment.js';
 import { StoredPrefix } from '../../../src/features/history/reader/stored-prefix.js';
-import { dropHistoryBefore, pruneHistory } from '../../../src/features/history/upkeep.js';
+import { dropHistoryBefore } from '../../../src/features/history/upkeep.js';
 import { matchesPrefix } from '../../../src/query/filters.js';
 import { withDatabase } from '../../../src/store/database.js';
+import { pruneHistory } from '../../../src/store/segments.js';
 import { tempDir } from '../../support/data.js';
 import { analyzed, query, tempFile } from '../../support/run.js';
 import { PEERS, printed, randomTrace, T0 } from './support.js';

@@ -1,9 +1,11 @@
 /** The constants of the released format (docs/history-format.md), and a row as it lies in memory. */
 import { DUPLICATE_WITHDRAWAL, WITHDRAWAL } from '../../../base/update-classes.js';
 
+import { companionPath } from '../../../store/companions.js';
+
 export const MAGIC = Buffer.from('bgptrace history 1\n');
 export const SUFFIX = '.segment';
-export const historyFolder = (database: string): string => `${database}.history`;
+export const historyFolder = (database: string): string => companionPath(database, 'history');
 
 /** A row's kind. An update's is its class, from 0 to 9. */
 export const LISTED = 10;
