@@ -2,14 +2,10 @@ import { DAY, HOUR, MINUTE } from '../../../base/time.js';
 import { BitSet } from '../../../engine/tables/bit-set.js';
 import { counted } from '../../../output/cells.js';
 import type { SuspectRouteRow } from '../findings.js';
+import { LONGEST_FOLLOWED, LONGEST_GROWTH, SAME_INCIDENT_GAP } from '../following.js';
 import { removeFrom, type Scene } from './scene.js';
 import { type Sighting, sightingRow } from './sighting.js';
 
-/** An episode takes new prefixes, and its routes may return, until this long passes without either. */
-export const EPISODE_GAP = HOUR;
-const LONGEST_GROWTH = DAY;
-/** Routes that stay longer are stored with no end. */
-const LONGEST_FOLLOWED = 7 * DAY;
 /** A route that may be old, because no table shows otherwise, must reach this many peers in this time. */
 const PROBATION = 10 * MINUTE;
 const PROBATION_PEERS = 3;
@@ -129,7 +125,7 @@ export class Episodes {
 
   private makeLatest(episode: Episode): void {
     this.latest.set(episode.key, episode);
-    if (episode.key.startsWith('forged_path')) this.latestForged.set(suspectOf(episode), episode);
+    if (isForged(episode)) this.latestForged.set(suspectOf(episode), episode);
   }
 
   private rowsOf({ sightings, start }: Episode, now: number): SuspectRouteRow[] {
@@ -179,16 +175,21 @@ export class Episodes {
 }
 
 const keyOf = ({ kind, suspect }: Sighting): string => `${kind} ${suspect}`;
+const isForged = ({ key }: Episode): boolean => key.startsWith('forged_path');
 const suspectOf = ({ key }: Episode): number => Number(key.split(' ')[1]);
 
 const isGrowing = ({ start, grownAt }: Episode, time: number): boolean =>
-  time - grownAt <= EPISODE_GAP && time - start <= LONGEST_GROWTH;
+  time - grownAt <= SAME_INCIDENT_GAP && time - start <= LONGEST_GROWTH;
 
 /** Age alone makes no owner: the old one must have left, or have passed the route on itself. */
 const isRightful = (one: Sighting): boolean =>
   one.peersViaOwner * 2 > one.peers.length || (one.end === null && (one.ownerLeft || one.owner === 0));
 
-function isOver({ sightings, grownAt }: Episode, now: number): boolean {
-  if (now - grownAt <= EPISODE_GAP) return false;
-  return now - grownAt > LONGEST_FOLLOWED || sightings.every(({ end }) => end !== null && now - end > EPISODE_GAP);
+function isOver(episode: Episode, now: number): boolean {
+  const { sightings, grownAt } = episode;
+  if (now - grownAt <= SAME_INCIDENT_GAP) return false;
+  return (
+    now - grownAt > LONGEST_FOLLOWED[isForged(episode) ? 'forged_path' : 'hijack'] ||
+    sightings.every(({ end }) => end !== null && now - end > SAME_INCIDENT_GAP)
+  );
 }

@@ -1,14 +1,12 @@
-import { DAY, HOUR, MINUTE } from '../../../base/time.js';
+import { MINUTE } from '../../../base/time.js';
 import type { LossRow } from '../findings.js';
+import { LONGEST_FOLLOWED, SAME_INCIDENT_GAP } from '../following.js';
 import { type Change, DROPPED } from './events.js';
 import { addOnce, peerAsns, type Scene } from './scene.js';
 import { Visibility } from './visibility.js';
 
 /** An origin is out when it loses half of its prefixes within this time. */
 const FALL = 5 * MINUTE;
-/** Losing them again within this time is the same outage. One that lasts longer than the next is stored with no end. */
-export const LOSS_GAP = HOUR;
-const LONGEST_FOLLOWED = 7 * DAY;
 
 type Facts = {
   origin: number;
@@ -82,7 +80,7 @@ export class Losses {
     for (const [origin, { at }] of this.withdrawers) if (now - at > FALL) this.withdrawers.delete(origin);
     for (const loss of this.byOrigin.values()) {
       if (loss.spells > 0 && loss.end === null && now - loss.downAt <= FALL) this.findUnreachable(loss);
-      const lastsUntil = loss.end === null ? loss.downAt + LONGEST_FOLLOWED : loss.end + LOSS_GAP;
+      const lastsUntil = loss.end === null ? loss.downAt + LONGEST_FOLLOWED.outage : loss.end + SAME_INCIDENT_GAP;
       if (now > (loss.spells === 0 ? loss.start + FALL : lastsUntil)) this.close(loss, now);
     }
   }

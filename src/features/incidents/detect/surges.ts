@@ -1,7 +1,8 @@
 import { grown } from '../../../base/grow.js';
-import { HOUR, MINUTE } from '../../../base/time.js';
+import { MINUTE } from '../../../base/time.js';
 import { PairMap } from '../../../engine/tables/pair-map.js';
 import { packList, type SurgeLists, type SurgeRow } from '../findings.js';
+import { LONGEST_FOLLOWED } from '../following.js';
 import { type Change, MOST_HOPS, TRANSFERRED, UPDATED } from './events.js';
 import { IN_TABLE } from './pair-times.js';
 import type { Scene } from './scene.js';
@@ -12,9 +13,8 @@ import { type SavedSurge, Surge } from './surge.js';
 export const FEWEST_ORIGINS = 50;
 const RISE = 10 * MINUTE;
 const PAUSE = 2 * MINUTE;
-/** A surge that has ended may return within this time. One that lasts longer than the next is stored with no end. */
+/** A surge that has ended may return within this time. */
 const LINGER = 10 * MINUTE;
-const LONGEST_FOLLOWED = 6 * HOUR;
 /** An AS with no more neighbours than this is small. A sender is far smaller if the receiver has so many times its. */
 const FEW_NEIGHBOURS = 10;
 const FAR_SMALLER = 4;
@@ -90,7 +90,7 @@ export class Surges {
     const kept = this.all.filter((surge) => {
       const { start, grownAt, end, receiver, sender } = surge.facts;
       const isOver = surge.isFollowed
-        ? now - start > LONGEST_FOLLOWED || (end !== null && now - end > LINGER)
+        ? now - start > LONGEST_FOLLOWED.leak || (end !== null && now - end > LINGER)
         : now - start > RISE || now - grownAt > PAUSE;
       if (!isOver) return true;
       if (surge.isFollowed) this.store(surge, now);
