@@ -9,7 +9,7 @@ import { readSpans, type ShardDatabase } from './survey.js';
 
 const LAST_TWO_BYTE_AS = 65_535;
 /** These are written for the whole. */
-const NOT_COPIED = ['settings', 'spans', 'collectors', 'peers'];
+const NOT_COPIED = ['identity', 'settings', 'spans', 'collectors', 'peers'];
 
 /** Updates that a shard read on its way to its start, in time that another counts. That one tells what was there. */
 const IS_LEAD_IN = `kind = 'updates'
