@@ -1,8 +1,10 @@
 /** Live monitoring, and the DNS verifier on its own. */
 import * as v from 'valibot';
-import type { AsyncVerifier, VerifierName } from '../features/path-filter/verifiers.js';
-import { BMP_VIEWS, type BmpView } from '../formats/bmp/views.js';
+import type { DnsVerifierOptions } from '../features/path-filter/live/dns/verifier.js';
+import type { AsyncVerifier } from '../features/path-filter/verifiers.js';
+import { BMP_VIEWS } from '../formats/bmp/views.js';
 import type { Alert } from '../runs/monitor/alerts/alert.js';
+import type { MonitorOptions } from '../runs/monitor/settings.js';
 import {
   checked,
   FLAG,
@@ -18,66 +20,7 @@ import {
   TIME,
 } from './option-checks.js';
 
-export type { Alert };
-
-export interface DnsVerifierOptions {
-  /** Such as `example.com`, or `.` for the root. */
-  zone: string;
-  /** At least three addresses, each with a port if it is not 53. */
-  servers: string[];
-  /** By a peer's address, the local address (or one of each family) whose packets are routed through that peer. */
-  sources: Record<string, string | string[]>;
-  /** The zone's DS records, as `dig` prints them. */
-  ds?: string[];
-  /** Seconds to wait for each of three tries; 2 by default. */
-  timeout?: number;
-}
-
-/** The flags of `bgptrace monitor`, which docs/monitor.md explains. Lengths of time are in seconds. */
-export interface MonitorOptions {
-  db?: string;
-  bmp?: string;
-  bmpAllow?: string[];
-  bmpView?: BmpView;
-  bmpMaxConnections?: number;
-  risLive?: boolean;
-  risLiveUrl?: string;
-  collectors?: string[];
-  follow?: string;
-  start?: number;
-  pollEvery?: number;
-  cacheDir?: string;
-  mirror?: string;
-  stallTimeout?: number;
-  watch?: string[];
-  watchFile?: string | string[];
-  period?: number;
-  admitAfter?: number;
-  minUsage?: number;
-  alpha?: number;
-  reverify?: number;
-  verifier?: VerifierName | 'dns' | AsyncVerifier;
-  vrpFile?: string;
-  allowFile?: string;
-  dns?: DnsVerifierOptions;
-  asRel?: string;
-  asOrg?: string;
-  webhook?: string;
-  metrics?: string;
-  filterFile?: string;
-  filterFormat?: 'bird' | 'frr';
-  reloadCommand?: string;
-  reloadEvery?: number;
-  keep?: number;
-  checkpointEvery?: number;
-  /** Stops the monitor at a checkpoint. */
-  signal?: AbortSignal;
-  /** Called once an alert is stored. If it throws, the monitor fails, and the next run gives the alert again. */
-  onAlert?: (alert: Alert) => void;
-  /** The addresses that it listens on, connections, and the verifier's findings. */
-  onNotice?: (message: string) => void;
-  onWarning?: (message: string) => void;
-}
+export type { Alert, DnsVerifierOptions, MonitorOptions };
 
 const oneOf = (names: readonly string[]): Kind => [v.picklist(names), `one of ${names.join(', ')}`];
 const VERIFIERS = ['accept', 'origin', 'rpki', 'list', 'dns'];

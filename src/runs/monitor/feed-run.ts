@@ -5,6 +5,7 @@ import { formatEndpoint, parseEndpoint } from '../../sources/live/endpoint.js';
 import type { Connection, FeedHost, LiveFeed } from '../../sources/live/feed.js';
 import { storedCheckpoints } from '../../store/collectors.js';
 import { Writer } from '../../store/writer.js';
+import { CheckpointTimer } from '../analyze/checkpoint-timer.js';
 import { Passes } from '../analyze/passes.js';
 import { Connections } from './connections.js';
 import type { MonitorContext } from './context.js';
@@ -13,9 +14,6 @@ import type { Metric } from './metrics.js';
 
 const LOOPBACK = ['127.0.0.0/8', '::1'];
 const MAX_CONNECTIONS = 64;
-const CHECKPOINT_SECONDS = 30;
-/** By default, input is read for at least this many times as long as the last checkpoint took. */
-const WORK_PER_CHECKPOINT = 20;
 
 /** Reads BMP and RIS Live into the engine as messages arrive. */
 export class FeedRun implements FeedHost {
@@ -25,13 +23,14 @@ export class FeedRun implements FeedHost {
   private observed = new Set<string>();
   /** While a checkpoint is under way, what the feeds have delivered meanwhile. */
   private held: (() => void)[] | undefined;
-  private checkpointDue = 0;
+  private readonly timer: CheckpointTimer;
 
   constructor(
     private readonly context: MonitorContext,
     private readonly lookout: Lookout,
   ) {
     this.connections = new Connections(context, (collector) => this.passes.sinkFor(collector));
+    this.timer = new CheckpointTimer(context.settings.checkpointEvery, () => this.passes.checkpointSeconds);
   }
 
   metrics(): Metric[] {
@@ -81,10 +80,10 @@ export class FeedRun implements FeedHost {
     for (const collector of storedCheckpoints(db).keys()) this.passes.advance(collector, 0);
     this.tick();
     await this.openFeeds();
-    this.scheduleCheckpoint(0);
+    this.timer.restart();
     while (!signal.aborted) {
       this.tick();
-      if (this.now() >= this.checkpointDue) await this.checkpoint(db);
+      if (this.timer.isDue) await this.checkpoint(db);
       await nextTick();
     }
     // A record that failed half way must not reach a checkpoint.
@@ -126,22 +125,14 @@ export class FeedRun implements FeedHost {
   }
 
   private async checkpoint(db: Writer['db']): Promise<void> {
-    const began = performance.now();
     const held: (() => void)[] = [];
     this.held = held;
     for (const feed of this.feeds) feed.pause();
     this.connections.store(db);
-    await this.passes.checkpoint();
-    // Reading the tables back is part of the cost.
-    if (!this.context.signal.aborted) this.tick();
-    this.scheduleCheckpoint((performance.now() - began) / 1000);
+    await this.timer.measure(() => this.passes.checkpoint());
+    this.timer.restart();
     this.held = undefined;
     for (const work of held) this.deliver(work);
     for (const feed of this.feeds) feed.resume();
-  }
-
-  private scheduleCheckpoint(lastSeconds: number): void {
-    const { checkpointEvery = Math.max(CHECKPOINT_SECONDS, WORK_PER_CHECKPOINT * lastSeconds) } = this.context.settings;
-    this.checkpointDue = this.now() + checkpointEvery;
   }
 }

@@ -1,9 +1,9 @@
 import type { Feature } from '../../engine/feature.js';
+import { LiveIncidents } from '../../features/incidents/live.js';
 import { GuardedTargets } from '../../features/path-filter/live/guarded-targets.js';
 import { LiveFilter } from '../../features/path-filter/live/live-filter.js';
 import { featuresFor } from '../features.js';
 import { AlertBook } from './alerts/alert-book.js';
-import { IncidentChanges } from './alerts/incident-changes.js';
 import { IncidentAlerts } from './alerts/incidents.js';
 import { rejectionReport } from './alerts/rejected-routes.js';
 import { Webhook } from './alerts/webhook.js';
@@ -22,7 +22,7 @@ export class Lookout {
   readonly features: Feature[];
   private readonly journal: Journal;
   private readonly book: AlertBook;
-  private readonly detector: IncidentChanges;
+  private readonly detector: LiveIncidents;
   private readonly incidents: IncidentAlerts;
   private readonly classes = new ClassTotals();
   private readonly webhook: Webhook | undefined;
@@ -37,7 +37,7 @@ export class Lookout {
     const journal = new Journal(context.db);
     const targets = new GuardedTargets(watched, journal, context.now());
     this.journal = journal;
-    this.detector = new IncidentChanges(context.side);
+    this.detector = new LiveIncidents(context.side);
     this.filter = new LiveFilter(journal, {
       targets,
       settings: context.filterSettings,
@@ -138,7 +138,7 @@ export class Lookout {
     const now = context.now();
     this.journal.atomically(() => {
       for (const rejection of filter.save()) book.report(rejectionReport(rejection, filter.targets), now);
-      this.incidents.report(this.detector.take(isLastChance), hasInput, now);
+      this.incidents.report(this.detector.takeChanged(isLastChance), hasInput, now);
       book.forgetOld(now);
     });
   }

@@ -1,20 +1,16 @@
 import { accessSync, constants } from 'node:fs';
 import { dirname } from 'node:path';
 import { BgptraceError, messageOf, UsageError } from '../../base/errors.js';
-import type { SideFiles } from '../../features/incidents/side/side-data.js';
-import type { DnsSettings } from '../../features/path-filter/live/dns/verifier.js';
-import type { Settings } from '../../features/path-filter/settings.js';
+import type { DnsVerifierOptions } from '../../features/path-filter/live/dns/verifier.js';
 import type { AsyncVerifier, VerifierName } from '../../features/path-filter/verifiers.js';
-import type { WatchOptions } from '../../features/path-filter/watcher.js';
 import { parsePrefix } from '../../formats/bgp/address.js';
 import type { BmpView } from '../../formats/bmp/views.js';
-import type { ArchiveOptions } from '../../sources/archive/archive.js';
 import { isLoopback, parseEndpoint } from '../../sources/live/endpoint.js';
 import type { Alert } from './alerts/alert.js';
 import type { MonitorClock } from './clock.js';
 
-/** docs/monitor.md explains each. Lengths of time are in seconds. */
-export interface MonitorSettings extends WatchOptions, ArchiveOptions, SideFiles, Partial<Settings> {
+/** The flags of `bgptrace monitor`, which docs/monitor.md explains. Lengths of time are in seconds. */
+export interface MonitorOptions {
   db?: string;
   bmp?: string;
   bmpAllow?: string[];
@@ -26,9 +22,22 @@ export interface MonitorSettings extends WatchOptions, ArchiveOptions, SideFiles
   follow?: string;
   start?: number;
   pollEvery?: number;
+  cacheDir?: string;
+  mirror?: string;
+  stallTimeout?: number;
+  watch?: string[];
+  watchFile?: string | string[];
+  period?: number;
+  admitAfter?: number;
+  minUsage?: number;
+  alpha?: number;
+  reverify?: number;
   verifier?: VerifierName | 'dns' | AsyncVerifier;
+  vrpFile?: string;
   allowFile?: string;
-  dns?: DnsSettings;
+  dns?: DnsVerifierOptions;
+  asRel?: string;
+  asOrg?: string;
   webhook?: string;
   metrics?: string;
   filterFile?: string;
@@ -37,10 +46,17 @@ export interface MonitorSettings extends WatchOptions, ArchiveOptions, SideFiles
   reloadEvery?: number;
   keep?: number;
   checkpointEvery?: number;
+  /** Stops the monitor at a checkpoint. */
   signal?: AbortSignal;
+  /** Called once an alert is stored. If it throws, the monitor fails, and the next run gives the alert again. */
   onAlert?: (alert: Alert) => void;
+  /** The addresses that it listens on, connections, and the verifier's findings. */
   onNotice?: (message: string) => void;
   onWarning?: (message: string) => void;
+}
+
+/** The same, with what only the command line and tests give. */
+export interface MonitorSettings extends MonitorOptions {
   /** These two are for tests, which cannot wait for hours. */
   clock?: MonitorClock;
   risLiveTiming?: { pingMs: number; firstRetryMs: number };

@@ -12,10 +12,10 @@ test("one peer's hijack opens and closes under the id that the database gives it
   const db = join(tempDir(), 'live.db');
   const [peer] = PEERS;
   const after = async (world) => {
-    const live = new LiveIncidents();
+    const live = new LiveIncidents(NO_SIDE_DATA);
     await analyze({ inputs: [tempFile(world)], db, history: false }, { features: [live.feature] });
-    const changed = live.takeChanged(NO_SIDE_DATA);
-    expect(live.takeChanged(NO_SIDE_DATA)).toEqual([]);
+    const changed = live.takeChanged(true);
+    expect(live.takeChanged(true)).toEqual([]);
     return changed;
   };
   const table = new World(null)

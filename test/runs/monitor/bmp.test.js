@@ -46,7 +46,7 @@ describe('a monitor of BMP', () => {
   });
 
   it('counts updates by class in the metrics once, across checkpoints', async () => {
-    const rig = await Rig.bmp();
+    const rig = await Rig.bmp({ checkpointEvery: 0.001 });
     await rig.routerWith([...table(), hijack, hijack]);
     for (let i = 0; i < 12; i++) await rig.pass(40);
     await rig.until('the classes', async () => (await rig.metrics())['updates_total{class="duplicate"}'] > 0);

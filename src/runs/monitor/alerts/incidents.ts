@@ -1,4 +1,5 @@
-import { DAY, formatTime, HOUR, MINUTE } from '../../../base/time.js';
+import { formatTime, MINUTE } from '../../../base/time.js';
+import { LONGEST_FOLLOWED } from '../../../features/incidents/following.js';
 import type { Incident } from '../../../features/incidents/incident.js';
 import type { GuardedTargets } from '../../../features/path-filter/live/guarded-targets.js';
 import type { IncidentFacts } from './alert.js';
@@ -6,9 +7,6 @@ import type { AlertBook } from './alert-book.js';
 
 /** How long after input resumes an earlier run's open alert waits for its incident to be found again. */
 const WAIT_FOR_INCIDENT = 15 * MINUTE;
-/** The detector lets go of an open incident within this time, and says nothing when it does. */
-const FOLLOWED = 7 * DAY;
-const LEAK_FOLLOWED = 6 * HOUR;
 
 function factsOf(incident: Incident): IncidentFacts {
   const { kind, suspect, victims, prefix, end } = incident;
@@ -53,7 +51,7 @@ export class IncidentAlerts {
       for (const id of open.length === 0 && this.concernsUs(incident) ? [incident.id] : open) {
         book.report({ id, facts: factsOf(incident) }, now);
         unclaimed.delete(id);
-        const until = now + (incident.kind === 'leak' ? LEAK_FOLLOWED : FOLLOWED);
+        const until = now + LONGEST_FOLLOWED[incident.kind];
         if (book.isOpen(id)) followed.set(id, { incidentId: incident.id, until });
         else followed.delete(id);
       }

@@ -8,11 +8,16 @@ import { type Apex, dnssecFault, readApex } from './apex.js';
 import { type Ds, parseDs } from './dnssec.js';
 import { canonicalName } from './query.js';
 
-export interface DnsSettings {
+export interface DnsVerifierOptions {
+  /** Such as `example.com`, or `.` for the root. */
   zone: string;
+  /** At least three addresses, each with a port if it is not 53. */
   servers: string[];
+  /** By a peer's address, the local address (or one of each family) whose packets are routed through that peer. */
   sources: Record<string, string | string[]>;
+  /** The zone's DS records, as `dig` prints them. */
   ds?: string[];
+  /** Seconds to wait for each of three tries; 2 by default. */
   timeout?: number;
 }
 
@@ -37,7 +42,7 @@ export class DnsVerifier {
   private readonly sources: Map<string, string[]>;
   private readonly timeoutMs: number;
 
-  constructor({ zone, servers, sources, ds = [], timeout = TIMEOUT_SECONDS }: DnsSettings) {
+  constructor({ zone, servers, sources, ds = [], timeout = TIMEOUT_SECONDS }: DnsVerifierOptions) {
     if (!zone || !servers || !sources)
       throw new UsageError('the DNS verifier needs a zone, its servers and a source address');
     this.zone = canonicalName(zone.trim());
