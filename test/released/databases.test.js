@@ -1,13 +1,12 @@
-import { join } from 'node:path';
+import { readdirSync, readFileSync } from 'node:fs';
+import { join, relative } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { ANALYZE, NEXT_SHARD, SHARDS, STOP, STORED } from '../../fixtures/released/cases.js';
+import { CHURN, STOP } from '../../fixtures/released/cases.js';
+import { digestOf } from '../../fixtures/released/records.js';
 import { Trace } from '../../fixtures/trace.js';
-import { replay, report } from '../../src/index.ts';
+import { incidents, replay, report } from '../../src/index.ts';
 import { rowsOf, tempFile } from '../support/run.js';
-import { copyOfReleased, printed, recorded } from './fixtures.js';
-
-const REPORTS = Object.keys(recorded('stopped.rows.json'));
-const VIEWS = recorded('surface.json').commands['bgptrace replay'].choices['--view'].filter((view) => view !== 'runs');
+import { printed, releases } from './fixtures.js';
 
 /** Later releases may add columns. */
 function expectRecorded(actual, { columns, rows }, name) {
@@ -18,74 +17,99 @@ function expectRecorded(actual, { columns, rows }, name) {
   ).toEqual(rows.map((row) => named((_, i) => row[i])));
 }
 
-async function results(folder, name) {
-  const db = join(folder, name);
-  return {
-    ...Object.fromEntries(REPORTS.map((each) => [each, report(each, { db })])),
-    ...Object.fromEntries(VIEWS.map((view) => [`replay ${view}`, replay({ db, view })])),
-    'recovery resets': await rowsOf(['recovery', 'resets', '--db', db]),
-  };
-}
+describe.each(releases)('what $commit stored', (release) => {
+  const { recorded, copy, resumable, withHistory, shards } = release;
+  const reports = Object.keys(recorded('stopped.rows.json'));
+  const views = releases[0].recorded('surface.json').commands['bgptrace replay'].choices['--view'];
 
-describe('a released database', () => {
-  test.each(['stopped', 'text', 'merged'])('%s.db gives the released rows of every report', (name) => {
-    const db = join(copyOfReleased(), `${name}.db`);
+  async function results(folder, name, hasHistory) {
+    const db = join(folder, name);
+    return {
+      ...Object.fromEntries(reports.map((each) => [each, report(each, { db })])),
+      ...Object.fromEntries(
+        views.filter((view) => view !== 'runs').map((view) => [`replay ${view}`, replay({ db, view })]),
+      ),
+      'recovery resets': await rowsOf(['recovery', 'resets', '--db', db]),
+      ...(hasHistory && {
+        updates: (await printed(folder, 'dump', '--db', name, '--classify')).split('\n').sort(),
+        incidents: await incidents({ db, all: true }),
+      }),
+    };
+  }
+
+  async function expectAsWhole(folder, name, hasHistory) {
+    expect(await results(folder, name, hasHistory)).toEqual(await results(folder, 'whole.db', hasHistory));
+  }
+
+  test('has not changed by a byte', () => {
+    const files = readdirSync(release.folder, { recursive: true, withFileTypes: true })
+      .filter((entry) => entry.isFile())
+      .map(({ parentPath, name }) => join(parentPath, name))
+      .map((path) => `${relative(release.folder, path)} ${readFileSync(path, 'base64')}\n`);
+    expect(digestOf(files.sort().join('')).sha256).toBe(release.digest);
+  });
+
+  const withRows = readdirSync(release.folder).flatMap((file) => /^(?!stored).*(?=\.rows\.json$)/.exec(file) ?? []);
+  test.each(withRows)('%s.db gives the released rows of every report', (name) => {
+    const db = join(copy(), `${name}.db`);
     for (const [each, table] of Object.entries(recorded(`${name}.rows.json`)))
       expectRecorded(report(each, { db }), table, each);
   });
 
-  test.each(STORED)('keeps what `%s` printed', async (command) => {
-    const rows = await rowsOf([...command.split(' '), '--db', join(copyOfReleased(), 'stopped.db')]);
-    expectRecorded(rows, recorded('stored.rows.json')[command], command);
+  test.each(Object.entries(release.printed))('%s.db gives what the released commands printed', async (name, file) => {
+    const folder = copy();
+    for (const [command, expected] of Object.entries(recorded(file))) {
+      const args = [...command.split(' '), '--db', join(folder, `${name}.db`)];
+      if (expected.rows) expectRecorded(await rowsOf(args), expected, command);
+      else expect(digestOf(await printed(folder, ...args)), command).toEqual(expected);
+    }
   });
 
-  test.each(Object.keys(ANALYZE))('%s.db takes the rest of its trace, and gives what one run gives', async (name) => {
-    const folder = copyOfReleased();
-    await printed(folder, ...ANALYZE[name], '--db', `${name}.db`);
-    await printed(folder, ...ANALYZE[name], '--db', 'whole.db');
-    expect(await results(folder, `${name}.db`)).toEqual(await results(folder, 'whole.db'));
+  test.each(Object.keys(resumable))('%s.db takes the rest of its trace, and gives what one run gives', async (name) => {
+    const folder = copy();
+    for (const db of [`${name}.db`, 'whole.db']) await printed(folder, ...resumable[name], '--db', db);
+    await expectAsWhole(folder, `${name}.db`, withHistory.includes(name));
   });
 
   test('stopped.db can be stopped again while its transfers are open, and still gives what one run gives', async () => {
-    const folder = copyOfReleased();
-    await printed(folder, ...ANALYZE.stopped, '--end', '2024-03-05T01:04:45Z', '--db', 'stopped.db');
-    await printed(folder, ...ANALYZE.stopped, '--db', 'stopped.db');
-    await printed(folder, ...ANALYZE.stopped, '--db', 'whole.db');
-    expect(await results(folder, 'stopped.db')).toEqual(await results(folder, 'whole.db'));
+    const folder = copy();
+    await printed(folder, ...CHURN, '--end', '2024-03-05T01:04:45Z', '--db', 'stopped.db');
+    for (const db of ['stopped.db', 'whole.db']) await printed(folder, ...CHURN, '--db', db);
+    await expectAsWhole(folder, 'stopped.db', withHistory.includes('stopped'));
   });
 
-  test.each(['stopped.db', 'format-2.db'])('%s knows which peers carry each prefix', async (name) => {
-    const folder = copyOfReleased();
-    await printed(folder, ...ANALYZE.stopped, '--end', STOP, '--db', 'whole.db');
+  const ofChurn = Object.keys(resumable).filter((name) => resumable[name] === CHURN);
+  test.each(ofChurn)('%s.db knows which peers carry each prefix', async (name) => {
+    const folder = copy();
+    await printed(folder, ...CHURN, '--end', STOP, '--db', 'whole.db');
     const rival = new Trace();
     for (const { prefix } of await rowsOf(['rib', '--db', join(folder, 'whole.db'), '--at', '2024-03-05T01:04:39Z']))
       rival.announce(Date.parse(STOP) / 1000 + 60, { ip: '192.0.2.200', asn: 65551 }, prefix, '65551');
     const conflicts = async (db) => {
-      await printed(folder, 'analyze', tempFile(rival), ...ANALYZE.stopped.slice(2), '--db', db);
+      await printed(folder, 'analyze', tempFile(rival), ...CHURN.slice(2), '--db', db);
       return report('conflicts', { db: join(folder, db) });
     };
     const expected = await conflicts('whole.db');
     expect(expected.length).toBeGreaterThan(100);
-    expect(await conflicts(name)).toEqual(expected);
-  });
-
-  test('format-2.db takes the rest of its trace, and gives what one run gives', async () => {
-    const folder = copyOfReleased();
-    const all = async (name) => {
-      await printed(folder, ...ANALYZE.stopped, '--db', name);
-      const db = join(folder, name);
-      const updates = (await printed(folder, 'dump', '--db', name, '--classify')).split('\n').sort();
-      return { ...(await results(folder, name)), updates, incidents: await rowsOf(['incidents', '--all', '--db', db]) };
-    };
-    expect(await all('format-2.db')).toEqual(await all('whole.db'));
+    expect(await conflicts(`${name}.db`)).toEqual(expected);
   });
 
   test('merged.db merges with a new shard, and gives what new shards alone give', async () => {
-    const folder = copyOfReleased();
-    const shards = [...SHARDS, NEXT_SHARD].map((command, i) => ({ command, db: `shard-${i}.db` }));
-    for (const { command, db } of shards) await printed(folder, ...command, '--db', db);
-    await printed(folder, 'merge', 'mixed.db', 'merged.db', shards.at(-1).db);
-    await printed(folder, 'merge', 'whole.db', ...shards.map(({ db }) => db));
-    expect(await results(folder, 'mixed.db')).toEqual(await results(folder, 'whole.db'));
+    const folder = copy();
+    const names = shards.map((_, i) => `shard-${i}.db`);
+    for (const [i, command] of shards.entries()) await printed(folder, ...command, '--db', names[i]);
+    await printed(folder, 'merge', 'mixed.db', 'merged.db', names.at(-1));
+    await printed(folder, 'merge', 'whole.db', ...names);
+    await expectAsWhole(folder, 'mixed.db', withHistory.includes('merged'));
   });
+});
+
+test('a killed database merges as of its last checkpoint, without the files that it does not name', async () => {
+  const { copy, recorded } = releases.find(({ resumable }) => resumable.killed);
+  const folder = copy();
+  await printed(folder, 'merge', 'both.db', 'killed.db', 'stopped.db');
+  const expected = recorded('killed.printed.json');
+  const ofWorld = ['--db', join(folder, 'both.db'), '--collector', 'world'];
+  expectRecorded(await rowsOf(['incidents', '--all', ...ofWorld]), expected['incidents --all']);
+  expect(digestOf(await printed(folder, 'dump', '--classify', ...ofWorld))).toEqual(expected['dump --classify']);
 });

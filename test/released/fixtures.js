@@ -2,19 +2,26 @@ import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect } from 'vitest';
+import { RELEASES } from '../../fixtures/released/cases.js';
 import { tempDir } from '../support/data.js';
 import { bgptrace } from '../support/run.js';
 
-const RELEASED = fileURLToPath(new URL('../../fixtures/released', import.meta.url));
-
-export const recorded = (name) => JSON.parse(readFileSync(join(RELEASED, name), 'utf8'));
-
-/** A copy of the released files, since even reading a database may upgrade it. */
-export function copyOfReleased() {
-  const folder = tempDir();
-  cpSync(RELEASED, folder, { recursive: true });
-  return folder;
-}
+/** Each release: its entry in cases.js, and the way to its files. */
+export const releases = Object.entries(RELEASES).map(([commit, cases]) => {
+  const folder = fileURLToPath(new URL(`../../fixtures/released/${commit}`, import.meta.url));
+  return {
+    commit,
+    folder,
+    ...cases,
+    recorded: (name) => JSON.parse(readFileSync(join(folder, name), 'utf8')),
+    /** Tests work on a copy, since even a read may tidy up after a kill. */
+    copy() {
+      const copy = tempDir();
+      cpSync(folder, copy, { recursive: true });
+      return copy;
+    },
+  };
+});
 
 /** What a command prints when run in a folder. Status 3 is for the damage that the trace has. */
 export async function printed(cwd, ...args) {
@@ -22,3 +29,5 @@ export async function printed(cwd, ...args) {
   expect([0, 3], `bgptrace ${args.join(' ')}: ${stderr}`).toContain(status);
   return stdout;
 }
+
+export const lacking = (released, present) => released.filter((name) => !present.includes(name));

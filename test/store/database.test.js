@@ -73,7 +73,7 @@ test('stray files among the migrations are ignored', () => {
 
 test('a released database that may not be written is read from a copy', async () => {
   const db = join(tempDir(), 'a.db');
-  copyFileSync('fixtures/released/stopped.db', db);
+  copyFileSync('fixtures/released/e5ce6b3/stopped.db', db);
   chmodSync(db, 0o444);
   const before = readFileSync(db);
   // File modes do not stop root, unless it gives up that right.

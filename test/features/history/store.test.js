@@ -157,7 +157,7 @@ test('with --start, the tables at the start are kept and the updates before it a
 
 test('a database of the first release has no history of its old time, and gains one with more input', async () => {
   const folder = tempDir();
-  cpSync(new URL('../../../fixtures/released', import.meta.url), folder, { recursive: true });
+  cpSync(new URL('../../../fixtures/released/e5ce6b3', import.meta.url), folder, { recursive: true });
   const db = join(folder, 'stopped.db');
   const [{ end }] = query(db, 'SELECT end FROM spans');
   expect(() => history('AS1', { db })).toThrow('made by a version that kept no history');
