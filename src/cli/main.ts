@@ -11,7 +11,7 @@ import { addHistory } from './history.js';
 import { addIncidents } from './incidents.js';
 import { addMerge } from './merge.js';
 import { addMonitor } from './monitor.js';
-import { fail, warn } from './output.js';
+import { fail, handleOutputErrors, warn } from './output.js';
 import { addRecovery } from './recovery.js';
 import { addReplay } from './replay.js';
 import { addReport } from './report.js';
@@ -45,12 +45,7 @@ const COMMANDS = [
 ];
 for (const add of COMMANDS) add(program);
 
-process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  // Whoever was reading, such as `head`, has had enough.
-  if (error.code === 'EPIPE') process.exit(EXIT.done);
-  process.stderr.write(`bgptrace: error: cannot write the output: ${error.message}\n`);
-  process.exit(EXIT.failed);
-});
+handleOutputErrors();
 
 const fault = sqliteFault();
 if (fault) warn(fault);

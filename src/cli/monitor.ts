@@ -8,6 +8,7 @@ import { archiveOptions } from './archive-options.js';
 import { interruption } from './exit.js';
 import { addSideDataOptions } from './incidents.js';
 import { choice, dbOption, list, parseCount, parsed, parseName } from './options.js';
+import { say, takeOverOutput, warn } from './output.js';
 import { settingOptions } from './replay-options.js';
 import { watchOptions } from './watch-options.js';
 
@@ -118,13 +119,18 @@ function settingsOf(flags: Flags): MonitorSettings {
 }
 
 async function run(flags: Flags): Promise<void> {
-  const [{ monitor }, { say, warn }] = await Promise.all([import('../runs/monitor/monitor.js'), import('./output.js')]);
-  await monitor({
-    ...settingsOf(flags),
-    signal: interruption(() => say('Stopping at a checkpoint; press Ctrl-C again to stop now.')),
-    onAlert: (alert) => process.stdout.write(`${JSON.stringify(alert)}\n`),
-    onNotice: say,
-    onWarning: warn,
-  });
-  say('Stopped. The same command resumes from here.');
+  const { monitor } = await import('../runs/monitor/monitor.js');
+  try {
+    await monitor({
+      ...settingsOf(flags),
+      signal: interruption(() => say('Stopping at a checkpoint; press Ctrl-C again to stop now.')),
+      writeLine: takeOverOutput(),
+      onNotice: say,
+      onWarning: warn,
+    });
+    say('Stopped. The same command resumes from here.');
+  } finally {
+    // All is stored by now, and a line that nobody reads would keep the process alive.
+    setImmediate(() => process.exit());
+  }
 }

@@ -23,17 +23,29 @@ import { passCounted, refusal, START_AGAIN, withoutCutLine } from './counted-rec
 
 export type Verdict =
   | { action: 'read' }
-  | { action: 'skip'; stored: StoredInput }
+  | { action: 'skip'; stored: Pick<StoredInput, 'name'> }
   /** So many of its records have been counted. */
   | { action: 'resume'; stored: StoredInput; counted: number };
 
 type Resume = Extract<Verdict, { action: 'resume' }>;
+
+/** An input with records, which the database lacks. */
+export interface NewInput {
+  input: Input;
+  fingerprint: string;
+  collector: string;
+  firstTime: number;
+  /** The stored input that has taken its collector furthest. */
+  furthest: Reach | undefined;
+}
 
 export interface AdmissionOptions extends ReadingOptions {
   end: number | undefined;
   warn(message: string): void;
   /** For the look through a file that some verdicts take. It throws, rather than stop the look. */
   pace: Pace;
+  /** For a run that picks its own inputs, and would rather skip a doubtful one than stop. It tells the user itself. */
+  isLeftOut?(input: NewInput, pace: Pace): Promise<boolean>;
 }
 
 const LINE_ENDS = Buffer.from('\r\n');
@@ -61,10 +73,11 @@ export class Admission {
 
   /** Whether the database has nothing of an input. A new one that may not be added is refused. */
   async isNew(input: Input, survey: Survey): Promise<boolean> {
-    return (await this.earlierTry(input, survey)) === undefined;
+    return !(await this.isLeftOut(input, survey)) && (await this.earlierTry(input, survey)) === undefined;
   }
 
   async judge(input: Input, survey: Survey): Promise<Verdict> {
+    if (await this.isLeftOut(input, survey)) return { action: 'skip', stored: input.source };
     const stored = await this.earlierTry(input, survey);
     if (!stored) {
       if (survey.first) this.warnOfNew(input, survey.first);
@@ -120,6 +133,13 @@ export class Admission {
       `${name} has more records, from ${formatTime(next)}, but ${this.db.name} already holds ${other.name} up to ${formatTime(other.time)}, ` +
         `and older input cannot be added; ${START_AGAIN}`,
     );
+  }
+
+  private async isLeftOut(input: Input, { first, fingerprint }: Survey): Promise<boolean> {
+    const { isLeftOut, pace } = this.options;
+    if (!isLeftOut || !first || inputLike(this.db, fingerprint)) return false;
+    const { time: firstTime, collector = input.source.collector } = first;
+    return isLeftOut({ input, fingerprint, collector, firstTime, furthest: this.furthest.get(collector)?.at(0) }, pace);
   }
 
   /** The stored input that this one is, or has grown from. If there is none, it must fit after all that are stored. */

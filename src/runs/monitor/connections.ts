@@ -6,6 +6,7 @@ import type { TraceSink } from '../../formats/sink.js';
 import type { Connection } from '../../sources/live/feed.js';
 import type { Database } from '../../store/database.js';
 import { forgetInput, storeInput } from '../../store/inputs.js';
+import type { Leap } from './clock.js';
 import type { MonitorContext } from './context.js';
 import type { Metric } from './metrics.js';
 
@@ -16,6 +17,7 @@ interface Tracked {
   start: number;
   /** The last time at which it was open. */
   end: number;
+  gaps: Leap[];
   advance: ((time: number) => void) | undefined;
   damageSaid: number;
 }
@@ -42,10 +44,11 @@ export class Connections {
   }
 
   connect(name: string, format: string, advance?: (time: number) => void): Connection {
-    const { now, notice, warn } = this.context;
+    const { clock, notice, warn } = this.context;
     const log = openLog(name, UNNAMED_COLLECTOR, this.sinkFor);
-    const tracked = { log, format, advance, fingerprint: randomUUID(), start: now(), end: now(), damageSaid: 0 };
-    const totals = this.totals.get(name) ?? { messages: 0, damage: 0, heardAt: now() };
+    const start = clock.now();
+    const tracked = { log, format, advance, fingerprint: randomUUID(), start, end: start, gaps: [], damageSaid: 0 };
+    const totals = this.totals.get(name) ?? { messages: 0, damage: 0, heardAt: start };
     this.totals.set(name, totals);
     this.open.add(tracked);
     notice(`Connected: ${name}`);
@@ -56,7 +59,7 @@ export class Connections {
         totals.heardAt = time;
       },
       close: (reason) => {
-        this.review(tracked, now());
+        this.review(tracked, clock.now());
         this.open.delete(tracked);
         if (log.spans.size > 0) this.ended.push(tracked);
         if (!this.context.signal.aborted) warn(`lost ${name}, which leaves a gap until it is back: ${reason}`);
@@ -71,12 +74,17 @@ export class Connections {
     }
   }
 
+  /** No connection covers the time that the clock has jumped over. */
+  skip(leap: Leap): void {
+    for (const { gaps } of this.open) gaps.push(leap);
+  }
+
   /** Call before a checkpoint. Afterwards each connection asks for its sinks again. */
   store(db: Database): void {
-    for (const { log, format, fingerprint, start, end } of [...this.ended, ...this.open]) {
+    for (const { log, format, fingerprint, start, end, gaps } of [...this.ended, ...this.open]) {
       // A connection covers its time whether or not it sends anything.
       const spans = new Map(
-        [...log.spans].map(([name, span]) => [name, { ...span, firstTime: start, lastTime: end, gaps: [] }]),
+        [...log.spans].map(([name, span]) => [name, { ...span, firstTime: start, lastTime: end, gaps }]),
       );
       if (spans.size === 0) continue;
       forgetInput(db, fingerprint);
@@ -101,7 +109,7 @@ export class Connections {
       each(
         'bgptrace_input_age_seconds',
         'Time since its last message.',
-        (input) => this.context.now() - totals(input).heardAt,
+        (input) => this.context.clock.now() - totals(input).heardAt,
       ),
       each('bgptrace_input_messages_total', 'Messages received.', (input) => totals(input).messages),
       each('bgptrace_input_damage_total', 'Messages that could not be read.', (input) => totals(input).damage),

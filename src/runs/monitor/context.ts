@@ -9,8 +9,9 @@ import { type Endpoint, parseEndpoint, parseUrl } from '../../sources/live/endpo
 import { DEFAULT_DATABASE, withDatabase } from '../../store/database.js';
 import { readSettings } from '../../store/settings.js';
 import { adoptPassSettings } from '../analyze/pass-settings.js';
-import { type MonitorClock, SYSTEM_CLOCK } from './clock.js';
-import type { MonitorSettings } from './settings.js';
+import { MonitorClock, SYSTEM_CLOCK } from './clock.js';
+import { Journal } from './journal.js';
+import { type MonitorSettings, readsFiles } from './settings.js';
 import { liveVerifier } from './verifier.js';
 import { throttled } from './warnings.js';
 
@@ -22,10 +23,13 @@ interface EngineSettings {
 }
 
 /** The user's settings, read and checked, and what all parts of one run share. */
-export interface MonitorContext extends MonitorClock {
+export interface MonitorContext {
   settings: MonitorSettings;
   db: string;
   engine: EngineSettings;
+  /** Close it when done. */
+  journal: Journal;
+  clock: MonitorClock;
   filterSettings: Settings;
   verifier: LiveVerifier;
   side: SideData;
@@ -63,30 +67,35 @@ function adoptDatabase(path: string, watched: Watched, warn: MonitorSettings['on
   );
 }
 
+/** The last second that the database has counted of any collector; 0 if there is none. */
+export const countedUntil = (path: string): number =>
+  withDatabase(path, 'read', (db) => db.prepare<[], number | null>('SELECT max(end) FROM spans').pluck().get()) ?? 0;
+
 export async function contextOf(settings: MonitorSettings, failure: AbortController): Promise<MonitorContext> {
   const { db = DEFAULT_DATABASE, clock = SYSTEM_CLOCK, webhook, metrics, risLiveUrl = RIS_LIVE_URL, signal } = settings;
-  let latest = 0;
-  // The system's clock may be set back; ours then waits for it.
-  const now = (): number => {
-    latest = Math.max(latest, Math.floor(clock.now()));
-    return latest;
-  };
-  return {
-    settings,
-    db,
+  const checked = {
     webhook: webhook === undefined ? undefined : parseUrl(webhook, '--webhook', ['https', 'http']),
     risLive: settings.risLive ? parseUrl(risLiveUrl, '--ris-live-url', ['wss', 'ws']) : undefined,
     metrics: metrics === undefined ? undefined : parseEndpoint(metrics),
     filterSettings: combinations(settings)[0],
     verifier: liveVerifier(settings),
     side: await readSideData(settings),
-    // Last, so that a mistake above leaves no file behind.
-    engine: adoptDatabase(db, resolveWatched(settings), settings.onWarning),
+  };
+  // Last, so that a mistake above leaves no file behind.
+  const engine = adoptDatabase(db, resolveWatched(settings), settings.onWarning);
+  const warn = throttled(settings, clock.steady);
+  const clockOptions = { countedUntil: readsFiles(settings) ? undefined : countedUntil(db), warn };
+  const journal = new Journal(db);
+  return {
+    ...checked,
+    settings,
+    db,
+    engine,
+    journal,
+    clock: new MonitorClock(clock, journal, clockOptions),
     signal: AbortSignal.any(signal ? [signal, failure.signal] : [failure.signal]),
-    now,
-    nextTick: clock.nextTick,
     notice: (message) => settings.onNotice?.(message),
-    warn: throttled(settings, now),
+    warn,
     fail: (error) => failure.abort(error),
   };
 }

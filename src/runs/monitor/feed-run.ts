@@ -49,7 +49,7 @@ export class FeedRun implements FeedHost {
   }
 
   now(): number {
-    return this.context.now();
+    return this.context.clock.now();
   }
 
   warn(message: string): void {
@@ -71,11 +71,20 @@ export class FeedRun implements FeedHost {
   }
 
   private async read(writer: Writer): Promise<void> {
-    const { signal, nextTick, engine, warn } = this.context;
+    const { signal, clock, engine, warn } = this.context;
     const { features } = this.lookout;
     const { db } = writer;
     const { keep } = this.context.settings;
-    this.passes = new Passes(writer, { ...engine, features, keep, start: undefined, end: undefined, onWarning: warn });
+    this.passes = new Passes(writer, {
+      ...engine,
+      features,
+      start: undefined,
+      end: undefined,
+      onWarning: warn,
+      get keep() {
+        return keep === undefined ? undefined : clock.surely(keep);
+      },
+    });
     // Stored tables show what to subscribe to, and what is still open, before anything is heard.
     for (const collector of storedCheckpoints(db).keys()) this.passes.advance(collector, 0);
     this.tick();
@@ -84,7 +93,7 @@ export class FeedRun implements FeedHost {
     while (!signal.aborted) {
       this.tick();
       if (this.timer.isDue) await this.checkpoint(db);
-      await nextTick();
+      await clock.nextTick();
     }
     // A record that failed half way must not reach a checkpoint.
     if (this.held) return;
@@ -111,6 +120,12 @@ export class FeedRun implements FeedHost {
   /** Moves the clocks of the collectors that are being heard, so that timers fire on a quiet feed. */
   private tick(): void {
     const { connections, passes, lookout, observed } = this;
+    const leap = this.context.clock.review();
+    if (leap) {
+      connections.skip(leap);
+      for (const collector of observed) lookout.filter.observe(collector, false, leap.start);
+      observed.clear();
+    }
     const now = this.now();
     connections.advance(now);
     const heard = connections.collectors;

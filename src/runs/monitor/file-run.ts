@@ -1,20 +1,23 @@
-import { BgptraceError, type ErrorCode } from '../../base/errors.js';
-import { MINUTE } from '../../base/time.js';
-import { completeFiles } from '../../sources/live/folder.js';
+import { DAY, formatTime, MINUTE } from '../../base/time.js';
+import { storedCheckpoints } from '../../store/collectors.js';
+import { withDatabase } from '../../store/database.js';
+import type { AdmissionOptions } from '../analyze/admission.js';
 import { type AnalyzeOptions, analyze } from '../analyze/analyze.js';
 import { TICK_MS } from './clock.js';
-import type { MonitorContext } from './context.js';
+import { countedUntil, type MonitorContext } from './context.js';
+import { FollowedFolder } from './followed-folder.js';
 import type { Lookout } from './lookout.js';
 import type { Metric } from './metrics.js';
+import { survives } from './warnings.js';
+import { WildFiles } from './wild-files.js';
 
 const POLL_SECONDS = MINUTE;
-/** Faults of one input, or of the way to it. The monitor outlives them. */
-const INPUT_FAULTS: ErrorCode[] = ['network', 'unreadable_input', 'bad_input', 'refused_input', 'not_found', 'limit'];
+/** A start that nothing was read from is taken for a wrong clock's if it is this old. */
+const STALE_START = DAY;
 
 /** Reads an archive's or a folder's files as they appear. Each poll is one run of `analyze`, which admits the files. */
 export class FileRun {
-  /** The folder's files that have been read or refused. */
-  private done = new Set<string>();
+  private readonly wildFiles: WildFiles;
   private isUp = false;
   private heardAt: number;
 
@@ -22,7 +25,8 @@ export class FileRun {
     private readonly context: MonitorContext,
     private readonly lookout: Lookout,
   ) {
-    this.heardAt = context.now();
+    this.heardAt = context.clock.elapsed();
+    this.wildFiles = new WildFiles(context);
   }
 
   metrics(): Metric[] {
@@ -39,53 +43,70 @@ export class FileRun {
       gauge(
         'bgptrace_input_age_seconds',
         'Time since its last file was read.',
-        () => this.context.now() - this.heardAt,
+        () => this.context.clock.elapsed() - this.heardAt,
       ),
     ];
   }
 
   async run(): Promise<void> {
-    const { settings, signal, now, nextTick, notice } = this.context;
+    const { settings, signal, clock, notice, warn } = this.context;
     const { follow, pollEvery = POLL_SECONDS } = settings;
-    // A folder that is missing at the start is a mistake; later it may be a disk that will be back.
-    if (follow !== undefined) completeFiles(follow);
+    const folder = follow === undefined ? undefined : new FollowedFolder(follow, this.context);
     notice(
-      follow === undefined
-        ? `Polling the archive of ${settings.collectors?.join(', ')}`
-        : `Following ${follow}; a file is read once a later update file exists`,
+      folder
+        ? `Following ${follow}; a file is read once a later update file exists`
+        : `Polling the archive of ${settings.collectors?.join(', ')}`,
     );
-    for (let due = 0; !signal.aborted; await nextTick()) {
-      if (now() >= due) {
-        due = now() + pollEvery;
-        this.isUp = await this.survives(() => (follow === undefined ? this.pollArchive() : this.pollFolder(follow)));
+    for (let due = clock.elapsed(); !signal.aborted; await clock.nextTick()) {
+      clock.review();
+      if (clock.elapsed() >= due) {
+        due = clock.elapsed() + pollEvery;
+        this.isUp = await survives(warn, () => (folder ? this.pollFolder(folder) : this.pollArchive()));
       }
       this.lookout.look(this.isUp);
     }
     this.lookout.look(false);
   }
 
-  private pollArchive(): Promise<void> {
-    const { settings, now } = this.context;
-    const start = this.lookout.remembered('start', settings.start ?? now());
-    return now() > start ? this.read({ start, end: now() }) : Promise.resolve();
+  private async pollArchive(): Promise<void> {
+    const end = this.context.clock.now();
+    const start = this.archiveStart(end);
+    if (end > start) await this.read({ start, end });
   }
 
-  private async pollFolder(folder: string): Promise<void> {
+  /** The first run on a database decides it, unless that run's clock turns out to have been wrong. */
+  private archiveStart(now: number): number {
+    const { journal, settings, db, warn } = this.context;
+    const kept = new Map(journal.load<number>('run')).get('start');
+    const isWrong = (time: number): boolean =>
+      time > now
+        ? countedUntil(db) < time
+        : time < now - STALE_START && withDatabase(db, 'read', storedCheckpoints).size === 0;
+    const start = kept === undefined || isWrong(kept) ? (settings.start ?? now) : kept;
+    if (start === kept) return start;
+    if (kept !== undefined)
+      warn(
+        `nothing was read from ${formatTime(kept)} on; guessing a wrong clock, counting starts at ${formatTime(start)}`,
+      );
+    journal.put('run', 'start', start);
+    return start;
+  }
+
+  private async pollFolder(folder: FollowedFolder): Promise<void> {
     const { settings, warn, signal } = this.context;
-    const { complete, undated } = completeFiles(folder);
-    for (const path of undated) if (!this.done.has(path)) warn(`${path} has no time in its name, and is not read`);
-    const fresh = complete.filter((path) => !this.done.has(path));
+    const ready = await folder.takeReady();
+    const paths = ready.map(({ path }) => path);
+    this.wildFiles.untils = new Map(ready.map(({ path, until }) => [path, until]));
     const read = (inputs: string[]): Promise<boolean> =>
-      this.survives(() => this.read({ inputs, start: settings.start }));
+      survives(warn, () => this.read({ inputs, start: settings.start }));
     // One bad file must not keep the others out.
-    if (fresh.length > 0 && !(await read(fresh)) && fresh.length > 1)
-      for (const path of fresh) if (!signal.aborted) await read([path]);
-    this.done = new Set([...complete, ...undated]);
+    if (paths.length > 0 && !(await read(paths)) && paths.length > 1)
+      for (const path of paths) if (!signal.aborted) await read([path]);
   }
 
   private async read(inputs: Pick<AnalyzeOptions, 'inputs' | 'start' | 'end'>): Promise<void> {
     const { lookout } = this;
-    const { settings, engine, db, signal, warn, now } = this.context;
+    const { settings, engine, db, signal, warn, clock } = this.context;
     let lookedAt = performance.now();
     const onProgress = (): void => {
       if (performance.now() - lookedAt < TICK_MS) return;
@@ -93,19 +114,15 @@ export class FileRun {
       lookedAt = performance.now();
     };
     const own = { db, signal, jobs: 1, watchFile: undefined, onWarning: warn, onProgress };
-    const internal = { isFollowing: true, features: lookout.features, watched: engine.watched, keep: settings.keep };
+    const isLeftOut: AdmissionOptions['isLeftOut'] = (input, pace) => this.wildFiles.isWild(input, pace);
+    const internal = {
+      isLeftOut,
+      isFollowing: true,
+      features: lookout.features,
+      watched: engine.watched,
+      keep: settings.keep,
+    };
     const result = await analyze({ ...settings, ...engine, ...inputs, ...own }, internal);
-    if (result.inputs > 0) this.heardAt = now();
-  }
-
-  private async survives(work: () => Promise<void>): Promise<boolean> {
-    try {
-      await work();
-      return true;
-    } catch (error) {
-      if (!(error instanceof BgptraceError) || !INPUT_FAULTS.includes(error.code)) throw error;
-      this.context.warn(error.message);
-      return false;
-    }
+    if (result.inputs > 0) this.heardAt = clock.elapsed();
   }
 }

@@ -32,8 +32,8 @@ export class Journal implements SavedState {
   }
 
   /** All that `write` does is on the disk when this returns, or none of it is. */
-  atomically(write: () => void): void {
-    this.db.transaction(write)();
+  atomically<T>(write: () => T): T {
+    return this.db.transaction(write)();
   }
 
   post(destination: AlertDestination, body: string): void {

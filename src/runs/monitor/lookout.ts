@@ -1,16 +1,18 @@
+import { formatDuration, MINUTE } from '../../base/time.js';
 import type { Feature } from '../../engine/feature.js';
 import { LiveIncidents } from '../../features/incidents/live.js';
 import { GuardedTargets } from '../../features/path-filter/live/guarded-targets.js';
 import { LiveFilter } from '../../features/path-filter/live/live-filter.js';
+import { turnBack } from '../../features/path-filter/live/turn-back.js';
 import { featuresFor } from '../features.js';
 import { AlertBook } from './alerts/alert-book.js';
 import { IncidentAlerts } from './alerts/incidents.js';
-import { rejectionReport } from './alerts/rejected-routes.js';
+import { Output } from './alerts/output.js';
+import { RouteAlerts } from './alerts/rejected-routes.js';
 import { Webhook } from './alerts/webhook.js';
 import { ClassTotals } from './class-totals.js';
 import type { MonitorContext } from './context.js';
 import { FilterFile } from './filter-file.js';
-import { Journal } from './journal.js';
 import type { Metric } from './metrics.js';
 import { readsFiles } from './settings.js';
 
@@ -20,10 +22,11 @@ const RELOAD_EVERY = 60;
 export class Lookout {
   readonly filter: LiveFilter;
   readonly features: Feature[];
-  private readonly journal: Journal;
   private readonly book: AlertBook;
   private readonly detector: LiveIncidents;
   private readonly incidents: IncidentAlerts;
+  private readonly routes: RouteAlerts;
+  private readonly output: Output;
   private readonly classes = new ClassTotals();
   private readonly webhook: Webhook | undefined;
   private readonly filterFile: FilterFile | undefined;
@@ -32,11 +35,10 @@ export class Lookout {
   private hasLetters = true;
 
   constructor(private readonly context: MonitorContext) {
-    const { settings, engine, webhook, warn, fail } = context;
+    const { settings, engine, journal, clock, webhook, warn, fail } = context;
     const { watched } = engine;
-    const journal = new Journal(context.db);
-    const targets = new GuardedTargets(watched, journal, context.now());
-    this.journal = journal;
+    if (!readsFiles(settings)) this.turnBackFilter();
+    const targets = new GuardedTargets(watched, journal, clock.now());
     this.detector = new LiveIncidents(context.side);
     this.filter = new LiveFilter(journal, {
       targets,
@@ -53,7 +55,9 @@ export class Lookout {
       this.alertCounts[state]++;
       this.hasLetters = true;
     });
-    this.incidents = new IncidentAlerts(this.book, watched.length > 0 ? targets : undefined);
+    this.incidents = new IncidentAlerts(this.book, watched.length > 0 ? targets : undefined, clock);
+    this.routes = new RouteAlerts(this.book, targets);
+    this.output = new Output(journal, { onAlert: settings.onAlert, writeLine: settings.writeLine, warn, fail });
     this.webhook = webhook && new Webhook(journal, { url: webhook, warn, fail });
     const {
       filterFile: path,
@@ -68,30 +72,20 @@ export class Lookout {
     this.features = [...ordinary, detector, this.filter.feature, this.classes.feature];
   }
 
-  /** A value that is the same for every run on this database: the one that the first run proposed. */
-  remembered(key: string, proposal: number): number {
-    const value = new Map(this.journal.load<number>('run')).get(key) ?? proposal;
-    this.journal.put('run', key, value);
-    return value;
-  }
-
   /** Fires what is due, stores what has changed, and only then sends the alerts. Call it between records. */
   look(hasInput: boolean): void {
-    const { journal, context } = this;
+    const { context } = this;
     this.filter.advance();
     this.store(hasInput, context.signal.aborted);
-    this.filterFile?.update(context.now());
+    this.filterFile?.update(context.clock.elapsed());
     if (!this.hasLetters) return;
     this.hasLetters = false;
-    for (let letter = journal.oldest('output'); letter; letter = journal.oldest('output')) {
-      context.settings.onAlert?.(JSON.parse(letter.body));
-      journal.remove(letter);
-    }
+    this.output.wake();
     this.webhook?.wake();
   }
 
   metrics(): Metric[] {
-    const { book, filter, journal, webhook, filterFile } = this;
+    const { book, filter, context, webhook, filterFile } = this;
     const openByKind = (): Record<string, number> => {
       const counts = { rejected_route: 0, hijack: 0, forged_path: 0, leak: 0, outage: 0 };
       for (const { facts } of book.openAlerts) counts[facts.kind]++;
@@ -122,23 +116,31 @@ export class Lookout {
       {
         name: 'bgptrace_webhook_waiting',
         help: 'Alerts that wait for the webhook.',
-        read: () => journal.waiting('webhook'),
+        read: () => context.journal.waiting('webhook'),
       },
       counter('bgptrace_filter_loads_total', 'result', 'Tries to write and reload the filter.', filterFile?.counts),
     ];
   }
 
   async close(): Promise<void> {
-    await Promise.all([this.webhook?.close(), this.filterFile?.close()]);
-    this.journal.close();
+    await Promise.all([this.output.close(), this.webhook?.close(), this.filterFile?.close()]);
+  }
+
+  private turnBackFilter(): void {
+    const { journal, clock, warn } = this.context;
+    const lead = journal.atomically(() => turnBack(journal, clock.now()));
+    if (lead > MINUTE)
+      warn(
+        `the filter was saved ${formatDuration(lead, 2)} in the future; guessing a wrong clock, its times are moved back`,
+      );
   }
 
   private store(hasInput: boolean, isLastChance: boolean): void {
     const { book, filter, context } = this;
-    const now = context.now();
-    this.journal.atomically(() => {
-      for (const rejection of filter.save()) book.report(rejectionReport(rejection, filter.targets), now);
-      this.incidents.report(this.detector.takeChanged(isLastChance), hasInput, now);
+    const now = context.clock.now();
+    context.journal.atomically(() => {
+      for (const rejection of filter.save()) this.routes.report(rejection, now);
+      this.incidents.report(this.detector.takeChanged(isLastChance), hasInput);
       book.forgetOld(now);
     });
   }

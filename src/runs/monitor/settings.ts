@@ -7,7 +7,7 @@ import { parsePrefix } from '../../formats/bgp/address.js';
 import type { BmpView } from '../../formats/bmp/views.js';
 import { isLoopback, parseEndpoint } from '../../sources/live/endpoint.js';
 import type { Alert } from './alerts/alert.js';
-import type { MonitorClock } from './clock.js';
+import type { SystemClock } from './clock.js';
 
 /** The flags of `bgptrace monitor`, which docs/monitor.md explains. Lengths of time are in seconds. */
 export interface MonitorOptions {
@@ -57,8 +57,10 @@ export interface MonitorOptions {
 
 /** The same, with what only the command line and tests give. */
 export interface MonitorSettings extends MonitorOptions {
+  /** Takes each alert as a line of JSON, and settles when that has left the process. The monitor does not wait. */
+  writeLine?: (line: string) => Promise<void>;
   /** These two are for tests, which cannot wait for hours. */
-  clock?: MonitorClock;
+  clock?: SystemClock;
   risLiveTiming?: { pingMs: number; firstRetryMs: number };
 }
 

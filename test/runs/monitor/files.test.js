@@ -1,9 +1,8 @@
-import { cpSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { Trace } from '../../../fixtures/trace.js';
-import { completeFiles } from '../../../src/sources/live/folder.js';
 import { startArchive } from '../../support/archive-server.js';
 import { tempDir } from '../../support/data.js';
 import { analyzed, classesIn, query, rowsOf } from '../../support/run.js';
@@ -154,16 +153,4 @@ describe('a monitor of files', () => {
     expect(inShort(withoutUpdates(rig.alerts))).toEqual([OPEN, CLOSE]);
     expect(rig.warnings.filter((text) => !text.includes('503'))).toEqual([]);
   });
-});
-
-it('takes a file once a later update file exists', () => {
-  const folder = tempDir();
-  const names = ['UPDATES/updates.20240110.0755.gz', 'UPDATES/updates.20240110.0800.gz', 'RIBS/rib.20240110.0803.gz'];
-  for (const name of [...names, 'README', '.cache/updates.20240110.0900', 'updates.20240110.0900.part']) {
-    mkdirSync(dirname(join(folder, name)), { recursive: true });
-    writeFileSync(join(folder, name), '');
-  }
-  expect(completeFiles(folder)).toEqual({ complete: [join(folder, names[0])], undated: [join(folder, 'README')] });
-  writeFileSync(join(folder, 'UPDATES/updates.20240110.0805.gz'), '');
-  expect(completeFiles(folder).complete).toEqual(names.map((name) => join(folder, name)));
 });

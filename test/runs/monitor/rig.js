@@ -32,6 +32,10 @@ export class Rig {
   notices = [];
   warnings = [];
   ticks = 0;
+  /** How far the system clock is from `time`, which is the true time. */
+  clockError = 0;
+  boot = { id: 'first', time: T - 86_400 };
+  slept = 0;
 
   constructor(settings = {}) {
     this.time = T;
@@ -50,7 +54,13 @@ export class Rig {
     this.running = monitor({
       ...this.settings,
       signal: this.controller.signal,
-      clock: { now: () => this.time, nextTick: () => sleep(5, this.ticks++) },
+      clock: {
+        wall: () => this.time + this.clockError,
+        steady: () => this.time - T - this.slept,
+        uptime: () => this.time - this.boot.time,
+        bootId: () => this.boot.id,
+        nextTick: () => sleep(5, this.ticks++),
+      },
       onAlert: (alert) => this.alerts.push(alert),
       onNotice: (message) => this.notices.push(message),
       onWarning: (message) => this.warnings.push(message),

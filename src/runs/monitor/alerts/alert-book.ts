@@ -51,6 +51,10 @@ export class AlertBook {
     return this.open.has(id);
   }
 
+  isClosed(id: string): boolean {
+    return this.closed.has(id);
+  }
+
   report({ id, facts }: Report, now: number): void {
     const known = this.open.get(id);
     if (facts.end === null) {
@@ -72,8 +76,11 @@ export class AlertBook {
   }
 
   forgetOld(now: number): void {
-    for (const { id, closedAt = now } of this.closed.values()) {
-      if (now - closedAt < REMEMBERED) return;
+    for (const entry of this.closed.values()) {
+      const { id } = entry;
+      // A time in the future would hold up all behind it.
+      entry.closedAt = Math.min(entry.closedAt ?? now, now);
+      if (now - entry.closedAt < REMEMBERED) return;
       this.closed.delete(id);
       this.closedBefore.delete(id);
       this.journal.put('alerts', id, undefined);

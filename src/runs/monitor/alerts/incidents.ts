@@ -2,6 +2,7 @@ import { formatTime, MINUTE } from '../../../base/time.js';
 import { LONGEST_FOLLOWED } from '../../../features/incidents/following.js';
 import type { Incident } from '../../../features/incidents/incident.js';
 import type { GuardedTargets } from '../../../features/path-filter/live/guarded-targets.js';
+import type { MonitorClock } from '../clock.js';
 import type { IncidentFacts } from './alert.js';
 import type { AlertBook } from './alert-book.js';
 
@@ -31,7 +32,7 @@ function factsOf(incident: Incident): IncidentFacts {
 export class IncidentAlerts {
   /** Open alerts of an earlier run. After a kill the detector may find the same incident again, under another id. */
   private readonly unclaimed = new Map<string, IncidentFacts>();
-  /** For each open alert: its incident's id, and when to close it if no more is heard. */
+  /** For each open alert: its incident's id, and at what elapsed time to close it if no more is heard. */
   private readonly followed = new Map<string, { incidentId: string; until: number }>();
   private waitEnd: number | undefined;
 
@@ -39,26 +40,28 @@ export class IncidentAlerts {
   constructor(
     private readonly book: AlertBook,
     private readonly targets: GuardedTargets | undefined,
+    private readonly clock: Pick<MonitorClock, 'now' | 'elapsed'>,
   ) {
     for (const { id, facts } of book.openAlerts) if (facts.kind !== 'rejected_route') this.unclaimed.set(id, facts);
   }
 
-  report(incidents: Incident[], hasInput: boolean, now: number): void {
-    const { book, unclaimed, followed } = this;
+  report(incidents: Incident[], hasInput: boolean): void {
+    const { book, unclaimed, followed, clock } = this;
+    const [now, elapsed] = [clock.now(), clock.elapsed()];
     for (const { id } of incidents) unclaimed.delete(id);
     for (const incident of incidents) {
       const open = this.openAlertsOf(incident);
       for (const id of open.length === 0 && this.concernsUs(incident) ? [incident.id] : open) {
         book.report({ id, facts: factsOf(incident) }, now);
         unclaimed.delete(id);
-        const until = now + LONGEST_FOLLOWED[incident.kind];
+        const until = elapsed + LONGEST_FOLLOWED[incident.kind];
         if (book.isOpen(id)) followed.set(id, { incidentId: incident.id, until });
         else followed.delete(id);
       }
     }
-    if (hasInput) this.waitEnd ??= now + WAIT_FOR_INCIDENT;
-    const lost = now >= (this.waitEnd ?? Number.POSITIVE_INFINITY) ? [...unclaimed.keys()] : [];
-    for (const id of [...lost, ...[...followed].filter(([, { until }]) => now >= until).map(([stale]) => stale)]) {
+    if (hasInput) this.waitEnd ??= elapsed + WAIT_FOR_INCIDENT;
+    const lost = elapsed >= (this.waitEnd ?? Number.POSITIVE_INFINITY) ? [...unclaimed.keys()] : [];
+    for (const id of [...lost, ...[...followed].filter(([, { until }]) => elapsed >= until).map(([stale]) => stale)]) {
       book.abandon(id, 'The monitor no longer follows it, and it may not have ended.', now);
       unclaimed.delete(id);
       followed.delete(id);
