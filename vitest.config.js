@@ -3,7 +3,8 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig({
   test: {
     include: ['test/**/*.test.js'],
-    setupFiles: ['test/support/seed.js'],
+    globalSetup: ['test/support/global-setup.js'],
+    setupFiles: ['test/support/setup.js'],
     reporters: ['default', ...(process.env.CI ? ['./test/support/no-skips.js'] : [])],
     maxWorkers: '100%',
     testTimeout: 180_000,

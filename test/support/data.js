@@ -1,7 +1,7 @@
 import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
-import { afterAll, describe } from 'vitest';
+import { describe } from 'vitest';
 
 const root = process.env.BGPTRACE_DATA;
 
@@ -27,8 +27,15 @@ export function dataFiles(pattern) {
 
 export const expected = () => JSON.parse(readFileSync(dataPath('expected.json'), 'utf8'));
 
-const scratch = mkdtempSync(join(tmpdir(), 'bgptrace-test-'));
-afterAll(() => rmSync(scratch, { recursive: true, force: true }));
+let scratch;
 
 /** A new empty folder, removed after the test file. */
-export const tempDir = () => mkdtempSync(join(scratch, 'case-'));
+export function tempDir() {
+  scratch ??= mkdtempSync(join(tmpdir(), 'bgptrace-test-'));
+  return mkdtempSync(join(scratch, 'case-'));
+}
+
+export function removeTempDirs() {
+  if (scratch) rmSync(scratch, { recursive: true, force: true });
+  scratch = undefined;
+}
