@@ -1,6 +1,7 @@
 import * as v from 'valibot';
-import { BMP_VIEWS, type BmpView } from '../formats/bmp/views.js';
+import { BMP_VIEWS } from '../formats/bmp/views.js';
 import { analyze as run } from '../runs/analyze/analyze.js';
+import type { AnalyzeOptions, AnalyzeResult } from '../runs/analyze/options.js';
 import {
   checked,
   FLAG,
@@ -14,60 +15,6 @@ import {
   TEXT,
   THREADS,
 } from './option-checks.js';
-import type { SourceOptions } from './source-options.js';
-
-/** An element as `@bgpkit/parser` yields it. Only the fields that every element has are spelt out. */
-export interface BgpkitElement {
-  type: string;
-  timestamp: number;
-  peer_ip: string;
-  peer_asn: number;
-  prefix: string | { prefix: string; path_id?: number | null };
-}
-
-export interface AnalyzeOptions extends SourceOptions {
-  /** Files, folders, URLs, or `-` for standard input. */
-  inputs?: string[];
-  /** In time order. They count as one more input. */
-  elements?: Iterable<BgpkitElement> | AsyncIterable<BgpkitElement>;
-  /** The SQLite file to make or add to; `bgptrace.db` by default. */
-  db?: string;
-  /** Addresses and prefixes for `replay` to take by default, besides the root and gTLD servers. */
-  watch?: string[];
-  /** Files that list more of them, one on each line, with a name if they have one. */
-  watchFile?: string | string[];
-  /** Whether to find table transfers that no state record announces; true by default. */
-  inferResets?: boolean;
-  /** Seconds after a session comes up in which a first announcement is a table exchange; 1500 by default. */
-  exchangeWindow?: number;
-  /** Whether to keep every update, for `history` and what builds on it; true by default. */
-  history?: boolean;
-  /** Which of a router's tables to read from recorded BMP; `pre-policy` by default. */
-  bmpView?: BmpView;
-  /** Fail at the first damage. */
-  strict?: boolean;
-  /** Lanes, each with its share of the peers; by default one for each core. */
-  jobs?: number;
-  /** Seconds of work between checkpoints. By default 30, or more where checkpoints would take over 5% of the time. */
-  checkpointEvery?: number;
-  /** Bytes are of the inputs as they are stored. The total is undefined if one is a pipe. */
-  onProgress?: (progress: { bytes: number; totalBytes: number | undefined; updates: number }) => void;
-}
-
-export interface AnalyzeResult {
-  /** Inputs read. */
-  inputs: number;
-  /** Inputs passed over because the database or another input holds them. */
-  skipped: number;
-  /** Prefix updates read, those before `start` included. */
-  updates: number;
-  /** Places that could not be read. */
-  damage: number;
-  /** Files that an archive lacks. */
-  missing: number;
-  /** The signal stopped the run. What was read is stored, and the same call resumes from there. */
-  interrupted: boolean;
-}
 
 const OPTIONS = {
   inputs: list(TEXT),

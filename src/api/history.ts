@@ -6,17 +6,17 @@ import type { Entry } from '../features/history/reader/entry.js';
 import { storedRecords } from '../features/history/records.js';
 import { viewRows } from '../features/history/views/answer.js';
 import { VIEWS } from '../features/history/views/columns.js';
-import { Subject } from '../features/history/views/subject.js';
 import { parseHistoryTarget } from '../features/history/views/target.js';
 import { formatAddress } from '../formats/bgp/address.js';
 import { decodeSet } from '../formats/bgp/attribute-set.js';
 import { MAX_WORDS } from '../formats/bgp/canonical-form.js';
 import { FAMILY_NAMES } from '../formats/bgp/family.js';
 import { parseChoice } from '../output/names.js';
+import type { FilterOptions } from '../query/filter-options.js';
+import { compileFilters } from '../query/filter-values.js';
 import { openHistory } from '../runs/history/open.js';
+import { storedSubject } from '../runs/history/stored-subject.js';
 import { DEFAULT_DATABASE } from '../store/database.js';
-import type { FilterOptions } from './filter-options.js';
-import { parseFilters } from './filters.js';
 import type { HistoryRows, HistoryView, StoredUpdate } from './history-rows.js';
 import { checked, FILTERS, FLAG, FUNCTION, SECONDS, TEXT, WHOLE } from './option-checks.js';
 
@@ -43,25 +43,21 @@ const STORED = { ...FILTERS, db: TEXT, withWithdrawals: FLAG };
 const ORIGINS = ['IGP', 'EGP', 'INCOMPLETE'] as const;
 const set = new Int32Array(MAX_WORDS);
 
-const open = ({ db = DEFAULT_DATABASE, withWithdrawals, ...options }: StoredUpdatesOptions) =>
-  openHistory(db, { ...parseFilters(options), withWithdrawals });
-
 /** The rows that `bgptrace history TARGET --format json` prints. The target is a prefix, an address, or an AS such as `AS3333`. */
 export function history<View extends HistoryView = 'origins'>(
   target: string,
   options: HistoryOptions<View> = {},
 ): HistoryRows[View][] {
   const kinds = { ...STORED, view: TEXT, exact: FLAG, bin: SECONDS, limit: WHOLE, onWarning: FUNCTION };
-  const { view = 'origins', exact, bin, limit, onWarning } = checked('history', options, kinds);
+  const { db, view = 'origins', exact, bin, limit, onWarning } = checked('history', options, kinds);
   if (typeof target !== 'string') throw new UsageError('history: the target must be a string, such as "AS3333"');
   const parsed = parseHistoryTarget(target);
   const name = parseChoice(view, Object.keys(VIEWS) as HistoryView[], 'view');
-  const { history: stored, filters } = open(options);
-  const lack = stored.lacks(filters);
+  const subject = storedSubject(db, { target: parsed, exact, filters: compileFilters(options) });
+  const lack = subject.history.lacks(subject.filters);
   if (lack) onWarning?.(lack);
   const rows: unknown[] = [];
-  for (const row of viewRows(new Subject(stored, { target: parsed, exact, filters }), name, bin))
-    if (rows.push(row) === limit) break;
+  for (const row of viewRows(subject, name, bin)) if (rows.push(row) === limit) break;
   return rows as HistoryRows[View][];
 }
 
@@ -96,7 +92,8 @@ function updateOf(entry: Entry): StoredUpdate {
 
 /** Every stored update that passes the filters, by collector and then by time. Memory stays flat however many there are. */
 export function storedUpdates(options: StoredUpdatesOptions = {}): IterableIterator<StoredUpdate> {
-  const { history: stored, filters } = open(checked('storedUpdates', options, STORED));
+  const { db = DEFAULT_DATABASE } = checked('storedUpdates', options, STORED);
+  const { history: stored, filters } = openHistory(db, compileFilters(options));
   stored.requireWhole(filters, 'start');
   return (function* () {
     for (const entry of storedRecords(stored, filters, layout.isUpdate)) yield updateOf(entry);

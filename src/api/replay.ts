@@ -1,6 +1,6 @@
 import type { AsyncReplayOptions, ReplayOptions } from '../features/path-filter/options.js';
 import { replayRows, replayRowsAsync } from '../features/path-filter/run-replay.js';
-import type { ReplayRow, ReplayView, SettingCells } from '../features/path-filter/views/columns.js';
+import type { ComparedRow, ReplayView } from '../features/path-filter/views/columns.js';
 import {
   checked,
   FILTERS,
@@ -13,9 +13,6 @@ import {
   VERIFIER,
   WHOLE,
 } from './option-checks.js';
-
-/** A row also has the settings that differ between the runs. */
-type ReplayedRow<View extends ReplayView> = ReplayRow<View> & Partial<SettingCells>;
 
 const OPTIONS = {
   db: TEXT,
@@ -38,13 +35,13 @@ const OPTIONS = {
 };
 
 /** Replays the path filter over a database's routes, stores the run, and gives the rows of one view. */
-export function replay<View extends ReplayView = 'targets'>(options: ReplayOptions<View> = {}): ReplayedRow<View>[] {
+export function replay<View extends ReplayView = 'targets'>(options: ReplayOptions<View> = {}): ComparedRow<View>[] {
   return replayRows(checked('replay', options, OPTIONS));
 }
 
 /** As `replay`, with verifiers that answer later, and may answer 'unknown'. */
 export async function replayAsync<View extends ReplayView = 'targets'>(
   options: AsyncReplayOptions<View> = {},
-): Promise<ReplayedRow<View>[]> {
+): Promise<ComparedRow<View>[]> {
   return replayRowsAsync(checked('replayAsync', options, OPTIONS));
 }

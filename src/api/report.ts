@@ -1,9 +1,9 @@
 import type { Columns, RowOf } from '../output/columns.js';
+import type { FilterOptions } from '../query/filter-options.js';
+import { compileFilters } from '../query/filter-values.js';
+import { readSnapshot } from '../query/snapshot.js';
 import { findReport, type Reports } from '../runs/report/catalog.js';
 import { reportRows } from '../runs/report/run-report.js';
-import { DEFAULT_DATABASE, withDatabase } from '../store/database.js';
-import type { FilterOptions } from './filter-options.js';
-import { parseFilters } from './filters.js';
 import { checked, FILTERS, FLAG, SECONDS, TEXT, TIME, WHOLE } from './option-checks.js';
 
 export type ReportName = keyof Reports;
@@ -41,15 +41,8 @@ export function report<Name extends ReportName, By extends ReportOptions['by'] =
   name: Name,
   options: ReportOptions & { by?: By } = {},
 ): ReportRow<Name, By>[] {
-  const {
-    db = DEFAULT_DATABASE,
-    bin,
-    by,
-    at,
-    withWithdrawals,
-    limit,
-  } = checked<ReportOptions>('report', options, OPTIONS);
+  const { db, bin, by, at, limit } = checked<ReportOptions>('report', options, OPTIONS);
   const declared = findReport(String(name), by);
-  const request = { ...parseFilters(options), bin, at, withWithdrawals, limit: limit || undefined };
-  return withDatabase(db, 'read', (open) => reportRows(open, declared, request)) as ReportRow<Name, By>[];
+  const request = { ...compileFilters(options), bin, at, limit: limit || undefined };
+  return readSnapshot(db, request, (open, asked) => reportRows(open, declared, asked)) as ReportRow<Name, By>[];
 }

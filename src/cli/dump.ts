@@ -4,15 +4,16 @@ import { parseTime } from '../base/time.js';
 import type { ReadOptions, ReadResult } from '../engine/reading/read-trace.js';
 import type { History } from '../features/history/reader/history.js';
 import type { Columns, Row } from '../output/columns.js';
+import { BGPDUMP, ROW_FORMATS } from '../output/formats.js';
 import { CLASSIFIED_COLUMNS, DIFF_COLUMNS, DUMP_COLUMNS, ROUTE_COLUMNS } from '../runs/dump/columns.js';
 import type { PrintOptions } from '../runs/dump/printer.js';
 import { exitAfterReading } from './exit.js';
 import { type FilterFlags, filtersOf, routeFilterOptions } from './filter-options.js';
 import { type InputFlags, noInferOption, readOptionsOf, withInputs } from './input-options.js';
 import { parsed, rangeOptions } from './options.js';
-import { TABLE_FORMATS, type TableFlags, withTableOptions } from './table-options.js';
+import { type TableFlags, withTableOptions } from './table-options.js';
 
-interface Flags extends InputFlags, FilterFlags, TableFlags<'bgpdump'> {
+interface Flags extends InputFlags, Omit<FilterFlags, 'collector'>, TableFlags<typeof BGPDUMP> {
   db?: string;
   inferResets: boolean;
 }
@@ -33,11 +34,11 @@ function routeCommand(program: Command, name: string, own: Option[]): Command {
   const command = withInputs(program.command(name));
   const db = new Option('--db <file>', "read this database's history, in place of inputs");
   for (const option of [db, ...own, ...routeFilterOptions(), noInferOption()]) command.addOption(option);
-  return withTableOptions(command, ['bgpdump', ...TABLE_FORMATS]);
+  return withTableOptions(command, [BGPDUMP, ...ROW_FORMATS]);
 }
 
 async function openOutput({ format, ...flags }: Flags, columns: Columns): Promise<Output> {
-  if (format !== 'bgpdump') {
+  if (format.holds === 'rows') {
     const printer = await (await import('./show.js')).openRows({ ...flags, format }, columns);
     return { emit: (rows) => printer.rows(rows as Row[]), end: (why) => printer.end(why ? [why] : []) };
   }
@@ -58,18 +59,18 @@ async function openOutput({ format, ...flags }: Flags, columns: Columns): Promis
 
 async function print(inputs: string[], flags: Flags, job: Job): Promise<void> {
   if (flags.columns) return (await import('./show.js')).showColumns(flags, job.columns);
-  const { db, collector, inferResets } = flags;
+  const { db, inferResets } = flags;
   if (db !== undefined && inputs.length > 0) throw new UsageError('give inputs or --db, not both');
   if (db !== undefined && !inferResets)
     throw new UsageError('--no-infer-resets cannot change a history; it has the classes that `analyze` gave it');
-  const asked = { ...filtersOf(flags), withWithdrawals: flags.withWithdrawals };
+  const asked = filtersOf(flags);
   const { history, filters } =
     db === undefined
       ? { history: undefined, filters: asked }
-      : (await import('../runs/history/open.js')).openHistory(db, { ...asked, collector });
+      : (await import('../runs/history/open.js')).openHistory(db, asked);
   const { emit, end } = await openOutput(flags, job.columns);
   const limit = flags.sort ? undefined : flags.limit || undefined;
-  const printing = { filters, asLines: flags.format === 'bgpdump', limit, emit };
+  const printing = { filters, asLines: flags.format.holds === 'lines', limit, emit };
   if (history) return end(await job.fromHistory(history, printing));
 
   const [{ warn }, { ProgressBar }] = await Promise.all([import('./output.js'), import('./progress.js')]);

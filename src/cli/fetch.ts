@@ -1,11 +1,11 @@
 import { type Command, Option } from 'commander';
 import { type Columns, column, optional } from '../output/columns.js';
 import type { Table } from '../output/table.js';
-import type { FetchedFile, FetchResult } from '../sources/archive/fetch.js';
+import type { FetchedFile, FetchResult } from '../sources/options.js';
 import { type ArchiveFlags, archiveOptions } from './archive-options.js';
 import { exitAfterReading } from './exit.js';
 import { list, parseName, type RangeFlags, rangeOf, rangeOptions } from './options.js';
-import { type TableFlags, withTableOptions } from './table-options.js';
+import { isOurLayout, type TableFlags, withTableOptions } from './table-options.js';
 
 interface Flags extends ArchiveFlags, RangeFlags, TableFlags {
   collector?: string[];
@@ -83,8 +83,8 @@ function sizeOf(files: FetchedFile[]): string {
 }
 
 /** A terminal has room for one of the two long columns. */
-function columnsToShow({ format, fields, sort, dryRun }: Flags, hasUrls: boolean): Columns {
-  if (format !== 'table' || fields || sort) return COLUMNS;
+function columnsToShow(flags: Flags, hasUrls: boolean): Columns {
+  if (!isOurLayout(flags)) return COLUMNS;
   const { status, bytes, url, path, ...named } = COLUMNS;
-  return hasUrls ? { status, bytes, url } : { ...named, status, bytes, ...(dryRun ? { url } : { path }) };
+  return hasUrls ? { status, bytes, url } : { ...named, status, bytes, ...(flags.dryRun ? { url } : { path }) };
 }

@@ -5,13 +5,13 @@ import { VIEWS, type ViewName } from '../features/history/views/columns.js';
 import type { Subject } from '../features/history/views/subject.js';
 import { parseHistoryTarget } from '../features/history/views/target.js';
 import type { Row } from '../output/columns.js';
+import { type Format, HTML, ROW_FORMATS } from '../output/formats.js';
 import { type FilterFlags, filtersOf, routeFilterOptions } from './filter-options.js';
 import { choice, dbOption, list, parsed, parseName, rangeOptions } from './options.js';
-import { TABLE_FORMATS, type TableFlags, withTableOptions } from './table-options.js';
+import { isOurLayout, type TableFlags, withTableOptions } from './table-options.js';
 
-interface Flags<Own extends string = never> extends FilterFlags, TableFlags<Own> {
+interface Flags<Own extends Format = never> extends FilterFlags, TableFlags<Own> {
   db: string;
-  collector?: string[];
   view?: ViewName;
   exact?: boolean;
   bin?: number;
@@ -19,17 +19,6 @@ interface Flags<Own extends string = never> extends FilterFlags, TableFlags<Own>
 
 const ROWS_IN_BATCH = 2000;
 const STORY_WIDTH = 80;
-
-async function subjectOf(typed: string, flags: Flags<'html'>): Promise<Subject> {
-  const target = parseHistoryTarget(typed);
-  const { collector, withWithdrawals, exact } = flags;
-  const [{ openHistory }, { Subject }] = await Promise.all([
-    import('../runs/history/open.js'),
-    import('../features/history/views/subject.js'),
-  ]);
-  const { history, filters } = openHistory(flags.db, { ...filtersOf(flags), collector, withWithdrawals });
-  return new Subject(history, { target, exact, filters });
-}
 
 async function printStory(subject: Subject, flags: Flags): Promise<void> {
   const [{ storyLines }, { asNamesOf }, { openDestination }] = await Promise.all([
@@ -44,7 +33,7 @@ async function printStory(subject: Subject, flags: Flags): Promise<void> {
   destination.close();
 }
 
-async function printPage(subject: Subject, flags: Flags<'html'>): Promise<void> {
+async function printPage(subject: Subject, flags: Flags<typeof HTML>): Promise<void> {
   const [{ historyPage }, { asNamesOf }, { writePage }] = await Promise.all([
     import('../features/history/page/page.js'),
     import('./show.js'),
@@ -70,8 +59,8 @@ async function printView(subject: Subject, view: ViewName, flags: Flags): Promis
   const rows = viewRows(subject, view, flags.bin)[Symbol.iterator]();
   let batch = nextBatch(rows);
   const lack = subject.history.lacks(subject.filters);
-  if (lack && batch.length > 0 && flags.format !== 'table') warn(lack);
-  const notes = batch.length === 0 ? whyNoRows(subject, view) : flags.format === 'table' ? caveats(subject, view) : [];
+  if (lack && batch.length > 0 && !flags.format.isLayout) warn(lack);
+  const notes = batch.length === 0 ? whyNoRows(subject, view) : flags.format.isLayout ? caveats(subject, view) : [];
   // A terminal fits more columns if it sees all the rows at once.
   if (batch.length < ROWS_IN_BATCH) return showTable(flags, { columns, make: () => ({ columns, rows: batch, notes }) });
   const printer = await openRows(flags, columns);
@@ -92,15 +81,17 @@ export function addHistory(program: Command): void {
         '\n  bgptrace history AS3333 --view routes --community blackhole' +
         '\n  bgptrace history 193.0.0.0/21 --format html --output history.html',
     )
-    .action(async (target: string | undefined, flags: Flags<'html'>) => {
-      const { view = 'origins', format, fields, sort, limit, bin, output } = flags;
+    .action(async (target: string | undefined, flags: Flags<typeof HTML>) => {
+      const { view = 'origins', exact, format, limit, bin, output } = flags;
       if (flags.columns) return (await import('./show.js')).showColumns(flags, VIEWS[view].columns);
       if (target === undefined)
         throw new UsageError('name a prefix, an address or an AS, as in `bgptrace history AS3333`');
-      const subject = await subjectOf(target, flags);
-      if (format === 'html') return printPage(subject, flags);
-      const isStory = format === 'table' && (flags.view ?? fields ?? sort ?? limit ?? bin ?? output) === undefined;
-      return isStory ? printStory(subject, { ...flags, format }) : printView(subject, view, { ...flags, format });
+      const question = { target: parseHistoryTarget(target), exact, filters: filtersOf(flags) };
+      const subject = (await import('../runs/history/stored-subject.js')).storedSubject(flags.db, question);
+      if (format.holds === 'page') return printPage(subject, flags);
+      const printing = { ...flags, format };
+      const isStory = isOurLayout(printing) && (flags.view ?? limit ?? bin ?? output) === undefined;
+      return isStory ? printStory(subject, printing) : printView(subject, view, printing);
     });
   const options = [
     dbOption(),
@@ -113,5 +104,5 @@ export function addHistory(program: Command): void {
     ...rangeOptions(),
   ];
   for (const option of options) command.addOption(option);
-  withTableOptions(command, [...TABLE_FORMATS, 'html']);
+  withTableOptions(command, [...ROW_FORMATS, HTML]);
 }

@@ -1,19 +1,19 @@
 import chalk from 'chalk';
-import { History } from '../features/history/reader/history.js';
-import { type Answer, answer, type Question } from '../features/incidents/answer.js';
+import { historyOf } from '../features/history/of-snapshot.js';
+import { whyNoHistory } from '../features/history/reader/history.js';
+import { type Answer, askIncidents, type Question } from '../features/incidents/answer.js';
 import { INCIDENT_COLUMNS } from '../features/incidents/columns.js';
-import { readSideData, type SideFiles } from '../features/incidents/side/side-data.js';
+import type { SideFiles } from '../features/incidents/side/side-data.js';
 import { detailLines, incidentLines, type Look } from '../features/incidents/terminal.js';
 import { incidentRow } from '../features/incidents/words.js';
 import { counted, formatCount, printable } from '../output/cells.js';
 import { commandLines } from '../output/terminal/lines.js';
 import { wrapped } from '../output/text-width.js';
-import { withDatabase } from '../store/database.js';
-import { openDestination } from './destination.js';
+import { writeWhole } from './destination.js';
 import { dbSuffix } from './options.js';
 import { proseWidth, terminalWidth, warn } from './output.js';
 import { showTable } from './show.js';
-import type { TableFlags } from './table-options.js';
+import { isOurLayout, type TableFlags } from './table-options.js';
 
 const TERMINAL_ROWS = 20;
 const USUAL_WIDTH = 80;
@@ -39,28 +39,23 @@ export async function printIncidents(
   question: Question,
   flags: TableFlags & SideFiles & { db: string },
 ): Promise<void> {
-  const side = await readSideData(flags);
-  const isProse = flags.format === 'table' && (flags.fields ?? flags.sort) === undefined;
-  const width = flags.output === undefined && terminalWidth() ? proseWidth() : USUAL_WIDTH;
-  const look = { width, suffix: dbSuffix(flags.db), asNames: side.names };
-  const { incidents, notes, lines } = withDatabase(flags.db, 'read', (db) => {
-    const found = answer(db, question, side);
-    for (const warning of found.warnings) warn(warning);
-    if (!isProse) return { ...found, lines: [] };
-    if (question.id === undefined) return { ...found, lines: listLines(found, flags.limit ?? TERMINAL_ROWS, look) };
-    const [incident] = found.incidents;
-    const lack = new History(db).lacks({
-      collector: incident.collectors,
-      start: incident.start,
-      end: incident.start + 1,
-    });
-    return { ...found, lines: detailLines(incident, look, lack) };
-  });
-  if (!isProse) {
-    const make = () => ({ columns: INCIDENT_COLUMNS, rows: incidents.map(incidentRow), notes });
-    return showTable(flags, { columns: INCIDENT_COLUMNS, terminalRows: TERMINAL_ROWS, make });
+  const sources = { ...flags, onWarning: warn };
+  if (!isOurLayout(flags)) {
+    const { asNames, ...table } = await askIncidents(sources, question, ({ incidents, notes }, side) => ({
+      columns: INCIDENT_COLUMNS,
+      rows: incidents.map(incidentRow),
+      notes,
+      asNames: side.names,
+    }));
+    return showTable(flags, { columns: INCIDENT_COLUMNS, terminalRows: TERMINAL_ROWS, asNames, make: () => table });
   }
-  const destination = openDestination(flags);
-  await destination.write(`${lines.join('\n')}\n`);
-  destination.close();
+  const width = flags.output === undefined && terminalWidth() ? proseWidth() : USUAL_WIDTH;
+  const lines = await askIncidents(sources, question, (found, side, db) => {
+    const look = { width, suffix: dbSuffix(flags.db), asNames: side.names };
+    if (question.id === undefined) return listLines(found, flags.limit ?? TERMINAL_ROWS, look);
+    const [incident] = found.incidents;
+    const { collectors: collector, start } = incident;
+    return detailLines(incident, look, whyNoHistory(db) ?? historyOf(db).lacks({ collector, start, end: start + 1 }));
+  });
+  await writeWhole(flags, `${lines.join('\n')}\n`);
 }

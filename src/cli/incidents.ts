@@ -3,11 +3,12 @@ import { UsageError } from '../base/errors.js';
 import { INCIDENT_COLUMNS, KINDS, type Kind } from '../features/incidents/columns.js';
 import type { SideFiles } from '../features/incidents/side/side-data.js';
 import { type Prefix, parseAsn, parsePrefix } from '../formats/bgp/address.js';
+import { HTML, ROW_FORMATS } from '../output/formats.js';
 import { parseChoice } from '../output/names.js';
 import { dbOption, list, parseName, type RangeFlags, rangeOf, rangeOptions } from './options.js';
-import { TABLE_FORMATS, type TableFlags, withTableOptions } from './table-options.js';
+import { type TableFlags, withTableOptions } from './table-options.js';
 
-export interface IncidentFlags extends TableFlags<'html'>, RangeFlags, SideFiles {
+export interface IncidentFlags extends TableFlags<typeof HTML>, RangeFlags, SideFiles {
   db: string;
   collector?: string[];
   kind?: Kind[];
@@ -31,7 +32,8 @@ async function run(id: string | undefined, flags: IncidentFlags): Promise<void> 
   if (flags.columns) return (await import('./show.js')).showColumns(flags, INCIDENT_COLUMNS);
   const { collector, kind, asn, prefix, all, format } = flags;
   const question = { id, collector, kind, asn, prefix, all, ...rangeOf(flags) };
-  if (format !== 'html') return (await import('./incidents-output.js')).printIncidents(question, { ...flags, format });
+  if (format.holds === 'rows')
+    return (await import('./incidents-output.js')).printIncidents(question, { ...flags, format });
   if (id === undefined)
     throw new UsageError('--format html draws one incident, so give its id; `bgptrace report html` shows them all');
   return (await import('./incidents-page.js')).printIncidentPage(question, flags);
@@ -61,5 +63,5 @@ export function addIncidents(program: Command): void {
     new Option('--all', 'also list events with a low score or an ordinary cause, and say why'),
   ];
   for (const option of options) command.addOption(option);
-  withTableOptions(addSideDataOptions(command), [...TABLE_FORMATS, 'html']);
+  withTableOptions(addSideDataOptions(command), [...ROW_FORMATS, HTML]);
 }

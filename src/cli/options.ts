@@ -44,10 +44,15 @@ export function dbSuffix(path: string): string {
   return ` --db ${/^[\w./-]+$/.test(path) ? path : `'${printable(path).replaceAll("'", "'\\''")}'`}`;
 }
 
-/** An option whose value is one of some names, in any letter case. */
-export function choice(flags: string, description: string, names: readonly string[]): Option {
+/** An option whose value is one of some names, in any letter case. `meaning` gives what the command gets for it. */
+export function choice(
+  flags: string,
+  description: string,
+  names: readonly string[],
+  meaning = (name: string): unknown => name,
+): Option {
   const noun = /<(.+)>/.exec(flags)?.[1] ?? 'value';
-  const option = parsed(flags, description, (text) => parseChoice(text, names, noun));
+  const option = parsed(flags, description, (text) => meaning(parseChoice(text, names, noun)));
   // For the help only: `choices()` would replace the parser with one that minds the letter case.
   option.argChoices = [...names];
   return option;

@@ -47,9 +47,9 @@ export function addBudget(recovery: Command): void {
 }
 
 async function run(flags: Flags): Promise<void> {
-  const [{ assumedBudget, recoveryBudget }, { withDatabase }, { showTable }] = await Promise.all([
+  const [{ assumedBudget, recoveryBudget }, { readSnapshot }, { showTable }] = await Promise.all([
     import('../features/recovery/reports/budget.js'),
-    import('../store/database.js'),
+    import('../query/snapshot.js'),
     import('./show.js'),
   ]);
   const { resetsPerDay, digestShare, faultRate } = flags;
@@ -57,7 +57,7 @@ async function run(flags: Flags): Promise<void> {
   if (digestShare === undefined) {
     return showTable(flags, {
       columns: PEER_BUDGET_COLUMNS,
-      make: () => withDatabase(flags.db, 'read', (db) => recoveryBudget(db, options)),
+      make: () => readSnapshot(flags.db, options, recoveryBudget),
     });
   }
   if (resetsPerDay === undefined) throw new UsageError('--digest-share needs --resets-per-day');

@@ -3,7 +3,8 @@ import { UsageError } from '../base/errors.js';
 import { formatDuration, parseDuration } from '../base/time.js';
 import type { EstimateOptions } from '../features/recovery/pricing/priced-transfers.js';
 import { DEFAULT_TIMERS, ESTIMATED_RATIOS, type EstimatedRatio, SCHEMES } from '../features/recovery/schemes.js';
-import { formatAddress, parseAddress, parseAsn } from '../formats/bgp/address.js';
+import type { Filters } from '../query/filters.js';
+import { peerOptions } from './filter-options.js';
 import { list, parsed } from './options.js';
 
 export function oneOf<T extends string | number>(choices: readonly T[]): (text: string) => T {
@@ -34,15 +35,7 @@ export function parsePositive(text: string): number {
 /** A list's values, each once. */
 export const distinct = <T>(values: readonly T[]): T[] => [...new Set(values)];
 
-export interface PeerFlags {
-  peerIp?: string[];
-  peerAsn?: number[];
-}
-
-export const peerOptions = (): Option[] => [
-  list('--peer-ip <address>', 'only the peer at this address', (text) => formatAddress(parseAddress(text))),
-  list('--peer-asn <asn>', 'only peers in this AS', parseAsn),
-];
+export type PeerFlags = Pick<Filters, 'peerIp' | 'peerAsn'>;
 
 export const schemeOption = (): Option =>
   list('--scheme <names>', `any of ${SCHEMES.join(', ')} (default: all)`, oneOf(SCHEMES));

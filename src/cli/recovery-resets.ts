@@ -3,7 +3,7 @@ import { SCHEME_COLUMNS, TOTAL_COLUMNS } from '../features/recovery/reports/colu
 import type { RecoveryScheme } from '../features/recovery/schemes.js';
 import { dbOption, type RangeFlags, rangeOf, rangeOptions } from './options.js';
 import { distinct, type EstimateFlags, estimateOptions, estimateOptionsOf, schemeOption } from './recovery-options.js';
-import { type TableFlags, withTableOptions } from './table-options.js';
+import { isOurLayout, type TableFlags, withTableOptions } from './table-options.js';
 
 interface Flags extends EstimateFlags, RangeFlags, TableFlags {
   db: string;
@@ -33,25 +33,24 @@ export function addResets(recovery: Command): void {
 }
 
 async function run(flags: Flags): Promise<void> {
-  const [{ recoveryResets, resetsForTerminal }, { withDatabase }, { write }, { showTable }] = await Promise.all([
+  const [{ recoveryResets, resetsForTerminal }, { readSnapshot }, { write }, { showTable }] = await Promise.all([
     import('../features/recovery/reports/resets.js'),
-    import('../store/database.js'),
+    import('../query/snapshot.js'),
     import('./output.js'),
     import('./show.js'),
   ]);
-  const { format, limit = format === 'table' ? TERMINAL_LIMIT : 0 } = flags;
+  const { format, limit = format.isLayout ? TERMINAL_LIMIT : 0 } = flags;
   const options = {
     ...estimateOptionsOf(flags),
     ...rangeOf(flags),
     limit,
     schemes: flags.scheme && distinct(flags.scheme),
   };
-  const read = (): ReturnType<typeof recoveryResets> =>
-    withDatabase(flags.db, 'read', (db) => recoveryResets(db, options));
+  const read = (): ReturnType<typeof recoveryResets> => readSnapshot(flags.db, options, recoveryResets);
   // Here the limit counts transfers, not rows.
   const printing = { ...flags, limit: undefined };
   if (flags.total) return showTable(printing, { columns: TOTAL_COLUMNS, make: () => read().totals });
-  const wantsOneTable = format !== 'table' || flags.fields || flags.sort || flags.columns || flags.output;
+  const wantsOneTable = !isOurLayout(flags) || flags.columns || flags.output;
   if (wantsOneTable) return showTable(printing, { columns: SCHEME_COLUMNS, make: () => read().schemes });
   for (const [i, table] of resetsForTerminal(read()).entries()) {
     if (i > 0) await write('\n');

@@ -14,17 +14,10 @@ import {
 } from '../features/recovery/schemes.js';
 import type { TableChoice } from '../features/recovery/simulation/simulate-peer.js';
 import { exitAfterReading } from './exit.js';
+import { peerOptions } from './filter-options.js';
 import { type InputFlags, noInferOption, readOptionsOf, withInputs } from './input-options.js';
 import { dbOption, list, parseCount, parsed } from './options.js';
-import {
-  between,
-  distinct,
-  oneOf,
-  type PeerFlags,
-  parsePositive,
-  peerOptions,
-  schemeOption,
-} from './recovery-options.js';
+import { between, distinct, oneOf, type PeerFlags, parsePositive, schemeOption } from './recovery-options.js';
 import { type TableFlags, withTableOptions } from './table-options.js';
 
 interface Flags extends InputFlags, PeerFlags, TableFlags {

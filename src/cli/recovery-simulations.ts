@@ -16,18 +16,18 @@ export function addSimulations(recovery: Command): void {
 }
 
 async function run(id: number | undefined, { db, ...flags }: TableFlags & { db: string }): Promise<void> {
-  const [{ simulationList, simulationTables }, { withDatabase }, { showTable }] = await Promise.all([
+  const [{ simulationList, simulationTables }, { readSnapshot }, { showTable }] = await Promise.all([
     import('../features/recovery/reports/simulations.js'),
-    import('../store/database.js'),
+    import('../query/snapshot.js'),
     import('./show.js'),
   ]);
   if (id === undefined) {
-    return showTable(flags, { columns: SIMULATION_LIST_COLUMNS, make: () => withDatabase(db, 'read', simulationList) });
+    return showTable(flags, { columns: SIMULATION_LIST_COLUMNS, make: () => readSnapshot(db, {}, simulationList) });
   }
   await showTable(flags, {
     columns: SIMULATION_COLUMNS,
     make() {
-      const table = withDatabase(db, 'read', simulationTables).get(id);
+      const table = readSnapshot(db, {}, simulationTables).get(id);
       if (table) return table;
       throw new BgptraceError(`${db} has no simulation ${id}; \`bgptrace recovery simulations\` lists them`, {
         code: 'not_found',

@@ -1,9 +1,9 @@
 import { type Command, Option } from 'commander';
 import type { ReplayOptions } from '../features/path-filter/options.js';
 import { type ReplayView, RUN_COLUMNS, settingColumns, VIEWS } from '../features/path-filter/views/columns.js';
-import { parseAsn } from '../formats/bgp/address.js';
 import type { Columns } from '../output/columns.js';
 import { parseChoice } from '../output/names.js';
+import { peerOptions } from './filter-options.js';
 import { choice, dbOption, list, parseCount, parsed, parseName } from './options.js';
 import { settingOptions } from './replay-options.js';
 import { type TableFlags, withTableOptions } from './table-options.js';
@@ -44,8 +44,7 @@ export function addReplay(program: Command): void {
     parsed('--view <view>', 'what to show; see Views below', parseView).default('targets', 'targets'),
     list('--target <target>', 'an address, prefix, AS or name, root or gtld (default: all that is watched)', parseName),
     list('--collector <name>', 'only the peers of this collector', parseName),
-    list('--peer-ip <address>', 'only this peer', parseName),
-    list('--peer-asn <asn>', 'only the peers in this AS', parseAsn),
+    ...peerOptions(),
     ...settingOptions(),
     list('--verifier <name>', 'accept, origin, rpki or list (default: accept)', parseName),
     new Option('--vrp-file <file>', 'use the rpki verifier, with JSON or CSV from Routinator or rpki-client'),
@@ -80,7 +79,7 @@ async function run({ view, ...flags }: Flags): Promise<void> {
     make() {
       if (view === 'runs') return storedRunsTable(flags.db);
       const table = replayTable({ ...options, view });
-      return flags.format === 'table' && flags.limit !== 0 ? withoutUnseenTargets(table) : table;
+      return flags.format.isLayout && flags.limit !== 0 ? withoutUnseenTargets(table) : table;
     },
   });
 }

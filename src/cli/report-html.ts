@@ -1,8 +1,7 @@
 import { resolve } from 'node:path';
 import { UsageError } from '../base/errors.js';
-import { pageMarkdown } from '../output/page/markdown.js';
+import { readSnapshot } from '../query/snapshot.js';
 import { buildPage } from '../runs/report/page.js';
-import { withDatabase } from '../store/database.js';
 import { writeWhole } from './destination.js';
 import { say } from './output.js';
 import { type ReportFlags, requestOf } from './report-table.js';
@@ -16,14 +15,13 @@ export async function reportHtml(flags: ReportFlags & { run?: number }): Promise
       'report html takes no filter but --collector, and no option for rows or columns; for a shorter time, analyze with --start and --end into a new --db',
     );
   }
-  if (format !== 'table' && format !== 'markdown')
+  if (!format.report)
     throw new UsageError(
-      `report html writes HTML, or Markdown with --format markdown; for ${format}, ask for one report by name`,
+      `report html writes HTML, or Markdown with --format markdown; for ${format.name}, ask for one report by name`,
     );
   const asNames = await asNamesOf(flags);
-  const page = withDatabase(db, 'read', (open) => buildPage(open, { collector, asNames, run }));
-  const content = format === 'markdown' ? pageMarkdown(page) : (await import('../output/page/html.js')).pageHtml(page);
-  const output = flags.output ?? (format === 'markdown' ? '-' : 'report.html');
-  await writeWhole({ output, db }, content);
+  const page = readSnapshot(db, { collector, asNames, run }, buildPage);
+  const { output = format.report.file } = flags;
+  await writeWhole({ output, db }, await format.report.render(page));
   if (output !== '-') say(`Wrote the report to ${resolve(output)}`);
 }

@@ -1,27 +1,25 @@
 import { stripVTControlCharacters } from 'node:util';
 import type { ReportRequest } from '../query/query.js';
+import { readSnapshot } from '../query/snapshot.js';
 import { findReport } from '../runs/report/catalog.js';
 import { reportTable } from '../runs/report/run-report.js';
 import { sideBySide } from '../runs/report/side-by-side.js';
-import { withDatabase } from '../store/database.js';
 import { writeWhole } from './destination.js';
 import { type FilterFlags, filtersOf } from './filter-options.js';
 import { dbSuffix } from './options.js';
 import { proseWidth, terminalWidth } from './output.js';
 import { asNamesOf, showTable } from './show.js';
-import type { TableFlags } from './table-options.js';
+import { isOurLayout, type TableFlags } from './table-options.js';
 
 export interface ReportFlags extends FilterFlags, TableFlags {
   db: string;
-  collector?: string[];
   bin?: number;
   by?: string;
   at?: number;
 }
 
 export function requestOf(flags: ReportFlags): ReportRequest {
-  const { collector, bin, at, withWithdrawals } = flags;
-  return { ...filtersOf(flags), collector, bin, at, withWithdrawals };
+  return { ...filtersOf(flags), bin: flags.bin, at: flags.at };
 }
 
 async function printSummary(flags: ReportFlags): Promise<void> {
@@ -32,19 +30,19 @@ async function printSummary(flags: ReportFlags): Promise<void> {
     suffix: dbSuffix(flags.db),
     asNames,
   };
-  const text = withDatabase(flags.db, 'read', (db) => summaryText(db, request, look));
+  const text = readSnapshot(flags.db, request, (db, asked) => summaryText(db, asked, look));
   await writeWhole(flags, flags.output === undefined ? text : stripVTControlCharacters(text));
 }
 
 export async function printReport(name: string, flags: ReportFlags): Promise<void> {
   const report = findReport(name, flags.by);
-  const isOurLayout = flags.format === 'table' && !(flags.fields ?? flags.sort ?? flags.columns);
-  if (name === 'summary' && isOurLayout) return printSummary(flags);
+  const isOurs = isOurLayout(flags) && !flags.columns;
+  if (name === 'summary' && isOurs) return printSummary(flags);
   const request = requestOf(flags);
   const table = (limit?: number) =>
-    withDatabase(flags.db, 'read', (db) => reportTable(db, report, { ...request, limit }));
+    readSnapshot(flags.db, { ...request, limit }, (db, asked) => reportTable(db, report, asked));
   const width = flags.output === undefined ? terminalWidth() : undefined;
-  if (name === 'timeline' && flags.by !== undefined && isOurLayout && width !== undefined)
+  if (name === 'timeline' && flags.by !== undefined && isOurs && width !== undefined)
     return showTable(flags, { ...report, make: async () => sideBySide(table(), width, await asNamesOf(flags)) });
   await showTable(flags, { ...report, make: table });
 }

@@ -3,6 +3,7 @@ import { UsageError } from '../base/errors.js';
 import type { Check } from '../features/restart/check/check.js';
 import { CHECK_COLUMNS, CHECK_TOTAL_COLUMNS, PATH_COLUMNS } from '../features/restart/columns.js';
 import { SCHEMES, type Scheme, type Timers } from '../features/restart/model/schemes.js';
+import { HTML, ROW_FORMATS } from '../output/formats.js';
 import { parseChoice } from '../output/names.js';
 import { list } from './options.js';
 import {
@@ -17,9 +18,9 @@ import {
   timersOf,
   topologyOf,
 } from './restart-options.js';
-import { TABLE_FORMATS, type TableFlags, withTableOptions } from './table-options.js';
+import { type TableFlags, withTableOptions } from './table-options.js';
 
-interface Flags extends InputFlags, ChangeFlags, Timers, TableFlags<'html'> {
+interface Flags extends InputFlags, ChangeFlags, Timers, TableFlags<typeof HTML> {
   router?: string[];
   scheme?: Scheme[];
   total?: boolean;
@@ -59,7 +60,7 @@ export function addCheck(restart: Command): void {
   addInput(command);
   addChange(command, { withMetrics: true });
   addTimers(command);
-  withTableOptions(command, [...TABLE_FORMATS, 'html']);
+  withTableOptions(command, [...ROW_FORMATS, HTML]);
 }
 
 async function checkOf(files: string[], flags: Flags): Promise<Check> {
@@ -96,12 +97,12 @@ async function inWords(check: Check, explain = false): Promise<string> {
 async function run(files: string[], flags: Flags): Promise<void> {
   const { showColumns, showRows, showTable } = await import('./show.js');
   const { format, total, explain } = flags;
-  const listsPaths = explain && format !== 'table' && format !== 'html';
+  const listsPaths = explain && format.holds === 'rows' && !format.isLayout;
   const columns = listsPaths ? PATH_COLUMNS : total ? CHECK_TOTAL_COLUMNS : CHECK_COLUMNS;
   if (flags.columns) return showColumns(flags, columns);
-  if (listsPaths && total) throw new UsageError(`--format ${format} holds one table; choose --explain or --total`);
+  if (listsPaths && total) throw new UsageError(`--format ${format.name} holds one table; choose --explain or --total`);
   const check = await checkOf(files, flags);
-  if (format === 'html') {
+  if (format.holds === 'page') {
     const [{ checkPage }, { writeWhole }] = await Promise.all([
       import('../features/restart/page/page.js'),
       import('./destination.js'),
@@ -113,7 +114,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
     return showRows({ ...flags, format }, columns, () => pathRows(check));
   }
   const { checkTable, checkTotals } = await import('../features/restart/check/tables.js');
-  const preface = format === 'table' && check.schemes.length > 0 ? await inWords(check, explain) : undefined;
+  const preface = format.isLayout && check.schemes.length > 0 ? await inWords(check, explain) : undefined;
   await showTable(
     { ...flags, format },
     { columns, preface, terminalRows: TERMINAL_ROWS, make: () => (total ? checkTotals(check) : checkTable(check)) },

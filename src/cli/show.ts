@@ -2,17 +2,16 @@
 import { stripVTControlCharacters } from 'node:util';
 import chalk from 'chalk';
 import { UsageError } from '../base/errors.js';
-import { type AsNames, withNameColumns } from '../output/as-names.js';
+import type { AsNames } from '../output/as-names.js';
 import { printable } from '../output/cells.js';
 import { type Column, type Columns, column, type Row } from '../output/columns.js';
-import { rowRenderer } from '../output/render.js';
+import { type Format, TABLE } from '../output/formats.js';
 import { sortedRows } from '../output/sort.js';
 import type { Table } from '../output/table.js';
-import { type Screen, TerminalTable } from '../output/terminal/table.js';
 import { chosenColumns, sortKeys } from './column-choice.js';
 import { openDestination } from './destination.js';
 import { say, wrap } from './output.js';
-import type { TableFlags, TableFormat } from './table-options.js';
+import type { TableFlags } from './table-options.js';
 
 /** A string has a limit on its length, and short ones are quicker to collect. */
 const ROWS_IN_PIECE = 500;
@@ -25,9 +24,16 @@ export interface RowPrinter {
   end(notes?: string[]): Promise<void>;
 }
 
+interface Extras {
+  /** Lines that go before the table format, as they are. */
+  preface?: string;
+  /** The names of `--as-names`, if they came with other side data. A pipe cannot be read twice. */
+  asNames?: AsNames;
+}
+
 function checkDestination({ format, output }: TableFlags): void {
-  if (format === 'parquet' && (output === undefined || (output === '-' && process.stdout.isTTY)))
-    throw new UsageError('--format parquet needs --output FILE');
+  if (format.isBinary && (output === undefined || (output === '-' && process.stdout.isTTY)))
+    throw new UsageError(`--format ${format.name} needs --output FILE`);
 }
 
 const loadedNames = new Map<string, Promise<AsNames>>();
@@ -40,47 +46,33 @@ export async function asNamesOf({ asNames }: { asNames?: string }): Promise<AsNa
   return loadedNames.get(asNames);
 }
 
-interface Renderer {
-  rows(rows: Row[]): string | Uint8Array;
-  end(): string | Uint8Array;
-  notes?(): string[];
-}
-
-/** People read an AS's name beside its number; for programs it is a column of its own. */
-async function rendererFor(format: TableFormat, columns: Columns, screen: Partial<Screen>): Promise<Renderer> {
-  const { width, asNames } = screen;
-  if (format === 'table' && width !== undefined) return new TerminalTable(columns, { ...screen, width });
-  if (format === 'table' || format === 'markdown') return rowRenderer(format, columns, asNames);
-  const named = asNames && withNameColumns(columns, asNames);
-  const all = named?.columns ?? columns;
-  const renderer =
-    format === 'parquet' ? new (await import('../output/parquet.js')).ParquetRenderer(all) : rowRenderer(format, all);
-  return named ? { rows: (rows) => renderer.rows(rows.map(named.row)), end: () => renderer.end() } : renderer;
-}
-
-async function openPrinter(flags: TableFlags, columns: Columns, isWhole: boolean, preface = ''): Promise<RowPrinter> {
+async function openPrinter(
+  flags: TableFlags,
+  columns: Columns,
+  isWhole: boolean,
+  { preface = '', asNames: known }: Extras = {},
+): Promise<RowPrinter> {
   const { format } = flags;
   const limit = flags.limit || Number.POSITIVE_INFINITY;
   const shown = chosenColumns(flags, columns);
   const keys = sortKeys(flags, columns);
   checkDestination(flags);
-  const asNames = await asNamesOf(flags);
+  const asNames = known ?? (await asNamesOf(flags));
   const destination = openDestination(flags);
-  const renderer = await rendererFor(format, shown, {
+  const renderer = await format.open(shown, {
     width: destination.width,
     asNames,
     asked: keys.map(({ name }) => name),
     isChosen: flags.fields !== undefined,
     isWhole: isWhole || keys.length > 0,
   });
-  if (format === 'table') await destination.write(destination.isFile ? stripVTControlCharacters(preface) : preface);
+  if (format.isLayout) await destination.write(destination.isFile ? stripVTControlCharacters(preface) : preface);
   let held: Row[] = [];
   let printed = 0;
   const print = async (batch: Row[]): Promise<void> => {
     const rows = batch.slice(0, limit - printed);
     printed += rows.length;
-    // Formats that align their columns must see all rows at once.
-    const step = format === 'table' || format === 'markdown' ? rows.length : ROWS_IN_PIECE;
+    const step = format.isAligned ? rows.length : ROWS_IN_PIECE;
     for (let from = 0; from < rows.length; from += step)
       await destination.write(renderer.rows(rows.slice(from, from + step)));
   };
@@ -95,10 +87,10 @@ async function openPrinter(flags: TableFlags, columns: Columns, isWhole: boolean
     },
     async end(given = []) {
       await print(sortedRows(held, columns, keys));
-      if (format !== 'table' || printed > 0 || given.length === 0) await destination.write(renderer.end());
+      if (!format.isLayout || printed > 0 || given.length === 0) await destination.write(renderer.end());
       const notes = [...(renderer.notes?.() ?? []), ...given];
       const text = notes.map(printable).map(wrap).join('');
-      if (format !== 'table') for (const note of printed === 0 ? notes : []) say(note);
+      if (!format.isLayout) for (const note of printed === 0 ? notes : []) say(note);
       else if (text) await destination.write((printed > 0 ? '\n' : '') + (destination.isFile ? text : chalk.dim(text)));
       destination.close();
     },
@@ -124,13 +116,9 @@ function meaningOf({ about, label, shareOf }: Column): string {
 }
 
 /** What `--columns` prints. */
-export async function showColumns({ format, output }: TableFlags<string>, columns: Columns): Promise<void> {
-  const own = format === 'json' || format === 'ndjson' || format === 'csv' || format === 'markdown';
-  const printer = await openPrinter(
-    { format: own ? format : 'table', output: own ? output : undefined },
-    MEANINGS,
-    true,
-  );
+export async function showColumns({ format, output }: TableFlags<Format>, columns: Columns): Promise<void> {
+  const isForPrograms = format.holds === 'rows' && !format.isLayout && !format.isBinary;
+  const printer = await openPrinter(isForPrograms ? { format, output } : { format: TABLE }, MEANINGS, true);
   await printer.rows(
     Object.entries(columns).map(([name, declared]) => ({
       column: name,
@@ -141,13 +129,11 @@ export async function showColumns({ format, output }: TableFlags<string>, column
   await printer.end();
 }
 
-interface Result {
+interface Result extends Extras {
   /** For `--columns`. The table that is made may have others. */
   columns: Columns;
   /** Rows that the table format gets unless `--limit` says otherwise. Other formats get all. */
   terminalRows?: number;
-  /** Lines that go before the table format, as they are. */
-  preface?: string;
   /** It need give no more than `limit` rows, and may ignore that. */
   make(limit: number | undefined): Table | Promise<Table>;
 }
@@ -156,10 +142,10 @@ interface Result {
 export async function showTable(flags: TableFlags, result: Result): Promise<void> {
   if (flags.columns) return showColumns(flags, result.columns);
   checkDestination(flags);
-  const limit = (flags.limit ?? (flags.format === 'table' ? result.terminalRows : 0)) || undefined;
+  const limit = (flags.limit ?? (flags.format.isLayout ? result.terminalRows : 0)) || undefined;
   // One row more tells whether any were left out.
   const { columns, rows, notes = [] } = await result.make(limit && !flags.sort ? limit + 1 : undefined);
-  const printer = await openPrinter({ ...flags, limit }, columns, true, result.preface);
+  const printer = await openPrinter({ ...flags, limit }, columns, true, result);
   await printer.rows(rows);
   const isCut = limit !== undefined && rows.length > limit;
   await printer.end(

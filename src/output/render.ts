@@ -1,12 +1,13 @@
 import { type AsNames, holdsAses, namedAs } from './as-names.js';
 import { formatCell, printable, printableJson } from './cells.js';
 import type { Cell, Columns, Row } from './columns.js';
-import type { OutputFormat } from './table.js';
 
-/** Writes rows a few at a time. The table format sizes its columns by the rows that it has seen. */
-export interface RowRenderer {
-  rows(rows: Row[]): string;
-  end(): string;
+/** Writes rows a few at a time. */
+export interface RowRenderer<Piece = string> {
+  rows(rows: Row[]): Piece;
+  end(): Piece;
+  /** What people should know of how the rows were shown. */
+  notes?(): string[];
 }
 
 function csvCell(cell: Cell | undefined): string {
@@ -34,8 +35,21 @@ function headed(header: (rows: Row[]) => string, line: (row: Row) => string): Ro
   return { rows: (batch) => (batch.length > 0 ? rows(batch) : ''), end: () => rows([]) };
 }
 
+/** People read an AS's name beside its number. */
+function cellsInWords(declarations: Columns, asNames: AsNames | undefined): (row: Row, column: string) => string {
+  return (row, column) => {
+    const cell = row[column] ?? null;
+    if (!asNames || cell === null || !holdsAses(declarations[column])) return formatCell(declarations[column], cell);
+    return String(cell)
+      .split(' ')
+      .map((asn) => namedAs(Number(asn), asNames))
+      .join(', ');
+  };
+}
+
 /** For a file or a pipe: every column, however wide that makes it. */
-function aligned(declarations: Columns, shown: (row: Row, column: string) => string): RowRenderer {
+export function alignedRenderer(declarations: Columns, asNames?: AsNames): RowRenderer {
+  const shown = cellsInWords(declarations, asNames);
   const columns = Object.keys(declarations);
   const widths = columns.map((column) => column.length);
   let right: boolean[] = [];
@@ -84,39 +98,34 @@ function jsonWriter(columns: string[]): (row: Row) => string {
   };
 }
 
-export function rowRenderer(format: OutputFormat, declarations: Columns, asNames?: AsNames): RowRenderer {
-  const columns = Object.keys(declarations);
-  const json = jsonWriter(columns);
-  const markdown = (cells: string[]): string => `| ${cells.join(' | ')} |`;
-  const shown = (row: Row, column: string): string => {
-    const cell = row[column] ?? null;
-    if (!asNames || cell === null || !holdsAses(declarations[column])) return formatCell(declarations[column], cell);
-    return String(cell)
-      .split(' ')
-      .map((asn) => namedAs(Number(asn), asNames))
-      .join(', ');
-  };
+export function jsonRenderer(declarations: Columns): RowRenderer {
+  const json = jsonWriter(Object.keys(declarations));
   let written = 0;
-  switch (format) {
-    case 'table':
-      return aligned(declarations, shown);
-    case 'csv':
-      return headed(
-        () => columns.join(','),
-        (row) => columns.map((column) => csvCell(row[column])).join(','),
-      );
-    case 'markdown':
-      return headed(
-        (rows) =>
-          `${markdown(columns)}\n${markdown(columns.map((column) => (isNumeric(rows, column) ? '---:' : '---')))}`,
-        (row) => markdown(columns.map((column) => escapeMarkdown(shown(row, column)))),
-      );
-    case 'ndjson':
-      return { rows: (rows) => rows.map((row) => `${json(row)}\n`).join(''), end: () => '' };
-    case 'json':
-      return {
-        rows: (rows) => rows.map((row) => `${written++ === 0 ? '[' : ','}\n${json(row)}`).join(''),
-        end: () => (written === 0 ? '[]\n' : '\n]\n'),
-      };
-  }
+  return {
+    rows: (rows) => rows.map((row) => `${written++ === 0 ? '[' : ','}\n${json(row)}`).join(''),
+    end: () => (written === 0 ? '[]\n' : '\n]\n'),
+  };
+}
+
+export function ndjsonRenderer(declarations: Columns): RowRenderer {
+  const json = jsonWriter(Object.keys(declarations));
+  return { rows: (rows) => rows.map((row) => `${json(row)}\n`).join(''), end: () => '' };
+}
+
+export function csvRenderer(declarations: Columns): RowRenderer {
+  const columns = Object.keys(declarations);
+  return headed(
+    () => columns.join(','),
+    (row) => columns.map((column) => csvCell(row[column])).join(','),
+  );
+}
+
+export function markdownRenderer(declarations: Columns, asNames?: AsNames): RowRenderer {
+  const columns = Object.keys(declarations);
+  const shown = cellsInWords(declarations, asNames);
+  const line = (cells: string[]): string => `| ${cells.join(' | ')} |`;
+  return headed(
+    (rows) => `${line(columns)}\n${line(columns.map((column) => (isNumeric(rows, column) ? '---:' : '---')))}`,
+    (row) => line(columns.map((column) => escapeMarkdown(shown(row, column)))),
+  );
 }

@@ -8,9 +8,6 @@ export interface Table<Declared extends Columns = Columns> {
   notes?: string[];
 }
 
-export const FORMATS = ['table', 'json', 'ndjson', 'csv', 'markdown'] as const;
-export type OutputFormat = (typeof FORMATS)[number];
-
 /** The table, with the reason for having no rows in place of its notes if it has none. */
 export function orEmpty<Declared extends Columns>(table: Table<Declared>, reason: string): Table<Declared> {
   return table.rows.length > 0 ? table : { ...table, notes: [reason] };

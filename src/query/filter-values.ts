@@ -1,6 +1,8 @@
+/** From filters as they are typed, or given to the library, to the form that readers take. */
 import { createRequire } from 'node:module';
 import { messageOf, UsageError } from '../base/errors.js';
 import { formatAddress, type Prefix, parseAddress, parsePrefix } from '../formats/bgp/address.js';
+import type { FilterOptions, OneOrMany } from './filter-options.js';
 import type { Filters, PathPattern } from './filters.js';
 
 const COMMUNITY_NAMES: Record<string, string> = {
@@ -51,7 +53,7 @@ export function parsePathPattern(pattern: string): PathPattern {
 }
 
 /** `--prefix` as filters. A bare address stands for every prefix that holds it. */
-export function prefixFilters(
+function prefixFilters(
   texts: string[] | undefined,
   { includeSub, includeSuper }: Filters,
 ): Pick<Filters, 'prefix' | 'includeSub' | 'includeSuper'> {
@@ -68,3 +70,24 @@ export function prefixFilters(
 
 /** The one spelling under which a peer's address is stored. */
 export const parsePeerIp = (text: string): string => formatAddress(parseAddress(text));
+
+export const asArray = <T>(values: OneOrMany<T> | undefined): T[] | undefined =>
+  values === undefined ? undefined : ([values].flat() as T[]);
+
+/** Options that are no filters are left out. */
+export function compileFilters(options: FilterOptions & Pick<Filters, 'withWithdrawals'>): Filters {
+  const { includeSub, includeSuper, ipVersion, start, end, withWithdrawals } = options;
+  return {
+    ...prefixFilters(asArray(options.prefix), { includeSub, includeSuper }),
+    originAsn: asArray(options.originAsn),
+    peerIp: asArray(options.peerIp)?.map(parsePeerIp),
+    peerAsn: asArray(options.peerAsn),
+    asPath: asArray(options.asPath)?.map(parsePathPattern),
+    community: asArray(options.community)?.map(parseCommunity),
+    ipVersion,
+    start,
+    end,
+    collector: asArray(options.collector),
+    withWithdrawals,
+  };
+}

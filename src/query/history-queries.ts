@@ -9,6 +9,7 @@ export type PrefixCounts = ClassCounts & { prefix: string; origin_asn: number | 
 /** Only the peers and origins that have a live route. */
 export interface TableSizes {
   byPeer: { peer_id: number; ipv4_routes: number; ipv6_routes: number; origins: number; table_known: boolean }[];
+  /** `peers` have a route from the origin. */
   byOrigin: { origin_asn: number | null; ipv4_prefixes: number; ipv6_prefixes: number; peers: number }[];
 }
 

@@ -2,10 +2,11 @@ import { UsageError } from '../base/errors.js';
 import { formatDuration } from '../base/time.js';
 import { CLASS_NAMES } from '../base/update-classes.js';
 import { parsePrefix } from '../formats/bgp/address.js';
+import { FAMILY_NAMES } from '../formats/bgp/family.js';
 import type { Cell, Columns, Row, RowOf } from '../output/columns.js';
 import type { PEER_COLUMNS } from '../output/common-columns.js';
 import type { Database } from '../store/database.js';
-import { type Filters, matchesPrefix } from './filters.js';
+import { type Filters, matchesFamily, matchesPeer, matchesPrefix } from './filters.js';
 
 export interface ReportRequest extends Filters {
   /** The most rows to give. */
@@ -54,10 +55,13 @@ export class Query {
     );
     const conditions = [
       this.oneOf('collector', request.collector),
-      this.oneOf('peer_ip', request.peerIp),
-      this.oneOf('peer_asn', request.peerAsn),
+      (request.peerIp ?? request.peerAsn) && this.oneOf('peer_id', [...this.peers().keys()]),
       this.oneOf('origin_asn', request.originAsn),
-      request.ipVersion && `family LIKE 'ipv${request.ipVersion === 4 ? 4 : 6}%'`,
+      request.ipVersion &&
+        this.oneOf(
+          'family',
+          FAMILY_NAMES.filter((_, family) => matchesFamily(request, family)),
+        ),
       request.prefix && 'wanted_prefix(prefix)',
       time && this.bound({ ...time, column: time.until ?? time.column }, 'start', '>='),
       time && this.bound(time, 'end', '<'),
@@ -104,11 +108,9 @@ export class Query {
 
   /** The peers that the filters let through, by id, in the order in which reports list them. */
   peers(): Map<number, RowOf<typeof PEER_COLUMNS>> {
-    const { collector, peerIp, peerAsn } = this.request;
-    const query = new Query(this.db, { collector, peerIp, peerAsn });
-    const rows = query.rows<RowOf<typeof PEER_COLUMNS> & { peer_id: number }>(
-      `SELECT peer_id, ${PEER} FROM named_peers WHERE ${query.where()} ORDER BY ${BY_PEER}`,
-    );
+    const rows = this.rows<RowOf<typeof PEER_COLUMNS> & { peer_id: number }>(
+      `SELECT peer_id, ${PEER} FROM named_peers ORDER BY ${BY_PEER}`,
+    ).filter(({ collector, peer_ip: ip, peer_asn: asn }) => matchesPeer(this.request, { collector, ip, asn }));
     return new Map(rows.map(({ peer_id, ...peer }) => [peer_id, peer]));
   }
 

@@ -4,6 +4,7 @@ import { DuckDBInstance } from '@duckdb/node-api';
 import { beforeAll, expect, test } from 'vitest';
 import { openRows } from '../../src/cli/show.js';
 import { column } from '../../src/output/columns.js';
+import { ROW_FORMATS } from '../../src/output/formats.js';
 import { tempDir } from '../support/data.js';
 import { analyzed, bgptrace, rowsOf, tempFile } from '../support/run.js';
 
@@ -48,7 +49,7 @@ test('a stream of Parquet keeps its types and totals, and is written as it comes
     up: column.flag(''),
     text: column.text(''),
   };
-  const printer = await openRows({ format: 'parquet', output: file }, columns);
+  const printer = await openRows({ format: ROW_FORMATS.find(({ name }) => name === 'parquet'), output: file }, columns);
   const row = (n) => ({
     time: '2021-01-06T00:00:01.000007Z',
     asn: 4_294_967_295,

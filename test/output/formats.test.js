@@ -2,22 +2,23 @@ import { expect, test } from 'vitest';
 import { withNameColumns } from '../../src/output/as-names.js';
 import { formatShare } from '../../src/output/cells.js';
 import { column } from '../../src/output/columns.js';
+import { ROW_FORMATS } from '../../src/output/formats.js';
 import { parseChoice } from '../../src/output/names.js';
 import { prose } from '../../src/output/page/markup.js';
-import { rowRenderer } from '../../src/output/render.js';
 import { sortedRows } from '../../src/output/sort.js';
 
-test('text from a trace stays text in every format', () => {
+test('text from a trace stays text in every format', async () => {
   const text = '=cmd|"a",<b>\x1b[2J\u009b\u202e\n*x*';
-  const render = (format) => {
-    const renderer = rowRenderer(format, { text: column.text(''), n: column.number('') });
+  const render = async (name) => {
+    const format = ROW_FORMATS.find((one) => one.name === name);
+    const renderer = await format.open({ text: column.text(''), n: column.number('') }, {});
     return (renderer.rows([{ text, n: -1234.5 }]) + renderer.end()).split('\n');
   };
-  expect(render('csv')).toEqual(['text,n', `"'=cmd|""a"",<b>[2J *x*",-1234.5`, '']);
-  expect(render('markdown')[2]).toBe('| =cmd\\|"a",\\<b\\>\\[2J \\*x\\* | -1,234.5 |');
-  expect(render('table')[1]).toBe('=cmd|"a",<b>[2J *x*  -1,234.5');
+  expect(await render('csv')).toEqual(['text,n', `"'=cmd|""a"",<b>[2J *x*",-1234.5`, '']);
+  expect((await render('markdown'))[2]).toBe('| =cmd\\|"a",\\<b\\>\\[2J \\*x\\* | -1,234.5 |');
+  expect((await render('table'))[1]).toBe('=cmd|"a",<b>[2J *x*  -1,234.5');
   for (const format of ['json', 'ndjson']) {
-    const json = render(format).join('');
+    const json = (await render(format)).join('');
     expect([JSON.parse(json)].flat()).toEqual([{ text, n: -1234.5 }]);
     expect(json).toMatch(/^[ -~]+$/);
   }

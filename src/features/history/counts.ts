@@ -1,21 +1,20 @@
 /** Counting stored updates, with any filter and at any second. */
-import { CLASS_NAMES, type UpdateClass, WITHDRAWAL } from '../../base/update-classes.js';
+import { CLASS_NAMES, WITHDRAWAL } from '../../base/update-classes.js';
 import { PairMap } from '../../engine/tables/pair-map.js';
 import { IPV6 } from '../../formats/bgp/family.js';
-import type { Filters } from '../../query/filters.js';
+import { type Filters, filtersAttributes } from '../../query/filters.js';
+import type { ClassCounts, PeerCounts, PrefixCounts } from '../../query/history-queries.js';
 import type { Database } from '../../store/database.js';
 import * as layout from './format/layout.js';
-import { attributeFilter, filtersAttributes } from './reader/attribute-filter.js';
+import { historyOf } from './of-snapshot.js';
+import { attributeFilter } from './reader/attribute-filter.js';
 import { Entry } from './reader/entry.js';
-import { History } from './reader/history.js';
+import type { History } from './reader/history.js';
 import { Scan } from './reader/scan.js';
 import type { Rows } from './reader/segment.js';
 import type { StoredPrefix } from './reader/stored-prefix.js';
 
 const { TIME, PREFIX, PEER_AND_KIND, PATH, ROW_WORDS, KIND_BITS, KIND_MASK } = layout;
-
-export type ClassCounts = Record<UpdateClass, number>;
-type PrefixRow = { prefix: string; origin_asn: number | null } & ClassCounts;
 
 function named(counts: ArrayLike<number>): ClassCounts {
   const row = {} as ClassCounts;
@@ -48,13 +47,8 @@ function* updates(history: History, filters: Filters, needsPaths: boolean): Gene
 }
 
 /** Only the rows that are not empty. `time` is the start of a bin, which is `phase` past a multiple of `bin`; else 0. */
-export function countsByPeer(
-  db: Database,
-  filters: Filters,
-  bin?: number,
-  phase = 0,
-): ({ peer_id: number; time: number } & ClassCounts)[] {
-  const history = new History(db);
+export function countsByPeer(db: Database, filters: Filters, bin?: number, phase = 0): PeerCounts[] {
+  const history = historyOf(db);
   const byPeer = new Map<number, Map<number, number[]>>();
   for (const { segment, words, size } of updates(history, filters, false)) {
     for (const { id = 0 } of segment.peers) if (!byPeer.has(id)) byPeer.set(id, new Map());
@@ -112,7 +106,7 @@ class PrefixSums {
     return (place - 1) * CLASS_NAMES.length;
   }
 
-  *rows(): Generator<PrefixRow> {
+  *rows(): Generator<PrefixCounts> {
     for (const [i, [prefix, origin]] of this.keys.entries()) {
       const counts = this.counts.slice(i * CLASS_NAMES.length, (i + 1) * CLASS_NAMES.length);
       yield Object.assign(named(counts), { prefix: this.texts[prefix], origin_asn: origin || null });
@@ -121,9 +115,9 @@ class PrefixSums {
 }
 
 /** One row for each prefix and origin. */
-export function countsByPrefix(db: Database, filters: Filters): Iterable<PrefixRow> {
+export function countsByPrefix(db: Database, filters: Filters): Iterable<PrefixCounts> {
   const sums = new PrefixSums();
-  for (const { segment, words, size, prefixes } of updates(new History(db), filters, true)) {
+  for (const { segment, words, size, prefixes } of updates(historyOf(db), filters, true)) {
     for (let at = 0; at < size * ROW_WORDS; ) {
       const place = words[at + PREFIX];
       const prefix = sums.numberOf(prefixes[place]);

@@ -2,11 +2,16 @@
 import { formatTime } from '../../base/time.js';
 import { counted } from '../../output/cells.js';
 import { listOf } from '../../output/words.js';
-import type { Filters } from '../../query/filters.js';
+import {
+  type Filters,
+  filtersAttributes,
+  matchesCollector,
+  matchesPeer,
+  withAnyAttributes,
+} from '../../query/filters.js';
 import * as layout from './format/layout.js';
-import { filtersAttributes } from './reader/attribute-filter.js';
 import type { History } from './reader/history.js';
-import { matchesPeer, Scan } from './reader/scan.js';
+import { Scan } from './reader/scan.js';
 
 const PREFIXES_NAMED = 3;
 
@@ -17,7 +22,7 @@ export function someOf(items: string[], most: number): string {
 /** What is wrong with the filters on collectors, times and peers, if they leave nothing of the history. */
 export function whyOutOfScope(history: History, filters: Filters): string | undefined {
   const { database } = history;
-  const spans = history.spans.filter(({ collector }) => filters.collector?.includes(collector) ?? true);
+  const spans = history.spans.filter(({ collector }) => matchesCollector(filters, collector));
   if (spans.length === 0) return `${database} has counted nothing yet.`;
   if (history.covered(filters).length === 0) {
     const lack = history.lacks(filters);
@@ -58,7 +63,7 @@ export function whyEmpty(history: History, filters: Filters, wording: Wording = 
   const { widen, nothing, listsWithdrawals = true } = wording;
   const outOfScope = whyOutOfScope(history, filters);
   if (outOfScope) return outOfScope;
-  const anyAttributes = { ...filters, originAsn: undefined, asPath: undefined, community: undefined };
+  const anyAttributes = withAnyAttributes(filters);
   const isRoute = (kind: number): boolean => !layout.isSessionEvent(kind);
   const isUnseen = filters.prefix !== undefined && survey(history, anyAttributes, isRoute).rows === 0;
   if (filtersAttributes(filters) && !isUnseen) {

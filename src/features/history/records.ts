@@ -1,7 +1,7 @@
 import { HOUR } from '../../base/time.js';
 import { WITHDRAWAL } from '../../base/update-classes.js';
-import type { Filters } from '../../query/filters.js';
-import { attributeFilter, filtersAttributes } from './reader/attribute-filter.js';
+import { type Filters, filtersAttributes, matchesTime } from '../../query/filters.js';
+import { attributeFilter } from './reader/attribute-filter.js';
 import { entriesByTime } from './reader/by-time.js';
 import type { Entry } from './reader/entry.js';
 import type { History } from './reader/history.js';
@@ -18,8 +18,7 @@ export function* storedRecords(history: History, filters: Filters, kinds: (kind:
   const range = { start: start - LONGEST_LAG, end: end + LONGEST_LAG };
   for (const collector of history.collectors(filters)) {
     for (const entry of entriesByTime(history, { ...filters, ...range, collector: [collector], kinds })) {
-      const time = hasRange ? entry.stamp + entry.microseconds / 1e6 : 0;
-      if (time < start || time >= end) continue;
+      if (hasRange && !matchesTime(filters, entry.stamp + entry.microseconds / 1e6)) continue;
       if (!passes || ((entry.announces || (withWithdrawals && entry.kind === WITHDRAWAL)) && passes(entry)))
         yield entry;
     }

@@ -4,13 +4,15 @@ import { formatTime } from '../../base/time.js';
 import { IPV6 } from '../../formats/bgp/family.js';
 import { ESTABLISHED } from '../../formats/mrt/types.js';
 import type { Filters } from '../../query/filters.js';
+import type { TableSizes } from '../../query/history-queries.js';
 import type { Database } from '../../store/database.js';
 import * as layout from './format/layout.js';
+import { historyOf } from './of-snapshot.js';
 import { attributeFilter } from './reader/attribute-filter.js';
 import { changesByPrefix, type RouteChanges } from './reader/by-route.js';
 import { entriesByTime } from './reader/by-time.js';
 import { type Entry, familiesOf, statesOf } from './reader/entry.js';
-import { History, inRange } from './reader/history.js';
+import { type History, inRange } from './reader/history.js';
 import type { HistoryPeer } from './reader/segment.js';
 
 /** The row that set the route that a peer held once all records stamped `time` were applied, if it held one. */
@@ -59,15 +61,9 @@ export function revealsTable(entry: Entry): boolean {
   return (from === ESTABLISHED) !== (to === ESTABLISHED);
 }
 
-export interface TableSizes {
-  byPeer: { peer_id: number; ipv4_routes: number; ipv6_routes: number; origins: number; table_known: boolean }[];
-  /** `peers` have a route from the origin. */
-  byOrigin: { origin_asn: number | null; ipv4_prefixes: number; ipv6_prefixes: number; peers: number }[];
-}
-
 /** Only the peers and origins that have a live route that passes the filters. */
 export function tableSizesAt(db: Database, filters: Filters, at: number): TableSizes {
-  const history = new History(db);
+  const history = historyOf(db);
   requireTablesAt(history, filters, at, '--at');
   const peers = new Map<HistoryPeer, { routes: number[]; origins: number }>();
   const origins = new Map<number, { prefixes: number[]; peers: Set<HistoryPeer>; last: Entry[] | undefined }>();

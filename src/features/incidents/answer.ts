@@ -1,11 +1,12 @@
 /** A question about a database's incidents, as the command and the library ask it. */
 import { counted } from '../../output/cells.js';
 import { stamp } from '../../output/words.js';
-import { storedCollectors } from '../../query/collectors.js';
+import { overlapsTime } from '../../query/filters.js';
+import { readSnapshot } from '../../query/snapshot.js';
 import type { Database } from '../../store/database.js';
 import type { Incident } from './incident.js';
 import { blindSpots, LOOKED_FOR, tracedTime, unwatched } from './limits.js';
-import { dateWarnings, type SideData } from './side/side-data.js';
+import { dateWarnings, readSideData, type SideData, type SideFiles } from './side/side-data.js';
 import { type IncidentFilters, incidentNamed, storedIncidents } from './stored.js';
 
 export interface Question extends IncidentFilters {
@@ -20,17 +21,16 @@ export interface Answer {
   warnings: string[];
 }
 
-export function answer(db: Database, question: Question, side: SideData): Answer {
-  const { id, all, start = 0, end = Number.POSITIVE_INFINITY } = question;
-  const collector = storedCollectors(db, question.collector);
+function answer(db: Database, question: Question, side: SideData): Answer {
+  const { id, all, collector } = question;
   const time = tracedTime(db, collector);
   const gap = unwatched(db, collector);
   const warnings = [...(time ? dateWarnings(side, time.start, time.end) : []), ...(gap ? [gap] : [])];
   if (id !== undefined) return { incidents: [incidentNamed(db, id, collector, side)], notes: [], warnings };
-  const every = storedIncidents(db, { ...question, collector, all: true }, side);
+  const every = storedIncidents(db, { ...question, all: true }, side);
   const incidents = every.filter(({ listed }) => all || listed);
   const hidden = every.length - incidents.length;
-  const isOutside = time !== undefined && (start > time.end || end <= time.start);
+  const isOutside = time !== undefined && !overlapsTime(question, time.start, time.end);
   const notes = [
     incidents.length === 0 && `No incident was found. ${LOOKED_FOR}`,
     isOutside && `The database holds ${stamp(time.start)} to ${stamp(time.end)} UTC.`,
@@ -38,4 +38,24 @@ export function answer(db: Database, question: Question, side: SideData): Answer
     ...blindSpots(db, collector).filter((sentence) => sentence !== gap),
   ];
   return { incidents, notes: notes.filter((note) => note !== false), warnings };
+}
+
+/** Where the answer is found, and who hears of what may make it wrong. */
+interface Sources extends SideFiles {
+  db?: string;
+  onWarning?(message: string): void;
+}
+
+/** `use` has the answer while its snapshot is open, as an incident needs for its prefixes and its routes. */
+export async function askIncidents<Result>(
+  sources: Sources,
+  question: Question,
+  use: (answer: Answer, side: SideData, db: Database) => Result,
+): Promise<Result> {
+  const side = await readSideData(sources);
+  return readSnapshot(sources.db, question, (db, asked) => {
+    const found = answer(db, asked, side);
+    for (const warning of found.warnings) sources.onWarning?.(warning);
+    return use(found, side, db);
+  });
 }

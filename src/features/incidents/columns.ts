@@ -21,4 +21,5 @@ export const INCIDENT_COLUMNS = {
   unlisted_because: optional(column.text('why only --all lists it', { rank: 'aside' })),
 };
 
-export type IncidentTableRow = RowOf<typeof INCIDENT_COLUMNS>;
+/** A row of `bgptrace incidents --format json`. `bgptrace incidents --columns` says what each field means. */
+export type IncidentRow = RowOf<typeof INCIDENT_COLUMNS>;

@@ -1,7 +1,7 @@
 /** An incident as rows and as words, for every kind of output. */
 import { DAY, formatTime, HOUR } from '../../base/time.js';
 import { briefLength, stamp } from '../../output/words.js';
-import type { IncidentTableRow, Kind } from './columns.js';
+import type { IncidentRow, Kind } from './columns.js';
 import { type Incident, LISTED_SCORE } from './incident.js';
 
 /** Routes cannot show intent, so each is only possible. */
@@ -15,7 +15,7 @@ export const TITLES: Record<Kind, string> = {
 export const unlistedBecause = ({ listed, explained }: Incident): string | null =>
   listed ? null : (explained ?? `Its score is under ${LISTED_SCORE}.`);
 
-export function incidentRow(incident: Incident): IncidentTableRow {
+export function incidentRow(incident: Incident): IncidentRow {
   return {
     id: incident.id,
     kind: incident.kind,

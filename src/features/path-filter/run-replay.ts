@@ -5,6 +5,8 @@ import { counted } from '../../output/cells.js';
 import type { Columns } from '../../output/columns.js';
 import { parseChoice } from '../../output/names.js';
 import { orEmpty, type Table } from '../../output/table.js';
+import { compileFilters } from '../../query/filter-values.js';
+import { readSnapshot } from '../../query/snapshot.js';
 import { DEFAULT_DATABASE, withDatabase } from '../../store/database.js';
 import { birdConfig } from './export/bird.js';
 import { frrConfig } from './export/frr.js';
@@ -14,18 +16,8 @@ import { type Asking, answerLater, answerNow } from './replay/plan.js';
 import type { Replay } from './replay/replay.js';
 import { readStudy, replayStudy } from './replay/replay-database.js';
 import { type ReplayRun, readRuns, storeRuns } from './replay/stored-runs.js';
-import {
-  type ReplayRow,
-  type ReplayView,
-  RUN_COLUMNS,
-  type SettingCells,
-  settingColumns,
-  VIEWS,
-} from './views/columns.js';
+import { type ComparedRow, type ReplayView, RUN_COLUMNS, settingColumns, VIEWS } from './views/columns.js';
 import { ViewComparison } from './views/comparison.js';
-
-/** The settings that differ between the replays are in each row too. */
-export type ComparedRow<View extends ReplayView> = ReplayRow<View> & Partial<SettingCells>;
 
 /** A result is worth having even from a database that is read-only, or that `analyze` is adding to. */
 function keep(runs: ReplayRun[], { db = DEFAULT_DATABASE, onWarning }: AsyncReplayOptions): void {
@@ -38,7 +30,8 @@ function keep(runs: ReplayRun[], { db = DEFAULT_DATABASE, onWarning }: AsyncRepl
 }
 
 function run(options: AsyncReplayOptions, use: (replay: Replay) => void): Asking<ReplayRun[]> {
-  const study = withDatabase(options.db ?? DEFAULT_DATABASE, 'read', (db) => readStudy(db, options));
+  const { db, target, onWarning } = options;
+  const study = readSnapshot(db, { ...compileFilters(options), target, onWarning }, readStudy);
   return replayStudy(study, options, use);
 }
 
@@ -67,7 +60,7 @@ export async function replayRowsAsync<View extends ReplayView>(
 }
 
 export function storedRunsTable(db: string): Table<Columns> {
-  const rows = withDatabase(db, 'read', readRuns);
+  const rows = readSnapshot(db, {}, readRuns);
   const settings = settingColumns((name) => rows.some((row) => row[name] !== rows[0][name]));
   return orEmpty({ columns: { ...RUN_COLUMNS, ...settings }, rows }, 'No replay has been run on this database.');
 }

@@ -1,39 +1,13 @@
 import { UsageError } from '../../base/errors.js';
 import { DEFAULT_OPTIONS } from '../../engine/collector.js';
 import { Plan } from '../../engine/reading/plan.js';
-import { type RunHooks, RunLog } from '../../engine/reading/run-log.js';
-import { resolveWatched, type WatchOptions } from '../../features/path-filter/watcher.js';
-import type { InputOptions } from '../../sources/gather.js';
+import { RunLog } from '../../engine/reading/run-log.js';
+import { resolveWatched } from '../../features/path-filter/watcher.js';
 import { DEFAULT_DATABASE, explainStoreError } from '../../store/database.js';
 import { Analysis, type AnalysisOptions } from './analysis.js';
+import type { AnalyzeOptions, AnalyzeResult } from './options.js';
 
-export interface AnalyzeOptions extends InputOptions, WatchOptions, RunHooks {
-  /** The SQLite file to make or add to; `bgptrace.db` by default. */
-  db?: string;
-  /** Whether to find table transfers that no state record announces; true by default. */
-  inferResets?: boolean;
-  /** Seconds after a session comes up in which a first announcement is a table exchange; 1500 by default. */
-  exchangeWindow?: number;
-  /** Whether to keep every update, for `history` and what builds on it; true by default. */
-  history?: boolean;
-  /** Fail at the first damage. */
-  strict?: boolean;
-  /** Seconds of work between checkpoints. By default 30, or more where checkpoints would take over 5% of the time. */
-  checkpointEvery?: number;
-}
-
-export interface AnalyzeResult {
-  /** Inputs read, and inputs passed over because the database or another input holds them. */
-  inputs: number;
-  skipped: number;
-  /** Prefix updates read, those before `start` included. */
-  updates: number;
-  /** Places that could not be read, and files that an archive lacks. */
-  damage: number;
-  missing: number;
-  /** The signal stopped the run. What was read is stored, and the same call resumes there. */
-  interrupted: boolean;
-}
+export type { AnalyzeOptions };
 
 /** Classifies the updates in the inputs and adds the results to a database. */
 export async function analyze(

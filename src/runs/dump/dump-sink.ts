@@ -9,10 +9,18 @@ import type { Update } from '../../formats/bgp/update.js';
 import { ESTABLISHED } from '../../formats/mrt/types.js';
 import { type Peer, PeerDirectory } from '../../formats/peers.js';
 import type { RecordHead, TraceSink } from '../../formats/sink.js';
-import { type Filters, matchesPrefix } from '../../query/filters.js';
+import {
+  type Filters,
+  filtersAttributes,
+  keepsStates,
+  matchesFamily,
+  matchesPeer,
+  matchesPrefix,
+  matchesTime,
+} from '../../query/filters.js';
+import { type AttributeTest, attributeTest } from './attribute-test.js';
 import { DumpEvent } from './event.js';
 import { MatchedRoutes } from './matched-routes.js';
-import { matchesAttributes, matchesFamily, matchesPeer, matchesTime } from './matching.js';
 import type { Printer, Queued } from './printer.js';
 
 /** Prints one collector's records that pass the filters. A classifier, if there is one, gets them all. */
@@ -20,6 +28,7 @@ export class DumpSink implements TraceSink, Listener {
   readonly peers: PeerDirectory;
   updates = 0;
   private readonly event = new DumpEvent();
+  private readonly passes: AttributeTest;
   private readonly matched: MatchedRoutes | undefined;
   /** Whether the event in hand passes the filters on time and peers, and those on attributes. */
   private isInScope = false;
@@ -36,7 +45,8 @@ export class DumpSink implements TraceSink, Listener {
   ) {
     this.peers = classifier?.peers ?? new PeerDirectory();
     this.event.collector = collector;
-    if (filters.withWithdrawals && !matchesAttributes(filters, undefined)) this.matched = new MatchedRoutes();
+    this.passes = attributeTest(filters);
+    if (filters.withWithdrawals && filtersAttributes(filters)) this.matched = new MatchedRoutes();
     classifier?.collector.listen(this);
   }
 
@@ -64,7 +74,7 @@ export class DumpSink implements TraceSink, Listener {
     const { event, filters } = this;
     if ((from === ESTABLISHED) !== (to === ESTABLISHED)) this.matched?.clear(peer);
     this.begin('state', head, peer, undefined);
-    if (!this.isInScope || !this.hasAttributes || filters.prefix || filters.ipVersion) return;
+    if (!this.isInScope || !keepsStates(filters)) return;
     event.oldState = from;
     event.newState = to;
     this.printer.state(event);
@@ -133,9 +143,8 @@ export class DumpSink implements TraceSink, Listener {
     event.peerIp = peer.ip;
     event.attributes = attributes;
     const isOfPeer = matchesPeer(filters, peer);
-    this.isInScope = isOfPeer && matchesTime(filters, head);
-    this.hasAttributes =
-      (this.isInScope || (isOfPeer && this.matched !== undefined)) && matchesAttributes(filters, attributes);
+    this.isInScope = isOfPeer && matchesTime(filters, head.time + head.microseconds / 1e6);
+    this.hasAttributes = (this.isInScope || (isOfPeer && this.matched !== undefined)) && this.passes(attributes);
   }
 
   /** Call once for each prefix of the event. */

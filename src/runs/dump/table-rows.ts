@@ -5,9 +5,9 @@ import { MAX_WORDS } from '../../formats/bgp/canonical-form.js';
 import { Nlri } from '../../formats/bgp/nlri.js';
 import { BGP4MP, TABLE_DUMP_V2 } from '../../formats/mrt/types.js';
 import type { Row } from '../../output/columns.js';
+import { type AttributeTest, attributeTest } from './attribute-test.js';
 import { pathText } from './attribute-text.js';
 import { DumpEvent } from './event.js';
-import { matchesAttributes } from './matching.js';
 import { Printer, type PrintOptions } from './printer.js';
 import { RestoredAttributes } from './restored-attributes.js';
 
@@ -51,6 +51,7 @@ function* paired(before: CollectorTable, after: CollectorTable): Generator<[Stor
 
 export class TablePrinter {
   private readonly printer: Printer;
+  private readonly passes: AttributeTest;
   private readonly event = new DumpEvent();
   private readonly nlri = new Nlri();
   private readonly restored = new RestoredAttributes();
@@ -63,6 +64,7 @@ export class TablePrinter {
     time: number,
   ) {
     this.printer = new Printer(options);
+    this.passes = attributeTest(options.filters);
     this.event.head.time = Math.floor(time);
   }
 
@@ -129,6 +131,6 @@ export class TablePrinter {
     event.head.asn = route.peer.asn;
     nlri.pathId = route.pathId;
     nlri.addPath = route.pathId !== 0;
-    return matchesAttributes(this.options.filters, event.attributes);
+    return this.passes(event.attributes);
   }
 }

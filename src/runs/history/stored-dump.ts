@@ -2,12 +2,12 @@
 import { WITHDRAWAL } from '../../base/update-classes.js';
 import * as layout from '../../features/history/format/layout.js';
 import { whyEmpty } from '../../features/history/notes.js';
-import { filtersAttributes } from '../../features/history/reader/attribute-filter.js';
 import { type Entry, statesOf } from '../../features/history/reader/entry.js';
 import type { History } from '../../features/history/reader/history.js';
 import { storedRecords } from '../../features/history/records.js';
 import { MAX_WORDS } from '../../formats/bgp/canonical-form.js';
 import { Nlri } from '../../formats/bgp/nlri.js';
+import { keepsStates } from '../../query/filters.js';
 import { DumpEvent } from '../dump/event.js';
 import { Printer, type PrintOptions } from '../dump/printer.js';
 import { RestoredAttributes } from '../dump/restored-attributes.js';
@@ -37,7 +37,7 @@ export async function dumpStored(
   classify: boolean,
 ): Promise<string | undefined> {
   const { filters } = options;
-  const hasStates = !filters.prefix && !filters.ipVersion && !filtersAttributes(filters);
+  const hasStates = keepsStates(filters);
   const kinds = (kind: number): boolean =>
     layout.isUpdate(kind) || isRibEntry(kind) || isSent(kind) || (hasStates && kind === layout.STATE);
   const printer = new Printer(options);

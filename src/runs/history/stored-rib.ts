@@ -6,6 +6,7 @@ import type { HistoryPeer } from '../../features/history/reader/segment.js';
 import { requireTablesAt, routesAt, tablesKnownSince } from '../../features/history/tables.js';
 import { isUnicast } from '../../formats/bgp/family.js';
 import { counted } from '../../output/cells.js';
+import { withAnyAttributes } from '../../query/filters.js';
 import type { PrintOptions } from '../dump/printer.js';
 import { STALE_AFTER } from '../dump/rib.js';
 import { type CollectorTable, inTableOrder, TablePrinter } from '../dump/table-rows.js';
@@ -35,8 +36,7 @@ export async function printStoredRib(history: History, options: StoredRibOptions
   const [first, last] = [Math.min(at, diff ?? at), Math.max(at, diff ?? at)];
   const printer = new TablePrinter(options, diff ?? at);
   // A route that passes the filters on attributes at only one of two instants is needed at both.
-  const chosen =
-    diff === undefined ? filters : { ...filters, originAsn: undefined, asPath: undefined, community: undefined };
+  const chosen = diff === undefined ? filters : withAnyAttributes(filters);
   for (const name of history.collectors(filters)) {
     const own = { ...chosen, collector: [name] };
     const peers = new Set<HistoryPeer>();

@@ -8,7 +8,6 @@ import { recoverySection } from '../../features/recovery/page/recovery.js';
 import { counted } from '../../output/cells.js';
 import type { Page } from '../../output/page/model.js';
 import { lengthOf, listOf, stamp } from '../../output/words.js';
-import { storedCollectors } from '../../query/collectors.js';
 import { type PageOptions, Scope } from '../../query/page-scope.js';
 import { DEFAULT_COLLECTOR } from '../../sources/sources.js';
 import type { Database } from '../../store/database.js';
@@ -18,10 +17,8 @@ import { reportRows } from './run-report.js';
 const MOST_NAMES = 4;
 
 /** The report on a database, or on some of its collectors. `run` is the id of the stored replay to show. */
-export function buildPage(db: Database, options: PageOptions & { run?: number } = {}): Page {
-  const scope = new Scope(db, { ...options, collector: storedCollectors(db, options.collector) }, (report, request) =>
-    reportRows(db, report, request),
-  );
+export function buildPage(db: Database, options: PageOptions & { run?: number }): Page {
+  const scope = new Scope(db, options, (report, request) => reportRows(db, report, request));
   const { collectors, span } = scope;
   const sections = [
     incidentsSection(scope),

@@ -3,7 +3,6 @@ import { countsByPeer, countsByPrefix } from '../../features/history/counts.js';
 import { tableSizesAt } from '../../features/history/tables.js';
 import type { Columns, RowOf } from '../../output/columns.js';
 import type { Table } from '../../output/table.js';
-import { storedCollectors } from '../../query/collectors.js';
 import type { HistoryQueries } from '../../query/history-queries.js';
 import { Query, type ReportRequest } from '../../query/query.js';
 import { FILTER_GROUPS, type Report } from '../../query/report.js';
@@ -15,15 +14,14 @@ const flagOf = (filter: string): string =>
   FLAGS[filter] ?? `--${filter.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 
 /** A filter that a report cannot apply is refused, since ignoring it would give a wrong count. */
-function checkedRequest(db: Database, { name, filters, options = [] }: Report, request: ReportRequest): ReportRequest {
+function checkRequest({ name, filters, options = [] }: Report, request: ReportRequest): void {
   const taken = ['collector', 'limit', ...options, ...filters.flatMap((group) => FILTER_GROUPS[group])];
   const [refused] = Object.entries(request).find(([key, value]) => value !== undefined && !taken.includes(key)) ?? [];
   if (refused)
     throw new UsageError(`report ${name} does not take ${flagOf(refused)}; it takes ${taken.map(flagOf).join(', ')}`);
-  return { ...request, collector: storedCollectors(db, request.collector) };
 }
 
-const historyOf = (db: Database): HistoryQueries => ({
+const historyQueries = (db: Database): HistoryQueries => ({
   countsByPeer: (filters, bins) => countsByPeer(db, filters, bins?.size, bins?.phase),
   countsByPrefix: (filters) => countsByPrefix(db, filters),
   tableSizes: (filters, at) => tableSizesAt(db, filters, at),
@@ -34,16 +32,16 @@ export function reportRows<Declared extends Columns>(
   report: Report<string, Declared>,
   request: ReportRequest = {},
 ): RowOf<Declared>[] {
-  return report.rows(new Query(db, checkedRequest(db, report, request)), historyOf(db));
+  checkRequest(report, request);
+  return report.rows(new Query(db, request), historyQueries(db));
 }
 
 /** The rows with their notes, or with the reasons why there are none. */
 export function reportTable(db: Database, report: Report, request: ReportRequest = {}): Table {
-  const checked = checkedRequest(db, report, request);
   const { columns, notes = [], whenEmpty } = report;
-  const rows = reportRows(db, report, checked);
-  const dropped = report.filters.includes('withdrawals') ? withdrawalNotes(checked) : [];
-  if (rows.length === 0) return { columns, rows, notes: [whenEmpty, ...whyEmpty(db, checked), ...dropped] };
-  const own = Array.isArray(notes) ? notes : notes(new Query(db, checked));
+  const rows = reportRows(db, report, request);
+  const dropped = report.filters.includes('withdrawals') ? withdrawalNotes(request) : [];
+  if (rows.length === 0) return { columns, rows, notes: [whenEmpty, ...whyEmpty(db, request), ...dropped] };
+  const own = Array.isArray(notes) ? notes : notes(new Query(db, request));
   return { columns, rows, notes: [...own, ...dropped] };
 }

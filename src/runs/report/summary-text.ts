@@ -12,7 +12,6 @@ import { counted, formatCount, formatShare, printable } from '../../output/cells
 import { alignedLines, commandLines, continued } from '../../output/terminal/lines.js';
 import { shortened, wrapped } from '../../output/text-width.js';
 import { briefLength, stamp } from '../../output/words.js';
-import { storedCollectors } from '../../query/collectors.js';
 import type { Filters } from '../../query/filters.js';
 import type { ClassCounts } from '../../query/history-queries.js';
 import { countedTime } from '../../query/observed.js';
@@ -152,10 +151,9 @@ function nextLines(hasTransfers: boolean, { width, suffix }: Look): string[] {
 }
 
 /** The summary for people. */
-export function summaryText(db: Database, { limit = TOP, ...request }: ReportRequest, look: Look): string {
+export function summaryText(db: Database, { limit = TOP, ...filters }: ReportRequest, look: Look): string {
   const { width, asNames } = look;
-  const classes = reportRows(db, summary, request);
-  const filters = { ...request, collector: storedCollectors(db, request.collector) };
+  const classes = reportRows(db, summary, filters);
   const { peerIp, peerAsn, start, end, collector } = filters;
   const count = (name: UpdateClass): number => classes[CLASS_NAMES.indexOf(name)].count;
   const total = sum(classes, (row) => row.count);

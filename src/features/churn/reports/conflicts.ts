@@ -1,6 +1,7 @@
 import { formatTime } from '../../../base/time.js';
 import { column, optional, type RowOf } from '../../../output/columns.js';
 import { COLLECTOR, PREFIX } from '../../../output/common-columns.js';
+import { matchesOrigin } from '../../../query/filters.js';
 import { declareReport } from '../../../query/report.js';
 
 const COLUMNS = {
@@ -44,13 +45,13 @@ export const conflicts = declareReport({
   whenEmpty: 'No prefix had several origins at once.',
   terminalRows: 20,
   rows(query) {
-    const { originAsn, limit } = query.request;
+    const { limit } = query.request;
     const wanted = query.peers();
     const addresses = new Map(
       query.rows<{ id: number; ip: string }>('SELECT id, ip FROM peers').map(({ id, ip }) => [id, ip]),
     );
     const isWanted = ([origin, peers]: [number, number[]]): boolean =>
-      (originAsn?.includes(origin) ?? true) && peers.some((id) => wanted.has(id));
+      matchesOrigin(query.request, origin) && peers.some((id) => wanted.has(id));
     const stored = query.each<Stored>(
       `SELECT collector, prefix, start, end, until, peers_by_origin FROM (
          SELECT name AS collector, o.*,

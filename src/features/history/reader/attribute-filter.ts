@@ -6,15 +6,12 @@ import {
   largeCommunitiesAt,
   largeCommunityBytes,
 } from '../../../formats/bgp/set-parts.js';
-import type { Filters } from '../../../query/filters.js';
+import { communityTest, type Filters, matchesOrigin, matchesPath } from '../../../query/filters.js';
 import type { Entry } from './entry.js';
 import type { Segment } from './segment.js';
 
 const set = new Int32Array(MAX_WORDS);
 const [UNTESTED, FAILS, PASSES] = [0, 1, 2];
-
-export const filtersAttributes = ({ originAsn, asPath, community }: Filters): boolean =>
-  Boolean(originAsn ?? asPath ?? community);
 
 /** Remembers a test's result for each entry of each segment's dictionary. */
 function remembered(entryOf: (entry: Entry) => number, test: (entry: Entry) => boolean): (entry: Entry) => boolean {
@@ -47,20 +44,16 @@ export function communitiesOf(entry: Entry): number[][] {
 }
 
 /** Whether a row's attributes pass the filters. For a withdrawal those are the attributes of the route withdrawn. */
-export function attributeFilter({ originAsn, asPath, community }: Filters): (entry: Entry) => boolean {
-  const patterns = community?.map((text) => text.split(':').map((part) => (part === '*' ? undefined : Number(part))));
-  const origins = originAsn && new Set(originAsn);
+export function attributeFilter(filters: Filters): (entry: Entry) => boolean {
+  const { originAsn, asPath, community } = filters;
   const hasPath = remembered(
     (entry) => entry.path,
-    (entry) => (origins?.has(entry.originAsn) ?? true) && (asPath?.some((one) => one.test(entry.pathText)) ?? true),
+    (entry) => matchesOrigin(filters, entry.originAsn) && (!asPath || matchesPath(filters, entry.pathText)),
   );
-  const isWanted = (carried: number[]): boolean =>
-    patterns?.some(
-      (parts) => parts.length === carried.length && parts.every((part, i) => (part ?? carried[i]) === carried[i]),
-    ) === true;
+  const isWanted = communityTest(community ?? []);
   const hasCommunity = remembered(
     (entry) => entry.rest,
-    (entry) => communitiesOf(entry).some(isWanted),
+    (entry) => isWanted(communitiesOf(entry)),
   );
-  return (entry) => (!(origins || asPath) || hasPath(entry)) && (!patterns || hasCommunity(entry));
+  return (entry) => (!(originAsn || asPath) || hasPath(entry)) && (!community || hasCommunity(entry));
 }

@@ -1,11 +1,11 @@
 /** Finding the rows that a question needs, reading only the blocks that can hold them. */
 import { sum } from '../../../base/grouping.js';
 import { grown } from '../../../base/grow.js';
-import type { Filters } from '../../../query/filters.js';
+import { type Filters, matchesFamily, matchesPeer } from '../../../query/filters.js';
 import * as layout from '../format/layout.js';
 import { type History, inRange, type ListedSegment } from './history.js';
 import { PrefixSet } from './prefix-set.js';
-import type { Depth, HistoryPeer, Rows, Segment } from './segment.js';
+import type { Depth, Rows, Segment } from './segment.js';
 import { StoredPrefix } from './stored-prefix.js';
 
 const {
@@ -35,11 +35,6 @@ export interface Selection extends Filters {
   /** `all` by default. */
   depth?: Depth;
 }
-
-export const matchesPeer = ({ collector, peerIp, peerAsn }: Filters, peer: HistoryPeer): boolean =>
-  (collector?.includes(peer.collector) ?? true) &&
-  (peerIp?.includes(peer.ip) ?? true) &&
-  (peerAsn?.includes(peer.asn) ?? true);
 
 export class Scan {
   readonly segments: ListedSegment[];
@@ -105,9 +100,8 @@ export class Scan {
   }
 
   private wants(prefix: StoredPrefix): boolean {
-    const { ipVersion } = this.selection;
     if (prefix.family === NO_FAMILY) return this.wantsEvents;
-    if (!this.wantsRoutes || (ipVersion !== undefined && prefix.space !== Number(ipVersion === 6))) return false;
+    if (!this.wantsRoutes || !matchesFamily(this.selection, prefix.family)) return false;
     return this.prefixes?.has(prefix) ?? true;
   }
 

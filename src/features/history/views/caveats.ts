@@ -1,11 +1,12 @@
 /** Sentences on what an answer cannot show, and on why one is empty. */
 import { formatTime } from '../../../base/time.js';
 import { counted } from '../../../output/cells.js';
+import { matchesPeer } from '../../../query/filters.js';
 import { withdrawalNotes } from '../../../query/why-empty.js';
 import * as layout from '../format/layout.js';
 import { someOf, whyEmpty, whyOutOfScope } from '../notes.js';
 import { inRange } from '../reader/history.js';
-import { matchesPeer, Scan } from '../reader/scan.js';
+import { Scan } from '../reader/scan.js';
 import { comparePeers, type HistoryPeer } from '../reader/segment.js';
 import { tablesKnownSince } from '../tables.js';
 import type { ViewName } from './columns.js';

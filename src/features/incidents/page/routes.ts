@@ -3,9 +3,10 @@ import { DAY, HOUR, MINUTE } from '../../../base/time.js';
 import { counted } from '../../../output/cells.js';
 import type { Database } from '../../../store/database.js';
 import { endsRoute, setsRoute } from '../../history/format/layout.js';
+import { historyOf } from '../../history/of-snapshot.js';
 import { type Cast, passesThrough } from '../../history/page/groups.js';
 import { entriesByTime } from '../../history/reader/by-time.js';
-import { History, whyNoHistory } from '../../history/reader/history.js';
+import { type History, whyNoHistory } from '../../history/reader/history.js';
 import type { HistoryPeer } from '../../history/reader/segment.js';
 import { Subject } from '../../history/views/subject.js';
 import { parseHistoryTarget } from '../../history/views/target.js';
@@ -55,7 +56,7 @@ function widestSeen(history: History, incident: Incident): string {
 export function routesOf(db: Database, incident: Incident): IncidentRoutes | string {
   const { kind, prefixCount, suspect, victims, start, seenUntil, collectors: collector } = incident;
   const why = whyNoHistory(db);
-  const history = why === undefined ? new History(db) : undefined;
+  const history = why === undefined ? historyOf(db) : undefined;
   const lack = why ?? history?.lacks({ collector, start, end: start + 1 });
   if (!history || lack) return cannotDraw(String(lack));
   const margin = Math.min(MARGIN.most, Math.max(MARGIN.least, seenUntil - start));

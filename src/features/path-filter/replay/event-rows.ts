@@ -2,7 +2,8 @@
 import { BgptraceError } from '../../../base/errors.js';
 import { parsePrefix } from '../../../formats/bgp/address.js';
 import type { Database } from '../../../store/database.js';
-import { History, whyNoHistory } from '../../history/reader/history.js';
+import { historyOf } from '../../history/of-snapshot.js';
+import { type History, whyNoHistory } from '../../history/reader/history.js';
 import { routeEvents } from '../../history/route-events.js';
 import type { EventRow } from '../stored-routes.js';
 import { type Target, TargetIndex } from '../target.js';
@@ -47,7 +48,7 @@ export function* watchedRows(db: Database, targets: Target[]): Generator<EventRo
 /** A replay of part of the time would start from other filters, so all of it is needed. `need` says what for. */
 export function wholeHistory(db: Database, need: string): History {
   const absence = whyNoHistory(db);
-  const history = absence ? undefined : new History(db);
+  const history = absence ? undefined : historyOf(db);
   const lack = history?.lacks({});
   if (history && !lack) return history;
   throw new BgptraceError(`${need}, but ${absence ?? `${lack}; analyse the inputs into a new --db`}`, {

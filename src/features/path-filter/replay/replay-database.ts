@@ -3,7 +3,8 @@
 import { BgptraceError } from '../../../base/errors.js';
 import { groupBy, sum } from '../../../base/grouping.js';
 import { formatDuration } from '../../../base/time.js';
-import { formatAddress, type Prefix, parseAddress } from '../../../formats/bgp/address.js';
+import type { Prefix } from '../../../formats/bgp/address.js';
+import { type Filters, matchesPeer } from '../../../query/filters.js';
 import type { Database } from '../../../store/database.js';
 import { readSettings } from '../../../store/settings.js';
 import { originatedPrefixes } from '../../history/route-events.js';
@@ -30,15 +31,10 @@ export interface ReplayInput {
   end: number;
 }
 
-function peerTest({ collector = [], peerIp = [], peerAsn = [] }: ReplayRequest<AnyVerifier>): (peer: Peer) => boolean {
-  const [collectors, asns] = [[collector].flat(), [peerAsn].flat()];
-  const ips = [peerIp].flat().map((ip) => formatAddress(parseAddress(ip)));
-  const allows = <T>(listed: T[], value: T): boolean => listed.length === 0 || listed.includes(value);
-  return (peer) => allows(collectors, peer.collector) && allows(ips, peer.ip) && allows(asns, peer.asn);
-}
+type StudyRequest = Pick<Filters, 'collector' | 'peerIp' | 'peerAsn'> & Pick<ReplayRequest, 'target' | 'onWarning'>;
 
 /** `extra` are targets to replay besides those of the request. */
-export function readStudy(db: Database, request: ReplayRequest<AnyVerifier>, extra: string[] = []): ReplayInput {
+export function readStudy(db: Database, request: StudyRequest, extra: string[] = []): ReplayInput {
   const { onWarning = (): void => {} } = request;
   const byCollector = readCoverage(db);
   const coverage = [...byCollector.values()];
@@ -64,7 +60,7 @@ export function readStudy(db: Database, request: ReplayRequest<AnyVerifier>, ext
     const rows = isKept ? watchedRows(db, own) : historyRows(db, wholeHistory(db, need), own);
     return { targets: own, histories: historiesOf(rows, peers, byCollector) };
   });
-  const isChosen = peerTest(request);
+  const isChosen = (peer: Peer): boolean => matchesPeer(request, peer);
   if (!peers.some(({ peer }) => isChosen(peer)) && peers.length > 0) {
     throw new BgptraceError(`${db.name} has no such peer; \`bgptrace report peers\` lists them`, { code: 'not_found' });
   }

@@ -205,3 +205,6 @@ export const RUN_COLUMNS = {
   ...COUNTS,
   ...SECONDS,
 };
+
+/** The settings that differ between the replays are in each row too. */
+export type ComparedRow<View extends ReplayView> = ReplayRow<View> & Partial<SettingCells>;

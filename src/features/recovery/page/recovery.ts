@@ -99,7 +99,7 @@ function aboutPrices(transfers: PricedTransfer[], kept: number): string {
 }
 
 export function recoverySection(scope: Scope): Section {
-  const transfers = pricedTransfers(scope.db, {}).filter((one) => scope.collector?.includes(one.collector) ?? true);
+  const transfers = pricedTransfers(scope.db, { collector: scope.collector });
   const kept = transfers.filter((one) => one.under('gr').kept).length;
   const actual = costsOf(transfers, ({ cause }) => cause);
   const ideal = costsOf(transfers, ({ cause }) => (cause === 'refresh' ? cause : GRACEFUL));

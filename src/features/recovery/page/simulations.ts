@@ -3,6 +3,7 @@ import { counted, formatShare } from '../../../output/cells.js';
 import { type ColumnOf, gridOf } from '../../../output/page/grid.js';
 import { type Block, type Colour, type Figure, type Grid, text } from '../../../output/page/model.js';
 import { bytesOf, lengthOf, sentences, stamp } from '../../../output/words.js';
+import { matchesCollector } from '../../../query/filters.js';
 import type { Scope } from '../../../query/page-scope.js';
 import type { SimulationRow } from '../simulation/simulate.js';
 import { type RecoverySimulation, storedSimulations } from '../simulation/stored-simulations.js';
@@ -138,7 +139,7 @@ function blocksOf({ id, setup, rows }: RecoverySimulation & { id: number }): Blo
 }
 
 export function simulationBlocks({ db, collector }: Scope): Block[] {
-  const all = storedSimulations(db).filter(({ setup }) => collector?.includes(setup.collector) ?? true);
+  const all = storedSimulations(db).filter(({ setup }) => matchesCollector({ collector }, setup.collector));
   const [latest, ...earlier] = all.reverse().slice(0, MOST_SIMULATIONS);
   if (!latest) return [text('The database holds no simulation; bgptrace recovery simulate adds one.')];
   const title = `Earlier simulations${all.length > MOST_SIMULATIONS ? `: the last ${earlier.length} of ${all.length - 1}` : ''}`;

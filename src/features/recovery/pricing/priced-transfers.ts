@@ -1,12 +1,11 @@
+import { type Filters, matchesPeer, matchesTime } from '../../../query/filters.js';
 import type { Database } from '../../../store/database.js';
 import { DEFAULT_ENCODING_RATIO, DEFAULT_TIMERS, type EstimatedRatio, type RecoveryScheme } from '../schemes.js';
 import { type StoredTransfer, storedTransfers } from '../stored-transfers.js';
 import { type Estimate, estimate, type ResetCause } from './estimate.js';
 import type { RestartTimers } from './retention.js';
 
-export interface EstimateOptions {
-  peerIp?: string[];
-  peerAsn?: number[];
+export interface EstimateOptions extends Pick<Filters, 'collector' | 'peerIp' | 'peerAsn' | 'start' | 'end'> {
   encodingRatio?: EstimatedRatio;
   /** For peers whose OPEN does not give them. The Restart Time is also the timer of the schemes that have their own. */
   timers?: RestartTimers;
@@ -19,9 +18,12 @@ export interface PricedTransfer extends StoredTransfer {
 }
 
 export function pricedTransfers(db: Database, options: EstimateOptions): PricedTransfer[] {
-  const { peerIp, peerAsn, encodingRatio = DEFAULT_ENCODING_RATIO, timers: assumed = DEFAULT_TIMERS } = options;
+  const { encodingRatio = DEFAULT_ENCODING_RATIO, timers: assumed = DEFAULT_TIMERS } = options;
   return storedTransfers(db)
-    .filter((transfer) => (peerIp?.includes(transfer.peerIp) ?? true) && (peerAsn?.includes(transfer.peerAsn) ?? true))
+    .filter(
+      ({ collector, peerIp: ip, peerAsn: asn, start }) =>
+        matchesPeer(options, { collector, ip, asn }) && matchesTime(options, start),
+    )
     .map((transfer) => {
       const { kind, downSeconds, notification, open, summary } = transfer;
       const timers = {

@@ -11,8 +11,6 @@ import { type COST_COLUMNS, SCHEME_COLUMNS, TOTAL_COLUMNS, TRANSFER_COLUMNS } fr
 import { resetNotes } from './reset-notes.js';
 
 export interface ResetOptions extends EstimateOptions {
-  start?: number;
-  end?: number;
   schemes?: RecoveryScheme[];
   /** Only this many transfers, those with the most routes. Totals are always of all. */
   limit?: number;
@@ -83,8 +81,8 @@ export interface ResetTables {
 }
 
 export function recoveryResets(db: Database, options: ResetOptions = {}): ResetTables {
-  const { start = 0, end = Number.POSITIVE_INFINITY, schemes = SCHEMES, limit } = options;
-  const all = pricedTransfers(db, options).filter((transfer) => transfer.start >= start && transfer.start < end);
+  const { schemes = SCHEMES, limit } = options;
+  const all = pricedTransfers(db, options);
   const largest = new Set(all.toSorted((a, b) => b.routes - a.routes).slice(0, limit || undefined));
   const shown = all.filter((transfer) => largest.has(transfer));
   const priced = all.filter(isPriced);

@@ -7,6 +7,7 @@ import { tablesAt } from '../../../engine/reading/tables-at.js';
 import { liveAttributes } from '../../../engine/tables/route-table.js';
 import type { Track } from '../../../engine/track.js';
 import { isUnicast } from '../../../formats/bgp/family.js';
+import { type Filters, matchesPeer } from '../../../query/filters.js';
 import { checkedSizes } from '../protocol-options.js';
 import { fitsOneUpdate } from '../protocols/path-attributes.js';
 import { nlriBytes } from '../protocols/prefix-list.js';
@@ -17,9 +18,7 @@ import { type SimulationPlan, simulate } from './simulate.js';
 import type { RecoverySimulation } from './stored-simulations.js';
 import { tableBytes } from './trial.js';
 
-export interface TableChoice {
-  peerIp?: string[];
-  peerAsn?: number[];
+export interface TableChoice extends Pick<Filters, 'peerIp' | 'peerAsn'> {
   /** The instant of the sender's table; the end of the inputs by default. */
   at?: number;
   /** The receiver's table of this instant, or the sender's with random errors. */
@@ -51,12 +50,7 @@ export async function simulatePeer(
   if ('outageStart' in damage && reading.inputs?.includes('-')) {
     throw new UsageError('--from and --to read the inputs twice, which stdin does not allow; save it to a file');
   }
-  const { peerIp, peerAsn } = choice;
-  const sender = await readTable(
-    reading,
-    choice.at,
-    (_, { peer }) => (peerIp?.includes(peer.ip) ?? true) && (peerAsn?.includes(peer.asn) ?? true),
-  );
+  const sender = await readTable(reading, choice.at, (_, { peer }) => matchesPeer(choice, peer));
   const isSender = (collector: string, { peer }: Track): boolean =>
     collector === sender.collector && peer.ip === sender.ip && peer.asn === sender.asn;
   // The first reading has given the warnings, and both tables must be encoded alike.

@@ -1,0 +1,17 @@
+import { type Database, DEFAULT_DATABASE, withDatabase } from '../store/database.js';
+import { storedCollectors } from './collectors.js';
+import type { Filters } from './filters.js';
+
+/**
+ * How every question reaches a database. All that `ask` reads is of one moment, whatever a writer does meanwhile, and
+ * it gets the request with the collectors' names as they are stored.
+ */
+export function readSnapshot<Request extends object, Answer>(
+  path: string | undefined,
+  request: Request & Pick<Filters, 'collector'>,
+  ask: (db: Database, request: Request) => Answer,
+): Answer {
+  return withDatabase(path ?? DEFAULT_DATABASE, 'read', (db) =>
+    ask(db, { ...request, collector: storedCollectors(db, request.collector) }),
+  );
+}
