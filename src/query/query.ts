@@ -69,10 +69,15 @@ export class Query {
     return conditions.filter(Boolean).join(' AND ') || '1';
   }
 
+  /** What stands for a value in a statement. */
+  bind(value: string | number): string {
+    const name = `value${Object.keys(this.values).length}`;
+    this.values[name] = value;
+    return `@${name}`;
+  }
+
   oneOf(column: string, values: (string | number)[] | undefined): string | undefined {
-    if (!values) return undefined;
-    this.values[column] = JSON.stringify(values);
-    return `${column} IN (SELECT value FROM json_each(@${column}))`;
+    return values && `${column} IN (SELECT value FROM json_each(${this.bind(JSON.stringify(values))}))`;
   }
 
   rows<T = Row>(sql: string): T[] {
@@ -122,7 +127,6 @@ export class Query {
         `--${name}: these counts are kept in bins of ${formatDuration(bin)}, so give a time at which one begins`,
       );
     }
-    this.values[name] = time;
-    return `${column} ${operator} @${name}`;
+    return `${column} ${operator} ${this.bind(time)}`;
   }
 }

@@ -63,11 +63,15 @@ export interface SurgeLists {
 
 export type Found<Row> = Row & { collector: string };
 
+export type LossStart = Found<{ start: number }>;
+
 /** What the detectors of any number of collectors found. */
 export interface Findings {
   routes: Found<SuspectRouteRow>[];
   surges: Found<SurgeRow & SurgeLists>[];
   losses: Found<LossRow>[];
+  /** Where `losses` are only some: all that began at about their time. */
+  lossesAround?: LossStart[];
   /** How many different ASes the collectors have as peers. */
   peerAses: number;
 }

@@ -8,13 +8,16 @@ import { judgeLosses } from './outages.js';
 import { judgeRoutes } from './routes.js';
 
 /** The incidents that some findings make, gravest first. Leaks come first here, since they explain others. */
-export function judge({ routes, surges, losses, peerAses }: Findings, side: SideData): Incident[] {
+export function judge(
+  { routes, surges, losses, lossesAround = losses, peerAses }: Findings,
+  side: SideData,
+): Incident[] {
   const court: Court = { side, peerAses, as: (asn) => `AS${namedAs(asn, side.names)}` };
   const leaks = judgeSurges(surges, court);
   const listedLeaks = leaks.filter(({ incident }) => incident.listed);
   return [
     ...leaks.map(({ incident }) => incident),
     ...judgeRoutes(routes, listedLeaks, court),
-    ...judgeLosses(losses, listedLeaks, court),
+    ...judgeLosses(losses, lossesAround, listedLeaks, court),
   ].sort((a, b) => graverFirst(a, b) || b.prefixCount - a.prefixCount || a.start - b.start || (a.id < b.id ? -1 : 1));
 }

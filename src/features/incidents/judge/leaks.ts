@@ -8,7 +8,7 @@ import { type Court, extentOf, hasLink, reachOf, runsOf, seenBy } from './court.
 import { type FoundSurge, type LinkCase, leakReasons, linkCase, steepness } from './leak-reasons.js';
 
 /** Surges this close in time may be one event. */
-const NEAR = 10 * MINUTE;
+export const NEAR = 10 * MINUTE;
 /** The links of one leak light up within this time of each other. */
 const SPREAD = 2 * MINUTE;
 /** A sender with at most this share of the receiver's neighbours is further down the valley. */
@@ -40,6 +40,9 @@ function isSameLeak(head: LinkCase, other: LinkCase): boolean {
   const passesSuspect = other.sources[0]?.[2].split(' ').includes(String(head.sender)) ?? false;
   return touchesSuspect || passesSuspect || runsOver(head, other);
 }
+
+/** A verdict depends only on the surges that are linked to it in this way, directly or through others. */
+export const mayBeOneLeak = (a: LinkCase, b: LinkCase): boolean => isSameLeak(a, b) || isSameLeak(b, a);
 
 /** The providers of the AS that leaks pass its routes uphill too. The suspect is the lowest AS that has most of them. */
 function lowest(head: Judged, near: Judged[]): Judged {
@@ -119,8 +122,8 @@ function leakOf(head: Judged, root: Judged, members: Judged[], court: Court): Le
   return { incident, links: passedOn.map(({ receiver }) => [receiver, suspect]) };
 }
 
-export function judgeSurges(rows: FoundSurge[], court: Court): Leak[] {
-  const cases = [...groupBy(rows, (row) => `${row.receiver_asn} ${row.sender_asn}`).values()]
+export function linkCases(rows: FoundSurge[]): LinkCase[] {
+  return [...groupBy(rows, (row) => `${row.receiver_asn} ${row.sender_asn}`).values()]
     .flatMap((ofLink) =>
       runsOf(
         ofLink,
@@ -128,8 +131,11 @@ export function judgeSurges(rows: FoundSurge[], court: Court): Leak[] {
         ({ seen_until }) => seen_until + NEAR,
       ),
     )
-    .map(linkCase)
-    .map((one): Judged => ({ ...one, ...verdictOf(leakReasons(one, court)) }));
+    .map(linkCase);
+}
+
+export function judgeSurges(rows: FoundSurge[], court: Court): Leak[] {
+  const cases = linkCases(rows).map((one): Judged => ({ ...one, ...verdictOf(leakReasons(one, court)) }));
   const leaks: Leak[] = [];
   for (const period of runsOf(
     cases,

@@ -1,21 +1,20 @@
 /** Joins the losses of one origin into outages. */
 import { groupBy } from '../../../base/grouping.js';
-import { floorTo, HOUR, MINUTE } from '../../../base/time.js';
+import { floorTo, MINUTE } from '../../../base/time.js';
 import { counted, formatCount } from '../../../output/cells.js';
 import { lengthOf, sentences } from '../../../output/words.js';
-import type { Found, LossRow } from '../findings.js';
+import type { Found, LossRow, LossStart } from '../findings.js';
+import { SAME_INCIDENT_GAP } from '../following.js';
 import { type Incident, idOf, verdictOf } from '../incident.js';
 import { type Court, extentOf, isNarrow, most, reachOf, reachReason, runsOf, seenBy } from './court.js';
 import { type Leak, partOfLeak } from './leaks.js';
 
-/** Going down again within this time is the same outage. */
-const GAP = HOUR;
 const BRIEF = 10 * MINUTE;
 /** The withdrawals that end a leak take this long. */
-const LEAK_TAIL = 15 * MINUTE;
+export const LEAK_TAIL = 15 * MINUTE;
 /** When this many origins go out in one such bin, and only at a peer or two, those peers have lost their routes. */
 const CROWD = 20;
-const CROWD_BIN = 5 * MINUTE;
+export const CROWD_BIN = 5 * MINUTE;
 /** From so many prefixes on, so many points. A covered one counts half: its traffic often ends at the provider. */
 const SIZES = [
   [500, 70],
@@ -88,15 +87,15 @@ function incidentOf(rows: Found<LossRow>[], crowd: number, leaks: Leak[], court:
   };
 }
 
-export function judgeLosses(rows: Found<LossRow>[], leaks: Leak[], court: Court): Incident[] {
-  const binOf = ({ collector, start }: Found<LossRow>): string => `${collector} ${floorTo(start, CROWD_BIN)}`;
-  const crowds = groupBy(rows, binOf);
+export function judgeLosses(rows: Found<LossRow>[], around: LossStart[], leaks: Leak[], court: Court): Incident[] {
+  const binOf = ({ collector, start }: LossStart): string => `${collector} ${floorTo(start, CROWD_BIN)}`;
+  const crowds = groupBy(around, binOf);
   return [...groupBy(rows, (row) => row.origin_asn).values()]
     .flatMap((ofOrigin) =>
       runsOf(
         ofOrigin,
         ({ start }) => start,
-        ({ seen_until }) => seen_until + GAP,
+        ({ seen_until }) => seen_until + SAME_INCIDENT_GAP,
       ),
     )
     .map((run) => incidentOf(run, crowds.get(binOf(run[0]))?.length ?? 0, leaks, court));

@@ -4,6 +4,7 @@ import { HOUR, MINUTE } from '../../../base/time.js';
 import { counted } from '../../../output/cells.js';
 import { sentences, stamp } from '../../../output/words.js';
 import type { Found, SuspectRouteRow } from '../findings.js';
+import { SAME_INCIDENT_GAP } from '../following.js';
 import { graverFirst, type Incident, idOf, type Reason, type Verdict, verdictOf } from '../incident.js';
 import { type Court, extentOf, hasLink, least, reachOf, runsOf, seenBy } from './court.js';
 import { forgedPathReasons } from './forged-path-reasons.js';
@@ -11,8 +12,6 @@ import { hijackReasons } from './hijack-reasons.js';
 import { type Leak, partOfLeak } from './leaks.js';
 import { answerTime, hopsOf, type RouteCase, routeCase } from './route-case.js';
 
-/** One suspect's routes are one incident until this long passes without a new one. */
-const GAP = HOUR;
 /** A route reaches all collectors within this time. */
 const SPREAD = 5 * MINUTE;
 const SEVERAL_VICTIMS = 3;
@@ -126,7 +125,7 @@ export function judgeRoutes(rows: Row[], leaks: Leak[], court: Court): Incident[
       runsOf(
         ofSuspect,
         ({ episode }) => episode,
-        ({ start }) => start + GAP,
+        ({ start }) => start + SAME_INCIDENT_GAP,
       ),
     )
     .map((run) => incidentOf(run, groups.get(`first_sight ${run[0].suspect_asn}`) ?? [], leaks, court));

@@ -1,5 +1,5 @@
 /** The routes that show an incident. */
-import { DAY, HOUR, MINUTE } from '../../../base/time.js';
+import { HOUR, MINUTE } from '../../../base/time.js';
 import { counted } from '../../../output/cells.js';
 import type { Database } from '../../../store/database.js';
 import { endsRoute, setsRoute } from '../../history/format/layout.js';
@@ -10,11 +10,12 @@ import { type History, whyNoHistory } from '../../history/reader/history.js';
 import type { HistoryPeer } from '../../history/reader/segment.js';
 import { Subject } from '../../history/views/subject.js';
 import { parseHistoryTarget } from '../../history/views/target.js';
+import { LONGEST_FOLLOWED } from '../following.js';
 import type { Incident } from '../incident.js';
 
 const MARGIN = { least: 10 * MINUTE, most: HOUR };
 /** Of a longer incident, only the beginning is shown. */
-const LONGEST = 7 * DAY;
+const LONGEST = Math.max(...Object.values(LONGEST_FOLLOWED));
 /** The prefix to draw is chosen by the updates of this time. */
 const ONSET = HOUR;
 
