@@ -2,10 +2,13 @@
 import { execFileSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { addFindings, FIRST_SECOND } from '../../fixtures/findings.js';
 import { writeLargeTrace } from '../large-trace.js';
 import { atMost, bgptrace, figure, freshAnalysis, seconds, sideBySide } from '../measure.js';
 
 const DUMP = { peers: 50, prefixes: 1_000_000, updates: 1000 };
+const HOUR = 3600;
+const FINDINGS = { seed: 1, count: 10_000, seconds: 60 * 24 * HOUR, ases: 3000 };
 const MOST_ADDED_PERCENT = 10;
 
 const built = (path) => JSON.stringify(new URL(`../../dist/${path}`, import.meta.url).href);
@@ -25,9 +28,27 @@ function cpuSeconds(input, db, without) {
   return Number(execFileSync(process.execPath, ['--input-type=module', '-e', ANALYSIS, input, db, without]));
 }
 
+/** Questions about one hour and one incident among many findings, beside one about them all. */
+export async function partOfTime({ scratch, runs, findings = FINDINGS }) {
+  const [{ withDatabase }, library] = await Promise.all([
+    import('../../dist/store/database.js'),
+    import('../../dist/index.js'),
+  ]);
+  const db = join(scratch, 'findings.db');
+  withDatabase(db, 'create', (open) => addFindings(open, findings));
+  const start = FIRST_SECOND + findings.seconds / 2;
+  const { id } = (await library.incidents({ db, all: true, start }))[0];
+  const questions = { 'all of them': [], 'one hour': ['--start', start, '--duration', '1h'], 'one id': [id] };
+  const timing = (words) => () => seconds(bgptrace('incidents', '--db', db, '--format', 'json', ...words));
+  const times = sideBySide(runs, Object.values(questions).map(timing));
+  return Object.keys(questions).map((name, i) =>
+    figure(`${findings.count} findings: incidents, ${name}`, times[i], 's'),
+  );
+}
+
 export const needsData = true;
 
-export default function incidents({ data, scratch, runs, dump = DUMP }) {
+export default async function incidents({ data, scratch, runs, dump = DUMP }) {
   const db = join(scratch, 'incidents.db');
   const added = (name, input) => {
     const [without, whole] = sideBySide(runs, [
@@ -49,5 +70,6 @@ export default function incidents({ data, scratch, runs, dump = DUMP }) {
     onDump,
     atMost(3, figure('youtube-2008: incidents', time(), 's')),
     figure('youtube-2008: incidents --all --format json', time('--all', '--format', 'json'), 's'),
+    ...(await partOfTime({ scratch, runs })),
   ];
 }
