@@ -5,7 +5,7 @@ import { overlapsTime } from '../../query/filters.js';
 import { readSnapshot } from '../../query/snapshot.js';
 import type { Database } from '../../store/database.js';
 import type { Incident } from './incident.js';
-import { blindSpots, LOOKED_FOR, tracedTime, unwatched } from './limits.js';
+import { blindSpots, LOOKED_FOR, timeNotKnown, tracedTime } from './limits.js';
 import { dateWarnings, readSideData, type SideData, type SideFiles } from './side/side-data.js';
 import { type IncidentFilters, incidentNamed, storedIncidents } from './stored.js';
 
@@ -24,9 +24,10 @@ export interface Answer {
 function answer(db: Database, question: Question, side: SideData): Answer {
   const { id, all, collector } = question;
   const time = tracedTime(db, collector);
-  const gap = unwatched(db, collector);
-  const warnings = [...(time ? dateWarnings(side, time.start, time.end) : []), ...(gap ? [gap] : [])];
-  if (id !== undefined) return { incidents: [incidentNamed(db, id, collector, side)], notes: [], warnings };
+  const named = id === undefined ? undefined : incidentNamed(db, id, collector, side);
+  const gaps = timeNotKnown(db, named ? { collector, start: named.start, end: named.seenUntil + 1 } : question);
+  const warnings = [...(time ? dateWarnings(side, time.start, time.end) : []), ...gaps];
+  if (named) return { incidents: [named], notes: [], warnings };
   const every = storedIncidents(db, { ...question, all: true }, side);
   const incidents = every.filter(({ listed }) => all || listed);
   const hidden = every.length - incidents.length;
@@ -35,7 +36,7 @@ function answer(db: Database, question: Question, side: SideData): Answer {
     incidents.length === 0 && `No incident was found. ${LOOKED_FOR}`,
     isOutside && `The database holds ${stamp(time.start)} to ${stamp(time.end)} UTC.`,
     hidden > 0 && `--all adds ${counted(hidden, 'event')} with a low score or an ordinary cause.`,
-    ...blindSpots(db, collector).filter((sentence) => sentence !== gap),
+    ...blindSpots(db, question).filter((sentence) => !gaps.includes(sentence)),
   ];
   return { incidents, notes: notes.filter((note) => note !== false), warnings };
 }

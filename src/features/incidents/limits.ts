@@ -2,6 +2,7 @@
 import { DAY, HOUR } from '../../base/time.js';
 import { counted } from '../../output/cells.js';
 import { stamp } from '../../output/words.js';
+import { type Filters, overlapsTime } from '../../query/filters.js';
 import { countedTime } from '../../query/observed.js';
 import { Query } from '../../query/query.js';
 import type { Database } from '../../store/database.js';
@@ -9,6 +10,8 @@ import type { Database } from '../../store/database.js';
 export const LOOKED_FOR =
   'bgptrace looked for new origins and more-specifics (hijacks), new links next to an origin (forged ' +
   'paths), many new origins on one link (leaks), and origins that lost half their prefixes (outages).';
+
+type Asked = Pick<Filters, 'collector' | 'start' | 'end'>;
 
 const FEW_PEER_ASES = 3;
 /** The first record that changes a route may come a little after the first record. */
@@ -27,7 +30,7 @@ function rowsOf<Row>(db: Database, collector: string[] | undefined, select: stri
 }
 
 /** A sentence if a part of the time was analysed by a release that looked for no incidents. */
-export function unwatched(db: Database, collector?: string[]): string | undefined {
+function unwatched(db: Database, collector?: string[]): string | undefined {
   const ends = rowsOf<{ until: number }>(
     db,
     collector,
@@ -41,7 +44,25 @@ export function unwatched(db: Database, collector?: string[]): string | undefine
   return `The time up to ${until} was analysed by a release that looked for no incidents; to find those, analyse the inputs again into a new --db.`;
 }
 
-export function blindSpots(db: Database, collector?: string[]): string[] {
+/** A sentence if findings of the time asked for were dropped, as `monitor --keep` does. */
+export function dropped(db: Database, asked: Asked): string | undefined {
+  const spans = rowsOf<{ start: number; end: number }>(
+    db,
+    asked.collector,
+    'SELECT name AS collector, start, end FROM dropped_findings JOIN collectors ON id = collector_id',
+  ).filter(({ start, end }) => overlapsTime(asked, start, end));
+  if (spans.length === 0) return undefined;
+  const until = stamp(Math.max(...spans.map(({ end }) => end + 1)));
+  return `Findings from before ${until} were dropped for their age, so incidents of that time may be missing.`;
+}
+
+/** Sentences on counted time of which the incidents are not known. */
+export function timeNotKnown(db: Database, asked: Asked): string[] {
+  return [unwatched(db, asked.collector), dropped(db, asked)].filter((sentence) => sentence !== undefined);
+}
+
+export function blindSpots(db: Database, asked: Asked): string[] {
+  const { collector } = asked;
   const time = tracedTime(db, collector);
   if (time === undefined) return ['No trace has been analysed.'];
   const joined = 'JOIN collectors ON collectors.id = collector_id';
@@ -59,7 +80,7 @@ export function blindSpots(db: Database, collector?: string[]): string[] {
   const length = time.end - time.start;
   const lacksTables = dumps.length === 0 && peers.some((peer) => !peer.table_known);
   return [
-    unwatched(db, collector),
+    ...timeNotKnown(db, asked),
     lacksTables &&
       'There is no RIB dump, so the usual origin of a prefix is known only after an update has shown it: a ' +
         'hijack or an outage of a quiet prefix is missed. Analyse the files together with a RIB dump from ' +

@@ -6,6 +6,7 @@ import type { Database } from '../../store/database.js';
 import { KINDS, type Kind } from './columns.js';
 import type { Incident } from './incident.js';
 import { judge } from './judge/judge.js';
+import { dropped } from './limits.js';
 import { NO_SIDE_DATA, type SideData } from './side/side-data.js';
 import { StoredFindings } from './stored-findings.js';
 
@@ -39,7 +40,8 @@ function passes(incident: Incident, { all, kind, asn, prefix, start, end }: Inci
 export function storedIncidents(db: Database, filters: IncidentFilters, side: SideData = NO_SIDE_DATA): Incident[] {
   const { collector, kind: kinds = KINDS, start, end } = filters;
   const stored = new StoredFindings(db, collector);
-  const focus = { kinds, first: start ?? 0, last: end ?? Number.POSITIVE_INFINITY };
+  const last = end ?? Number.POSITIVE_INFINITY;
+  const focus = { kinds, first: Math.min(start ?? 0, last), last };
   const findings = (start ?? end) === undefined ? stored.all() : stored.near(focus);
   return judge(findings, side).filter((incident) => passes(incident, filters));
 }
@@ -52,8 +54,9 @@ export function incidentNamed(db: Database, typed: string, collector: string[] |
   const incidents = focus ? judge(stored.near(focus), side) : [];
   const found = incidents.find((one) => one.id === id) ?? incidents.find(({ otherIds }) => otherIds.includes(id));
   if (found !== undefined) return found;
+  const maybeDropped = dropped(db, { collector });
   throw new BgptraceError(
-    `${db.name} has no incident "${typed}"; \`bgptrace incidents --all\` lists their ids, and --prefix and --asn search them`,
+    `${db.name} has no incident "${typed}"; \`bgptrace incidents --all\` lists their ids, and --prefix and --asn search them${maybeDropped ? `. ${maybeDropped}` : ''}`,
     { code: 'not_found' },
   );
 }

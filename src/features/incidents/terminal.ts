@@ -7,7 +7,7 @@ import { wrapped } from '../../output/text-width.js';
 import { stamp } from '../../output/words.js';
 import type { Database } from '../../store/database.js';
 import { type Incident, leading } from './incident.js';
-import { blindSpots, LOOKED_FOR, unwatched } from './limits.js';
+import { blindSpots, LOOKED_FOR, timeNotKnown } from './limits.js';
 import { NO_SIDE_DATA } from './side/side-data.js';
 import { type IncidentFilters, storedIncidents } from './stored.js';
 import { proofCommand, TITLES, unlistedBecause, whenOf } from './words.js';
@@ -101,11 +101,10 @@ export function detailLines(incident: Incident, { width, suffix, asNames }: Look
 export function summaryLines(db: Database, filters: IncidentFilters, { width, suffix, asNames }: Look): string[] {
   const incidents = storedIncidents(db, filters, { ...NO_SIDE_DATA, names: asNames });
   if (incidents.length === 0) {
-    const notes = [LOOKED_FOR, ...blindSpots(db, filters.collector)];
+    const notes = [LOOKED_FOR, ...blindSpots(db, filters)];
     return [chalk.bold('No incident was found'), ...hanging(INDENT, notes.join(' '), width)];
   }
   const count = counted(incidents.length, 'possible incident');
-  const gap = unwatched(db, filters.collector);
   const next: [command: string, what: string] =
     incidents.length > 1
       ? [`bgptrace incidents${suffix}`, 'all of them']
@@ -113,7 +112,7 @@ export function summaryLines(db: Database, filters: IncidentFilters, { width, su
   return [
     chalk.bold(incidents.length > IN_SUMMARY ? `The gravest of ${count}` : count),
     ...leading(incidents, IN_SUMMARY).flatMap((incident) => incidentLines(incident, width)),
-    ...(gap === undefined ? [] : wrapped(gap, width)),
+    ...timeNotKnown(db, filters).flatMap((sentence) => wrapped(sentence, width)),
     ...commandLines([next], width),
   ];
 }

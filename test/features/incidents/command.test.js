@@ -1,7 +1,10 @@
+import { execFileSync } from 'node:child_process';
 import { beforeAll, expect, test } from 'vitest';
+import { incidents } from '../../../src/api/incidents.js';
 import { INCIDENT_COLUMNS } from '../../../src/features/incidents/columns.js';
-import { analyzed, bgptrace, rowsOf } from '../../support/run.js';
-import { HOUR, T0, World } from './world.js';
+import { withDatabase } from '../../../src/store/database.js';
+import { analyzed, BIN, bgptrace, rowsOf } from '../../support/run.js';
+import { HOUR, INSIDE, T0, World } from './world.js';
 
 let db;
 beforeAll(async () => {
@@ -45,4 +48,37 @@ test('an unknown id is refused', async () => {
     status: 1,
     stderr: expect.stringContaining('no incident "h0"'),
   });
+});
+
+const hijacked = () => new World().spread(T0 + 2 * HOUR, INSIDE, '20 666').until(T0 + 3 * HOUR);
+
+test('a question about time whose findings were dropped says so, and another does not', async () => {
+  const own = await analyzed(hijacked());
+  withDatabase(own.db, 'write', (open) =>
+    open.exec(`INSERT INTO dropped_findings VALUES (1, ${T0}, ${T0 + HOUR - 1})`),
+  );
+  const warningsOf = async (options) => {
+    const warnings = [];
+    await incidents({ db: own.db, ...options, onWarning: (message) => warnings.push(message) });
+    return warnings;
+  };
+  const sentence = /Findings from before 2024-01-10 01:00:00 were dropped/;
+  expect(await warningsOf({})).toEqual([expect.stringMatching(sentence)]);
+  expect(await warningsOf({ start: T0 + HOUR - 1 })).toHaveLength(1);
+  expect(await warningsOf({ start: T0 + HOUR })).toEqual([]);
+  expect(await warningsOf({ id: (await incidents({ db: own.db }))[0].id })).toEqual([]);
+  await expect(incidents({ db: own.db, id: 'h0000000' })).rejects.toThrow(sentence);
+});
+
+test('an incident is shown in full without a history, with the reason for having no routes', async () => {
+  const world = hijacked();
+  const [{ id }] = await world.incidents();
+  const { status, stdout } = await bgptrace(['incidents', id, '--db', world.db]);
+  expect(status).toBe(0);
+  expect(stdout).toMatch(/new_origin.*--no-history/s);
+});
+
+test('names of ASes are read once, so they may come from a pipe', () => {
+  const script = '"$0" "$1" incidents --db "$2" --format csv --as-names <(echo "64666 EVIL, US")';
+  expect(execFileSync('bash', ['-c', script, process.execPath, BIN, db], { encoding: 'utf8' })).toMatch(/,EVIL,$/m);
 });

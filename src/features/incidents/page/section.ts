@@ -42,7 +42,7 @@ export function incidentsSection(scope: Scope): Section {
   const { db, collector, asNames } = scope;
   const section = { id: 'incidents', title: 'Incidents' };
   const incidents = storedIncidents(db, { collector }, { ...NO_SIDE_DATA, names: asNames });
-  const limits = sentences(LOOKED_FOR, ...blindSpots(db, collector));
+  const limits = sentences(LOOKED_FOR, ...blindSpots(db, { collector }));
   if (incidents.length === 0) {
     const findings =
       scope.collectors.length > 0 ? [{ headline: 'No hijack, leak or outage was found.', detail: '' }] : [];
