@@ -1,7 +1,7 @@
 import { closeSync, openSync, readSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { resolve } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { BgptraceError, messageOf, UsageError } from '../base/errors.js';
+import { isPartOf } from '../store/companions.js';
 import { EXIT } from './exit.js';
 import { terminalWidth, write } from './output.js';
 
@@ -17,7 +17,6 @@ export interface Destination {
 
 const STDOUT = '-';
 const HEAD_BYTES = 4096;
-const BESIDE_DATABASE = ['', '-journal', '-wal', '-shm', '.checkpoint', '.history'];
 
 /** A database, a checkpoint or a trace has a zero byte near its start. Of earlier results, only Parquet has. */
 function holdsData(path: string): boolean {
@@ -40,7 +39,7 @@ function fileAt(path: string, db: string | undefined): Destination {
     }
   };
   const found = writing(() => statSync(path, { throwIfNoEntry: false }));
-  const isDatabase = db !== undefined && BESIDE_DATABASE.some((end) => resolve(path) === resolve(db + end));
+  const isDatabase = db !== undefined && isPartOf(db, path);
   if (isDatabase || (found?.isFile() && writing(() => holdsData(path))))
     throw new UsageError(`${path} is a database or other data, and was left untouched; give --output another name`);
   const isDevice = found !== undefined && (!found.isFile() || path.startsWith('/dev/'));

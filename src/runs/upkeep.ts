@@ -1,12 +1,17 @@
-import { compactHistory, dropHistoryBefore } from '../features/history/upkeep.js';
+import { historyUpkeep } from '../features/history/upkeep.js';
+import type { UpkeepRules } from '../store/upkeep-rules.js';
 import type { Writer } from '../store/writer.js';
+
+const UPKEEP_RULES: UpkeepRules[] = [historyUpkeep];
 
 /**
  * Tidies what the features have stored. Call it just before a commit, when all lanes' rows are in. `keep` is in
  * seconds, and is measured back from the last second that was counted, since files may be old.
  */
-export function upkeep({ db }: Writer, keep: number | undefined): void {
-  compactHistory(db);
-  const last = db.prepare<[], number | null>('SELECT max(end) FROM spans').pluck().get() ?? 0;
-  if (keep !== undefined) dropHistoryBefore(db, last - keep);
+export function upkeep(writer: Writer, keep: number | undefined): void {
+  const last = writer.db.prepare<[], number | null>('SELECT max(end) FROM spans').pluck().get() ?? 0;
+  for (const rules of UPKEEP_RULES) {
+    rules.tidy?.(writer);
+    if (keep !== undefined) rules.dropBefore?.(writer, Math.ceil(last - keep), keep);
+  }
 }

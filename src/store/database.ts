@@ -1,52 +1,48 @@
-import {
-  chmodSync,
-  closeSync,
-  copyFileSync,
-  existsSync,
-  mkdtempSync,
-  openSync,
-  readSync,
-  rmSync,
-  statSync,
-} from 'node:fs';
-import { createRequire } from 'node:module';
-import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
-import type Sqlite from 'better-sqlite3';
-import { BgptraceError, messageOf } from '../base/errors.js';
+import { closeSync, existsSync, openSync, readSync, statSync } from 'node:fs';
+import { BgptraceError } from '../base/errors.js';
+import { LOGS, realFile } from './companions.js';
+import { hasBytes } from './disk.js';
 import { APPLICATION_ID, FORMAT_VERSION, migrate, versionOf } from './migrations.js';
+import { addStandIns, upgradedCopy } from './old-formats.js';
+import { refuseLeftovers, strayLog } from './ownership.js';
+import { beginSnapshot, type Snapshot } from './snapshot.js';
+import { codeOf, connect, type Database, explainStoreError, isConnected } from './sqlite.js';
 
-export type Database = Sqlite.Database;
+export { type Database, explainStoreError } from './sqlite.js';
 
 export const DEFAULT_DATABASE = 'bgptrace.db';
-/** What SQLite keeps beside a database, by what it adds to the name. */
-const SQLITE_LOGS = ['-wal', '-journal'];
-/** All that may lie beside a database, by what it adds to the name. */
-export const DATABASE_COMPANIONS: readonly string[] = [...SQLITE_LOGS, '-shm', '.checkpoint', '.history'];
-const HEADER_SIZE = 100;
 const LOCK_WAIT_MS = 5000;
+/** SQLite's header, and the places of its fields. */
+const HEADER = { size: 100, writeVersion: 18, userVersion: 60, applicationId: 68 };
+const WRITE_VERSION_WITH_LOG = 2;
 
 /** `read` and `write` need a database to be there; `create` makes one if there is none. */
 export type Access = 'read' | 'write' | 'create';
 
+type Warn = (message: string) => void;
+
 /** The version in the file's header; 0 for no file or an empty one. SQLite itself might write to a stranger's file. */
 function storedVersion(path: string): number {
-  if (!existsSync(path)) return 0;
-  if (statSync(path).isDirectory())
+  const file = realFile(path);
+  if (!existsSync(file)) return 0;
+  if (statSync(file).isDirectory())
     throw new BgptraceError(`${path} is a folder; give --db the name of a file`, { code: 'bad_database' });
-  const header = Buffer.alloc(HEADER_SIZE);
-  const file = openSync(path, 'r');
-  const size = readSync(file, header);
-  closeSync(file);
+  const hadLog = hasBytes(`${file}-wal`);
+  const header = Buffer.alloc(HEADER.size);
+  const descriptor = openSync(file, 'r');
+  const size = readSync(descriptor, header);
+  closeSync(descriptor);
   if (size === 0) return 0;
   const isSqlite = header.toString('latin1', 0, 16) === 'SQLite format 3\0';
-  if (!isSqlite || header.readUInt32BE(68) !== APPLICATION_ID) {
+  if (!isSqlite || header.readUInt32BE(HEADER.applicationId) !== APPLICATION_ID) {
     const what = isSqlite ? "another program's SQLite database" : 'not an SQLite database';
     throw new BgptraceError(`${path} is ${what}, and was left untouched; name another file with --db`, {
       code: 'bad_database',
     });
   }
-  return header.readUInt32BE(60);
+  // The log is looked for twice, since a writer may just be starting or ending.
+  if (hadLog && header[HEADER.writeVersion] !== WRITE_VERSION_WITH_LOG && hasBytes(`${file}-wal`)) throw strayLog(file);
+  return header.readUInt32BE(HEADER.userVersion);
 }
 
 function checkVersion(path: string, version: number): void {
@@ -57,15 +53,25 @@ function checkVersion(path: string, version: number): void {
   );
 }
 
-function connect(file: string, name: string, warn?: (message: string) => void): Database {
-  const Connection: typeof Sqlite = createRequire(import.meta.url)('better-sqlite3');
-  // A reader is not opened read-only, so that it can roll back what a killed writer left.
-  const db = new Connection(file, { timeout: LOCK_WAIT_MS });
+/** Connects to one of our databases, in the format that it has. Anything else is refused. */
+export function connectAsIs(path: string, access: Access): Database {
+  const version = isConnected(realFile(path)) ? FORMAT_VERSION : storedVersion(path);
+  checkVersion(path, version);
+  if (version === 0 && access !== 'create') {
+    throw new BgptraceError(`there is no database at ${path}; run \`bgptrace analyze\` first, or name one with --db`, {
+      code: 'no_database',
+    });
+  }
+  if (version === 0) refuseLeftovers(path);
+  // Other readers may write, so that the last of them finishes what a writer had to leave in its log.
+  const readonly = access === 'read' && version < FORMAT_VERSION && LOGS.some((log) => hasBytes(realFile(path) + log));
+  const db = connect(path, { timeout: LOCK_WAIT_MS, readonly });
+  return closingOnError(db, () => checkVersion(path, versionOf(db)));
+}
+
+function closingOnError(db: Database, work: () => void): Database {
   try {
-    checkVersion(name, versionOf(db));
-    const version = versionOf(db);
-    if (version < FORMAT_VERSION) migrate(db);
-    if (version > 0 && version < FORMAT_VERSION) warn?.(`${name} was upgraded to format ${FORMAT_VERSION}`);
+    work();
     return db;
   } catch (error) {
     db.close();
@@ -73,102 +79,69 @@ function connect(file: string, name: string, warn?: (message: string) => void): 
   }
 }
 
-/** By the state of the original. They last as long as the process. */
-const copies = new Map<string, string>();
-
-function temporaryCopy(path: string): string {
-  const suffixes = ['', ...SQLITE_LOGS].filter((suffix) => existsSync(path + suffix));
-  const state = [resolve(path), ...suffixes.map((suffix) => statSync(path + suffix).mtimeMs)].join();
-  const known = copies.get(state);
-  if (known) return known;
-  const folder = mkdtempSync(join(tmpdir(), 'bgptrace-'));
-  process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
-  const copy = join(folder, 'copy.db');
-  for (const suffix of suffixes) {
-    copyFileSync(path + suffix, copy + suffix);
-    chmodSync(copy + suffix, 0o600);
-  }
-  copies.set(state, copy);
-  return copy;
+/** Brings a database to the newest format, and says so. If `check` throws, it stays as it was. */
+export function upgrade(db: Database, warn: Warn | undefined, check?: () => void): void {
+  const work = (): number => {
+    const version = versionOf(db);
+    if (version < FORMAT_VERSION) migrate(db);
+    check?.();
+    return version;
+  };
+  const version = db.transaction(work).immediate();
+  if (version > 0 && version < FORMAT_VERSION)
+    warn?.(`${db.name} was upgraded to format ${FORMAT_VERSION}, which earlier releases of bgptrace cannot open`);
 }
 
-/** A database that may not be written cannot be migrated or recovered in place, so a copy of it is. */
-function connectToRead(path: string): Database {
+/** Undefined if it can be read only from a copy: it is too old, or it needs a repair that may not be written. */
+function connectInPlace(path: string): Database | undefined {
   try {
-    return connect(path, path);
+    const db = connectAsIs(path, 'read');
+    return closingOnError(db, () => addStandIns(db) || db.close()).open ? db : undefined;
   } catch (error) {
-    if (!/^SQLITE_(READONLY|CANTOPEN)/.test(codeOf(error))) throw error;
-    // Its companions are found, and messages are worded, by the name of the original.
-    return Object.create(connect(temporaryCopy(path), path), { name: { value: path } });
+    if (/^SQLITE_(READONLY|CANTOPEN)/.test(codeOf(error))) return undefined;
+    throw error;
   }
 }
 
-/** Opens one of our databases, migrating an older one. Anything else is refused. */
-export function openDatabase(path: string, access: Access, warn?: (message: string) => void): Database {
-  try {
-    const version = storedVersion(path);
-    checkVersion(path, version);
-    if (version === 0 && access !== 'create') {
-      throw new BgptraceError(
-        `there is no database at ${path}; run \`bgptrace analyze\` first, or name one with --db`,
-        { code: 'no_database' },
-      );
-    }
-    if (access !== 'read') return connect(path, path, warn);
-    const db = connectToRead(path);
+function connectToRead(path: string): Database {
+  // A copy's companions are found, and messages are worded, by the name of the original.
+  const db: Database = connectInPlace(path) ?? Object.create(connect(upgradedCopy(path)), { name: { value: path } });
+  return closingOnError(db, () => {
+    checkVersion(path, versionOf(db));
     // SQLite sorts on other threads only what does not fit its cache, so a small cache makes large reports quicker.
     db.exec('PRAGMA query_only = ON; PRAGMA threads = 2; PRAGMA cache_size = -2000');
-    return db;
+  });
+}
+
+/** Whatever its format, it looks like the newest. Only access to write upgrades the file, and tells `warn`. */
+export function openDatabase(path: string, access: Access, warn?: Warn): Database {
+  try {
+    if (access === 'read') return connectToRead(path);
+    const db = connectAsIs(path, access);
+    return closingOnError(db, () => versionOf(db) < FORMAT_VERSION && upgrade(db, warn));
   } catch (error) {
     throw explainStoreError(path, error);
   }
 }
 
-/** The file to ATTACH for reading a database in the newest format: the database itself, or a copy if it is read-only. */
+/** The file to ATTACH for reading a database. It may lack whole tables of the newest format, but no columns. */
 export function fileToAttach(path: string): string {
-  return withDatabase(path, 'read', (db) => (db.pragma('database_list') as { file: string }[])[0].file);
+  return withDatabase(path, 'read', (db) =>
+    db.readonly ? upgradedCopy(path) : (db.pragma('database_list') as { file: string }[])[0].file,
+  );
 }
 
-const codeOf = (error: unknown): string => String((error as { code?: unknown } | undefined)?.code ?? '');
-
-/** Runs `use` on a database that is open for just that long, and that does not change meanwhile if only read. */
-export function withDatabase<T>(
-  path: string,
-  access: Access,
-  use: (db: Database) => T,
-  warn?: (message: string) => void,
-): T {
+/** Runs `use` on a database that is open for just that long. To a reader, it and its history do not change meanwhile. */
+export function withDatabase<T>(path: string, access: Access, use: (db: Database) => T, warn?: Warn): T {
   const db = openDatabase(path, access, warn);
+  let snapshot: Snapshot | undefined;
   try {
-    return access === 'read' ? db.transaction(use)(db) : use(db);
+    if (access === 'read') snapshot = beginSnapshot(db);
+    return use(db);
   } catch (error) {
     throw explainStoreError(path, error);
   } finally {
     db.close();
+    snapshot?.close();
   }
-}
-
-/** Turns what SQLite and the file system throw into an error for users; passes the rest through. */
-export function explainStoreError(path: string, error: unknown): unknown {
-  if (error instanceof BgptraceError) return error;
-  const code = codeOf(error);
-  if (code.startsWith('SQLITE_BUSY'))
-    return new BgptraceError(`${path} is being written by another bgptrace; wait for it to finish`, {
-      code: 'database_busy',
-    });
-  if (/^(SQLITE_FULL|SQLITE_IOERR|ENOSPC|EDQUOT|EFBIG)/.test(code)) {
-    return new BgptraceError(
-      `${path}: cannot write, probably for lack of disk space (${messageOf(error)}); free some and run the same command again`,
-      { code: 'cannot_write' },
-    );
-  }
-  if (
-    /^(SQLITE_(CORRUPT|NOTADB|CANTOPEN|READONLY)|EACCES|EROFS)/.test(code) ||
-    /directory does not exist/.test(messageOf(error))
-  ) {
-    return new BgptraceError(`${path}: ${messageOf(error)}; check the file and its folder, or name another with --db`, {
-      code: /CORRUPT|NOTADB/.test(code) ? 'bad_database' : 'cannot_write',
-    });
-  }
-  return error;
 }

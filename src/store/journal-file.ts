@@ -1,9 +1,11 @@
 /** The `.monitor` file: a small SQLite database for what a kill must not undo. */
-import { createRequire } from 'node:module';
-import type Sqlite from 'better-sqlite3';
+import { existsSync } from 'node:fs';
 import { BgptraceError } from '../base/errors.js';
-import { companionPath } from './companions.js';
-import { explainStoreError } from './database.js';
+import { placesOf } from './companions.js';
+import { withDatabase } from './database.js';
+import { hasBytes, moveFile } from './disk.js';
+import { checkFolders, type Identity, identityOf, strayLog } from './ownership.js';
+import { connect, type Database, explainStoreError } from './sqlite.js';
 
 /** "BGPM". */
 const APPLICATION_ID = 0x4247504d;
@@ -15,29 +17,62 @@ const SCHEMA = `
   PRAGMA application_id = ${APPLICATION_ID};
   PRAGMA user_version = ${VERSION};`;
 
-function prepare(file: Sqlite.Database): void {
-  file.pragma('locking_mode = EXCLUSIVE');
-  const isEmpty = file.pragma('page_count', { simple: true }) === 0;
-  if (isEmpty) file.exec(`BEGIN; ${SCHEMA} COMMIT`);
+/** The id of the database that it belongs to; undefined if an earlier release wrote it. */
+function ownerOf(file: Database): string | undefined {
   const [id, version] = ['application_id', 'user_version'].map((name) => file.pragma(name, { simple: true }));
   if (id !== APPLICATION_ID || version !== VERSION) {
     const message = `${file.name} was not written by this version of bgptrace monitor, and was left untouched; name another --db`;
     throw new BgptraceError(message, { code: 'bad_database' });
   }
-  file.exec('PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; BEGIN EXCLUSIVE; COMMIT');
+  const isMarked = file.prepare("SELECT 1 FROM sqlite_schema WHERE name = 'owner'").get();
+  return isMarked ? file.prepare<[], string>('SELECT id FROM owner').pluck().get() : undefined;
 }
 
-/** Holds the file's lock until it is closed, which keeps a second monitor out. */
-export function openJournalFile(database: string): Sqlite.Database {
-  const path = companionPath(database, 'monitor');
-  const Connection: typeof Sqlite = createRequire(import.meta.url)('better-sqlite3');
-  let file: Sqlite.Database | undefined;
+function claim(file: Database, db: Database): void {
+  const { id, isUpgraded } = identityOf(db) as Identity;
+  const mark = (schema: string): void =>
+    file.transaction(() => {
+      file.exec(`${schema} CREATE TABLE owner (id TEXT NOT NULL)`).prepare('INSERT INTO owner VALUES (?)').run(id);
+    })();
+  if (file.pragma('page_count', { simple: true }) === 0) mark(SCHEMA);
+  const owner = ownerOf(file);
+  if (owner === id) return;
+  if (owner !== undefined || !isUpgraded) {
+    throw new BgptraceError(
+      `${file.name} holds the alerts of another database than ${db.name}, and was left untouched; ` +
+        'rename it to go with that one, or name another --db',
+      { code: 'bad_database' },
+    );
+  }
+  mark('');
+}
+
+function open(path: string, db: Database): Database {
+  let file: Database | undefined;
   try {
-    file = new Connection(path, { timeout: 0 });
-    prepare(file);
-    return file;
+    if (!hasBytes(path) && hasBytes(`${path}-wal`)) throw strayLog(path);
+    file = connect(path, { timeout: 0 });
+    file.pragma('locking_mode = EXCLUSIVE');
+    claim(file, db);
+    return file.exec('PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; BEGIN EXCLUSIVE; COMMIT');
   } catch (error) {
     file?.close();
     throw explainStoreError(path, error);
   }
+}
+
+/** Holds the file's lock until it is closed, which keeps a second monitor out. */
+export function openJournalFile(database: string): Database {
+  return withDatabase(database, 'create', (db) => {
+    // The folders tell whether the database was parted from its files, which a file with no mark cannot.
+    checkFolders(db);
+    const [path, ...besideLinks] = placesOf(database, 'monitor');
+    const misplaced = existsSync(path) ? undefined : besideLinks.find(hasBytes);
+    if (misplaced !== undefined) {
+      // Closing it empties its log, so that there is one file to move.
+      open(misplaced, db).close();
+      moveFile(misplaced, path);
+    }
+    return open(path, db);
+  });
 }

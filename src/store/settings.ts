@@ -1,6 +1,6 @@
 import { BgptraceError } from '../base/errors.js';
 import { VERSION } from '../base/version.js';
-import type { Database } from './database.js';
+import type { Database } from './sqlite.js';
 
 /** Options that results depend on, by the name of their flag. */
 export type Settings = Record<string, unknown>;

@@ -1,5 +1,10 @@
 import { BgptraceError } from '../base/errors.js';
-import type { Database } from './database.js';
+import type { Database } from './sqlite.js';
+
+/** Another writer is a run that may last for hours, so waiting for it is of little use. */
+export const WRITER_WAIT_MS = 1000;
+/** The log cannot be switched on while a report is being read. */
+const READER_WAIT_MS = 30_000;
 
 /**
  * Keeps a write transaction open for the length of a run. That shuts out a second writer, lets rows be
@@ -10,15 +15,17 @@ export class WriterLock {
   private readonly dataVersion: unknown;
 
   constructor(private readonly db: Database) {
-    db.pragma('busy_timeout = 1000');
+    db.pragma(`busy_timeout = ${READER_WAIT_MS}`);
     db.pragma('journal_mode = WAL');
-    db.pragma('synchronous = FULL');
+    db.exec(`PRAGMA busy_timeout = ${WRITER_WAIT_MS}; PRAGMA synchronous = FULL; PRAGMA wal_autocheckpoint = 0`);
     db.exec('BEGIN IMMEDIATE');
     this.dataVersion = db.pragma('data_version', { simple: true });
   }
 
+  /** Empties the log into the file unless a reader is in the way, so that after a kill the file alone is whole. */
   commit(): void {
-    this.db.exec('COMMIT; BEGIN IMMEDIATE');
+    this.db.exec('COMMIT; PRAGMA busy_timeout = 0; PRAGMA wal_checkpoint(TRUNCATE)');
+    this.db.exec(`PRAGMA busy_timeout = ${WRITER_WAIT_MS}; BEGIN IMMEDIATE`);
     if (this.db.pragma('data_version', { simple: true }) !== this.dataVersion) {
       throw new BgptraceError(`${this.db.name} was changed by another writer; run the same command again to resume`, {
         code: 'database_busy',

@@ -5,7 +5,7 @@ import type { ArchiveFile } from '../../sources/archive/archive.js';
 import { parseCollector } from '../../sources/archive/layout.js';
 import { type InputOptions, InputSet } from '../../sources/gather.js';
 import type { Input } from '../../sources/input.js';
-import { DATABASE_COMPANIONS } from '../../store/database.js';
+import { isStoreName } from '../../store/companions.js';
 import { findCopies } from './copies.js';
 import { orderInputs, type Surveyed } from './order.js';
 import { Overlaps } from './overlaps.js';
@@ -21,8 +21,7 @@ const SURVEYS_AT_ONCE = 8;
 const TRACE_NAME = /(^(updates|rib|bview)\.\d{8}\.\d{4}|\.mrt)(\.(gz|bz2|xz|zst))?$/i;
 
 /** Hidden files, and our own results, which users keep beside their data. */
-const isIgnored = (name: string): boolean =>
-  name.startsWith('.') || name === '__MACOSX' || ['.db', ...DATABASE_COMPANIONS].some((end) => name.endsWith(end));
+const isIgnored = (name: string): boolean => name.startsWith('.') || name === '__MACOSX' || isStoreName(name);
 
 /** The inputs of one run, and what is known of them before they are read. Close it when done. */
 export class Plan {

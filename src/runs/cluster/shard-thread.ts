@@ -1,14 +1,17 @@
 /** Analyses one shard, on a thread of its own so that no long step keeps the worker from renewing its job's lock. */
 
-import { copyFileSync, existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { copyFileSync, existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { BgptraceError } from '../../base/errors.js';
 import { serve } from '../../base/serve.js';
 import type { Progress } from '../../engine/reading/run-log.js';
-import { historyFolder } from '../../features/history/format/layout.js';
 import { watchedEntries } from '../../features/path-filter/watch-list.js';
 import type { InputOptions } from '../../sources/gather.js';
+import { companionPath } from '../../store/companions.js';
 import { withDatabase } from '../../store/database.js';
+import { makeFolder } from '../../store/disk.js';
+import { isMarked } from '../../store/marks.js';
+import { dataIn, leftoversAt, refuseLeftovers } from '../../store/ownership.js';
 import { analyze } from '../analyze/analyze.js';
 import { publish } from '../merge/output.js';
 import type { ShardOutcome } from './job.js';
@@ -24,15 +27,19 @@ export interface Task {
 
 const PROGRESS_MS = 1000;
 
-/** The database goes last, so that a shard that shows in the shared folder is whole. */
+/**
+ * The database goes last, so that a shard that shows in the shared folder is whole. Its history gets no mark: a worker
+ * that died, or was taken for dead, may have put files there too, and the next attempt must be able to add its own.
+ */
 function deliver(db: string, path: string): void {
+  // If another worker got there first, its results are the same.
+  if (existsSync(path)) return;
   const copy = (from: string, to: string): boolean => publish(to, (draft) => copyFileSync(from, draft));
-  const [own, shared] = [historyFolder(db), historyFolder(path)];
-  if (existsSync(own)) {
-    mkdirSync(shared, { recursive: true });
-    for (const file of readdirSync(own)) copy(join(own, file), join(shared, file));
-  }
-  // If a worker that was taken for dead got there first, its results are the same.
+  const [own, shared] = [db, path].map((name) => companionPath(name, 'history'));
+  if (isMarked(shared) || leftoversAt(path).some((left) => left !== shared)) refuseLeftovers(path);
+  const files = dataIn(own, 'history');
+  if (files.length > 0) makeFolder(shared);
+  for (const file of files) copy(join(own, file), join(shared, file));
   copy(db, path);
 }
 

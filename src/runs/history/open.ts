@@ -5,11 +5,11 @@ import { withDatabase } from '../../store/database.js';
 
 /**
  * The history, and the filters with the stored names of their collectors. The database is closed again at once, so
- * that a slow reader does not hold up a run that is adding to it.
+ * that a slow reader does not hold up a run that is adding to it. A program that goes on should close the history.
  */
 export function openHistory(path: string, filters: Filters): { history: History; filters: Filters } {
   return withDatabase(path, 'read', (db) => ({
-    history: new History(db),
     filters: { ...filters, collector: storedCollectors(db, filters.collector) },
+    history: new History(db).keepOpen(),
   }));
 }

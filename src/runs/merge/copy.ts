@@ -48,7 +48,9 @@ export function copyShards(db: Database, shards: ShardDatabase[]): void {
           });
         peerIds = copyPeers(db);
         copyPeerStates(db);
-        for (const table of tables) copyTable(db, table);
+        // A shard of an earlier format is read as it is, and lacks the newer tables.
+        const own = db.prepare<[], string>('SELECT name FROM shard.sqlite_schema').pluck().all();
+        for (const table of tables) if (own.includes(table.name)) copyTable(db, table);
         db.exec('DELETE FROM ids');
       })();
       db.exec('DETACH shard');

@@ -1,8 +1,6 @@
-import { existsSync, rmSync } from 'node:fs';
 import { BgptraceError, UsageError } from '../../base/errors.js';
 import { formatDuration, formatTime } from '../../base/time.js';
-import { historyFolder } from '../../features/history/format/layout.js';
-import { carryHistory } from '../../features/history/upkeep.js';
+import { carryHistory } from '../../features/history/merge.js';
 import { storedCollector } from '../../store/collectors.js';
 import { type Database, openDatabase, withDatabase } from '../../store/database.js';
 import type { Settings } from '../../store/settings.js';
@@ -37,17 +35,11 @@ export function mergeDatabases(output: string, inputs: string[], warn: Warn = ()
   if (inputs.length === 0) throw new UsageError('name the databases to merge');
   checkOutput(output);
   const shards = surveyShards(inputs);
-  const plan = { output, shards, settings: commonSettings(shards), stretches: stretchesOf(shards) };
-  try {
-    if (!publish(output, (draft) => write(draft, plan, warn))) {
-      throw new BgptraceError(`${output} appeared during the merge, and was left untouched; merge into a new file`, {
-        code: 'cannot_write',
-      });
-    }
-  } catch (error) {
-    // The folder is ours, unless another database has taken the name meanwhile.
-    if (!existsSync(output)) rmSync(historyFolder(output), { recursive: true, force: true });
-    throw error;
+  const plan = { shards, settings: commonSettings(shards), stretches: stretchesOf(shards) };
+  if (!publish(output, (draft) => write(draft, plan, warn))) {
+    throw new BgptraceError(`${output} appeared during the merge, and was left untouched; merge into a new file`, {
+      code: 'cannot_write',
+    });
   }
   warnOfShards(shards, warn);
   return withDatabase(output, 'read', (db) => {
@@ -62,13 +54,12 @@ export function mergeDatabases(output: string, inputs: string[], warn: Warn = ()
 }
 
 interface MergePlan {
-  output: string;
   shards: ShardDatabase[];
   settings: Settings;
   stretches: ShardSeries[];
 }
 
-function write(draft: string, { output, shards, settings, stretches }: MergePlan, warn: Warn): void {
+function write(draft: string, { shards, settings, stretches }: MergePlan, warn: Warn): void {
   const db = openDatabase(draft, 'create');
   try {
     // A draft that fails is thrown away, so it needs no journal on the disk.
@@ -90,7 +81,6 @@ function write(draft: string, { output, shards, settings, stretches }: MergePlan
     })();
     const warning = carryHistory(
       db,
-      output,
       shards.map((shard) => shard.path),
     );
     if (warning) warn(warning);

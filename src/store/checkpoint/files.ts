@@ -1,31 +1,20 @@
 /** The folder of checkpoint files. It lies beside the database, which thus stays small enough to send. */
-import {
-  closeSync,
-  existsSync,
-  fstatSync,
-  mkdirSync,
-  openSync,
-  readdirSync,
-  readSync,
-  rmSync,
-  writeFileSync,
-} from 'node:fs';
+import { closeSync, existsSync, fstatSync, openSync, readSync, rmSync, writeFileSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { join } from 'node:path';
 import { BgptraceError } from '../../base/errors.js';
+import { companionPath } from '../companions.js';
+import { makeFolder } from '../disk.js';
 
-/** The files of one checkpoint have the same name up to the first dot. */
-const OURS = /\.(state|part)$/;
 const LARGEST_READ = 1 << 30;
 
-const folderOf = (database: string): string => `${database}.checkpoint`;
-const stemOf = (name: string): string => name.split('.')[0];
+const folderOf = (database: string): string => companionPath(database, 'checkpoint');
 
 export const firstLine = (format: number): Buffer => Buffer.from(`bgptrace checkpoint ${format}\n`);
 
-/** Writes the pieces at once. The promise settles when they are on the disk. */
+/** Writes the pieces at once. The promise settles when they are on the disk. The commit syncs the folder. */
 export function writeCheckpointFile(database: string, name: string, pieces: Iterable<Uint8Array>): Promise<void> {
-  mkdirSync(folderOf(database), { recursive: true });
+  makeFolder(folderOf(database));
   const path = join(folderOf(database), name);
   const file = openSync(path, 'wx');
   try {
@@ -36,14 +25,13 @@ export function writeCheckpointFile(database: string, name: string, pieces: Iter
   } finally {
     closeSync(file);
   }
-  const syncs = [sync(path, 'r+'), ...(process.platform === 'win32' ? [] : [sync(folderOf(database), 'r')])];
-  const durable = Promise.all(syncs).then(() => {});
+  const durable = sync(path);
   durable.catch(() => {});
   return durable;
 }
 
-async function sync(path: string, mode: string): Promise<void> {
-  const file = await open(path, mode);
+async function sync(path: string): Promise<void> {
+  const file = await open(path, 'r+');
   await file.sync().finally(() => file.close());
 }
 
@@ -85,14 +73,5 @@ export class CheckpointFile {
 
   close(): void {
     closeSync(this.file);
-  }
-}
-
-/** Removes the checkpoints that the database no longer names, or never came to. */
-export function pruneCheckpoints(database: string, keep: (string | null)[]): void {
-  if (!existsSync(folderOf(database))) return;
-  const kept = new Set(keep.map((name) => name && stemOf(name)));
-  for (const name of readdirSync(folderOf(database))) {
-    if (OURS.test(name) && !kept.has(stemOf(name))) rmSync(join(folderOf(database), name), { force: true });
   }
 }

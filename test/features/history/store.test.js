@@ -9,10 +9,10 @@ import { countsByPeer, countsByPrefix } from '../../../src/features/history/coun
 import { PrefixSet } from '../../../src/features/history/reader/prefix-set.js';
 import { Segment } from '../../../src/features/history/reader/segment.js';
 import { StoredPrefix } from '../../../src/features/history/reader/stored-prefix.js';
-import { dropHistoryBefore } from '../../../src/features/history/upkeep.js';
+import { historyUpkeep } from '../../../src/features/history/upkeep.js';
 import { matchesPrefix } from '../../../src/query/filters.js';
 import { withDatabase } from '../../../src/store/database.js';
-import { pruneHistory } from '../../../src/store/segments.js';
+import { Writer } from '../../../src/store/writer.js';
 import { tempDir } from '../../support/data.js';
 import { analyzed, query, tempFile } from '../../support/run.js';
 import { PEERS, printed, randomTrace, T0 } from './support.js';
@@ -24,13 +24,13 @@ test('the committed history of format 1 reads as it did when it was written', as
   cpSync(new URL('format-1', import.meta.url), folder, { recursive: true });
   const db = join(tempDir(), 'test.db');
   const { segment, peers, span, records, tables } = JSON.parse(readFileSync(join(folder, 'expected.json'), 'utf8'));
-  cpSync(folder, `${db}.history`, { recursive: true });
   withDatabase(db, 'create', (open) => {
     open.exec("INSERT INTO collectors (id, name) VALUES (1, 'local')");
     open.prepare('INSERT INTO spans (collector_id, start, end) VALUES (1, @start, @end)').run(span);
     open.prepare('INSERT INTO history_segments VALUES (1, 1, @file, @start, @end, @rows, @bytes, 0)').run(segment);
     for (const peer of peers) open.prepare('INSERT INTO peers (collector_id, ip, asn) VALUES (1, @ip, @asn)').run(peer);
   });
+  cpSync(folder, `${db}.history`, { recursive: true });
   const rows = (await printed(db)).map((text) => JSON.parse(text));
   expect(rows).toHaveLength(records.length);
   for (const record of records) expect(rows).toContainEqual(expect.objectContaining(record));
@@ -116,6 +116,18 @@ test('on random traces, counts from the history equal the stored sums', async ()
   await fc.assert(property, { numRuns: 30 });
 });
 
+const segmentsOf = (db) => readdirSync(`${db}.history`).filter((file) => file.endsWith('.segment'));
+
+/** Returns the warnings. */
+function dropBefore(db, cut) {
+  const warnings = [];
+  const writer = new Writer(db, (message) => warnings.push(message));
+  historyUpkeep.dropBefore(writer, cut);
+  writer.commit();
+  writer.close();
+  return warnings;
+}
+
 test('dropping old history keeps the later records and tables, and refuses the earlier', async () => {
   let removed = 0;
   const property = fc.asyncProperty(randomTrace, fc.nat(), async ({ traces, times }, choice) => {
@@ -125,12 +137,9 @@ test('dropping old history keeps the later records and tables, and refuses the e
     const inputs = traces.map((trace) => tempFile(trace));
     for (const input of inputs) {
       await analyzed(input, { db });
-      const before = readdirSync(`${db}.history`);
-      withDatabase(db, 'write', (open) => {
-        if (query(db, 'SELECT end FROM spans')[0].end >= cut) dropHistoryBefore(open, cut);
-        pruneHistory(open);
-      });
-      removed += before.filter((file) => !readdirSync(`${db}.history`).includes(file)).length;
+      const before = segmentsOf(db);
+      if (query(db, 'SELECT end FROM spans')[0].end >= cut) dropBefore(db, cut);
+      removed += before.filter((file) => !segmentsOf(db).includes(file)).length;
     }
     for (const options of [{ start: cut + 3 }, { at: cut }, { at: times.at(-1) }]) {
       const expected = await printed(inputs, { ...options, start: undefined });

@@ -133,7 +133,11 @@ test('a kill loses and repeats nothing, and leaves no stray file', async () => {
   for (const options of [{ asLines: true }, { at: T0 + 1000 }])
     expect(await digest(db, options)).toEqual(await digest(inputs, options));
   const named = query(db, 'SELECT file FROM history_segments').map(({ file }) => file);
-  expect(readdirSync(folder).sort()).toEqual(named.sort());
+  expect(
+    readdirSync(folder)
+      .filter((file) => !/^mark-\w+$/.test(file))
+      .sort(),
+  ).toEqual(named.sort());
   // Forty checkpoints' small segments have been joined.
   expect(named.length).toBeLessThan(25);
 });

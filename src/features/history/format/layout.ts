@@ -1,6 +1,5 @@
 /** The constants of the released format (docs/history-format.md), and a row as it lies in memory. */
 import { DUPLICATE_WITHDRAWAL, WITHDRAWAL } from '../../../base/update-classes.js';
-
 import { companionPath } from '../../../store/companions.js';
 
 export const MAGIC = Buffer.from('bgptrace history 1\n');

@@ -1,19 +1,11 @@
 /** A segment file is a line that names its format, compressed pages with checksums, and the place of its index. */
 import { randomUUID } from 'node:crypto';
-import {
-  closeSync,
-  existsSync,
-  fstatSync,
-  fsyncSync,
-  mkdirSync,
-  openSync,
-  readSync,
-  rmSync,
-  writeFileSync,
-} from 'node:fs';
+import { closeSync, existsSync, fstatSync, openSync, readSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { crc32, deflateRawSync, inflateRawSync } from 'node:zlib';
 import { BgptraceError, messageOf } from '../../../base/errors.js';
+import { makeFolder } from '../../../store/disk.js';
+import { codeOf } from '../../../store/sqlite.js';
 import { MAGIC, PAGE_HEAD, type SegmentIndex, SUFFIX } from './layout.js';
 import { LONGEST_VARINT, packWords, unpackWords } from './varints.js';
 
@@ -32,16 +24,15 @@ export class PageWriter {
     return this.addBytes(this.packed.subarray(0, packWords(words, count, this.packed)));
   }
 
-  /** Writes the file under a new name, and returns once it is on the disk. */
+  /** Writes the file under a new name, and returns once it is on the disk. The commit syncs the folder. */
   save(folder: string, index: SegmentIndex): { file: string; bytes: number } {
     const trailer = Buffer.alloc(TRAILER);
     trailer.writeUInt32BE(this.addBytes(Buffer.from(JSON.stringify(index))));
     const file = randomUUID() + SUFFIX;
     const path = join(folder, file);
     try {
-      mkdirSync(folder, { recursive: true });
+      makeFolder(folder);
       writeFileSync(path, Buffer.concat([...this.parts, trailer]), { flag: 'wx', flush: true });
-      flushFolder(folder);
     } catch (cause) {
       if (existsSync(path)) rmSync(path);
       const message =
@@ -65,29 +56,31 @@ export class PageWriter {
   }
 }
 
-export function flushFolder(folder: string): void {
-  if (process.platform === 'win32') return;
-  const descriptor = openSync(folder, 'r');
-  try {
-    fsyncSync(descriptor);
-  } finally {
-    closeSync(descriptor);
+/** A segment that is missing, cannot be read, or is not as it was written. */
+export class SegmentFault extends BgptraceError {
+  constructor(
+    readonly path: string,
+    readonly what: string,
+    advice = 'restore it from a copy, or analyse the inputs into a new --db',
+  ) {
+    super(`the history file ${path} ${what}; ${advice}`, { code: 'bad_history' });
   }
+}
+
+export interface SegmentPlace {
+  path: string;
+  /** It was there when the question began. */
+  wasFound: boolean;
+  /** The file, if the reader holds it open. */
+  descriptor(): number | undefined;
 }
 
 /** Opens its file for each read, since one question may need thousands of files at once. */
 export class PageReader {
-  private whole: Buffer | undefined;
-
   constructor(
-    private readonly path: string,
+    private readonly place: SegmentPlace,
     private readonly size: number,
   ) {}
-
-  /** Reads all of the file now, because it may be removed before it is needed. */
-  preload(): void {
-    this.whole = this.read(0, this.size);
-  }
 
   index(): SegmentIndex {
     if (!this.read(0, MAGIC.length).equals(MAGIC)) throw this.damaged('is of another format');
@@ -109,8 +102,8 @@ export class PageReader {
 
   private read(at: number, length: number): Buffer {
     if (at + length > this.size) throw this.damaged(`is damaged near byte ${Math.min(at, this.size)}`);
-    if (this.whole) return this.whole.subarray(at, at + length);
-    const descriptor = this.open();
+    const held = this.place.descriptor();
+    const descriptor = held ?? this.open();
     try {
       const { size } = fstatSync(descriptor);
       if (size !== this.size) throw this.damaged(`has ${size} bytes, and should have ${this.size}`);
@@ -118,23 +111,22 @@ export class PageReader {
       readSync(descriptor, bytes, 0, length, at);
       return bytes;
     } finally {
-      closeSync(descriptor);
+      if (held === undefined) closeSync(descriptor);
     }
   }
 
   private open(): number {
+    const { path, wasFound } = this.place;
     try {
-      return openSync(this.path, 'r');
+      return openSync(path, 'r');
     } catch (error) {
-      const isMissing = (error as NodeJS.ErrnoException).code === 'ENOENT';
-      throw this.damaged(isMissing ? 'is missing' : `cannot be read (${messageOf(error)})`);
+      if (codeOf(error) !== 'ENOENT') throw this.damaged(`cannot be read (${messageOf(error)})`);
+      if (!wasFound) throw this.damaged('is missing');
+      throw new SegmentFault(path, 'was moved or removed while it was being read', 'run the same command again');
     }
   }
 
   private damaged(what: string): Error {
-    return new BgptraceError(
-      `the history file ${this.path} ${what}; restore it from a copy, or analyse the inputs into a new --db`,
-      { code: 'bad_history' },
-    );
+    return new SegmentFault(this.place.path, what);
   }
 }

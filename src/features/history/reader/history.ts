@@ -1,11 +1,14 @@
-import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { BgptraceError } from '../../../base/errors.js';
 import { formatTime } from '../../../base/time.js';
 import { standsIn } from '../../../formats/peers.js';
 import type { Filters } from '../../../query/filters.js';
+import { placesOf } from '../../../store/companions.js';
 import type { Database } from '../../../store/database.js';
+import { namesIn } from '../../../store/disk.js';
+import { howToReunite, lacksFolder } from '../../../store/ownership.js';
 import { readSettings } from '../../../store/settings.js';
+import { type Snapshot, snapshotOf } from '../../../store/snapshot.js';
 import { historyFolder, type SegmentPeer } from '../format/layout.js';
 import { PageReader } from '../format/pages.js';
 import { type HistoryPeer, Segment } from './segment.js';
@@ -32,8 +35,6 @@ export interface ListedSegment extends CollectorSpan {
   provisional: number;
 }
 
-/** A run that is still adding to the database soon replaces its newest files. So many bytes of them are read at once. */
-const PRELOADED_BYTES = 4 << 20;
 /** A neighbour that never came up is in the table only for its OPENs and NOTIFICATIONs. */
 const ACTIVE_PEERS = `SELECT id FROM peers WHERE routes > 0 OR id IN (SELECT peer_id FROM session_events)
   OR id NOT IN (SELECT peer_id FROM opens UNION SELECT peer_id FROM notifications)`;
@@ -47,14 +48,14 @@ export function whyNoHistory(db: Database): string | undefined {
   if (readSettings(db).history === false)
     return `${db.name} was made with --no-history; analyse the inputs into a new --db without it`;
   const has = (table: string): boolean => db.prepare(`SELECT 1 FROM ${table}`).get() !== undefined;
-  if (has('history_segments') && !existsSync(historyFolder(db.name)))
-    return `the history of ${db.name} is missing; put the folder ${historyFolder(db.name)} beside it`;
+  if (lacksFolder(db, 'history'))
+    return `the history of ${db.name} is missing; ${howToReunite(db) ?? `put its folder beside it, as ${historyFolder(db.name)}`}`;
   if (!has('history_segments') && has("missing_history WHERE reason = 'old'"))
     return `${db.name} was made by a version that kept no history; analyse the inputs into a new --db`;
   return undefined;
 }
 
-/** A database's history as it is now. It does not use the connection again, so that may be closed. */
+/** A database's history as it is now. To read it after the database is closed, call `keepOpen` first. */
 export class History {
   readonly database: string;
   /** The time that was counted, and the parts of it that no input covers, and that have no history. */
@@ -66,7 +67,9 @@ export class History {
   readonly segments: ListedSegment[];
   /** In a merged database, when each shard began. */
   readonly seams: { collector: string; time: number }[];
-  private readonly files = new Map<ListedSegment, PageReader>();
+  private readonly snapshot: Snapshot | undefined;
+  private release: (() => void) | undefined;
+  private readonly folders: { path: string; files: Set<string> }[];
   private readonly byAddress = new Map<string, HistoryPeer[]>();
   private readonly budget = new PageBudget();
 
@@ -91,18 +94,32 @@ export class History {
     const active = new Set(db.prepare<[], number>(ACTIVE_PEERS).pluck().all());
     for (const peer of named<HistoryPeer & { id: number }>('peers', 't.id'))
       this.addPeer(peer, { ...peer, index: -1 }, peer.id).isActive = active.has(peer.id);
-    let room = PRELOADED_BYTES;
-    for (const listed of this.segments.toReversed()) {
-      const file = new PageReader(join(historyFolder(db.name), basename(listed.file)), listed.bytes);
-      this.files.set(listed, file);
-      room -= listed.bytes;
-      if (listed.provisional || room >= 0) file.preload();
-    }
+    this.snapshot = snapshotOf(db);
+    this.folders = placesOf(db.name, 'history').map((path) => ({ path, files: new Set(namesIn(path)) }));
+    // The newest are the first that a writer replaces.
+    this.snapshot?.pin(this.segments.toReversed().map((listed) => this.pathOf(listed)));
+  }
+
+  pathOf(listed: ListedSegment): string {
+    return join((this.folderOf(listed) ?? this.folders[0]).path, basename(listed.file));
   }
 
   open(listed: ListedSegment): Segment {
-    const file = this.files.get(listed) as PageReader;
+    const path = this.pathOf(listed);
+    const wasFound = this.folderOf(listed) !== undefined;
+    const file = new PageReader({ path, wasFound, descriptor: () => this.snapshot?.descriptorOf(path) }, listed.bytes);
     return new Segment(file, (stored) => this.peerOf(listed, stored), this.budget);
+  }
+
+  /** Keeps its files readable after the database is closed, until `close` is called or it is collected as garbage. */
+  keepOpen(): this {
+    this.release ??= this.snapshot?.retain();
+    return this;
+  }
+
+  close(): void {
+    this.release?.();
+    this.release = undefined;
   }
 
   /** The names of those that pass the filter and have counted something. */
@@ -136,6 +153,10 @@ export class History {
   requireWhole(filters: Filters, flag = '--start'): void {
     const lack = this.lacks(filters);
     if (lack) throw new BgptraceError(`${lack}; give ${flag} that time or a later one`, { code: 'no_history' });
+  }
+
+  private folderOf({ file }: ListedSegment): History['folders'][number] | undefined {
+    return this.folders.find(({ files }) => files.has(basename(file)));
   }
 
   /** A peer's real AS may have been learned only after a segment was written. */

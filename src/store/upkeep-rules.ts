@@ -1,0 +1,9 @@
+import type { Writer } from './writer.js';
+
+/** How a feature keeps what it has stored in order. Both are called just before a commit, when all rows are in. */
+export interface UpkeepRules {
+  /** Changes no answer. */
+  tidy?(writer: Writer): void;
+  /** Forgets what is older than `keep` seconds, which is all before `time`. A question about that time must say so. */
+  dropBefore?(writer: Writer, time: number, keep: number): void;
+}
