@@ -1,8 +1,9 @@
 import { historyUpkeep } from '../features/history/upkeep.js';
+import { incidentUpkeep } from '../features/incidents/upkeep.js';
 import type { UpkeepRules } from '../store/upkeep-rules.js';
 import type { Writer } from '../store/writer.js';
 
-const UPKEEP_RULES: UpkeepRules[] = [historyUpkeep];
+const UPKEEP_RULES: UpkeepRules[] = [historyUpkeep, incidentUpkeep];
 
 /**
  * Tidies what the features have stored. Call it just before a commit, when all lanes' rows are in. `keep` is in

@@ -1,5 +1,5 @@
 import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test, vi } from 'vitest';
 import { manyPrefixes, Trace } from '../../../fixtures/trace.js';
@@ -153,6 +153,29 @@ test('dropping old history keeps the later records and tables, and refuses the e
   expect(removed).toBeGreaterThan(5);
 });
 
+test('dropping goes on around a lost segment, and all is right again once that is restored', async () => {
+  let removed = 0;
+  const property = fc.asyncProperty(randomTrace, fc.nat(), fc.boolean(), async ({ traces, times }, choice, isGone) => {
+    const cut = times.at(-1);
+    const inputs = traces.map((trace) => tempFile(trace));
+    const { db } = await analyzed(inputs, { checkpointEvery: 0 });
+    const before = query(db, 'SELECT file FROM history_segments').map(({ file }) => file);
+    fc.pre(before.length > 2);
+    const lost = join(`${db}.history`, before[choice % before.length]);
+    const bytes = readFileSync(lost);
+    if (isGone) rmSync(lost);
+    else writeFileSync(lost, Buffer.alloc(bytes.length));
+    const warnings = dropBefore(db, cut);
+    if (isGone) expect(warnings).toEqual([expect.stringContaining(basename(lost))]);
+    await expect(printed(db, { at: cut })).rejects.toThrow(lost);
+    writeFileSync(lost, bytes);
+    removed += before.filter((file) => !segmentsOf(db).includes(file)).length;
+    expect(await printed(db, { at: cut })).toEqual(await printed(inputs, { at: cut }));
+  });
+  await fc.assert(property, { numRuns: 25 });
+  expect(removed).toBeGreaterThan(3);
+});
+
 test('with --start, the tables at the start are kept and the updates before it are not', async () => {
   const trace = new Trace()
     .announce(T0, A, ['10.0.0.0/8', '10.1.0.0/16'], '1 2')
@@ -189,7 +212,8 @@ test('a database whose history was deleted still takes input', async () => {
   const inputs = minutes(22);
   const { db } = await analyzed(inputs.slice(0, 3));
   rmSync(`${db}.history`, { recursive: true });
-  const { classes } = await analyzed(inputs, { db, checkpointEvery: 0 });
+  const { classes, warnings } = await analyzed(inputs, { db, checkpointEvery: 0 });
+  expect(warnings.filter((warning) => warning.includes(`the history of ${db} lacks`))).toHaveLength(1);
   expect(classes).toEqual({ unknown: 1, dpath: 21 });
   await expect(printed(db)).rejects.toThrow('is missing');
 });
