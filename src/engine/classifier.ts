@@ -10,8 +10,8 @@ import type { Collector } from './collector.js';
 import { closeAudit } from './dumps/audit.js';
 import { DumpLoader } from './dumps/loader.js';
 import type { PeerMessage } from './listener.js';
-import { closeTransfers, expireTransfers, sessionDown, sessionUp } from './sessions.js';
-import { settleCut, settleDue } from './settle.js';
+import { endTrack, expireTransfers, sessionDown, sessionUp } from './sessions.js';
+import { settleDue } from './settle.js';
 import type { Track } from './track.js';
 import { beginRefresh, beginSnapshot, endRefresh } from './transfers/refresh.js';
 import { writeEntry } from './updates/batch.js';
@@ -141,13 +141,7 @@ export class Classifier implements TraceSink {
     this.flush();
     collector.overview.publishTables(collector.tracks);
     collector.step++;
-    for (const track of collector.allTracks()) {
-      closeAudit(collector, track);
-      settleCut(collector, track);
-      closeTransfers(collector, track);
-    }
-    collector.step++;
-    collector.tell((listener) => listener.finish?.());
+    for (const track of collector.allTracks()) endTrack(collector, track);
   }
 
   private addAll(head: RecordHead, peer: Peer, nlri: Nlri, attributes: Attributes | undefined, bytes: number): void {
@@ -181,10 +175,10 @@ export class Classifier implements TraceSink {
     collector.firstTime ??= time;
     if (counts && !collector.counting) {
       this.flush();
-      const start = Math.max(collector.options.countFrom, collector.firstTime);
       collector.counting = true;
       collector.step++;
-      collector.tell((listener) => listener.countingStarts?.(start));
+      for (const track of collector.allTracks())
+        collector.tell((listener) => listener.countingStarts?.(track, collector.countingStart));
     }
     if (time <= collector.clock) return;
     const minuteEnd = floorTo(collector.clock, MINUTE) + MINUTE;

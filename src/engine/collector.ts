@@ -19,8 +19,8 @@ export const DEFAULT_OPTIONS: ClassifyOptions = { inferResets: true, exchangeWin
 
 /** One collector's tables and clock, and who listens to them. In a lane, it has the tables of that lane's peers only. */
 export class Collector {
-  readonly peers = new PeerDirectory();
-  readonly prefixes = new PrefixTable();
+  readonly peers: PeerDirectory;
+  readonly prefixes: PrefixTable;
   /** By peer index. A peer that only a dump's peer table names has none. */
   readonly tracks: (Track | undefined)[] = [];
   readonly listeners: Listener[] = [];
@@ -38,13 +38,26 @@ export class Collector {
   constructor(
     readonly options: ClassifyOptions,
     readonly share: LaneShare = SOLE_LANE,
+    { peers, prefixes } = { peers: new PeerDirectory(), prefixes: new PrefixTable() },
   ) {
+    this.peers = peers;
+    this.prefixes = prefixes;
     this.overview = new Overview(share);
   }
 
   /** A bit for each family of which a whole RIB dump listed routes. */
   get dumpedFamilies(): number {
     return this.overview.dumpedFamilies;
+  }
+
+  /** The first instant that counts, once there has been a record. */
+  get countingStart(): number {
+    return Math.max(this.options.countFrom, this.firstTime ?? 0);
+  }
+
+  /** A trace that is only a RIB dump begins to count when it ends. */
+  get countsIfEnded(): boolean {
+    return this.counting || (this.firstTime !== undefined && this.counts(this.clock));
   }
 
   /** Only taps need the order of a record's lists. */

@@ -1,25 +1,25 @@
 /** How a feature follows the engine. Each lane has some of the peers; what crosses peers is reduced afterwards. */
 import type { Peer } from '../formats/peers.js';
 import type { Fields } from '../store/checkpoint-fields.js';
-import type { Value } from '../store/row-writer.js';
+import type { Row, RowDetail } from '../store/row-writer.js';
+import type { Revision } from '../store/running-totals.js';
 import type { Collector } from './collector.js';
 import type { Listener } from './listener.js';
 import type { PrefixTable } from './tables/prefix-table.js';
 import type { Track } from './track.js';
 
-export type ResultRow = Record<string, Value>;
+export type ResultRow = Row;
+export type { RowDetail };
 
-/** A row of another table that belongs to a row, and holds its id in `idColumn`. */
-export interface RowDetail {
-  table: string;
-  idColumn: string;
-  row: ResultRow;
-}
-
-/** A feature in one lane, for one collector. Prefix ids here are the lane's own, and change at a checkpoint. */
+/** A feature in one lane, for one collector. Prefix ids here are the lane's own, and last for one run. */
 export interface LaneContext {
   collector: Collector;
   collectorName: string;
+  /**
+   * At each checkpoint, the end of the trace is rehearsed with new parts, which load what the real ones save and give
+   * the provisional rows. Such a part must have no effect but its rows and events.
+   */
+  isRehearsal: boolean;
   /** The path of the database. A lane has no connection to it. */
   database: string;
   /** Adds a row to a table that has the columns `peer_id` and `provisional`, which are filled in. */
@@ -31,7 +31,7 @@ export interface LaneContext {
 }
 
 export interface LanePart extends Listener {
-  /** Before a checkpoint, and again after `finish`: hand over all that is not one peer's. It is not saved. */
+  /** Before a checkpoint, and at the end of a rehearsal: hand over all that is not one peer's. It is not saved. */
   flush?(): void;
   /** What to keep for a peer. It may hold route numbers and attribute ids, but no prefix ids. */
   savePeer?(track: Track): Fields | undefined;
@@ -51,6 +51,8 @@ export interface DetachedContext {
   peers: readonly NumberedPeer[];
   /** What happened before this time belongs in no result. */
   countFrom: number;
+  /** It is a copy, made for what a rehearsal sends, and must have no effect but its rows. */
+  isRehearsal: boolean;
   /** Tells the user, once however often it is called. */
   warn(sentence: string): void;
   /** Adds a row to a table that has the columns `collector_id` and `provisional`, which are filled in. */
@@ -60,8 +62,8 @@ export interface DetachedContext {
 /** The same on the thread that writes the database. */
 export interface ReducerContext extends DetachedContext {
   peerId(peer: NumberedPeer): number;
-  /** Quicker than `addRow` for very many: `next` writes one row's values from `at` on, until it returns false. */
-  addRows(table: string, columns: readonly string[], next: (values: Value[], at: number) => boolean): void;
+  /** In `finish`, for a table of totals that is too large to write whole at each checkpoint. */
+  revise(revision: Revision): void;
 }
 
 export interface Reducer {
@@ -72,8 +74,12 @@ export interface Reducer {
   /** Waits until it has done nearly all that it was given, if it works in the background. */
   catchUp?(): Promise<void>;
   save(): Fields | Promise<Fields>;
-  /** After `save`, the trace ends as if nothing more would come. The rows added here are provisional. */
+  /** Adds the rows that it would if the trace ended now, which are provisional. It changes nothing, since the trace may go on. */
   finish(time: number): void | Promise<void>;
+  /** What takes a rehearsal's events and its `finish` in this one's place. By default a copy, loaded from `save`. */
+  standIn?(): Pick<Reducer, 'receive' | 'finish'>;
+  /** No call follows. */
+  close?(): void;
 }
 
 export interface Feature {
@@ -81,6 +87,8 @@ export interface Feature {
   name: string;
   /** Of what it saves. Raise it when the fields change; loading is told the version that saved them. */
   version: number;
+  /** Its part in a lane has about as much to do for each record as the engine has. */
+  isHeavy?: boolean;
   inLane(context: LaneContext): LanePart;
   reducer?(context: ReducerContext, saved: Fields | undefined, version: number): Reducer;
   /** In place of `reducer`, for one that has much to do. With many lanes, it runs on another thread. */

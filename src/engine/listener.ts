@@ -44,8 +44,8 @@ export interface Tap {
 /** Follows one collector's classifier. All but `settled`, `transfer` and `audited` come in the order of the records. */
 export interface Listener {
   readonly tap?: Tap;
-  /** Once, when the tables have been loaded and rolled forward to the first instant that counts. */
-  countingStarts?(time: number): void;
+  /** Once for each table, when it has been loaded and rolled forward to the first instant that counts. */
+  countingStarts?(track: Track, time: number): void;
   /**
    * For every update, changing anything or not, and for every other change of a live route. `before` and
    * `after` are attribute ids, 0 for no live route. For `gone`, the time is the transfer's end, now past.
@@ -76,6 +76,6 @@ export interface Listener {
   guessed?(sentence: string): void;
   /** The clock has moved on to another minute, and the peers' logs have been settled. */
   minutePassed?(time: number): void;
-  /** The trace has ended: report what is still open. */
-  finish?(): void;
+  /** The trace has ended: report what is still open for this peer. */
+  finish?(track: Track): void;
 }

@@ -46,16 +46,23 @@ export function expireTransfers(collector: Collector, track: Track, now: number)
   if (track.refreshes.length > 0) abandonRefreshes(collector, track, now - collector.options.exchangeWindow);
 }
 
-export function closeTransfers(collector: Collector, track: Track): void {
+/** The trace has ended. rehearsal.ts must copy whatever this changes. */
+export function endTrack(collector: Collector, track: Track): void {
+  cutShort(collector, track);
+  collector.tell((listener) => listener.finish?.(track));
+}
+
+/** Closes all that is open, since the session or the trace ends. */
+function cutShort(collector: Collector, track: Track): void {
+  closeAudit(collector, track);
+  settleCut(collector, track);
   closeExchange(collector, track, collector.clock);
   abandonRefreshes(collector, track, Number.POSITIVE_INFINITY);
 }
 
 function emptyTable(collector: Collector, track: Track): void {
   const { table, session, exchange } = track;
-  closeAudit(collector, track);
-  settleCut(collector, track);
-  closeTransfers(collector, track);
+  cutShort(collector, track);
   if (session.status === 'up') {
     track.lostTable = { attributes: table.liveSnapshot(), known: session.tableKnown && exchange?.complete !== false };
     for (let route = 1; route < table.size; route++) collector.correct(track, route, NOTHING, 'reset', collector.clock);

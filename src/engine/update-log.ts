@@ -60,6 +60,10 @@ export class UpdateLog {
     return this.words.subarray(0, this.length * STRIDE);
   }
 
+  copy(copyWords: (words: Int32Array) => Int32Array): UpdateLog {
+    return Object.assign(new UpdateLog(), this, { words: copyWords(this.entries()) });
+  }
+
   add(entry: LogEntry): void {
     const at = this.length++ * STRIDE;
     if (at + STRIDE > this.words.length) this.words = grown(this.words, at + STRIDE);

@@ -63,12 +63,6 @@ export interface PeerEnd {
   gracefulShutdown: number;
 }
 
-export function addPeer(db: Database, collectorId: number, ip: string, asn: number): number {
-  return Number(
-    db.prepare('INSERT INTO peers (collector_id, ip, asn) VALUES (?, ?, ?)').run(collectorId, ip, asn).lastInsertRowid,
-  );
-}
-
 export function updatePeer(db: Database, id: number, asn: number, end: PeerEnd): void {
   db.prepare(
     `UPDATE peers SET asn = @asn, table_known = @tableKnown, routes = @routes, llgr_stale_routes = @llgrStale,

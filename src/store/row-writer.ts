@@ -2,63 +2,78 @@ import type Sqlite from 'better-sqlite3';
 import type { Database } from './database.js';
 
 export type Value = number | string | Uint8Array | null;
+export type Row = Record<string, Value>;
+
+/** A row of another table that belongs to a row, and holds its id in `idColumn`. */
+export interface RowDetail {
+  table: string;
+  idColumn: string;
+  row: Row;
+}
 
 /** Crossing into SQLite costs more than inserting a row, so many rows go in one statement. */
-const ROWS_AT_ONCE = 64;
+export const ROWS_AT_ONCE = 64;
 
-/** Inserts rows of results, marking them provisional or not. */
+/** Inserts the rows of one run's results. */
 export class RowWriter {
-  private provisional = false;
-  /** By table, the rows that `addSoon` holds back. */
+  /** What the column `provisional` gets. */
+  private provisional = 0;
+  /** By table, the rows that do not yet fill a statement. */
   private readonly waiting = new Map<string, { columns: string[]; values: Value[] }>();
   private readonly statements = new Map<string, Sqlite.Statement>();
+  /** From `hold` to `release`, the writes that wait. */
+  private held: (() => void)[] | undefined;
+  private lastPeerId: number;
 
-  constructor(private readonly db: Database) {}
-
-  add(table: string, row: Record<string, Value>): number {
-    return Number(this.statement(table, Object.keys(row), 1).run(Object.values(row)).lastInsertRowid);
+  constructor(private readonly db: Database) {
+    this.lastPeerId = db.prepare<[], number | null>('SELECT max(id) FROM peers').pluck().get() ?? 0;
   }
 
-  /** For rows whose id nothing needs. All rows of a table must have the same columns. Call `flush` at the end. */
-  addSoon(table: string, row: Record<string, Value>): void {
-    const waiting = this.waiting.get(table) ?? { columns: Object.keys(row), values: [] };
-    this.waiting.set(table, waiting);
-    const { columns, values } = waiting;
-    for (const column of columns) values.push(row[column]);
-    if (values.length === ROWS_AT_ONCE * columns.length) this.insert(table, columns, values.splice(0));
+  /** Returns its id in the table `peers`. */
+  addPeer(collectorId: number, ip: string, asn: number): number {
+    const id = ++this.lastPeerId;
+    const sql = 'INSERT INTO peers (id, collector_id, ip, asn) VALUES (?, ?, ?, ?)';
+    this.write(() => this.db.prepare(sql).run(id, collectorId, ip, asn));
+    return id;
   }
 
-  /** Many rows of one collector. `next` writes a row's values from `at` on, until it returns false. */
-  addAll(
-    table: string,
-    collectorId: number,
-    own: readonly string[],
-    next: (values: Value[], at: number) => boolean,
-  ): void {
-    const columns = ['collector_id', ...own];
-    const values = new Array<Value>(ROWS_AT_ONCE * columns.length).fill(collectorId);
-    let rows = 0;
-    while (next(values, rows * columns.length + 1)) {
-      if (++rows < ROWS_AT_ONCE) continue;
-      this.insert(table, columns, values);
-      rows = 0;
-    }
-    this.insert(table, columns, values.slice(0, rows * columns.length));
+  /** All rows of a table must have the same columns. A row may wait until `flush`. */
+  add(table: string, row: Row, detail?: RowDetail): void {
+    this.write(() => {
+      if (!detail) return this.addSoon(table, row);
+      const id = this.insert(table, Object.keys(row), Object.values(row));
+      const detailRow = { ...detail.row, [detail.idColumn]: id };
+      this.insert(detail.table, Object.keys(detailRow), Object.values(detailRow));
+    });
   }
 
   flush(): void {
-    for (const [table, { columns, values }] of this.waiting) this.insert(table, columns, values.splice(0));
+    for (const [table, { columns, values }] of this.waiting)
+      if (values.length > 0) this.insert(table, columns, values.splice(0));
   }
 
-  /** The rows from here on are provisional. */
-  beginProvisional(): void {
+  /** The rows that `work` adds are provisional. */
+  async provisionally(work: () => Promise<void>): Promise<void> {
     this.flush();
-    this.statements.clear();
-    this.provisional = true;
+    this.provisional = 1;
+    await work();
+    this.flush();
+    this.provisional = 0;
   }
 
-  /** Takes back one collector's provisional rows, from every table that has such. Rows that refer to them follow. */
-  removeProvisional(collectorId: number): void {
+  /** Keeps the rows from here on out of the database, since they are not to be in the next commit. */
+  hold(): void {
+    this.held = [];
+  }
+
+  release(): void {
+    const { held = [] } = this;
+    this.held = undefined;
+    for (const write of held) write();
+  }
+
+  /** Takes back one collector's provisional rows, from every table but some. Rows that refer to them follow. */
+  removeProvisional(collectorId: number, except: readonly string[] = []): void {
     const tables = this.db
       .prepare<[], { name: string; byPeer: number }>(
         `SELECT name, EXISTS (SELECT 1 FROM pragma_table_info(t.name) WHERE name = 'peer_id') AS byPeer
@@ -66,26 +81,37 @@ export class RowWriter {
          WHERE type = 'table' AND EXISTS (SELECT 1 FROM pragma_table_info(t.name) WHERE name = 'provisional')`,
       )
       .all();
-    for (const { name, byPeer } of tables) {
+    for (const { name, byPeer } of tables.filter((table) => !except.includes(table.name))) {
       const owner = byPeer ? 'peer_id IN (SELECT id FROM peers WHERE collector_id = ?)' : 'collector_id = ?';
       this.db.prepare(`DELETE FROM ${name} WHERE provisional AND ${owner}`).run(collectorId);
     }
   }
 
-  private insert(table: string, columns: readonly string[], values: Value[]): void {
-    if (values.length > 0) this.statement(table, columns, values.length / columns.length).run(...values);
+  private write(work: () => void): void {
+    if (this.held) this.held.push(work);
+    else work();
   }
 
-  private statement(table: string, columns: readonly string[], rows: number): Sqlite.Statement {
-    const key = `${table} ${columns} ${rows}`;
+  private addSoon(table: string, row: Row): void {
+    const waiting = this.waiting.get(table) ?? { columns: Object.keys(row), values: [] };
+    this.waiting.set(table, waiting);
+    const { columns, values } = waiting;
+    for (const column of columns) values.push(row[column]);
+    if (values.length === ROWS_AT_ONCE * columns.length) this.insert(table, columns, values.splice(0));
+  }
+
+  /** Returns the id of the last row. */
+  private insert(table: string, columns: readonly string[], values: Value[]): number {
+    const rows = values.length / columns.length;
+    const row = `(${'?, '.repeat(columns.length)}${this.provisional})`;
+    const key = `${table} ${columns} ${rows} ${this.provisional}`;
     let statement = this.statements.get(key);
     if (!statement) {
-      const row = `(${'?, '.repeat(columns.length)}${Number(this.provisional)})`;
       statement = this.db.prepare(
         `INSERT INTO ${table} (${columns.join(', ')}, provisional) VALUES ${Array(rows).fill(row).join(', ')}`,
       );
       this.statements.set(key, statement);
     }
-    return statement;
+    return Number(statement.run(...values).lastInsertRowid);
   }
 }

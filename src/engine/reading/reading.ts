@@ -53,8 +53,6 @@ export interface Reading {
   drain(until: number): Upcoming | undefined;
   /** The next so many records go to no sink, since an earlier run counted them. */
   passOver(records: number): void;
-  /** Forgets the sinks, which a checkpoint ends, and asks for them again. Not inside a RIB dump. */
-  dropSinks(): void;
   readonly isInDump: boolean;
   readonly mark: Mark;
   /** The mark after the last record that was passed over, and whether the next one belongs to the same RIB dump. */
@@ -107,16 +105,12 @@ class Marker {
     this.leftToPass = records;
   }
 
-  dropSinks(): void {
-    if (this.leftToPass === undefined) this.log.redirect(this.sinkFor);
-  }
-
   private count(time: number, isDump: boolean, continuesDump: boolean): void {
     const { mark } = this;
     if (this.leftToPass === 0) {
       this.passed.splitsDump = continuesDump;
       this.leftToPass = undefined;
-      this.dropSinks();
+      this.log.redirect(this.sinkFor);
     }
     if (isDump && !continuesDump) mark.beforeDump = mark.records;
     if (time > mark.latest) mark.latest = time;
@@ -167,7 +161,6 @@ export async function openReading(spec: ReadingSpec, sinkFor: SinkFor, checksPas
       return upcoming;
     },
     passOver: (records) => marker.passOver(records),
-    dropSinks: () => marker.dropSinks(),
     get isInDump() {
       return log.isInDump;
     },

@@ -69,6 +69,11 @@ export class RouteTable {
     return { routes: this.records.subarray(0, this.size * STRIDE), pathIds };
   }
 
+  /** A table of the same routes, in which what they hold can change without changing this one. It takes no new route. */
+  withOwnRecords(copyWords: (words: Int32Array) => Int32Array): RouteTable {
+    return Object.assign(new RouteTable(), this, { records: copyWords(this.records.subarray(0, this.size * STRIDE)) });
+  }
+
   /** The route with this key, added if it is new. */
   route(prefix: number, pathId: number): number {
     if (pathId !== 0) return this.byPathId.get(prefix, pathId) || this.addWithPathId(prefix, pathId);

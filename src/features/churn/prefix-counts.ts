@@ -6,6 +6,7 @@ import { PairMap } from '../../engine/tables/pair-map.js';
 import type { Track } from '../../engine/track.js';
 import type { UpdateLog } from '../../engine/update-log.js';
 import { FAMILY_NAMES } from '../../formats/bgp/family.js';
+import type { Revision } from '../../store/running-totals.js';
 
 const PREFIX = 0;
 const ORIGIN = 1;
@@ -100,8 +101,11 @@ class LaneCounts implements LanePart {
   }
 }
 
+/** The table has what is settled and what a rehearsal adds. Only the rows in which that sum has changed are written. */
 class CollectorCounts implements Reducer {
   private readonly rows: CountRows;
+  /** The counts that the table has, laid out as the rows are. */
+  private stored: Int32Array = new Int32Array(0);
 
   constructor(
     private readonly context: ReducerContext,
@@ -111,10 +115,8 @@ class CollectorCounts implements Reducer {
   }
 
   receive(_peer: NumberedPeer, prefix: number, _time: number, sent: Int32Array, from: number): void {
-    const { rows } = this;
-    rows.reserve(prefix + 1);
-    const row = rows.rowOf(prefix, sent[from]);
-    for (let i = 0; i < CLASS_NAMES.length; i++) rows.words[row + COUNTS + i] += sent[from + 1 + i];
+    const row = this.rowOf(prefix, sent[from]);
+    addCounts(sent, from, this.rows.words, row);
   }
 
   save(): SavedPrefixCounts {
@@ -122,19 +124,57 @@ class CollectorCounts implements Reducer {
   }
 
   finish(): void {
+    this.standIn().finish();
+  }
+
+  /** A row that it adds may stay, since its updates will be settled under the same prefix and origin. */
+  standIn(): Pick<CollectorCounts, 'receive' | 'finish'> {
+    let unsettled: Int32Array = new Int32Array(this.rows.words.length);
+    return {
+      receive: (_peer, prefix, _time, sent, from) => {
+        const row = this.rowOf(prefix, sent[from]);
+        unsettled = grown(unsettled, row + STRIDE);
+        addCounts(sent, from, unsettled, row);
+      },
+      finish: () => this.revise(unsettled),
+    };
+  }
+
+  private rowOf(prefix: number, origin: number): number {
+    this.rows.reserve(prefix + 1);
+    return this.rows.rowOf(prefix, origin);
+  }
+
+  private revise(unsettled: Int32Array): void {
     const { words, used } = this.rows;
     const { prefixes } = this.context;
-    let row = 0;
-    this.context.addRows('prefix_counts', COLUMNS, (values, at) => {
-      row += STRIDE;
-      if (row >= used) return false;
+    const stored = grown(this.stored, used);
+    this.stored = stored;
+    const changed = new Int32Array(used / STRIDE);
+    let changes = 0;
+    for (let row = STRIDE; row < used; row += STRIDE) {
+      let differences = 0;
+      for (let at = row + COUNTS; at < row + STRIDE; at++) {
+        const total = (words[at] + unsettled[at]) | 0;
+        differences |= total ^ stored[at];
+        stored[at] = total;
+      }
+      if (differences !== 0) changed[changes++] = row / STRIDE;
+    }
+    const fill: Revision['fill'] = (number, values, at) => {
+      const row = number * STRIDE;
       values[at] = FAMILY_NAMES[prefixes.family(words[row + PREFIX])];
       values[at + 1] = prefixes.text(words[row + PREFIX]);
       values[at + 2] = words[row + ORIGIN] >>> 0 || null;
-      for (let i = 0; i < CLASS_NAMES.length; i++) values[at + 3 + i] = words[row + COUNTS + i] >>> 0;
-      return true;
-    });
+      for (let i = 0; i < CLASS_NAMES.length; i++) values[at + 3 + i] = stored[row + COUNTS + i] >>> 0;
+    };
+    this.context.revise({ table: 'prefix_counts', columns: COLUMNS, rows: changed.subarray(0, changes), fill });
   }
+}
+
+/** What a lane sends is an origin, and then the counts. */
+function addCounts(sent: Int32Array, from: number, words: Int32Array, row: number): void {
+  for (let i = 0; i < CLASS_NAMES.length; i++) words[row + COUNTS + i] += sent[from + 1 + i];
 }
 
 export const prefixCounts: Feature = {

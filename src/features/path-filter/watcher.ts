@@ -69,16 +69,12 @@ class Watcher implements LanePart {
     else if (cause !== 'reset') this.addRoute(track, time, cause, route, after);
   }
 
-  countingStarts(time: number): void {
-    this.dumped(time);
+  countingStarts(track: Track, time: number): void {
+    this.addTable(track, time);
   }
 
   dumped(time: number): void {
-    if (!this.collector.counting) return;
-    this.judgeNewPrefixes();
-    // The order of prefix ids depends on the lane.
-    this.watchedPrefixes.sort((a, b) => this.collector.prefixes.compare(a, b));
-    for (const track of this.collector.allTracks()) this.addTable(track, time);
+    if (this.collector.counting) for (const track of this.collector.allTracks()) this.addTable(track, time);
   }
 
   session(track: Track, { event, time, source }: SessionEvent): void {
@@ -123,6 +119,9 @@ class Watcher implements LanePart {
     const complete = isSettled ? session.families & this.collector.dumpedFamilies : 0;
     if (this.storedTables[peer.index] === complete) return;
     this.storedTables[peer.index] = complete;
+    this.judgeNewPrefixes();
+    // The order of prefix ids depends on the lane.
+    this.watchedPrefixes.sort((a, b) => this.collector.prefixes.compare(a, b));
     if (complete & (1 << IPV4)) this.add(track, time, 'complete', EVERY_ROUTE[4]);
     if (complete & (1 << IPV6)) this.add(track, time, 'complete', EVERY_ROUTE[6]);
     for (const prefix of this.watchedPrefixes) {

@@ -69,7 +69,7 @@ export class Analysis implements SequenceHooks {
         if (error !== options.signal?.reason || !this.canCheckpoint) throw error;
         return false;
       });
-      await this.checkpoint();
+      await this.checkpoint({ endsRound: true });
       if (!isWhole) break;
     }
     for (const input of this.open.values()) if (input.hasRecords) await run.end(input.input, await input.account());
@@ -117,7 +117,6 @@ export class Analysis implements SequenceHooks {
 
   pace = async (): Promise<boolean> => {
     await this.openedPasses?.keepUp();
-    if (this.timer.isReloading && (await this.openedPasses?.hasReloaded())) this.timer.restart();
     this.run.progress(this.updates);
     const isStopping = this.options.signal?.aborted ?? false;
     if (!isStopping && !this.timer.isDue) return true;
@@ -210,12 +209,11 @@ export class Analysis implements SequenceHooks {
   }
 
   /** Stores how far each open input has come, saves every collector, and commits. */
-  private async checkpoint(): Promise<void> {
+  private async checkpoint({ endsRound = false } = {}): Promise<void> {
     await this.timer.measure(async () => {
       await this.storing;
       for (const input of this.open.values()) await input.storeProgress();
-      await this.passes.checkpoint();
-      for (const { reading } of this.open.keys()) reading.dropSinks();
+      await this.passes.checkpoint({ endsRound });
       this.hasNews = false;
     });
   }

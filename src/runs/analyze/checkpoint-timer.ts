@@ -8,8 +8,6 @@ const now = (): number => performance.now() / 1000;
 export class CheckpointTimer {
   private workBegan = now();
   private lastCost = 0;
-  /** From a checkpoint until its tables have been read back, which is no work. */
-  isReloading = false;
 
   /** `every` is the work between checkpoints, if the user has set it. `estimate` gives what one would cost now. */
   constructor(
@@ -18,7 +16,6 @@ export class CheckpointTimer {
   ) {}
 
   get isDue(): boolean {
-    if (this.isReloading) return false;
     const work = now() - this.workBegan;
     if (this.every !== undefined) return work >= this.every;
     return work >= CHECKPOINT_SECONDS && work >= WORK_PER_CHECKPOINT * Math.max(this.lastCost, this.estimate());
@@ -28,11 +25,10 @@ export class CheckpointTimer {
     const began = now();
     await checkpoint();
     this.lastCost = now() - began;
-    this.isReloading = true;
+    this.restart();
   }
 
   restart(): void {
-    this.isReloading = false;
     this.workBegan = now();
   }
 }

@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { availableParallelism } from 'node:os';
 import type { ClassifyOptions } from '../../engine/collector.js';
 import type { Feature } from '../../engine/feature.js';
@@ -6,24 +5,20 @@ import { openReading, type Reading, type ReadingSpec } from '../../engine/readin
 import type { TraceSink } from '../../formats/sink.js';
 import { storedCheckpoints } from '../../store/collectors.js';
 import type { Database } from '../../store/database.js';
+import { RowWriter } from '../../store/row-writer.js';
 import type { Writer } from '../../store/writer.js';
 import type { Checkpoint } from '../checkpoints/checkpoint.js';
 import { isFormat1 } from '../checkpoints/open.js';
 import { type FeatureSettings, featuresFor } from '../features.js';
 import { bulletinMemory } from '../lanes/bulletin.js';
-import {
-  type AskedRange,
-  finishCollector,
-  resumableCollector,
-  saveCollector,
-  sharedState,
-} from '../lanes/collector-pass.js';
-import { headOf, Lane, type Round } from '../lanes/lane.js';
+import { Lane, type Round } from '../lanes/lane.js';
 import type { LaneCollector } from '../lanes/lane-collector.js';
 import { mirrored } from '../lanes/mirror.js';
 import { LaneThreads, OtherLanes } from '../lanes/other-lanes.js';
 import type { Packet } from '../lanes/outbox.js';
 import { Reduction, type ReductionSetup } from '../lanes/reduction.js';
+import { type AskedRange, resumableCollector } from '../lanes/resuming.js';
+import { saveLanes } from '../lanes/saving.js';
 import { upkeep } from '../upkeep.js';
 
 export interface PassOptions extends Omit<ClassifyOptions, 'countFrom'>, AskedRange, FeatureSettings {
@@ -47,7 +42,6 @@ const MOST_LANES = 32;
 /** From this many, the lanes would wait for a first thread that ran every reducer. */
 const LANES_TO_DETACH = 4;
 const ROUTES_SAVED_A_SECOND = 3e6;
-const CHECKPOINT_STEPS = [['flush', 'seal'], ['save', 'finish', 'seal'], ['sync']] as const;
 
 export function lanesFor({
   jobs,
@@ -70,6 +64,7 @@ export function lanesFor({
  */
 export class Passes {
   private readonly db: Database;
+  private readonly rows: RowWriter;
   private readonly features: Feature[];
   private readonly lanes: number;
   private readonly others: OtherLanes;
@@ -91,6 +86,7 @@ export class Passes {
     const { watched, history } = options;
     const { db } = writer;
     this.db = db;
+    this.rows = new RowWriter(db);
     this.features = options.features ?? featuresFor(options);
     const isUpgrade = [...storedCheckpoints(db).values()].some((head) => isFormat1(db.name, head));
     this.lanes = isUpgrade ? 1 : lanesFor(options);
@@ -104,7 +100,7 @@ export class Passes {
     return this.closedUpdates + this.own.updates + this.others.total('updates');
   }
 
-  /** About how long a checkpoint would now hold the run up, with loading it again. */
+  /** About how long a checkpoint would now hold the run up. */
   get checkpointSeconds(): number {
     return (this.own.routes + this.others.total('routes')) / this.lanes / ROUTES_SAVED_A_SECOND;
   }
@@ -122,14 +118,7 @@ export class Passes {
     for (const reduction of this.reductions) await reduction.keepUp();
   }
 
-  /** Whether records have come since the last checkpoint. If so, it waits until every lane has read its tables back. */
-  async hasReloaded(): Promise<boolean> {
-    if (this.own.collectors.size === 0) return false;
-    await this.others.catchUp(0);
-    return true;
-  }
-
-  /** For records that come from no reading; only with one lane. Valid until the next checkpoint. */
+  /** For records that come from no reading; only with one lane. */
   sinkFor(collector: string): TraceSink {
     if (this.lanes > 1) throw new Error('records can be handed in only with one lane');
     return this.own.collector(collector).classifier;
@@ -146,50 +135,33 @@ export class Passes {
     this.seal();
   }
 
-  /** The latest time that a collector, or any, has reached since the last checkpoint; else 0. */
+  /** The latest time that a collector, or any, has reached in this round; else 0. */
   clock(collector?: string): number {
     const open = this.own.all().filter(({ setup }) => collector === undefined || setup.name === collector);
     return Math.max(0, ...open.map((each) => each.collector.clock));
   }
 
   /**
-   * Saves every collector, then ends its trace as if nothing more would come, and stores what that settles as
-   * provisional rows. Then it calls `commit`. A collector that gets more records is read back from its checkpoint.
+   * Saves every open collector, stores what the end of its trace would settle as provisional rows, and commits. With
+   * one lane, all is saved before the event loop's next turn, and records may be handed in while the rest goes on.
+   * At the end of a round the tables are let go; a collector that gets more records is then read back.
    */
-  async checkpoint(): Promise<void> {
-    const { writer, own, others } = this;
-    // Each step is answered by itself, so that this thread reduces and writes while the other lanes save.
-    const [flushed, finished] = CHECKPOINT_STEPS.map((orders) => {
-      for (const to of orders) others.add({ to });
-      return others.send();
-    });
-    const savedOwn = own.flush();
-    this.sealed.push(own.seal());
-    const states = own.all().map(sharedState);
-    const durable = own.save();
-    const saved = [savedOwn, ...(await flushed).map((answer) => answer.saved ?? [])];
-    this.reduce();
-    const reducers = await Promise.all(this.reductions.map((reduction) => reduction.save()));
-    const closings = own.all().map((collector, i) => ({
-      own: collector,
-      reduction: this.reductions[i],
-      reducers: reducers[i],
-      state: states[i],
-      peers: saved.map((ofLane) => ofLane[i]),
-      head: headOf(own.round, i),
-    }));
-    const heads = closings.map(saveCollector);
-    const ends = [own.finish(), ...(await finished).map((answer) => answer.ends ?? [])];
-    this.seal();
-    for (const [i, closing] of closings.entries())
-      await finishCollector(
-        closing,
-        ends.flatMap((ofLane) => ofLane[i]),
-        this.options.end,
-      );
-    upkeep(writer, this.options.keep);
-    await Promise.all([durable, ...heads, others.catchUp(0)]);
+  async checkpoint({ endsRound = false } = {}): Promise<void> {
+    const { writer, rows, own, others, options } = this;
+    const reductions = [...this.reductions];
+    const lanes = { own, others, reductions, rows, seal: () => this.seal(), reduce: () => this.reduce() };
+    const { durable } = await saveLanes(lanes, options.end);
+    upkeep(writer, options.keep);
+    rows.hold();
+    for (const reduction of reductions) await reduction.writeTotals();
+    await durable;
     writer.commit();
+    for (const reduction of reductions) {
+      if (endsRound) reduction.close();
+      else reduction.goOn();
+    }
+    rows.release();
+    if (!endsRound) return;
     this.closedUpdates = this.updates;
     this.own = this.beginRound();
   }
@@ -206,7 +178,6 @@ export class Passes {
       lanes,
       options: { inferResets, exchangeWindow, countFrom: start },
       checkpoints: storedCheckpoints(db),
-      stem: randomUUID(),
       bulletin: lanes > 1 ? bulletinMemory(lanes) : undefined,
     };
     this.reductions = [];
@@ -218,7 +189,7 @@ export class Passes {
   }
 
   private openReduction({ setup: { name }, collector }: LaneCollector, checkpoint: Checkpoint | undefined): void {
-    const { db, options, features, detached, warned } = this;
+    const { db, rows, options, features, detached, warned } = this;
     const collectorId = resumableCollector(db, name, options, checkpoint?.collector);
     const [{ countFrom }, peers] = [collector.options, collector.peers.all];
     const onWarning = (message: string): void => {
@@ -226,10 +197,10 @@ export class Passes {
       warned.add(message);
     };
     const reduction = new Reduction(
-      { db, name, collectorId, countFrom, features, peers, detached, onWarning },
+      { db, rows, name, collectorId, countFrom, features, peers, detached, onWarning },
       checkpoint,
     );
-    if (checkpoint) reduction.rows.removeProvisional(collectorId);
+    if (checkpoint) reduction.goOn();
     this.reductions.push(reduction);
   }
 

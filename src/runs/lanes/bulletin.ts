@@ -1,4 +1,4 @@
-/** Shared memory in which the lanes post their overviews for each other. It lasts from one checkpoint to the next. */
+/** Shared memory in which the lanes post their overviews for each other. It lasts for one round. */
 
 import { BgptraceError, messageOf } from '../../base/errors.js';
 import { reviveError } from '../../base/serve.js';

@@ -3,6 +3,7 @@ import { Classifier } from '../../engine/classifier.js';
 import { type ClassifyOptions, Collector } from '../../engine/collector.js';
 import type { Feature, LaneContext, LanePart } from '../../engine/feature.js';
 import { Overview } from '../../engine/overview.js';
+import { Rehearsal } from '../../engine/rehearsal.js';
 import { loadTrack } from '../../engine/saved-track.js';
 import { PREFIX_RECORD } from '../../engine/tables/prefix-table.js';
 import { liveAttributes } from '../../engine/tables/route-table.js';
@@ -13,7 +14,7 @@ import type { PeerEnd } from '../../store/collectors.js';
 import type { Checkpoint } from '../checkpoints/checkpoint.js';
 import { writePart } from '../checkpoints/format-2.js';
 import type { Bulletin } from './bulletin.js';
-import { NO_PEER, Outbox, TICK } from './outbox.js';
+import { NO_PEER, Outbox, type Packet, TICK } from './outbox.js';
 import type { PeerPlan } from './peer-plan.js';
 
 export interface LaneCollectorSetup {
@@ -33,10 +34,10 @@ export interface SavedLanePeer {
   wasHeard: boolean;
 }
 
-/** The same, as it is at the end of the trace. */
-export interface LanePeer {
-  index: number;
-  end: PeerEnd;
+/** What one lane would find if the trace ended now, and how its peers would end. */
+export interface Rehearsed {
+  packet: Packet;
+  peers: { index: number; end: PeerEnd }[];
 }
 
 const MARK_COMBINATIONS = 8;
@@ -78,8 +79,7 @@ export class LaneCollector {
     this.classifier = new Classifier(this.collector);
     this.outbox = new Outbox(this.collector);
     if (checkpoint) this.loadCollector(checkpoint);
-    this.parts = new Map(setup.features.map((feature, kind) => [feature, feature.inLane(this.contextFor(kind))]));
-    for (const part of this.parts.values()) this.collector.listen(part);
+    this.parts = this.partsFor(this.collector);
     this.reportEngine();
     if (checkpoint) this.loadPeers(checkpoint);
     for (const part of this.parts.values()) part.loaded?.();
@@ -102,18 +102,40 @@ export class LaneCollector {
     return writePart(place, collector.allTracks(), collector.prefixes, this.parts);
   }
 
-  /** Ends the trace as if nothing more would come. */
-  finish(): LanePeer[] {
-    this.classifier.finish();
-    this.flush();
-    return this.collector.allTracks().map((track) => ({ index: track.peer.index, end: peerEnd(track) }));
+  /** Call it after `flush`, with nothing left in the outbox. Only one peer is copied at a time. */
+  rehearse(): Rehearsed {
+    const { collector } = this;
+    const rehearsal = new Rehearsal(collector);
+    const standIns = this.partsFor(rehearsal.collector);
+    collector.step++;
+    const peers = collector.allTracks().map((real) => {
+      const ended = rehearsal.end(real, (track, copy) => {
+        for (const [feature, part] of this.parts) {
+          const saved = part.savePeer?.(real);
+          if (saved) standIns.get(feature)?.loadPeer?.(track, copy(saved), feature.version);
+        }
+      });
+      return { index: real.peer.index, end: peerEnd(ended) };
+    });
+    collector.step++;
+    for (const part of standIns.values()) part.flush?.();
+    return { packet: this.outbox.seal(), peers };
   }
 
-  private contextFor(kind: number): LaneContext {
-    const { collector, outbox, setup } = this;
+  private partsFor(collector: Collector): Map<Feature, LanePart> {
+    const parts = new Map<Feature, LanePart>();
+    for (const [kind, feature] of this.setup.features.entries())
+      parts.set(feature, feature.inLane(this.contextFor(collector, kind)));
+    for (const part of parts.values()) collector.listen(part);
+    return parts;
+  }
+
+  private contextFor(collector: Collector, kind: number): LaneContext {
+    const { outbox, setup } = this;
     return {
       collector,
       collectorName: setup.name,
+      isRehearsal: collector !== this.collector,
       database: setup.database,
       addRow: ({ peer }, table, row, detail) => outbox.addNote(peer.index, { table, row: { ...row }, detail }),
       addCollectorRow: (table, row) => outbox.addNote(NO_PEER, { table, row: { ...row } }),

@@ -1,15 +1,14 @@
 import type { ClassifyOptions } from '../../engine/collector.js';
 import type { Feature } from '../../engine/feature.js';
-import { historyFeature } from '../../features/history/feature.js';
 import type { Checkpoint } from '../checkpoints/checkpoint.js';
 import { headName } from '../checkpoints/format-2.js';
 import { openCheckpoint } from '../checkpoints/open.js';
 import { Bulletin } from './bulletin.js';
-import { LaneCollector, type LanePeer, type SavedLanePeer } from './lane-collector.js';
+import { LaneCollector, type Rehearsed, type SavedLanePeer } from './lane-collector.js';
 import type { Packet } from './outbox.js';
 import { LaneLoads, PeerPlan } from './peer-plan.js';
 
-/** What every lane is told at the start of a run, and after each checkpoint. It is plain data. */
+/** What every lane is told at the start of a round: the reading of some collectors, whose tables then stay in memory. It is plain data. */
 export interface Round {
   database: string;
   lanes: number;
@@ -17,8 +16,6 @@ export interface Round {
   options: ClassifyOptions;
   /** The head file of each collector that has one. */
   checkpoints: Map<string, string>;
-  /** What the names of the next checkpoint's files begin with. */
-  stem: string;
   /** None if there is one lane. */
   bulletin: Int32Array | undefined;
 }
@@ -31,9 +28,9 @@ export interface LaneHooks {
 }
 
 /** Collectors are numbered in the order in which they appear in a round. */
-export const headOf = ({ stem }: Round, collector: number): string => headName(`${stem}-${collector}`);
+export const headOf = (stem: string, collector: number): string => headName(`${stem}-${collector}`);
 
-/** One lane, from one checkpoint to the next: its share of the peers of every collector. */
+/** One lane, for one round: its share of the peers of every collector. */
 export class Lane {
   readonly collectors = new Map<string, LaneCollector>();
   private readonly loads: LaneLoads;
@@ -46,7 +43,7 @@ export class Lane {
   ) {
     this.loads = new LaneLoads(
       round.lanes,
-      features.some(({ name }) => name === historyFeature.name),
+      features.some(({ isHeavy }) => isHeavy),
     );
   }
 
@@ -80,15 +77,14 @@ export class Lane {
   }
 
   /** Saves each collector's peers. The promise settles when they are on the disk. */
-  save(): Promise<unknown> {
-    const durable = Promise.all(this.all().map((collector, i) => collector.save(headOf(this.round, i))));
+  save(stem: string): Promise<unknown> {
+    const durable = Promise.all(this.all().map((collector, i) => collector.save(headOf(stem, i))));
     durable.catch(() => {});
     return durable;
   }
 
-  /** Ends each collector's trace. The lane is spent. */
-  finish(): LanePeer[][] {
-    return this.all().map((collector) => collector.finish());
+  rehearse(): Rehearsed[] {
+    return this.all().map((collector) => collector.rehearse());
   }
 
   private open(name: string): LaneCollector {

@@ -58,10 +58,6 @@ export function mirrored(own: Reading, { number: reading, spec, others, seal }: 
       repeat({ call: 'passOver', args });
       own.passOver(...args);
     },
-    dropSinks() {
-      repeat({ call: 'dropSinks', args: [] });
-      own.dropSinks();
-    },
     get isInDump() {
       return own.isInDump;
     },

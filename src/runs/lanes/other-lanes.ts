@@ -68,6 +68,12 @@ export class OtherLanes {
     this.add({ to: 'push', reading, chunk: copyBytes(bytes, new Uint8Array(memory)) });
   }
 
+  /** Sends these orders behind any that have been added. */
+  ask(...orders: Order[]): Promise<Answer[]> {
+    for (const order of orders) this.add(order);
+    return this.send();
+  }
+
   /** Sends the orders that have been added. A failure is also thrown by `catchUp`, so nobody need wait for this. */
   send(): Promise<Answer[]> {
     const { script } = this;

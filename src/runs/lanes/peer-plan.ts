@@ -3,7 +3,7 @@ import type { SavedPeer } from '../checkpoints/checkpoint.js';
 
 /**
  * The share of all work that the first lane's thread has besides its peers: reading files, reducing and writing. It is
- * smaller where a lane has much to do for each record: with history, and in a RIB dump.
+ * smaller where a lane has much to do for each record: with a heavy feature, and in a RIB dump.
  */
 const WRITING_SHARE = 2 / 5;
 const WRITING_SHARE_IF_HEAVY = 1 / 4;
@@ -17,14 +17,14 @@ export class LaneLoads {
 
   constructor(
     lanes: number,
-    private readonly keepsHistory: boolean,
+    private readonly hasHeavyFeature: boolean,
   ) {
     this.records = new Float64Array(lanes);
   }
 
   /** Gives a peer with this many records to the lane that will then be the least full. */
   place(records: number, isInDump = false): number {
-    const share = this.keepsHistory || isInDump ? WRITING_SHARE_IF_HEAVY : WRITING_SHARE;
+    const share = this.hasHeavyFeature || isInDump ? WRITING_SHARE_IF_HEAVY : WRITING_SHARE;
     const firstCapacity = Math.max(0, 1 - this.records.length * share);
     const fullness = this.records.map((had, lane) => (had + records) / (lane === 0 ? firstCapacity : 1));
     const lane = fullness.indexOf(Math.min(...fullness));

@@ -1,12 +1,14 @@
 import { grown } from '../../base/grow.js';
 import { releaseRoom } from '../../base/shared-rooms.js';
 import type { Feature, Reducer, ReducerContext } from '../../engine/feature.js';
+import { copyOf } from '../../engine/rehearsal.js';
 import { PREFIX_RECORD, PrefixTable } from '../../engine/tables/prefix-table.js';
 import type { Peer } from '../../formats/peers.js';
+import type { Section } from '../../store/checkpoint/sections.js';
 import type { Fields } from '../../store/checkpoint-fields.js';
-import { addPeer } from '../../store/collectors.js';
 import type { Database } from '../../store/database.js';
-import { RowWriter } from '../../store/row-writer.js';
+import type { RowWriter } from '../../store/row-writer.js';
+import { type Revision, RunningTotals } from '../../store/running-totals.js';
 import type { Checkpoint } from '../checkpoints/checkpoint.js';
 import type { FeatureSettings } from '../features.js';
 import type { ReducerThread } from './detached/jobs.js';
@@ -30,6 +32,7 @@ import {
 
 export interface ReductionSetup {
   db: Database;
+  rows: RowWriter;
   name: string;
   collectorId: number;
   countFrom: number;
@@ -40,6 +43,9 @@ export interface ReductionSetup {
   detached?: { thread: ReducerThread; settings: FeatureSettings };
   onWarning(message: string): void;
 }
+
+/** By a feature's place in the list. */
+type Receivers = (kind: number) => Pick<Reducer, 'receive'> | undefined;
 
 /** Replaces a lane's prefix ids. In a short loop of their own, the lookups wait for memory together. */
 function usePrefixIds(events: Int32Array, ids: Int32Array): void {
@@ -53,11 +59,14 @@ function usePrefixIds(events: Int32Array, ids: Int32Array): void {
 export class Reduction {
   readonly prefixes: PrefixTable;
   private readonly reducers = new Map<Feature, Reducer>();
-  readonly rows: RowWriter;
   /** By peer index, its row in the table `peers`. */
   readonly rowIds: (number | null)[];
   /** By the feature's place in the list. */
   private readonly byKind: (Reducer | undefined)[];
+  private readonly context: ReducerContext;
+  /** By table, and what the last `finish` has left to write to them. */
+  private readonly totals = new Map<string, RunningTotals>();
+  private readonly revisions: Revision[] = [];
   /** For each lane, our id for each of its prefix ids. */
   private readonly prefixIds: Int32Array[] = [];
 
@@ -65,22 +74,22 @@ export class Reduction {
     readonly setup: ReductionSetup,
     checkpoint: Checkpoint | undefined,
   ) {
-    const { db, name, collectorId, countFrom, peers } = setup;
-    this.rows = new RowWriter(db);
+    const { rows, name, collectorId, countFrom, peers } = setup;
     this.prefixes = checkpoint ? PrefixTable.of(checkpoint.prefixes()) : new PrefixTable();
     this.rowIds = checkpoint?.collector.peers.map((peer) => peer.row_id) ?? [];
-    const context: ReducerContext = {
+    this.context = {
       collectorName: name,
       prefixes: this.prefixes,
       peers,
       countFrom,
+      isRehearsal: false,
       warn: setup.onWarning,
       peerId: (peer) => this.rowIdOf(peer.index),
-      addRow: (table, row) => this.rows.addSoon(table, { collector_id: collectorId, ...row }),
-      addRows: (table, columns, next) => this.rows.addAll(table, collectorId, columns, next),
+      addRow: (table, row) => rows.add(table, { collector_id: collectorId, ...row }),
+      revise: (revision) => this.revisions.push(revision),
     };
     this.byKind = setup.features.map((feature) => {
-      const reducer = this.reducerOf(feature, context, checkpoint);
+      const reducer = this.reducerOf(feature, this.context, checkpoint?.reducer(feature));
       if (reducer) this.reducers.set(feature, reducer);
       return reducer;
     });
@@ -88,13 +97,13 @@ export class Reduction {
 
   /** Adds the peer to the database if it is not there. */
   rowIdOf(index: number): number {
-    const { db, collectorId, peers } = this.setup;
-    this.rowIds[index] ??= addPeer(db, collectorId, peers[index].ip, peers[index].asn);
+    const { rows, collectorId, peers } = this.setup;
+    this.rowIds[index] ??= rows.addPeer(collectorId, peers[index].ip, peers[index].asn);
     return this.rowIds[index];
   }
 
   /** Takes a packet of each lane, all sealed at the same step, and merges their events. */
-  take(packets: Packet[]): void {
+  take(packets: Packet[], receivers: Receivers = (kind) => this.byKind[kind]): void {
     for (const [lane, packet] of packets.entries())
       usePrefixIds(packet.events, this.learnPrefixes(lane, packet.prefixes));
     const next = new Int32Array(packets.length);
@@ -106,7 +115,7 @@ export class Reduction {
         if (first < 0 || compareRuns(events, next[lane], packets[first].events, next[first]) < 0) first = lane;
       }
       if (first < 0) break;
-      next[first] = this.deliver(packets[first], next[first]);
+      next[first] = this.deliver(packets[first], next[first], receivers);
     }
     for (const { events } of packets) releaseRoom(events);
   }
@@ -123,20 +132,55 @@ export class Reduction {
     return saved;
   }
 
-  async finish(time: number): Promise<void> {
-    for (const reducer of this.reducers.values()) await reducer.finish(time);
-    this.rows.flush();
+  /**
+   * Takes the packets of a rehearsal, and adds the rows that would end the trace. `saved` is what `save` has just given.
+   * Most reducers get no event, and so need no stand-in.
+   */
+  async finish(packets: Packet[], saved: Map<Feature, Fields>, time: number): Promise<void> {
+    const standIns: (Pick<Reducer, 'receive' | 'finish' | 'close'> | undefined)[] = [];
+    this.take(packets, (kind) => {
+      standIns[kind] ??= this.standInFor(this.setup.features[kind], saved);
+      return standIns[kind];
+    });
+    for (const [kind, reducer] of this.byKind.entries()) await (standIns[kind] ?? reducer)?.finish(time);
+    for (const standIn of standIns) standIn?.close?.();
   }
 
-  private reducerOf(feature: Feature, context: ReducerContext, checkpoint?: Checkpoint): Reducer | undefined {
+  /** Completes the provisional rows. Other work on this thread goes on meanwhile. */
+  async writeTotals(): Promise<void> {
+    const { db, collectorId } = this.setup;
+    for (const revision of this.revisions.splice(0)) {
+      const totals = this.totals.get(revision.table) ?? new RunningTotals(db, collectorId);
+      this.totals.set(revision.table, totals);
+      await totals.write(revision);
+    }
+  }
+
+  /** Takes back the provisional rows, as the trace goes on. The totals that this run has written stay, to be revised. */
+  goOn(): void {
+    this.setup.rows.removeProvisional(this.setup.collectorId, [...this.totals.keys()]);
+  }
+
+  close(): void {
+    for (const reducer of this.reducers.values()) reducer.close?.();
+  }
+
+  private standInFor(feature: Feature, saved: Map<Feature, Fields>): Pick<Reducer, 'receive' | 'finish'> | undefined {
+    const real = this.reducers.get(feature);
+    if (!real || real.standIn) return real?.standIn?.();
+    const fields = copyOf(saved.get(feature) as Fields);
+    return this.reducerOf(feature, { ...this.context, isRehearsal: true }, { fields, version: feature.version });
+  }
+
+  private reducerOf(feature: Feature, context: ReducerContext, section?: Omit<Section, 'name'>): Reducer | undefined {
     const make = feature.reducer ?? feature.detachableReducer;
     if (!make) return undefined;
-    const { fields: saved, version = feature.version } = checkpoint?.reducer(feature) ?? {};
+    const { fields: saved, version = feature.version } = section ?? {};
     const { detached } = this.setup;
     if (!detached || !feature.detachableReducer) return make(context, saved, version);
     const { thread, settings } = detached;
-    const { collectorName, countFrom } = context;
-    const start = { settings, feature: feature.name, saved, version, collectorName, countFrom };
+    const { collectorName, countFrom, isRehearsal } = context;
+    const start = { settings, feature: feature.name, saved, version, collectorName, countFrom, isRehearsal };
     return new DetachedReducer(thread, context, start);
   }
 
@@ -151,7 +195,7 @@ export class Reduction {
   }
 
   /** Delivers the run of events at an offset, and returns where it ends. */
-  private deliver({ events, notes }: Packet, run: number): number {
+  private deliver({ events, notes }: Packet, run: number, receivers: Receivers): number {
     const index = events[run + PEER];
     const time = events[run + TIME] >>> 0;
     const runEnd = run + events[run + RUN_WORDS];
@@ -161,7 +205,7 @@ export class Reduction {
       end = endOf(events, at);
       if (kind === NOTE) this.takeNote(index, notes[events[at + HEAD]]);
       else if (kind === TICK) this.tick(events[at + HEAD] >>> 0);
-      else this.byKind[kind]?.receive(peers[index], events[at + PREFIX], time, events, at + HEAD, end);
+      else receivers(kind)?.receive(peers[index], events[at + PREFIX], time, events, at + HEAD, end);
     }
     return runEnd;
   }
@@ -178,12 +222,6 @@ export class Reduction {
     const { table, row, detail } = note;
     if (index === NO_PEER) row.collector_id = this.setup.collectorId;
     else row.peer_id = this.rowIdOf(index);
-    if (!detail) this.rows.addSoon(table, row);
-    else
-      this.rows.add(detail.table, {
-        ...detail.row,
-        peer_id: row.peer_id,
-        [detail.idColumn]: this.rows.add(table, row),
-      });
+    this.setup.rows.add(table, row, detail && { ...detail, row: { ...detail.row, peer_id: row.peer_id } });
   }
 }

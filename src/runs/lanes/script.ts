@@ -3,12 +3,12 @@
 import type { InputAccount, Reading, ReadingSpec } from '../../engine/reading/reading.js';
 import type { FeatureSettings } from '../features.js';
 import type { Round } from './lane.js';
-import type { LanePeer, SavedLanePeer } from './lane-collector.js';
+import type { Rehearsed, SavedLanePeer } from './lane-collector.js';
 import type { Packet } from './outbox.js';
 
 export type ReadingCall = {
-  [Name in 'fault' | 'end' | 'drain' | 'passOver' | 'dropSinks']: { call: Name; args: Parameters<Reading[Name]> };
-}['fault' | 'end' | 'drain' | 'passOver' | 'dropSinks'];
+  [Name in 'fault' | 'end' | 'drain' | 'passOver']: { call: Name; args: Parameters<Reading[Name]> };
+}['fault' | 'end' | 'drain' | 'passOver'];
 
 export type Order =
   | ({ to: 'start' } & LaneStart)
@@ -18,7 +18,9 @@ export type Order =
   | { to: 'push'; reading: number; chunk: Uint8Array }
   | ({ to: 'call'; reading: number } & ReadingCall)
   | { to: 'account'; reading: number; closes: boolean }
-  | { to: 'seal' | 'flush' | 'save' | 'finish' | 'sync' };
+  /** The names of the files begin with the stem. */
+  | { to: 'save'; stem: string }
+  | { to: 'seal' | 'flush' | 'rehearse' | 'sync' };
 
 export interface Answer {
   /** What each `seal` gave. */
@@ -28,9 +30,9 @@ export interface Answer {
   routes: number;
   /** After `account`, what only this lane can have met. */
   account?: Pick<InputAccount, 'ofPeers' | 'caveats'>;
-  /** For each collector: after `flush`, the peers that will be saved, and after `finish`, how they end. */
+  /** For each collector: after `flush`, the peers that will be saved, and after `rehearse`, how they would end. */
   saved?: SavedLanePeer[][];
-  ends?: LanePeer[][];
+  rehearsed?: Rehearsed[];
 }
 
 export interface LaneStart {

@@ -56,10 +56,10 @@ async function obey(order: Order, answer: Answer): Promise<void> {
       answer.saved = lane.flush();
       break;
     case 'save':
-      durable = lane.save();
+      durable = lane.save(order.stem);
       break;
-    case 'finish':
-      answer.ends = lane.finish();
+    case 'rehearse':
+      answer.rehearsed = lane.rehearse();
       break;
     case 'sync':
       await durable;

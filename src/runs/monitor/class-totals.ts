@@ -8,18 +8,11 @@ export class ClassTotals {
   readonly feature: Feature = {
     name: 'class-totals',
     version: 1,
-    inLane: () => {
-      // What a checkpoint settles is provisional, and is settled again after it.
-      let isClosing = false;
-      return {
-        flush: () => {
-          isClosing = true;
-        },
-        settled: ({ log }, from, to, counted) => {
-          if (counted && !isClosing) for (let i = from; i < to; i++) this.counts[log.classOf(i)]++;
-        },
-      };
-    },
+    inLane: ({ isRehearsal }) => ({
+      settled: ({ log }, from, to, counted) => {
+        if (counted && !isRehearsal) for (let i = from; i < to; i++) this.counts[log.classOf(i)]++;
+      },
+    }),
   };
 
   byName(): Record<string, number> {

@@ -59,14 +59,17 @@ class PeerMeasures implements LanePart {
     for (const [i, state] of this.peers.get(track)?.states.entries() ?? []) MEASURES[i].moveAttributes?.(state, move);
   }
 
-  finish(): void {
-    for (const [track, { states, emit }] of this.peers)
-      for (const [i, state] of states.entries()) MEASURES[i].finish(state, emit, track);
+  finish(track: Track): void {
+    const peer = this.peers.get(track);
+    if (peer) for (const [i, state] of peer.states.entries()) MEASURES[i].finish(state, peer.emit, track);
+    this.peers.delete(track);
   }
 
   savePeer(track: Track): SavedMeasures | undefined {
     const peer = this.peers.get(track);
     if (!peer) return undefined;
+    // With rows for the unsettled updates too, a rehearsal's copy need not grow.
+    peer.routeStates.reserve(track.table.stateRows);
     const measures = Object.fromEntries(MEASURES.map(({ name }, i) => [name, peer.states[i]]));
     return { route_states: peer.routeStates.save(), measures };
   }

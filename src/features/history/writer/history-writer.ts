@@ -46,13 +46,11 @@ export class HistoryWriter implements LanePart {
     }
   }
 
-  countingStarts(time: number): void {
+  countingStarts(track: Track, time: number): void {
     const { collector } = this;
     const hasUnstoredPast = !collector.counts(collector.firstTime ?? time);
-    for (const track of collector.allTracks()) {
-      if (hasUnstoredPast) this.addHeldRoutes(track, time);
-      this.addTable(track, time);
-    }
+    if (hasUnstoredPast) this.addHeldRoutes(track, time);
+    this.addTable(track, time);
   }
 
   settled(track: Track, from: number, to: number, counted: boolean): void {

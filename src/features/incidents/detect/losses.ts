@@ -86,8 +86,12 @@ export class Losses {
   }
 
   finish(now: number): void {
-    for (const loss of this.byOrigin.values()) if (loss.spells > 0 && loss.end === null) this.findUnreachable(loss);
-    for (const row of this.rows(now)) this.scene.addRow('origin_losses', row);
+    for (const loss of this.byOrigin.values()) {
+      if (!this.counts(loss, now)) continue;
+      const uncovered = loss.end === null ? [...loss.down].filter((prefix) => !this.isCovered(prefix)) : [];
+      const unreachable = new Set([...loss.unreachable, ...uncovered]);
+      this.scene.addRow('origin_losses', this.row({ ...loss, unreachable }, now));
+    }
   }
 
   noteChanges(): void {

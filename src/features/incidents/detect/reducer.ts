@@ -99,7 +99,7 @@ export class Detector implements Reducer {
   }
 
   finish(time: number): void {
-    this.moveTo(time);
+    if (this.now === 0 && time > 0) this.scene.addRow('detector_starts', { start: time });
     this.episodes.finish(time, this.peersHeard());
     this.surges.finish(time);
     this.losses.finish(time);

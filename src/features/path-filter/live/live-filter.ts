@@ -43,7 +43,8 @@ export class LiveFilter implements TapHost {
   readonly feature: Feature = {
     name: 'live-filter',
     version: 1,
-    inLane: ({ collector, collectorName }) => {
+    inLane: ({ collector, collectorName, isRehearsal }) => {
+      if (isRehearsal) return {};
       const tap = new RouteTap(collectorName, collector, this);
       this.taps.set(collectorName, tap);
       return tap;
@@ -101,9 +102,8 @@ export class LiveFilter implements TapHost {
     return filter;
   }
 
-  beforeCheckpoint(collector: string): void {
+  beforeCheckpoint(): void {
     this.advance();
-    this.taps.delete(collector);
     this.options.beforeCheckpoint();
   }
 

@@ -18,19 +18,18 @@ export interface TapHost {
   filterOf(peer: Peer): PeerFilter | undefined;
   addFilter(peer: Peer, time: number): PeerFilter;
   announce(filter: PeerFilter, route: Route, isStartingRoute: boolean): void;
-  beforeCheckpoint(collector: string): void;
+  beforeCheckpoint(): void;
   /** Whether the filter has had this collector's records of this time already, in a run that was killed. */
   isRepeat(collector: string, time: number): boolean;
 }
 
-/** Passes one collector's routes to the targets on to the live filter. It lasts until the next checkpoint. */
+/** Passes one collector's routes to the targets on to the live filter. */
 export class RouteTap implements LanePart {
   /** A bit for each prefix id below `judged`, set if it covers a target. */
   private flags: Int32Array = new Int32Array(0);
   private judged = 1;
   private covering: number[] = [];
   private readonly filters: (PeerFilter | undefined)[] = [];
-  private isFinished = false;
 
   constructor(
     private readonly name: string,
@@ -39,7 +38,7 @@ export class RouteTap implements LanePart {
   ) {}
 
   get isActive(): boolean {
-    return this.collector.counting && !this.isFinished && !this.host.isRepeat(this.name, this.collector.clock);
+    return this.collector.counting && !this.host.isRepeat(this.name, this.collector.clock);
   }
 
   routeChanged(track: Track, route: number, prefix: number, before: number, after: number, cause: ChangeReason): void {
@@ -55,8 +54,8 @@ export class RouteTap implements LanePart {
     else filter.withdraw(this.routeOf(track, route, 0), cause === 'reset' ? 'session_down' : 'withdrawn');
   }
 
-  countingStarts(): void {
-    this.dumped();
+  countingStarts(track: Track): void {
+    if (this.isActive) this.load(track, this.filterOf(track));
   }
 
   dumped(): void {
@@ -86,10 +85,8 @@ export class RouteTap implements LanePart {
     }
   }
 
-  /** A checkpoint begins. What the engine tells from here on is provisional. */
   flush(): void {
-    if (!this.isFinished) this.host.beforeCheckpoint(this.name);
-    this.isFinished = true;
+    this.host.beforeCheckpoint();
   }
 
   /** Gives a filter to each peer that has routes from before the monitor first ran. */

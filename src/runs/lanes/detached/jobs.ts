@@ -13,7 +13,7 @@ export const FIRST_WORD = 4;
 /** In place of a peer's index: the event is a call of `tick`. */
 export const TICK = -1;
 
-export interface DetachedStart extends Pick<DetachedContext, 'collectorName' | 'countFrom'> {
+export interface DetachedStart extends Pick<DetachedContext, 'collectorName' | 'countFrom' | 'isRehearsal'> {
   settings: FeatureSettings;
   feature: string;
   saved: Fields | undefined;
@@ -21,7 +21,7 @@ export interface DetachedStart extends Pick<DetachedContext, 'collectorName' | '
 }
 
 export interface DetachedJob {
-  /** The reducer's number. The first job of a number starts it, and `finish` ends it. */
+  /** The reducer's number. The first job of a number starts it, and `close` ends it. */
   reducer: number;
   start?: DetachedStart;
   /** The records of the prefixes that are new since the last job, and the AS of every peer. */
@@ -29,7 +29,7 @@ export interface DetachedJob {
   asns: Uint32Array;
   events: Int32Array;
   /** What to do after the events. */
-  last?: { call: 'save' } | { call: 'finish'; time: number };
+  last?: { call: 'save' | 'close' } | { call: 'finish'; time: number };
 }
 
 export interface DetachedAnswer {

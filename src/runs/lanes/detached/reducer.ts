@@ -69,6 +69,10 @@ export class DetachedReducer implements Reducer {
     return this.catchUp(0);
   }
 
+  close(): void {
+    this.send({ call: 'close' }).catch(() => {});
+  }
+
   /** Begins an event, and returns where its own words go. */
   private add(peer: number, prefix: number, time: number, size: number): number {
     if (this.used + FIRST_WORD + size > this.events.length) this.changeRoom();

@@ -36,7 +36,7 @@ function learn({ prefixes, peers }: Omit<Running, 'reducer'>, job: DetachedJob):
 
 /** A reducer that loads a checkpoint needs its prefixes first. */
 function start(job: DetachedJob): Running {
-  const { settings, feature, saved, version, collectorName, countFrom } = job.start as DetachedStart;
+  const { settings, feature, saved, version, collectorName, countFrom, isRehearsal } = job.start as DetachedStart;
   const { detachableReducer } = featuresFor(settings).find(({ name }) => name === feature) as Required<Feature>;
   const known = { prefixes: new PrefixTable(), peers: [] };
   learn(known, job);
@@ -44,6 +44,7 @@ function start(job: DetachedJob): Running {
     ...known,
     collectorName,
     countFrom,
+    isRehearsal,
     addRow: (table, row) => answer.rows.push([table, row]),
     warn: (sentence) => answer.warnings.add(sentence),
   };
@@ -67,9 +68,7 @@ serve<DetachedJob, DetachedAnswer>(async (job) => {
   deliver(own, job.events);
   releaseRoom(job.events);
   if (job.last?.call === 'save') answer.saved = serialize(await own.reducer.save());
-  else if (job.last?.call === 'finish') {
-    await own.reducer.finish(job.last.time);
-    running.delete(job.reducer);
-  }
+  else if (job.last?.call === 'finish') await own.reducer.finish(job.last.time);
+  else if (job.last?.call === 'close') running.delete(job.reducer);
   return answer;
 });
