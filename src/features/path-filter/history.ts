@@ -1,14 +1,10 @@
+import type { Route } from '../../engine/routes/chosen-routes.js';
+
+export type { Route };
 export type Family = 4 | 6;
 
-/** What a filter holds. The path is in bgpdump's notation, prepending included. */
-export interface Pair {
-  prefix: string;
-  path: string;
-}
-
-export interface Route extends Pair {
-  pathId: number;
-}
+/** What a filter holds. */
+export type Pair = Pick<Route, 'prefix' | 'path'>;
 
 export interface RouteEvent extends Route {
   kind: 'announce' | 'withdraw';

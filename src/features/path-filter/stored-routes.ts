@@ -1,12 +1,9 @@
 import { MINUTE } from '../../base/time.js';
+import { EVERY_ROUTE, type EventKind } from '../../engine/routes/route-events.js';
 import type { Database } from '../../store/database.js';
 import type { HistoryEvent, Peer, PeerHistory, TableEvent } from './history.js';
 import { type Intervals, intersect, union } from './intervals.js';
 import { checkEventCount } from './replay/limits.js';
-
-/** See `watched_events` in sql/migrations. */
-export type EventKind = 'announce' | 'withdraw' | 'gone' | 'entry' | 'complete' | 'drop' | 'resume';
-export const EVERY_ROUTE = { 4: '0.0.0.0/0', 6: '::/0' } as const;
 
 export type EventRow = [peerId: number, time: number, kind: EventKind, prefix: string, pathId: number, path: string];
 

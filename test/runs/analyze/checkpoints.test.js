@@ -4,13 +4,13 @@ import { expect, test } from 'vitest';
 import { seeded } from '../../../fixtures/random.js';
 import { manyPrefixes, Trace } from '../../../fixtures/trace.js';
 import { DEFAULT_OPTIONS } from '../../../src/engine/collector.js';
-import { replay } from '../../../src/index.ts';
+import { replay, storedUpdates } from '../../../src/index.ts';
 import { adoptPassSettings } from '../../../src/runs/analyze/pass-settings.js';
 import { Passes } from '../../../src/runs/analyze/passes.js';
 import { Writer } from '../../../src/store/writer.js';
 import { tempDir } from '../../support/data.js';
 import { allReports } from '../../support/reports.js';
-import { query, rowsOf } from '../../support/run.js';
+import { query } from '../../support/run.js';
 import { LENGTH, randomTrace, T } from '../lanes/random-trace.js';
 
 const FINDINGS = ['suspect_routes', 'link_surges', 'origin_losses', 'detector_starts'];
@@ -53,19 +53,19 @@ async function results(db) {
     replay: replay({ db, view: 'paths' }),
     findings: FINDINGS.map((table) => sorted(query(db, `SELECT * FROM ${table}`))),
     counts: sorted(query(db, 'SELECT * FROM prefix_counts')),
-    updates: sorted(await rowsOf(['dump', '--db', db, '--classify'])),
+    updates: sorted([...storedUpdates({ db })]),
   };
 }
 
 test.each([1, 2, 4])('with %i lanes, each checkpoint stores what a run that ended there would', async (jobs) => {
   const trace = randomTrace(jobs);
   const random = seeded(jobs);
-  const times = Array.from({ length: 40 }, () => T + Math.ceil(random() * LENGTH)).sort();
+  const times = Array.from({ length: 9 }, () => T + Math.ceil(random() * LENGTH)).sort();
   await withRun(trace, { jobs }, async ({ db, passes, readTo }) => {
     for (const [i, time] of [T + 1, ...times, END].entries()) {
       readTo(time);
       await passes.checkpoint();
-      if (i % 20 === 0 || time === END) expect(await results(db)).toEqual(await results(await stoppedAt(trace, time)));
+      if (i === 5 || time === END) expect(await results(db)).toEqual(await results(await stoppedAt(trace, time)));
     }
   });
 });

@@ -1,27 +1,23 @@
-import type { Collector } from '../../../engine/collector.js';
 import type { LaneContext, LanePart } from '../../../engine/feature.js';
 import type { SessionEvent } from '../../../engine/listener.js';
+import { SessionMarks, type TableFamilies } from '../../../engine/routes/session-marks.js';
 import { attributesOf, liveAttributes } from '../../../engine/tables/route-table.js';
 import type { Track } from '../../../engine/track.js';
-import type { Transfer } from '../../../engine/transfers/transfer.js';
 import type { Fields } from '../../../store/checkpoint-fields.js';
 import * as layout from '../format/layout.js';
 import { LaneRows } from './lane-rows.js';
 import { PeerNotes } from './peer-notes.js';
 import { RecordTap } from './record-tap.js';
 
-const EVERY_FAMILY = 15;
 const NO_DETAIL = new Int32Array(0);
 
 /** Stores all that happens to one lane's peers. */
-export class HistoryWriter implements LanePart {
+export class HistoryWriter extends SessionMarks implements LanePart {
   readonly tap: RecordTap;
-  private readonly collector: Collector;
   private readonly rows: LaneRows;
-  private inferredDropAt: number | undefined = undefined;
 
   constructor(context: LaneContext) {
-    this.collector = context.collector;
+    super(context.collector);
     this.rows = new LaneRows(context);
     this.tap = new RecordTap(this.collector, this.rows);
   }
@@ -42,15 +38,15 @@ export class HistoryWriter implements LanePart {
       if (track.log.length > 0) rows.notesOf(track.peer).add(track.log.length, 0, NO_DETAIL, 0);
       if (!collector.counting) continue;
       this.addHeldRoutes(track, collector.clock);
-      this.addTable(track, collector.clock);
+      super.countingStarts(track, collector.clock);
     }
   }
 
-  countingStarts(track: Track, time: number): void {
+  override countingStarts(track: Track, time: number): void {
     const { collector } = this;
     const hasUnstoredPast = !collector.counts(collector.firstTime ?? time);
     if (hasUnstoredPast) this.addHeldRoutes(track, time);
-    this.addTable(track, time);
+    super.countingStarts(track, time);
   }
 
   settled(track: Track, from: number, to: number, counted: boolean): void {
@@ -70,35 +66,24 @@ export class HistoryWriter implements LanePart {
     }
   }
 
-  session({ peer }: Track, { event, time, source }: SessionEvent): void {
-    const { collector, rows, inferredDropAt } = this;
-    if (!collector.counting) return;
-    const isInferred = source === 'inferred';
-    if (event === 'drop' && isInferred) {
-      this.inferredDropAt = time;
-      return;
-    }
-    this.inferredDropAt = undefined;
-    // An inferred transfer is found after its updates, and its drop must sort before them.
-    if (inferredDropAt !== undefined)
-      rows.addEvent(peer, layout.DROP, 1, isInferred ? Math.min(inferredDropAt, time - 1) : inferredDropAt);
-    rows.addEvent(peer, event === 'up' ? layout.UP : layout.DROP, Number(isInferred), time);
-  }
-
-  transfer({ peer }: Track, { kind, complete, end }: Transfer): void {
-    if (kind !== 'refresh' && complete && this.collector.counting) this.rows.addEvent(peer, layout.TRANSFERRED, 0, end);
-  }
-
-  dumped(time: number): void {
-    if (this.collector.counting) for (const track of this.collector.allTracks()) this.addTable(track, time);
-  }
-
   moveAttributes({ peer }: Track): void {
     this.rows.notesOf(peer).stamp = this.rows.sets.newStamp();
   }
 
   flush(): void {
     this.rows.flush();
+  }
+
+  protected markSession({ peer }: Track, { event, time, source }: SessionEvent): void {
+    this.rows.addEvent(peer, event === 'up' ? layout.UP : layout.DROP, Number(source === 'inferred'), time);
+  }
+
+  protected markTransferred({ peer }: Track, time: number): void {
+    this.rows.addEvent(peer, layout.TRANSFERRED, 0, time);
+  }
+
+  protected markTable({ peer }: Track, time: number, { complete, known }: TableFamilies): void {
+    this.rows.addEvent(peer, layout.TABLE, complete | (known << 4), time);
   }
 
   private addUpdates({ log, table, pool, peer }: Track, from: number, to: number): void {
@@ -122,13 +107,5 @@ export class HistoryWriter implements LanePart {
       const attributes = liveAttributes(table.held(route));
       if (attributes !== 0) this.rows.addChange(track, route, layout.HELD, attributes, time);
     }
-  }
-
-  private addTable({ session, exchange, peer }: Track, time: number): void {
-    const { dumpedFamilies } = this.collector;
-    const isSettled = session.tableKnown && session.status === 'up' && exchange === undefined;
-    const complete = isSettled ? session.families & dumpedFamilies : 0;
-    const known = session.tableKnown ? dumpedFamilies || EVERY_FAMILY : 0;
-    this.rows.addEvent(peer, layout.TABLE, complete | (known << 4), time);
   }
 }

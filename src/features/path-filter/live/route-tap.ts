@@ -1,11 +1,10 @@
-import { grown } from '../../../base/grow.js';
 import type { Collector } from '../../../engine/collector.js';
 import type { LanePart } from '../../../engine/feature.js';
 import type { ChangeReason, PeerMessage, SessionEvent } from '../../../engine/listener.js';
+import { ChosenRoutes } from '../../../engine/routes/chosen-routes.js';
 import { liveAttributes } from '../../../engine/tables/route-table.js';
 import type { Track } from '../../../engine/track.js';
-import { formatPath, pathSegments } from '../../../formats/bgp/as-path.js';
-import { originAs, pathEnd, pathStart } from '../../../formats/bgp/attribute-set.js';
+import { originAs } from '../../../formats/bgp/attribute-set.js';
 import { IPV6, isUnicast } from '../../../formats/bgp/family.js';
 import { type Peer, type Route, routeKey } from '../history.js';
 import { FirstTable } from './first-table.js';
@@ -25,17 +24,17 @@ export interface TapHost {
 
 /** Passes one collector's routes to the targets on to the live filter. */
 export class RouteTap implements LanePart {
-  /** A bit for each prefix id below `judged`, set if it covers a target. */
-  private flags: Int32Array = new Int32Array(0);
-  private judged = 1;
-  private covering: number[] = [];
+  private readonly routes: ChosenRoutes;
   private readonly filters: (PeerFilter | undefined)[] = [];
 
   constructor(
     private readonly name: string,
     readonly collector: Collector,
     private readonly host: TapHost,
-  ) {}
+  ) {
+    const { prefixes } = collector;
+    this.routes = new ChosenRoutes(prefixes, (id) => host.targets.index.isAnyCoveredBy(prefixes.prefix(id)));
+  }
 
   get isActive(): boolean {
     return this.collector.counting && !this.host.isRepeat(this.name, this.collector.clock);
@@ -47,11 +46,10 @@ export class RouteTap implements LanePart {
     const filter = this.filters[track.peer.index] ?? this.filterOf(track, { route, before });
     if (after !== 0) filter.firstTable?.heard(clock, track.table.live);
     const isOfWatchedAs = after !== 0 && this.learn(track, prefix, after);
-    if (prefix >= this.judged) this.judgeNewPrefixes();
-    if (!isOfWatchedAs && (this.flags[prefix >> 5] & (1 << prefix)) === 0) return;
+    if (!this.routes.has(prefix) && !isOfWatchedAs) return;
     filter.advance(clock);
-    if (after !== 0) this.host.announce(filter, this.routeOf(track, route, after), false);
-    else filter.withdraw(this.routeOf(track, route, 0), cause === 'reset' ? 'session_down' : 'withdrawn');
+    if (after !== 0) this.host.announce(filter, this.routes.describe(track, route, after), false);
+    else filter.withdraw(this.routes.describe(track, route, 0), cause === 'reset' ? 'session_down' : 'withdrawn');
   }
 
   countingStarts(track: Track): void {
@@ -81,7 +79,7 @@ export class RouteTap implements LanePart {
       // After a kill, the filter may hold routes that the tables, which went back to their checkpoint, never had.
       const isOfFamily = ({ prefix }: Route): boolean => prefix.includes(':') === (message.family === IPV6);
       const others = filter.liveRoutes().filter((route) => !isOfFamily(route));
-      this.dropMissing(filter, [...this.routesOf(track), ...others], 'withdrawn');
+      this.dropMissing(filter, [...this.routes.of(track), ...others], 'withdrawn');
     }
   }
 
@@ -97,12 +95,11 @@ export class RouteTap implements LanePart {
   /** Finds the routes to the targets that were learned last. */
   search(): void {
     const { targets } = this.host;
-    this.judged = 1;
-    this.covering = [];
+    this.routes.judgeAgain();
     for (const track of this.collector.allTracks()) {
       const filter = this.filters[track.peer.index];
       if (!filter) continue;
-      for (const route of this.routesOf(track)) {
+      for (const route of this.routes.of(track)) {
         if (!filter.live.has(routeKey(route)) && targets.isUnsearched(route.prefix))
           this.host.announce(filter, route, true);
       }
@@ -127,7 +124,7 @@ export class RouteTap implements LanePart {
       route === undone?.route ? undone.before : liveAttributes(table.held(route));
     for (let route = 1; route < table.size && this.host.targets.asns.size > 0; route++)
       if (held(route) !== 0) this.learn(track, table.prefix(route), held(route));
-    const routes = this.routesOf(track, held);
+    const routes = this.routes.of(track, held);
     filter.advance(this.collector.clock);
     for (const route of routes) this.host.announce(filter, route, !filter.hasTable);
     this.dropMissing(filter, routes, 'withdrawn');
@@ -153,34 +150,5 @@ export class RouteTap implements LanePart {
     if (!targets.asns.has(origin) || !isUnicast(prefixes.family(prefix))) return false;
     targets.learn(prefixes.prefix(prefix), origin, clock);
     return targets.index.isAnyCoveredBy(prefixes.prefix(prefix));
-  }
-
-  private judgeNewPrefixes(): void {
-    const { prefixes } = this.collector;
-    this.flags = grown(this.flags, (prefixes.size >> 5) + 1);
-    for (; this.judged < prefixes.size; this.judged++) {
-      const id = this.judged;
-      if (!isUnicast(prefixes.family(id)) || !this.host.targets.index.isAnyCoveredBy(prefixes.prefix(id))) continue;
-      this.flags[id >> 5] |= 1 << id;
-      this.covering.push(id);
-    }
-  }
-
-  private routesOf(track: Track, held = (route: number) => liveAttributes(track.table.held(route))): Route[] {
-    const { table } = track;
-    const routes: Route[] = [];
-    this.judgeNewPrefixes();
-    for (const prefix of this.covering) {
-      for (let route = table.firstTo(prefix); route !== 0; route = table.nextTo(route))
-        if (held(route) !== 0) routes.push(this.routeOf(track, route, held(route)));
-    }
-    return routes;
-  }
-
-  private routeOf({ table, pool: { words } }: Track, route: number, attributes: number): Route {
-    const segments =
-      attributes === 0 ? [] : pathSegments(words, pathStart(words, attributes), pathEnd(words, attributes));
-    const prefix = this.collector.prefixes.text(table.prefix(route));
-    return { prefix, pathId: table.pathId(route), path: formatPath(segments) };
   }
 }
