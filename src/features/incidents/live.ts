@@ -41,6 +41,7 @@ export class LiveIncidents {
   readonly feature: Feature = {
     ...incidentDetector,
     detachableReducer: (context, saved) => {
+      if (context.isRehearsal) return new Detector(context, saved);
       const detector = new LiveDetector(context, saved, () => this.collect());
       this.detectors.set(context.collectorName, detector);
       return detector;

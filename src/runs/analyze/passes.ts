@@ -135,12 +135,6 @@ export class Passes {
     this.seal();
   }
 
-  /** The latest time that a collector, or any, has reached in this round; else 0. */
-  clock(collector?: string): number {
-    const open = this.own.all().filter(({ setup }) => collector === undefined || setup.name === collector);
-    return Math.max(0, ...open.map((each) => each.collector.clock));
-  }
-
   /**
    * Saves every open collector, stores what the end of its trace would settle as provisional rows, and commits. With
    * one lane, all is saved before the event loop's next turn, and records may be handed in while the rest goes on.
