@@ -124,6 +124,10 @@ export class MonitorClock {
     const vouched = isSameBoot ? mark.time + system.uptime() - mark.uptime : wall;
     const time = Math.max(countedUntil, wall - vouched > SMALL_STEP ? vouched : wall);
     if (!isSameBoot && countedUntil > 0) this.noteGuess({ start: lastKnown, end: time });
+    if (!isSameBoot && countedUntil > 0 && time - lastKnown > LONG_STOP)
+      warn(
+        `guessing that the system clock is right, the monitor takes the ${inWords(time - lastKnown)} since ${formatTime(lastKnown)} for a gap`,
+      );
     this.setTo(time);
     if (time - wall > SMALL_STEP) {
       this.doubt = { lead: wall - time, since: system.steady(), isOver: false };

@@ -61,7 +61,7 @@ export class Rig {
         bootId: () => this.boot.id,
         nextTick: () => sleep(5, this.ticks++),
       },
-      onAlert: (alert) => this.alerts.push(alert),
+      onAlert: this.settings.onAlert ?? ((alert) => this.alerts.push(alert)),
       onNotice: (message) => this.notices.push(message),
       onWarning: (message) => this.warnings.push(message),
     });
