@@ -1,22 +1,31 @@
 /** Text as a terminal lays it out, in which a character takes no column, one, or two. */
+import { createRequire } from 'node:module';
+import type StringWidth from 'string-width';
 
-const ASCII = /^[ -~]*$/;
-const NO_WIDTH = /[\p{Mark}\p{Default_Ignorable_Code_Point}]/u;
-/** East Asian scripts, their full-width forms, and emoji. */
-const DOUBLE_WIDTH =
-  /[\p{sc=Han}\p{sc=Hangul}\u2e80-\ua4cf\ufe30-\ufe6f\uff00-\uff60\uffe0-\uffe6\p{Emoji_Presentation}]/u;
+/** ASCII, Latin letters and what we draw with. These need no `string-width`, which is slow to load. */
+const ONE_COLUMN_EACH = /^[ -~À-ſ§μλα…→−│└▁-▏]*$/;
 
-const charWidth = (char: string): number => (NO_WIDTH.test(char) ? 0 : DOUBLE_WIDTH.test(char) ? 2 : 1);
+let measure: typeof StringWidth | undefined;
+let segmenter: Intl.Segmenter | undefined;
 
 export function widthOf(text: string): number {
-  return ASCII.test(text) ? text.length : [...text].reduce((sum, char) => sum + charWidth(char), 0);
+  if (ONE_COLUMN_EACH.test(text)) return text.length;
+  measure ??= createRequire(import.meta.url)('string-width').default as typeof StringWidth;
+  return measure(text);
+}
+
+/** What a reader takes for characters: a letter stays with its accents, and an emoji whole. */
+function charactersOf(text: string): string[] {
+  if (ONE_COLUMN_EACH.test(text)) return [...text];
+  segmenter ??= new Intl.Segmenter();
+  return Array.from(segmenter.segment(text), ({ segment }) => segment);
 }
 
 /** How many of these characters fit. */
 function fitting(chars: string[], width: number): number {
   let used = 0;
   const over = chars.findIndex((char) => {
-    used += charWidth(char);
+    used += widthOf(char);
     return used > width;
   });
   return over < 0 ? chars.length : over;
@@ -25,7 +34,7 @@ function fitting(chars: string[], width: number): number {
 /** Keeps both ends, with … for the middle. `headShare` is how much of the width goes to the start. */
 export function shortened(text: string, width: number, headShare = 0.5): string {
   if (widthOf(text) <= width) return text;
-  const chars = [...text];
+  const chars = charactersOf(text);
   const headWidth = Math.floor((width - 1) * headShare);
   const tail = fitting(chars.toReversed(), width - 1 - headWidth);
   return `${chars.slice(0, fitting(chars, headWidth)).join('')}…${chars.slice(chars.length - tail).join('')}`;
@@ -41,7 +50,7 @@ export function wrapped(text: string, width: number): string[] {
       continue;
     }
     if (line !== undefined) lines.push(line.trimEnd());
-    const chars = [...word];
+    const chars = charactersOf(word);
     while (fitting(chars, width) < chars.length)
       lines.push(chars.splice(0, Math.max(1, fitting(chars, width))).join(''));
     line = chars.join('');
