@@ -1,5 +1,11 @@
-import { type Alarm, AlarmQueue } from './alarm-queue.js';
+import { Heap } from '../../base/heap.js';
 import type { Pair } from './history.js';
+
+interface Alarm {
+  /** Of two alarms for one time, the one that was set first rings first. */
+  order: number;
+  owner: Account;
+}
 
 /** One pair's usage. */
 export class Account {
@@ -12,7 +18,7 @@ export class Account {
   /** Whether it has reached Tr in this period. */
   reported = false;
   /** When it will, if its clock runs on. An alarm in the queue that is not this one was called off. */
-  alarm: Alarm<Account> | null = null;
+  alarm: Alarm | null = null;
 
   constructor(readonly pair: Pair) {}
 
@@ -27,13 +33,14 @@ const NEGLIGIBLE = 1e-9;
 /** The monitoring process (Wang 2004, §6.4.2): a clock for each pair, in the filter or not. */
 export class Monitor {
   private readonly accounts = new Set<Account>();
-  private readonly alarms = new AlarmQueue<Account>();
+  private readonly alarms = new Heap<Alarm>((a, b) => a.order < b.order);
+  private alarmsSet = 0;
 
   constructor(private readonly threshold: number) {}
 
   /** No pair reaches Tr before this. */
   get nextAlarm(): number {
-    return this.alarms.nextTime;
+    return this.alarms.firstKey;
   }
 
   run(account: Account, running: boolean, time: number): void {
@@ -41,7 +48,9 @@ export class Monitor {
     if (running) {
       account.since = time;
       this.accounts.add(account);
-      if (!account.reported) account.alarm = this.alarms.add(time + this.threshold - account.used, account);
+      if (account.reported) return;
+      account.alarm = { order: this.alarmsSet++, owner: account };
+      this.alarms.push(time + this.threshold - account.used, account.alarm);
     } else {
       account.used += time - account.since;
       account.since = Number.NaN;
@@ -54,7 +63,7 @@ export class Monitor {
     const time = this.nextAlarm;
     const reached: Account[] = [];
     while (time < Infinity && this.nextAlarm === time) {
-      const alarm = this.alarms.take();
+      const alarm = this.alarms.pop();
       if (alarm !== alarm.owner.alarm) continue;
       alarm.owner.reported = true;
       reached.push(alarm.owner);

@@ -1,10 +1,10 @@
 /** Each route's changes in order, one prefix after another. */
+import { Heap } from '../../../base/heap.js';
 import { ESTABLISHED } from '../../../formats/mrt/types.js';
 import type { Filters } from '../../../query/filters.js';
 import * as layout from '../format/layout.js';
 import { entriesByTime } from './by-time.js';
 import { Entry, familiesOf, isInferred, statesOf } from './entry.js';
-import { Heap } from './heap.js';
 import type { History } from './history.js';
 import { copyRows, Scan } from './scan.js';
 import type { HistoryPeer, Rows } from './segment.js';
@@ -114,16 +114,19 @@ export function* changesByPrefix(history: History, filters: Filters): Generator<
   const kinds = (kind: number): boolean => setsRoute(kind) || endsRoute(kind);
   const scan = new Scan(history, { ...filters, start: undefined, originAsn: undefined, kinds, depth: 'routes' });
   const takeovers = findTakeovers(history, filters);
-  const cursors = new Heap(
-    scan.segments.map((listed) => new PrefixCursor(listed.id, scan.blocksOf(listed))).filter((one) => one.advance()),
-    (a, b) => a.prefix.compare(b.prefix) || a.id - b.id,
-  );
-  while (cursors.first) {
+  const cursors = new Heap<PrefixCursor>((a, b) => (a.prefix.compare(b.prefix) || a.id - b.id) < 0);
+  for (const listed of scan.segments) {
+    const cursor = new PrefixCursor(listed.id, scan.blocksOf(listed));
+    if (cursor.advance()) cursors.push(cursor.prefix.roughRank, cursor);
+  }
+  while (cursors.size > 0) {
     const { prefix } = cursors.first;
     const entries: Entry[] = [];
-    for (let cursor = cursors.first; cursor?.prefix.compare(prefix) === 0; cursor = cursors.first) {
+    while (cursors.size > 0 && cursors.first.prefix.compare(prefix) === 0) {
+      const cursor = cursors.first;
       cursor.take(entries);
-      cursors.settle(cursor.advance());
+      if (cursor.advance()) cursors.replaceFirst(cursor.prefix.roughRank, cursor);
+      else cursors.pop();
     }
     entries.sort((a, b) => compareRoutes(a, b) || a.time - b.time);
     const routes: RouteChanges[] = [];

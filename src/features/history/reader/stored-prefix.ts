@@ -32,6 +32,11 @@ export class StoredPrefix implements Prefix {
     return this.family & (NO_FAMILY | 1);
   }
 
+  /** Of two prefixes, the one with the lower rank comes first. Only `compare` orders those of one rank. */
+  get roughRank(): number {
+    return this.space * 2 ** 32 + (this.first >>> 0);
+  }
+
   get words(): Int32Array {
     return Int32Array.of(this.first, this.second, this.third, this.fourth);
   }

@@ -1,50 +1,8 @@
+import { Heap } from '../../../base/heap.js';
 import type { Network } from './network.js';
 import type { Region } from './region.js';
 
 export const NONE = -1;
-
-/** A binary heap of routers by distance. A router may be in it several times. */
-class Queue {
-  private readonly distances: Float64Array;
-  private readonly routers: Int32Array;
-  size = 0;
-
-  constructor(capacity: number) {
-    this.distances = new Float64Array(capacity);
-    this.routers = new Int32Array(capacity);
-  }
-
-  push(router: number, distance: number): void {
-    const { distances, routers } = this;
-    let at = this.size++;
-    while (at > 0) {
-      const parent = (at - 1) >> 1;
-      if (distances[parent] <= distance) break;
-      distances[at] = distances[parent];
-      routers[at] = routers[parent];
-      at = parent;
-    }
-    distances[at] = distance;
-    routers[at] = router;
-  }
-
-  pop(): number {
-    const { distances, routers } = this;
-    const nearest = routers[0];
-    const last = --this.size;
-    let at = 0;
-    for (let child = 1; child < last; child = 2 * at + 1) {
-      if (child + 1 < last && distances[child + 1] < distances[child]) child++;
-      if (distances[child] >= distances[last]) break;
-      distances[at] = distances[child];
-      routers[at] = routers[child];
-      at = child;
-    }
-    distances[at] = distances[last];
-    routers[at] = routers[last];
-    return nearest;
-  }
-}
 
 /** Every router's shortest paths to one destination. A dead arc has an infinite metric. */
 export class ShortestPaths {
@@ -58,7 +16,8 @@ export class ShortestPaths {
   /** As `isNextHop` was at the last call of `keep`. */
   readonly wasNextHop: Uint8Array;
   private readonly settled: Uint8Array;
-  private readonly queue: Queue;
+  /** Routers by distance. */
+  private readonly queue = new Heap<number>();
 
   constructor(private readonly network: Network) {
     const { size, to } = network;
@@ -68,7 +27,6 @@ export class ShortestPaths {
     this.wasNextHop = new Uint8Array(to.length);
     this.nearestFirst = new Int32Array(size);
     this.settled = new Uint8Array(size);
-    this.queue = new Queue(size + to.length);
   }
 
   /**
@@ -90,7 +48,7 @@ export class ShortestPaths {
       }
       distance[router] = best;
       settled[router] = 0;
-      if (best < Infinity) queue.push(router, best);
+      if (best < Infinity) queue.push(best, router);
     }
 
     this.reached = 0;
@@ -107,7 +65,7 @@ export class ShortestPaths {
           if (!noTransit[other] || other === destination) isNextHop[arc] = 1;
         } else if (carries && has[other] && own + metrics[reverse[arc]] < distance[other]) {
           distance[other] = own + metrics[reverse[arc]];
-          queue.push(other, distance[other]);
+          queue.push(distance[other], other);
         }
       }
     }
