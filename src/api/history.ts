@@ -54,11 +54,15 @@ export function history<View extends HistoryView = 'origins'>(
   const parsed = parseHistoryTarget(target);
   const name = parseChoice(view, Object.keys(VIEWS) as HistoryView[], 'view');
   const subject = storedSubject(db, { target: parsed, exact, filters: compileFilters(options) });
-  const lack = subject.history.lacks(subject.filters);
-  if (lack) onWarning?.(lack);
-  const rows: unknown[] = [];
-  for (const row of viewRows(subject, name, bin)) if (rows.push(row) === limit) break;
-  return rows as HistoryRows[View][];
+  try {
+    const lack = subject.history.lacks(subject.filters);
+    if (lack) onWarning?.(lack);
+    const rows: unknown[] = [];
+    for (const row of viewRows(subject, name, bin)) if (rows.push(row) === limit) break;
+    return rows as HistoryRows[View][];
+  } finally {
+    subject.history.close();
+  }
 }
 
 function updateOf(entry: Entry): StoredUpdate {
@@ -94,8 +98,13 @@ function updateOf(entry: Entry): StoredUpdate {
 export function storedUpdates(options: StoredUpdatesOptions = {}): IterableIterator<StoredUpdate> {
   const { db = DEFAULT_DATABASE } = checked('storedUpdates', options, STORED);
   const { history: stored, filters } = openHistory(db, compileFilters(options));
+  if (stored.lacks(filters)) stored.close();
   stored.requireWhole(filters, 'start');
   return (function* () {
-    for (const entry of storedRecords(stored, filters, layout.isUpdate)) yield updateOf(entry);
+    try {
+      for (const entry of storedRecords(stored, filters, layout.isUpdate)) yield updateOf(entry);
+    } finally {
+      stored.close();
+    }
   })();
 }
