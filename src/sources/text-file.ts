@@ -1,41 +1,49 @@
 import { isUtf8 } from 'node:buffer';
 import { spawnSync } from 'node:child_process';
-import { createReadStream, readFileSync } from 'node:fs';
+import { closeSync, createReadStream, openSync, readSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { gunzipSync } from 'node:zlib';
 import { BgptraceError, messageOf } from '../base/errors.js';
+import { overLimit } from '../base/text-limits.js';
 import { detectEncoding } from '../formats/text/encoding.js';
 import type { ArchiveOptions } from './archive/archive.js';
 import { isUrl } from './archive/layout.js';
 import { Bzip2Pool } from './bzip2/pool.js';
 import { compressionOf, decompress } from './decompress.js';
 
-/** A full set of validated ROA payloads as JSON is under half of this. */
-const MOST_BYTES = 400 << 20;
+/** After decompression. CAIDA's organisations, the largest list that we know, are under half of this. */
+const MOST_MEBIBYTES = 128;
+const PIECE = 1 << 16;
 
 const CAUSES: Record<string, string> = {
   ENOENT: 'there is no such file',
   EISDIR: 'it is a folder',
   EACCES: 'permission is denied',
-  ERR_FS_FILE_TOO_LARGE: `it holds over ${MOST_BYTES >> 20} MiB`,
-  ERR_BUFFER_TOO_LARGE: `it holds over ${MOST_BYTES >> 20} MiB`,
   Z_BUF_ERROR: 'its gzip data is cut short',
   Z_DATA_ERROR: 'its gzip data is damaged',
 };
 
 const SPREADSHEET = /^504b0304|^d0cf11e0/;
+const [CR, LF, CTRL_Z] = Buffer.from('\r\n\x1a');
+const MARK = Buffer.from('\ufeff');
 
 /** The text of a file that a user wrote, compressed or not, in any usual encoding, with every line end as `\n`. */
-export function readTextFile(path: string): string {
+export function readTextFile(path: string, mostMebibytes = MOST_MEBIBYTES): string {
+  const mostBytes = mostMebibytes << 20;
   try {
-    return decode(decompressNow(readFileSync(path)));
+    return decode(decompressNow(readNow(path, mostBytes), mostBytes), mostBytes);
   } catch (error) {
-    throw unreadable(path, error);
+    throw unreadable(path, error, mostMebibytes);
   }
 }
 
 /** As `readTextFile`, for a path or a URL, in gzip, bzip2, xz or zstd. A download goes through the cache. */
-export async function loadTextFile(location: string, options: ArchiveOptions = {}): Promise<string> {
+export async function loadTextFile(
+  location: string,
+  options: ArchiveOptions = {},
+  mostMebibytes = MOST_MEBIBYTES,
+): Promise<string> {
+  const mostBytes = mostMebibytes << 20;
   const archive = isUrl(location) ? new (await import('./archive/archive.js')).Archive(options) : undefined;
   const remote = archive?.urls([location])[0];
   const bzip2 = new Bzip2Pool(availableParallelism());
@@ -52,35 +60,56 @@ export async function loadTextFile(location: string, options: ArchiveOptions = {
         throw new BgptraceError(`cannot read ${location}: ${chunk.detail}`, { code: 'bad_input' });
       }
       size += chunk.length;
-      if (size > MOST_BYTES) throw tooLarge();
+      if (size > mostBytes) throw tooLarge();
       parts.push(chunk);
     }
-    return decode(Buffer.concat(parts));
+    return decode(Buffer.concat(parts.splice(0)), mostBytes);
   } catch (error) {
     options.signal?.throwIfAborted();
-    throw unreadable(location, error);
+    throw unreadable(location, error, mostMebibytes);
   } finally {
     await Promise.all([bzip2.close(), archive?.close()]);
   }
 }
 
-const tooLarge = (): Error => Object.assign(new Error(), { code: 'ERR_BUFFER_TOO_LARGE' });
+/** As zlib says it. */
+const TOO_LARGE = 'ERR_BUFFER_TOO_LARGE';
+const tooLarge = (): Error => Object.assign(new Error(), { code: TOO_LARGE });
 
-function unreadable(location: string, error: unknown): BgptraceError {
+function unreadable(location: string, error: unknown, mostMebibytes: number): BgptraceError {
   if (error instanceof BgptraceError) return error;
   const { code = '', syscall } = error as NodeJS.ErrnoException;
+  if (code === TOO_LARGE) return overLimit(location, mostMebibytes, 'MiB of text');
   return new BgptraceError(`cannot read ${location}: ${CAUSES[code] ?? messageOf(error)}`, {
-    code: code.endsWith('TOO_LARGE') ? 'limit' : syscall ? 'unreadable_input' : 'bad_input',
+    code: syscall ? 'unreadable_input' : 'bad_input',
     cause: error,
   });
 }
 
+/** A pipe or a device states no size, and may never end. */
+function readNow(path: string, mostBytes: number): Buffer {
+  const file = openSync(path, 'r');
+  try {
+    const parts: Buffer[] = [];
+    const room = Buffer.allocUnsafe(PIECE);
+    for (let size = 0; size <= mostBytes; ) {
+      const count = readSync(file, room);
+      if (count === 0) return Buffer.concat(parts);
+      parts.push(Buffer.from(room.subarray(0, count)));
+      size += count;
+    }
+    throw tooLarge();
+  } finally {
+    closeSync(file);
+  }
+}
+
 /** Our own bzip2 works on threads, which cannot be waited for here; so all but gzip go to the system's programs. */
-function decompressNow(bytes: Buffer): Buffer {
+function decompressNow(bytes: Buffer, mostBytes: number): Buffer {
   const compression = compressionOf(bytes);
   if (!compression) return bytes;
-  if (compression === 'gzip') return gunzipSync(bytes, { maxOutputLength: MOST_BYTES });
-  const { error, status, stdout } = spawnSync(compression, ['-dc'], { input: bytes, maxBuffer: MOST_BYTES });
+  if (compression === 'gzip') return gunzipSync(bytes, { maxOutputLength: mostBytes });
+  const { error, status, stdout } = spawnSync(compression, ['-dc'], { input: bytes, maxBuffer: mostBytes });
   const code = (error as NodeJS.ErrnoException | undefined)?.code;
   if (code === 'ENOBUFS') throw tooLarge();
   if (code === 'ENOENT') throw new Error(`the program ${compression} is not installed; decompress the file first`);
@@ -88,17 +117,50 @@ function decompressNow(bytes: Buffer): Buffer {
   return stdout;
 }
 
-function decode(bytes: Buffer): string {
-  if (bytes.length > MOST_BYTES) throw tooLarge();
+function decode(bytes: Buffer, mostBytes: number): string {
   if (SPREADSHEET.test(bytes.toString('hex', 0, 4)))
     throw new Error('it is a spreadsheet or a zip archive; save it as plain text or CSV');
   const { name, mark } = detectEncoding(bytes);
   if (name === 'utf-32') throw new Error('it is in UTF-32; save it as UTF-8');
   const body = bytes.subarray(mark);
   // Addresses and numbers are ASCII in every code page, so a wrong guess can only misspell a label.
-  const text = new TextDecoder(name === 'utf-8' && !isUtf8(body) ? 'windows-1252' : name).decode(body);
-  if (text.includes('\0')) throw new Error('it is not text, or mixes encodings; save it as UTF-8');
-  // Files joined with cat keep their marks, and DOS ends a file with Ctrl-Z.
-  const joined = text.replaceAll('\ufeff', '').replace(/\r+\n|\r/g, '\n');
-  return joined.endsWith('\x1a') ? joined.slice(0, -1) : joined;
+  const encoding = name === 'utf-8' && !isUtf8(body) ? 'windows-1252' : name;
+  const utf8 = encoding === 'utf-8' ? body : asUtf8(body, encoding, mostBytes);
+  if (utf8.includes(0)) throw new Error('it is not text, or mixes encodings; save it as UTF-8');
+  const plain = utf8.includes(CR) || utf8.includes(MARK) ? withPlainLines(utf8) : utf8;
+  // DOS ends a file with Ctrl-Z.
+  return plain.toString('utf8', 0, plain.length - Number(plain.at(-1) === CTRL_Z));
+}
+
+/** Piece by piece, since Node aborts when it decodes some hundred megabytes at once. */
+function asUtf8(bytes: Buffer, encoding: string, mostBytes: number): Buffer {
+  const decoder = new TextDecoder(encoding);
+  const parts: Buffer[] = [];
+  for (let at = 0, size = 0; at < bytes.length; at += PIECE) {
+    const part = Buffer.from(decoder.decode(bytes.subarray(at, at + PIECE), { stream: at + PIECE < bytes.length }));
+    size += part.length;
+    if (size > mostBytes) throw tooLarge();
+    parts.push(part);
+  }
+  return Buffer.concat(parts);
+}
+
+/**
+ * Makes each line end one LF, and drops the marks that files keep when they are joined with cat. It works in place,
+ * since `replace` takes memory for every match.
+ */
+function withPlainLines(bytes: Buffer): Buffer {
+  let size = 0;
+  for (let at = 0, returns = 0; at < bytes.length; at++) {
+    const byte = bytes[at];
+    if (byte === MARK[0] && bytes[at + 1] === MARK[1] && bytes[at + 2] === MARK[2]) {
+      at += MARK.length - 1;
+      continue;
+    }
+    // However many CRs stand before an LF, they end one line with it.
+    if (byte === LF) size -= returns;
+    returns = byte === CR ? returns + 1 : 0;
+    bytes[size++] = byte === CR ? LF : byte;
+  }
+  return bytes.subarray(0, size);
 }

@@ -3,9 +3,10 @@ import * as v from 'valibot';
 import { findColumns, readCsv } from '../base/csv.js';
 import { BgptraceError } from '../base/errors.js';
 import { located } from '../base/located.js';
+import { checkLines, checkValues } from '../base/text-limits.js';
 import { formatPrefix, parseAsn, parsePrefix } from '../formats/bgp/address.js';
 import { enclosing } from '../formats/bgp/prefix-index.js';
-import { readTextFile } from './text-file.js';
+import { loadTextFile, readTextFile } from './text-file.js';
 
 export interface Vrp {
   prefix: string;
@@ -14,6 +15,11 @@ export interface Vrp {
 }
 
 export type Validity = 'valid' | 'invalid' | 'not_found';
+
+/** A full set had 720,000 VRPs in 2025. As rpki-client's JSON, that is 72 MiB and 6 million values. */
+const MOST_MEBIBYTES = 400;
+const MOST_LINES = 4_000_000;
+const MOST_VALUES = 32_000_000;
 
 const NumberOrText = v.union([v.number(), v.string()]);
 const VrpFile = v.object({
@@ -25,7 +31,10 @@ const EXPECTED = "give the JSON or CSV that Routinator or rpki-client writes, or
 
 const refusal = (message: string): BgptraceError => new BgptraceError(message, { code: 'bad_input' });
 
-export const readVrps = (path: string): Vrp[] => parseVrps(readTextFile(path), path);
+export const readVrps = (path: string): Vrp[] => parseVrps(readTextFile(path, MOST_MEBIBYTES), path);
+
+/** From a path or a URL. */
+export const loadVrpText = (location: string): Promise<string> => loadTextFile(location, {}, MOST_MEBIBYTES);
 
 /** `path` names the text in errors. */
 export function parseVrps(text: string, path: string): Vrp[] {
@@ -35,6 +44,7 @@ export function parseVrps(text: string, path: string): Vrp[] {
 }
 
 function fromJson(text: string, path: string): Vrp[] {
+  checkValues(text, path, MOST_VALUES);
   const json: unknown = located(`${path} is not valid JSON`, () => JSON.parse(text));
   const parsed = v.safeParse(VrpFile, json, { abortEarly: true });
   if (!parsed.success) {
@@ -47,6 +57,7 @@ function fromJson(text: string, path: string): Vrp[] {
 
 /** Files that were joined with `cat` repeat their heading, and each part may have its own order of columns. */
 function fromCsv(text: string, path: string): Vrp[] {
+  checkLines(text, path, { most: MOST_LINES });
   const noHeading = refusal(`${path} does not start with the heading ASN,IP Prefix,Max Length; ${EXPECTED}`);
   const vrps: Vrp[] = [];
   let columns: Record<keyof Vrp, number> | undefined;

@@ -26,6 +26,8 @@ test.each([
   ['UTF-16BE with a mark', Buffer.from(`\ufeff${TEXT}`, 'utf16le').swap16()],
   ['a legacy code page', Buffer.from(TEXT, 'latin1')],
   ['CRLF', TEXT.replaceAll('\n', '\r\n')],
+  ['CR CR LF', TEXT.replaceAll('\n', '\r\r\n')],
+  ['files with marks that were joined', TEXT.replace('192', '\ufeff192')],
   ['CR', TEXT.replaceAll('\n', '\r')],
   ['a closing Ctrl-Z', `${TEXT}\x1a`],
   ['gzipped UTF-16', gzipSync(Buffer.from(`\ufeff${TEXT}`, 'utf16le'))],

@@ -1,5 +1,6 @@
 import { BgptraceError } from '../../base/errors.js';
 import { located } from '../../base/located.js';
+import { checkLines } from '../../base/text-limits.js';
 
 const FIELD = /"((?:[^"]|"")*)"|(#.*)|[^\s,;|]+/g;
 
@@ -12,6 +13,7 @@ export function isAddressLike(text: string): boolean {
  * `#` starts a comment, and a first line with no address and one of `headings` names the columns.
  */
 export function parseLines<T>(text: string, file: string, headings: RegExp, parse: (fields: string[]) => T): T[] {
+  checkLines(text, file);
   const items: T[] = [];
   for (const [i, line] of text.split('\n').entries()) {
     const fields = [...line.matchAll(FIELD)]

@@ -1,4 +1,5 @@
 import { BgptraceError, messageOf } from '../../../base/errors.js';
+import { checkLines } from '../../../base/text-limits.js';
 import { parseAsn } from '../../../formats/bgp/address.js';
 
 export const refusal = (message: string, cause?: unknown): BgptraceError =>
@@ -11,6 +12,7 @@ export function parseLines(
   use: (line: string) => void,
   comment?: (line: string) => void,
 ): void {
+  checkLines(text, file);
   for (const [i, raw] of text.split('\n').entries()) {
     const line = raw.trim();
     try {

@@ -46,8 +46,8 @@ export async function readSideData({ asRel, asOrg, asNames, vrpFile }: SideFiles
   if ((asRel ?? asOrg ?? asNames ?? vrpFile) === undefined) return NO_SIDE_DATA;
   const { loadTextFile } = await import('../../../sources/text-file.js');
   const side: SideData = { ...NO_SIDE_DATA, dates: [] };
-  const readDated = async (file: string, lasts: number): Promise<string> => {
-    const text = await loadTextFile(file);
+  const readDated = async (file: string, lasts: number, load = loadTextFile): Promise<string> => {
+    const text = await load(file);
     const time = dateOf(text, file);
     if (time !== undefined) side.dates.push({ file, time, lasts });
     return text;
@@ -61,11 +61,11 @@ export async function readSideData({ asRel, asOrg, asNames, vrpFile }: SideFiles
   side.names = named?.names;
   side.country = (asn) => side.organisations?.country(asn) ?? named?.countries.get(asn);
   if (vrpFile !== undefined) {
-    const [{ originValidator, parseVrps }, { parseAspas }] = await Promise.all([
+    const [{ loadVrpText, originValidator, parseVrps }, { parseAspas }] = await Promise.all([
       import('../../../sources/vrps.js'),
       import('./aspa.js'),
     ]);
-    const text = await readDated(vrpFile, VRPS_LAST);
+    const text = await readDated(vrpFile, VRPS_LAST, loadVrpText);
     side.validate = originValidator(parseVrps(text, vrpFile));
     side.providers = parseAspas(text, vrpFile);
   }

@@ -1,5 +1,6 @@
 import { stripVTControlCharacters } from 'node:util';
 import { BgptraceError, UsageError } from '../../../base/errors.js';
+import { checkLines, checkValues } from '../../../base/text-limits.js';
 import { readTextFile } from '../../../sources/text-file.js';
 import { type NamedNetwork, Network } from '../model/network.js';
 import { isXml, readGraphml } from './graphml.js';
@@ -20,6 +21,11 @@ export interface Topology {
   origin: string;
 }
 
+/** Far beyond any network that can be simulated. JSON and XML may be all on one line. */
+const MOST_MEBIBYTES = 64;
+const LINE_LIMITS = { most: 1_000_000, longest: 8 << 20 };
+const MOST_VALUES = 4_000_000;
+
 const PAGER = / ?--More-- ?|<--- More --->|---\(more[^)]*\)---/g;
 
 /** A line as the terminal showed it: with backspaces applied, and without colours or the pager's prompt. */
@@ -35,7 +41,10 @@ function asShown(line: string): string {
 }
 
 export function openSource(path: string): Source {
-  const source = { path, lines: readTextFile(path).split('\n').map(asShown) };
+  const text = readTextFile(path, MOST_MEBIBYTES);
+  checkLines(text, path, LINE_LIMITS);
+  checkValues(text, path, MOST_VALUES);
+  const source = { path, lines: text.split('\n').map(asShown) };
   if (endOf(source).line === 0) throw new BgptraceError(`${path} is empty`, { code: 'bad_input' });
   return source;
 }
