@@ -1,21 +1,24 @@
 /** tar and zip files. Their members are read in the order of their records, so they are first unpacked to disk. */
-import { createWriteStream } from 'node:fs';
-import { join } from 'node:path';
+import { posix } from 'node:path';
 import { Readable } from 'node:stream';
-import { pipeline } from 'node:stream/promises';
 import { crc32 } from 'node:zlib';
+import type { Entry } from 'yauzl';
 import { BgptraceError, messageOf } from '../base/errors.js';
+import { sum } from '../base/grouping.js';
 import type { Fault } from './chunk.js';
 import type { Input } from './input.js';
+import { cannotUnpack, type Spool } from './spool.js';
 
 export type BundleKind = 'tar' | 'zip';
 
 export interface Member {
   /** As the bundle has it. It is never used as a path. */
   name: string;
-  path: string;
   size: number;
   fault?: Fault;
+  /** Its bytes, or else why it has none. */
+  generate?(): AsyncGenerator<Buffer>;
+  lack?: string;
 }
 
 export interface Unpacked {
@@ -25,19 +28,30 @@ export interface Unpacked {
 }
 
 const TAR_MAGIC_AT = 257;
+const WITHOUT_CONTENT = ['directory', 'symlink', 'link', 'fifo', 'character-device', 'block-device'];
 
 export function bundleKindOf(head: Buffer): BundleKind | undefined {
   if (/^504b(0304|0506)/.test(head.toString('hex', 0, 4))) return 'zip';
   return /^7573746172(003030|202000)/.test(head.toString('hex', TAR_MAGIC_AT, TAR_MAGIC_AT + 8)) ? 'tar' : undefined;
 }
 
-/** Writes each regular file of the bundle into an empty folder. */
-export async function unpack(input: Input, kind: BundleKind, folder: string, signal?: AbortSignal): Promise<Unpacked> {
+/** Writes each regular file of the bundle into the spool. `isNested` says that the bundle came from there itself. */
+export async function unpack(
+  input: Input,
+  kind: BundleKind,
+  spool: Spool,
+  isNested: boolean,
+  signal?: AbortSignal,
+): Promise<Unpacked> {
+  const { name: bundle } = input.source;
   const unpacked: Unpacked = { members: [] };
   async function* content(): AsyncGenerator<Buffer> {
     await input.readAhead();
-    for (let chunk = await input.next(); chunk; chunk = await input.next()) {
+    for (let chunk = await input.next(), counted = 0; chunk; chunk = await input.next()) {
       signal?.throwIfAborted();
+      const position = input.stream?.position ?? counted;
+      if (!isNested) spool.countPacked(position - counted);
+      counted = position;
       if (Buffer.isBuffer(chunk)) yield chunk;
       else {
         unpacked.fault = chunk;
@@ -45,41 +59,60 @@ export async function unpack(input: Input, kind: BundleKind, folder: string, sig
       }
     }
   }
-  const save: Save = async (name, bytes) => {
-    const member: Member = { name, path: join(folder, String(unpacked.members.length)), size: 0 };
-    unpacked.members.push(member);
+  const save: Save = async (name, statedSize, bytes) => {
+    let fault: Fault | undefined;
     async function* whatThereIs(): AsyncGenerator<Buffer> {
       try {
-        for await (const chunk of bytes) {
-          member.size += chunk.length;
-          yield chunk;
-        }
+        yield* bytes;
       } catch (error) {
-        member.fault = faultOf(kind, error);
+        fault = faultOf(kind, error);
       }
     }
-    await pipeline(whatThereIs(), createWriteStream(member.path), { signal });
+    const saved = await spool.add(bundle, statedSize, whatThereIs(), signal);
+    unpacked.members.push({ name, ...saved, fault });
+  };
+  const links: Link[] = [];
+  const note = (link: Link): void => {
+    spool.countName(bundle);
+    links.push(link);
   };
   try {
-    await (kind === 'tar' ? untar(content(), save) : unzip(content(), save, join(folder, 'zip')));
+    await (kind === 'tar' ? untar(content(), save, note) : unzip(content(), save, spool, bundle));
   } catch (error) {
     signal?.throwIfAborted();
     if (error instanceof BgptraceError) throw error;
-    const { name } = input.source;
-    if (error instanceof Error && 'syscall' in error) {
-      const message = `cannot unpack ${name} into ${folder} (${messageOf(error)}); set TMPDIR to a folder with room for it`;
-      throw new BgptraceError(message, { code: 'cannot_write' });
-    }
+    if (error instanceof Error && 'syscall' in error) throw cannotUnpack(bundle, messageOf(error));
     if (kind === 'zip') {
-      const message = `${name}: this zip file cannot be read (${messageOf(error)}); download it again, or unpack it first`;
+      const message = `${bundle}: this zip file cannot be read (${messageOf(error)}); download it again, or unpack it first`;
       throw new BgptraceError(message, { code: 'bad_input' });
     }
     unpacked.fault ??= faultOf(kind, error);
   }
-  return unpacked;
+  return { ...unpacked, members: [...unpacked.members, ...strayLinks(links, unpacked.members)] };
 }
 
-type Save = (name: string, bytes: AsyncIterable<Buffer>) => Promise<void>;
+type Save = (name: string, statedSize: number, bytes: AsyncIterable<Buffer>) => Promise<void>;
+
+interface Link {
+  name: string;
+  target: string;
+}
+
+/** A link to a member, or to a folder of members, adds nothing. What any other link stands for is not in the bundle. */
+function strayLinks(links: Link[], members: Member[]): Member[] {
+  const held = new Set<string>();
+  for (const { name } of links.length > 0 ? [...members, ...links] : [])
+    for (let path = posix.join('.', name); !held.has(path); path = posix.dirname(path)) held.add(path);
+  const isInside = ({ name, target }: Link): boolean =>
+    !posix.isAbsolute(target) && held.has(posix.join('.', posix.dirname(name), target, '.'));
+  return links
+    .filter((link) => !isInside(link))
+    .map(({ name, target }) => ({
+      name,
+      size: 0,
+      lack: `it is a link to ${target}, which the tar file does not hold; make the tar file with tar -h`,
+    }));
+}
 
 function faultOf(kind: BundleKind, error: unknown): Fault {
   return /unexpected end/i.test(messageOf(error))
@@ -87,7 +120,7 @@ function faultOf(kind: BundleKind, error: unknown): Fault {
     : { kind: 'bad_compression', detail: `${kind}: ${messageOf(error)}` };
 }
 
-async function untar(content: AsyncIterable<Buffer>, save: Save): Promise<void> {
+async function untar(content: AsyncIterable<Buffer>, save: Save, note: (link: Link) => void): Promise<void> {
   const entries = (await import('tar-stream')).extract();
   const source = Readable.from(content);
   let failure: { error: unknown } | undefined;
@@ -98,8 +131,10 @@ async function untar(content: AsyncIterable<Buffer>, save: Save): Promise<void> 
   source.pipe(entries);
   try {
     for await (const entry of entries) {
-      const { type, name } = entry.header;
-      if (type === 'file' || type === 'contiguous-file') await save(name, entry as AsyncIterable<Buffer>);
+      const { type, name, size = 0, linkname } = entry.header;
+      if (type === 'symlink') note({ name, target: linkname ?? '' });
+      // As for tar itself, a type that is not known is a file's.
+      if (!WITHOUT_CONTENT.includes(type ?? '')) await save(name, size, entry as AsyncIterable<Buffer>);
       else entry.resume();
     }
   } finally {
@@ -109,17 +144,23 @@ async function untar(content: AsyncIterable<Buffer>, save: Save): Promise<void> 
 }
 
 /** A zip file's table of contents is at its end, so all of it is saved first. */
-async function unzip(content: AsyncIterable<Buffer>, save: Save, path: string): Promise<void> {
-  await pipeline(content, createWriteStream(path));
-  const zip = await (await import('yauzl')).openPromise(path, { autoClose: false });
+async function unzip(content: AsyncIterable<Buffer>, save: Save, spool: Spool, bundle: string): Promise<void> {
+  const copy = await spool.copy(bundle, content);
   try {
+    const zip = await (await import('yauzl')).fromFdPromise(copy.fd, { autoClose: false });
+    const entries: Entry[] = [];
     for await (const entry of zip.eachEntry()) {
-      if (entry.fileName.endsWith('/')) continue;
       if (entry.isEncrypted()) throw new Error('it is encrypted');
-      await save(entry.fileName, checked(await zip.openReadStreamPromise(entry), entry.crc32));
+      if (!entry.fileName.endsWith('/')) entries.push(entry);
     }
+    spool.expect(
+      bundle,
+      sum(entries, (entry) => entry.uncompressedSize),
+    );
+    for (const entry of entries)
+      await save(entry.fileName, entry.uncompressedSize, checked(await zip.openReadStreamPromise(entry), entry.crc32));
   } finally {
-    zip.close();
+    await copy.close();
   }
 }
 

@@ -5,11 +5,9 @@ import type { Bzip2Pool } from './bzip2/pool.js';
 import type { Chunk } from './chunk.js';
 import { type Compression, decompress } from './decompress.js';
 import { ReadAhead } from './read-ahead.js';
-import { explainFileError, type Source, STDIN } from './sources.js';
+import { readOpenFile } from './read-file.js';
+import { explainFileError, explainFoundFile, type Source, STDIN } from './sources.js';
 
-/** The first read is small, since a look at the first record may be all that is wanted. */
-const FIRST_READ = 1 << 15;
-const READ = 1 << 19;
 const AHEAD = 8 << 20;
 /** Ctrl-C also ends the program that writes to our pipe, and we may hear of that first. */
 const SIGNAL_LAG_MS = 20;
@@ -25,7 +23,7 @@ interface Item {
   position: number;
 }
 
-async function* readRaw(name: string, path: string): AsyncGenerator<Buffer> {
+async function* readRaw({ name, isFound }: Source, path: string): AsyncGenerator<Buffer> {
   try {
     if (path === STDIN) {
       yield* process.stdin;
@@ -33,16 +31,12 @@ async function* readRaw(name: string, path: string): AsyncGenerator<Buffer> {
     }
     const file = await open(path);
     try {
-      for (let size = FIRST_READ; ; size = READ) {
-        const { buffer, bytesRead } = await file.read(Buffer.allocUnsafeSlow(size), 0, size, null);
-        if (bytesRead === 0) return;
-        yield buffer.subarray(0, bytesRead);
-      }
+      yield* readOpenFile(file);
     } finally {
       await file.close();
     }
   } catch (error) {
-    throw explainFileError(name, error);
+    throw (isFound ? explainFoundFile : explainFileError)(name, error);
   }
 }
 
@@ -105,7 +99,8 @@ export class ByteStream {
 
   private async *content(firstBlock?: Buffer): AsyncGenerator<Item> {
     const { name, once, fault } = this.source;
-    const file = this.source.generate?.() ?? readRaw(name, this.path);
+    const read = (): AsyncGenerator<Buffer> => this.source.generate?.() ?? readRaw(this.source, this.path);
+    const file = read();
     const take = async (): Promise<Buffer | undefined> => {
       const { done, value } = await file.next();
       if (done) return undefined;
@@ -117,7 +112,7 @@ export class ByteStream {
       for (let bytes = await take(); bytes; bytes = await take()) yield bytes;
       if (fault) yield fault;
     }
-    const reopen = once ? undefined : () => readRaw(name, this.path);
+    const reopen = once ? undefined : read;
     const { layers, services } = this;
     try {
       for await (const chunk of decompress(stored(), { name, bzip2: services.bzip2, layers, reopen, firstBlock })) {

@@ -1,16 +1,23 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { availableParallelism, tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { availableParallelism } from 'node:os';
 import { BgptraceError, UsageError } from '../base/errors.js';
 import type { BmpView } from '../formats/bmp/views.js';
 import type { Archive, ArchiveFile, ArchiveOptions, RemoteFile } from './archive/archive.js';
 import { isUrl } from './archive/layout.js';
-import { bundleKindOf, unpack } from './bundles.js';
+import { type BundleKind, bundleKindOf, unpack } from './bundles.js';
 import type { Services } from './byte-stream.js';
 import { Bzip2Pool } from './bzip2/pool.js';
 import { type Elements, elementSource } from './elements.js';
 import { Input } from './input.js';
-import { collectorIn, DEFAULT_COLLECTOR, type Ignored, localSources, type Source, STDIN } from './sources.js';
+import {
+  collectorIn,
+  DEFAULT_COLLECTOR,
+  type Ignored,
+  localSources,
+  MissingFile,
+  type Source,
+  STDIN,
+} from './sources.js';
+import { Spool } from './spool.js';
 
 export interface InputOptions extends ArchiveOptions {
   /** Files, folders, URLs, or `-` for standard input. */
@@ -44,7 +51,7 @@ export class InputSet {
   readonly gaps: ArchiveGap[] = [];
   private readonly services: Services;
   private readonly all: Input[] = [];
-  private readonly folders: string[] = [];
+  private readonly spool = new Spool();
   private archive: Archive | undefined;
 
   constructor(
@@ -82,48 +89,32 @@ export class InputSet {
 
   /** The members of a tar or zip file, which lies in `depth` others; undefined for any other input. */
   async membersOf(input: Input, depth: number): Promise<Input[] | undefined> {
-    const kind = bundleKindOf((await input.head()).head);
+    const kind = await bundleKind(input);
     if (!kind) return undefined;
     const { name: bundle, collector } = input.source;
     if (depth >= MOST_NESTED) {
       const message = `${bundle}: tar and zip files are nested over ${MOST_NESTED} deep; unpack them first`;
       throw new BgptraceError(message, { code: 'limit' });
     }
-    const { members, fault } = await unpack(input, kind, this.temporaryFolder(bundle), this.options.signal);
+    const { members, fault } = await unpack(input, kind, this.spool, depth > 0, this.options.signal);
     input.close();
     const sources = members
       .filter(({ name }) => !name.split('/').some((part) => part !== '.' && part !== '..' && this.isIgnored(part)))
-      .map(({ name, path, size, fault }): Source => {
+      .map(({ name, size, fault, lack, generate }): Source => {
         const own = this.options.collectors?.at(0) ?? collectorIn(`/${name}`) ?? collector;
         const shown = `${bundle}/${name.replace(/^\.?\//, '')}`;
-        return { name: shown, collector: own, size, once: false, isFound: true, fault, path: async () => path };
+        const path = (): Promise<string> =>
+          lack ? Promise.reject(new MissingFile(shown, lack)) : Promise.resolve(shown);
+        return { name: shown, collector: own, size, once: false, isFound: true, fault, path, generate };
       });
     // Whole members may be lost, so the bundle itself stays as an input with no records and this damage.
-    if (fault) sources.push({ ...input.source, size: 0, once: false, fault, async *generate() {} });
+    if (fault) sources.push({ ...input.source, size: 0, once: false, isGone: undefined, fault, async *generate() {} });
     return sources.map((source) => this.input(source));
   }
 
   async close(): Promise<void> {
     for (const input of this.all) input.close();
-    await Promise.all([this.services.bzip2.close(), this.archive?.close()]);
-    process.off('exit', this.removeFolders);
-    this.removeFolders();
-  }
-
-  private readonly removeFolders = (): void => {
-    for (const folder of this.folders) rmSync(folder, { recursive: true, force: true });
-  };
-
-  private temporaryFolder(bundle: string): string {
-    try {
-      this.folders.push(mkdtempSync(join(tmpdir(), 'bgptrace-')));
-    } catch (error) {
-      const message = `cannot unpack ${bundle} into ${tmpdir()}; set TMPDIR to a folder that may be written`;
-      throw new BgptraceError(message, { code: 'cannot_write', cause: error });
-    }
-    // A second Ctrl-C ends the process without `close`.
-    if (this.folders.length === 1) process.on('exit', this.removeFolders);
-    return this.folders[this.folders.length - 1];
+    await Promise.all([this.services.bzip2.close(), this.archive?.close(), this.spool.close()]);
   }
 
   private input(source: Source): Input {
@@ -135,6 +126,17 @@ export class InputSet {
   private async openArchive(): Promise<Archive> {
     this.archive ??= new (await import('./archive/archive.js')).Archive(this.options);
     return this.archive;
+  }
+}
+
+/** A file that was found and cannot be read is no bundle. The next look at it meets the same error, and passes it over. */
+async function bundleKind(input: Input): Promise<BundleKind | undefined> {
+  try {
+    return bundleKindOf((await input.head()).head);
+  } catch (error) {
+    if (!input.source.isFound || !(error instanceof BgptraceError) || error.code !== 'bad_input') throw error;
+    input.close();
+    return undefined;
   }
 }
 

@@ -1,7 +1,7 @@
 import { crc32 } from 'node:zlib';
 import { ByteStream, type Services } from './byte-stream.js';
 import type { Chunk } from './chunk.js';
-import type { Source } from './sources.js';
+import { MissingFile, type Source } from './sources.js';
 
 export const HEAD_BYTES = 1 << 16;
 
@@ -31,6 +31,15 @@ export class Input {
   async exists(): Promise<boolean> {
     this.path ??= this.source.path();
     return (await this.path) !== undefined;
+  }
+
+  /** It was removed before it could be opened. Only before a chunk is taken. */
+  async hasVanished(): Promise<boolean> {
+    if (!this.source.isGone?.()) return false;
+    return this.peek(0).then(
+      () => false,
+      (error: unknown) => error instanceof MissingFile,
+    );
   }
 
   /** A chunk that is still to be taken, counted from 0; undefined past the end. */

@@ -1,15 +1,16 @@
-import { execFileSync } from 'node:child_process';
-import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { execFileSync, spawnSync } from 'node:child_process';
+import { mkdirSync, readdirSync, readFileSync, symlinkSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { manyPrefixes, Trace } from '../../fixtures/trace.js';
 import { report } from '../../src/api/report.js';
 import { tempDir } from '../support/data.js';
-import { analyzed, bgptrace, classesIn, tempFile } from '../support/run.js';
+import { analyzed, bgptrace, classesIn, start, tempFile } from '../support/run.js';
 import { hasTool } from '../support/tools.js';
 
 const T = 1_600_000_020;
+const MIB = 1 << 20;
 const A = { ip: '192.0.2.1', asn: 64500 };
 const [first, second] = [T, T + 100].map((time) => {
   const trace = new Trace();
@@ -30,6 +31,14 @@ function folder() {
 }
 
 const tar = () => execFileSync('tar', ['--sort=name', '-cf', '-', 'rrc07'], { cwd: folder() });
+
+/** The beginning of a tar file whose one member is so many MiB of zeros. */
+function tarOfZeros(mebibytes) {
+  const cwd = tempDir();
+  writeFileSync(join(cwd, 'zeros'), '');
+  truncateSync(join(cwd, 'zeros'), mebibytes * MIB);
+  return spawnSync('tar', ['-cf', '-', 'zeros'], { cwd, maxBuffer: 32 * MIB }).stdout;
+}
 
 function zip(...flags) {
   const path = join(tempDir(), 'a.zip');
@@ -85,6 +94,46 @@ describe.runIf(['tar', 'zip', 'xz', 'zstd', 'bzip2'].every((tool) => hasTool(too
     const [db, TMPDIR] = [join(tempDir(), 'a.db'), tempDir()];
     const { status } = await bgptrace(['analyze', '-', '--db', db], { input: make(), env: { ...process.env, TMPDIR } });
     expect([status, classesIn(db), readdirSync(TMPDIR)]).toEqual([0, CLASSES, []]);
+  });
+
+  test.each([tar, zip])('a run that is killed while it unpacks leaves nothing behind (%#)', async (make) => {
+    const TMPDIR = tempDir();
+    const args = ['analyze', '-', '--db', join(tempDir(), 'a.db')];
+    const { child, done } = start(args, { input: null, env: { ...process.env, TMPDIR } });
+    // More than the pipe and the reading ahead can hold, so unpacking has begun once it is all written.
+    const bytes = make === tar ? tarOfZeros(64) : Buffer.concat([make(), Buffer.alloc(64 * MIB)]);
+    await new Promise((resolve) => child.stdin.write(bytes.subarray(0, 32 * MIB), resolve));
+    child.kill('SIGKILL');
+    expect([(await done).signal, readdirSync(TMPDIR)]).toEqual(['SIGKILL', []]);
+  });
+
+  test('a tar.gz that unpacks to far more than any trace is refused', async () => {
+    const megabyte = gzipSync(Buffer.alloc(MIB));
+    const bomb = Buffer.concat([gzipSync(tarOfZeros(400).subarray(0, 512)), ...Array(400).fill(megabyte)]);
+    await expect(analyzed(bomb)).rejects.toThrow(/unpacks to over 200 times its own size; if you trust it/);
+  });
+
+  test('so is a zip file, by what its table of contents says', async () => {
+    const stored = zip();
+    const [entry, SIZE_IN_ENTRY] = [stored.lastIndexOf('rrc07/a') - 46, 24];
+    stored.writeUInt32LE(1000 * MIB, entry + SIZE_IN_ENTRY);
+    await expect(analyzed(stored)).rejects.toMatchObject({ code: 'limit' });
+  });
+
+  test('a link in a tar file is named if it leads out of it', async () => {
+    const cwd = folder();
+    symlinkSync('a', join(cwd, 'rrc07', 'latest.mrt'));
+    symlinkSync('../rrc07/', join(cwd, 'rrc07', 'folder.mrt'));
+    symlinkSync('../elsewhere/c', join(cwd, 'rrc07', 'c.mrt'));
+    const { classes, missing, warnings } = await analyzed(execFileSync('tar', ['-cf', '-', '.'], { cwd }));
+    expect([classes, missing]).toEqual([CLASSES, 1]);
+    expect(warnings[0]).toMatch(/rrc07\/c\.mrt: it is a link to \.\.\/elsewhere\/c, which the tar file does not hold/);
+  });
+
+  test('a bundle in a bundle is read', async () => {
+    const cwd = tempDir();
+    writeFileSync(join(cwd, 'inner.zip'), zip());
+    expect((await analyzed(execFileSync('tar', ['-czf', '-', 'inner.zip'], { cwd }))).classes).toEqual(CLASSES);
   });
 
   test.each([

@@ -1,4 +1,5 @@
 import type { Input } from '../../sources/input.js';
+import { absenceOf } from '../../sources/sources.js';
 import type { InputAccount } from './reading.js';
 
 /** So many files are named in a notice, and the rest are counted. */
@@ -21,7 +22,7 @@ export class RunLog {
   inputs = 0;
   /** Inputs that were not read, because the database or another input holds them. */
   skipped = 0;
-  /** Places that could not be read, and files that a server did not have or that are no trace. */
+  /** Places that could not be read, and files that are not there or that are no trace. */
   damage = 0;
   missing = 0;
   /** Of the inputs as they are stored; undefined if one is a pipe. */
@@ -84,7 +85,7 @@ export class RunLog {
   }
 
   miss({ source }: Input): void {
-    this.lack(`${source.name} is not on the server, which leaves a gap`);
+    this.lack(`${absenceOf(source)}, which leaves a gap`);
   }
 
   async end(input: Input, account: InputAccount): Promise<void> {

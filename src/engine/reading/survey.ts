@@ -34,8 +34,9 @@ export class Surveyor {
 
   constructor(readonly options: ReadingOptions) {}
 
-  /** Undefined if the input does not exist. */
-  survey(input: Input): Promise<Survey | undefined> {
+  /** Undefined if the input does not exist, or no longer does. */
+  async survey(input: Input): Promise<Survey | undefined> {
+    if (this.surveys.has(input) && (await input.hasVanished())) return undefined;
     const survey = this.surveys.get(input) ?? this.look(input);
     this.surveys.set(input, survey);
     return survey;
