@@ -1,4 +1,3 @@
-import { grown } from '../../../base/grow.js';
 import { Heap } from '../../../base/heap.js';
 import { countingSort, firstNumbers } from '../format/counting-sort.js';
 import { PREFIX, ROW_WORDS, TIME } from '../format/layout.js';
@@ -8,6 +7,8 @@ import { Scan, type Selection } from './scan.js';
 import type { Rows } from './segment.js';
 
 const DIGIT_BITS = 16;
+/** Full segments differ in size by less than this, so room that is rounded up to it fits them all. */
+const ROOM_STEP = 100_000;
 
 /** The numbers of some rows of a segment, in the order of their times. Rows of one time keep their order. */
 function timeOrder({ words, size }: Rows, { start, end }: ListedSegment): Int32Array {
@@ -52,13 +53,19 @@ class TimeCursor {
   private load(scan: Scan): TimeCursor['held'] {
     let all: Rows | undefined;
     for (const { segment, words, size, prefixes } of scan.blocksOf(this.listed)) {
-      all ??= { segment, words: this.spares.pop() ?? new Int32Array(0), size: 0, prefixes: [] };
-      all.words = grown(all.words, (all.size + size) * ROW_WORDS);
+      all ??= { segment, words: this.room(), size: 0, prefixes: [] };
       all.words.set(words.subarray(0, size * ROW_WORDS), all.size * ROW_WORDS);
       for (let i = 0; i < size; i++) all.words[all.size++ * ROW_WORDS + PREFIX] += all.prefixes.length;
       for (const prefix of prefixes) all.prefixes.push(prefix);
     }
     return all && { rows: all, order: timeOrder(all, this.listed) };
+  }
+
+  /** For all of the segment's rows. It costs memory only as it is written. */
+  private room(): Int32Array {
+    const length = Math.ceil(this.listed.rows / ROOM_STEP) * ROOM_STEP * ROW_WORDS;
+    const spare = this.spares.pop();
+    return spare && spare.length >= length ? spare : new Int32Array(length);
   }
 
   private finish(): void {
