@@ -5,6 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { analyze } from '../../src/runs/analyze/analyze.js';
 import { withDatabase } from '../../src/store/database.js';
 import { tempDir } from './data.js';
+import { runWarm } from './warm.js';
 
 export const BIN = fileURLToPath(new URL('../../bin/bgptrace.js', import.meta.url));
 
@@ -27,7 +28,10 @@ export function start(args, { input, ...options } = {}) {
   return { child, done };
 }
 
-export const bgptrace = (args, options) => start(args, options).done;
+/** Runs the built command. With no option but `cwd` it may share its process; `start(args).done` never does. */
+export function bgptrace(args, { cwd, ...options } = {}) {
+  return Object.keys(options).length === 0 ? runWarm(args, cwd) : start(args, { cwd, ...options }).done;
+}
 
 /** The rows that a command prints as JSON. It must not fail. */
 export async function rowsOf(args, options) {

@@ -2,6 +2,7 @@
 import fc from 'fast-check';
 import { afterAll, vi } from 'vitest';
 import { removeTempDirs } from './data.js';
+import { stopWarmProcesses } from './warm.js';
 
 fc.configureGlobal({ seed: Number(process.env.BGPTRACE_SEED ?? 20010918) });
 
@@ -13,5 +14,6 @@ afterAll(() => {
   vi.restoreAllMocks();
   vi.unstubAllEnvs();
   vi.unstubAllGlobals();
+  stopWarmProcesses();
   removeTempDirs();
 });
