@@ -9,10 +9,10 @@ const UPKEEP_RULES: UpkeepRules[] = [historyUpkeep, incidentUpkeep];
  * Tidies what the features have stored. Call it just before a commit, when all lanes' rows are in. `keep` is in
  * seconds, and is measured back from the last second that was counted, since files may be old.
  */
-export function upkeep(writer: Writer, keep: number | undefined): void {
+export async function upkeep(writer: Writer, keep: number | undefined): Promise<void> {
   const last = writer.db.prepare<[], number | null>('SELECT max(end) FROM spans').pluck().get() ?? 0;
   for (const rules of UPKEEP_RULES) {
-    rules.tidy?.(writer);
-    if (keep !== undefined) rules.dropBefore?.(writer, Math.ceil(last - keep), keep);
+    await rules.tidy?.(writer);
+    if (keep !== undefined) await rules.dropBefore?.(writer, Math.ceil(last - keep), keep);
   }
 }

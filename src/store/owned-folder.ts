@@ -59,11 +59,11 @@ export class OwnedFolder {
     this.writing(() => addMark(this.path, mark));
   }
 
-  /** Removes the files that the database no longer names, or never came to, and that no reader needs. */
-  sweep(mark: string): void {
+  /** Removes the files that neither the last commit nor the open transaction names, and that no reader needs. */
+  sweep(mark: string, committed: string[] = []): void {
     const { db, kind, path } = this;
     const files = dataIn(path, kind);
-    const [isNamed, unclaimed] = [namedTest(namedFiles(db, kind)), unclaimedIn(path)];
+    const [isNamed, unclaimed] = [namedTest([...committed, ...namedFiles(db, kind)]), unclaimedIn(path)];
     this.writing(() => {
       const needed = settleMark(path, mark, files);
       for (const file of files)

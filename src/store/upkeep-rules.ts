@@ -1,9 +1,12 @@
 import type { Writer } from './writer.js';
 
-/** How a feature keeps what it has stored in order. Both are called just before a commit, when all rows are in. */
+/**
+ * How a feature keeps what it has stored in order. Both are called just before a commit, when all rows are in. Long
+ * work must give the event loop turns, since a monitor reads on meanwhile.
+ */
 export interface UpkeepRules {
   /** Changes no answer. */
-  tidy?(writer: Writer): void;
+  tidy?(writer: Writer): Promise<void>;
   /** Forgets what is older than `keep` seconds, which is all before `time`. A question about that time must say so. */
-  dropBefore?(writer: Writer, time: number, keep: number): void;
+  dropBefore?(writer: Writer, time: number, keep: number): Promise<void> | void;
 }

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { BgptraceError } from '../base/errors.js';
 import { connectAsIs, upgrade } from './database.js';
 import { OwnedFolder } from './owned-folder.js';
-import { checkFolders, foldersOf, type Identity, identityOf } from './ownership.js';
+import { checkFolders, foldersOf, type Identity, identityOf, namedFiles } from './ownership.js';
 import { type Database, explainStoreError, inodeOf } from './sqlite.js';
 import { WRITER_WAIT_MS, WriterLock } from './writer-lock.js';
 
@@ -43,9 +43,9 @@ export class Writer {
 
   /**
    * Commits, and then removes the files that the database no longer names. The files that it newly names must be on the
-   * disk, and no lane may be writing one meanwhile.
+   * disk. `goOn` begins the next transaction's work, and must name every file that was written for that one.
    */
-  commit(): void {
+  commit(goOn?: () => void): void {
     const { db } = this;
     if (inodeOf(db.name) !== this.inode) {
       const message = `${db.name} was moved or replaced during the run; put it back, and run the same command again to resume`;
@@ -62,8 +62,10 @@ export class Writer {
     const mark = randomUUID().replaceAll('-', '');
     db.prepare('UPDATE identity SET mark = ?').run(mark);
     for (const folder of this.folders) folder.prepare(mark);
+    const committed = this.folders.map(({ kind }) => namedFiles(db, kind));
     this.lock.commit();
-    for (const folder of this.folders) folder.sweep(mark);
+    goOn?.();
+    for (const [i, folder] of this.folders.entries()) folder.sweep(mark, committed[i]);
   }
 
   /** Undoes what is not committed. */

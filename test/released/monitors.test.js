@@ -10,7 +10,7 @@ const monitors = releases.flatMap((release) =>
 const typesOf = (alert) => Object.fromEntries(Object.entries(alert).map(([field, value]) => [field, typeof value]));
 const closed = (alerts) => alerts.filter(({ state }) => state === 'close').sort((a, b) => a.id.localeCompare(b.id));
 
-describe.each(monitors)('the monitor of $commit that wrote $name.db', ({ name, options, restart, copy, recorded }) => {
+describe.each(monitors)('the monitor of $commit named $name', ({ name, options, restart, copy, recorded }) => {
   const { before, after, metrics } = recorded(`${name}.alerts.json`);
 
   function enterCopy() {
@@ -39,7 +39,7 @@ describe.each(monitors)('the monitor of $commit that wrote $name.db', ({ name, o
     expect(turnsOf(printed)).toEqual(turnsOf(after));
     // The webhook was down, so it has had none of the earlier alerts.
     expect(posted).toEqual([...before, ...printed]);
-    expect(warnings).toEqual([]);
+    expect(warnings.filter((text) => !text.includes('was upgraded'))).toEqual([]);
     expect(closed(printed).map(typesOf)).toMatchObject(closed(after).map(typesOf));
     const served = metricsIn(text);
     for (const [metric, { type, series }] of Object.entries(metrics)) {

@@ -1,7 +1,7 @@
 /** A small trace in pieces, databases made of it, and doing what an error advises. */
 import { createHash } from 'node:crypto';
 import { cpSync, existsSync, readdirSync, readFileSync, renameSync, rmSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { Trace } from '../../fixtures/trace.js';
 import { storedUpdates } from '../../src/api/history.js';
@@ -76,4 +76,11 @@ export function asReleased(path) {
   for (const folder of [`${path}.checkpoint`, `${path}.history`].filter(existsSync))
     for (const name of readdirSync(folder)) if (name.startsWith('mark-')) rmSync(join(folder, name));
   return path;
+}
+
+/** A copy of what a kill would leave at this moment. */
+export function asKilled(db) {
+  const folder = tempDir();
+  cpSync(dirname(db), folder, { recursive: true });
+  return join(folder, basename(db));
 }

@@ -1,5 +1,6 @@
 /** Replacing segments by others: joining small ones, and dropping old ones. The commit removes the old files. */
 import { basename } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import { groupBy, sum } from '../../base/grouping.js';
 import { MAX_WORDS } from '../../formats/bgp/canonical-form.js';
 import type { Database } from '../../store/database.js';
@@ -25,6 +26,8 @@ const JOINED_AT_ONCE = 16;
 const SMALL_ROWS = ROWS_IN_SEGMENT / JOINED_AT_ONCE;
 /** Dropping writes the tables again, so it waits until it frees this share of what it would write. */
 const LEAST_GAIN = 0.25;
+/** A live feed is read between so many rows, which take a few hundredths of a second. */
+const ROWS_IN_TURN = 1 << 14;
 
 const set = new Int32Array(MAX_WORDS);
 
@@ -90,13 +93,13 @@ type IsSound = (listed: { file: string }) => boolean;
  * A missing or damaged segment stays as it is listed, so that whoever needs its rows is told, and a copy can take its
  * place. `work` must leave those alone, and is called again whenever it meets a new one.
  */
-function aroundDamage(writer: Writer, work: (isSound: IsSound) => void): void {
+async function aroundDamage(writer: Writer, work: (isSound: IsSound) => Promise<void>): Promise<void> {
   const damaged = unreadable.get(writer) ?? new Set();
   unreadable.set(writer, damaged);
   const missing = new Set(missingFiles(writer.db, 'history'));
   for (;;) {
     try {
-      work(({ file }) => !missing.has(basename(file)) && !damaged.has(basename(file)));
+      await work(({ file }) => !missing.has(basename(file)) && !damaged.has(basename(file)));
       return;
     } catch (error) {
       if (!(error instanceof SegmentFault)) throw error;
@@ -118,36 +121,43 @@ function toJoin<Sized extends { rows: number }>(segments: Sized[]): Sized[] {
 }
 
 /** Frequent checkpoints leave many small segments. */
-function compact(writer: Writer): void {
+async function compact(writer: Writer): Promise<void> {
   const { db } = writer;
   if (whyNoHistory(db)) return;
   const settled = db.prepare<[number], { id: number; file: string; rows: number }>(
     'SELECT id, file, rows FROM history_segments WHERE collector_id = ? AND NOT provisional ORDER BY id',
   );
-  aroundDamage(writer, (isSound) => {
+  await aroundDamage(writer, async (isSound) => {
     for (const collectorId of db.prepare<[], number>('SELECT id FROM collectors').pluck().all()) {
       const own = settled.all(collectorId);
       const ids = new Set(toJoin(own.slice(own.findLastIndex((one) => !isSound(one)) + 1)).map(({ id }) => id));
       if (ids.size === 0) continue;
       const history = new History(db, ({ id }) => ids.has(id));
       const copier = new Copier(layout.historyFolder(db.name));
-      for (const rows of new Scan(history, { kinds: () => true }).blocks())
+      for (const rows of new Scan(history, { kinds: () => true }).blocks()) {
         for (let row = 0; row < rows.size; row++) copier.add(new Entry(rows, row));
+        await setImmediate();
+      }
       replace(db, history.segments, copier.flush());
     }
   });
 }
 
 /** Writes what later rows depend on: each route's last change, and that a peer's table is known. */
-function summarize(history: History, keptFrom: number): SegmentFacts[] {
+async function summarize(history: History, keptFrom: number): Promise<SegmentFacts[]> {
   const copier = new Copier(layout.historyFolder(history.database));
+  let rowsInTurn = 0;
   for (const { routes } of changesByPrefix(history, {})) {
     for (const changes of routes) {
+      rowsInTurn += changes.length;
       const last = changes[changes.length - 1];
       if (layout.setsRoute(last.kind)) copier.add(last, layout.HELD);
       // A segment that stays may hold an earlier announcement.
       else if (last.time >= keptFrom) copier.add(last);
     }
+    if (rowsInTurn < ROWS_IN_TURN) continue;
+    rowsInTurn = 0;
+    await setImmediate();
   }
   const known = new Set<HistoryPeer>();
   for (const entry of entriesByTime(history, { kinds: layout.isSessionEvent }))
@@ -156,7 +166,7 @@ function summarize(history: History, keptFrom: number): SegmentFacts[] {
 }
 
 /** Puts a summary in the place of each series of sound segments that ended before the cut, if that is worth the work. */
-function summarizeOld(db: Database, own: ListedSegment[], cut: number, isSound: IsSound): void {
+async function summarizeOld(db: Database, own: ListedSegment[], cut: number, isSound: IsSound): Promise<void> {
   const liveRoutes = db.prepare<[number], number>('SELECT total(routes) FROM peers WHERE collector_id = ?').pluck();
   const routes = liveRoutes.get(own[0].collectorId) as number;
   const isOld = (listed: ListedSegment | undefined): boolean =>
@@ -169,7 +179,7 @@ function summarizeOld(db: Database, own: ListedSegment[], cut: number, isSound: 
     if (sum(old, ({ rows }) => rows) > (1 + LEAST_GAIN) * leftOver) {
       const ids = new Set(old.map(({ id }) => id));
       const keptFrom = from === 0 ? own.slice(to).reduce((least, listed) => Math.min(least, listed.start), cut) : 0;
-      replace(db, old, summarize(new History(db, ({ id }) => ids.has(id)), keptFrom));
+      replace(db, old, await summarize(new History(db, ({ id }) => ids.has(id)), keptFrom));
     }
     if (!isOld(own[to])) return;
   }
@@ -179,7 +189,7 @@ function summarizeOld(db: Database, own: ListedSegment[], cut: number, isSound: 
  * Forgets what happened before a time, and keeps the tables as they were then. Questions about that time are refused
  * at once, and its files go when that is worth the work.
  */
-function dropBefore(writer: Writer, cut: number): void {
+async function dropBefore(writer: Writer, cut: number): Promise<void> {
   const { db } = writer;
   if (whyNoHistory(db)) return;
   const all = new History(db);
@@ -189,7 +199,7 @@ function dropBefore(writer: Writer, cut: number): void {
     if (cut <= start || cut - 1 <= droppedUntil) continue;
     db.prepare('DELETE FROM missing_history WHERE collector_id = ?').run(collectorId);
     db.prepare("INSERT INTO missing_history VALUES (?, ?, ?, 'dropped')").run(collectorId, start, cut - 1);
-    aroundDamage(writer, (isSound) =>
+    await aroundDamage(writer, (isSound) =>
       summarizeOld(db, new History(db, (listed) => listed.collector === collector).segments, cut, isSound),
     );
   }

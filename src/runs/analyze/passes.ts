@@ -145,16 +145,20 @@ export class Passes {
     const reductions = [...this.reductions];
     const lanes = { own, others, reductions, rows, seal: () => this.seal(), reduce: () => this.reduce() };
     const { durable } = await saveLanes(lanes, options.end);
-    upkeep(writer, options.keep);
     rows.hold();
+    await upkeep(writer, options.keep);
     for (const reduction of reductions) await reduction.writeTotals();
     await durable;
-    writer.commit();
-    for (const reduction of reductions) {
-      if (endsRound) reduction.close();
-      else reduction.goOn();
-    }
-    rows.release();
+    writer.commit(() => {
+      for (const reduction of reductions) {
+        if (endsRound) reduction.close();
+        else reduction.goOn();
+      }
+      // Records that were handed in meanwhile may have filled a segment.
+      if (this.lanes === 1) this.seal();
+      rows.release();
+      rows.flush();
+    });
     if (!endsRound) return;
     this.closedUpdates = this.updates;
     this.own = this.beginRound();

@@ -79,7 +79,7 @@ export class Connections {
     for (const { gaps } of this.open) gaps.push(leap);
   }
 
-  /** Call before a checkpoint. Afterwards each connection asks for its sinks again. */
+  /** Call just before a checkpoint. */
   store(db: Database): void {
     for (const { log, format, fingerprint, start, end, gaps } of [...this.ended, ...this.open]) {
       // A connection covers its time whether or not it sends anything.
@@ -92,7 +92,6 @@ export class Connections {
       storeInput(db, facts, UNNAMED_COLLECTOR, { ...accountOf(log), spans });
     }
     this.ended = [];
-    for (const { log } of this.open) log.redirect(this.sinkFor);
   }
 
   metrics(): Metric[] {

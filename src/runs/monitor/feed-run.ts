@@ -21,8 +21,9 @@ export class FeedRun implements FeedHost {
   private readonly feeds: LiveFeed[] = [];
   private passes!: Passes;
   private observed = new Set<string>();
-  /** While a checkpoint is under way, what the feeds have delivered meanwhile. */
-  private held: (() => void)[] | undefined;
+  /** The checkpoint that is being written. The feeds are read meanwhile. */
+  private saving: Promise<void> | undefined;
+  private isOver = false;
   private readonly timer: CheckpointTimer;
 
   constructor(
@@ -42,8 +43,9 @@ export class FeedRun implements FeedHost {
     try {
       await this.read(writer);
     } finally {
-      this.held = [];
+      this.isOver = true;
       for (const feed of this.feeds) feed.close();
+      await this.saving;
       writer.close();
     }
   }
@@ -62,11 +64,9 @@ export class FeedRun implements FeedHost {
 
   deliver(work: () => void): void {
     try {
-      if (this.held) this.held.push(work);
-      else work();
+      if (!this.isOver) work();
     } catch (error) {
-      this.held = [];
-      this.context.fail(error);
+      this.fail(error);
     }
   }
 
@@ -92,11 +92,12 @@ export class FeedRun implements FeedHost {
     this.timer.restart();
     while (!signal.aborted) {
       this.tick();
-      if (this.timer.isDue) await this.checkpoint(db);
+      if (this.timer.isDue) this.saving ??= this.checkpoint(db);
       await clock.nextTick();
     }
+    await this.saving;
     // A record that failed half way must not reach a checkpoint.
-    if (this.held) return;
+    if (this.isOver) return;
     this.tick();
     for (const feed of this.feeds.splice(0)) feed.close();
     await this.checkpoint(db);
@@ -140,14 +141,16 @@ export class FeedRun implements FeedHost {
   }
 
   private async checkpoint(db: Writer['db']): Promise<void> {
-    const held: (() => void)[] = [];
-    this.held = held;
-    for (const feed of this.feeds) feed.pause();
-    this.connections.store(db);
-    await this.timer.measure(() => this.passes.checkpoint());
-    this.timer.restart();
-    this.held = undefined;
-    for (const work of held) this.deliver(work);
-    for (const feed of this.feeds) feed.resume();
+    const save = async (): Promise<void> => {
+      this.connections.store(db);
+      await this.passes.checkpoint();
+    };
+    await this.timer.measure(save).catch((error: unknown) => this.fail(error));
+    this.saving = undefined;
+  }
+
+  private fail(error: unknown): void {
+    this.isOver = true;
+    this.context.fail(error);
   }
 }

@@ -71,7 +71,6 @@ class RouterStream {
 export class BmpListener implements LiveFeed {
   private readonly server: Server = createServer((socket) => this.accept(socket));
   private readonly routers = new Map<string, { socket: Socket; end(reason: string): void }>();
-  private isPaused = false;
 
   constructor(
     private readonly options: BmpListenerOptions,
@@ -80,16 +79,6 @@ export class BmpListener implements LiveFeed {
 
   listen(endpoint: Endpoint): Promise<Endpoint> {
     return listen(this.server, endpoint, 'BMP');
-  }
-
-  pause(): void {
-    this.isPaused = true;
-    for (const { socket } of this.routers.values()) socket.pause();
-  }
-
-  resume(): void {
-    this.isPaused = false;
-    for (const { socket } of this.routers.values()) socket.resume();
   }
 
   close(): void {
@@ -142,6 +131,5 @@ export class BmpListener implements LiveFeed {
         finish(fault, true);
       }),
     );
-    if (this.isPaused) socket.pause();
   }
 }

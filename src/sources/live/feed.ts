@@ -15,14 +15,11 @@ export interface FeedHost {
   now(): number;
   /** `name` is stored and shown, so it holds no secret. `advance` is called each second or so. */
   connect(name: string, format: 'bmp' | 'text', advance?: (time: number) => void): Connection;
-  /** Runs `work` at once, or in its turn after a checkpoint. What it throws ends the run. */
+  /** Runs `work`, unless the run is over. What it throws ends the run. */
   deliver(work: () => void): void;
   warn(message: string): void;
 }
 
 export interface LiveFeed {
-  /** Stops and resumes reading, so that senders wait during a checkpoint. */
-  pause(): void;
-  resume(): void;
   close(): void;
 }

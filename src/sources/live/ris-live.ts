@@ -31,7 +31,6 @@ export class RisLiveClient implements LiveFeed {
   private socket: WebSocket | undefined;
   private retry: NodeJS.Timeout | undefined;
   private end: ((reason: string) => void) | undefined;
-  private isPaused = false;
   private isClosed = false;
 
   constructor(
@@ -41,16 +40,6 @@ export class RisLiveClient implements LiveFeed {
     this.name = options.url.origin;
     this.backoff = new Backoff(options.firstRetryMs ?? FIRST_RETRY_MS, LONGEST_RETRY_MS);
     this.connect();
-  }
-
-  pause(): void {
-    this.isPaused = true;
-    this.socket?.pause();
-  }
-
-  resume(): void {
-    this.isPaused = false;
-    this.socket?.resume();
   }
 
   close(): void {
@@ -80,15 +69,14 @@ export class RisLiveClient implements LiveFeed {
       if (!this.isClosed) this.retry = setTimeout(() => this.connect(), this.backoff.nextMs());
     };
     const ping = (): void => {
-      if (awaitsAnswer && !this.isPaused) end('it did not answer a ping');
+      if (awaitsAnswer) end('it did not answer a ping');
       else socket.send(JSON.stringify({ type: 'ping' }));
-      awaitsAnswer = !this.isPaused;
+      awaitsAnswer = true;
     };
     this.socket = socket;
     this.end = end;
     socket.on('error', (error) => end(error.message)).on('close', (code) => end(`it was closed with code ${code}`));
     socket.on('open', () => {
-      if (this.isPaused) socket.pause();
       host.deliver(() => {
         messages = new Messages(host.connect(name, 'text'), host);
       });

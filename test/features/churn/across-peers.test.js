@@ -81,7 +81,7 @@ test('a count of one prefix, and its origin, may use all 32 bits', () => {
   const prefixes = new PrefixTable();
   const prefix = prefixes.internRecord(Int32Array.of(24, 10 << 24, 0, 0, 0), 0);
   const row = [];
-  const reducer = prefixCounts.reducer({ prefixes, addRows: (_table, _columns, next) => next(row, 0) });
+  const reducer = prefixCounts.reducer({ prefixes, revise: ({ rows, fill }) => fill(rows[0], row, 0) });
   const sums = Int32Array.of(4_200_000_000, 2_000_000_000, ...Array(9).fill(0));
   for (let i = 0; i < 2; i++) reducer.receive(undefined, prefix, T, sums, 0, sums.length);
   reducer.finish(T);

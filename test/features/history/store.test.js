@@ -119,10 +119,10 @@ test('on random traces, counts from the history equal the stored sums', async ()
 const segmentsOf = (db) => readdirSync(`${db}.history`).filter((file) => file.endsWith('.segment'));
 
 /** Returns the warnings. */
-function dropBefore(db, cut) {
+async function dropBefore(db, cut) {
   const warnings = [];
   const writer = new Writer(db, (message) => warnings.push(message));
-  historyUpkeep.dropBefore(writer, cut);
+  await historyUpkeep.dropBefore(writer, cut);
   writer.commit();
   writer.close();
   return warnings;
@@ -138,7 +138,7 @@ test('dropping old history keeps the later records and tables, and refuses the e
     for (const input of inputs) {
       await analyzed(input, { db });
       const before = segmentsOf(db);
-      if (query(db, 'SELECT end FROM spans')[0].end >= cut) dropBefore(db, cut);
+      if (query(db, 'SELECT end FROM spans')[0].end >= cut) await dropBefore(db, cut);
       removed += before.filter((file) => !segmentsOf(db).includes(file)).length;
     }
     for (const options of [{ start: cut + 3 }, { at: cut }, { at: times.at(-1) }]) {
@@ -165,7 +165,7 @@ test('dropping goes on around a lost segment, and all is right again once that i
     const bytes = readFileSync(lost);
     if (isGone) rmSync(lost);
     else writeFileSync(lost, Buffer.alloc(bytes.length));
-    const warnings = dropBefore(db, cut);
+    const warnings = await dropBefore(db, cut);
     if (isGone) expect(warnings).toEqual([expect.stringContaining(basename(lost))]);
     await expect(printed(db, { at: cut })).rejects.toThrow(lost);
     writeFileSync(lost, bytes);

@@ -216,7 +216,7 @@ test('without its folder, a database still reports, and history says what is mis
   rmSync(`${db}.history`, { recursive: true });
   expect(await rowsOf(['report', 'peers', '--db', db])).toHaveLength(3);
   expect(() => history('AS10', { db })).toThrow(
-    expect.objectContaining({ code: 'no_history', message: expect.stringContaining('put the folder') }),
+    expect.objectContaining({ code: 'no_history', message: expect.stringContaining('put its folder') }),
   );
   const without = await analyzed(hijack(), { history: false });
   expect(() => history('AS10', { db: without.db })).toThrow('--no-history');

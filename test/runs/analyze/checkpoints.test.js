@@ -8,6 +8,7 @@ import { replay, storedUpdates } from '../../../src/index.ts';
 import { adoptPassSettings } from '../../../src/runs/analyze/pass-settings.js';
 import { Passes } from '../../../src/runs/analyze/passes.js';
 import { Writer } from '../../../src/store/writer.js';
+import { asKilled } from '../../store/support.js';
 import { tempDir } from '../../support/data.js';
 import { allReports } from '../../support/reports.js';
 import { query } from '../../support/run.js';
@@ -47,7 +48,8 @@ const stoppedAt = (trace, time) =>
 
 const sorted = (rows) => rows.map((row) => JSON.stringify(row)).sort();
 
-async function results(db) {
+async function results(live) {
+  const db = asKilled(live);
   return {
     ...allReports(db),
     replay: replay({ db, view: 'paths' }),
@@ -65,7 +67,7 @@ test.each([1, 2, 4])('with %i lanes, each checkpoint stores what a run that ende
     for (const [i, time] of [T + 1, ...times, END].entries()) {
       readTo(time);
       await passes.checkpoint();
-      if (i === 5 || time === END) expect(await results(db)).toEqual(await results(await stoppedAt(trace, time)));
+      if (i % 3 === 1 || time === END) expect(await results(db)).toEqual(await results(await stoppedAt(trace, time)));
     }
   });
 });

@@ -189,7 +189,7 @@ describe('a run that is stopped', () => {
 
   test('by a full disk says so and resumes', async () => {
     const db = newDb();
-    const limited = ['-c', 'trap "" XFSZ; ulimit -f 1200; exec "$@"', 'bash', process.execPath, BIN, ...command(db)];
+    const limited = ['-c', 'trap "" XFSZ; ulimit -f 600; exec "$@"', 'bash', process.execPath, BIN, ...command(db)];
     const stderr = await new Promise((resolve) => execFile('bash', limited, (_error, _stdout, text) => resolve(text)));
     expect(stderr).toMatch(/^bgptrace: error: .*disk space.*\n$/);
     expect(storedInputs(db)).toBeGreaterThan(0);

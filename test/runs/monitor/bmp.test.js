@@ -1,10 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { Passes } from '../../../src/runs/analyze/passes.js';
-import { FeedRun } from '../../../src/runs/monitor/feed-run.js';
+import { describe, expect, it } from 'vitest';
 import { monitor } from '../../../src/runs/monitor/monitor.js';
-import { BmpListener } from '../../../src/sources/live/bmp-listener.js';
 import { initiation, message, peer } from '../../formats/bmp/messages.js';
 import { classesIn, query } from '../../support/run.js';
 import { HIJACKED, hijack, inShort, neighbour, Rig, routeAlerts, T, table, WATCHED, webhookServer } from './rig.js';
@@ -59,28 +56,6 @@ describe('a monitor of BMP', () => {
       'open_alerts{kind="rejected_route"}': 1,
       'input_age_seconds{input="bmp://127.0.0.1"}': 480,
     });
-  });
-
-  it('reads what arrives during a checkpoint after it, in order', async () => {
-    const rig = await Rig.bmp({ checkpointEvery: 0.05 });
-    const { socket } = await rig.routerWith(table());
-    const { checkpoint } = Passes.prototype;
-    onTestFinished(() => vi.restoreAllMocks());
-    // A pause does not hold back what a feed has already taken from its socket.
-    vi.spyOn(BmpListener.prototype, 'pause').mockImplementation(() => {});
-    const delivered = vi.spyOn(FeedRun.prototype, 'deliver');
-    vi.spyOn(Passes.prototype, 'checkpoint').mockImplementationOnce(async function () {
-      for (const [i, bytes] of [hijack, neighbour.withdraw(HIJACKED)].entries()) {
-        socket.write(bytes);
-        await rig.until('the message', () => delivered.mock.calls.length > i);
-      }
-      await checkpoint.call(this);
-    });
-    await rig.until('both messages', () => delivered.mock.calls.length >= 2);
-    await rig.pass();
-    await rig.stop();
-    expect(inShort(rig.alerts)).toEqual([OPEN, `close ${HIJACKED} withdrawn`]);
-    expect(classesIn(rig.db)).toEqual({ table_exchange: 2, new: 1, withdrawal: 1 });
   });
 
   it('closes only the connection that sends a bad message', async () => {
