@@ -1,6 +1,6 @@
 // Writes traces too large for fixtures/trace.js, straight into a buffer.
 import { appendFileSync } from 'node:fs';
-import { encodePeerIndex } from '../dist/formats/mrt/writer.js';
+import { encodePeerIndex } from '../fixtures/encode.js';
 import { seeded } from '../fixtures/random.js';
 
 /** Routes that share a set of attributes, and change together. */

@@ -3,8 +3,8 @@ import { join as joinPath } from 'node:path';
 import { constants, gunzipSync } from 'node:zlib';
 import { parseAddress, parsePrefix } from '../dist/formats/bgp/address.js';
 import { join, u16, u32 } from '../dist/formats/bgp/bytes.js';
-import { encodeMessage, encodeRibAttributes, encodeUpdate } from '../dist/formats/bgp/encode.js';
-import * as mrt from '../dist/formats/mrt/writer.js';
+import { encodeRibAttributes } from '../dist/formats/bgp/encode.js';
+import * as mrt from '../fixtures/encode.js';
 import { sampleStream } from '../test/formats/bmp/messages.js';
 
 const T = 1600000000;
@@ -34,8 +34,8 @@ const attributes = (family, asn) => ({
 function updates(asWidth, addPath) {
   const records = PEERS.flatMap((peer, family) => {
     const message = (time, type, body) =>
-      mrt.encodeMessageRecord(T + time, peer, encodeMessage(type, body), { asWidth, addPath, local: false });
-    const update = (time, content) => message(time, 2, encodeUpdate({ family, ...content }, asWidth));
+      mrt.encodeMessageRecord(T + time, peer, mrt.encodeMessage(type, body), { asWidth, addPath, local: false });
+    const update = (time, content) => message(time, 2, mrt.encodeUpdate({ family, ...content }, asWidth));
     const prefixes = PREFIXES[family].map((prefix, i) => (addPath ? { ...prefix, pathId: i } : prefix));
     const capabilities = '02160104000100014104fa56ea0040020078450400010103';
     return [
@@ -67,7 +67,7 @@ function oldRecords() {
   const [peer] = PEERS;
   const block = encodeRibAttributes(0, attributes(0, 1), 2);
   const entries = PREFIXES[0].map((prefix) => mrt.encodeTableDumpEntry(prefix, peer, T, block));
-  const update = encodeUpdate({ family: 0, announced: PREFIXES[0], attributes: attributes(0, 2) }, 2);
+  const update = mrt.encodeUpdate({ family: 0, announced: PREFIXES[0], attributes: attributes(0, 2) }, 2);
   const end = join(u16(peer.asn), peer.address);
   return join(
     mrt.encodeRecord(T, 12, 1, join(u32(0), ...entries)),
@@ -105,7 +105,10 @@ const ELEMENT = {
 };
 const RIS_LIVE = [
   { type: 'RIS_PEER_STATE', state: 'connected' },
-  { type: 'UPDATE', raw: encodeMessage(2, encodeUpdate({ family: 1, withdrawn: PREFIXES[1] }, 4)).toString('hex') },
+  {
+    type: 'UPDATE',
+    raw: mrt.encodeMessage(2, mrt.encodeUpdate({ family: 1, withdrawn: PREFIXES[1] }, 4)).toString('hex'),
+  },
   {
     type: 'UPDATE',
     path: [64500, [1, 2]],

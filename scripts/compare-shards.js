@@ -9,10 +9,10 @@ import { tablesAt } from '../dist/engine/reading/tables-at.js';
 import { liveAttributes } from '../dist/engine/tables/route-table.js';
 import { decodeSet } from '../dist/formats/bgp/attribute-set.js';
 import { encodeRibAttributes } from '../dist/formats/bgp/encode.js';
-import { encodePeerIndex, encodeRibRecord } from '../dist/formats/mrt/writer.js';
 import { analyze, report } from '../dist/index.js';
 import { mergeDatabases } from '../dist/runs/merge/merge.js';
 import { REPORTS } from '../dist/runs/report/catalog.js';
+import { encodePeerIndex, encodeRibRecord } from '../fixtures/encode.js';
 
 const [folder, ...times] = process.argv.slice(2);
 const [start, cut, end] = times.map((text) => parseTime(text));

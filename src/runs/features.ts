@@ -15,6 +15,9 @@ export interface FeatureSettings {
   history?: boolean;
 }
 
+/** Only the settings, out of options that cannot all be sent to a thread. */
+export const featureSettingsOf = ({ watched, history }: FeatureSettings): FeatureSettings => ({ watched, history });
+
 /** All that follows the engine in an analysis. */
 export function featuresFor({ watched, history = true }: FeatureSettings): Feature[] {
   const always = [

@@ -3,12 +3,13 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { column } from '../../src/output/columns.js';
 import { commandLines } from '../../src/output/terminal/lines.js';
-import { TerminalTable, terminalLines } from '../../src/output/terminal/table.js';
+import { TerminalTable } from '../../src/output/terminal/table.js';
 import { widthOf } from '../../src/output/text-width.js';
 
 function drawn(columns, rows, screen) {
-  const { lines, notes } = terminalLines(columns, rows, screen);
-  return { lines: lines.map(stripVTControlCharacters), notes: notes.join(' ') };
+  const table = new TerminalTable(columns, { ...screen, isWhole: true });
+  const lines = rows.length > 0 ? table.rows(rows).trimEnd().split('\n') : [];
+  return { lines: lines.map(stripVTControlCharacters), notes: table.notes().join(' ') };
 }
 
 const spaced = (items) => fc.array(items, { minLength: 1, maxLength: 60 }).map((all) => all.join(' '));

@@ -2,8 +2,7 @@ import { AS_TRANS, type Prefix } from './address.js';
 import { AS_SEQUENCE, type PathSegment } from './as-path.js';
 import * as type from './attribute-types.js';
 import { join, u8, u16, u32 } from './bytes.js';
-import { afiOf, IPV4, safiOf } from './family.js';
-import { HEADER_SIZE } from './update.js';
+import { IPV4 } from './family.js';
 
 /** A route's attributes as plain values. */
 export interface RouteAttributes {
@@ -25,26 +24,10 @@ export interface WirePrefix extends Prefix {
   pathId?: number;
 }
 
-/** An UPDATE for one family. */
-export interface UpdateContent {
-  family: number;
-  withdrawn?: WirePrefix[];
-  announced?: WirePrefix[];
-  attributes?: RouteAttributes;
-}
-
 const WELL_KNOWN = 0x40;
-const OPTIONAL = 0x80;
+export const OPTIONAL = 0x80;
 const OPTIONAL_TRANSITIVE = 0xc0;
 const EMPTY = Buffer.alloc(0);
-
-export function encodeMessage(messageType: number, body: Uint8Array): Buffer {
-  return join(Buffer.alloc(16, 0xff), u16(HEADER_SIZE + body.length), u8(messageType), body);
-}
-
-export function encodePrefix({ address, length, pathId }: WirePrefix): Buffer {
-  return join(pathId === undefined ? EMPTY : u32(pathId), u8(length), address.subarray(0, (length + 7) >> 3));
-}
 
 export function encodeAttribute(code: number, value: Uint8Array, flags = OPTIONAL_TRANSITIVE): Buffer {
   return value.length > 255
@@ -104,24 +87,4 @@ export function encodeRibAttributes(family: number, route: RouteAttributes, asWi
   const { nextHop } = route;
   const mpReach = nextHop && needsMpReach(family, route) ? join(u8(nextHop.length), nextHop) : undefined;
   return encodeAttributes(route, asWidth, mpReach);
-}
-
-/** The body of an UPDATE. With no prefixes it is the family's End-of-RIB. */
-export function encodeUpdate(update: UpdateContent, asWidth: number): Buffer {
-  const { family, attributes = { path: [] } } = update;
-  const withdrawn = Buffer.concat((update.withdrawn ?? []).map(encodePrefix));
-  const announced = Buffer.concat((update.announced ?? []).map(encodePrefix));
-  const afiSafi = join(u16(afiOf(family)), u8(safiOf(family)));
-  const multiprotocol = needsMpReach(family, attributes);
-  let block: Buffer = EMPTY;
-  if (announced.length > 0) {
-    const nextHop = attributes.nextHop ?? EMPTY;
-    const mpReach = multiprotocol ? join(afiSafi, u8(nextHop.length), nextHop, u8(0), announced) : undefined;
-    block = encodeAttributes(attributes, asWidth, mpReach);
-  }
-  if (family !== IPV4 && (withdrawn.length > 0 || announced.length === 0)) {
-    block = join(block, encodeAttribute(type.MP_UNREACH, join(afiSafi, withdrawn), OPTIONAL));
-  }
-  const plainWithdrawn = family === IPV4 ? withdrawn : EMPTY;
-  return join(u16(plainWithdrawn.length), plainWithdrawn, u16(block.length), block, multiprotocol ? EMPTY : announced);
 }

@@ -161,9 +161,3 @@ export class TerminalTable {
     return lines.join('');
   }
 }
-
-/** The lines of a whole table, and the notes on what they leave out. */
-export function terminalLines(columns: Columns, rows: Row[], screen: Screen): { lines: string[]; notes: string[] } {
-  const table = new TerminalTable(columns, { ...screen, isWhole: true });
-  return { lines: rows.length > 0 ? table.rows(rows).trimEnd().split('\n') : [], notes: table.notes() };
-}

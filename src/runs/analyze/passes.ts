@@ -9,7 +9,7 @@ import { RowWriter } from '../../store/row-writer.js';
 import type { Writer } from '../../store/writer.js';
 import type { Checkpoint } from '../checkpoints/checkpoint.js';
 import { isFormat1 } from '../checkpoints/open.js';
-import { type FeatureSettings, featuresFor } from '../features.js';
+import { type FeatureSettings, featureSettingsOf, featuresFor } from '../features.js';
 import { bulletinMemory } from '../lanes/bulletin.js';
 import { Lane, type Round } from '../lanes/lane.js';
 import type { LaneCollector } from '../lanes/lane-collector.js';
@@ -83,14 +83,13 @@ export class Passes {
     private readonly options: PassOptions,
     private readonly threads = new LaneThreads(),
   ) {
-    const { watched, history } = options;
     const { db } = writer;
     this.db = db;
     this.rows = new RowWriter(db);
     this.features = options.features ?? featuresFor(options);
     const isUpgrade = [...storedCheckpoints(db).values()].some((head) => isFormat1(db.name, head));
     this.lanes = isUpgrade ? 1 : lanesFor(options);
-    const start = { settings: { watched, history }, features: this.features.map(({ name }) => name) };
+    const start = { settings: featureSettingsOf(options), features: this.features.map(({ name }) => name) };
     this.others = new OtherLanes(threads.start(this.lanes - 1), start);
     if (this.lanes >= LANES_TO_DETACH) this.detached = { thread: threads.startForReducers(), settings: start.settings };
     this.own = this.beginRound();

@@ -7,7 +7,7 @@ import { type Connection, distrust, download } from './download.js';
 import { DownloadQueue } from './download-queue.js';
 import { Http } from './http.js';
 import { type FileKind, parseCollector, parseUrl } from './layout.js';
-import { listRibs, RIB_SEARCH, type Span, selectFiles } from './select.js';
+import { RIB_SEARCH, type Span, selectFiles } from './select.js';
 
 export interface ArchiveOptions {
   /** By default `bgptrace` in the XDG cache folder. */
@@ -94,12 +94,6 @@ export class Archive {
       return { ...file, collector, kind: rib && i === 0 ? 'rib' : 'updates', size, start: time, end: until };
     });
     return { collector, files, gaps };
-  }
-
-  /** When a collector dumped its tables, from `start` to `end` (exclusive). */
-  async ribTimes(name: string, start: number, end: number): Promise<number[]> {
-    const ribs = await this.explained(listRibs(this.catalog, parseCollector(name), start, end));
-    return ribs.map(({ time }) => time).filter((time) => time < end);
   }
 
   /** Plain URLs, to be read in this order. */

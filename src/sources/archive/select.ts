@@ -24,7 +24,7 @@ const SLACK = 1.5;
 /** Old RIS files span 15 minutes, and later ones 5. Before this time the listing has to show which. */
 const RIS_FIVE_MINUTES = Date.UTC(2006, 0) / 1000;
 
-export async function listRibs(catalog: Catalog, collector: string, from: number, to: number): Promise<CatalogFile[]> {
+async function listRibs(catalog: Catalog, collector: string, from: number, to: number): Promise<CatalogFile[]> {
   // A month's first files may lie in the folder before: Pacific names, and dumps begun at midnight.
   const files = await catalog.list(collector, 'rib', from - DAY, to);
   return files.filter(({ time, size }) => time >= from && time <= to && (size === undefined || size > EMPTY_FILE));

@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
+import { encodeRecord, encodeTableDumpEntry } from '../../../fixtures/encode.js';
 import { attributesOf, manyPrefixes } from '../../../fixtures/trace.js';
 import { parseAddress, parsePrefix } from '../../../src/formats/bgp/address.js';
 import { join, u32 } from '../../../src/formats/bgp/bytes.js';
 import { encodeAttributes } from '../../../src/formats/bgp/encode.js';
-import { encodeRecord, encodeTableDumpEntry } from '../../../src/formats/mrt/writer.js';
 import { analyzed } from '../../support/run.js';
 import { heard, listen } from './heard.js';
 import { FORMATS, PEER, steady, T } from './traces.js';

@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { encodeMessageRecord } from '../../../fixtures/encode.js';
 import { Reconciler } from '../../../src/features/recovery/reconciler.js';
 import { RouteSet } from '../../../src/features/recovery/route-set.js';
 import { wireAttributeBytes, wireAttributes } from '../../../src/features/recovery/wire-attributes.js';
@@ -10,7 +11,6 @@ import { viewOf } from '../../../src/formats/bgp/bytes.js';
 import { canonicalize } from '../../../src/formats/bgp/canonical.js';
 import { MAX_WORDS } from '../../../src/formats/bgp/canonical-form.js';
 import { encodeRibAttributes } from '../../../src/formats/bgp/encode.js';
-import { encodeMessageRecord } from '../../../src/formats/mrt/writer.js';
 import { tempFile } from '../../support/run.js';
 import { attributes, ipv4, ipv6 } from './tables.js';
 

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
+import { encodeRecord } from '../../../fixtures/encode.js';
 import { seeded } from '../../../fixtures/random.js';
 import { Trace } from '../../../fixtures/trace.js';
 import { openReading } from '../../../src/engine/reading/reading.js';
 import { BGP4MP, BGP4MP_ET, HEADER_BYTES } from '../../../src/formats/mrt/types.js';
-import { encodeRecord } from '../../../src/formats/mrt/writer.js';
 import { Discard } from '../../../src/formats/sink.js';
 
 const T = 1_700_000_040;

@@ -1,8 +1,8 @@
 // Records whose own header misleads: about the peer, about path ids, or about their attributes.
 import { describe, expect, test } from 'vitest';
+import { encodeUpdate } from '../../../fixtures/encode.js';
 import { attributesOf, manyPrefixes, Trace } from '../../../fixtures/trace.js';
 import { parseAddress, parsePrefix } from '../../../src/formats/bgp/address.js';
-import { encodeUpdate } from '../../../src/formats/bgp/encode.js';
 import { MOST_PEERS } from '../../../src/formats/peers.js';
 import { decode } from '../../support/decode.js';
 import { analyzed } from '../../support/run.js';

@@ -1,15 +1,16 @@
 import { expect, test } from 'vitest';
-import { attributesOf, manyPrefixes, Trace } from '../../../fixtures/trace.js';
-import { report } from '../../../src/api/report.js';
-import { parseAddress, parsePrefix } from '../../../src/formats/bgp/address.js';
-import { join, u16, u32 } from '../../../src/formats/bgp/bytes.js';
-import { encodeAttributes, encodeUpdate } from '../../../src/formats/bgp/encode.js';
 import {
   encodePeerIndex,
   encodeRecord,
   encodeRibRecord,
   encodeTableDumpEntry,
-} from '../../../src/formats/mrt/writer.js';
+  encodeUpdate,
+} from '../../../fixtures/encode.js';
+import { attributesOf, manyPrefixes, Trace } from '../../../fixtures/trace.js';
+import { report } from '../../../src/api/report.js';
+import { parseAddress, parsePrefix } from '../../../src/formats/bgp/address.js';
+import { join, u16, u32 } from '../../../src/formats/bgp/bytes.js';
+import { encodeAttributes } from '../../../src/formats/bgp/encode.js';
 import { decode } from '../../support/decode.js';
 import { analyzed } from '../../support/run.js';
 

@@ -1,13 +1,15 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { formatAddress, formatPrefix, parsePrefix } from '../../../src/formats/bgp/address.js';
-import { encodeMessage, encodeRibAttributes, encodeUpdate } from '../../../src/formats/bgp/encode.js';
 import {
+  encodeMessage,
   encodeMessageRecord,
   encodePeerIndex,
   encodeRibRecord,
   encodeStateRecord,
-} from '../../../src/formats/mrt/writer.js';
+  encodeUpdate,
+} from '../../../fixtures/encode.js';
+import { formatAddress, formatPrefix, parsePrefix } from '../../../src/formats/bgp/address.js';
+import { encodeRibAttributes } from '../../../src/formats/bgp/encode.js';
 import { decode } from '../../support/decode.js';
 
 const bytes = (size) => fc.uint8Array({ minLength: size, maxLength: size });

@@ -1,9 +1,9 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
+import { encodeRecord } from '../../../fixtures/encode.js';
 import { manyPrefixes, Trace } from '../../../fixtures/trace.js';
 import { report } from '../../../src/api/report.js';
 import { formatTime, HOUR } from '../../../src/base/time.js';
-import { encodeRecord } from '../../../src/formats/mrt/writer.js';
 import { REPORTS } from '../../../src/runs/report/catalog.js';
 
 export const T0 = Date.UTC(2021, 0, 1) / 1000;

@@ -108,17 +108,6 @@ test('Pacific names agree with the time zone database', () => {
   expect(readFileName('route-views2', 'rib.20030204.0000.bz2').time).toBe(parseTime('2003-02-04'));
 });
 
-test('lists the times of dumps in a range', async () => {
-  const ribs = ['rib.20080131.2000', 'rib.20080131.2200', 'rib.20080201.0003', 'rib.20080201.0200'];
-  const { archive } = connect(await startArchive(tree('/route-views.linx/bgpdata', ribs)));
-  const times = await archive.ribTimes(
-    'route-views.linx',
-    parseTime('2008-01-31T22:00'),
-    parseTime('2008-02-01T02:00'),
-  );
-  expect(times.map(formatTime)).toEqual(['2008-01-31T22:00:00Z', '2008-02-01T00:03:00Z']);
-});
-
 test('asks again for the listing of a month in progress, and uses the old one offline', async () => {
   const now = Math.floor(Date.now() / 300_000) * 300;
   const name = (time) => `updates.${formatTime(time).slice(0, 16).replace(/[-:]/g, '').replace('T', '.')}`;
