@@ -1,5 +1,5 @@
 // Writes traces too large for fixtures/trace.js, straight into a buffer.
-import { appendFileSync } from 'node:fs';
+import { appendFileSync, writeFileSync } from 'node:fs';
 import { encodePeerIndex } from '../fixtures/encode.js';
 import { seeded } from '../fixtures/random.js';
 
@@ -64,7 +64,7 @@ class RecordFile {
 function writeRib(file, peers, prefixes) {
   const address = (peer) => Buffer.from(addressOf(peer).toString(16), 'hex');
   const identities = Array.from({ length: peers }, (_, peer) => ({ address: address(peer), asn: asnOf(peer) }));
-  appendFileSync(file.path, encodePeerIndex(START, identities));
+  writeFileSync(file.path, encodePeerIndex(START, identities));
   for (let prefix = 0; prefix < prefixes; prefix++) {
     file.record(START, 13, 2, () => {
       file.put(4, prefix);

@@ -2,7 +2,8 @@
 // `node --expose-gc bench/simulated-week.js DATABASE`
 import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { monitor } from '../dist/index.js';
+import { SYSTEM_CLOCK } from '../dist/runs/monitor/clock.js';
+import { monitor } from '../dist/runs/monitor/monitor.js';
 import { initiation, peer } from '../test/formats/bmp/messages.js';
 
 const [HOUR, DAY] = [3600, 86_400];
@@ -16,9 +17,8 @@ const peers = [2, 3, 4].map((host) => peer({ ip: `192.0.2.${host}` }));
 const prefix = (i) => `11.${i >> 8}.${i & 255}.0/24`;
 const origin = (i) => 100_000 + (i >> 3);
 
-// The monitor reads the system's clock, so that is what runs fast.
 let time = 1_700_000_000;
-Date.now = () => time * 1000;
+const clock = { ...SYSTEM_CLOCK, wall: () => time, steady: () => time, uptime: () => time };
 
 const stop = new AbortController();
 let port;
@@ -28,7 +28,9 @@ const running = monitor({
   bmp: '0',
   watch: [WATCHED],
   keep: DAY,
-  checkpointEvery: 3 * HOUR,
+  clock,
+  // In real seconds, which is some hours of the fast clock.
+  checkpointEvery: 1,
   signal: stop.signal,
   onNotice: (text) => {
     port ??= Number(/:(\d+)$/.exec(text)[1]);
@@ -60,6 +62,17 @@ function change() {
     : one.announce(prefix(i), [64501, 1000 + (changes % 50), 2000 + (changes % 47), UPSTREAM, origin(i)]);
 }
 
+/** A sample that falls into a checkpoint counts its buffers, so the least of several is taken. */
+const SAMPLES = 4;
+async function bytesInUse() {
+  await sleep(300);
+  globalThis.gc();
+  await sleep(100);
+  globalThis.gc();
+  const { heapUsed, external } = process.memoryUsage();
+  return heapUsed + external;
+}
+
 // Each day has a new connection and a session reset, and each hour a brief hijack, whose alert shows that all was read.
 const used = [];
 for (let day = 0; day < 7; day++) {
@@ -76,12 +89,9 @@ for (let day = 0; day < 7; day++) {
     socket.write(Buffer.concat(hijack));
     for (const before = alerts; alerts === before; ) await Promise.race([sleep(10), running]);
   }
-  await sleep(1000);
-  globalThis.gc();
-  await sleep(100);
-  globalThis.gc();
-  const { heapUsed, external } = process.memoryUsage();
-  used.push(heapUsed + external);
+  const samples = [];
+  for (let i = 0; i < SAMPLES; i++) samples.push(await bytesInUse());
+  used.push(Math.min(...samples));
 }
 stop.abort();
 await running;

@@ -63,8 +63,8 @@ export default async function monitor({ scratch, runs, routes = 1e6 }) {
   const days = JSON.parse(execFileSync(process.execPath, ['--expose-gc', WEEK, join(scratch, 'week.db')]));
   return [
     atMost(10, figure('monitor: a million routes over BMP', middle('load'), 's')),
-    atMost(2, figure('monitor: from an update to its alert, median', middle('usual'), 's')),
-    atMost(2, figure('monitor: from an update to its alert, longest, during a checkpoint', middle('longest'), 's')),
+    atMost(1, figure('monitor: from an update to its alert, median', middle('usual'), 's')),
+    atMost(1, figure('monitor: from an update to its alert, longest, during a checkpoint', middle('longest'), 's')),
     figure('monitor: memory in use after two simulated days', days[1] / 1e6, 'MB'),
     atMost(1.1, figure('monitor: memory in use after seven, against that', days[6] / days[1], 'times')),
   ];

@@ -134,6 +134,12 @@ export class Passes {
     this.seal();
   }
 
+  /** Empties the features' buffers, as a checkpoint would first have to; only with one lane. */
+  emptyBuffers(): void {
+    this.own.flush();
+    this.seal();
+  }
+
   /**
    * Saves every open collector, stores what the end of its trace would settle as provisional rows, and commits. With
    * one lane, all is saved before the event loop's next turn, and records may be handed in while the rest goes on.

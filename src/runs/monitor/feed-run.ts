@@ -23,6 +23,7 @@ export class FeedRun implements FeedHost {
   private observed = new Set<string>();
   /** The checkpoint that is being written. The feeds are read meanwhile. */
   private saving: Promise<void> | undefined;
+  private areBuffersEmptied = false;
   private isOver = false;
   private readonly timer: CheckpointTimer;
 
@@ -92,7 +93,7 @@ export class FeedRun implements FeedHost {
     this.timer.restart();
     while (!signal.aborted) {
       this.tick();
-      if (this.timer.isDue) this.saving ??= this.checkpoint(db);
+      if (this.timer.isDue && !this.saving) this.stepToCheckpoint(db);
       await clock.nextTick();
     }
     await this.saving;
@@ -138,6 +139,13 @@ export class FeedRun implements FeedHost {
     this.observed = heard;
     passes.flush();
     lookout.look(heard.size > 0);
+  }
+
+  /** After a full table, each of these two steps holds the alerts up for some tenths of a second, so a tick parts them. */
+  private stepToCheckpoint(db: Writer['db']): void {
+    if (this.areBuffersEmptied) this.saving = this.checkpoint(db);
+    else this.passes.emptyBuffers();
+    this.areBuffersEmptied = !this.areBuffersEmptied;
   }
 
   private async checkpoint(db: Writer['db']): Promise<void> {
