@@ -3,7 +3,9 @@ import { posix } from 'node:path';
 import { expect, test } from 'vitest';
 
 const LAYERS = ['base', 'formats', 'sources', 'store', 'output', 'engine', 'query', 'features', 'runs', 'api', 'cli'];
-/** Any feature may use `history`; beyond that, only these may use another. */
+/** Any feature may use these. */
+const COMMON_FEATURES = ['history', 'side', 'map'];
+/** Beyond those, only these may use another. */
 const FEATURE_PAIRS = ['recovery sessions', 'churn sessions', 'path-filter sessions'];
 
 const filesIn = (folder, suffix) =>
@@ -29,9 +31,9 @@ test('a folder imports only from those before it', () => {
   expect(imports.filter(([file, target]) => layerOf(target) > layerOf(file))).toEqual([]);
 });
 
-test('a feature uses no other but history, unless the pair is named', () => {
+test('a feature uses no other but the common ones, unless the pair is named', () => {
   const isAllowed = (user, used) =>
-    !user || !used || [user, 'history'].includes(used) || FEATURE_PAIRS.includes(`${user} ${used}`);
+    !user || !used || [user, ...COMMON_FEATURES].includes(used) || FEATURE_PAIRS.includes(`${user} ${used}`);
   expect(imports.filter(([file, target]) => !isAllowed(featureOf(file), featureOf(target)))).toEqual([]);
 });
 

@@ -1,6 +1,6 @@
 import { askIncidents, type Question } from '../features/incidents/answer.js';
 import { incidentPage } from '../features/incidents/page/page.js';
-import type { SideFiles } from '../features/incidents/side/side-data.js';
+import type { SideFiles } from '../features/side/side-data.js';
 import { warn } from './output.js';
 import { type PageFlags, writePage } from './page-output.js';
 

@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { UsageError } from '../base/errors.js';
 import { INCIDENT_COLUMNS, KINDS, type Kind } from '../features/incidents/columns.js';
-import type { SideFiles } from '../features/incidents/side/side-data.js';
+import type { SideFiles } from '../features/side/side-data.js';
 import { type Prefix, parseAsn, parsePrefix } from '../formats/bgp/address.js';
 import { HTML, ROW_FORMATS } from '../output/formats.js';
 import { parseChoice } from '../output/names.js';

@@ -41,7 +41,7 @@ const loadedNames = new Map<string, Promise<AsNames>>();
 /** The names of `--as-names`, read once however often they are asked for. */
 export async function asNamesOf({ asNames }: { asNames?: string }): Promise<AsNames | undefined> {
   if (asNames === undefined) return undefined;
-  const { loadAsNames } = await import('../features/incidents/side/as-names.js');
+  const { loadAsNames } = await import('../features/side/as-names.js');
   if (!loadedNames.has(asNames)) loadedNames.set(asNames, loadAsNames(asNames));
   return loadedNames.get(asNames);
 }

@@ -1,9 +1,9 @@
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { readSideData } from '../../src/features/incidents/side/side-data.js';
 import { listVerifier } from '../../src/features/path-filter/verifiers.js';
 import { readWatchFile } from '../../src/features/path-filter/watch-list.js';
 import { readNetwork } from '../../src/features/restart/input/read-network.js';
+import { readSideData } from '../../src/features/side/side-data.js';
 import { loadTextFile, readTextFile } from '../../src/sources/text-file.js';
 import { readVrps } from '../../src/sources/vrps.js';
 import { tempFile } from '../support/run.js';

@@ -4,9 +4,9 @@ import { stamp } from '../../output/words.js';
 import { overlapsTime } from '../../query/filters.js';
 import { readSnapshot } from '../../query/snapshot.js';
 import type { Database } from '../../store/database.js';
+import { dateWarnings, readSideData, type SideData, type SideFiles } from '../side/side-data.js';
 import type { Incident } from './incident.js';
 import { blindSpots, LOOKED_FOR, timeNotKnown, tracedTime } from './limits.js';
-import { dateWarnings, readSideData, type SideData, type SideFiles } from './side/side-data.js';
 import { type IncidentFilters, incidentNamed, storedIncidents } from './stored.js';
 
 export interface Question extends IncidentFilters {

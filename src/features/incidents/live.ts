@@ -1,12 +1,12 @@
 import { MINUTE } from '../../base/time.js';
 import type { DetachedContext, Feature } from '../../engine/feature.js';
 import type { Fields } from '../../store/checkpoint-fields.js';
+import type { SideData } from '../side/side-data.js';
 import { Detector } from './detect/reducer.js';
 import { incidentDetector } from './detector.js';
 import type { Found } from './findings.js';
 import type { Incident } from './incident.js';
 import { judge } from './judge/judge.js';
-import type { SideData } from './side/side-data.js';
 
 /** The detector forgets an incident an hour after its end, and in a file that hour passes in an instant. */
 const COLLECTED_EVERY = 10 * MINUTE;

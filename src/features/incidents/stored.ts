@@ -3,11 +3,11 @@ import { BgptraceError } from '../../base/errors.js';
 import { contains, type Prefix, parsePrefix } from '../../formats/bgp/address.js';
 import { overlapsTime } from '../../query/filters.js';
 import type { Database } from '../../store/database.js';
+import { NO_SIDE_DATA, type SideData } from '../side/side-data.js';
 import { KINDS, type Kind } from './columns.js';
 import type { Incident } from './incident.js';
 import { judge } from './judge/judge.js';
 import { dropped } from './limits.js';
-import { NO_SIDE_DATA, type SideData } from './side/side-data.js';
 import { StoredFindings } from './stored-findings.js';
 
 export interface IncidentFilters {

@@ -6,9 +6,9 @@ import { commandLines, continued } from '../../output/terminal/lines.js';
 import { wrapped } from '../../output/text-width.js';
 import { stamp } from '../../output/words.js';
 import type { Database } from '../../store/database.js';
+import { NO_SIDE_DATA } from '../side/side-data.js';
 import { type Incident, leading } from './incident.js';
 import { blindSpots, LOOKED_FOR, timeNotKnown } from './limits.js';
-import { NO_SIDE_DATA } from './side/side-data.js';
 import { type IncidentFilters, storedIncidents } from './stored.js';
 import { proofCommand, TITLES, unlistedBecause, whenOf } from './words.js';
 

@@ -1,10 +1,10 @@
 import { parseDuration } from '../../base/time.js';
 import { DEFAULT_OPTIONS } from '../../engine/collector.js';
-import { readSideData, type SideData } from '../../features/incidents/side/side-data.js';
 import type { LiveVerifier } from '../../features/path-filter/live/verifications.js';
 import { combinations, type Settings } from '../../features/path-filter/settings.js';
 import type { Watched } from '../../features/path-filter/watch-list.js';
 import { resolveWatched } from '../../features/path-filter/watcher.js';
+import { readSideData, type SideData } from '../../features/side/side-data.js';
 import { type Endpoint, parseEndpoint, parseUrl } from '../../sources/live/endpoint.js';
 import { DEFAULT_DATABASE, withDatabase } from '../../store/database.js';
 import { readSettings } from '../../store/settings.js';

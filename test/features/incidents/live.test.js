@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { incidents } from '../../../src/api/incidents.js';
 import { LiveIncidents } from '../../../src/features/incidents/live.js';
-import { NO_SIDE_DATA } from '../../../src/features/incidents/side/side-data.js';
+import { NO_SIDE_DATA } from '../../../src/features/side/side-data.js';
 import { analyze } from '../../../src/runs/analyze/analyze.js';
 import { tempDir } from '../../support/data.js';
 import { tempFile } from '../../support/run.js';

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { expect, test } from 'vitest';
 import { incidents } from '../../../src/api/incidents.js';
-import { readSideData } from '../../../src/features/incidents/side/side-data.js';
+import { readSideData } from '../../../src/features/side/side-data.js';
 import { dataPath, describeWithData, tempDir } from '../../support/data.js';
 import { analyzed, bgptrace, query } from '../../support/run.js';
 

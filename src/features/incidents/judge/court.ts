@@ -1,9 +1,9 @@
 /** What the judges of the three kinds of finding share. */
 import { groupBy, sum } from '../../../base/grouping.js';
 import { counted } from '../../../output/cells.js';
+import type { SideData } from '../../side/side-data.js';
 import type { Found } from '../findings.js';
 import type { Reason } from '../incident.js';
-import type { SideData } from '../side/side-data.js';
 
 export interface Court {
   side: SideData;

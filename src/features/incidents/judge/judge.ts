@@ -1,7 +1,7 @@
 import { namedAs } from '../../../output/as-names.js';
+import type { SideData } from '../../side/side-data.js';
 import type { Findings } from '../findings.js';
 import { graverFirst, type Incident } from '../incident.js';
-import type { SideData } from '../side/side-data.js';
 import type { Court } from './court.js';
 import { judgeSurges } from './leaks.js';
 import { judgeLosses } from './outages.js';

@@ -1,6 +1,6 @@
-import { BgptraceError, messageOf } from '../../../base/errors.js';
-import { checkLines } from '../../../base/text-limits.js';
-import { parseAsn } from '../../../formats/bgp/address.js';
+import { BgptraceError, messageOf } from '../../base/errors.js';
+import { checkLines } from '../../base/text-limits.js';
+import { parseAsn } from '../../formats/bgp/address.js';
 
 export const refusal = (message: string, cause?: unknown): BgptraceError =>
   new BgptraceError(message, { code: 'bad_input', cause });

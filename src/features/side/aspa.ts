@@ -1,6 +1,6 @@
 import * as v from 'valibot';
-import { located } from '../../../base/located.js';
-import { parseAsn } from '../../../formats/bgp/address.js';
+import { located } from '../../base/located.js';
+import { parseAsn } from '../../formats/bgp/address.js';
 import { refusal } from './lines.js';
 
 const Asn = v.union([v.number(), v.string()]);

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
-import { parseAsNames } from '../../../src/features/incidents/side/as-names.js';
-import { parseAspas } from '../../../src/features/incidents/side/aspa.js';
-import { Organisations } from '../../../src/features/incidents/side/organisations.js';
-import { Relations } from '../../../src/features/incidents/side/relations.js';
+import { parseAsNames } from '../../../src/features/side/as-names.js';
+import { parseAspas } from '../../../src/features/side/aspa.js';
+import { Organisations } from '../../../src/features/side/organisations.js';
+import { Relations } from '../../../src/features/side/relations.js';
 import { tempFile } from '../../support/run.js';
-import { HOUR, INSIDE, T0, VICTIM, World } from './world.js';
+import { HOUR, INSIDE, T0, VICTIM, World } from '../incidents/world.js';
 
 test('relationships of both serials', () => {
   const relations = new Relations('# comment\n1|2|-1\n2|3|-1|bgp\n 4 | 1 | 0 \n', 'f');

@@ -1,4 +1,4 @@
-import { loadTextFile } from '../../../sources/text-file.js';
+import { loadTextFile } from '../../sources/text-file.js';
 import { parseLines, plainAsn, refusal } from './lines.js';
 
 const FORM = "a number, a name, a comma and a country, as in RIPE's asn.txt";

@@ -1,6 +1,6 @@
 /** What is known of ASes and prefixes apart from the trace. All of it is optional. */
-import { DAY, formatTime } from '../../../base/time.js';
-import type { Validity } from '../../../sources/vrps.js';
+import { DAY, formatTime } from '../../base/time.js';
+import type { Validity } from '../../sources/vrps.js';
 import { Organisations } from './organisations.js';
 import { Relations } from './relations.js';
 
@@ -44,7 +44,7 @@ function dateOf(text: string, file: string): number | undefined {
 
 export async function readSideData({ asRel, asOrg, asNames, vrpFile }: SideFiles): Promise<SideData> {
   if ((asRel ?? asOrg ?? asNames ?? vrpFile) === undefined) return NO_SIDE_DATA;
-  const { loadTextFile } = await import('../../../sources/text-file.js');
+  const { loadTextFile } = await import('../../sources/text-file.js');
   const side: SideData = { ...NO_SIDE_DATA, dates: [] };
   const readDated = async (file: string, lasts: number, load = loadTextFile): Promise<string> => {
     const text = await load(file);
@@ -62,7 +62,7 @@ export async function readSideData({ asRel, asOrg, asNames, vrpFile }: SideFiles
   side.country = (asn) => side.organisations?.country(asn) ?? named?.countries.get(asn);
   if (vrpFile !== undefined) {
     const [{ loadVrpText, originValidator, parseVrps }, { parseAspas }] = await Promise.all([
-      import('../../../sources/vrps.js'),
+      import('../../sources/vrps.js'),
       import('./aspa.js'),
     ]);
     const text = await readDated(vrpFile, VRPS_LAST, loadVrpText);
