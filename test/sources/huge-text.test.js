@@ -4,8 +4,8 @@ import { listVerifier } from '../../src/features/path-filter/verifiers.js';
 import { readWatchFile } from '../../src/features/path-filter/watch-list.js';
 import { readNetwork } from '../../src/features/restart/input/read-network.js';
 import { readSideData } from '../../src/features/side/side-data.js';
+import { readRpki } from '../../src/sources/rpki/text.js';
 import { loadTextFile, readTextFile } from '../../src/sources/text-file.js';
-import { readVrps } from '../../src/sources/vrps.js';
 import { tempFile } from '../support/run.js';
 
 const MIB = 1 << 20;
@@ -14,7 +14,7 @@ const READERS = {
   organisations: (asOrg) => readSideData({ asOrg }),
   'AS names': (asNames) => readSideData({ asNames }),
   'VRPs with ASPAs': (vrpFile) => readSideData({ vrpFile }),
-  VRPs: async (path) => readVrps(path),
+  VRPs: async (path) => readRpki(path),
   'a watch file': async (path) => readWatchFile(path),
   'allowed routes': async (path) => listVerifier(path),
   'a topology': (path) => readNetwork([path], {}),

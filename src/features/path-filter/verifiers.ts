@@ -1,7 +1,7 @@
 import { UsageError } from '../../base/errors.js';
 import { formatPrefix, parseAsn, parsePrefix } from '../../formats/bgp/address.js';
+import { readRpki } from '../../sources/rpki/text.js';
 import { readTextFile } from '../../sources/text-file.js';
-import { originValidator, readVrps } from '../../sources/vrps.js';
 import type { Verdict } from './filter.js';
 import { originAsn } from './history.js';
 import { parseLines } from './lines.js';
@@ -72,8 +72,8 @@ function originVerifier(feeds: Iterable<TargetFeed>): Verifier {
 }
 
 export function rpkiVerifier(path: string): Verifier {
-  const validity = originValidator(readVrps(path));
-  return (route) => validity(route.prefix, route.originAsn) === 'valid';
+  const set = readRpki(path);
+  return (route) => set.originState(parsePrefix(route.prefix), route.originAsn) === 'valid';
 }
 
 export function listVerifier(path: string): Verifier {

@@ -1,6 +1,6 @@
 /** What is known of ASes and prefixes apart from the trace. All of it is optional. */
 import { DAY, formatTime } from '../../base/time.js';
-import type { Validity } from '../../sources/vrps.js';
+import type { RpkiSet } from '../../sources/rpki/set.js';
 import { Organisations } from './organisations.js';
 import { Relations } from './relations.js';
 
@@ -17,9 +17,7 @@ export interface SideData {
   organisations?: Organisations;
   names?: ReadonlyMap<number, string>;
   country(asn: number): string | undefined;
-  validate?(prefix: string, origin: number): Validity;
-  /** By customer, the providers that its ASPA names. */
-  providers?: Map<number, Set<number>>;
+  rpki?: RpkiSet;
   /** The files that say when they were made. */
   dates: { file: string; time: number; lasts: number }[];
 }
@@ -61,13 +59,8 @@ export async function readSideData({ asRel, asOrg, asNames, vrpFile }: SideFiles
   side.names = named?.names;
   side.country = (asn) => side.organisations?.country(asn) ?? named?.countries.get(asn);
   if (vrpFile !== undefined) {
-    const [{ loadVrpText, originValidator, parseVrps }, { parseAspas }] = await Promise.all([
-      import('../../sources/vrps.js'),
-      import('./aspa.js'),
-    ]);
-    const text = await readDated(vrpFile, VRPS_LAST, loadVrpText);
-    side.validate = originValidator(parseVrps(text, vrpFile));
-    side.providers = parseAspas(text, vrpFile);
+    const { loadRpkiText, parseRpki } = await import('../../sources/rpki/text.js');
+    side.rpki = parseRpki(await readDated(vrpFile, VRPS_LAST, loadRpkiText), vrpFile);
   }
   return side;
 }

@@ -4,6 +4,7 @@ import { parse } from 'csv-parse/sync';
 import { expect, test } from 'vitest';
 import { incidents } from '../../../src/api/incidents.js';
 import { readSideData } from '../../../src/features/side/side-data.js';
+import { parsePrefix } from '../../../src/formats/bgp/address.js';
 import { dataPath, describeWithData, tempDir } from '../../support/data.js';
 import { analyzed, bgptrace, query } from '../../support/run.js';
 
@@ -130,8 +131,11 @@ describeWithData('incidents in real data', () => {
         'LVLT-1',
         'PK',
       ]);
-      expect([side.validate('1.0.0.0/24', 13335), side.providers.get(15562).has(2914)]).toEqual(['valid', true]);
-      expect((await readSideData({ vrpFile: file('vrps-aspa-routinator.json') })).providers.get(1234).size).toBe(4);
+      expect([side.rpki.originState(parsePrefix('1.0.0.0/24'), 13335), side.rpki.hasProvider(15562, 2914)]).toEqual([
+        'valid',
+        true,
+      ]);
+      expect((await readSideData({ vrpFile: file('vrps-aspa-routinator.json') })).rpki.hasProvider(1234, 4)).toBe(true);
     },
     LONG,
   );

@@ -1,6 +1,5 @@
 import { expect, test } from 'vitest';
 import { parseAsNames } from '../../../src/features/side/as-names.js';
-import { parseAspas } from '../../../src/features/side/aspa.js';
 import { Organisations } from '../../../src/features/side/organisations.js';
 import { Relations } from '../../../src/features/side/relations.js';
 import { tempFile } from '../../support/run.js';
@@ -40,19 +39,6 @@ test('names and countries', () => {
   expect(Object.fromEntries(names)).toEqual({ 1: 'LVLT-1', 23456: 'AS_TRANS', 7: 'Foo, C.A.', 9: 'X-AS' });
   expect(Object.fromEntries(countries)).toEqual({ 1: 'US', 7: 'VE' });
   expect(() => parseAsNames('1|2|-1\n', 'f')).toThrow(/holds no AS names/);
-});
-
-test.each([
-  { aspas: [{ customer: 'AS1', providers: ['AS2', 'AS3'] }] },
-  { aspas: [{ customer_asid: 1, providers: [2, 3] }] },
-  {
-    provider_authorizations: {
-      ipv4: [{ customer_asid: 1, providers: [2] }],
-      ipv6: [{ customer_asid: 1, providers: [3] }],
-    },
-  },
-])('ASPAs in each form', (json) => {
-  expect(parseAspas(JSON.stringify(json), 'f')).toEqual(new Map([[1, new Set([2, 3])]]));
 });
 
 test('side data changes the verdict without another analysis, and warns of a distant date', async () => {

@@ -1,5 +1,6 @@
 /** Why one prefix over a new link does or does not look like a forged path. */
-import { AS_TRANS } from '../../../formats/bgp/address.js';
+import { AS_TRANS, parsePrefix } from '../../../formats/bgp/address.js';
+import { isInvalid } from '../../../sources/rpki/set.js';
 import { type Court, most } from './court.js';
 import { courseReasons, hopsOf, isPrivate, type Reasons, type RouteCase } from './route-case.js';
 
@@ -18,8 +19,8 @@ export function forgedPathReasons(
   const hops = hopsOf(lead);
   const beyond = hops[hops.lastIndexOf(suspect) + 1];
   const origin = hops[hops.length - 1];
-  const providers = side.providers?.get(beyond);
-  const isKnown = side.relations?.between(suspect, beyond) !== undefined || providers?.has(suspect) === true;
+  const isInAspa = side.rpki?.hasProvider(beyond, suspect);
+  const isKnown = side.relations?.between(suspect, beyond) !== undefined || isInAspa === true;
   const isSibling = [beyond, origin].some((asn) => side.organisations?.areSiblings(suspect, asn));
   return [
     { name: 'new_link', points: 20, text: `The link from ${as(suspect)} to ${as(beyond)} had never been seen.` },
@@ -66,12 +67,12 @@ export function forgedPathReasons(
       text: 'One end of the link is a private AS or AS23456.',
       explains: true,
     },
-    providers?.has(suspect) === false && {
+    isInAspa === false && {
       name: 'not_in_aspa',
       points: 20,
       text: `The ASPA of ${as(beyond)} does not name ${as(suspect)} as a provider.`,
     },
-    side.validate?.(lead.prefix, origin) === 'invalid' && {
+    isInvalid(side.rpki?.originState(parsePrefix(lead.prefix), origin)) && {
       name: 'rpki_invalid',
       points: 20,
       text: 'The route is RPKI-invalid.',

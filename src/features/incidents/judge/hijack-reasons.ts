@@ -1,8 +1,10 @@
 /** Why one prefix from a new origin does or does not look like a hijack. */
+
 import { sum } from '../../../base/grouping.js';
 import { DAY, HOUR } from '../../../base/time.js';
-import { AS_TRANS } from '../../../formats/bgp/address.js';
+import { AS_TRANS, parsePrefix } from '../../../formats/bgp/address.js';
 import { lengthOf, stamp } from '../../../output/words.js';
+import { isInvalid } from '../../../sources/rpki/set.js';
 import { type Court, isWide, least } from './court.js';
 import { answerTime, courseReasons, isPrivate, ownerAge, type Reasons, type RouteCase } from './route-case.js';
 
@@ -98,11 +100,11 @@ function ownerReasons(one: RouteCase, owner: number, court: Court): Reasons {
 
 function rpkiReasons({ lead }: RouteCase, { side, as }: Court): Reasons {
   const { prefix, suspect_asn: origin } = lead;
-  const validity = side.validate?.(prefix, origin);
+  const validity = side.rpki?.originState(parsePrefix(prefix), origin);
   // Anyone can put a valid origin at the end of a path, but must then show a link to it.
   const mayBeForged = lead.new_links.includes(`,${origin}]`) && !lead.is_new_as;
   return [
-    validity === 'invalid' && { name: 'rpki_invalid', points: 20, text: 'The route is RPKI-invalid.' },
+    isInvalid(validity) && { name: 'rpki_invalid', points: 20, text: 'The route is RPKI-invalid.' },
     validity === 'valid' && {
       name: 'rpki_valid',
       points: mayBeForged ? -10 : -40,

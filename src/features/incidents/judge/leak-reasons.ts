@@ -46,9 +46,9 @@ export const steepness = ({ rows }: LinkCase): number =>
   );
 
 function relationReasons({ lead, receiver, sender, sources }: LinkCase, { side, as }: Court): (Reason | false)[] {
-  const { relations, providers } = side;
+  const { relations, rpki } = side;
   const senderIs = relations?.between(sender, receiver);
-  if (senderIs === 'provider' || providers?.get(receiver)?.has(sender)) {
+  if (senderIs === 'provider' || rpki?.hasProvider(receiver, sender)) {
     const text = `${as(sender)} is a provider of ${as(receiver)}, and may pass it any route.`;
     return [{ name: 'from_provider', points: -40, text, explains: true }];
   }
@@ -56,8 +56,7 @@ function relationReasons({ lead, receiver, sender, sources }: LinkCase, { side, 
     const text = `${as(sender)} and ${as(receiver)} belong to one organisation.`;
     return [{ name: 'same_organisation', points: -40, text, explains: true }];
   }
-  const attested = providers?.get(sender);
-  if (attested?.has(receiver) && attested.has(sources[0]?.[0])) {
+  if (rpki?.hasProvider(sender, receiver) && sources.length > 0 && rpki.hasProvider(sender, sources[0][0])) {
     const text = `By its ASPA, ${as(sender)} passed routes from one provider to another.`;
     return [{ name: 'valley', points: 25, text }];
   }
