@@ -5,7 +5,7 @@ import { type Answer, askIncidents, type Question } from '../features/incidents/
 import { INCIDENT_COLUMNS } from '../features/incidents/columns.js';
 import { detailLines, incidentLines, type Look } from '../features/incidents/terminal.js';
 import { incidentRow } from '../features/incidents/words.js';
-import type { SideFiles } from '../features/side/side-data.js';
+import type { SideFiles } from '../features/side/side-files.js';
 import { counted, formatCount, printable } from '../output/cells.js';
 import { commandLines } from '../output/terminal/lines.js';
 import { wrapped } from '../output/text-width.js';
@@ -41,17 +41,17 @@ export async function printIncidents(
 ): Promise<void> {
   const sources = { ...flags, onWarning: warn };
   if (!isOurLayout(flags)) {
-    const { asNames, ...table } = await askIncidents(sources, question, ({ incidents, notes }, side) => ({
+    const { asNames, ...table } = await askIncidents(sources, question, ({ incidents, notes }, asNames) => ({
       columns: INCIDENT_COLUMNS,
       rows: incidents.map(incidentRow),
       notes,
-      asNames: side.names,
+      asNames,
     }));
     return showTable(flags, { columns: INCIDENT_COLUMNS, terminalRows: TERMINAL_ROWS, asNames, make: () => table });
   }
   const width = flags.output === undefined && terminalWidth() ? proseWidth() : USUAL_WIDTH;
-  const lines = await askIncidents(sources, question, (found, side, db) => {
-    const look = { width, suffix: dbSuffix(flags.db), asNames: side.names };
+  const lines = await askIncidents(sources, question, (found, asNames, db) => {
+    const look = { width, suffix: dbSuffix(flags.db), asNames };
     if (question.id === undefined) return listLines(found, flags.limit ?? TERMINAL_ROWS, look);
     const [incident] = found.incidents;
     const { collectors: collector, start } = incident;

@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { UsageError } from '../base/errors.js';
 import { INCIDENT_COLUMNS, KINDS, type Kind } from '../features/incidents/columns.js';
-import type { SideFiles } from '../features/side/side-data.js';
+import type { SideFiles } from '../features/side/side-files.js';
 import { type Prefix, parseAsn, parsePrefix } from '../formats/bgp/address.js';
 import { HTML, ROW_FORMATS } from '../output/formats.js';
 import { parseChoice } from '../output/names.js';
@@ -17,7 +17,7 @@ export interface IncidentFlags extends TableFlags<typeof HTML>, RangeFlags, Side
   all?: boolean;
 }
 
-/** The options that `readSideData` takes, but for `--as-names`, which every table has. */
+/** The options that `readSideFiles` takes, but for `--as-names`, which every table has. */
 export function addSideDataOptions(command: Command): Command {
   const options = [
     new Option('--as-rel <file|url>', "AS relationships, as in CAIDA's as-rel"),

@@ -5,7 +5,7 @@ import { buildPage } from '../runs/report/page.js';
 import { writeWhole } from './destination.js';
 import { say } from './output.js';
 import { type ReportFlags, requestOf } from './report-table.js';
-import { asNamesOf } from './show.js';
+import { asNamesOf, overridesOf } from './show.js';
 
 export async function reportHtml(flags: ReportFlags & { run?: number }): Promise<void> {
   const { db, format, run, limit, by, fields, sort, columns } = flags;
@@ -20,7 +20,7 @@ export async function reportHtml(flags: ReportFlags & { run?: number }): Promise
       `report html writes HTML, or Markdown with --format markdown; for ${format.name}, ask for one report by name`,
     );
   const asNames = await asNamesOf(flags);
-  const page = readSnapshot(db, { collector, asNames, run }, buildPage);
+  const page = readSnapshot(db, { collector, asNames, run, overrides: await overridesOf(flags) }, buildPage);
   const { output = format.report.file } = flags;
   await writeWhole({ output, db }, await format.report.render(page));
   if (output !== '-') say(`Wrote the report to ${resolve(output)}`);

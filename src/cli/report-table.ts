@@ -8,7 +8,7 @@ import { writeWhole } from './destination.js';
 import { type FilterFlags, filtersOf } from './filter-options.js';
 import { dbSuffix } from './options.js';
 import { proseWidth, terminalWidth } from './output.js';
-import { asNamesOf, showTable } from './show.js';
+import { asNamesOf, overridesOf, showTable } from './show.js';
 import { isOurLayout, type TableFlags } from './table-options.js';
 
 export interface ReportFlags extends FilterFlags, TableFlags {
@@ -29,6 +29,7 @@ async function printSummary(flags: ReportFlags): Promise<void> {
     width: proseWidth(),
     suffix: dbSuffix(flags.db),
     asNames,
+    overrides: await overridesOf(flags),
   };
   const text = readSnapshot(flags.db, request, (db, asked) => summaryText(db, asked, look));
   await writeWhole(flags, flags.output === undefined ? text : stripVTControlCharacters(text));

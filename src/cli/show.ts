@@ -2,7 +2,8 @@
 import { stripVTControlCharacters } from 'node:util';
 import chalk from 'chalk';
 import { UsageError } from '../base/errors.js';
-import type { AsNames } from '../output/as-names.js';
+import type { SideOverrides } from '../features/side/side-files.js';
+import { type AsNames, holdsAses } from '../output/as-names.js';
 import { printable } from '../output/cells.js';
 import { type Column, type Columns, column, type Row } from '../output/columns.js';
 import { type Format, TABLE } from '../output/formats.js';
@@ -36,14 +37,20 @@ function checkDestination({ format, output }: TableFlags): void {
     throw new UsageError(`--format ${format.name} needs --output FILE`);
 }
 
-const loadedNames = new Map<string, Promise<AsNames>>();
+const loadedNames = new Map<string, Promise<SideOverrides>>();
 
-/** The names of `--as-names`, read once however often they are asked for. */
-export async function asNamesOf({ asNames }: { asNames?: string }): Promise<AsNames | undefined> {
+/** The file of `--as-names`, read once however often it is asked for. Its countries count in an incident's score. */
+export async function overridesOf({ asNames }: { asNames?: string }): Promise<SideOverrides | undefined> {
   if (asNames === undefined) return undefined;
-  const { loadAsNames } = await import('../features/side/as-names.js');
-  if (!loadedNames.has(asNames)) loadedNames.set(asNames, loadAsNames(asNames));
+  const { readSideFiles } = await import('../features/side/side-files.js');
+  if (!loadedNames.has(asNames)) loadedNames.set(asNames, readSideFiles({ asNames }));
   return loadedNames.get(asNames);
+}
+
+/** The names of `--as-names`, or else those that are attached to the command's database. */
+export async function asNamesOf(flags: { asNames?: string; db?: string }): Promise<AsNames | undefined> {
+  if (flags.asNames !== undefined || flags.db === undefined) return (await overridesOf(flags))?.names?.content;
+  return (await import('../features/side/side-data.js')).namesAttachedTo(flags.db);
 }
 
 async function openPrinter(
@@ -57,7 +64,8 @@ async function openPrinter(
   const shown = chosenColumns(flags, columns);
   const keys = sortKeys(flags, columns);
   checkDestination(flags);
-  const asNames = known ?? (await asNamesOf(flags));
+  const wantsNames = flags.asNames !== undefined || Object.values(shown).some(holdsAses);
+  const asNames = known ?? (wantsNames ? await asNamesOf(flags) : undefined);
   const destination = openDestination(flags);
   const renderer = await format.open(shown, {
     width: destination.width,

@@ -1,7 +1,7 @@
 import { printable } from './cells.js';
 import { type Column, type Columns, column, optional, type Row } from './columns.js';
 
-export type AsNames = ReadonlyMap<number, string>;
+export type AsNames = Pick<ReadonlyMap<number, string>, 'get'>;
 
 /** `3333 RIPE-NCC`, or the number alone if it has no name. */
 export function namedAs(asn: number, names: AsNames | undefined): string {

@@ -24,6 +24,8 @@ export interface TableRule {
   leftOut?: string;
   /** Rows that agree in these columns become one, and their other columns are added up. */
   summedBy?: string[];
+  /** Shards may hold the same row, as its primary key shows. It is kept once. */
+  isKeptOnce?: boolean;
   /** Columns of JSON in which every number is a peer's id. */
   peerIdsIn?: string[];
 }

@@ -3,17 +3,17 @@ import { describe, expect, test } from 'vitest';
 import { listVerifier } from '../../src/features/path-filter/verifiers.js';
 import { readWatchFile } from '../../src/features/path-filter/watch-list.js';
 import { readNetwork } from '../../src/features/restart/input/read-network.js';
-import { readSideData } from '../../src/features/side/side-data.js';
+import { readSideFiles } from '../../src/features/side/side-files.js';
 import { readRpki } from '../../src/sources/rpki/text.js';
 import { loadTextFile, readTextFile } from '../../src/sources/text-file.js';
 import { tempFile } from '../support/run.js';
 
 const MIB = 1 << 20;
 const READERS = {
-  relationships: (asRel) => readSideData({ asRel }),
-  organisations: (asOrg) => readSideData({ asOrg }),
-  'AS names': (asNames) => readSideData({ asNames }),
-  'VRPs with ASPAs': (vrpFile) => readSideData({ vrpFile }),
+  relationships: (asRel) => readSideFiles({ asRel }),
+  organisations: (asOrg) => readSideFiles({ asOrg }),
+  'AS names': (asNames) => readSideFiles({ asNames }),
+  'VRPs with ASPAs': (vrpFile) => readSideFiles({ vrpFile }),
   VRPs: async (path) => readRpki(path),
   'a watch file': async (path) => readWatchFile(path),
   'allowed routes': async (path) => listVerifier(path),

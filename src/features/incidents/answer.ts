@@ -1,12 +1,15 @@
 /** A question about a database's incidents, as the command and the library ask it. */
+
+import type { AsNames } from '../../output/as-names.js';
 import { counted } from '../../output/cells.js';
 import { stamp } from '../../output/words.js';
 import { overlapsTime } from '../../query/filters.js';
 import { readSnapshot } from '../../query/snapshot.js';
 import type { Database } from '../../store/database.js';
-import { dateWarnings, readSideData, type SideData, type SideFiles } from '../side/side-data.js';
+import { attachedNames } from '../side/side-data.js';
+import { readSideFiles, type SideFiles, type SideOverrides } from '../side/side-files.js';
 import type { Incident } from './incident.js';
-import { blindSpots, LOOKED_FOR, timeNotKnown, tracedTime } from './limits.js';
+import { blindSpots, farOffData, LOOKED_FOR, timeNotKnown, tracedTime } from './limits.js';
 import { type IncidentFilters, incidentNamed, storedIncidents } from './stored.js';
 
 export interface Question extends IncidentFilters {
@@ -21,15 +24,15 @@ export interface Answer {
   warnings: string[];
 }
 
-function answer(db: Database, question: Question, side: SideData): Answer {
+function answer(db: Database, question: Question, overrides: SideOverrides): Answer {
   const { id, all, collector } = question;
   const time = tracedTime(db, collector);
-  const named = id === undefined ? undefined : incidentNamed(db, id, collector, side);
+  const named = id === undefined ? undefined : incidentNamed(db, id, collector, overrides);
   const gaps = timeNotKnown(db, named ? { collector, start: named.start, end: named.seenUntil + 1 } : question);
-  const warnings = [...(time ? dateWarnings(side, time.start, time.end) : []), ...gaps];
-  if (named) return { incidents: [named], notes: [], warnings };
-  const every = storedIncidents(db, { ...question, all: true }, side);
+  if (named) return { incidents: [named], notes: [], warnings: [...farOffData(db, [named], overrides), ...gaps] };
+  const every = storedIncidents(db, { ...question, all: true }, overrides);
   const incidents = every.filter(({ listed }) => all || listed);
+  const warnings = [...farOffData(db, every, overrides), ...gaps];
   const hidden = every.length - incidents.length;
   const isOutside = time !== undefined && !overlapsTime(question, time.start, time.end);
   const notes = [
@@ -51,12 +54,12 @@ interface Sources extends SideFiles {
 export async function askIncidents<Result>(
   sources: Sources,
   question: Question,
-  use: (answer: Answer, side: SideData, db: Database) => Result,
+  use: (answer: Answer, asNames: AsNames | undefined, db: Database) => Result,
 ): Promise<Result> {
-  const side = await readSideData(sources);
+  const overrides = await readSideFiles(sources);
   return readSnapshot(sources.db, question, (db, asked) => {
-    const found = answer(db, asked, side);
+    const found = answer(db, asked, overrides);
     for (const warning of found.warnings) sources.onWarning?.(warning);
-    return use(found, side, db);
+    return use(found, overrides.names?.content ?? attachedNames(db), db);
   });
 }

@@ -1,11 +1,13 @@
 /** What was looked for, and what the data could not show. */
-import { DAY, HOUR } from '../../base/time.js';
+import { DAY, floorTo, HOUR } from '../../base/time.js';
 import { counted } from '../../output/cells.js';
 import { stamp } from '../../output/words.js';
 import { type Filters, overlapsTime } from '../../query/filters.js';
 import { countedTime } from '../../query/observed.js';
 import { Query } from '../../query/query.js';
 import type { Database } from '../../store/database.js';
+import { dateWarnings, sideDataAt } from '../side/side-data.js';
+import type { SideOverrides } from '../side/side-files.js';
 
 export const LOOKED_FOR =
   'bgptrace looked for new origins and more-specifics (hijacks), new links next to an origin (forged ' +
@@ -60,6 +62,18 @@ export function dropped(db: Database, asked: Asked): string | undefined {
 export function timeNotKnown(db: Database, asked: Asked): string[] {
   return [unwatched(db, asked.collector), dropped(db, asked)].filter((sentence) => sentence !== undefined);
 }
+
+/** A warning for each file of side data that is far from the time of an event that it has judged. */
+export function farOffData(db: Database, events: { start: number }[], overrides?: SideOverrides): string[] {
+  const days = new Set(events.map(({ start }) => floorTo(start, DAY)));
+  return dateWarnings(
+    (time) => sideDataAt(db, time, overrides),
+    [...days].sort((a, b) => a - b),
+  );
+}
+
+export const farOffSentences = (...asked: Parameters<typeof farOffData>): string[] =>
+  farOffData(...asked).map((warning) => `The side data ${warning}.`);
 
 export function blindSpots(db: Database, asked: Asked): string[] {
   const { collector } = asked;

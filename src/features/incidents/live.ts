@@ -1,7 +1,7 @@
 import { MINUTE } from '../../base/time.js';
 import type { DetachedContext, Feature } from '../../engine/feature.js';
 import type { Fields } from '../../store/checkpoint-fields.js';
-import type { SideData } from '../side/side-data.js';
+import type { SideTimeline } from '../side/side-data.js';
 import { Detector } from './detect/reducer.js';
 import { incidentDetector } from './detector.js';
 import type { Found } from './findings.js';
@@ -51,7 +51,7 @@ export class LiveIncidents {
   private readonly changed = new Map<string, Incident>();
   private judgingDue = 0;
 
-  constructor(private readonly side: SideData) {}
+  constructor(private readonly sideAt: SideTimeline) {}
 
   /**
    * The incidents that may have changed since the last call. The first call gives all that the detectors still follow.
@@ -87,6 +87,6 @@ export class LiveIncidents {
     };
     const hasChanged = ({ kind, victims }: Incident): boolean =>
       kind === 'leak' ? hasSurged : kind !== 'outage' || origins.has(victims[0] | 0);
-    for (const incident of judge(findings, this.side).filter(hasChanged)) this.changed.set(incident.id, incident);
+    for (const incident of judge(findings, this.sideAt).filter(hasChanged)) this.changed.set(incident.id, incident);
   }
 }

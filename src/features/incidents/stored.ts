@@ -3,7 +3,8 @@ import { BgptraceError } from '../../base/errors.js';
 import { contains, type Prefix, parsePrefix } from '../../formats/bgp/address.js';
 import { overlapsTime } from '../../query/filters.js';
 import type { Database } from '../../store/database.js';
-import { NO_SIDE_DATA, type SideData } from '../side/side-data.js';
+import { sideDataAt } from '../side/side-data.js';
+import type { SideOverrides } from '../side/side-files.js';
 import { KINDS, type Kind } from './columns.js';
 import type { Incident } from './incident.js';
 import { judge } from './judge/judge.js';
@@ -37,21 +38,26 @@ function passes(incident: Incident, { all, kind, asn, prefix, start, end }: Inci
 }
 
 /** Gravest first. The database must stay open while their prefixes are asked for. */
-export function storedIncidents(db: Database, filters: IncidentFilters, side: SideData = NO_SIDE_DATA): Incident[] {
+export function storedIncidents(db: Database, filters: IncidentFilters, overrides?: SideOverrides): Incident[] {
   const { collector, kind: kinds = KINDS, start, end } = filters;
   const stored = new StoredFindings(db, collector);
   const last = end ?? Number.POSITIVE_INFINITY;
   const focus = { kinds, first: Math.min(start ?? 0, last), last };
   const findings = (start ?? end) === undefined ? stored.all() : stored.near(focus);
-  return judge(findings, side).filter((incident) => passes(incident, filters));
+  return judge(findings, (time) => sideDataAt(db, time, overrides)).filter((incident) => passes(incident, filters));
 }
 
 /** The incident with this id, listed or not, in any letter case. */
-export function incidentNamed(db: Database, typed: string, collector: string[] | undefined, side: SideData): Incident {
+export function incidentNamed(
+  db: Database,
+  typed: string,
+  collector: string[] | undefined,
+  overrides?: SideOverrides,
+): Incident {
   const id = typed.trim().toLowerCase();
   const stored = new StoredFindings(db, collector);
   const focus = stored.focusOn(id);
-  const incidents = focus ? judge(stored.near(focus), side) : [];
+  const incidents = focus ? judge(stored.near(focus), (time) => sideDataAt(db, time, overrides)) : [];
   const found = incidents.find((one) => one.id === id) ?? incidents.find(({ otherIds }) => otherIds.includes(id));
   if (found !== undefined) return found;
   const maybeDropped = dropped(db, { collector });

@@ -6,9 +6,9 @@ import { commandLines, continued } from '../../output/terminal/lines.js';
 import { wrapped } from '../../output/text-width.js';
 import { stamp } from '../../output/words.js';
 import type { Database } from '../../store/database.js';
-import { NO_SIDE_DATA } from '../side/side-data.js';
+import type { SideOverrides } from '../side/side-files.js';
 import { type Incident, leading } from './incident.js';
-import { blindSpots, LOOKED_FOR, timeNotKnown } from './limits.js';
+import { blindSpots, farOffSentences, LOOKED_FOR, timeNotKnown } from './limits.js';
 import { type IncidentFilters, storedIncidents } from './stored.js';
 import { proofCommand, TITLES, unlistedBecause, whenOf } from './words.js';
 
@@ -17,6 +17,8 @@ export interface Look {
   /** What a suggested command needs to find this database. */
   suffix: string;
   asNames?: AsNames;
+  /** For the summary, which judges the incidents itself. */
+  overrides?: SideOverrides;
 }
 
 const INDENT = '  ';
@@ -98,8 +100,8 @@ export function detailLines(incident: Incident, { width, suffix, asNames }: Look
 }
 
 /** The opening lines of the summary: the gravest incidents, or what was looked for in vain. */
-export function summaryLines(db: Database, filters: IncidentFilters, { width, suffix, asNames }: Look): string[] {
-  const incidents = storedIncidents(db, filters, { ...NO_SIDE_DATA, names: asNames });
+export function summaryLines(db: Database, filters: IncidentFilters, { width, suffix, overrides }: Look): string[] {
+  const incidents = storedIncidents(db, filters, overrides);
   if (incidents.length === 0) {
     const notes = [LOOKED_FOR, ...blindSpots(db, filters)];
     return [chalk.bold('No incident was found'), ...hanging(INDENT, notes.join(' '), width)];
@@ -112,7 +114,9 @@ export function summaryLines(db: Database, filters: IncidentFilters, { width, su
   return [
     chalk.bold(incidents.length > IN_SUMMARY ? `The gravest of ${count}` : count),
     ...leading(incidents, IN_SUMMARY).flatMap((incident) => incidentLines(incident, width)),
-    ...timeNotKnown(db, filters).flatMap((sentence) => wrapped(sentence, width)),
+    ...[...timeNotKnown(db, filters), ...farOffSentences(db, incidents, overrides)].flatMap((sentence) =>
+      wrapped(printable(sentence), width),
+    ),
     ...commandLines([next], width),
   ];
 }

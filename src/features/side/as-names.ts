@@ -1,5 +1,6 @@
-import { loadTextFile } from '../../sources/text-file.js';
+import { countryIn, countryWord, rowOf } from './as-table.js';
 import { parseLines, plainAsn, refusal } from './lines.js';
+import { pack, unpack, wordsOf } from './packed.js';
 
 const FORM = "a number, a name, a comma and a country, as in RIPE's asn.txt";
 const LINE = /^"?((?:as)?[\d.]+)"?(?:[\s,;|]+(.*))?$/i;
@@ -7,10 +8,9 @@ const COUNTRY = /[,;|\t]\s*"?([A-Z]{2})"?$/;
 /** RIPE's country of a reserved AS. */
 const NO_COUNTRY = 'ZZ';
 
-export interface NamedAses {
-  names: Map<number, string>;
-  countries: Map<number, string>;
-}
+/** A row is an AS, its country, and where its name ends in the text. It starts where that of the row before ends. */
+const WIDTH = 3;
+const [COUNTRY_AT, NAME_END] = [1, 2];
 
 /** `SKKUNET-AS SungKyunKwan University` is a handle and a description. The handle alone is short enough for a table. */
 function shortName(name: string): string {
@@ -18,7 +18,7 @@ function shortName(name: string): string {
   return handle?.includes('-') ? handle : name;
 }
 
-export function parseAsNames(text: string, file: string): NamedAses {
+function readLines(text: string, file: string): Record<'names' | 'countries', Map<number, string>> {
   const names = new Map<number, string>();
   const countries = new Map<number, string>();
   parseLines(text, file, (line) => {
@@ -37,7 +37,50 @@ export function parseAsNames(text: string, file: string): NamedAses {
   return { names, countries };
 }
 
-/** Each AS's name, from a file or a URL. */
-export async function loadAsNames(location: string): Promise<Map<number, string>> {
-  return parseAsNames(await loadTextFile(location), location).names;
+/** The name and country of each AS, as in RIPE's asn.txt. */
+export class NamedAses {
+  private constructor(
+    private readonly rows: Uint32Array,
+    private readonly text: Buffer,
+  ) {}
+
+  static parse(text: string, file: string): NamedAses {
+    const { names, countries } = readLines(text, file);
+    const ases = Uint32Array.from(new Set([...names.keys(), ...countries.keys()])).sort();
+    const inOrder = Array.from(ases, (asn) => names.get(asn) ?? '');
+    const rows = new Uint32Array(ases.length * WIDTH);
+    let end = 0;
+    for (const [i, asn] of ases.entries()) {
+      end += Buffer.byteLength(inOrder[i]);
+      rows.set([asn, countryWord(countries.get(asn)), end], i * WIDTH);
+    }
+    return new NamedAses(rows, Buffer.from(inOrder.join('')));
+  }
+
+  static fromBytes(bytes: Uint8Array, name: string): NamedAses {
+    const [rows, text] = unpack(bytes, 2, name);
+    return new NamedAses(wordsOf(rows), Buffer.from(text.buffer, text.byteOffset, text.length));
+  }
+
+  toBytes(): Uint8Array {
+    return pack([this.rows, this.text]);
+  }
+
+  /** The ASes. */
+  get count(): number {
+    return this.rows.length / WIDTH;
+  }
+
+  /** Its name. */
+  get(asn: number): string | undefined {
+    const { rows, text } = this;
+    const at = rowOf(rows, WIDTH, asn);
+    if (at === undefined) return undefined;
+    return text.toString('utf8', at > 0 ? rows[at - WIDTH + NAME_END] : 0, rows[at + NAME_END]) || undefined;
+  }
+
+  country(asn: number): string | undefined {
+    const at = rowOf(this.rows, WIDTH, asn);
+    return at === undefined ? undefined : countryIn(this.rows[at + COUNTRY_AT]);
+  }
 }

@@ -1,43 +1,79 @@
+import { lastUpTo, RowList } from '../../sources/rpki/rows.js';
 import { fieldsOf, parseLines, plainAsn, refusal } from './lines.js';
+import { pack, unpack, wordsOf } from './packed.js';
 
+/** Stored by their places. If a file gives a link several, the later one counts. */
+const ROLES = ['peer', 'customer', 'provider'] as const;
+const [PEER, CUSTOMER, PROVIDER] = ROLES.keys();
 /** What one AS is to another. */
-export type Role = 'provider' | 'customer' | 'peer';
+export type Role = (typeof ROLES)[number];
 
 const FORM = 'provider|customer|-1 or peer|peer|0';
+/** A row is an AS, a neighbour, and what the first is to the second. Each link has a row from either end. */
+const WIDTH = 3;
+const [NEIGHBOUR, ROLE] = [1, 2];
 
 /** CAIDA's AS relationships, serial 1 or 2. */
 export class Relations {
-  private readonly customers = new Map<number, Set<number>>();
-  private readonly peers = new Map<number, Set<number>>();
+  private readonly key = new Uint32Array(ROLE);
   private readonly cones = new Map<number, Set<number>>();
 
-  constructor(text: string, file: string) {
+  private constructor(private readonly rows: Uint32Array) {}
+
+  static parse(text: string, file: string): Relations {
+    const list = new RowList(WIDTH);
+    const add = (asn: number, neighbour: number, role: number): void => {
+      const at = list.append();
+      list.words[at] = asn;
+      list.words[at + NEIGHBOUR] = neighbour;
+      list.words[at + ROLE] = role;
+    };
     parseLines(text, file, (line) => {
       const [first, second, kind] = fieldsOf(line);
       // A dot is more likely a spreadsheet's thousands separator than asdot, which CAIDA never writes.
       if ((kind !== '-1' && kind !== '0') || (first + second).includes('.')) throw new Error(`expected ${FORM}`);
       const [a, b] = [plainAsn(first), plainAsn(second)];
-      const links = kind === '0' ? this.peers : this.customers;
-      links.set(a, (links.get(a) ?? new Set<number>()).add(b));
+      add(a, b, kind === '0' ? PEER : PROVIDER);
+      add(b, a, kind === '0' ? PEER : CUSTOMER);
     });
-    if (this.customers.size + this.peers.size === 0) throw refusal(`${file} holds no AS relationships (${FORM})`);
+    if (list.count === 0) throw refusal(`${file} holds no AS relationships (${FORM})`);
+    return new Relations(list.sorted());
+  }
+
+  static fromBytes(bytes: Uint8Array, name: string): Relations {
+    return new Relations(wordsOf(unpack(bytes, 1, name)[0]));
+  }
+
+  toBytes(): Uint8Array {
+    return pack([this.rows]);
+  }
+
+  /** The links. */
+  get count(): number {
+    return Math.ceil(this.rows.length / WIDTH / 2);
   }
 
   /** What `a` is to `b`. */
   between(a: number, b: number): Role | undefined {
-    if (this.customers.get(a)?.has(b)) return 'provider';
-    if (this.customers.get(b)?.has(a)) return 'customer';
-    return this.peers.get(a)?.has(b) || this.peers.get(b)?.has(a) ? 'peer' : undefined;
+    const { rows, key } = this;
+    key[0] = a;
+    key[NEIGHBOUR] = b;
+    const at = lastUpTo(rows, WIDTH, key, key.length);
+    return at >= 0 && rows[at] === a && rows[at + NEIGHBOUR] === b ? ROLES[rows[at + ROLE]] : undefined;
   }
 
   /** The AS, its customers, their customers, and so on. */
   customerCone(asn: number): Set<number> {
-    let cone = this.cones.get(asn);
-    if (cone === undefined) {
-      cone = new Set([asn]);
-      for (const member of cone) for (const customer of this.customers.get(member) ?? []) cone.add(customer);
-      this.cones.set(asn, cone);
+    const { rows, key, cones } = this;
+    const known = cones.get(asn);
+    if (known) return known;
+    const cone = new Set([asn]);
+    for (const member of cone) {
+      key[0] = member;
+      for (let at = lastUpTo(rows, WIDTH, key, 1); at >= 0 && rows[at] === member; at -= WIDTH)
+        if (rows[at + ROLE] === PROVIDER) cone.add(rows[at + NEIGHBOUR]);
     }
+    cones.set(asn, cone);
     return cone;
   }
 }

@@ -1,74 +1,130 @@
 /** What is known of ASes and prefixes apart from the trace. All of it is optional. */
-import { DAY, formatTime } from '../../base/time.js';
+import { formatTime } from '../../base/time.js';
 import type { RpkiSet } from '../../sources/rpki/set.js';
-import { Organisations } from './organisations.js';
-import { Relations } from './relations.js';
+import { type Database, withDatabase } from '../../store/database.js';
+import { hasBytes } from '../../store/disk.js';
+import type { NamedAses } from './as-names.js';
+import { type Irr, joinedIrr, OBJECT_CLASSES } from './irr.js';
+import { type Dated, LASTS, SIDE_KINDS, type SideKind } from './kinds.js';
+import type { Organisations } from './organisations.js';
+import type { Relations } from './relations.js';
+import { type Contents, listAttachments, Shelf } from './shelf.js';
+import type { SideOverrides } from './side-files.js';
 
-/** Each is a path or a URL. */
-export interface SideFiles {
-  asRel?: string;
-  asOrg?: string;
-  asNames?: string;
-  vrpFile?: string;
+interface DatedFile extends Dated {
+  file: string;
 }
 
-export interface SideData {
-  relations?: Relations;
-  organisations?: Organisations;
-  names?: ReadonlyMap<number, string>;
-  country(asn: number): string | undefined;
-  rpki?: RpkiSet;
-  /** The files that say when they were made. */
-  dates: { file: string; time: number; lasts: number }[];
-}
+const dayOf = (time: number): string => formatTime(time).slice(0, 10);
 
-export const NO_SIDE_DATA: SideData = { country: () => undefined, dates: [] };
+/** The side data of one instant. A kind is read when it is first used, so the database must still be open. */
+export class SideData {
+  constructor(
+    private readonly shelf: Shelf,
+    private readonly overrides: SideOverrides,
+    private readonly time: number,
+  ) {}
 
-/** How far from its date a file still describes the Internet well. ROAs change much faster than the rest. */
-const LASTS = 365 * DAY;
-const VRPS_LAST = 30 * DAY;
-const HEAD_CHARACTERS = 4096;
-const DATE = String.raw`((?:19|20)\d\d)-?(0[1-9]|1[0-2])-?([0-3]\d)?`;
-const DATE_INSIDE = new RegExp(
-  String.raw`(?:# source:topology\|BGP\||# date: *|"(?:buildtime|generatedTime)": *")${DATE}`,
-);
-const DATE_IN_NAME = new RegExp(String.raw`(?<!\d)${DATE}(?!\d)[^/\\]*$`);
-
-function dateOf(text: string, file: string): number | undefined {
-  const [, year, month, day = '15'] = DATE_INSIDE.exec(text.slice(0, HEAD_CHARACTERS)) ?? DATE_IN_NAME.exec(file) ?? [];
-  // A time of zero stands for none.
-  return Date.UTC(Number(year), Number(month) - 1, Number(day)) / 1000 || undefined;
-}
-
-export async function readSideData({ asRel, asOrg, asNames, vrpFile }: SideFiles): Promise<SideData> {
-  if ((asRel ?? asOrg ?? asNames ?? vrpFile) === undefined) return NO_SIDE_DATA;
-  const { loadTextFile } = await import('../../sources/text-file.js');
-  const side: SideData = { ...NO_SIDE_DATA, dates: [] };
-  const readDated = async (file: string, lasts: number, load = loadTextFile): Promise<string> => {
-    const text = await load(file);
-    const time = dateOf(text, file);
-    if (time !== undefined) side.dates.push({ file, time, lasts });
-    return text;
-  };
-  if (asRel !== undefined) side.relations = new Relations(await readDated(asRel, LASTS), asRel);
-  if (asOrg !== undefined) side.organisations = new Organisations(await readDated(asOrg, LASTS), asOrg);
-  const named =
-    asNames === undefined
-      ? undefined
-      : (await import('./as-names.js')).parseAsNames(await loadTextFile(asNames), asNames);
-  side.names = named?.names;
-  side.country = (asn) => side.organisations?.country(asn) ?? named?.countries.get(asn);
-  if (vrpFile !== undefined) {
-    const { loadRpkiText, parseRpki } = await import('../../sources/rpki/text.js');
-    side.rpki = parseRpki(await readDated(vrpFile, VRPS_LAST, loadRpkiText), vrpFile);
+  get relations(): Relations | undefined {
+    return this.content('relationships');
   }
-  return side;
+
+  get organisations(): Organisations | undefined {
+    return this.content('organisations');
+  }
+
+  get names(): NamedAses | undefined {
+    return this.content('names');
+  }
+
+  get rpki(): RpkiSet | undefined {
+    return this.content('rpki');
+  }
+
+  /** For many questions, take it once. */
+  get irr(): Irr | undefined {
+    const { shelf, time } = this;
+    const byFamily = OBJECT_CLASSES.map((name) =>
+      shelf.nearestDumps(name, time).map((one) => shelf.content('irr', one)),
+    );
+    return byFamily.some((dumps) => dumps.length > 0) ? joinedIrr(byFamily) : undefined;
+  }
+
+  country(asn: number): string | undefined {
+    return this.organisations?.country(asn) ?? this.names?.country(asn);
+  }
+
+  /** Whether this kind is dated too far from the instant to describe it well: a year, or 30 days for RPKI. */
+  isFarOff(kind: SideKind): boolean {
+    return this.farOff(kind).length > 0;
+  }
+
+  /** A warning for each file of these kinds that is far off, by the file's name. */
+  warnings(kinds: readonly SideKind[] = SIDE_KINDS): Map<string, string> {
+    return new Map(kinds.flatMap((kind) => this.farOff(kind)).map((far) => [far.file, warningOf(far, this.time)]));
+  }
+
+  private farOff(kind: SideKind): DatedFile[] {
+    return this.filesOf(kind).filter(({ date }) => Math.abs(date - this.time) > LASTS[kind]);
+  }
+
+  private filesOf(kind: SideKind): DatedFile[] {
+    const { shelf, time } = this;
+    const given = this.overrides[kind];
+    if (given) return given.dated ? [{ file: given.file, ...given.dated }] : [];
+    if (kind === 'irr') return [...new Set(OBJECT_CLASSES.flatMap((name) => shelf.nearestDumps(name, time)))];
+    const nearest = shelf.nearest(kind, time);
+    return nearest ? [nearest] : [];
+  }
+
+  private content<Kind extends SideKind>(kind: Kind): Contents[Kind] | undefined {
+    const given = this.overrides[kind];
+    if (given) return given.content;
+    const nearest = this.shelf.nearest(kind, this.time);
+    return nearest && this.shelf.content(kind, nearest);
+  }
 }
 
-/** A sentence for each file whose date is far from the time that is judged. */
-export function dateWarnings({ dates }: SideData, start: number, end: number): string[] {
-  const day = (time: number): string => formatTime(time).slice(0, 10);
-  return dates
-    .filter(({ time, lasts }) => time < start - lasts || time > end + lasts)
-    .map(({ file, time }) => `${file} is from ${day(time)}, far from the trace's ${day(start)}, so it may mislead`);
+function warningOf({ file, date, dateFrom }: DatedFile, time: number): string {
+  const isFrom = dateFrom === 'guess' ? 'is guessed to be from' : 'is from';
+  return `${file} ${isFrom} ${dayOf(date)}, far from the trace's ${dayOf(time)}, so it may mislead`;
+}
+
+/** Gives the side data of any instant, in epoch seconds. */
+export type SideTimeline = (time: number) => SideData;
+
+const shelves = new WeakMap<Database, Shelf>();
+
+/** Of each kind, the file that a flag names, or else the attachment whose date is nearest. `db` is a reader's snapshot. */
+export function sideDataAt(db: Database, time: number, overrides: SideOverrides = {}): SideData {
+  const shelf = shelves.get(db) ?? new Shelf(listAttachments(db), (use) => use(db));
+  shelves.set(db, shelf);
+  return new SideData(shelf, overrides, time);
+}
+
+/** For work that goes on after `db` is closed. It opens the database again for each content that it needs. */
+export function lastingSideData(db: Database, overrides: SideOverrides = {}): SideTimeline {
+  const { name } = db;
+  const shelf = new Shelf(listAttachments(db), (use) => withDatabase(name, 'read', use));
+  return (time) => new SideData(shelf, overrides, time);
+}
+
+/** A sentence for each file that is far from one of the times that it judges. It names the first such time. */
+export function dateWarnings(sideAt: SideTimeline, times: number[], kinds?: readonly SideKind[]): string[] {
+  const warnings = new Map<string, string>();
+  for (const time of times) {
+    for (const [file, warning] of sideAt(time).warnings(kinds)) if (!warnings.has(file)) warnings.set(file, warning);
+  }
+  return [...warnings.values()];
+}
+
+/** The attached names for a whole database: those nearest to the end of its trace, or else to today. */
+export function attachedNames(db: Database): NamedAses | undefined {
+  const end = db.prepare<[], number | null>('SELECT max(end) FROM spans').pluck().get();
+  return sideDataAt(db, end ?? Date.now() / 1000).names;
+}
+
+/** Some commands that print AS numbers need no database, so it is no fault if none is there. */
+export function namesAttachedTo(path: string): NamedAses | undefined {
+  return hasBytes(path) ? withDatabase(path, 'read', attachedNames) : undefined;
 }

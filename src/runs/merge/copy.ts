@@ -102,7 +102,7 @@ function copyPeerStates(db: Database): void {
 
 /** A row whose parent was left out is left out too. */
 function copyTable(db: Database, { name, columns, hasId, hasRowid, references }: StoredTable): void {
-  const { summedBy, peerIdsIn = [] } = TABLE_RULES[name] ?? {};
+  const { isKeptOnce, summedBy, peerIdsIn = [] } = TABLE_RULES[name] ?? {};
   const firstId = hasId ? db.prepare(`SELECT coalesce(max(id), 0) FROM main.${name}`).pluck().get() : 0;
   const values: Record<string, string> = { provisional: '0' };
   const joins: string[] = [];
@@ -124,5 +124,7 @@ function copyTable(db: Database, { name, columns, hasId, hasRowid, references }:
   const upsert = summedBy ? `ON CONFLICT (${keyOf(summedBy)}) DO UPDATE SET ${sums.join(', ')}` : '';
   const selected = columns.map((column) => values[column] ?? `t.${column}`);
   const order = hasRowid ? 'ORDER BY t.rowid' : '';
-  db.exec(`INSERT INTO main.${name} SELECT ${selected.join(', ')} FROM ${source} ${order} ${upsert}`);
+  db.exec(
+    `INSERT ${isKeptOnce ? 'OR IGNORE' : ''} INTO main.${name} SELECT ${selected.join(', ')} FROM ${source} ${order} ${upsert}`,
+  );
 }

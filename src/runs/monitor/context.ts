@@ -4,7 +4,8 @@ import type { LiveVerifier } from '../../features/path-filter/live/verifications
 import { combinations, type Settings } from '../../features/path-filter/settings.js';
 import type { Watched } from '../../features/path-filter/watch-list.js';
 import { resolveWatched } from '../../features/path-filter/watcher.js';
-import { readSideData, type SideData } from '../../features/side/side-data.js';
+import { lastingSideData, type SideTimeline } from '../../features/side/side-data.js';
+import { readSideFiles } from '../../features/side/side-files.js';
 import { type Endpoint, parseEndpoint, parseUrl } from '../../sources/live/endpoint.js';
 import { DEFAULT_DATABASE, withDatabase } from '../../store/database.js';
 import { readSettings } from '../../store/settings.js';
@@ -32,7 +33,7 @@ export interface MonitorContext {
   clock: MonitorClock;
   filterSettings: Settings;
   verifier: LiveVerifier;
-  side: SideData;
+  sideAt: SideTimeline;
   webhook: URL | undefined;
   risLive: URL | undefined;
   metrics: Endpoint | undefined;
@@ -79,8 +80,8 @@ export async function contextOf(settings: MonitorSettings, failure: AbortControl
     metrics: metrics === undefined ? undefined : parseEndpoint(metrics),
     filterSettings: combinations(settings)[0],
     verifier: liveVerifier(settings),
-    side: await readSideData(settings),
   };
+  const overrides = await readSideFiles(settings);
   // Last, so that a mistake above leaves no file behind.
   const engine = adoptDatabase(db, resolveWatched(settings), settings.onWarning);
   const warn = throttled(settings, clock.steady);
@@ -92,6 +93,7 @@ export async function contextOf(settings: MonitorSettings, failure: AbortControl
     db,
     engine,
     journal,
+    sideAt: withDatabase(db, 'read', (open) => lastingSideData(open, overrides)),
     clock: new MonitorClock(clock, journal, clockOptions),
     signal: AbortSignal.any(signal ? [signal, failure.signal] : [failure.signal]),
     notice: (message) => settings.onNotice?.(message),

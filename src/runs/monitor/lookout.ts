@@ -39,7 +39,7 @@ export class Lookout {
     const { watched } = engine;
     if (!readsFiles(settings)) this.turnBackFilter();
     const targets = new GuardedTargets(watched, journal, clock.now());
-    this.detector = new LiveIncidents(context.side);
+    this.detector = new LiveIncidents(context.sideAt);
     this.filter = new LiveFilter(journal, {
       targets,
       settings: context.filterSettings,

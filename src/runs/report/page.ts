@@ -5,6 +5,7 @@ import { updatesSection } from '../../features/churn/page/updates.js';
 import { incidentsSection } from '../../features/incidents/page/section.js';
 import { filterSection } from '../../features/path-filter/page/filter.js';
 import { recoverySection } from '../../features/recovery/page/recovery.js';
+import type { SideOverrides } from '../../features/side/side-files.js';
 import { counted } from '../../output/cells.js';
 import type { Page } from '../../output/page/model.js';
 import { lengthOf, listOf, stamp } from '../../output/words.js';
@@ -17,11 +18,11 @@ import { reportRows } from './run-report.js';
 const MOST_NAMES = 4;
 
 /** The report on a database, or on some of its collectors. `run` is the id of the stored replay to show. */
-export function buildPage(db: Database, options: PageOptions & { run?: number }): Page {
+export function buildPage(db: Database, options: PageOptions & { run?: number; overrides?: SideOverrides }): Page {
   const scope = new Scope(db, options, (report, request) => reportRows(db, report, request));
   const { collectors, span } = scope;
   const sections = [
-    incidentsSection(scope),
+    incidentsSection(scope, options.overrides),
     updatesSection(scope),
     peersSection(scope),
     unstableSection(scope),

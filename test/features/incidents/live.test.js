@@ -2,7 +2,6 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { incidents } from '../../../src/api/incidents.js';
 import { LiveIncidents } from '../../../src/features/incidents/live.js';
-import { NO_SIDE_DATA } from '../../../src/features/side/side-data.js';
 import { analyze } from '../../../src/runs/analyze/analyze.js';
 import { tempDir } from '../../support/data.js';
 import { tempFile } from '../../support/run.js';
@@ -12,7 +11,7 @@ test("one peer's hijack opens and closes under the id that the database gives it
   const db = join(tempDir(), 'live.db');
   const [peer] = PEERS;
   const after = async (world) => {
-    const live = new LiveIncidents(NO_SIDE_DATA);
+    const live = new LiveIncidents(() => ({ country: () => undefined }));
     await analyze({ inputs: [tempFile(world)], db, history: false }, { features: [live.feature] });
     const changed = live.takeChanged(true);
     expect(live.takeChanged(true)).toEqual([]);

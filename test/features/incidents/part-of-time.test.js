@@ -6,7 +6,6 @@ import { KINDS } from '../../../src/features/incidents/columns.js';
 import { incidentNamed, storedIncidents } from '../../../src/features/incidents/stored.js';
 import { StoredFindings } from '../../../src/features/incidents/stored-findings.js';
 import { incidentRow } from '../../../src/features/incidents/words.js';
-import { NO_SIDE_DATA } from '../../../src/features/side/side-data.js';
 import { withDatabase } from '../../../src/store/database.js';
 import { tempDir } from '../../support/data.js';
 import { DAY, HOUR } from './world.js';
@@ -70,10 +69,9 @@ test('each id, also one from a single collector, finds the incident that judging
   forRandomFindings(fc.constant(), (db, collector, every) => {
     for (const id of new Set(every.flatMap((one) => [one.id, ...one.otherIds.slice(-1)]))) {
       const wanted = every.find((one) => one.id === id) ?? every.find(({ otherIds }) => otherIds.includes(id));
-      expect(rows([incidentNamed(db, id, collector, NO_SIDE_DATA)])).toBe(rows([wanted]));
+      expect(rows([incidentNamed(db, id, collector)])).toBe(rows([wanted]));
     }
-    for (const id of ['h0000000', 'x', ''])
-      expect(() => incidentNamed(db, id, collector, NO_SIDE_DATA)).toThrow(/has no incident/);
+    for (const id of ['h0000000', 'x', '']) expect(() => incidentNamed(db, id, collector)).toThrow(/has no incident/);
   });
 }, 60_000);
 

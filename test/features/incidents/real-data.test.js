@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { expect, test } from 'vitest';
 import { incidents } from '../../../src/api/incidents.js';
-import { readSideData } from '../../../src/features/side/side-data.js';
+import { readSideFiles } from '../../../src/features/side/side-files.js';
 import { parsePrefix } from '../../../src/formats/bgp/address.js';
 import { dataPath, describeWithData, tempDir } from '../../support/data.js';
 import { analyzed, bgptrace, query } from '../../support/run.js';
@@ -121,21 +121,23 @@ describeWithData('incidents in real data', () => {
     'side files in their published forms',
     async () => {
       const file = (name) => dataPath(`side/${name}`);
-      const side = await readSideData({
+      const side = await readSideFiles({
         asOrg: file('20110131.as-org2info.txt.gz'),
         asNames: file('asn.txt.gz'),
         vrpFile: file('vrps-rpki-client.json'),
       });
-      expect([side.organisations.areSiblings(3356, 3549), side.names.get(1), side.country(17557)]).toEqual([
-        true,
-        'LVLT-1',
-        'PK',
-      ]);
-      expect([side.rpki.originState(parsePrefix('1.0.0.0/24'), 13335), side.rpki.hasProvider(15562, 2914)]).toEqual([
-        'valid',
-        true,
-      ]);
-      expect((await readSideData({ vrpFile: file('vrps-aspa-routinator.json') })).rpki.hasProvider(1234, 4)).toBe(true);
+      expect([
+        side.organisations.content.areSiblings(3356, 3549),
+        side.names.content.get(1),
+        side.organisations.content.country(17557),
+      ]).toEqual([true, 'LVLT-1', 'PK']);
+      expect([
+        side.rpki.content.originState(parsePrefix('1.0.0.0/24'), 13335),
+        side.rpki.content.hasProvider(15562, 2914),
+      ]).toEqual(['valid', true]);
+      expect(
+        (await readSideFiles({ vrpFile: file('vrps-aspa-routinator.json') })).rpki.content.hasProvider(1234, 4),
+      ).toBe(true);
     },
     LONG,
   );

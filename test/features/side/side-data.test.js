@@ -1,12 +1,12 @@
 import { expect, test } from 'vitest';
-import { parseAsNames } from '../../../src/features/side/as-names.js';
+import { NamedAses } from '../../../src/features/side/as-names.js';
 import { Organisations } from '../../../src/features/side/organisations.js';
 import { Relations } from '../../../src/features/side/relations.js';
 import { tempFile } from '../../support/run.js';
 import { HOUR, INSIDE, T0, VICTIM, World } from '../incidents/world.js';
 
 test('relationships of both serials', () => {
-  const relations = new Relations('# comment\n1|2|-1\n2|3|-1|bgp\n 4 | 1 | 0 \n', 'f');
+  const relations = Relations.parse('# comment\n1|2|-1\n2|3|-1|bgp\n 4 | 1 | 0 \n', 'f');
   expect([relations.between(1, 2), relations.between(2, 1), relations.between(1, 4), relations.between(1, 3)]).toEqual([
     'provider',
     'customer',
@@ -14,16 +14,16 @@ test('relationships of both serials', () => {
     undefined,
   ]);
   expect([...relations.customerCone(1)]).toEqual([1, 2, 3]);
-  expect(() => new Relations('1|2|-1\n1|2\n', 'f')).toThrow(/^f, line 2: expected/);
-  expect(() => new Relations('64.511|2|-1\n', 'f')).toThrow(/line 1/);
-  expect(() => new Relations('# nothing\n', 'f')).toThrow(/holds no AS relationships/);
+  expect(() => Relations.parse('1|2|-1\n1|2\n', 'f')).toThrow(/^f, line 2: expected/);
+  expect(() => Relations.parse('64.511|2|-1\n', 'f')).toThrow(/line 1/);
+  expect(() => Relations.parse('# nothing\n', 'f')).toThrow(/holds no AS relationships/);
 });
 
 test.each([
   '{"organizationId":"A","country":"NL","type":"Organization"}\n{"asn":"1","organizationId":"A"}\n{"asn":"2","organizationId":"A"}',
   '# format:org_id|changed|org_name|country|source\nA||x|y|NL|RIPE\n# format:aut|changed|aut_name|org_id|source\n1|||A|RIPE\n2||a|b|A|RIPE',
 ])('organisations in each form', (text) => {
-  const organisations = new Organisations(text, 'f');
+  const organisations = Organisations.parse(text, 'f');
   expect([organisations.areSiblings(1, 2), organisations.areSiblings(3, 4), organisations.country(2)]).toEqual([
     true,
     false,
@@ -32,13 +32,11 @@ test.each([
 });
 
 test('names and countries', () => {
-  const { names, countries } = parseAsNames(
-    '1 LVLT-1, US\n23456 AS_TRANS\n7 Foo, C.A., VE\n9 X-AS Some Company, ZZ',
-    'f',
-  );
-  expect(Object.fromEntries(names)).toEqual({ 1: 'LVLT-1', 23456: 'AS_TRANS', 7: 'Foo, C.A.', 9: 'X-AS' });
-  expect(Object.fromEntries(countries)).toEqual({ 1: 'US', 7: 'VE' });
-  expect(() => parseAsNames('1|2|-1\n', 'f')).toThrow(/holds no AS names/);
+  const names = NamedAses.parse('1 LVLT-1, US\n23456 AS_TRANS\n7 Foo, C.A., VE\n9 X-AS Some Company, ZZ', 'f');
+  const ases = [0, 1, 23456, 7, 9, 8];
+  expect(ases.map((asn) => names.get(asn))).toEqual([undefined, 'LVLT-1', 'AS_TRANS', 'Foo, C.A.', 'X-AS', undefined]);
+  expect(ases.map((asn) => names.country(asn))).toEqual([undefined, 'US', undefined, 'VE', undefined, undefined]);
+  expect(() => NamedAses.parse('1|2|-1\n', 'f')).toThrow(/holds no AS names/);
 });
 
 test('side data changes the verdict without another analysis, and warns of a distant date', async () => {

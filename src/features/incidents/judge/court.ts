@@ -13,6 +13,9 @@ export interface Court {
   as(asn: number): string;
 }
 
+/** Each event is judged by the side data of the time at which it started. */
+export type CourtAt = (time: number) => Court;
+
 type Seen = Found<{ start: number; end: number | null; seen_until: number; peer_asns: string }>;
 
 export interface Reach {

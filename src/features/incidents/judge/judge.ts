@@ -1,8 +1,8 @@
 import { namedAs } from '../../../output/as-names.js';
-import type { SideData } from '../../side/side-data.js';
+import type { SideTimeline } from '../../side/side-data.js';
 import type { Findings } from '../findings.js';
 import { graverFirst, type Incident } from '../incident.js';
-import type { Court } from './court.js';
+import type { CourtAt } from './court.js';
 import { judgeSurges } from './leaks.js';
 import { judgeLosses } from './outages.js';
 import { judgeRoutes } from './routes.js';
@@ -10,14 +10,17 @@ import { judgeRoutes } from './routes.js';
 /** The incidents that some findings make, gravest first. Leaks come first here, since they explain others. */
 export function judge(
   { routes, surges, losses, lossesAround = losses, peerAses }: Findings,
-  side: SideData,
+  sideAt: SideTimeline,
 ): Incident[] {
-  const court: Court = { side, peerAses, as: (asn) => `AS${namedAs(asn, side.names)}` };
-  const leaks = judgeSurges(surges, court);
+  const courtAt: CourtAt = (time) => {
+    const side = sideAt(time);
+    return { side, peerAses, as: (asn) => `AS${namedAs(asn, side.names)}` };
+  };
+  const leaks = judgeSurges(surges, courtAt);
   const listedLeaks = leaks.filter(({ incident }) => incident.listed);
   return [
     ...leaks.map(({ incident }) => incident),
-    ...judgeRoutes(routes, listedLeaks, court),
-    ...judgeLosses(losses, lossesAround, listedLeaks, court),
+    ...judgeRoutes(routes, listedLeaks, courtAt),
+    ...judgeLosses(losses, lossesAround, listedLeaks, courtAt),
   ].sort((a, b) => graverFirst(a, b) || b.prefixCount - a.prefixCount || a.start - b.start || (a.id < b.id ? -1 : 1));
 }

@@ -4,7 +4,7 @@ import { MINUTE } from '../../../base/time.js';
 import { counted } from '../../../output/cells.js';
 import { listOf, sentences } from '../../../output/words.js';
 import { graverFirst, type Incident, idOf, type Reason, type Verdict, verdictOf } from '../incident.js';
-import { type Court, extentOf, hasLink, reachOf, runsOf, seenBy } from './court.js';
+import { type Court, type CourtAt, extentOf, hasLink, reachOf, runsOf, seenBy } from './court.js';
 import { type FoundSurge, type LinkCase, leakReasons, linkCase, steepness } from './leak-reasons.js';
 
 /** Surges this close in time may be one event. */
@@ -134,8 +134,10 @@ export function linkCases(rows: FoundSurge[]): LinkCase[] {
     .map(linkCase);
 }
 
-export function judgeSurges(rows: FoundSurge[], court: Court): Leak[] {
-  const cases = linkCases(rows).map((one): Judged => ({ ...one, ...verdictOf(leakReasons(one, court)) }));
+export function judgeSurges(rows: FoundSurge[], courtAt: CourtAt): Leak[] {
+  const cases = linkCases(rows)
+    .sort((a, b) => a.start - b.start)
+    .map((one): Judged => ({ ...one, ...verdictOf(leakReasons(one, courtAt(one.start))) }));
   const leaks: Leak[] = [];
   for (const period of runsOf(
     cases,
@@ -157,7 +159,7 @@ export function judgeSurges(rows: FoundSurge[], court: Court): Leak[] {
       const root = lowest(head, near);
       const members = near.filter((one) => one === head || isSameLeak(root, one));
       for (const one of members) left.delete(one);
-      leaks.push(leakOf(head, root, members, court));
+      leaks.push(leakOf(head, root, members, courtAt(head.start)));
     }
   }
   return leaks;

@@ -6,7 +6,7 @@ import { lengthOf, sentences } from '../../../output/words.js';
 import type { Found, LossRow, LossStart } from '../findings.js';
 import { SAME_INCIDENT_GAP } from '../following.js';
 import { type Incident, idOf, verdictOf } from '../incident.js';
-import { type Court, extentOf, isNarrow, most, reachOf, reachReason, runsOf, seenBy } from './court.js';
+import { type Court, type CourtAt, extentOf, isNarrow, most, reachOf, reachReason, runsOf, seenBy } from './court.js';
 import { type Leak, partOfLeak } from './leaks.js';
 
 const BRIEF = 10 * MINUTE;
@@ -87,7 +87,7 @@ function incidentOf(rows: Found<LossRow>[], crowd: number, leaks: Leak[], court:
   };
 }
 
-export function judgeLosses(rows: Found<LossRow>[], around: LossStart[], leaks: Leak[], court: Court): Incident[] {
+export function judgeLosses(rows: Found<LossRow>[], around: LossStart[], leaks: Leak[], courtAt: CourtAt): Incident[] {
   const binOf = ({ collector, start }: LossStart): string => `${collector} ${floorTo(start, CROWD_BIN)}`;
   const crowds = groupBy(around, binOf);
   return [...groupBy(rows, (row) => row.origin_asn).values()]
@@ -98,5 +98,5 @@ export function judgeLosses(rows: Found<LossRow>[], around: LossStart[], leaks: 
         ({ seen_until }) => seen_until + SAME_INCIDENT_GAP,
       ),
     )
-    .map((run) => incidentOf(run, crowds.get(binOf(run[0]))?.length ?? 0, leaks, court));
+    .map((run) => incidentOf(run, crowds.get(binOf(run[0]))?.length ?? 0, leaks, courtAt(run[0].start)));
 }

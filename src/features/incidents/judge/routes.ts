@@ -6,7 +6,7 @@ import { sentences, stamp } from '../../../output/words.js';
 import type { Found, SuspectRouteRow } from '../findings.js';
 import { SAME_INCIDENT_GAP } from '../following.js';
 import { graverFirst, type Incident, idOf, type Reason, type Verdict, verdictOf } from '../incident.js';
-import { type Court, extentOf, hasLink, least, reachOf, runsOf, seenBy } from './court.js';
+import { type Court, type CourtAt, extentOf, hasLink, least, reachOf, runsOf, seenBy } from './court.js';
 import { forgedPathReasons } from './forged-path-reasons.js';
 import { hijackReasons } from './hijack-reasons.js';
 import { type Leak, partOfLeak } from './leaks.js';
@@ -117,16 +117,22 @@ function incidentOf(rows: Row[], firstSights: Row[], leaks: Leak[], court: Court
   };
 }
 
-export function judgeRoutes(rows: Row[], leaks: Leak[], court: Court): Incident[] {
+export function judgeRoutes(rows: Row[], leaks: Leak[], courtAt: CourtAt): Incident[] {
   const groups = groupBy(rows, ({ kind, suspect_asn }) => `${kind} ${suspect_asn}`);
-  return [...groups.values()]
-    .filter(([{ kind }]) => kind !== 'first_sight')
-    .flatMap((ofSuspect) =>
-      runsOf(
-        ofSuspect,
-        ({ episode }) => episode,
-        ({ start }) => start + SAME_INCIDENT_GAP,
-      ),
-    )
-    .map((run) => incidentOf(run, groups.get(`first_sight ${run[0].suspect_asn}`) ?? [], leaks, court));
+  return (
+    [...groups.values()]
+      .filter(([{ kind }]) => kind !== 'first_sight')
+      .flatMap((ofSuspect) =>
+        runsOf(
+          ofSuspect,
+          ({ episode }) => episode,
+          ({ start }) => start + SAME_INCIDENT_GAP,
+        ),
+      )
+      // In order of time, so that the side data of each date is read once.
+      .sort(([a], [b]) => a.episode - b.episode)
+      .map((run) =>
+        incidentOf(run, groups.get(`first_sight ${run[0].suspect_asn}`) ?? [], leaks, courtAt(run[0].episode)),
+      )
+  );
 }

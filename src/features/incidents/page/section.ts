@@ -2,9 +2,9 @@ import { counted, formatCount } from '../../../output/cells.js';
 import { type Block, type Finding, type Grid, type Section, text } from '../../../output/page/model.js';
 import { sentences, stamp } from '../../../output/words.js';
 import type { Scope } from '../../../query/page-scope.js';
-import { NO_SIDE_DATA } from '../../side/side-data.js';
+import type { SideOverrides } from '../../side/side-files.js';
 import { type Incident, leading } from '../incident.js';
-import { blindSpots, LOOKED_FOR } from '../limits.js';
+import { blindSpots, farOffSentences, LOOKED_FOR } from '../limits.js';
 import { storedIncidents } from '../stored.js';
 import { whenOf } from '../words.js';
 import { headlineOf } from './headline.js';
@@ -38,11 +38,11 @@ function gridOf(incidents: Incident[]): Grid {
   };
 }
 
-export function incidentsSection(scope: Scope): Section {
-  const { db, collector, asNames } = scope;
+export function incidentsSection(scope: Scope, overrides?: SideOverrides): Section {
+  const { db, collector } = scope;
   const section = { id: 'incidents', title: 'Incidents' };
-  const incidents = storedIncidents(db, { collector }, { ...NO_SIDE_DATA, names: asNames });
-  const limits = sentences(LOOKED_FOR, ...blindSpots(db, { collector }));
+  const incidents = storedIncidents(db, { collector }, overrides);
+  const limits = sentences(LOOKED_FOR, ...blindSpots(db, { collector }), ...farOffSentences(db, incidents, overrides));
   if (incidents.length === 0) {
     const findings =
       scope.collectors.length > 0 ? [{ headline: 'No hijack, leak or outage was found.', detail: '' }] : [];

@@ -1,0 +1,38 @@
+/** The files that a flag names for one command. Each takes the place of all that is attached of its kind. */
+import { NamedAses } from './as-names.js';
+import { statedDate } from './dates.js';
+import type { Dated, SideKind } from './kinds.js';
+import { Organisations } from './organisations.js';
+import { Relations } from './relations.js';
+import type { Contents } from './shelf.js';
+
+/** Each is a path or a URL. */
+export interface SideFiles {
+  asRel?: string;
+  asOrg?: string;
+  asNames?: string;
+  vrpFile?: string;
+}
+
+export type SideOverrides = { [Kind in SideKind]?: { content: Contents[Kind]; file: string; dated?: Dated } };
+
+export async function readSideFiles({ asRel, asOrg, asNames, vrpFile }: SideFiles): Promise<SideOverrides> {
+  const read = async <Content>(file: string | undefined, parse: (text: string, file: string) => Content) => {
+    if (file === undefined) return undefined;
+    const text = await (await import('../../sources/text-file.js')).loadTextFile(file);
+    return { content: parse(text, file), file, dated: statedDate(text, file) };
+  };
+  return {
+    relationships: await read(asRel, Relations.parse),
+    organisations: await read(asOrg, Organisations.parse),
+    names: await read(asNames, NamedAses.parse),
+    rpki: vrpFile === undefined ? undefined : await readRpkiFile(vrpFile),
+  };
+}
+
+async function readRpkiFile(file: string): Promise<SideOverrides['rpki']> {
+  const { loadRpkiText, parseRpki } = await import('../../sources/rpki/text.js');
+  const text = await loadRpkiText(file);
+  const content = parseRpki(text, file);
+  return { content, file, dated: statedDate(text, file, content.builtAt) };
+}
