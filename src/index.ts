@@ -1,6 +1,7 @@
 /** The library. Whatever is exported here is supported for good. */
 
 export { analyze } from './api/analyze.js';
+export { attach } from './api/attach.js';
 export { fetchArchives } from './api/fetch.js';
 export { type HistoryOptions, history, type StoredUpdatesOptions, storedUpdates } from './api/history.js';
 export type { HistoryRows, HistoryView, StoredUpdate } from './api/history-rows.js';
@@ -14,6 +15,8 @@ export type { AsyncReplayOptions, ReplayOptions } from './features/path-filter/o
 export type { AsyncVerifier, Verdict, Verifier } from './features/path-filter/verifiers.js';
 export { Reconciler, type ReconcilerOptions, type Round } from './features/recovery/reconciler.js';
 export { RouteSet, type WireRoute } from './features/recovery/route-set.js';
+export type { AttachmentRow } from './features/side/attach/columns.js';
+export type { AttachOptions, AttachResult } from './features/side/attach/options.js';
 export type { Row } from './output/columns.js';
 export type { FilterOptions } from './query/filter-options.js';
 export type { AnalyzeOptions, AnalyzeResult } from './runs/analyze/options.js';

@@ -13,6 +13,7 @@ test('the exports are the promised ones', () => {
     'RouteSet',
     'UsageError',
     'analyze',
+    'attach',
     'dnsVerifier',
     'fetchArchives',
     'history',

@@ -3,6 +3,7 @@ import { BgptraceError, messageOf, UsageError } from '../base/errors.js';
 import { VERSION } from '../base/version.js';
 import { sqliteFault } from '../store/node-fault.js';
 import { addAnalyze } from './analyze.js';
+import { addAttach } from './attach.js';
 import { addCluster } from './cluster.js';
 import { addDump, addRib } from './dump.js';
 import { EXIT } from './exit.js';
@@ -33,6 +34,7 @@ const COMMANDS = [
   addIncidents,
   addHistory,
   addReport,
+  addAttach,
   addMonitor,
   addReplay,
   addRecovery,

@@ -38,12 +38,14 @@ export function readTextFile(path: string, mostMebibytes = MOST_MEBIBYTES): stri
 }
 
 /** As `readTextFile`, for a path or a URL, in gzip, bzip2, xz or zstd. A download goes through the cache. */
-export async function loadTextFile(
+export const loadTextFile = (
   location: string,
   options: ArchiveOptions = {},
   mostMebibytes = MOST_MEBIBYTES,
-): Promise<string> {
-  const mostBytes = mostMebibytes << 20;
+): Promise<string> => wholeText(contentOf(location, options), location, mostMebibytes);
+
+/** The bytes at a path or a URL, decompressed, a piece at a time. */
+export async function* contentOf(location: string, options: ArchiveOptions): AsyncGenerator<Buffer> {
   const archive = isUrl(location) ? new (await import('./archive/archive.js')).Archive(options) : undefined;
   const remote = archive?.urls([location])[0];
   const bzip2 = new Bzip2Pool(availableParallelism());
@@ -51,24 +53,40 @@ export async function loadTextFile(
     const path = remote ? await remote.local() : location;
     if (path === undefined)
       throw new BgptraceError(`${location} is not on the server; check the address`, { code: 'unreadable_input' });
-    const parts: Buffer[] = [];
-    let size = 0;
     for await (const chunk of decompress(createReadStream(path), { name: location, bzip2, layers: [] })) {
       options.signal?.throwIfAborted();
       if (!Buffer.isBuffer(chunk)) {
         await remote?.distrust();
         throw new BgptraceError(`cannot read ${location}: ${chunk.detail}`, { code: 'bad_input' });
       }
-      size += chunk.length;
-      if (size > mostBytes) throw tooLarge();
-      parts.push(chunk);
+      yield chunk;
     }
-    return decode(Buffer.concat(parts.splice(0)), mostBytes);
   } catch (error) {
     options.signal?.throwIfAborted();
-    throw unreadable(location, error, mostMebibytes);
+    throw unreadable(location, error);
   } finally {
     await Promise.all([bzip2.close(), archive?.close()]);
+  }
+}
+
+/** The text of what `contentOf` gives. */
+export async function wholeText(
+  content: AsyncIterable<Buffer>,
+  location: string,
+  mostMebibytes = MOST_MEBIBYTES,
+): Promise<string> {
+  const mostBytes = mostMebibytes << 20;
+  const parts: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of content) {
+    size += chunk.length;
+    if (size > mostBytes) throw unreadable(location, tooLarge(), mostMebibytes);
+    parts.push(chunk);
+  }
+  try {
+    return decode(Buffer.concat(parts.splice(0)), mostBytes);
+  } catch (error) {
+    throw unreadable(location, error, mostMebibytes);
   }
 }
 
@@ -76,7 +94,7 @@ export async function loadTextFile(
 const TOO_LARGE = 'ERR_BUFFER_TOO_LARGE';
 const tooLarge = (): Error => Object.assign(new Error(), { code: TOO_LARGE });
 
-function unreadable(location: string, error: unknown, mostMebibytes: number): BgptraceError {
+function unreadable(location: string, error: unknown, mostMebibytes = MOST_MEBIBYTES): BgptraceError {
   if (error instanceof BgptraceError) return error;
   const { code = '', syscall } = error as NodeJS.ErrnoException;
   if (code === TOO_LARGE) return overLimit(location, mostMebibytes, 'MiB of text');

@@ -1,11 +1,11 @@
 /** The `.monitor` file: a small SQLite database for what a kill must not undo. */
 import { existsSync } from 'node:fs';
 import { BgptraceError } from '../base/errors.js';
-import { placesOf } from './companions.js';
+import { companionPath, placesOf } from './companions.js';
 import { withDatabase } from './database.js';
 import { hasBytes, moveFile } from './disk.js';
 import { checkFolders, type Identity, identityOf, strayLog } from './ownership.js';
-import { connect, type Database, explainStoreError } from './sqlite.js';
+import { codeOf, connect, type Database, explainStoreError } from './sqlite.js';
 
 /** "BGPM". */
 const APPLICATION_ID = 0x4247504d;
@@ -75,4 +75,19 @@ export function openJournalFile(database: string): Database {
     }
     return open(path, db);
   });
+}
+
+/** Whether a monitor holds the file now. */
+export function isMonitored(database: string): boolean {
+  const path = companionPath(database, 'monitor');
+  if (!hasBytes(path)) return false;
+  const file = connect(path, { timeout: 0 });
+  try {
+    file.exec('PRAGMA locking_mode = EXCLUSIVE; PRAGMA schema_version');
+    return false;
+  } catch (error) {
+    return codeOf(error).startsWith('SQLITE_BUSY');
+  } finally {
+    file.close();
+  }
 }

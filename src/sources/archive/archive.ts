@@ -7,6 +7,7 @@ import { type Connection, distrust, download } from './download.js';
 import { DownloadQueue } from './download-queue.js';
 import { Http } from './http.js';
 import { type FileKind, parseCollector, parseUrl } from './layout.js';
+import type { ListedFile } from './listing.js';
 import { RIB_SEARCH, type Span, selectFiles } from './select.js';
 
 export interface ArchiveOptions {
@@ -94,6 +95,11 @@ export class Archive {
       return { ...file, collector, kind: rib && i === 0 ? 'rib' : 'updates', size, start: time, end: until };
     });
     return { collector, files, gaps };
+  }
+
+  /** The files in a folder's listing whose names have this form. */
+  list(folder: URL, form: RegExp): Promise<ListedFile[]> {
+    return this.explained(this.catalog.listFolder(folder, form));
   }
 
   /** Plain URLs, to be read in this order. */

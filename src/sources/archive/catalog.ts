@@ -12,6 +12,8 @@ export interface CatalogFile extends ListedFile {
   time: number;
 }
 
+type NameTest = (name: string) => boolean;
+
 interface Listing {
   fetched: number;
   files: ListedFile[];
@@ -50,6 +52,12 @@ export class Catalog {
     return [...files.values()].sort((a, b) => a.time - b.time);
   }
 
+  /** The files of any one folder whose names have this form, as they are now. */
+  async listFolder(folder: URL, form: RegExp): Promise<ListedFile[]> {
+    const isWanted = (name: string): boolean => form.test(name);
+    return (await this.refresh(folder, await this.kept(folder, isWanted), isWanted)).files;
+  }
+
   private async month(folders: URL[], until: number): Promise<ListedFile[]> {
     const kept = await Promise.all(folders.map((folder) => this.kept(folder)));
     // Files reach the archive within hours, so a listing fetched a day later is complete up to `until`.
@@ -62,13 +70,14 @@ export class Catalog {
     return [];
   }
 
-  private async kept(folder: URL): Promise<Listing | undefined> {
+  private async kept(folder: URL, isWanted?: NameTest): Promise<Listing | undefined> {
     const path = this.connection.cache.pathOf(folder);
-    if (!this.listings.has(folder.href) && existsSync(path)) this.remember(folder, await readFile(path, 'latin1'));
+    if (!this.listings.has(folder.href) && existsSync(path))
+      this.remember(folder, await readFile(path, 'latin1'), isWanted);
     return this.listings.get(folder.href);
   }
 
-  private async refresh(folder: URL, kept: Listing | undefined): Promise<Listing> {
+  private async refresh(folder: URL, kept: Listing | undefined, isWanted?: NameTest): Promise<Listing> {
     const { http, cache, warn } = this.connection;
     if (kept && (this.asked.has(folder.href) || this.hostsDown.has(folder.host))) return kept;
     this.asked.add(folder.href);
@@ -84,11 +93,14 @@ export class Catalog {
     // The time is kept in the text, since copying a cache resets the times of its files.
     const page = `<!-- ${Math.floor(Date.now() / 1000)} -->\n${html}`;
     await cache.write(cache.pathOf(folder), page);
-    return this.remember(folder, page);
+    return this.remember(folder, page, isWanted);
   }
 
-  private remember(folder: URL, page: string): Listing {
-    const listing = { fetched: Number(/^<!-- (\d{1,10}) /.exec(page)?.[1] ?? 0), files: parseListing(page, folder) };
+  private remember(folder: URL, page: string, isWanted?: NameTest): Listing {
+    const listing = {
+      fetched: Number(/^<!-- (\d{1,10}) /.exec(page)?.[1] ?? 0),
+      files: parseListing(page, folder, isWanted),
+    };
     this.listings.set(folder.href, listing);
     return listing;
   }

@@ -34,9 +34,15 @@ export function parseUrl(text: string): URL {
   return url;
 }
 
+/** A server's own address, or else the mirror's, ending in a slash. */
+export function underMirror(server: string, mirror: string | undefined): string {
+  const { origin, pathname } = parseUrl(mirror ?? server);
+  return origin + pathname.replace(/\/?$/, '/');
+}
+
 /** The folders where a month's files may be, likeliest first. `month` is written 2021.01. */
 export function monthFolders(collector: string, kind: FileKind, month: string, mirror?: URL): URL[] {
-  const base = mirror ? mirror.origin + mirror.pathname.replace(/\/?$/, '/') : isRis(collector) ? RIS : ROUTE_VIEWS;
+  const base = underMirror(isRis(collector) ? RIS : ROUTE_VIEWS, mirror?.href);
   if (isRis(collector)) return [new URL(`${collector}/${month}/`, base)];
   const roots = collector === 'route-views2' ? ['route-views2/bgpdata', 'bgpdata'] : [`${collector}/bgpdata`];
   return roots.map((root) => new URL(`${root}/${month}/${kind === 'rib' ? 'RIBS' : 'UPDATES'}/`, base));

@@ -12,10 +12,10 @@ const HREF = /^[^>]{0,200}?\bhref\s{0,9}=\s{0,9}["']?([^"'\s>]{1,500})/i;
 const SIZE = /\s(\d{1,12}(?:\.\d{1,3})?) ?([KMG]?)i?B?$/i;
 
 /**
- * The archive files that a folder's HTML listing links to. A link gives only a name of the dated form, which is
+ * The archive files that a folder's HTML listing links to. A link gives only a name of the wanted form, which is
  * joined to the folder's own address, so no link can lead elsewhere.
  */
-export function parseListing(html: string, folder: URL): ListedFile[] {
+export function parseListing(html: string, folder: URL, isWanted = isDatedName): ListedFile[] {
   const files = new Map<string, ListedFile>();
   // After a redirect the listing may spell the folder's parents differently.
   const folderName = folder.pathname.split('/').at(-2);
@@ -24,7 +24,7 @@ export function parseListing(html: string, folder: URL): ListedFile[] {
     if (href === undefined || !URL.canParse(href, folder.href)) continue;
     const link = new URL(href, folder);
     const [parent, name] = link.pathname.split('/').slice(-2);
-    if (link.hostname !== folder.hostname || parent !== folderName || !isDatedName(name ?? '')) continue;
+    if (link.hostname !== folder.hostname || parent !== folderName || !isWanted(name ?? '')) continue;
     files.set(name, { url: new URL(name, folder), name, size: sizeIn(row) });
   }
   return [...files.values()];

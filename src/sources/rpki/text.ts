@@ -10,7 +10,7 @@ import { loadTextFile, readTextFile } from '../text-file.js';
 import { type RpkiSet, RpkiSetBuilder } from './set.js';
 
 /** A full set had 720,000 VRPs in 2025. As rpki-client's JSON, that is 72 MiB and 6 million values. */
-const MOST_MEBIBYTES = 400;
+export const MOST_RPKI_MEBIBYTES = 400;
 const MOST_LINES = 4_000_000;
 const MOST_VALUES = 32_000_000;
 
@@ -39,11 +39,11 @@ const EXPECTED = "give the JSON or CSV that Routinator or rpki-client writes, or
 
 const refusal = (message: string): BgptraceError => new BgptraceError(message, { code: 'bad_input' });
 
-export const readRpki = (path: string): RpkiSet => parseRpki(readTextFile(path, MOST_MEBIBYTES), path);
+export const readRpki = (path: string): RpkiSet => parseRpki(readTextFile(path, MOST_RPKI_MEBIBYTES), path);
 
 /** From a path or a URL. */
 export const loadRpkiText = (location: string, options: ArchiveOptions = {}): Promise<string> =>
-  loadTextFile(location, options, MOST_MEBIBYTES);
+  loadTextFile(location, options, MOST_RPKI_MEBIBYTES);
 
 /** `name` names the text in errors. A text with no VRP is refused. */
 export function parseRpki(text: string, name: string): RpkiSet {

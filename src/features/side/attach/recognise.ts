@@ -1,0 +1,33 @@
+/** Tells the kind of a file of side data by its first lines. */
+import type { SideKind } from '../kinds.js';
+import { fieldsOf } from '../lines.js';
+
+const LINES_JUDGED = 20;
+const COMMENT = /^"?[#%]/;
+const ORGANISATIONS_HEADING = /^#\s*format:.*\borg_id\b/i;
+const RPSL_ATTRIBUTE = /^[a-z*][\w-]*:(?!\/\/)/i;
+const NAME_AND_COUNTRY = /^"?(?:[Aa][Ss])?\d[\d.]*"?[\s,;|].*[,;|\t]\s*"?[A-Z]{2}"?$/;
+const PREFIX = /[\d:]\/\d/;
+
+const isVrpHeading = (line: string): boolean =>
+  /\basn\b/i.test(line) && /prefix/i.test(line) && /max.?length/i.test(line);
+
+function isRelationship(line: string): boolean {
+  const [first, second, kind] = fieldsOf(line);
+  return /^(as)?\d+$/i.test(first) && /^(as)?\d+$/i.test(second) && (kind === '-1' || kind === '0');
+}
+
+/** `head` is the start of the text, with a byte for each character. */
+export function recognise(head: string): SideKind | undefined {
+  const lines = head.split(/[\r\n]+/).map((line) => line.trim());
+  const data = lines.filter((line) => /[^\s|,;"]/.test(line) && !COMMENT.test(line)).slice(0, LINES_JUDGED);
+  const [first = ''] = data;
+  if (first.startsWith('{') && first.includes('"organizationId"')) return 'organisations';
+  if (first.startsWith('{')) return /"(roas|aspas|metadata)"/.test(head) ? 'rpki' : undefined;
+  if (lines.some((line) => ORGANISATIONS_HEADING.test(line))) return 'organisations';
+  if (RPSL_ATTRIBUTE.test(first)) return 'irr';
+  if (data.some(isVrpHeading)) return 'rpki';
+  if (isRelationship(first)) return 'relationships';
+  const named = data.filter((line) => NAME_AND_COUNTRY.test(line) && !PREFIX.test(line));
+  return named.length > 0 && 2 * named.length >= data.length ? 'names' : undefined;
+}
