@@ -57,6 +57,8 @@ const MONITOR: Record<keyof MonitorOptions, Kind> = {
   reverify: NUMBER,
   verifier: [v.union([v.picklist(VERIFIERS), v.function()]), `a function, or one of ${VERIFIERS.join(', ')}`],
   vrpFile: TEXT,
+  vrpEvery: SECONDS,
+  rtr: TEXT,
   allowFile: TEXT,
   dns: [v.object({}), 'an object'],
   asRel: TEXT,

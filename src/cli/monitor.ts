@@ -89,6 +89,11 @@ export function addMonitor(program: Command): void {
   for (const [heading, options] of Object.entries(optionGroups()))
     for (const option of options) command.addOption(option.helpGroup(heading));
   addSideDataOptions(command);
+  const rpkiOptions = [
+    length('--vrp-every <length>', 'how often to look at --vrp-file again (default: 2s, and 10m for a URL)'),
+    text('--rtr <host:port>', 'follow the VRPs and ASPAs of this RPKI cache'),
+  ];
+  for (const option of rpkiOptions) command.addOption(option.helpGroup('Side data:'));
 }
 
 function settingsOf(flags: Flags): MonitorSettings {

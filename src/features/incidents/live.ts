@@ -1,10 +1,11 @@
 import { MINUTE } from '../../base/time.js';
 import type { DetachedContext, Feature } from '../../engine/feature.js';
+import type { RpkiSet } from '../../sources/rpki/set.js';
 import type { Fields } from '../../store/checkpoint-fields.js';
 import type { SideTimeline } from '../side/side-data.js';
 import { Detector } from './detect/reducer.js';
 import { incidentDetector } from './detector.js';
-import type { Found } from './findings.js';
+import type { Findings, Found } from './findings.js';
 import type { Incident } from './incident.js';
 import { judge } from './judge/judge.js';
 
@@ -12,6 +13,8 @@ import { judge } from './judge/judge.js';
 const COLLECTED_EVERY = 10 * MINUTE;
 /** The most of the time that goes into judging incidents when asked. During a large event, judging is slow. */
 const JUDGING_SHARE = 0.1;
+/** The same, for judging all of them again. A cache may have a new set each minute. */
+const REJUDGING_SHARE = 0.01;
 
 /** A detector that notes its changes, and has them collected before it can forget them. */
 class LiveDetector extends Detector {
@@ -50,8 +53,17 @@ export class LiveIncidents {
   private readonly detectors = new Map<string, Detector>();
   private readonly changed = new Map<string, Incident>();
   private judgingDue = 0;
+  private rejudgingDue = 0;
+  /** The live set by which all incidents were last judged. */
+  private judgedBy: RpkiSet | undefined;
 
-  constructor(private readonly sideAt: SideTimeline) {}
+  /** The set of `rpki` takes the place of the side data's, and may change at any time. */
+  constructor(
+    private readonly sideAt: SideTimeline,
+    private readonly rpki?: { readonly set: RpkiSet | undefined },
+  ) {
+    this.judgedBy = rpki?.set;
+  }
 
   /**
    * The incidents that may have changed since the last call. The first call gives all that the detectors still follow.
@@ -63,30 +75,61 @@ export class LiveIncidents {
       this.collect();
       this.judgingDue = began + (performance.now() - began) / JUDGING_SHARE;
     }
+    if (began >= this.rejudgingDue) this.rejudge();
     const incidents = [...this.changed.values()];
     this.changed.clear();
     return incidents;
   }
 
   private collect(): void {
-    const detectors = [...this.detectors.values()];
-    const changes = detectors.map((detector) => detector.takeChanges());
-    const suspects = new Set(changes.flatMap((change) => change.suspects));
-    const origins = new Set(changes.flatMap((change) => change.origins));
-    const hasSurged = changes.some((change) => change.hasSurged);
+    const { suspects, origins, hasSurged } = this.takeChanges();
     if (suspects.size + origins.size === 0 && !hasSurged) return;
+    const hasChanged = ({ kind, victims }: Incident): boolean =>
+      kind === 'leak' ? hasSurged : kind !== 'outage' || origins.has(victims[0] | 0);
+    for (const incident of this.judged(this.findings(suspects), this.rpki?.set).filter(hasChanged))
+      this.changed.set(incident.id, incident);
+  }
+
+  /** A new set may change the score of what goes on. It says nothing of what is over, and the loss of a set proves nothing. */
+  private rejudge(): void {
+    const { judgedBy } = this;
+    const set = this.rpki?.set;
+    this.judgedBy = set;
+    if (set === undefined || set === judgedBy) return;
+    const began = performance.now();
+    this.collect();
+    for (const detector of this.detectors.values()) detector.noteChanges();
+    const findings = this.findings(this.takeChanges().suspects);
+    const scores = new Map(this.judged(findings, judgedBy).map(({ id, score }) => [id, score]));
+    for (const incident of this.judged(findings, set))
+      if (incident.end === null && incident.score !== scores.get(incident.id)) this.changed.set(incident.id, incident);
+    this.rejudgingDue = began + (performance.now() - began) / REJUDGING_SHARE;
+  }
+
+  private judged(findings: Findings, set: RpkiSet | undefined): Incident[] {
+    return judge(findings, this.rpki ? (time) => this.sideAt(time).withRpki(set) : this.sideAt);
+  }
+
+  private takeChanges(): { suspects: Set<string>; origins: Set<number>; hasSurged: boolean } {
+    const changes = [...this.detectors.values()].map((detector) => detector.takeChanges());
+    return {
+      suspects: new Set(changes.flatMap((change) => change.suspects)),
+      origins: new Set(changes.flatMap((change) => change.origins)),
+      hasSurged: changes.some((change) => change.hasSurged),
+    };
+  }
+
+  private findings(suspects: Set<string>): Findings {
+    const detectors = [...this.detectors.values()];
     const fromAll = <Row>(rowsOf: (detector: Detector) => Row[]): Found<Row>[] =>
       detectors.flatMap((detector) =>
         rowsOf(detector).map((row) => ({ ...row, collector: detector.context.collectorName })),
       );
-    const findings = {
+    return {
       routes: fromAll(({ episodes, now }) => episodes.rows(now, suspects)),
       surges: fromAll(({ surges, now }) => surges.rows(now)),
       losses: fromAll(({ losses, now }) => losses.rows(now)),
       peerAses: new Set(detectors.flatMap(({ context }) => context.peers.map(({ asn }) => asn))).size,
     };
-    const hasChanged = ({ kind, victims }: Incident): boolean =>
-      kind === 'leak' ? hasSurged : kind !== 'outage' || origins.has(victims[0] | 0);
-    for (const incident of judge(findings, this.sideAt).filter(hasChanged)) this.changed.set(incident.id, incident);
   }
 }

@@ -1,5 +1,6 @@
 import { UsageError } from '../../base/errors.js';
 import { formatPrefix, parseAsn, parsePrefix } from '../../formats/bgp/address.js';
+import type { RpkiSet } from '../../sources/rpki/set.js';
 import { readRpki } from '../../sources/rpki/text.js';
 import { readTextFile } from '../../sources/text-file.js';
 import type { Verdict } from './filter.js';
@@ -71,9 +72,12 @@ function originVerifier(feeds: Iterable<TargetFeed>): Verifier {
   return (route) => route.originAsn !== null && held.has(`${route.target} ${route.prefix} ${route.originAsn}`);
 }
 
-export function rpkiVerifier(path: string): Verifier {
+export const isRpkiValid = (set: RpkiSet, route: Candidate): boolean =>
+  set.originState(parsePrefix(route.prefix), route.originAsn) === 'valid';
+
+function rpkiVerifier(path: string): Verifier {
   const set = readRpki(path);
-  return (route) => set.originState(parsePrefix(route.prefix), route.originAsn) === 'valid';
+  return (route) => isRpkiValid(set, route);
 }
 
 export function listVerifier(path: string): Verifier {

@@ -50,6 +50,11 @@ export class SideData {
     return byFamily.some((dumps) => dumps.length > 0) ? joinedIrr(byFamily) : undefined;
   }
 
+  /** The same with a live set, or with no RPKI while there is none. */
+  withRpki(content: RpkiSet | undefined): SideData {
+    return new SideData(this.shelf, { ...this.overrides, rpki: { content, file: 'the live set' } }, this.time);
+  }
+
   country(asn: number): string | undefined {
     return this.organisations?.country(asn) ?? this.names?.country(asn);
   }

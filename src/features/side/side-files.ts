@@ -14,7 +14,7 @@ export interface SideFiles {
   vrpFile?: string;
 }
 
-export type SideOverrides = { [Kind in SideKind]?: { content: Contents[Kind]; file: string; dated?: Dated } };
+export type SideOverrides = { [Kind in SideKind]?: { content?: Contents[Kind]; file: string; dated?: Dated } };
 
 export async function readSideFiles({ asRel, asOrg, asNames, vrpFile }: SideFiles): Promise<SideOverrides> {
   const read = async <Content>(file: string | undefined, parse: (text: string, file: string) => Content) => {

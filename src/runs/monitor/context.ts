@@ -7,6 +7,7 @@ import { resolveWatched } from '../../features/path-filter/watcher.js';
 import { lastingSideData, type SideTimeline } from '../../features/side/side-data.js';
 import { readSideFiles } from '../../features/side/side-files.js';
 import { type Endpoint, parseEndpoint, parseUrl } from '../../sources/live/endpoint.js';
+import type { LiveRpki } from '../../sources/rpki/live.js';
 import { DEFAULT_DATABASE, withDatabase } from '../../store/database.js';
 import { readSettings } from '../../store/settings.js';
 import { adoptPassSettings } from '../analyze/pass-settings.js';
@@ -34,6 +35,8 @@ export interface MonitorContext {
   filterSettings: Settings;
   verifier: LiveVerifier;
   sideAt: SideTimeline;
+  /** If there is one, its set takes the place of the side data's. */
+  rpki: LiveRpki | undefined;
   webhook: URL | undefined;
   risLive: URL | undefined;
   metrics: Endpoint | undefined;
@@ -72,16 +75,21 @@ function adoptDatabase(path: string, watched: Watched, warn: MonitorSettings['on
 export const countedUntil = (path: string): number =>
   withDatabase(path, 'read', (db) => db.prepare<[], number | null>('SELECT max(end) FROM spans').pluck().get()) ?? 0;
 
-export async function contextOf(settings: MonitorSettings, failure: AbortController): Promise<MonitorContext> {
+export async function contextOf(
+  settings: MonitorSettings,
+  rpki: LiveRpki | undefined,
+  failure: AbortController,
+): Promise<MonitorContext> {
   const { db = DEFAULT_DATABASE, clock = SYSTEM_CLOCK, webhook, metrics, risLiveUrl = RIS_LIVE_URL, signal } = settings;
   const checked = {
     webhook: webhook === undefined ? undefined : parseUrl(webhook, '--webhook', ['https', 'http']),
     risLive: settings.risLive ? parseUrl(risLiveUrl, '--ris-live-url', ['wss', 'ws']) : undefined,
     metrics: metrics === undefined ? undefined : parseEndpoint(metrics),
     filterSettings: combinations(settings)[0],
-    verifier: liveVerifier(settings),
+    verifier: liveVerifier(settings, rpki),
   };
-  const overrides = await readSideFiles(settings);
+  const overrides = await readSideFiles({ ...settings, vrpFile: undefined });
+  await rpki?.start(signal);
   // Last, so that a mistake above leaves no file behind.
   const engine = adoptDatabase(db, resolveWatched(settings), settings.onWarning);
   const warn = throttled(settings, clock.steady);
@@ -90,6 +98,7 @@ export async function contextOf(settings: MonitorSettings, failure: AbortControl
   return {
     ...checked,
     settings,
+    rpki,
     db,
     engine,
     journal,

@@ -14,6 +14,7 @@ import { ClassTotals } from './class-totals.js';
 import type { MonitorContext } from './context.js';
 import { FilterFile } from './filter-file.js';
 import type { Metric } from './metrics.js';
+import { rpkiMetrics } from './rpki.js';
 import { readsFiles } from './settings.js';
 
 const RELOAD_EVERY = 60;
@@ -39,7 +40,7 @@ export class Lookout {
     const { watched } = engine;
     if (!readsFiles(settings)) this.turnBackFilter();
     const targets = new GuardedTargets(watched, journal, clock.now());
-    this.detector = new LiveIncidents(context.sideAt);
+    this.detector = new LiveIncidents(context.sideAt, context.rpki);
     this.filter = new LiveFilter(journal, {
       targets,
       settings: context.filterSettings,
@@ -75,6 +76,7 @@ export class Lookout {
   /** Fires what is due, stores what has changed, and only then sends the alerts. Call it between records. */
   look(hasInput: boolean): void {
     const { context } = this;
+    context.rpki?.expire();
     this.filter.advance();
     this.store(hasInput, context.signal.aborted);
     this.filterFile?.update(context.clock.elapsed());
@@ -119,6 +121,7 @@ export class Lookout {
         read: () => context.journal.waiting('webhook'),
       },
       counter('bgptrace_filter_loads_total', 'result', 'Tries to write and reload the filter.', filterFile?.counts),
+      ...(context.rpki ? rpkiMetrics(context.rpki) : []),
     ];
   }
 

@@ -34,6 +34,8 @@ export interface MonitorOptions {
   reverify?: number;
   verifier?: VerifierName | 'dns' | AsyncVerifier;
   vrpFile?: string;
+  vrpEvery?: number;
+  rtr?: string;
   allowFile?: string;
   dns?: DnsVerifierOptions;
   asRel?: string;
@@ -86,6 +88,10 @@ export function checkSettings(settings: MonitorSettings): void {
   needs(settings.reloadCommand, '--reload-command', filterFile !== undefined, '--filter-file');
   needs(settings.dns, 'each --dns option', verifier === 'dns', '--verifier dns');
   needs(settings.allowFile, '--allow-file', verifier === 'list', '--verifier list');
+  needs(settings.vrpEvery, '--vrp-every', settings.vrpFile !== undefined, '--vrp-file');
+  if (settings.rtr !== undefined && settings.vrpFile !== undefined)
+    throw new UsageError('a monitor has one source of RPKI, so give either --rtr or --vrp-file');
+  if (settings.vrpEvery === 0) throw new UsageError('--vrp-every must be at least 1s');
   if (verifier === 'dns' && (bmp === undefined || risLive || /^(loc|out)/.test(settings.bmpView ?? '')))
     throw new UsageError(
       "the DNS verifier asks over a neighbour's route, so it needs --bmp alone, with an incoming view",

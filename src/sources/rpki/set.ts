@@ -106,25 +106,36 @@ export class RpkiSet {
   }
 }
 
-/** Takes VRPs and ASPAs in any order. Several ASPAs of one customer count as one, with all their providers. */
+export type Aspa = [customer: number, providers: readonly number[]];
+
+/** Several ASPAs of one customer count as one, with all their providers. */
+export function aspaRows(aspas: Iterable<Aspa>): Uint32Array {
+  const list = new RowList(ASPA_WIDTH);
+  for (const [customer, providers] of aspas) {
+    for (const provider of providers.length > 0 ? providers : [0]) {
+      const at = list.append();
+      list.words.set([customer, provider], at);
+    }
+  }
+  return list.sorted();
+}
+
+/** Takes VRPs and ASPAs in any order. */
 export class RpkiSetBuilder {
   private readonly ipv4 = new RowList(IPV4_WIDTH);
   private readonly ipv6 = new RowList(IPV6_WIDTH);
-  private readonly aspas = new RowList(ASPA_WIDTH);
+  private readonly aspas: Aspa[] = [];
 
   addVrp(prefix: Prefix, maxLength: number, asn: number): void {
     appendVrp(prefix.address.length === 4 ? this.ipv4 : this.ipv6, prefix, maxLength, asn);
   }
 
   addAspa(customer: number, providers: readonly number[]): void {
-    for (const provider of providers.length > 0 ? providers : [0]) {
-      const at = this.aspas.append();
-      this.aspas.words.set([customer, provider], at);
-    }
+    this.aspas.push([customer, providers]);
   }
 
   build(builtAt?: number): RpkiSet {
     const [ipv4, ipv6] = [this.ipv4, this.ipv6].map((list) => VrpTable.linked(list.sorted(), list.width));
-    return new RpkiSet(ipv4, ipv6, this.aspas.sorted(), builtAt);
+    return new RpkiSet(ipv4, ipv6, aspaRows(this.aspas), builtAt);
   }
 }

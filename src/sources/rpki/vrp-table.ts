@@ -39,6 +39,12 @@ export function appendVrp(list: RowList, prefix: Prefix, maxLength: number, asn:
   list.words[tail + MAX_LENGTH] = maxLength;
 }
 
+/** Adds an announcement or a withdrawal to a list for `changedBy`. The parent's word says which it is. */
+export function appendChange(list: RowList, prefix: Prefix, maxLength: number, asn: number, announces: boolean): void {
+  appendVrp(list, prefix, maxLength, asn);
+  list.words[list.count * list.width - WORDS_AFTER_ADDRESS + PARENT] = Number(announces);
+}
+
 export class VrpTable {
   /** The words of an address. */
   private readonly tail: number;
@@ -56,6 +62,7 @@ export class VrpTable {
   static linked(rows: Uint32Array, width: number): VrpTable {
     const table = new VrpTable(rows, width);
     const { tail } = table;
+    if (rows.length > 0) rows[tail + PARENT] = 0;
     for (let at = width; at < rows.length; at += width) {
       const isSamePrefix = compareRows(rows, at - width, rows, at, tail + 1) === 0;
       const parent = isSamePrefix ? table.parentOf(at - width) : table.nearestCovering(at - width, rows, at);
@@ -66,6 +73,29 @@ export class VrpTable {
 
   get count(): number {
     return this.rows.length / this.width;
+  }
+
+  /** A table with these changes, made in their order. Undefined if one withdraws a VRP that is not there. */
+  changedBy(changes: RowList): VrpTable | undefined {
+    const { rows, width } = this;
+    const { words } = changes;
+    const keyWords = this.tail + PARENT;
+    const next = new Uint32Array(rows.length + changes.count * width);
+    let size = 0;
+    let from = 0;
+    for (const at of changes.order(keyWords)) {
+      const until = lastUpTo(rows, width, words.subarray(at, at + width), keyWords) + width;
+      if (until > from) next.set(rows.subarray(from, until), size);
+      size += until - from;
+      from = until;
+      const isThere = size > 0 && compareRows(next, size - width, words, at, keyWords) === 0;
+      const announces = words[at + keyWords] !== 0;
+      if (!announces && !isThere) return undefined;
+      if (!announces) size -= width;
+      else if (!isThere) for (let i = 0; i < width; i++) next[size++] = words[at + i];
+    }
+    next.set(rows.subarray(from), size);
+    return VrpTable.linked(next.subarray(0, size + rows.length - from), width);
   }
 
   /** Whether every walk to the parents ends. */

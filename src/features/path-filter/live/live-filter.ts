@@ -182,7 +182,7 @@ export class LiveFilter implements TapHost {
       const owner = this.peers.get(pair.peer) as PeerFilter;
       const entry = restorePair(owner, pair);
       this.rejections.update(entry, owner.time, 'replaced');
-      if (pair.awaitsVerdict) this.verifications.request(entry, owner.time);
+      if (pair.awaitsVerdict) this.verifications.resume(entry, owner.time);
     }
     if (!this.options.isRepeatable) for (const filter of this.peers.values()) filter.observe(false, filter.time);
   }

@@ -2,14 +2,22 @@ import { messageOf } from '../../../base/errors.js';
 import { MINUTE } from '../../../base/time.js';
 import { contains, parsePrefix } from '../../../formats/bgp/address.js';
 import type { Target, TargetIndex } from '../target.js';
-import type { Candidate, Verdict } from '../verifiers.js';
+import { type Candidate, type Verdict, verdictOf } from '../verifiers.js';
 import type { Finding } from './dns/verifier.js';
 import type { LivePair } from './peer-filter.js';
 
 export type LiveVerifier =
-  | { kind: 'instant'; passes(candidate: Candidate, hasTrustedOrigin: boolean): boolean }
+  /** If its data can change, it has a `revision`, and answers undefined while it has no data. */
+  | {
+      kind: 'instant';
+      passes(candidate: Candidate, hasTrustedOrigin: boolean): boolean | undefined;
+      revision?(): number;
+    }
   /** A `probe` sends packets over the route, so its answer counts only if the peer used that route throughout. */
   | { kind: 'slow' | 'probe'; check(candidate: Candidate): Promise<Finding> };
+
+type InstantVerifier = LiveVerifier & { kind: 'instant' };
+type SlowVerifier = LiveVerifier & { kind: 'slow' | 'probe' };
 
 export interface VerificationHooks {
   hasTrustedOrigin(entry: LivePair): boolean;
@@ -26,6 +34,8 @@ export class Verifications {
   readonly counts: Record<Verdict | 'discarded', number> = { pass: 0, fail: 0, unknown: 0, discarded: 0 };
   /** When to ask next; never while it is being asked. */
   private readonly waiting = new Map<LivePair, number>();
+  /** Pairs that an instant verifier did not pass, with the revision of its data then. New data may pass them. */
+  private readonly unpassed = new Map<LivePair, number | undefined>();
   private running = 0;
 
   constructor(
@@ -42,23 +52,53 @@ export class Verifications {
       if (!this.waiting.has(entry)) this.waiting.set(entry, time);
       return entry.membership !== undefined;
     }
-    const [target] = this.targetsOf(entry);
-    const passed = target && verifier.passes(candidateOf(entry, target, time), this.hooks.hasTrustedOrigin(entry));
-    this.counts[passed ? 'pass' : 'fail']++;
-    return passed === true;
+    const verdict = this.askNow(entry, time, verifier);
+    return verdict === 'unknown' ? entry.membership !== undefined : verdict === 'pass';
+  }
+
+  /** Takes up a pair that awaited a verdict when the last run ended. */
+  resume(entry: LivePair, time: number): void {
+    if (this.verifier.kind === 'instant') this.unpassed.set(entry, undefined);
+    else this.waiting.set(entry, time);
   }
 
   awaits(entry: LivePair): boolean {
-    return this.waiting.has(entry);
+    return this.waiting.has(entry) || this.unpassed.has(entry);
   }
 
   forget(entry: LivePair): void {
     this.waiting.delete(entry);
+    this.unpassed.delete(entry);
   }
 
   startDue(): void {
     const { verifier } = this;
-    if (verifier.kind === 'instant') return;
+    if (verifier.kind === 'instant') this.askAgain(verifier);
+    else this.startSlow(verifier);
+  }
+
+  private askNow(entry: LivePair, time: number, verifier: InstantVerifier): Verdict {
+    const [target] = this.targetsOf(entry);
+    const passed = target
+      ? verifier.passes(candidateOf(entry, target, time), this.hooks.hasTrustedOrigin(entry))
+      : false;
+    const verdict = passed === undefined ? 'unknown' : verdictOf(passed);
+    this.counts[verdict]++;
+    if (passed || !verifier.revision) this.unpassed.delete(entry);
+    else this.unpassed.set(entry, verifier.revision());
+    return verdict;
+  }
+
+  private askAgain(verifier: InstantVerifier): void {
+    const revision = verifier.revision?.() ?? 0;
+    for (const [entry, asked] of this.unpassed) {
+      if (asked === revision || entry.pathIds.size === 0) continue;
+      const verdict = this.askNow(entry, entry.owner.time, verifier);
+      if (verdict !== 'unknown') this.apply(entry, verdict);
+    }
+  }
+
+  private startSlow(verifier: SlowVerifier): void {
     for (const [entry, due] of this.waiting) {
       if (this.running >= AT_ONCE) return;
       if (due > entry.owner.time) continue;
@@ -72,11 +112,7 @@ export class Verifications {
   }
 
   /** One target that fails the route fails it. Otherwise one that passes it is enough. */
-  private async ask(
-    entry: LivePair,
-    targets: Target[],
-    verifier: LiveVerifier & { kind: 'slow' | 'probe' },
-  ): Promise<void> {
+  private async ask(entry: LivePair, targets: Target[], verifier: SlowVerifier): Promise<void> {
     const { owner } = entry;
     const { changes } = owner;
     this.waiting.set(entry, Number.POSITIVE_INFINITY);
@@ -101,13 +137,17 @@ export class Verifications {
   }
 
   private settle(entry: LivePair, verdict: Verdict): void {
-    const { filter, time } = entry.owner;
     this.counts[verdict]++;
     if (verdict === 'unknown') {
-      this.waiting.set(entry, time + RETRY_SECONDS);
+      this.waiting.set(entry, entry.owner.time + RETRY_SECONDS);
       return;
     }
     this.waiting.delete(entry);
+    this.apply(entry, verdict);
+  }
+
+  private apply(entry: LivePair, verdict: 'pass' | 'fail'): void {
+    const { filter, time } = entry.owner;
     if (verdict === 'pass') filter.add(entry, 'verifier', time);
     else filter.remove(entry, time);
     this.hooks.changed(entry);
