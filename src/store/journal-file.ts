@@ -1,11 +1,12 @@
 /** The `.monitor` file: a small SQLite database for what a kill must not undo. */
 import { existsSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { BgptraceError } from '../base/errors.js';
-import { companionPath, placesOf } from './companions.js';
+import { companionPath, LOGS, placesOf, realFile } from './companions.js';
 import { withDatabase } from './database.js';
 import { hasBytes, moveFile } from './disk.js';
 import { checkFolders, type Identity, identityOf, strayLog } from './ownership.js';
-import { codeOf, connect, type Database, explainStoreError } from './sqlite.js';
+import { codeOf, connect, type Database, explainStoreError, isConnected } from './sqlite.js';
 
 /** "BGPM". */
 const APPLICATION_ID = 0x4247504d;
@@ -16,6 +17,8 @@ const SCHEMA = `
   CREATE INDEX outbox_by_destination ON outbox (destination, id);
   PRAGMA application_id = ${APPLICATION_ID};
   PRAGMA user_version = ${VERSION};`;
+
+type Warn = (message: string) => void;
 
 /** The id of the database that it belongs to; undefined if an earlier release wrote it. */
 function ownerOf(file: Database): string | undefined {
@@ -61,8 +64,28 @@ function open(path: string, db: Database): Database {
   }
 }
 
-/** Holds the file's lock until it is closed, which keeps a second monitor out. */
-export function openJournalFile(database: string): Database {
+/** A monitor that began anew would never close its open alerts, and would trust whatever routes it finds. */
+function checkLoss(db: Database, path: string, warn: Warn): void {
+  const name = db.prepare<[], string | null>('SELECT monitored_as FROM identity').pluck().get();
+  if (!name || hasBytes(path)) return;
+  const former = join(dirname(path), name);
+  const left = ['', ...LOGS].filter((end) => hasBytes(`${former}.monitor${end}`));
+  if (left.length > 0 && !existsSync(former)) {
+    const steps = left.map((end) => `${former}.monitor${end} to ${path}${end}`).join(' and ');
+    throw new BgptraceError(
+      `${db.name} is not beside its alerts and its filter, and nothing was changed; rename ${steps}`,
+      {
+        code: 'bad_database',
+      },
+    );
+  }
+  warn(
+    `${path} is missing, so the filter starts again from today's routes, and the alerts that were open will not close`,
+  );
+}
+
+/** Holds the file's lock until it is closed, which keeps out a second monitor, and any other run. */
+export function openJournalFile(database: string, warn: Warn = () => {}): Database {
   return withDatabase(database, 'create', (db) => {
     // The folders tell whether the database was parted from its files, which a file with no mark cannot.
     checkFolders(db);
@@ -73,21 +96,30 @@ export function openJournalFile(database: string): Database {
       open(misplaced, db).close();
       moveFile(misplaced, path);
     }
-    return open(path, db);
+    checkLoss(db, path, warn);
+    const file = open(path, db);
+    try {
+      db.prepare('UPDATE identity SET monitored_as = ?').run(basename(realFile(database)));
+    } catch (error) {
+      file.close();
+      throw error;
+    }
+    return file;
   });
 }
 
-/** Whether a monitor holds the file now. */
+/** Whether a monitor of another process holds the file now. One that runs, or was killed, has a log. */
 export function isMonitored(database: string): boolean {
   const path = companionPath(database, 'monitor');
-  if (!hasBytes(path)) return false;
-  const file = connect(path, { timeout: 0 });
+  if (!hasBytes(path) || !existsSync(`${path}-wal`) || isConnected(path)) return false;
+  let file: Database | undefined;
   try {
-    file.exec('PRAGMA locking_mode = EXCLUSIVE; PRAGMA schema_version');
+    file = connect(path, { timeout: 0, readonly: true });
+    file.pragma('schema_version');
     return false;
   } catch (error) {
     return codeOf(error).startsWith('SQLITE_BUSY');
   } finally {
-    file.close();
+    file?.close();
   }
 }

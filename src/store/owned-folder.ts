@@ -46,7 +46,7 @@ export class OwnedFolder {
       if (strangers.length > 0) {
         leaveUnclaimed(path, strangers);
         this.warn(
-          `${path} has files that ${db.name} does not name, probably from a run that was killed; they stay, and ` +
+          `${path} has files that ${db.name} does not name, from a killed run or another copy of it; they stay, and ` +
             `${join(path, UNCLAIMED)} lists them: delete them unless another copy of the database needs them`,
         );
       }

@@ -114,13 +114,22 @@ export function howToReunite(db: Database): string | undefined {
   return `${first}${isCopy ? 'copy' : 'rename'} ${inWords(steps)}`;
 }
 
+/** A killed database that was renamed without its log has fallen behind its folders. */
+function howToRegainLog(db: Database): string | undefined {
+  const file = realFile(db.name);
+  const log = namesIn(dirname(file))
+    .map((name) => join(dirname(file), name))
+    .find((path) => /(?<!\.monitor)-wal$/.test(path) && hasBytes(path) && !existsSync(path.replace(/-wal$/, '')));
+  return log && `if ${log} is its log from before it was renamed, rename ${log} to ${file}-wal`;
+}
+
 export const foldersOf = (db: Database): Folder[] =>
   FOLDERS.filter((folder) => folder !== 'history' || readSettings(db).history !== false);
 
 /** Refuses a writer that would take over the folder of another database, or would start anew one that is nearby. */
 export function checkFolders(db: Database, folders = foldersOf(db)): void {
   const foreign = folders.filter((folder) => !mayUse(db, folder)).map((folder) => companionPath(db.name, folder));
-  const advice = howToReunite(db);
+  const advice = howToReunite(db) ?? (foreign.length > 0 ? howToRegainLog(db) : undefined);
   if (foreign.length === 0 && advice === undefined) return;
   const cause =
     foreign.length > 0

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { BgptraceError } from '../base/errors.js';
 import { connectAsIs, upgrade } from './database.js';
+import { isMonitored } from './journal-file.js';
 import { OwnedFolder } from './owned-folder.js';
 import { checkFolders, foldersOf, type Identity, identityOf, namedFiles } from './ownership.js';
 import { type Database, explainStoreError, inodeOf } from './sqlite.js';
@@ -21,6 +22,11 @@ export class Writer {
     try {
       const db = connectAsIs(path, 'create');
       this.db = db;
+      // A monitor of files holds the database only while it reads one.
+      if (isMonitored(path)) {
+        const message = `${path} is being written by another bgptrace, a monitor; stop it, or name another --db`;
+        throw new BgptraceError(message, { code: 'database_busy' });
+      }
       this.inode = inodeOf(path);
       db.pragma(`busy_timeout = ${WRITER_WAIT_MS}`);
       // So that a refusal leaves the file as it was. It is checked again under the lock.

@@ -30,10 +30,10 @@ describe.runIf(process.platform === 'linux')('what a folder lists and cannot giv
 
   test.each(NOTHING_BEHIND)('%s is named, and counts as a missing file', async (_, make, why) => {
     const folder = folderOf(2);
-    make(join(folder, 'odd.mrt'));
+    make(join(folder, 'odd'));
     const { updates, missing, warnings } = await analyzed(folder);
     expect([updates, missing, warnings]).toEqual([20, 1, [expect.stringMatching(why)]]);
-    expect(warnings[0]).toContain(`passed over ${folder}/odd.mrt`);
+    expect(warnings[0]).toContain(`passed over ${folder}/odd`);
     await expect(analyzed(folder, { strict: true })).rejects.toThrow(why);
   });
 

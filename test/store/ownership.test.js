@@ -169,6 +169,16 @@ describe('a log that a kill has left', () => {
     await expectWhole(march, inputs);
   });
 
+  test('is asked for if all else was renamed, and the folders are ahead of the file', async () => {
+    const { folder, db, inputs } = await killed();
+    const march = join(folder, 'march.db');
+    for (const end of ['', '.history', '.checkpoint']) renameSync(db + end, march + end);
+    for (const name of readdirSync(`${march}.history`).filter((file) => file.startsWith('mark-')))
+      renameSync(join(`${march}.history`, name), join(`${march}.history`, 'mark-00'));
+    writeFileSync(join(`${march}.history`, 'later.segment'), 'rows');
+    expect(await expectRefused(folder, inputs, march)).toContain(`rename ${db}-wal to ${march}-wal`);
+  });
+
   test('is not applied to a backup that has taken the name', async () => {
     const { folder, db, inputs, backup } = await killed();
     writeFileSync(db, backup);

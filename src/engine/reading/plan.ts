@@ -5,6 +5,7 @@ import type { ArchiveFile } from '../../sources/archive/archive.js';
 import { parseCollector } from '../../sources/archive/layout.js';
 import { type InputOptions, InputSet } from '../../sources/gather.js';
 import type { Input } from '../../sources/input.js';
+import { MissingFile } from '../../sources/sources.js';
 import { isStoreName } from '../../store/companions.js';
 import { findCopies } from './copies.js';
 import { orderInputs, type Surveyed } from './order.js';
@@ -121,7 +122,7 @@ export class Plan {
   private noteSideFiles(): void {
     const names: string[] = [];
     for (const { name, error } of this.sideFiles.sort((a, b) => (a.name < b.name ? -1 : 1))) {
-      if (!TRACE_NAME.test(basename(name))) names.push(name);
+      if (!TRACE_NAME.test(basename(name)) && !(error instanceof MissingFile)) names.push(name);
       else if (this.options.strict) throw error;
       else this.run.lack(`passed over ${error.message}`);
     }

@@ -43,7 +43,7 @@ export function carryHistory(db: Database, shards: string[]): string | undefined
     if (!why) continue;
     db.exec("DELETE FROM history_segments; INSERT OR REPLACE INTO settings VALUES ('history', 'false')");
     rmSync(historyFolder(db.name), { recursive: true, force: true });
-    return `the merged database has no history, since ${why}, and merge again`;
+    return `the merged database has no history, since ${why}; then delete the merged database, and merge again`;
   }
   if (missingFiles(db, 'history').length > 0) {
     throw new BgptraceError('a shard was written during the merge; merge when its analysis has finished', {

@@ -94,7 +94,7 @@ export async function contextOf(
   const engine = adoptDatabase(db, resolveWatched(settings), settings.onWarning);
   const warn = throttled(settings, clock.steady);
   const clockOptions = { countedUntil: readsFiles(settings) ? undefined : countedUntil(db), warn };
-  const journal = new Journal(db);
+  const journal = new Journal(db, settings.onWarning);
   return {
     ...checked,
     settings,

@@ -17,8 +17,8 @@ export class Journal implements SavedState {
   private readonly db: Sqlite.Database;
   private readonly statements = new Map<string, Sqlite.Statement>();
 
-  constructor(database: string) {
-    this.db = openJournalFile(database);
+  constructor(database: string, warn?: (message: string) => void) {
+    this.db = openJournalFile(database, warn);
   }
 
   load<T>(section: string): [string, T][] {
