@@ -46,7 +46,7 @@ export function addReplay(program: Command): void {
     list('--collector <name>', 'only the peers of this collector', parseName),
     ...peerOptions(),
     ...settingOptions(),
-    list('--verifier <name>', 'accept, origin, rpki or list (default: accept)', parseName),
+    list('--verifier <name>', 'accept, origin, rpki, irr or list (default: accept)', parseName),
     new Option('--vrp-file <file>', 'use the rpki verifier, with JSON or CSV from Routinator or rpki-client'),
     new Option('--allow-file <file>', 'use the list verifier, with lines of a prefix and an origin or a path'),
     parsed('--seed <number>', 'for the draws of --reverify (default: 0)', (text) => parseCount(text, 0)),

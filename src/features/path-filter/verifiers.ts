@@ -3,6 +3,8 @@ import { formatPrefix, parseAsn, parsePrefix } from '../../formats/bgp/address.j
 import type { RpkiSet } from '../../sources/rpki/set.js';
 import { readRpki } from '../../sources/rpki/text.js';
 import { readTextFile } from '../../sources/text-file.js';
+import type { SideTimeline } from '../side/side-data.js';
+import { attachedRpkiVerifier, irrVerifier } from './attached-verifiers.js';
 import type { Verdict } from './filter.js';
 import { originAsn } from './history.js';
 import { parseLines } from './lines.js';
@@ -37,7 +39,7 @@ export function verdictOf(answer: unknown): Verdict {
   throw new UsageError(`a verifier must answer true, false, 'pass', 'fail' or 'unknown', not ${String(answer)}`);
 }
 
-export const VERIFIER_NAMES = ['accept', 'origin', 'rpki', 'list'] as const;
+export const VERIFIER_NAMES = ['accept', 'origin', 'rpki', 'irr', 'list'] as const;
 export type VerifierName = (typeof VERIFIER_NAMES)[number];
 
 export interface VerifierFiles {
@@ -47,15 +49,24 @@ export interface VerifierFiles {
   allowFile?: string;
 }
 
-export function builtInVerifier(name: VerifierName, files: VerifierFiles, feeds: Iterable<TargetFeed>): Verifier {
+export function builtInVerifier(
+  name: VerifierName,
+  files: VerifierFiles,
+  feeds: Iterable<TargetFeed>,
+  sideAt?: SideTimeline,
+): Verifier {
   switch (name) {
     case 'accept':
       return () => true;
     case 'origin':
       return originVerifier(feeds);
-    case 'rpki':
-      if (files.vrpFile === undefined) throw new UsageError('the rpki verifier needs VRPs; give --vrp-file FILE');
-      return rpkiVerifier(files.vrpFile);
+    case 'rpki': {
+      const verifier = files.vrpFile === undefined ? attachedRpkiVerifier(sideAt) : rpkiVerifier(files.vrpFile);
+      if (!verifier) throw new UsageError('the rpki verifier needs VRPs; give --vrp-file FILE, or attach one');
+      return verifier;
+    }
+    case 'irr':
+      return irrVerifier(sideAt);
     case 'list':
       if (files.allowFile === undefined) throw new UsageError('the list verifier needs a list; give --allow-file FILE');
       return listVerifier(files.allowFile);

@@ -23,6 +23,7 @@ export class SideData {
     private readonly shelf: Shelf,
     private readonly overrides: SideOverrides,
     private readonly time: number,
+    private readonly onUse?: (kind: SideKind) => void,
   ) {}
 
   get relations(): Relations | undefined {
@@ -44,6 +45,7 @@ export class SideData {
   /** For many questions, take it once. */
   get irr(): Irr | undefined {
     const { shelf, time } = this;
+    this.onUse?.('irr');
     const byFamily = OBJECT_CLASSES.map((name) =>
       shelf.nearestDumps(name, time).map((one) => shelf.content('irr', one)),
     );
@@ -57,6 +59,11 @@ export class SideData {
 
   country(asn: number): string | undefined {
     return this.organisations?.country(asn) ?? this.names?.country(asn);
+  }
+
+  /** Whether there is any of this kind, of whatever date. It reads none. */
+  has(kind: SideKind): boolean {
+    return this.overrides[kind] !== undefined || this.shelf.nearest(kind, this.time) !== undefined;
   }
 
   /** Whether this kind is dated too far from the instant to describe it well: a year, or 30 days for RPKI. */
@@ -83,6 +90,7 @@ export class SideData {
   }
 
   private content<Kind extends SideKind>(kind: Kind): Contents[Kind] | undefined {
+    this.onUse?.(kind);
     const given = this.overrides[kind];
     if (given) return given.content;
     const nearest = this.shelf.nearest(kind, this.time);
@@ -107,11 +115,27 @@ export function sideDataAt(db: Database, time: number, overrides: SideOverrides 
   return new SideData(shelf, overrides, time);
 }
 
-/** For work that goes on after `db` is closed. It opens the database again for each content that it needs. */
-export function lastingSideData(db: Database, overrides: SideOverrides = {}): SideTimeline {
+/**
+ * For work that goes on after `db` is closed. It opens the database again for each content that it needs. `warn` is told
+ * once of each file that is used far from its date.
+ */
+export function lastingSideData(
+  db: Database,
+  overrides: SideOverrides = {},
+  warn?: (message: string) => void,
+): SideTimeline {
   const { name } = db;
   const shelf = new Shelf(listAttachments(db), (use) => withDatabase(name, 'read', use));
-  return (time) => new SideData(shelf, overrides, time);
+  const warned = new Set<string>();
+  return (time) => {
+    const side: SideData = new SideData(shelf, overrides, time, (kind) => {
+      for (const [file, warning] of side.warnings([kind])) {
+        if (!warned.has(file)) warn?.(warning);
+        warned.add(file);
+      }
+    });
+    return side;
+  };
 }
 
 /** A sentence for each file that is far from one of the times that it judges. It names the first such time. */

@@ -98,9 +98,11 @@ function ownerReasons(one: RouteCase, owner: number, court: Court): Reasons {
   ];
 }
 
-function rpkiReasons({ lead }: RouteCase, { side, as }: Court): Reasons {
+function registryReasons({ lead }: RouteCase, { side, as }: Court): Reasons {
   const { prefix, suspect_asn: origin } = lead;
   const validity = side.rpki?.originState(parsePrefix(prefix), origin);
+  // Route objects are often stale or forged, so they count only where RPKI says nothing.
+  const inIrr = (validity ?? 'not_found') === 'not_found' ? side.irr?.state(parsePrefix(prefix), origin) : undefined;
   // Anyone can put a valid origin at the end of a path, but must then show a link to it.
   const mayBeForged = lead.new_links.includes(`,${origin}]`) && !lead.is_new_as;
   return [
@@ -110,6 +112,13 @@ function rpkiReasons({ lead }: RouteCase, { side, as }: Court): Reasons {
       points: mayBeForged ? -10 : -40,
       text: `A ROA allows ${as(origin)} to announce it${mayBeForged ? ', but the link to that AS is new' : ''}.`,
     },
+    inIrr === 'conflict' && {
+      name: 'irr_conflict',
+      points: 5,
+      text: 'The IRR has the prefix only with other origins.',
+    },
+    inIrr === 'match' &&
+      !mayBeForged && { name: 'irr_match', points: -10, text: `The IRR has a route object for it with ${as(origin)}.` },
   ];
 }
 
@@ -129,6 +138,6 @@ export function hijackReasons(one: RouteCase, court: Court): Reasons {
       explains: true,
     },
     ...courseReasons(one, court),
-    ...rpkiReasons(one, court),
+    ...registryReasons(one, court),
   ];
 }

@@ -2,6 +2,7 @@
 
 import { BgptraceError, UsageError } from '../../../base/errors.js';
 import { parseChoice } from '../../../output/names.js';
+import type { SideTimeline } from '../../side/side-data.js';
 import type { AnyVerifier, FilterChoices } from '../options.js';
 import { combinations } from '../settings.js';
 import type { Target } from '../target.js';
@@ -39,6 +40,7 @@ export function* replayEach(
   feeds: Feeds[],
   choices: FilterChoices<AnyVerifier>,
   use: (replay: Replay) => void,
+  sideAt?: SideTimeline,
 ): Asking<void> {
   const { seed = 0 } = choices;
   if (!Number.isSafeInteger(seed)) throw new UsageError(`the seed must be a whole number, not ${seed}`);
@@ -46,7 +48,10 @@ export function* replayEach(
   const verifiers = chooseVerifiers(choices).map((choice, i, all) =>
     typeof choice === 'function'
       ? { name: all.length > 1 ? `custom ${i + 1}` : 'custom', verify: choice }
-      : { name: choice, verify: builtInVerifier(choice, choices, chain(feeds.map((part) => part.ofAllPeers()))) },
+      : {
+          name: choice,
+          verify: builtInVerifier(choice, choices, chain(feeds.map((part) => part.ofAllPeers())), sideAt),
+        },
   );
   for (const settings of allSettings) {
     for (const { name, verify } of verifiers) {

@@ -8,6 +8,7 @@ import { type Filters, matchesPeer } from '../../../query/filters.js';
 import type { Database } from '../../../store/database.js';
 import { readSettings } from '../../../store/settings.js';
 import { originatedPrefixes } from '../../history/route-events.js';
+import { lastingSideData, type SideTimeline } from '../../side/side-data.js';
 import { dnsServers, GTLD_LIST_HOLDS_FROM } from '../dns-servers.js';
 import type { Peer } from '../history.js';
 import { duration } from '../intervals.js';
@@ -29,6 +30,7 @@ export interface ReplayInput {
   feeds: Feeds[];
   start: number;
   end: number;
+  sideAt: SideTimeline;
 }
 
 type StudyRequest = Pick<Filters, 'collector' | 'peerIp' | 'peerAsn'> & Pick<ReplayRequest, 'target' | 'onWarning'>;
@@ -74,23 +76,30 @@ export function readStudy(db: Database, request: StudyRequest, extra: string[] =
       `the input has gaps of ${formatDuration(missing)} in all, which are not observed; routes may have changed in them`,
     );
   }
-  return { targets, feeds: parts.map((part) => new Feeds(part.histories, part.targets, isChosen)), start, end };
+  return {
+    targets,
+    feeds: parts.map((part) => new Feeds(part.histories, part.targets, isChosen)),
+    start,
+    end,
+    sideAt: lastingSideData(db, {}, onWarning),
+  };
 }
 
 /** Hands the replay of each combination to `use`, and gives what is to be stored of them. */
 export function* replayStudy(
-  { targets, feeds, start, end }: ReplayInput,
+  { targets, feeds, start, end, sideAt }: ReplayInput,
   choices: FilterChoices<AnyVerifier>,
   use: (replay: Replay) => void,
 ): Asking<ReplayRun[]> {
   const files: Record<string, string | undefined> = { rpki: choices.vrpFile, list: choices.allowFile };
   const runs: ReplayRun[] = [];
-  yield* replayEach(targets, feeds, choices, (replay) => {
+  const keep = (replay: Replay): void => {
     const peers = new Set(replay.outcomes.map(({ peer }) => peer)).size;
     const file = files[replay.verifier] ?? null;
     const facts = { start, end, peers, ...settingCells(replay), verifier_file: file, seed: replay.seed };
     runs.push({ facts, results: targetRows(replay) });
     use(replay);
-  });
+  };
+  yield* replayEach(targets, feeds, choices, keep, sideAt);
   return runs;
 }
