@@ -6,6 +6,7 @@ import { gzipSync } from 'node:zlib';
 import { BgptraceError } from '../dist/base/errors.js';
 import { mutate, pick, randomFor } from './mutate.js';
 import { restamp } from './restamp.js';
+import { RPSL_SEED, readRpsl } from './rpsl.js';
 import { seeds } from './seeds.js';
 import { analyzeFile, classify } from './target.js';
 
@@ -15,10 +16,13 @@ const { built, real } = seeds();
 const WHOLE_WAY = 40;
 /** One in this many has its timestamps changed, and half of those nothing else. */
 const RESTAMPED = 3;
+/** One in this many is a dump of the IRR. */
+const RPSL = 11;
 const COMPRESSORS = [gzipSync, gzipSync, (input) => execFileSync('bzip2', { input })];
 
 function caseAt(index) {
   const random = randomFor(seed, index);
+  if (index % RPSL === 1) return { bytes: mutate(RPSL_SEED, RPSL_SEED, random), size: 1 + random(500), read: readRpsl };
   const sound = () => pick(random, real.length > 0 && random(2) ? real : built);
   const restamped = random(RESTAMPED) === 0;
   const start = restamped ? restamp(sound(), random) : sound();
@@ -29,10 +33,10 @@ function caseAt(index) {
   return { bytes: mutate(packed, packed, random) };
 }
 
-async function run({ bytes, size }) {
+async function run({ bytes, size, read = classify }) {
   if (size === undefined) return analyzeFile(bytes, scratch);
-  const whole = await classify(bytes, Math.max(bytes.length, 1));
-  const pieces = await classify(bytes, Math.max(size, bytes.length >> 8));
+  const whole = await read(bytes, Math.max(bytes.length, 1));
+  const pieces = await read(bytes, Math.max(size, bytes.length >> 8));
   if (whole.digest !== pieces.digest) throw new Error('the result depends on how the bytes arrive');
   return whole;
 }

@@ -23,7 +23,7 @@ import {
 export type { Alert, DnsVerifierOptions, MonitorOptions };
 
 const oneOf = (names: readonly string[]): Kind => [v.picklist(names), `one of ${names.join(', ')}`];
-const VERIFIERS = ['accept', 'origin', 'rpki', 'list', 'dns'];
+const VERIFIERS = ['accept', 'origin', 'rpki', 'irr', 'list', 'dns'];
 
 const DNS: Record<keyof DnsVerifierOptions, Kind> = {
   zone: TEXT,

@@ -54,6 +54,7 @@ const optionGroups = (): Record<string, Option[]> => ({
       'accept',
       'origin',
       'rpki',
+      'irr',
       'list',
       'dns',
     ]),

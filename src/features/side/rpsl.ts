@@ -81,7 +81,7 @@ export class RpslReader {
   }
 
   end(): RpslDump {
-    this.push(Buffer.from('\n'));
+    if (this.rest !== '') this.push(Buffer.from('\n'));
     const { file, object } = this;
     // `source` is the last attribute that an object must have.
     if (object && (object.origin === undefined || (this.hadSource && object.source === undefined)))

@@ -54,7 +54,12 @@ export class SideData {
 
   /** The same with a live set, or with no RPKI while there is none. */
   withRpki(content: RpkiSet | undefined): SideData {
-    return new SideData(this.shelf, { ...this.overrides, rpki: { content, file: 'the live set' } }, this.time);
+    return new SideData(
+      this.shelf,
+      { ...this.overrides, rpki: { content, file: 'the live set' } },
+      this.time,
+      this.onUse,
+    );
   }
 
   country(asn: number): string | undefined {
@@ -116,16 +121,16 @@ export function sideDataAt(db: Database, time: number, overrides: SideOverrides 
 }
 
 /**
- * For work that goes on after `db` is closed. It opens the database again for each content that it needs. `warn` is told
+ * For work that outlasts a snapshot, or has no database yet. It opens the database for each content that it needs. `warn` is told
  * once of each file that is used far from its date.
  */
 export function lastingSideData(
-  db: Database,
+  path: string,
   overrides: SideOverrides = {},
   warn?: (message: string) => void,
 ): SideTimeline {
-  const { name } = db;
-  const shelf = new Shelf(listAttachments(db), (use) => withDatabase(name, 'read', use));
+  const lend = <T>(use: (db: Database) => T): T => withDatabase(path, 'read', use);
+  const shelf = new Shelf(hasBytes(path) ? lend(listAttachments) : [], lend);
   const warned = new Set<string>();
   return (time) => {
     const side: SideData = new SideData(shelf, overrides, time, (kind) => {

@@ -81,14 +81,14 @@ export async function contextOf(
   failure: AbortController,
 ): Promise<MonitorContext> {
   const { db = DEFAULT_DATABASE, clock = SYSTEM_CLOCK, webhook, metrics, risLiveUrl = RIS_LIVE_URL, signal } = settings;
+  const sideAt = lastingSideData(db, await readSideFiles({ ...settings, vrpFile: undefined }), settings.onWarning);
   const checked = {
     webhook: webhook === undefined ? undefined : parseUrl(webhook, '--webhook', ['https', 'http']),
     risLive: settings.risLive ? parseUrl(risLiveUrl, '--ris-live-url', ['wss', 'ws']) : undefined,
     metrics: metrics === undefined ? undefined : parseEndpoint(metrics),
     filterSettings: combinations(settings)[0],
-    verifier: liveVerifier(settings, rpki),
+    verifier: liveVerifier(settings, rpki, sideAt),
   };
-  const overrides = await readSideFiles({ ...settings, vrpFile: undefined });
   await rpki?.start(signal);
   // Last, so that a mistake above leaves no file behind.
   const engine = adoptDatabase(db, resolveWatched(settings), settings.onWarning);
@@ -102,7 +102,7 @@ export async function contextOf(
     db,
     engine,
     journal,
-    sideAt: withDatabase(db, 'read', (open) => lastingSideData(open, overrides)),
+    sideAt,
     clock: new MonitorClock(clock, journal, clockOptions),
     signal: AbortSignal.any(signal ? [signal, failure.signal] : [failure.signal]),
     notice: (message) => settings.onNotice?.(message),

@@ -1,16 +1,16 @@
 import { UsageError } from '../../base/errors.js';
+import { attachedRpkiVerifier, irrVerifier } from '../../features/path-filter/attached-verifiers.js';
 import { DnsVerifier } from '../../features/path-filter/live/dns/verifier.js';
 import type { LiveVerifier } from '../../features/path-filter/live/verifications.js';
-import { type Candidate, isRpkiValid, listVerifier, verdictOf } from '../../features/path-filter/verifiers.js';
-import { lastingSideData } from '../../features/side/side-data.js';
+import { isRpkiValid, listVerifier, verdictOf } from '../../features/path-filter/verifiers.js';
+import type { SideTimeline } from '../../features/side/side-data.js';
 import type { LiveRpki } from '../../sources/rpki/live.js';
-import { DEFAULT_DATABASE, withDatabase } from '../../store/database.js';
-import { hasBytes } from '../../store/disk.js';
 import type { MonitorSettings } from './settings.js';
 
 export function liveVerifier(
-  { db = DEFAULT_DATABASE, verifier = 'accept', allowFile, dns }: MonitorSettings,
+  { verifier = 'accept', allowFile, dns }: MonitorSettings,
   rpki: LiveRpki | undefined,
+  sideAt: SideTimeline,
 ): LiveVerifier {
   if (typeof verifier === 'function')
     return {
@@ -23,7 +23,9 @@ export function liveVerifier(
     case 'origin':
       return { kind: 'instant', passes: (_route, hasTrustedOrigin) => hasTrustedOrigin };
     case 'rpki':
-      return rpkiVerifier(db, rpki);
+      return rpkiVerifier(rpki, sideAt);
+    case 'irr':
+      return { kind: 'instant', passes: irrVerifier(sideAt) };
     case 'list':
       if (allowFile === undefined) throw new UsageError('the list verifier needs a list; give --allow-file FILE');
       return { kind: 'instant', passes: listVerifier(allowFile) };
@@ -36,21 +38,17 @@ export function liveVerifier(
   }
 }
 
-function rpkiVerifier(db: string, live: LiveRpki | undefined): LiveVerifier {
+function rpkiVerifier(live: LiveRpki | undefined, sideAt: SideTimeline): LiveVerifier {
   if (live)
     return {
       kind: 'instant',
       passes: (route) => live.set && isRpkiValid(live.set, route),
       revision: () => live.revision,
     };
-  const sideAt = hasBytes(db) ? withDatabase(db, 'read', lastingSideData) : undefined;
-  if (!sideAt?.(Date.now() / 1000).rpki)
+  const passes = attachedRpkiVerifier(sideAt);
+  if (!passes)
     throw new UsageError(
       'the rpki verifier needs VRPs; give --rtr HOST:PORT or --vrp-file FILE, or run `bgptrace attach FILE`',
     );
-  const passes = (route: Candidate): boolean | undefined => {
-    const set = sideAt(route.time).rpki;
-    return set && isRpkiValid(set, route);
-  };
   return { kind: 'instant', passes };
 }

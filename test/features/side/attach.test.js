@@ -14,11 +14,31 @@ import { askAt, attached, newDatabase, roasCsv, rpsl, timeOf } from './support.j
 const TEN = parsePrefix('10.0.0.0/8');
 const FILES = [
   ['relationships', '# inferred clique: 1 2\n1|2|-1\n', (side) => side.relations.between(2, 1), 'customer'],
-  ['organisations', '{"asn":"1","organizationId":"A"}\n{"asn":"2","organizationId":"A"}\n', (side) => side.organisations.areSiblings(1, 2), true],
-  ['organisations', '# format:org_id|changed|org_name|country|source\nA||x|NL|R\n# format:aut|changed|aut_name|org_id|source\n1|||A|R\n', (side) => side.country(1), 'NL'],
-  ['names', '1 MÜNCHEN, DE\n2 Two, US\n', (side) => [side.names.get(1), side.names.get(2), side.country(2)], ['MÜNCHEN', 'Two', 'US']],
+  [
+    'organisations',
+    '{"asn":"1","organizationId":"A"}\n{"asn":"2","organizationId":"A"}\n',
+    (side) => side.organisations.areSiblings(1, 2),
+    true,
+  ],
+  [
+    'organisations',
+    '# format:org_id|changed|org_name|country|source\nA||x|NL|R\n# format:aut|changed|aut_name|org_id|source\n1|||A|R\n',
+    (side) => side.country(1),
+    'NL',
+  ],
+  [
+    'names',
+    '1 MÜNCHEN, DE\n2 Two, US\n',
+    (side) => [side.names.get(1), side.names.get(2), side.country(2)],
+    ['MÜNCHEN', 'Two', 'US'],
+  ],
   ['rpki', roasCsv('AS1,10.0.0.0/8,8'), (side) => side.rpki.originState(TEN, 1), 'valid'],
-  ['rpki', '{\n"roas":[{"asn":1,"prefix":"10.0.0.0/8"}],"aspas":[{"customer":1,"providers":[2]}]}', (side) => side.rpki.hasProvider(1, 2), true],
+  [
+    'rpki',
+    '{\n"roas":[{"asn":1,"prefix":"10.0.0.0/8"}],"aspas":[{"customer":1,"providers":[2]}]}',
+    (side) => side.rpki.hasProvider(1, 2),
+    true,
+  ],
   ['irr', `% Terms\n\n${rpsl('T', ['10.0.0.0/8', 1])}`, (side) => side.irr.state(TEN, 1), 'match'],
 ];
 const SAVINGS = [
@@ -65,7 +85,9 @@ describe('dates', () => {
       const [db, files] = [newDatabase(), [tempFile(links(1), name)]];
       await attached(db, { files });
       await attached(db, { files, date: timeOf('2010-01-01') });
-      expect((await attached(db, { files })).attachments).toMatchObject([{ date: '2010-01-01T00:00:00Z', date_from: 'given' }]);
+      expect((await attached(db, { files })).attachments).toMatchObject([
+        { date: '2010-01-01T00:00:00Z', date_from: 'given' },
+      ]);
     }
   });
 
@@ -90,7 +112,10 @@ describe('dates', () => {
     const reasons = async (options) =>
       (await world.incidents({ all: true, ...options })).map((row) => /rpki_\w+/.exec(row.reasons)?.[0]);
     expect(await reasons()).toEqual(['rpki_valid', 'rpki_valid']);
-    expect(await reasons({ vrpFile: tempFile(roasCsv('AS1,11.0.0.0/16,24')) })).toEqual(['rpki_invalid', 'rpki_invalid']);
+    expect(await reasons({ vrpFile: tempFile(roasCsv('AS1,11.0.0.0/16,24')) })).toEqual([
+      'rpki_invalid',
+      'rpki_invalid',
+    ]);
   });
 });
 
@@ -103,7 +128,10 @@ test('registries and address families add to each other, and a nearer dump repla
     20200601: rpsl('A', ['10.0.0.0/8', 3]),
   };
   await attached(db, { files: Object.entries(dumps).map(([day, text]) => tempFile(text, `${day}.db`)) });
-  const states = ({ irr }) => [...[1, 2, 3].map((asn) => irr.state(TEN, asn)), irr.state(parsePrefix('2001:db8::/32'), 1)];
+  const states = ({ irr }) => [
+    ...[1, 2, 3].map((asn) => irr.state(TEN, asn)),
+    irr.state(parsePrefix('2001:db8::/32'), 1),
+  ];
   expect(askAt(db, '2020-01-01', states)).toEqual(['match', 'match', 'conflict', 'match']);
   expect(askAt(db, '2020-07-01', states)).toEqual(['conflict', 'match', 'match', 'match']);
 });
@@ -124,15 +152,20 @@ test("the trust anchors of one day in a copy of RIPE's archive are one set, and 
 test('a cut file is refused, and the last good one stays', async () => {
   const db = newDatabase();
   const { attachments } = await attached(db, { files: [tempFile(links(1000), '20200101.txt')] });
-  const refused = (content, name, options) => expect(attached(db, { files: [tempFile(content, name)], ...options })).rejects;
-  await refused(gzipSync(links(1001)).subarray(0, 500), '20200201.gz', { remove: ['relationships'] }).toThrow(/cannot read/);
+  const refused = (content, name, options) =>
+    expect(attached(db, { files: [tempFile(content, name)], ...options })).rejects;
+  await refused(gzipSync(links(1001)).subarray(0, 500), '20200201.gz', { remove: ['relationships'] }).toThrow(
+    /cannot read/,
+  );
   await refused(`${links(1000)}1|2|`, '20200201.txt').toThrow(/line 1001/);
   await refused(links(900).trim(), '20200201.txt').toThrow(/ends inside a line/);
   await refused(links(900), '20200101.txt').toThrow(`add --remove ${attachments[0].id}`);
   expect((await attached(db)).attachments).toEqual(attachments);
   const smaller = await attached(db, { files: [tempFile(links(900), '20200101.txt')], remove: [attachments[0].id] });
   expect(smaller.attachments).toMatchObject([{ records: 900 }]);
-  expect((await attached(db, { files: [tempFile(links(9), '20200201.txt')] })).warnings.join()).toMatch(/check that it is whole/);
+  expect((await attached(db, { files: [tempFile(links(9), '20200201.txt')] })).warnings.join()).toMatch(
+    /check that it is whole/,
+  );
 });
 
 test('what is removed leaves no trace in the file, and a wrong name removes nothing', async () => {
@@ -158,7 +191,10 @@ test('attach cannot slip in while a run has let go of its lock to commit', async
   try {
     writer.db.exec('COMMIT');
     const { status, stderr } = await bgptrace(['attach', tempFile(links(1)), '--db', db]);
-    expect([status, stderr]).toEqual([1, expect.stringContaining('is in use by another bgptrace, and nothing was changed')]);
+    expect([status, stderr]).toEqual([
+      1,
+      expect.stringContaining('is in use by another bgptrace, and nothing was changed'),
+    ]);
     expect((await bgptrace(['attach', '--list', '--db', db])).stdout).toContain('Nothing is attached');
     writer.db.exec('BEGIN IMMEDIATE');
     writer.commit();

@@ -12,7 +12,8 @@ const RELATIONSHIPS = '/datasets/as-relationships/serial-1/';
 const ORGANISATIONS = '/datasets/as-organizations/';
 const ANCHORS = ['afrinic', 'apnic', 'arin', 'lacnic', 'ripencc'];
 const packed = (program, input) => execFileSync(program, { input });
-const roas = (asn) => `URI,ASN,IP Prefix,Max Length,Not Before,Not After\nrsync://x/a.roa,AS${asn},10.0.0.0/8,8,2020-01-01 00:00:00,2030-01-01 00:00:00\n`;
+const roas = (asn) =>
+  `URI,ASN,IP Prefix,Max Length,Not Before,Not After\nrsync://x/a.roa,AS${asn},10.0.0.0/8,8,2020-01-01 00:00:00,2030-01-01 00:00:00\n`;
 const rpkiOf = (day, anchors = ANCHORS) =>
   Object.fromEntries(anchors.map((anchor, i) => [`/rpki/${anchor}.tal/${day}/roas.csv.xz`, packed('xz', roas(i + 1))]));
 
@@ -31,13 +32,23 @@ function published() {
   };
 }
 
-const inShort = ({ attachments }) => attachments.map(({ kind, date, records }) => `${kind} ${date.slice(0, 10)} ${records}`);
+const inShort = ({ attachments }) =>
+  attachments.map(({ kind, date, records }) => `${kind} ${date.slice(0, 10)} ${records}`);
 
 test("the files nearest to the trace's days are fetched once, with CAIDA's terms", async () => {
   const server = await startArchive(published());
   const { db } = await analyzed(new World().until(T0 + DAY + HOUR));
   const [mirror, cacheDir] = [server.url, tempDir()];
-  const { status, stderr } = await bgptrace(['attach', '--fetch', '--db', db, '--mirror', mirror, '--cache-dir', cacheDir]);
+  const { status, stderr } = await bgptrace([
+    'attach',
+    '--fetch',
+    '--db',
+    db,
+    '--mirror',
+    mirror,
+    '--cache-dir',
+    cacheDir,
+  ]);
   expect([status, stderr]).toEqual([0, expect.stringContaining('Acceptable Use Agreement')]);
   const first = await attached(db);
   expect(inShort(first)).toEqual([
@@ -53,13 +64,18 @@ test("the files nearest to the trace's days are fetched once, with CAIDA's terms
 });
 
 test("a trust anchor that lacks the day has an earlier day's file, or is missed aloud", async () => {
-  const server = await startArchive({ ...rpkiOf('2024/01/10', ANCHORS.slice(0, 3)), '/rpki/lacnic.tal/2024/01/08/roas.csv': roas(9) });
+  const server = await startArchive({
+    ...rpkiOf('2024/01/10', ANCHORS.slice(0, 3)),
+    '/rpki/lacnic.tal/2024/01/08/roas.csv': roas(9),
+  });
   const options = { fetch: true, kind: 'rpki', mirror: server.url, cacheDir: tempDir() };
   const result = await attached(newDatabase(), { ...options, date: timeOf('2024-01-10T12:00Z') });
   expect([inShort(result), result.missing]).toEqual([['rpki 2024-01-10 4'], 1]);
   expect(result.warnings).toEqual([expect.stringContaining('nothing of ripencc for 2024-01-10')]);
   expect(result.notices.join()).not.toContain('CAIDA');
-  await expect(attached(newDatabase(), { ...options, date: timeOf('2008-02-24') })).rejects.toThrow(/no side data was found/);
+  await expect(attached(newDatabase(), { ...options, date: timeOf('2008-02-24') })).rejects.toThrow(
+    /no side data was found/,
+  );
   expect(server.requests.filter(({ path }) => path.includes('2008'))).toEqual([]);
 });
 

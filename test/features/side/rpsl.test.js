@@ -14,7 +14,8 @@ function read(text, size = Number.POSITIVE_INFINITY) {
 }
 
 const stateIn = ({ routes }, prefix, origin) => routes.state(parsePrefix(prefix), origin);
-const object = (prefix, origin) => `route${prefix.includes(':') ? 6 : ''}: ${prefix}\norigin: AS${origin}\nsource: T\n\n`;
+const object = (prefix, origin) =>
+  `route${prefix.includes(':') ? 6 : ''}: ${prefix}\norigin: AS${origin}\nsource: T\n\n`;
 
 const ODD = `% A comment of the server
 aut-num: AS9
@@ -40,14 +41,17 @@ last-modified: 2999-01-01T00:00:00Z
 source: TEST
 `;
 
-test.each(['\n', '\r\n', '\r', '\r\r\n'])('continuations, comments and Latin-1, with %j, in pieces of any size', (end) => {
-  for (const size of [1, 2, 7, 1000]) {
-    const dump = read(ODD.replaceAll('\n', end), size);
-    expect(dump).toMatchObject({ registry: 'TEST', skipped: 0, lastModified: Date.UTC(2020, 1, 3, 4, 5, 6) / 1000 });
-    expect(dump.routes.count).toBe(2);
-    expect([stateIn(dump, '10.0.0.0/8', 65546), stateIn(dump, '2001:db8::/32', 2)]).toEqual(['match', 'match']);
-  }
-});
+test.each(['\n', '\r\n', '\r', '\r\r\n'])(
+  'continuations, comments and Latin-1, with %j, in pieces of any size',
+  (end) => {
+    for (const size of [1, 2, 7, 1000]) {
+      const dump = read(ODD.replaceAll('\n', end), size);
+      expect(dump).toMatchObject({ registry: 'TEST', skipped: 0, lastModified: Date.UTC(2020, 1, 3, 4, 5, 6) / 1000 });
+      expect(dump.routes.count).toBe(2);
+      expect([stateIn(dump, '10.0.0.0/8', 65546), stateIn(dump, '2001:db8::/32', 2)]).toEqual(['match', 'match']);
+    }
+  },
+);
 
 test.each([
   ['route: 10.1.2.3/8\norigin: AS1', 'has bits set'],
@@ -74,7 +78,15 @@ test('a dump that is cut or absurd is refused', () => {
 });
 
 test('the state of a route is what a plain search of the objects gives', () => {
-  const prefix = fc.constantFrom('0.0.0.0/0', '10.0.0.0/8', '10.0.0.0/9', '200.0.0.0/8', '::/0', 'a00::/8', 'ff::1/128');
+  const prefix = fc.constantFrom(
+    '0.0.0.0/0',
+    '10.0.0.0/8',
+    '10.0.0.0/9',
+    '200.0.0.0/8',
+    '::/0',
+    'a00::/8',
+    'ff::1/128',
+  );
   const origin = fc.constantFrom(0, 1, 2, 4_294_967_295);
   const objects = fc.array(fc.tuple(prefix, origin), { minLength: 1 });
   const agrees = (pairs, asked, by) => {

@@ -9,7 +9,9 @@ export const timeOf = (day) => Date.parse(day) / 1000;
 
 export const roasCsv = (...vrps) => `ASN,IP Prefix,Max Length\n${vrps.map((vrp) => `${vrp}\n`).join('')}`;
 export const rpsl = (source, ...pairs) =>
-  pairs.map(([prefix, asn]) => `route${prefix.includes(':') ? 6 : ''}: ${prefix}\norigin: AS${asn}\nsource: ${source}\n\n`).join('');
+  pairs
+    .map(([prefix, asn]) => `route${prefix.includes(':') ? 6 : ''}: ${prefix}\norigin: AS${asn}\nsource: ${source}\n\n`)
+    .join('');
 
 /** The library's `attach`, with what it said. */
 export async function attached(db, options) {

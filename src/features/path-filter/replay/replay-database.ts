@@ -81,7 +81,7 @@ export function readStudy(db: Database, request: StudyRequest, extra: string[] =
     feeds: parts.map((part) => new Feeds(part.histories, part.targets, isChosen)),
     start,
     end,
-    sideAt: lastingSideData(db, {}, onWarning),
+    sideAt: lastingSideData(db.name, {}, onWarning),
   };
 }
 

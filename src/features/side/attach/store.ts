@@ -38,17 +38,20 @@ function compare(reading: Reading, others: Attachment[]): string | undefined {
   return records < SMALL_SHARE * rival.records ? `${file} has ${sizes}; check that it is whole` : undefined;
 }
 
+/** Whether a file says nothing new, where an attachment has the same content. */
+function isRepeat({ kind, file, date, dateFrom }: Reading, copy: Attachment, ofKind: Attachment[]): boolean {
+  if (copy.date === date) return true;
+  if (dateFrom !== 'given' && copy.dateFrom === 'given' && copy.file === file) return true;
+  // A file that has changed back to an earlier content is news.
+  return dateFrom === 'guess' && (kind === 'irr' || nearestOf(ofKind, date).includes(copy));
+}
+
 export function storeReading(db: Database, reading: Reading): Outcome {
   const { kind, date, dateFrom, records, registry, objects, file, content } = reading;
   const digest = digestOf(content);
   const ofKind = listAttachments(db).filter((one) => one.kind === kind);
   const copies = ofKind.filter((one) => one.digest === digest);
-  // With a guessed date, the same content says nothing new, unless other content has come between.
-  const isRepeat = (one: Attachment): boolean =>
-    one.date === date ||
-    (dateFrom === 'guess' &&
-      (kind === 'irr' || nearestOf(ofKind, date).includes(one) || (one.file === file && one.dateFrom === 'given')));
-  const repeat = copies.find(isRepeat);
+  const repeat = copies.find((copy) => isRepeat(reading, copy, ofKind));
   if (repeat) return { attachment: repeat, change: 'none' };
   const misdated = copies.find(
     (one) => dateFrom !== 'guess' && (one.dateFrom === 'guess' || (dateFrom === 'given' && one.file === file)),
