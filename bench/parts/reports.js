@@ -5,8 +5,8 @@ import { REPORTS } from '../../dist/runs/report/catalog.js';
 import { atMost, bgptrace, figure, freshAnalysis, seconds, sideBySide } from '../measure.js';
 
 const START_UPS = 21;
-/** `tables` reads the whole history, and `prefixes` has far more rows than the rest; they are timed apart. */
-const FROM_SUMS = Object.keys(REPORTS).filter((name) => name !== 'tables' && name !== 'prefixes');
+/** Those of an instant read the whole history, and `prefixes` has far more rows than the rest; they are timed apart. */
+const FROM_SUMS = Object.keys(REPORTS).filter((name) => !REPORTS[name].options?.includes('at') && name !== 'prefixes');
 
 const bytesIn = (folder) => readdirSync(folder).reduce((sum, name) => sum + statSync(join(folder, name)).size, 0);
 

@@ -1,10 +1,12 @@
+import { rpkiOverride } from '../features/side/side-files.js';
 import type { Columns, RowOf } from '../output/columns.js';
-import type { FilterOptions } from '../query/filter-options.js';
+import type { FilterOptions, OneOrMany } from '../query/filter-options.js';
 import { compileFilters } from '../query/filter-values.js';
 import { readSnapshot } from '../query/snapshot.js';
 import { findReport, type Reports } from '../runs/report/catalog.js';
 import { reportRows } from '../runs/report/run-report.js';
-import { checked, FILTERS, FLAG, SECONDS, TEXT, TIME, WHOLE } from './option-checks.js';
+import { readRpki } from '../sources/rpki/text.js';
+import { checked, FILTERS, FLAG, FUNCTION, oneOrList, SECONDS, TEXT, TIME, WHOLE } from './option-checks.js';
 
 export type ReportName = keyof Reports;
 
@@ -25,24 +27,65 @@ export interface ReportOptions extends FilterOptions {
   db?: string;
   /** Seconds in a bin of `timeline`. */
   bin?: number;
-  /** For `timeline`, peer or collector. For `tables`, peer or origin. */
-  by?: 'peer' | 'collector' | 'origin';
-  /** The instant of `tables`, in epoch seconds. */
+  /** For `timeline`, peer or collector. For `tables`, peer or origin. For `rpki`, state. */
+  by?: 'peer' | 'collector' | 'origin' | 'state';
+  /** The instant of `tables`, `rpki` and `aspa`, in epoch seconds. */
   at?: number;
+  /** For `rpki`. `invalid` stands for both invalid states. */
+  state?: OneOrMany<ReportRows['rpki']['state'] | 'invalid'>;
+  /** For `aspa`; `downstream` by default. */
+  procedure?: 'downstream' | 'upstream';
+  /** For `rpki` and `aspa`, a local file to use in place of what is attached. */
+  vrpFile?: string;
+  /** Hears of side data that is from another time. */
+  onWarning?: (message: string) => void;
   /** With `asPath` or `community`, counts the withdrawals of the routes that matched too. */
   withWithdrawals?: boolean;
   limit?: number;
 }
 
-const OPTIONS = { ...FILTERS, db: TEXT, bin: SECONDS, by: TEXT, at: TIME, withWithdrawals: FLAG, limit: WHOLE };
+const OPTIONS = {
+  ...FILTERS,
+  db: TEXT,
+  bin: SECONDS,
+  by: TEXT,
+  at: TIME,
+  withWithdrawals: FLAG,
+  limit: WHOLE,
+  state: oneOrList(TEXT),
+  procedure: TEXT,
+  vrpFile: TEXT,
+  onWarning: FUNCTION,
+};
 
 /** The rows that `bgptrace report NAME --format json` prints. */
 export function report<Name extends ReportName, By extends ReportOptions['by'] = undefined>(
   name: Name,
   options: ReportOptions & { by?: By } = {},
 ): ReportRow<Name, By>[] {
-  const { db, bin, by, at, limit } = checked<ReportOptions>('report', options, OPTIONS);
+  const {
+    db,
+    bin,
+    by,
+    at,
+    limit,
+    state,
+    procedure,
+    vrpFile,
+    onWarning: warn,
+  } = checked<ReportOptions>('report', options, OPTIONS);
   const declared = findReport(String(name), by);
-  const request = { ...compileFilters(options), bin, at, limit: limit || undefined };
-  return readSnapshot(db, request, (open, asked) => reportRows(open, declared, asked)) as ReportRow<Name, By>[];
+  const request = {
+    ...compileFilters(options),
+    bin,
+    at,
+    limit: limit || undefined,
+    state: state && [state].flat(),
+    procedure,
+    vrpFile,
+  };
+  const overrides = { rpki: vrpFile === undefined ? undefined : rpkiOverride(readRpki(vrpFile), vrpFile) };
+  return readSnapshot(db, request, (open, asked) =>
+    reportRows(open, declared, asked, { overrides, warn }),
+  ) as ReportRow<Name, By>[];
 }

@@ -1,4 +1,5 @@
 import { stripVTControlCharacters } from 'node:util';
+import { readSideFiles } from '../features/side/side-files.js';
 import type { ReportRequest } from '../query/query.js';
 import { readSnapshot } from '../query/snapshot.js';
 import { findReport } from '../runs/report/catalog.js';
@@ -7,7 +8,7 @@ import { sideBySide } from '../runs/report/side-by-side.js';
 import { writeWhole } from './destination.js';
 import { type FilterFlags, filtersOf } from './filter-options.js';
 import { dbSuffix } from './options.js';
-import { proseWidth, terminalWidth } from './output.js';
+import { proseWidth, terminalWidth, warn } from './output.js';
 import { asNamesOf, overridesOf, showTable } from './show.js';
 import { isOurLayout, type TableFlags } from './table-options.js';
 
@@ -16,10 +17,14 @@ export interface ReportFlags extends FilterFlags, TableFlags {
   bin?: number;
   by?: string;
   at?: number;
+  state?: string[];
+  procedure?: string;
+  vrpFile?: string;
 }
 
 export function requestOf(flags: ReportFlags): ReportRequest {
-  return { ...filtersOf(flags), bin: flags.bin, at: flags.at };
+  const { bin, at, state, procedure, vrpFile } = flags;
+  return { ...filtersOf(flags), bin, at, state, procedure, vrpFile };
 }
 
 async function printSummary(flags: ReportFlags): Promise<void> {
@@ -40,8 +45,10 @@ export async function printReport(name: string, flags: ReportFlags): Promise<voi
   const isOurs = isOurLayout(flags) && !flags.columns;
   if (name === 'summary' && isOurs) return printSummary(flags);
   const request = requestOf(flags);
+  const vrpFile = report.options?.includes('vrpFile') && !flags.columns ? flags.vrpFile : undefined;
+  const side = { overrides: await readSideFiles({ vrpFile }), warn };
   const table = (limit?: number) =>
-    readSnapshot(flags.db, { ...request, limit }, (db, asked) => reportTable(db, report, asked));
+    readSnapshot(flags.db, { ...request, limit }, (db, asked) => reportTable(db, report, asked, side));
   const width = flags.output === undefined ? terminalWidth() : undefined;
   if (name === 'timeline' && flags.by !== undefined && isOurs && width !== undefined)
     return showTable(flags, { ...report, make: async () => sideBySide(table(), width, await asNamesOf(flags)) });

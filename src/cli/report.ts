@@ -29,8 +29,19 @@ export function addReport(program: Command): void {
   const options = [
     dbOption(),
     parsed('--bin <length>', "the timeline's step, such as 5m or 1d", parseDuration),
-    parsed('--by <grouping>', 'for timeline: peer or collector; for tables: peer or origin', parseName),
-    parsed('--at <time>', 'for tables: the instant; by default the end of the trace', parseTime),
+    parsed(
+      '--by <grouping>',
+      'for timeline: peer or collector; for tables: peer or origin; for rpki: state',
+      parseName,
+    ),
+    parsed('--at <time>', 'for tables, rpki and aspa: the instant; by default the end of the trace', parseTime),
+    list('--state <state>', 'for rpki: invalid, invalid_origin, invalid_length, not_found or valid', parseName),
+    parsed(
+      '--procedure <name>',
+      'for aspa: downstream (default), or upstream if the peers are customers or lateral peers',
+      parseName,
+    ),
+    new Option('--vrp-file <file|url>', 'for rpki and aspa: VRPs and ASPAs to use in place of those attached'),
     parsed('--run <number>', 'for html: the run to show, from `replay --view runs`; by default the last', (text) =>
       parseCount(text),
     ),

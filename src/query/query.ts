@@ -13,8 +13,12 @@ export interface ReportRequest extends Filters {
   limit?: number;
   /** Seconds in a timeline's bin. */
   bin?: number;
-  /** The instant of `tables`. */
+  /** The instant of the reports that read the peers' tables. */
   at?: number;
+  /** The states of `rpki`, the procedure of `aspa`, and the file that both use in place of what is attached. */
+  state?: string[];
+  procedure?: string;
+  vrpFile?: string;
 }
 
 export const PEER = 'collector, peer_ip, peer_asn';

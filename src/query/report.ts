@@ -2,6 +2,7 @@ import type { Columns, RowOf } from '../output/columns.js';
 import type { Filters } from './filters.js';
 import type { HistoryQueries } from './history-queries.js';
 import type { Query } from './query.js';
+import type { RpkiQueries } from './rpki-queries.js';
 
 /** Filters that go together: a report takes all of a group or none. */
 export const FILTER_GROUPS = {
@@ -19,7 +20,7 @@ export interface Report<Name extends string = string, Declared extends Columns =
   about: string;
   /** Every report also takes `collector`. */
   filters: (keyof typeof FILTER_GROUPS)[];
-  options?: ('bin' | 'at')[];
+  options?: ('bin' | 'at' | 'state' | 'procedure' | 'vrpFile')[];
   columns: Declared;
   /** Sentences under the table, on how to read it. */
   notes?: string[] | ((query: Query) => string[]);
@@ -28,7 +29,7 @@ export interface Report<Name extends string = string, Declared extends Columns =
   terminalRows?: number;
   /** What `--by` can turn it into. */
   by?: Record<string, Report>;
-  rows(query: Query, history: HistoryQueries): RowOf<Declared>[];
+  rows(query: Query, history: HistoryQueries, rpki: RpkiQueries): RowOf<Declared>[];
 }
 
 export const declareReport = <const Name extends string, Declared extends Columns, By = Record<never, Report>>(

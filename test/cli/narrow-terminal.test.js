@@ -40,7 +40,10 @@ const VIEWS = ['summary', 'one-path', 'peers', 'rejected', 'paths', 'verificatio
 
 /** Each is run with --db. TARGET is a prefix of the trace, and NOON and LATER are times in it. */
 const QUESTIONS = [
-  ...Object.keys(REPORTS).map((name) => `report ${name}`),
+  ...Object.keys(REPORTS).map(
+    (name) => `report ${name}${REPORTS[name].options?.includes('vrpFile') ? ' --vrp-file VRPS' : ''}`,
+  ),
+  'report aspa --vrp-file VRPS --procedure upstream',
   'report timeline --by peer',
   'report timeline --by collector',
   'report tables --by origin --at NOON',
@@ -82,7 +85,13 @@ const OTHERS = [
 
 function everyCommandFits(inputs, { TARGET, NOON, LATER }) {
   const db = join(tempDir(), 'a-study-of-some-length.db');
-  const values = { TARGET, NOON, LATER, OUTPUT: join(tempDir(), 'page.html') };
+  const values = {
+    TARGET,
+    NOON,
+    LATER,
+    VRPS: resolve('fixtures/demo-rpki.json'),
+    OUTPUT: join(tempDir(), 'page.html'),
+  };
   const wordsOf = (line) => line.split(' ').map((word) => values[word] ?? word);
   beforeAll(() => expectToFit(['analyze', inputs(), '--db', db, '--watch', TARGET]));
   test.each(QUESTIONS)('%s', (line) => expectToFit([...wordsOf(line), '--db', db]));

@@ -3,7 +3,7 @@ import { REPORTS } from '../../src/runs/report/catalog.js';
 
 /** The rows of every report, but for those named. */
 export function allReports(db, except = []) {
-  // `tables` needs the history, which has tests of its own.
-  const names = Object.keys(REPORTS).filter((name) => ![...except, 'tables'].includes(name));
+  // Those of an instant need the history, which has tests of its own.
+  const names = Object.keys(REPORTS).filter((name) => !except.includes(name) && !REPORTS[name].options?.includes('at'));
   return Object.fromEntries(names.map((name) => [name, report(name, { db })]));
 }

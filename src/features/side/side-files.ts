@@ -1,4 +1,5 @@
 /** The files that a flag names for one command. Each takes the place of all that is attached of its kind. */
+import type { RpkiSet } from '../../sources/rpki/set.js';
 import { NamedAses } from './as-names.js';
 import { statedDate } from './dates.js';
 import type { Dated, SideKind } from './kinds.js';
@@ -33,6 +34,11 @@ export async function readSideFiles({ asRel, asOrg, asNames, vrpFile }: SideFile
 async function readRpkiFile(file: string): Promise<SideOverrides['rpki']> {
   const { loadRpkiText, parseRpki } = await import('../../sources/rpki/text.js');
   const text = await loadRpkiText(file);
-  const content = parseRpki(text, file);
-  return { content, file, dated: statedDate(text, file, content.builtAt) };
+  return rpkiOverride(parseRpki(text, file), file);
 }
+
+export const rpkiOverride = (content: RpkiSet, file: string): SideOverrides['rpki'] => ({
+  content,
+  file,
+  dated: statedDate('', file, content.builtAt),
+});

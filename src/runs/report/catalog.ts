@@ -7,6 +7,8 @@ import { tables } from '../../features/churn/reports/tables.js';
 import { timeline } from '../../features/churn/reports/timeline.js';
 import { duplicates, peers, summary } from '../../features/churn/reports/totals.js';
 import { damage, gaps, inputs, skipped } from '../../features/inputs/reports.js';
+import { aspa } from '../../features/rpki/aspa-report.js';
+import { rpki } from '../../features/rpki/origin-report.js';
 import { audit, auditRoutes } from '../../features/sessions/reports/audit.js';
 import { capabilities, graceful, messages } from '../../features/sessions/reports/messages.js';
 import { sessions, transfers } from '../../features/sessions/reports/sessions.js';
@@ -34,6 +36,8 @@ const LIST = [
   pacing,
   damping,
   conflicts,
+  rpki,
+  aspa,
   audit,
   auditRoutes,
   inputs,

@@ -1,6 +1,8 @@
 import { UsageError } from '../../base/errors.js';
 import { countsByPeer, countsByPrefix } from '../../features/history/counts.js';
 import { tableSizesAt } from '../../features/history/tables.js';
+import { rpkiQueries } from '../../features/rpki/queries.js';
+import type { SideOverrides } from '../../features/side/side-files.js';
 import type { Columns, RowOf } from '../../output/columns.js';
 import type { Table } from '../../output/table.js';
 import type { HistoryQueries } from '../../query/history-queries.js';
@@ -27,19 +29,26 @@ const historyQueries = (db: Database): HistoryQueries => ({
   tableSizes: (filters, at) => tableSizesAt(db, filters, at),
 });
 
+/** `overrides` holds what the request's files hold, and `warn` hears of side data that is from another time. */
+export interface ReportSide {
+  overrides?: SideOverrides;
+  warn?: (message: string) => void;
+}
+
 export function reportRows<Declared extends Columns>(
   db: Database,
   report: Report<string, Declared>,
   request: ReportRequest = {},
+  { overrides = {}, warn = () => {} }: ReportSide = {},
 ): RowOf<Declared>[] {
   checkRequest(report, request);
-  return report.rows(new Query(db, request), historyQueries(db));
+  return report.rows(new Query(db, request), historyQueries(db), rpkiQueries(db, overrides, warn));
 }
 
 /** The rows with their notes, or with the reasons why there are none. */
-export function reportTable(db: Database, report: Report, request: ReportRequest = {}): Table {
+export function reportTable(db: Database, report: Report, request: ReportRequest = {}, side?: ReportSide): Table {
   const { columns, notes = [], whenEmpty } = report;
-  const rows = reportRows(db, report, request);
+  const rows = reportRows(db, report, request, side);
   const dropped = report.filters.includes('withdrawals') ? withdrawalNotes(request) : [];
   if (rows.length === 0) return { columns, rows, notes: [whenEmpty, ...whyEmpty(db, request), ...dropped] };
   const own = Array.isArray(notes) ? notes : notes(new Query(db, request));

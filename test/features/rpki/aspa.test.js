@@ -46,8 +46,7 @@ describe("NIST's examples", () => {
     [7, [C, D, G, E, B], 'invalid'],
     [8, [F, C, A], 'valid'],
     [9, [E, A], 'valid'],
-    // One table gives this path, and another the next.
-    [10, [E, A, C], 'valid'],
+    // The overview has E A C here, but the example's own table and its updates have this path.
     [10, [E, C, A], 'valid'],
   ])('downstream %i: %j is %s', (_, path, state) => {
     expect(verifyPath(sequence(path), 'downstream', NIST).state).toBe(state);

@@ -64,6 +64,8 @@ export function risFiles(collector, seed, hours, options) {
 }
 
 export function reportsOf(db, except = []) {
-  const names = Object.keys(REPORTS).filter((name) => !except.includes(name));
+  const names = Object.keys(REPORTS).filter(
+    (name) => !except.includes(name) && !REPORTS[name].options?.includes('vrpFile'),
+  );
   return Object.fromEntries(names.map((name) => [name, report(name, { db })]));
 }

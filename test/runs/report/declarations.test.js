@@ -37,8 +37,10 @@ const declarations = Object.entries(REPORTS).flatMap(([name, declared]) => [
   ...Object.entries(declared.by ?? {}).map(([by, grouped]) => [name, by, grouped]),
 ]);
 
-test.each(declarations)('the rows of %s (by %s) are as declared', (name, by, { columns }) => {
-  const rows = databases.flatMap((db) => report(name, { db, by, limit: 200 }));
+test.each(declarations)('the rows of %s (by %s) are as declared', (name, by, { columns, options }) => {
+  const duringLeak = { db: databases[0], vrpFile: 'fixtures/demo-rpki.json', at: parseTime('2024-03-05T05:30') };
+  const questions = options?.includes('vrpFile') ? [duringLeak] : databases.map((db) => ({ db }));
+  const rows = questions.flatMap((question) => report(name, { ...question, by, limit: 200 }));
   if (!['skipped', 'graceful'].includes(name)) expect(rows).not.toEqual([]);
   for (const row of rows) {
     expect(Object.keys(row)).toEqual(Object.keys(columns));

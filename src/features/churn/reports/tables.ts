@@ -1,31 +1,16 @@
 import { column } from '../../../output/columns.js';
 import { ORIGIN_ASN, PEER_COLUMNS } from '../../../output/common-columns.js';
-import { stamp } from '../../../output/words.js';
-import { countedTime } from '../../../query/observed.js';
-import type { Query } from '../../../query/query.js';
+import { instantNotes, instantOf } from '../../../query/instant.js';
 import { declareReport, type Report } from '../../../query/report.js';
 
 const ANSWER = { rank: 'answer' } as const;
-
-const lastSecond = (query: Query): number => Math.max(0, ...countedTime(query).map(({ end }) => end));
-const instantOf = (query: Query): number => query.request.at ?? lastSecond(query);
-
-function notes(query: Query): string[] {
-  const [at, last] = [instantOf(query), lastSecond(query)];
-  return [
-    at < last
-      ? `These are the live routes at ${stamp(at)} UTC.`
-      : `These are the live routes at the end of the trace, ${stamp(last)} UTC; --at gives an earlier instant.`,
-    'Where no RIB dump or transfer made a table known, it holds only the routes that had an update.',
-  ];
-}
 
 const SHARED = {
   name: 'tables',
   about: 'table sizes at an instant, by peer or by origin AS',
   filters: ['peer', 'family', 'prefix', 'attributes'],
   options: ['at'],
-  notes,
+  notes: instantNotes,
   whenEmpty: 'No live route matches at that instant.',
 } satisfies Partial<Report<'tables'>>;
 
