@@ -7,6 +7,7 @@ import { BgptraceError } from '../dist/base/errors.js';
 import { mutate, pick, randomFor } from './mutate.js';
 import { restamp } from './restamp.js';
 import { RPSL_SEED, readRpsl } from './rpsl.js';
+import { RTR_SEEDS, readRtr } from './rtr.js';
 import { seeds } from './seeds.js';
 import { analyzeFile, classify } from './target.js';
 
@@ -18,11 +19,19 @@ const WHOLE_WAY = 40;
 const RESTAMPED = 3;
 /** One in this many is a dump of the IRR. */
 const RPSL = 11;
+/** And as many are what an RTR cache sends. */
+const RTR = 11;
 const COMPRESSORS = [gzipSync, gzipSync, (input) => execFileSync('bzip2', { input })];
 
 function caseAt(index) {
   const random = randomFor(seed, index);
   if (index % RPSL === 1) return { bytes: mutate(RPSL_SEED, RPSL_SEED, random), size: 1 + random(500), read: readRpsl };
+  if (index % RTR === 2)
+    return {
+      bytes: mutate(pick(random, RTR_SEEDS), pick(random, RTR_SEEDS), random),
+      size: 1 + random(50),
+      read: readRtr,
+    };
   const sound = () => pick(random, real.length > 0 && random(2) ? real : built);
   const restamped = random(RESTAMPED) === 0;
   const start = restamped ? restamp(sound(), random) : sound();

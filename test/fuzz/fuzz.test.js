@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
+import { RTR_SEEDS, readRtr } from '../../fuzz/rtr.js';
 import { seeds } from '../../fuzz/seeds.js';
 import { classify } from '../../fuzz/target.js';
 
@@ -9,6 +10,10 @@ test('the built seeds are sound, so that mutations reach the classifier', async 
     const { updates, damage } = await classify(bytes, 100);
     expect([updates > 0, damage]).toEqual([true, 0]);
   }
+});
+
+test('the seeds of RTR are sound, so that mutations reach the sets', () => {
+  for (const bytes of RTR_SEEDS) expect(readRtr(bytes, 7)).toMatchObject({ sets: 3, damage: 0 });
 });
 
 test('a quick run finds no fault', () => {
