@@ -3,11 +3,11 @@
  * commit, and fail if another has written meanwhile. So it is not enough to wait for that lock.
  */
 import { BgptraceError } from '../base/errors.js';
-import { realFile } from './companions.js';
+import { companionPath, realFile } from './companions.js';
 import { type Access, connectAsIs, upgrade } from './database.js';
 import { hasBytes } from './disk.js';
 import { isMonitored } from './journal-file.js';
-import { codeOf, type Database, explainStoreError } from './sqlite.js';
+import { codeOf, type Database, explainStoreError, isConnected } from './sqlite.js';
 
 const inUse = (path: string, user: string, advice: string): BgptraceError =>
   new BgptraceError(`${path} is in use by ${user}, and nothing was changed; ${advice}`, { code: 'database_busy' });
@@ -20,7 +20,8 @@ function withoutRun<T>(path: string, access: Access, use: (db: Database) => T): 
   try {
     db = connectAsIs(path, access);
     // A monitor of files has no lock on the database between its polls.
-    if (isMonitored(path)) throw inUse(path, 'a monitor', 'stop the monitor, run the same command, and start it again');
+    if (isMonitored(path) || isConnected(companionPath(path, 'monitor')))
+      throw inUse(path, 'a monitor', 'stop the monitor, run the same command, and start it again');
     // A run keeps the write-ahead log on, and SQLite turns that off only for a connection that is alone.
     db.pragma('journal_mode = DELETE');
     return use(db);

@@ -91,6 +91,15 @@ describe('dates', () => {
     }
   });
 
+  test('a file that changes back to an earlier content keeps each of its dates', async () => {
+    const [db, file] = [newDatabase(), tempFile('')];
+    for (const [day, text] of ['1|2|0\n', '1|2|-1\n', '1|2|0\n'].entries()) {
+      writeFileSync(file, text);
+      await attached(db, { files: [file], date: T0 + day * 24 * HOUR });
+    }
+    expect((await attached(db)).attachments).toHaveLength(3);
+  });
+
   test('each instant has the nearest date, and knows when that is far off', async () => {
     const db = newDatabase();
     const texts = { 20200301: '1|2|0\n', 20200101: '1|2|-1\n', 20200501: '1|2|-1\n' };

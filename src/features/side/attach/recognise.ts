@@ -27,7 +27,9 @@ export function recognise(head: string): SideKind | undefined {
   if (lines.some((line) => ORGANISATIONS_HEADING.test(line))) return 'organisations';
   if (RPSL_ATTRIBUTE.test(first)) return 'irr';
   if (data.some(isVrpHeading)) return 'rpki';
-  if (isRelationship(first)) return 'relationships';
-  const named = data.filter((line) => NAME_AND_COUNTRY.test(line) && !PREFIX.test(line));
-  return named.length > 0 && 2 * named.length >= data.length ? 'names' : undefined;
+  // A few bad lines are for the reader of that kind to name.
+  const holdsForMost = (test: (line: string) => boolean): boolean =>
+    2 * data.filter(test).length >= Math.max(data.length, 1);
+  if (holdsForMost(isRelationship)) return 'relationships';
+  return holdsForMost((line) => NAME_AND_COUNTRY.test(line) && !PREFIX.test(line)) ? 'names' : undefined;
 }

@@ -53,8 +53,10 @@ export function storeReading(db: Database, reading: Reading): Outcome {
   const copies = ofKind.filter((one) => one.digest === digest);
   const repeat = copies.find((copy) => isRepeat(reading, copy, ofKind));
   if (repeat) return { attachment: repeat, change: 'none' };
+  // A file that is written anew each day has the same name at many dates, and none of them is a mistake.
+  const correctsDate = dateFrom === 'given' && ofKind.filter((one) => one.file === file).length === 1;
   const misdated = copies.find(
-    (one) => dateFrom !== 'guess' && (one.dateFrom === 'guess' || (dateFrom === 'given' && one.file === file)),
+    (one) => dateFrom !== 'guess' && (one.dateFrom === 'guess' || (correctsDate && one.file === file)),
   );
   const warning = compare(
     reading,
