@@ -142,7 +142,9 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
   try {
     if (store) id = withDatabase(db, 'create', (open) => storeSimulation(open, simulation), warn);
   } finally {
-    await showTable(flags, { columns: SIMULATION_COLUMNS, make: () => table });
+    // A database that has not taken the results is not asked for its names.
+    const printing = { ...flags, db: id === undefined ? undefined : db };
+    await showTable(printing, { columns: SIMULATION_COLUMNS, make: () => table });
   }
   if (id !== undefined) say(`Stored in ${db} as simulation ${id}.`);
   exitAfterReading(simulation);

@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { listVerifier } from '../../src/features/path-filter/verifiers.js';
+import { listVerifier } from '../../src/features/path-filter/built-in-verifiers.js';
 import { readWatchFile } from '../../src/features/path-filter/watch-list.js';
 import { readNetwork } from '../../src/features/restart/input/read-network.js';
 import { readSideFiles } from '../../src/features/side/side-files.js';

@@ -1,8 +1,13 @@
 import { UsageError } from '../../base/errors.js';
-import { attachedRpkiVerifier, irrVerifier } from '../../features/path-filter/attached-verifiers.js';
+import {
+  attachedRpkiVerifier,
+  irrVerifier,
+  isRpkiValid,
+  listVerifier,
+} from '../../features/path-filter/built-in-verifiers.js';
 import { DnsVerifier } from '../../features/path-filter/live/dns/verifier.js';
 import type { LiveVerifier } from '../../features/path-filter/live/verifications.js';
-import { isRpkiValid, listVerifier, verdictOf } from '../../features/path-filter/verifiers.js';
+import { verdictOf } from '../../features/path-filter/verifiers.js';
 import type { SideTimeline } from '../../features/side/side-data.js';
 import type { LiveRpki } from '../../sources/rpki/live.js';
 import type { MonitorSettings } from './settings.js';

@@ -3,10 +3,11 @@
 import { BgptraceError, UsageError } from '../../../base/errors.js';
 import { parseChoice } from '../../../output/names.js';
 import type { SideTimeline } from '../../side/side-data.js';
+import { builtInVerifier } from '../built-in-verifiers.js';
 import type { AnyVerifier, FilterChoices } from '../options.js';
 import { combinations } from '../settings.js';
 import type { Target } from '../target.js';
-import { builtInVerifier, VERIFIER_NAMES, type Verdict, type VerifierName, verdictOf } from '../verifiers.js';
+import { VERIFIER_NAMES, type Verdict, type VerifierName, verdictOf } from '../verifiers.js';
 import type { Feeds } from './feeds.js';
 import { type FilterOutcome, type Replay, replayFeed, type VerifierQuestion } from './replay.js';
 
