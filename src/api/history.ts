@@ -34,32 +34,39 @@ export interface HistoryOptions<View extends HistoryView = HistoryView> extends 
   exact?: boolean;
   /** Seconds in a bin of the view `visibility`. */
   bin?: number;
+  /** Gives the view `visibility` rows for each collector. */
+  by?: 'collector';
   limit?: number;
   /** Is told if a part of the time asked for has no history. */
   onWarning?(message: string): void;
 }
+
+type HistoryRow<View extends HistoryView, By> = By extends 'collector'
+  ? HistoryRows[View] & { collector: string }
+  : HistoryRows[View];
 
 const STORED = { ...FILTERS, db: TEXT, withWithdrawals: FLAG };
 const ORIGINS = ['IGP', 'EGP', 'INCOMPLETE'] as const;
 const set = new Int32Array(MAX_WORDS);
 
 /** The rows that `bgptrace history TARGET --format json` prints. The target is a prefix, an address, or an AS such as `AS3333`. */
-export function history<View extends HistoryView = 'origins'>(
+export function history<View extends HistoryView = 'origins', By extends HistoryOptions['by'] = undefined>(
   target: string,
-  options: HistoryOptions<View> = {},
-): HistoryRows[View][] {
-  const kinds = { ...STORED, view: TEXT, exact: FLAG, bin: SECONDS, limit: WHOLE, onWarning: FUNCTION };
-  const { db, view = 'origins', exact, bin, limit, onWarning } = checked('history', options, kinds);
+  options: HistoryOptions<View> & { by?: By } = {},
+): HistoryRow<View, By>[] {
+  const kinds = { ...STORED, view: TEXT, exact: FLAG, bin: SECONDS, by: TEXT, limit: WHOLE, onWarning: FUNCTION };
+  const { db, view = 'origins', exact, bin, by, limit, onWarning } = checked<HistoryOptions>('history', options, kinds);
   if (typeof target !== 'string') throw new UsageError('history: the target must be a string, such as "AS3333"');
   const parsed = parseHistoryTarget(target);
   const name = parseChoice(view, Object.keys(VIEWS) as HistoryView[], 'view');
+  const grouping = by === undefined ? by : parseChoice(by, ['collector'] as const, 'by');
   const subject = storedSubject(db, { target: parsed, exact, filters: compileFilters(options) });
   try {
     const lack = subject.history.lacks(subject.filters);
     if (lack) onWarning?.(lack);
     const rows: unknown[] = [];
-    for (const row of viewRows(subject, name, bin)) if (rows.push(row) === limit) break;
-    return rows as HistoryRows[View][];
+    for (const row of viewRows(subject, name, { bin, by: grouping })) if (rows.push(row) === limit) break;
+    return rows as HistoryRow<View, By>[];
   } finally {
     subject.history.close();
   }

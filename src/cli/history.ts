@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { UsageError } from '../base/errors.js';
 import { parseDuration } from '../base/time.js';
-import { VIEWS, type ViewName } from '../features/history/views/columns.js';
+import { columnsOf, VIEWS, type ViewName, type ViewOptions } from '../features/history/views/columns.js';
 import type { Subject } from '../features/history/views/subject.js';
 import { parseHistoryTarget } from '../features/history/views/target.js';
 import type { Row } from '../output/columns.js';
@@ -10,11 +10,10 @@ import { type FilterFlags, filtersOf, routeFilterOptions } from './filter-option
 import { choice, dbOption, list, parsed, parseName, rangeOptions } from './options.js';
 import { isOurLayout, type TableFlags, withTableOptions } from './table-options.js';
 
-interface Flags<Own extends Format = never> extends FilterFlags, TableFlags<Own> {
+interface Flags<Own extends Format = never> extends FilterFlags, TableFlags<Own>, ViewOptions {
   db: string;
   view?: ViewName;
   exact?: boolean;
-  bin?: number;
 }
 
 const ROWS_IN_BATCH = 2000;
@@ -55,8 +54,8 @@ async function printView(subject: Subject, view: ViewName, flags: Flags): Promis
     import('./show.js'),
     import('./output.js'),
   ]);
-  const { columns } = VIEWS[view];
-  const rows = viewRows(subject, view, flags.bin)[Symbol.iterator]();
+  const columns = columnsOf(view, flags);
+  const rows = viewRows(subject, view, flags)[Symbol.iterator]();
   let batch = nextBatch(rows);
   const lack = subject.history.lacks(subject.filters);
   if (lack && batch.length > 0 && !flags.format.isLayout) warn(lack);
@@ -78,19 +77,20 @@ export function addHistory(program: Command): void {
       'after',
       `\nViews:\n${views.join('\n')}\n\nExamples:` +
         '\n  bgptrace history 193.0.0.0/21' +
+        '\n  bgptrace history AS3333 --view neighbours' +
         '\n  bgptrace history AS3333 --view routes --community blackhole' +
         '\n  bgptrace history 193.0.0.0/21 --format html --output history.html',
     )
     .action(async (target: string | undefined, flags: Flags<typeof HTML>) => {
-      const { view = 'origins', exact, format, limit, bin, output } = flags;
-      if (flags.columns) return (await import('./show.js')).showColumns(flags, VIEWS[view].columns);
+      const { view = 'origins', exact, format, limit, bin, by, output } = flags;
+      if (flags.columns) return (await import('./show.js')).showColumns(flags, columnsOf(view, flags));
       if (target === undefined)
         throw new UsageError('name a prefix, an address or an AS, as in `bgptrace history AS3333`');
       const question = { target: parseHistoryTarget(target), exact, filters: filtersOf(flags) };
       const subject = (await import('../runs/history/stored-subject.js')).storedSubject(flags.db, question);
       if (format.holds === 'page') return printPage(subject, flags);
       const printing = { ...flags, format };
-      const isStory = isOurLayout(printing) && (flags.view ?? limit ?? bin ?? output) === undefined;
+      const isStory = isOurLayout(printing) && (flags.view ?? limit ?? bin ?? by ?? output) === undefined;
       return isStory ? printStory(subject, printing) : printView(subject, view, printing);
     });
   const options = [
@@ -98,6 +98,7 @@ export function addHistory(program: Command): void {
     choice('--view <view>', 'print the rows of one of the views below, in place of the story', Object.keys(VIEWS)),
     new Option('--exact', "leave out the routes inside and around the target's prefixes"),
     parsed('--bin <length>', 'the step of the view visibility, such as 5m', parseDuration),
+    choice('--by <grouping>', 'for the view visibility: rows for each collector', ['collector']),
     list('--collector <name>', 'this collector', parseName),
     ...routeFilterOptions(),
     new Option('--with-withdrawals', 'with --as-path or --community, list the withdrawals of those routes too'),

@@ -3,7 +3,7 @@ import type { OriginStretch } from '../views/origins.js';
 import type { Period } from '../views/subject.js';
 
 /** A dip begins when this share of the most routes so far is left, and ends when that share is back. */
-const LEFT_SHARE = 0.25;
+export const LEFT_SHARE = 0.25;
 const BACK_SHARE = 0.5;
 const FEWEST_ROUTES = 4;
 /** A shorter one is convergence. A route that is on its way out may take longer still. */

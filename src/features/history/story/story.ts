@@ -15,6 +15,8 @@ import type { Period, Subject } from '../views/subject.js';
 import { chartLines } from './chart.js';
 import { dipsOf } from './dips.js';
 import { byImportance, isContest, isNews, mostPeers, prefixesOf, type Turn, turnsOf } from './turns.js';
+import { upstreamSentence, upstreamSummary, upstreamTurns } from './upstream-words.js';
+import { UpstreamWatch } from './upstreams.js';
 
 interface Screen {
   width: number;
@@ -27,6 +29,7 @@ const SCREEN_LINES = 23;
 const FIXED_LINES = 6;
 const TURN_LINES = { least: 4, most: 10 };
 const BAR_LINES = { least: 2, most: 4 };
+const SUMMARY_LINES = 2;
 const WIDEST = 100;
 const LONGEST_NAME = 16;
 /** The chart shows this much on each side of the news, as a share of their time and at least. */
@@ -66,33 +69,63 @@ export function sentenceOf(turn: Turn, nameOf: (asn: number) => string): string 
   return `${origin} ${verb} ${what}${kind === 'back' ? ' again' : ''}${flaps}${contest}; ${seen}.`;
 }
 
+/** A turn of either kind. Its words are only made if there is room for them. */
+interface Telling {
+  time: number;
+  isNews: boolean;
+  isAlarm: boolean;
+  originAsn?: number;
+  sentence(): string;
+}
+
+const tellingOf = (turn: Turn, nameOf: (asn: number) => string): Telling => ({
+  time: turn.time,
+  isNews: isNews(turn),
+  isAlarm: isContest(turn) && isNews(turn) && turn.kind !== 'gone',
+  originAsn: turn.originAsn,
+  sentence: () => sentenceOf(turn, nameOf),
+});
+
 /** The weightiest turns that fit, by time, and their lines. */
 function tell(
-  turns: Turn[],
-  ranked: Turn[],
+  turns: Telling[],
+  ranked: Telling[],
   size: { width: number; lines: number },
-  nameOf: (asn: number) => string,
-): { told: Turn[]; lines: string[] } {
-  const texts = new Map<Turn, string[]>();
+): { told: Telling[]; lines: string[] } {
+  const texts = new Map<Telling, string[]>();
   let room = size.lines;
   for (const turn of ranked) {
-    const text = wrapped(sentenceOf(turn, nameOf), Math.max(DATE_WIDTH, size.width - DATE_WIDTH));
+    const text = wrapped(turn.sentence(), Math.max(DATE_WIDTH, size.width - DATE_WIDTH));
     room -= text.length;
     if (room < 0 && texts.size > 0) break;
     texts.set(turn, text);
   }
-  const told = turns.filter((turn) => texts.has(turn));
+  const told = turns.filter((turn) => texts.has(turn)).sort((a, b) => a.time - b.time);
   const lines = told.flatMap((turn, i) => {
     const isSameDay = i > 0 && stamp(told[i - 1].time, 10) === stamp(turn.time, 10);
     const date = `${stamp(turn.time).slice(isSameDay ? 11 : 0)}  `;
-    const paint = isContest(turn) && isNews(turn) && turn.kind !== 'gone' ? chalk.yellow : String;
+    const paint = turn.isAlarm ? chalk.yellow : String;
     return (texts.get(turn) as string[]).map((line, k) => (k === 0 ? date : '').padStart(DATE_WIDTH) + paint(line));
   });
   return { told, lines };
 }
 
-function focusOf(told: Turn[], period: Period): Period {
-  const times = told.filter(isNews).map(({ time }) => time);
+/** Both lists are ranked. The upstreams' turns come in pairs, since one often goes as another comes. */
+function interleaved(ofOrigins: Telling[], ofUpstreams: Telling[]): Telling[] {
+  if (ofUpstreams.length === 0) return ofOrigins;
+  const news = ofOrigins.filter((turn) => turn.isNews);
+  const places = [
+    ...news.map((turn, i) => ({ turn, place: i })),
+    ...ofUpstreams.map((turn, i) => ({ turn, place: Math.max(0, i - 1) })),
+  ];
+  return [
+    ...places.sort((a, b) => a.place - b.place).map(({ turn }) => turn),
+    ...ofOrigins.filter((turn) => !turn.isNews),
+  ];
+}
+
+function focusOf(told: Telling[], period: Period): Period {
+  const times = told.filter((turn) => turn.isNews).map(({ time }) => time);
   if (times.length === 0) return period;
   const [first, last] = [times[0], times[times.length - 1]];
   const margin = Math.ceil(Math.max(LEAST_MARGIN, (last - first) * MARGIN_SHARE));
@@ -120,8 +153,10 @@ export function storyLines(subject: Subject, screen: Screen): string[] {
   const heard = new Set<HistoryPeer>();
   const byPrefix: OriginStretch[][] = [];
   const dips = new Map<OriginStretch, Period[]>();
+  const watch = new UpstreamWatch(subject);
   for (const group of stretchesByPrefix(subject, heard)) {
     match.add(group);
+    watch.add(group);
     const stretches = originStretchesOf(subject, group, (stretch, parts) => dips.set(stretch, dipsOf(stretch, parts)));
     if (stretches.length > 0) byPrefix.push(stretches);
   }
@@ -129,21 +164,34 @@ export function storyLines(subject: Subject, screen: Screen): string[] {
 
   const [title, scope] = heading(subject, nameOf).map((text) => paragraphs([text]));
   const notes = paragraphs(caveats(subject, 'origins', heard));
-  const room = SCREEN_LINES - FIXED_LINES - title.length - scope.length - notes.length;
+  const { upstreams, changes } = watch.finish();
+  const fits = (text: string): boolean => paragraphs([text]).length <= SUMMARY_LINES;
+  const summary = upstreams.length > 0 ? paragraphs([upstreamSummary(upstreams, nameOf, fits)]) : [];
+  const room = SCREEN_LINES - FIXED_LINES - title.length - scope.length - summary.length - notes.length;
   const turns = turnsOf(byPrefix, dips);
   const turnSize = { width, lines: within(TURN_LINES, room - BAR_LINES.least) };
-  const { told, lines } = tell(turns, byImportance(turns, subject.target.asn), turnSize, nameOf);
+  const ofOrigins = new Map(turns.map((turn) => [turn, tellingOf(turn, nameOf)]));
+  const ofUpstreams = upstreamTurns(changes, upstreams).map((turn) => ({
+    time: turn.time,
+    isNews: true,
+    isAlarm: false,
+    sentence: () => upstreamSentence(turn, nameOf),
+  }));
+  const ranked = byImportance(turns, subject.target.asn).map((turn) => ofOrigins.get(turn) as Telling);
+  const { told, lines } = tell([...ofOrigins.values(), ...ofUpstreams], interleaved(ranked, ofUpstreams), turnSize);
   const named = [subject.target.asn, ...told.map(({ originAsn }) => originAsn)].filter((asn) => asn !== undefined);
   const chartSize = { width, lines: within(BAR_LINES, room - lines.length) };
   const [caption, ...chart] = chartLines(match.finish(), focusOf(told, subject.period), chartSize, nameOf, named);
-  const untold = turns.length - told.length;
+  const untold = turns.length + ofUpstreams.length - told.length;
+  const views = ofUpstreams.length > 0 ? 'origins or neighbours' : 'origins to list all';
   const more =
     untold > 0
-      ? `${counted(untold, 'smaller change is', 'smaller changes are')} not shown; add --view origins to list all.`
-      : 'For the rows, add --view origins, visibility, routes, paths or updates.';
+      ? `${counted(untold, 'smaller change is', 'smaller changes are')} not shown; add --view ${views}.`
+      : 'For rows, add --view origins, visibility, neighbours, routes, paths or updates.';
   return [
     ...title.map((line) => chalk.bold(line)),
     ...scope,
+    ...summary,
     '',
     ...lines,
     ...(caption ? ['', ...paragraphs([caption]), ...chart] : []),

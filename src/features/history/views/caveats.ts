@@ -1,7 +1,7 @@
 /** Sentences on what an answer cannot show, and on why one is empty. */
 import { formatTime } from '../../../base/time.js';
 import { counted } from '../../../output/cells.js';
-import { matchesPeer } from '../../../query/filters.js';
+import { filtersAttributes, matchesPeer } from '../../../query/filters.js';
 import { withdrawalNotes } from '../../../query/why-empty.js';
 import * as layout from '../format/layout.js';
 import { someOf, whyEmpty, whyOutOfScope } from '../notes.js';
@@ -10,6 +10,7 @@ import { Scan } from '../reader/scan.js';
 import { comparePeers, type HistoryPeer } from '../reader/segment.js';
 import { tablesKnownSince } from '../tables.js';
 import type { ViewName } from './columns.js';
+import { type Stretch, stretchesByPrefix } from './stretches.js';
 import type { Subject } from './subject.js';
 
 const PEERS_NAMED = 3;
@@ -72,6 +73,13 @@ export function caveats(subject: Subject, view: ViewName, heard?: Set<HistoryPee
   ];
 }
 
+function hasOwnRoute(subject: Subject): boolean {
+  const isOwn = ({ entry }: Stretch): boolean =>
+    (subject.target.asn ?? entry.originAsn) === entry.originAsn && subject.passes(entry);
+  for (const { stretches } of stretchesByPrefix(subject)) if (stretches.some(isOwn)) return true;
+  return false;
+}
+
 export function whyNoRows(subject: Subject, view: ViewName): string[] {
   const { history, filters, target, period, selection } = subject;
   const outOfScope = whyOutOfScope(history, filters);
@@ -79,6 +87,13 @@ export function whyNoRows(subject: Subject, view: ViewName): string[] {
   const rest = [...holes(subject), ...unknownTables(subject, new Set())];
   const time = `from ${formatTime(period.start)} to ${formatTime(period.end - 1)}`;
   if (subject.prefixes.length === 0) return [`No peer had a route from ${target.name} ${time}.`, ...rest];
+  if (view === 'neighbours' && hasOwnRoute(subject))
+    return [
+      'No route shows a neighbour: each came from a peer that is its origin, or has an AS_SET in that place.',
+      ...rest,
+    ];
+  if (view === 'neighbours' && target.asn !== undefined && !filtersAttributes(filters))
+    return [`No peer had a route from ${target.name} ${time}.`, ...rest];
   const asked = { ...selection, originAsn: filters.originAsn, start: view === 'updates' ? filters.start : undefined };
   const what = view === 'updates' ? 'sent an update for' : 'had a route to';
   const nothing = `No peer ${what} ${target.name}${subject.exact ? '' : ', or a prefix inside or around it,'} ${time}.`;

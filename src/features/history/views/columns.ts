@@ -1,5 +1,5 @@
 import { CLASS_NAMES } from '../../../base/update-classes.js';
-import { column, optional } from '../../../output/columns.js';
+import { type Columns, column, optional } from '../../../output/columns.js';
 import {
   AS_PATH,
   COLLECTOR,
@@ -24,6 +24,8 @@ const COMMUNITIES = optional(column.list('the standard and the large communities
 
 export const ENDINGS = ['withdrawal', 'new_path', 'new_attributes', 'session_reset', 'transfer', 'rib_dump'] as const;
 
+export const BEGINNINGS = ['change', 'first_sight', 'table'] as const;
+
 export const ORIGINS_COLUMNS = {
   prefix: PREFIX,
   origin_asn: { ...ORIGIN_ASN, rank: 'key' as const, label: 'origin' },
@@ -39,6 +41,32 @@ export const VISIBILITY_COLUMNS = {
   origin_asn: { ...ORIGIN_ASN, rank: 'key' as const },
   peers: column.count("the most peers that at one time would have sent some of the target's traffic there", ANSWER),
   mean_peers: column.number('the same, as a mean over the bin', ANSWER),
+  possible_peers: column.count(
+    'the most peers that at one time could have had a route: their session was up, and of that IP version',
+    ANSWER,
+  ),
+};
+
+const { time: BIN, ...IN_BIN } = VISIBILITY_COLUMNS;
+export const VISIBILITY_BY_COLLECTOR_COLUMNS = { time: BIN, collector: COLLECTOR, ...IN_BIN };
+
+export const NEIGHBOURS_COLUMNS = {
+  origin_asn: column.asn('the AS that originated the routes', { label: 'origin' }),
+  neighbour_asn: column.asn('the AS next to the origin in their paths', { rank: 'key', label: 'neighbour' }),
+  start: column.time('when the first peer had a route through it, or when the time asked for begins', { rank: 'key' }),
+  end: column.time('when the last such route ended, or when the time asked for ends', ASIDE),
+  seconds: column.seconds('the length of the stretch', { ...ANSWER, label: 'lasted' }),
+  prefixes: column.count('the prefixes that it carried at some time in the stretch', ANSWER),
+  peers: column.count('the peers that had a route through it at some time in the stretch', ANSWER),
+  mean_peers: column.number('the peers that had one, as a mean over the stretch'),
+  started_by: column.choice(
+    BEGINNINGS,
+    'how the first route showed; only a change proves that the peer lacked it before',
+  ),
+  ended_by: optional(
+    column.choice(ENDINGS, 'what ended the last route; empty if a peer still had one at the end', ANSWER),
+  ),
+  ongoing: column.flag('whether a peer still had a route through it at the end', ASIDE),
 };
 
 export const ROUTES_COLUMNS = {
@@ -87,9 +115,22 @@ export const UPDATES_COLUMNS = {
 export const VIEWS = {
   origins: { about: 'each stretch in which a prefix was seen from an origin', columns: ORIGINS_COLUMNS },
   visibility: { about: 'how many peers would have sent the traffic to each origin', columns: VISIBILITY_COLUMNS },
+  neighbours: {
+    about: 'each stretch in which a neighbour of the origin carried its routes',
+    columns: NEIGHBOURS_COLUMNS,
+  },
   routes: { about: 'each stretch in which one peer held one route', columns: ROUTES_COLUMNS },
   paths: { about: "each peer's paths, with their share of the time", columns: PATHS_COLUMNS },
   updates: { about: 'each update, with its class and what changed', columns: UPDATES_COLUMNS },
 };
 
 export type ViewName = keyof typeof VIEWS;
+
+/** What only the view `visibility` takes. */
+export interface ViewOptions {
+  bin?: number;
+  by?: 'collector';
+}
+
+export const columnsOf = (view: ViewName, { by }: ViewOptions): Columns =>
+  view === 'visibility' && by ? VISIBILITY_BY_COLLECTOR_COLUMNS : VIEWS[view].columns;

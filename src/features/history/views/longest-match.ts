@@ -59,13 +59,14 @@ export class LongestMatch {
   }
 
   /** By origin, the times at which one more peer sends traffic there, and those at which one fewer does, both sorted. */
-  finish(): Map<number, { rises: Float64Array; falls: Float64Array }> {
+  finish(collector?: string): Map<number, { rises: Float64Array; falls: Float64Array }> {
     this.settleTree();
     return new Map(
       [...this.times].map(([origin, byPeer]) => {
         const rises: number[] = [];
         const falls: number[] = [];
-        for (const times of byPeer.values()) {
+        for (const [peer, times] of byPeer) {
+          if (collector !== undefined && peer.collector !== collector) continue;
           const starts = Float64Array.from(times.filter((_, i) => i % 2 === 0)).sort();
           const ends = Float64Array.from(times.filter((_, i) => i % 2 === 1)).sort();
           for (let i = 0; i < starts.length; i++) {

@@ -1,8 +1,12 @@
 import { BgptraceError, UsageError } from '../../../base/errors.js';
 import { DAY, formatTime, HOUR, MINUTE } from '../../../base/time.js';
+import { IPV4, IPV6 } from '../../../formats/bgp/family.js';
 import { formatCount } from '../../../output/cells.js';
 import type { RowOf } from '../../../output/columns.js';
-import type { VISIBILITY_COLUMNS } from './columns.js';
+import type { HistoryPeer } from '../reader/segment.js';
+import { Sessions } from '../sessions.js';
+import { peersOf } from './caveats.js';
+import type { VISIBILITY_COLUMNS, ViewOptions } from './columns.js';
 import { LongestMatch } from './longest-match.js';
 import { stretchesByPrefix } from './stretches.js';
 import type { Period, Subject } from './subject.js';
@@ -71,29 +75,62 @@ export function visibilityOver(steps: ReturnType<LongestMatch['finish']>, period
     .sort((a, b) => (weight.get(b) as number) - (weight.get(a) as number) || a.originAsn - b.originAsn);
 }
 
-/** A row for each origin in each bin that some counted time falls in. */
-export function visibilityRows(subject: Subject, bin?: number): RowOf<typeof VISIBILITY_COLUMNS>[] {
+/** Without a RIB dump of the peer, its address is the only hint at the IP versions that it sends. */
+function sendsVersionOf({ space }: Subject, peer: HistoryPeer, sessions: Sessions): boolean {
+  const families = sessions.listedFamilies(peer) || 1 << (peer.ip.includes(':') ? IPV6 : IPV4);
+  return space.some(({ family }) => families & (1 << family));
+}
+
+/** For each bin, the most of the peers whose sessions were up at one time. */
+function peersUp(subject: Subject, peers: HistoryPeer[], sessions: Sessions, period: Period, bins: Bins): number[] {
+  const times = peers.flatMap((peer) => {
+    const own = subject.periodOf(peer.collector);
+    return own ? sessions.upTimes(peer).map((time) => Math.max(own.start, Math.min(own.end, time))) : [];
+  });
+  const [rises, falls] = [0, 1].map((side) => Float64Array.from(times.filter((_, i) => i % 2 === side)).sort());
+  return visibilityOver(new Map([[0, { rises, falls }]]), period, bins)[0]?.peers ?? [];
+}
+
+/** A row for each origin in each bin that some counted time falls in. A collector that never saw an origin has zeros. */
+export function visibilityRows(subject: Subject, { bin, by }: ViewOptions): RowOf<typeof VISIBILITY_COLUMNS>[] {
   if (bin !== undefined && !(Number.isInteger(bin) && bin > 0))
     throw new UsageError('--bin: give 1s or more, in whole seconds');
   const match = new LongestMatch(subject);
-  for (const group of stretchesByPrefix(subject)) match.add(group);
+  const heard = new Set<HistoryPeer>();
+  for (const group of stretchesByPrefix(subject, heard)) match.add(group);
   const steps = match.finish();
   if (steps.size === 0) return [];
-  const { period, covered } = subject;
-  const bins = bin === undefined ? roundBins(period, USUAL_BINS) : binsOf(period, bin);
-  if (bins.count * steps.size > MOST_ROWS) {
+  const whole = bin === undefined ? roundBins(subject.period, USUAL_BINS) : binsOf(subject.period, bin);
+  const collectors = by ? [...new Set(subject.covered.map(({ collector }) => collector))].sort() : [undefined];
+  if (whole.count * steps.size * collectors.length > MOST_ROWS) {
     const message = `that would make more than ${formatCount(MOST_ROWS)} rows; give a longer --bin, or a shorter time with --start and --end`;
     throw new BgptraceError(message, { code: 'limit' });
   }
-  const series = visibilityOver(steps, period, bins);
-  return Array.from({ length: bins.count }, (_, i) => bins.first + i * bins.seconds).flatMap((start, i) => {
-    if (!covered.some((span) => span.start < start + bins.seconds && span.end >= start)) return [];
-    const time = formatTime(start);
-    return series.map(({ originAsn, peers, meanPeers }) => ({
-      time,
-      origin_asn: originAsn || null,
-      peers: peers[i],
-      mean_peers: meanPeers[i],
-    }));
+  const overall = visibilityOver(steps, subject.period, whole);
+  const sessions = new Sessions(subject.history, subject.filters.collector);
+  const able = peersOf(subject).filter((peer) => heard.has(peer) || sendsVersionOf(subject, peer, sessions));
+  const rows = collectors.flatMap((collector) => {
+    const isOwn = (one: { collector: string }): boolean => collector === undefined || one.collector === collector;
+    const period = collector === undefined ? subject.period : (subject.periodOf(collector) as Period);
+    const bins = binsOf(period, whole.seconds);
+    const series = collector === undefined ? overall : visibilityOver(match.finish(collector), period, bins);
+    const byOrigin = new Map(series.map((one) => [one.originAsn, one]));
+    const up = peersUp(subject, able.filter(isOwn), sessions, period, bins);
+    const covered = subject.covered.filter(isOwn);
+    return Array.from({ length: bins.count }, (_, i) => bins.first + i * bins.seconds).flatMap((start, i) => {
+      if (!covered.some((span) => span.start < start + bins.seconds && span.end >= start)) return [];
+      const time = formatTime(start);
+      // A peer that has a route was up, whatever its session's records say.
+      const possible = series.reduce((most, { peers }) => Math.max(most, peers[i]), up[i] ?? 0);
+      return overall.map(({ originAsn }) => ({
+        time,
+        ...(collector !== undefined && { collector }),
+        origin_asn: originAsn || null,
+        peers: byOrigin.get(originAsn)?.peers[i] ?? 0,
+        mean_peers: byOrigin.get(originAsn)?.meanPeers[i] ?? 0,
+        possible_peers: possible,
+      }));
+    });
   });
+  return rows.sort((a, b) => Number(a.time > b.time) - Number(a.time < b.time));
 }

@@ -1,0 +1,179 @@
+/** An AS's upstreams, which are the neighbours through which its routes reached the peers, and when those went and came. */
+import { groupBy } from '../../../base/grouping.js';
+import { HOUR } from '../../../base/time.js';
+import type { HistoryPeer } from '../reader/segment.js';
+import { FOREVER, NEVER, Sessions } from '../sessions.js';
+import { peersOf } from '../views/caveats.js';
+import { type NeighbourUse, neighbourUses, runsOf, SETTLING, secondsCovered } from '../views/neighbour-uses.js';
+import type { PrefixStretches } from '../views/stretches.js';
+import type { Period, Subject } from '../views/subject.js';
+import { LEFT_SHARE } from './dips.js';
+
+/** What fewer peer ASes see may be their own trouble. Where there are few peers, half of them are enough. */
+const FEWEST_MOVERS = 3;
+/** With no RIB dump, a change says little until so many peer ASes, or half of them, have shown their routes. */
+const FEWEST_WITNESSES = 10;
+/** After a gap of this length, a route that nothing has confirmed is too old to tell of. */
+const LONG_GAP = HOUR;
+
+/** A time in which one peer had some route through an upstream, with no long break that an update caused. */
+interface Spell extends Period {
+  peer: HistoryPeer;
+  uses: NeighbourUse[];
+  startedBy: NeighbourUse['startedBy'];
+  /** Updates ended it, and not the session, a table, a gap or the end of the time. */
+  isLeft: boolean;
+  isLasting: boolean;
+}
+
+export interface Upstream {
+  asn: number;
+  /** By their start. */
+  uses: NeighbourUse[];
+  /** Those that are more than path exploration. */
+  spells: Spell[];
+}
+
+export interface UpstreamChange {
+  /** `sighted`: seen for the first time, by peers whose earlier routes are not known. */
+  kind: 'went' | 'came' | 'back' | 'sighted';
+  /** When the last of the peers left, or the first came. */
+  time: number;
+  upstream: Upstream;
+  spells: Spell[];
+}
+
+/** The peers that are asked about, and since when something is known of each one's routes to the AS. */
+type Witnesses = Map<HistoryPeer, number>;
+
+const asesOf = (peers: Iterable<HistoryPeer>): number => new Set(Array.from(peers, ({ asn }) => asn)).size;
+const peersIn = (spells: Spell[]): Set<HistoryPeer> => new Set(spells.map(({ peer }) => peer));
+const isByUpdate = ({ endedBy }: NeighbourUse): boolean => endedBy === 'withdrawal' || endedBy === 'new_path';
+const enough = (fewest: number, witnesses: Witnesses): number =>
+  Math.min(fewest, Math.ceil(asesOf(witnesses.keys()) / 2));
+
+/** What seems to happen after a gap may have happened in it. */
+function doubtingGaps(use: NeighbourUse, sessions: Sessions): NeighbourUse {
+  const { peer, prefix } = use;
+  const gaps = sessions.gapsOf(peer);
+  if (gaps.length === 0) return use;
+  const hiding = (changed: number, time: number): Period | undefined => {
+    const known = Math.max(changed, sessions.knownAt(peer, prefix.family, time));
+    return gaps.find(
+      ({ start, end }) => known < end && end <= time && (end - start >= LONG_GAP || time - end < SETTLING),
+    );
+  };
+  const cut = hiding(use.changedLast, use.end);
+  const isHidden = use.startedBy === 'change' && hiding(use.changedBefore, use.start);
+  return {
+    ...use,
+    ...(isHidden && { startedBy: 'first_sight' }),
+    ...(cut && { end: Math.max(use.start, cut.start), endedBy: 'rib_dump' }),
+  };
+}
+
+function spellsOf(uses: NeighbourUse[], sessions: Sessions): Spell[] {
+  const gaps = sessions.gapsOf(uses[0].peer);
+  const joins = (last: NeighbourUse, next: NeighbourUse): boolean =>
+    next.start - last.end < SETTLING || (!isByUpdate(last) && next.startedBy === 'table');
+  return runsOf(uses, joins).map(({ parts, last }) => {
+    const [{ peer, start, startedBy }] = parts;
+    const { end } = last;
+    const unseen = gaps.reduce((all, gap) => all + Math.max(0, Math.min(end, gap.end) - Math.max(start, gap.start)), 0);
+    const isLeft = parts.every((part) => part.end < end || isByUpdate(part));
+    return { peer, start, end, uses: parts, startedBy, isLeft, isLasting: secondsCovered(parts) - unseen >= SETTLING };
+  });
+}
+
+function upstreamsOf(all: NeighbourUse[], sessions: Sessions, witnesses: Witnesses): Upstream[] {
+  const fewest = enough(FEWEST_MOVERS, witnesses);
+  const doubted = all.map((use) => doubtingGaps(use, sessions)).sort((a, b) => a.start - b.start);
+  const stands = ({ isLasting, startedBy, uses }: Spell): boolean =>
+    isLasting || startedBy === 'table' || (startedBy === 'first_sight' && uses.some(({ endedBy }) => endedBy === null));
+  return [...groupBy(doubted, ({ neighbourAsn }) => neighbourAsn)].flatMap(([asn, uses]) => {
+    const every = [...groupBy(uses, ({ peer }) => peer).values()].flatMap((own) => spellsOf(own, sessions));
+    const standing = every.filter(stands);
+    // With no RIB dump, a standing upstream may show first in the exploration that follows its failure.
+    const isEstablished = asesOf(peersIn(standing)) >= fewest;
+    const spells = isEstablished
+      ? every.filter((spell) => stands(spell) || spell.startedBy === 'first_sight')
+      : standing;
+    return spells.length > 0 ? [{ asn, uses, spells }] : [];
+  });
+}
+
+/** Spells whose starts, or whose ends, follow each other closely. */
+function wavesOf(spells: Spell[], side: keyof Period): Spell[][] {
+  const waves: Spell[][] = [];
+  let last = NEVER;
+  for (const spell of spells.sort((a, b) => a[side] - b[side])) {
+    if (spell[side] - last >= SETTLING) waves.push([]);
+    waves[waves.length - 1].push(spell);
+    last = spell[side];
+  }
+  return waves;
+}
+
+/** The times at which nearly all the peers that used an upstream left it, or came to it. */
+function changesOf(upstream: Upstream, witnesses: Witnesses): UpstreamChange[] {
+  const { spells: all, uses } = upstream;
+  const [movers, heard] = [FEWEST_MOVERS, FEWEST_WITNESSES].map((fewest) => enough(fewest, witnesses));
+  const usersAt = (time: number): Set<HistoryPeer> =>
+    peersIn(all.filter(({ start, end }) => start <= time && time < end));
+  const isWide = (spells: Spell[]): boolean => asesOf(peersIn(spells)) >= movers;
+  const isNearlyAll = (spells: Spell[], others: number): boolean =>
+    isWide(spells) && others <= LEFT_SHARE * (others + peersIn(spells).size);
+  const isWitnessed = (time: number): boolean =>
+    asesOf([...witnesses].filter(([, since]) => since <= time).map(([peer]) => peer)) >= heard;
+  const changes: UpstreamChange[] = [];
+  const departures = wavesOf(
+    all.filter(({ isLeft }) => isLeft),
+    'end',
+  );
+  for (const wave of departures.filter(isWide)) {
+    const time = wave[wave.length - 1].end;
+    const staying = usersAt(time);
+    const spells = wave.filter(({ peer }) => !staying.has(peer));
+    if (isNearlyAll(spells, staying.size) && isWitnessed(time)) changes.push({ kind: 'went', time, upstream, spells });
+  }
+  const firstWent = changes[0]?.time;
+  const arrivals = wavesOf(
+    all.filter(({ isLasting, startedBy }) => isLasting && startedBy !== 'table'),
+    'start',
+  );
+  for (const wave of arrivals.filter(isWide)) {
+    const [{ start }] = wave;
+    if (!isNearlyAll(wave, usersAt(start - 1).size) || !isWitnessed(wave[wave.length - 1].start)) continue;
+    const spells = wave.filter(({ startedBy }) => startedBy === 'change');
+    if (isWide(spells) && 2 * spells.length >= wave.length) {
+      const time = spells[0].start;
+      changes.push({ kind: firstWent < time ? 'back' : 'came', time, upstream, spells });
+    } else if (start - uses[0].start < SETTLING)
+      changes.push({ kind: 'sighted', time: uses[0].start, upstream, spells: wave });
+  }
+  return changes;
+}
+
+/** Takes a subject's prefixes one by one. A filter on paths or communities hides routes that did not go, so with one it finds nothing. */
+export class UpstreamWatch {
+  private readonly isOn: boolean;
+  private readonly uses: NeighbourUse[] = [];
+
+  constructor(private readonly subject: Subject) {
+    this.isOn = subject.target.asn !== undefined && !subject.filters.asPath && !subject.filters.community;
+  }
+
+  add(group: PrefixStretches): void {
+    if (this.isOn) for (const use of neighbourUses(this.subject, group)) this.uses.push(use);
+  }
+
+  finish(): { upstreams: Upstream[]; changes: UpstreamChange[] } {
+    const { subject, uses } = this;
+    if (uses.length === 0) return { upstreams: [], changes: [] };
+    const sessions = new Sessions(subject.history, subject.filters.collector);
+    const witnesses: Witnesses = new Map(peersOf(subject).map((peer) => [peer, sessions.firstKnown(peer)]));
+    for (const { peer, start } of uses) witnesses.set(peer, Math.min(start, witnesses.get(peer) ?? FOREVER));
+    const upstreams = upstreamsOf(uses, sessions, witnesses);
+    return { upstreams, changes: upstreams.flatMap((upstream) => changesOf(upstream, witnesses)) };
+  }
+}
