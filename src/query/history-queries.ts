@@ -13,6 +13,23 @@ export interface TableSizes {
   byOrigin: { origin_asn: number | null; ipv4_prefixes: number; ipv6_prefixes: number; peers: number }[];
 }
 
+export const STUCK_ENDINGS = [
+  'withdrawal',
+  'announcement',
+  'session_reset',
+  'transfer',
+  'rib_dump',
+  'silence',
+  'gap',
+] as const;
+
+/** A row of `report stuck`. */
+export type StuckRoute = Record<'collector' | 'peer_ip' | 'prefix' | 'as_path' | 'start' | 'end', string> &
+  Record<'peer_asn' | 'seconds' | 'withdrawn_peers' | 'keeping_peers', number> &
+  Record<'path_id' | 'origin_asn' | 'denied_by_asn', number | null> & {
+    ended_by: (typeof STUCK_ENDINGS)[number] | null;
+  };
+
 /** Bins of `size` seconds, one of which begins at `phase`. */
 export interface Bins {
   size: number;
@@ -27,4 +44,5 @@ export interface HistoryQueries {
   countsByPeer(filters: Filters, bins?: Bins): PeerCounts[];
   countsByPrefix(filters: Filters): Iterable<PrefixCounts>;
   tableSizes(filters: Filters, at: number): TableSizes;
+  stuckRoutes(filters: Filters): StuckRoute[];
 }

@@ -6,6 +6,7 @@ import { origins, prefixes } from '../../features/churn/reports/prefixes.js';
 import { tables } from '../../features/churn/reports/tables.js';
 import { timeline } from '../../features/churn/reports/timeline.js';
 import { duplicates, peers, summary } from '../../features/churn/reports/totals.js';
+import { stuck } from '../../features/history/stuck/report.js';
 import { damage, gaps, inputs, skipped } from '../../features/inputs/reports.js';
 import { aspa } from '../../features/rpki/aspa-report.js';
 import { rpki } from '../../features/rpki/origin-report.js';
@@ -38,6 +39,7 @@ const LIST = [
   conflicts,
   rpki,
   aspa,
+  stuck,
   audit,
   auditRoutes,
   inputs,

@@ -1,5 +1,7 @@
 import { UsageError } from '../../base/errors.js';
 import { countsByPeer, countsByPrefix } from '../../features/history/counts.js';
+import { historyOf } from '../../features/history/of-snapshot.js';
+import { stuckRoutes } from '../../features/history/stuck/find.js';
 import { tableSizesAt } from '../../features/history/tables.js';
 import { rpkiQueries } from '../../features/rpki/queries.js';
 import type { SideOverrides } from '../../features/side/side-files.js';
@@ -27,6 +29,7 @@ const historyQueries = (db: Database): HistoryQueries => ({
   countsByPeer: (filters, bins) => countsByPeer(db, filters, bins?.size, bins?.phase),
   countsByPrefix: (filters) => countsByPrefix(db, filters),
   tableSizes: (filters, at) => tableSizesAt(db, filters, at),
+  stuckRoutes: (filters) => stuckRoutes(historyOf(db), filters),
 });
 
 /** `overrides` holds what the request's files hold, and `warn` hears of side data that is from another time. */

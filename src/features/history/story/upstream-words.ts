@@ -82,8 +82,8 @@ export function upstreamSentence(turn: UpstreamTurn, nameOf: NameOf): string {
   const peers = counted(count, 'peer');
   if (kind === 'sighted')
     return `Upstream${names} ${asns.length > 1 ? 'are' : 'is'} first seen, with ${what}, at ${peers}.`;
-  const verb = `${kind === 'went' ? 'stop' : 'start'}${count === 1 ? 's' : ''}`;
-  const others = staying.size > 0 ? `; ${counted(staying.size, 'other does', 'others do')} not` : '';
+  const verb = kind === 'went' ? `${count === 1 ? 'has' : 'have'} stopped` : `start${count === 1 ? 's' : ''}`;
+  const others = staying.size > 0 ? `; ${counted(staying.size, 'other has', 'others have')} not` : '';
   return `${peers} ${verb} using upstream${names}${kind === 'back' ? ' again' : ''}, for ${what}${others}.`;
 }
 

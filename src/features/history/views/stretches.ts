@@ -23,7 +23,7 @@ export interface PrefixStretches {
   stretches: Stretch[];
 }
 
-const PURGES: Record<number, Ending> = {
+export const PURGES: Record<number, 'session_reset' | 'transfer' | 'rib_dump'> = {
   [layout.LOST]: 'session_reset',
   [layout.LEFT_OUT]: 'transfer',
   [layout.NOT_IN_DUMP]: 'rib_dump',

@@ -1,0 +1,60 @@
+/** Whether a route that a peer keeps runs through an AS that has lost the prefix, or is merely local to the peer. */
+import { AS_SEQUENCE, pathSegments } from '../../../formats/bgp/as-path.js';
+import * as layout from '../format/layout.js';
+import type { RouteChanges } from '../reader/by-route.js';
+import type { Entry } from '../reader/entry.js';
+import type { Outbreak } from './outbreaks.js';
+import { FEWEST_BRANCHES, FEWEST_WITHDRAWERS, WAVE } from './rules.js';
+
+/** Stands for the collector, to which a peer passes its routes. */
+const COLLECTOR = 0;
+
+/** The peer's AS, and then those of the path's sequences, each once. */
+function hopsOf({ segment: { paths }, path, peer }: Entry): number[] {
+  const segments = path === 0 ? [] : pathSegments(paths.words(path), paths.start(path), paths.end(path));
+  return [...new Set([peer.asn, ...segments.flatMap(({ type, asns }) => (type === AS_SEQUENCE ? asns : []))])];
+}
+
+/** Where the routes branched that the peers gave up in an outbreak's wave. */
+export class Branches {
+  /** For each way from an AS to the origin, the neighbours to which that AS had passed it. */
+  private readonly passedTo = new Map<string, Set<number>>();
+  private readonly withdrawers: Set<number>;
+  private readonly keepers: Set<number>;
+
+  constructor(routes: RouteChanges[], { start, withdrawers, keepers }: Outbreak) {
+    this.withdrawers = new Set(withdrawers.map(({ asn }) => asn));
+    this.keepers = new Set([...keepers].map(({ asn }) => asn));
+    for (const changes of routes.filter(([{ peer }]) => withdrawers.includes(peer))) {
+      for (let i = changes.findLastIndex(({ time }) => time <= start); i >= 0; i--) {
+        if (layout.setsRoute(changes[i].kind)) this.add(hopsOf(changes[i]));
+        if (start - changes[i].time >= WAVE) break;
+      }
+    }
+  }
+
+  /**
+   * The AS nearest to the origin that has lost the route which this one still passes through. An AS in which a peer
+   * keeps the prefix has not. Nor has an origin that only stopped announcing it to a few of its neighbours.
+   */
+  loserOn(kept: Entry): number | undefined {
+    const hops = hopsOf(kept);
+    return hops.findLast((asn, i) => {
+      const branches = this.passedTo.get(hops.slice(i).join(' '))?.size ?? 0;
+      const fewest = this.withdrawers.has(asn) ? 1 : i === hops.length - 1 ? FEWEST_WITHDRAWERS : FEWEST_BRANCHES;
+      return branches >= fewest && !this.keepers.has(asn);
+    });
+  }
+
+  /** The first AS of the route that has itself withdrawn the prefix from the collector. */
+  denierOn(kept: Entry): number | undefined {
+    return hopsOf(kept).find((asn) => this.withdrawers.has(asn) && !this.keepers.has(asn));
+  }
+
+  private add(hops: number[]): void {
+    for (let i = 0; i < hops.length; i++) {
+      const way = hops.slice(i).join(' ');
+      this.passedTo.set(way, (this.passedTo.get(way) ?? new Set<number>()).add(hops[i - 1] ?? COLLECTOR));
+    }
+  }
+}
