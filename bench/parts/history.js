@@ -38,9 +38,12 @@ function questions({ data, scratch, runs }) {
     runs,
     targets.map((target) => () => seconds(bgptrace('history', target, '--db', db))),
   );
-  return targets.map((target, i) =>
-    atMost(i === 0 ? 1 : 2, figure(`three days of 2008: history ${target}`, times[i], 's')),
-  );
+  return [
+    ...targets.map((target, i) =>
+      atMost(i === 0 ? 1 : 2, figure(`three days of 2008: history ${target}`, times[i], 's')),
+    ),
+    figure('three days of 2008: report stuck', seconds(bgptrace('report', 'stuck', '--db', db)), 's'),
+  ];
 }
 
 /** With fewer than the first number of updates, a run ends before the buffers of the history have filled. */
@@ -50,7 +53,11 @@ function memory({ scratch }) {
   const [file, db] = [join(scratch, 'large.mrt'), join(scratch, 'history.db')];
   const [short, long] = UPDATES.map((updates) => {
     writeLargeTrace(file, { peers: 10, prefixes: 1e5, updates });
-    const commands = { analyze: freshAnalysis(db, file), 'dump --db': bgptrace('dump', '--db', db) };
+    const commands = {
+      analyze: freshAnalysis(db, file),
+      'dump --db': bgptrace('dump', '--db', db),
+      'report stuck': bgptrace('report', 'stuck', '--db', db),
+    };
     return Object.entries(commands).map(([name, command]) => ({ name, ...secondsAndPeak(command, scratch) }));
   });
   return short.flatMap(({ name, peak }, i) => [

@@ -7,7 +7,7 @@ import { history, storedUpdates } from '../../../src/api/history.js';
 import { formatTime } from '../../../src/base/time.js';
 import { contains, parsePrefix } from '../../../src/formats/bgp/address.js';
 import { dataFiles, describeWithData, tempDir } from '../../support/data.js';
-import { analyzed, bgptrace, rowsOf } from '../../support/run.js';
+import { analyzed, bgptrace, rowsOf, tempFile } from '../../support/run.js';
 import { PEERS, printed, randomTrace, T0 } from './support.js';
 
 const [A, B, C] = PEERS;
@@ -82,6 +82,13 @@ describe('the views of a hijack', () => {
     expect(series(10, 'peers')).toEqual([2, 1, 1, 1, 1, 1]);
   });
 
+  test('visibility counts the peers that are up and of the IP version', () => {
+    const rows = ask('10.0.1.0/24', { view: 'visibility', bin: 100 }).filter((row) => row.origin_asn === 10);
+    // C has an IPv6 address, but its table has IPv4 routes.
+    expect(rows.map((row) => row.possible_peers)).toEqual([3, 3, 3, 3, 2, 2]);
+    expect(Object.keys(rows[0])).toEqual(['time', 'origin_asn', 'peers', 'mean_peers', 'possible_peers']);
+  });
+
   test('routes says what ended each, and a duplicate ends nothing', () => {
     const rows = ask('10.0.0.0/22', { view: 'routes' }).filter(({ prefix }) => !prefix.endsWith('/25'));
     expect(pick(rows, 'peer_asn', 'as_path', 'seconds', 'ended_by')).toEqual([
@@ -118,7 +125,7 @@ describe('the views of a hijack', () => {
   });
 
   test("the command's rows are the library's", async () => {
-    for (const view of ['origins', 'visibility', 'routes', 'paths', 'updates'])
+    for (const view of ['origins', 'visibility', 'neighbours', 'routes', 'paths', 'updates'])
       expect(await rowsOf(['history', 'AS10', '--db', db, '--view', view])).toEqual(ask('AS10', { view }));
   });
 
@@ -177,6 +184,38 @@ test('the story tells of an outage in which one peer keeps a stale route, and na
     '12:40:00 Nearly all peers lose 10.0.0.0/8 from AS10. 13:00:00 AS10 announces 10.0.0.0/8 again',
   );
   expect(story).toContain('Nothing is known from 1 peer: AS8.');
+});
+
+test('visibility by collector has zeros where an origin was not seen, and no rows outside its time', async () => {
+  const db = join(tempDir(), 'both.db');
+  await bgptrace(['analyze', tempFile(hijack()), '--collector', 'west', '--db', db]);
+  const late = { ip: '192.0.2.9', asn: 9 };
+  const east = new Trace().announce(T0 + 200, A, '10.0.0.0/22', '1 10').announce(T0 + 200, C, '2001:db8::/32', '3 30');
+  east.up(T0 + 450, late).announce(T0 + 599, late, '172.16.0.0/12', '9 30');
+  await bgptrace(['analyze', tempFile(east), '--collector', 'east', '--db', db]);
+  const options = { db, view: 'visibility', bin: 200 };
+  const rows = history('10.0.1.0/24', { ...options, by: 'collector' });
+  expect(
+    pick(
+      rows.filter((row) => row.collector === 'east'),
+      'time',
+      'origin_asn',
+      'peers',
+      'possible_peers',
+    ),
+  ).toEqual([
+    [at(200), 10, 1, 1],
+    [at(200), 66, 0, 1],
+    [at(400), 10, 1, 2],
+    [at(400), 66, 0, 2],
+  ]);
+  const west = history('10.0.1.0/24', { ...options, collector: 'west' }).map((row) => ({ ...row, collector: 'west' }));
+  expect(rows.filter((row) => row.collector === 'west')).toEqual(west);
+  expect(
+    await rowsOf(['history', '10.0.1.0/24', '--db', db, '--view', 'visibility', '--bin', '200s', '--by', 'collector']),
+  ).toEqual(rows);
+  expect(() => history('AS10', { db, by: 'collector' })).toThrow('--by is for --view visibility');
+  expect(() => history('AS10', { ...options, by: 'peer' })).toThrow('collector');
 });
 
 test('on random traces, routes and visibility agree with the tables of each instant', async () => {

@@ -27,8 +27,12 @@ beforeAll(async () => {
     .withdraw(T + DAY, peerAt(1), '10.0.0.0/8')
     .withdraw(T + DAY, peerAt(2), '10.0.0.0/8')
     .bytes();
+  const stuck = new Trace();
+  for (let i = 1; i <= 5; i++) stuck.announce(T, peerAt(i), '10.0.0.0/8', `${64500 + i} 6 7`);
+  for (let i = 2; i <= 5; i++) stuck.withdraw(T + 1, peerAt(i), '10.0.0.0/8');
+  for (let i = 1; i <= 4; i++) stuck.announce(T + 1800 * i, peerAt(1), '11.0.0.0/8', '64501 7');
   databases = [];
-  for (const inputs of ['fixtures/demo', 'fixtures/bird', [first, cut.subarray(0, -3)]])
+  for (const inputs of [stuck, 'fixtures/demo', 'fixtures/bird', [first, cut.subarray(0, -3)]])
     databases.push((await analyzed(inputs)).db);
 });
 

@@ -178,7 +178,9 @@ export function storyLines(subject: Subject, screen: Screen): string[] {
     sentence: () => upstreamSentence(turn, nameOf),
   }));
   const ranked = byImportance(turns, subject.target.asn).map((turn) => ofOrigins.get(turn) as Telling);
-  const { told, lines } = tell([...ofOrigins.values(), ...ofUpstreams], interleaved(ranked, ofUpstreams), turnSize);
+  // An only upstream goes and comes with the prefixes, which is told already.
+  const order = upstreams.length > 1 ? interleaved(ranked, ofUpstreams) : [...ranked, ...ofUpstreams];
+  const { told, lines } = tell([...ofOrigins.values(), ...ofUpstreams], order, turnSize);
   const named = [subject.target.asn, ...told.map(({ originAsn }) => originAsn)].filter((asn) => asn !== undefined);
   const chartSize = { width, lines: within(BAR_LINES, room - lines.length) };
   const [caption, ...chart] = chartLines(match.finish(), focusOf(told, subject.period), chartSize, nameOf, named);

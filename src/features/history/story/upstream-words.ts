@@ -74,17 +74,19 @@ export function upstreamSentence(turn: UpstreamTurn, nameOf: NameOf): string {
   const isLive = ({ start, end }: NeighbourUse): boolean => start <= time && time < end;
   const staying = peersOf(kind === 'went' ? changes.flatMap(({ upstream }) => upstream.uses.filter(isLive)) : []);
   const spells = changes.flatMap((change) => change.spells);
-  const side = kind === 'went' ? 'end' : 'start';
-  const moved = spells.flatMap((spell) => spell.uses.filter((use) => Math.abs(use[side] - spell[side]) < SETTLING));
-  const prefixes = [...new Set(moved.map(({ prefix }) => prefix))].sort((a, b) => a.compare(b));
+  const prefixes = [...new Set(changes.flatMap((change) => change.prefixes))];
   const what = prefixes.length > 1 ? counted(prefixes.length, 'prefix', 'prefixes') : prefixes[0].text;
   const count = [...peersOf(spells)].filter((peer) => !staying.has(peer)).length;
   const peers = counted(count, 'peer');
-  if (kind === 'sighted')
-    return `Upstream${names} ${asns.length > 1 ? 'are' : 'is'} first seen, with ${what}, at ${peers}.`;
-  const verb = kind === 'went' ? `${count === 1 ? 'has' : 'have'} stopped` : `start${count === 1 ? 's' : ''}`;
-  const others = staying.size > 0 ? `; ${counted(staying.size, 'other has', 'others have')} not` : '';
-  return `${peers} ${verb} using upstream${names}${kind === 'back' ? ' again' : ''}, for ${what}${others}.`;
+  const are = asns.length > 1 ? 'are' : 'is';
+  if (kind === 'sighted') return `Upstream${names} ${are} first seen, with ${what}, at ${peers}.`;
+  const them = asns.length > 1 ? 'them' : 'it';
+  const start = `${peers} ${count === 1 ? 'starts' : 'start'} using`;
+  if (kind === 'came') return `${start} upstream${names}, for ${what}.`;
+  if (kind === 'back') return `Upstream${names} ${are} back: ${start} ${them}, for ${what}.`;
+  const others =
+    staying.size > 0 ? `; ${counted(staying.size, 'other keeps', 'others keep')} some route through ${them}` : '';
+  return `${peers} ${count === 1 ? 'has' : 'have'} stopped using upstream${names}, for ${what}${others}.`;
 }
 
 /** Names as many as `fits` allows. */

@@ -2,6 +2,7 @@
 import { groupBy } from '../../../base/grouping.js';
 import { HOUR } from '../../../base/time.js';
 import type { HistoryPeer } from '../reader/segment.js';
+import type { StoredPrefix } from '../reader/stored-prefix.js';
 import { FOREVER, NEVER, Sessions } from '../sessions.js';
 import { peersOf } from '../views/caveats.js';
 import { type NeighbourUse, neighbourUses, runsOf, SETTLING, secondsCovered } from '../views/neighbour-uses.js';
@@ -13,6 +14,8 @@ import { LEFT_SHARE } from './dips.js';
 const FEWEST_MOVERS = 3;
 /** With no RIB dump, a change says little until so many peer ASes, or half of them, have shown their routes. */
 const FEWEST_WITNESSES = 10;
+/** With no RIB dump, a change must touch this share of the upstream's prefixes: peers may use it unseen for the others. */
+const LEAST_PREFIX_SHARE = 0.5;
 /** After a gap of this length, a route that nothing has confirmed is too old to tell of. */
 const LONG_GAP = HOUR;
 
@@ -28,7 +31,7 @@ interface Spell extends Period {
 
 export interface Upstream {
   asn: number;
-  /** By their start. */
+  /** By their start. As in the views, they go on through a gap. */
   uses: NeighbourUse[];
   /** Those that are more than path exploration. */
   spells: Spell[];
@@ -41,6 +44,7 @@ export interface UpstreamChange {
   time: number;
   upstream: Upstream;
   spells: Spell[];
+  prefixes: StoredPrefix[];
 }
 
 /** The peers that are asked about, and since when something is known of each one's routes to the AS. */
@@ -49,6 +53,7 @@ type Witnesses = Map<HistoryPeer, number>;
 const asesOf = (peers: Iterable<HistoryPeer>): number => new Set(Array.from(peers, ({ asn }) => asn)).size;
 const peersIn = (spells: Spell[]): Set<HistoryPeer> => new Set(spells.map(({ peer }) => peer));
 const isByUpdate = ({ endedBy }: NeighbourUse): boolean => endedBy === 'withdrawal' || endedBy === 'new_path';
+const isMost = (some: Spell[], all: Spell[]): boolean => 2 * some.length >= all.length;
 const enough = (fewest: number, witnesses: Witnesses): number =>
   Math.min(fewest, Math.ceil(asesOf(witnesses.keys()) / 2));
 
@@ -87,11 +92,12 @@ function spellsOf(uses: NeighbourUse[], sessions: Sessions): Spell[] {
 
 function upstreamsOf(all: NeighbourUse[], sessions: Sessions, witnesses: Witnesses): Upstream[] {
   const fewest = enough(FEWEST_MOVERS, witnesses);
-  const doubted = all.map((use) => doubtingGaps(use, sessions)).sort((a, b) => a.start - b.start);
+  all.sort((a, b) => a.start - b.start);
   const stands = ({ isLasting, startedBy, uses }: Spell): boolean =>
     isLasting || startedBy === 'table' || (startedBy === 'first_sight' && uses.some(({ endedBy }) => endedBy === null));
-  return [...groupBy(doubted, ({ neighbourAsn }) => neighbourAsn)].flatMap(([asn, uses]) => {
-    const every = [...groupBy(uses, ({ peer }) => peer).values()].flatMap((own) => spellsOf(own, sessions));
+  return [...groupBy(all, ({ neighbourAsn }) => neighbourAsn)].flatMap(([asn, uses]) => {
+    const doubted = uses.map((use) => doubtingGaps(use, sessions));
+    const every = [...groupBy(doubted, ({ peer }) => peer).values()].flatMap((own) => spellsOf(own, sessions));
     const standing = every.filter(stands);
     // With no RIB dump, a standing upstream may show first in the exploration that follows its failure.
     const isEstablished = asesOf(peersIn(standing)) >= fewest;
@@ -115,7 +121,7 @@ function wavesOf(spells: Spell[], side: keyof Period): Spell[][] {
 }
 
 /** The times at which nearly all the peers that used an upstream left it, or came to it. */
-function changesOf(upstream: Upstream, witnesses: Witnesses): UpstreamChange[] {
+function changesOf(upstream: Upstream, witnesses: Witnesses, sessions: Sessions): UpstreamChange[] {
   const { spells: all, uses } = upstream;
   const [movers, heard] = [FEWEST_MOVERS, FEWEST_WITNESSES].map((fewest) => enough(fewest, witnesses));
   const usersAt = (time: number): Set<HistoryPeer> =>
@@ -126,6 +132,18 @@ function changesOf(upstream: Upstream, witnesses: Witnesses): UpstreamChange[] {
   const isWitnessed = (time: number): boolean =>
     asesOf([...witnesses].filter(([, since]) => since <= time).map(([peer]) => peer)) >= heard;
   const changes: UpstreamChange[] = [];
+  const carried = new Set(all.flatMap((spell) => spell.uses.map(({ prefix }) => prefix))).size;
+  const add = (kind: UpstreamChange['kind'], time: number, spells: Spell[]): void => {
+    const side = kind === 'went' ? 'end' : 'start';
+    const moved = spells.flatMap((spell) => spell.uses.filter((use) => Math.abs(use[side] - spell[side]) < SETTLING));
+    const prefixes = [...new Set(moved.map(({ prefix }) => prefix))];
+    const isKnown = isMost(
+      spells.filter(({ peer }) => sessions.firstKnown(peer) <= time),
+      spells,
+    );
+    if (isKnown || prefixes.length >= LEAST_PREFIX_SHARE * carried)
+      changes.push({ kind, time, upstream, spells, prefixes });
+  };
   const departures = wavesOf(
     all.filter(({ isLeft }) => isLeft),
     'end',
@@ -133,8 +151,9 @@ function changesOf(upstream: Upstream, witnesses: Witnesses): UpstreamChange[] {
   for (const wave of departures.filter(isWide)) {
     const time = wave[wave.length - 1].end;
     const staying = usersAt(time);
-    const spells = wave.filter(({ peer }) => !staying.has(peer));
-    if (isNearlyAll(spells, staying.size) && isWitnessed(time)) changes.push({ kind: 'went', time, upstream, spells });
+    const holding = new Set(uses.filter(({ start, end }) => start <= time && time < end).map(({ peer }) => peer));
+    const spells = wave.filter(({ peer }) => !staying.has(peer) && !holding.has(peer));
+    if (isNearlyAll(spells, staying.size) && isWitnessed(time)) add('went', time, spells);
   }
   const firstWent = changes[0]?.time;
   const arrivals = wavesOf(
@@ -142,14 +161,18 @@ function changesOf(upstream: Upstream, witnesses: Witnesses): UpstreamChange[] {
     'start',
   );
   for (const wave of arrivals.filter(isWide)) {
-    const [{ start }] = wave;
-    if (!isNearlyAll(wave, usersAt(start - 1).size) || !isWitnessed(wave[wave.length - 1].start)) continue;
+    const [start, lastStart] = [wave[0].start, wave[wave.length - 1].start];
+    if (!isNearlyAll(wave, usersAt(start - 1).size) || !isWitnessed(lastStart)) continue;
     const spells = wave.filter(({ startedBy }) => startedBy === 'change');
-    if (isWide(spells) && 2 * spells.length >= wave.length) {
+    if (isWide(spells) && isMost(spells, wave)) {
       const time = spells[0].start;
-      changes.push({ kind: firstWent < time ? 'back' : 'came', time, upstream, spells });
+      add(firstWent < time ? 'back' : 'came', time, spells);
     } else if (start - uses[0].start < SETTLING)
-      changes.push({ kind: 'sighted', time: uses[0].start, upstream, spells: wave });
+      add(
+        'sighted',
+        uses[0].start,
+        all.filter((spell) => spell.start <= lastStart),
+      );
   }
   return changes;
 }
@@ -174,6 +197,6 @@ export class UpstreamWatch {
     const witnesses: Witnesses = new Map(peersOf(subject).map((peer) => [peer, sessions.firstKnown(peer)]));
     for (const { peer, start } of uses) witnesses.set(peer, Math.min(start, witnesses.get(peer) ?? FOREVER));
     const upstreams = upstreamsOf(uses, sessions, witnesses);
-    return { upstreams, changes: upstreams.flatMap((upstream) => changesOf(upstream, witnesses)) };
+    return { upstreams, changes: upstreams.flatMap((upstream) => changesOf(upstream, witnesses, sessions)) };
   }
 }

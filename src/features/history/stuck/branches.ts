@@ -4,7 +4,7 @@ import * as layout from '../format/layout.js';
 import type { RouteChanges } from '../reader/by-route.js';
 import type { Entry } from '../reader/entry.js';
 import type { Outbreak } from './outbreaks.js';
-import { FEWEST_BRANCHES, FEWEST_WITHDRAWERS, WAVE } from './rules.js';
+import { FEWEST_SIBLINGS, STUCK_AFTER, WAVE } from './rules.js';
 
 /** Stands for the collector, to which a peer passes its routes. */
 const COLLECTOR = 0;
@@ -26,7 +26,7 @@ export class Branches {
     this.withdrawers = new Set(withdrawers.map(({ asn }) => asn));
     this.keepers = new Set([...keepers].map(({ asn }) => asn));
     for (const changes of routes.filter(([{ peer }]) => withdrawers.includes(peer))) {
-      for (let i = changes.findLastIndex(({ time }) => time <= start); i >= 0; i--) {
+      for (let i = changes.findLastIndex(({ time }) => time < start + STUCK_AFTER); i >= 0; i--) {
         if (layout.setsRoute(changes[i].kind)) this.add(hopsOf(changes[i]));
         if (start - changes[i].time >= WAVE) break;
       }
@@ -34,15 +34,17 @@ export class Branches {
   }
 
   /**
-   * The AS nearest to the origin that has lost the route which this one still passes through. An AS in which a peer
-   * keeps the prefix has not. Nor has an origin that only stopped announcing it to a few of its neighbours.
+   * Whether a route passes through an AS that has shown that it lost it. That many routes through an AS are gone proves
+   * little: it may have stopped telling its providers, and still tell a customer or a research network.
    */
-  loserOn(kept: Entry): number | undefined {
+  isCutOff(kept: Entry): boolean {
     const hops = hopsOf(kept);
-    return hops.findLast((asn, i) => {
-      const branches = this.passedTo.get(hops.slice(i).join(' '))?.size ?? 0;
-      const fewest = this.withdrawers.has(asn) ? 1 : i === hops.length - 1 ? FEWEST_WITHDRAWERS : FEWEST_BRANCHES;
-      return branches >= fewest && !this.keepers.has(asn);
+    return hops.some((asn, i) => {
+      const branches = this.passedTo.get(hops.slice(i).join(' '));
+      if (!branches || this.keepers.has(asn)) return false;
+      const told = [...this.withdrawers].filter((one) => branches.has(one)).length;
+      const isNextTransit = i === 1 && i < hops.length - 1;
+      return this.withdrawers.has(asn) || told === this.withdrawers.size || (isNextTransit && told >= FEWEST_SIBLINGS);
     });
   }
 

@@ -14,7 +14,7 @@ import { peerCells } from '../views/routes.js';
 import { PURGES } from '../views/stretches.js';
 import { Branches } from './branches.js';
 import { type Outbreak, outbreaksOf } from './outbreaks.js';
-import { EXPLORING, SILENCE, STUCK_AFTER, WITHDRAWERS_PER_DOUBT } from './rules.js';
+import { EXPLORING, SILENCE, STUCK_AFTER } from './rules.js';
 import { Survey } from './survey.js';
 
 type Ending = { time: number; by: StuckRoute['ended_by'] };
@@ -37,8 +37,9 @@ class Judge {
   }
 
   *stuckIn({ routes }: PrefixChanges): Generator<{ kept: Entry; start: number; end: number; row: StuckRoute }> {
-    for (const outbreak of outbreaksOf(routes, (one) => this.isNearlyAll(routes, one))) {
+    for (const outbreak of outbreaksOf(routes, (time, holders) => this.unknownAt(routes, time, holders))) {
       const { start, keepers, withdrawers } = outbreak;
+      if (!this.covered.some((span) => span.start <= start && start <= span.end)) continue;
       let branches: Branches | undefined;
       for (const changes of routes.filter(([{ peer }]) => keepers.has(peer))) {
         const at = changes.findLastIndex(({ time }) => time <= start + EXPLORING);
@@ -47,7 +48,7 @@ class Judge {
         const { time: end, by } = this.endingOf(kept, changes[at + 1], outbreak);
         if (end - start < STUCK_AFTER) continue;
         branches ??= new Branches(routes, outbreak);
-        if (branches.loserOn(kept) === undefined) continue;
+        if (!branches.isCutOff(kept)) continue;
         const row = {
           ...peerCells(kept),
           prefix: kept.prefix.text,
@@ -68,9 +69,9 @@ class Judge {
   }
 
   /** A peer may have a stable route that we never saw, or that it got in a gap. */
-  private isNearlyAll(routes: RouteChanges[], { start, withdrawers, keepers }: Outbreak): boolean {
+  private unknownAt(routes: RouteChanges[], start: number, holders: Set<HistoryPeer>): number {
     const { sessions, survey } = this;
-    if (!this.covered.some((span) => span.start <= start && start <= span.end)) return false;
+
     const [[first]] = routes;
     const { family } = first.prefix;
     const gapEnd = sessions.gapsOf(first.peer).findLast((gap) => gap.start < start)?.end ?? NEVER;
@@ -80,13 +81,13 @@ class Judge {
     );
     const unknown = this.peers.filter(
       (peer) =>
-        !keepers.has(peer) &&
+        !holders.has(peer) &&
         !shown.has(peer) &&
         !isKnown(sessions.knownAt(peer, family, start)) &&
         survey.hasSent(peer, family) &&
         sessions.isUp(peer, start),
     );
-    return withdrawers.length >= WITHDRAWERS_PER_DOUBT * (keepers.size + unknown.length);
+    return unknown.length;
   }
 
   /** The first thing after which we cannot say that the route is stuck. It may come before the outbreak. */
@@ -115,6 +116,7 @@ function reasonOf({ kind, updateClass }: Entry): StuckRoute['ended_by'] {
 
 /** The filters choose among the stuck routes: all of a collector's peers and all its time are the evidence. By start. */
 export function stuckRoutes(history: History, filters: Filters): StuckRoute[] {
+  history.requireWhole(filters);
   const passes = attributeFilter(filters);
   const found: { row: StuckRoute; start: number; peer: HistoryPeer; prefix: Entry['prefix'] }[] = [];
   for (const collector of new Set(history.covered(filters).map((span) => span.collector))) {

@@ -5,13 +5,21 @@ import type { RouteChanges } from '../reader/by-route.js';
 import type { Entry } from '../reader/entry.js';
 import type { HistoryPeer } from '../reader/segment.js';
 import { FOREVER } from '../sessions.js';
-import { FEWEST_WITHDRAWERS, STUCK_AFTER, WAVE, WITHDRAWERS_PER_KEEPER } from './rules.js';
+import {
+  EXPLORING,
+  FEWEST_WITHDRAWERS,
+  STUCK_AFTER,
+  WAVE,
+  WITHDRAWERS_PER_DOUBT,
+  WITHDRAWERS_PER_KEEPER,
+} from './rules.js';
 
 export interface Outbreak {
   /** The second in which those that had withdrawn it became nearly all. */
   start: number;
-  /** When a peer that did not keep it had it again. */
+  /** When it was back at a peer that had not kept it. */
   end: number;
+  /** Both as they stand when a route has been kept long enough to be stuck. */
   withdrawers: HistoryPeer[];
   keepers: Set<HistoryPeer>;
 }
@@ -48,34 +56,72 @@ function stepsOf(routes: RouteChanges[]): Step[] {
   return steps;
 }
 
-/** `isNearlyAll` has the last word, since it knows the peers that have no row. */
-export function outbreaksOf(routes: RouteChanges[], isNearlyAll: (outbreak: Outbreak) => boolean): Outbreak[] {
+/** Which peers have the prefix, and when each of the others withdrew it. */
+class Standing {
+  constructor(
+    readonly holders = new Set<HistoryPeer>(),
+    readonly withdrewAt = new Map<HistoryPeer, number>(),
+  ) {}
+
+  take({ time, peer, kind }: Step): void {
+    if (kind === 'got') this.holders.add(peer);
+    else this.holders.delete(peer);
+    if (kind === 'withdrew') this.withdrewAt.set(peer, time);
+    else this.withdrewAt.delete(peer);
+  }
+
+  withdrawersAfter(time: number): HistoryPeer[] {
+    return [...this.withdrewAt].filter(([, at]) => at > time).map(([peer]) => peer);
+  }
+}
+
+/** Follows the steps from `from` on, until the prefix is back. A holder that only lost it with its session may get it again. */
+function outbreakFrom(
+  steps: Step[],
+  from: number,
+  start: number,
+  { holders, withdrewAt }: Standing,
+): Outbreak | undefined {
+  const later = new Standing(new Set(holders), new Map(withdrewAt));
+  let settled: Pick<Outbreak, 'withdrawers' | 'keepers'> | undefined;
+  const settle = (): NonNullable<typeof settled> => ({
+    withdrawers: later.withdrawersAfter(start - WAVE),
+    keepers: new Set(later.holders),
+  });
+  for (let i = from; i < steps.length; i++) {
+    const { time, peer, kind } = steps[i];
+    if (time - start >= STUCK_AFTER) settled ??= settle();
+    const isBack = kind === 'got' && (!holders.has(peer) || (later.withdrewAt.has(peer) && time - start > EXPLORING));
+    if (isBack) return settled && { start, end: time, ...settled };
+    later.take(steps[i]);
+  }
+  return { start, end: FOREVER, ...(settled ?? settle()) };
+}
+
+/** `unknownAt` counts the peers that may have the prefix though no row says so. */
+export function outbreaksOf(
+  routes: RouteChanges[],
+  unknownAt: (time: number, holders: Set<HistoryPeer>) => number,
+): Outbreak[] {
   const steps = stepsOf(routes);
   const found: Outbreak[] = [];
-  const holders = new Set<HistoryPeer>();
-  const withdrewAt = new Map<HistoryPeer, number>();
-  for (let i = 0, next = 0; i < steps.length; i = next) {
-    const start = steps[i].time;
+  const standing = new Standing();
+  const { holders } = standing;
+  for (let next = 0; next < steps.length; ) {
+    const start = steps[next].time;
     let isWithdrawn = false;
     for (; steps[next]?.time === start; next++) {
-      const { peer, kind } = steps[next];
-      isWithdrawn ||= kind === 'withdrew';
-      if (kind === 'got') holders.add(peer);
-      else holders.delete(peer);
-      if (kind === 'withdrew') withdrewAt.set(peer, start);
-      else withdrewAt.delete(peer);
+      standing.take(steps[next]);
+      isWithdrawn ||= steps[next].kind === 'withdrew';
     }
-    if (!isWithdrawn || holders.size === 0 || withdrewAt.size < WITHDRAWERS_PER_KEEPER * holders.size) continue;
-    if (start < (found.at(-1)?.end ?? 0)) continue;
-    let back = next;
-    while (back < steps.length && (steps[back].kind !== 'got' || holders.has(steps[back].peer))) back++;
-    const end = steps[back]?.time ?? FOREVER;
-    if (end - start < STUCK_AFTER) continue;
-    const withdrawers = [...withdrewAt].filter(([, time]) => start - time < WAVE).map(([peer]) => peer);
+    if (!isWithdrawn || holders.size === 0 || start < (found.at(-1)?.end ?? 0)) continue;
+    if (standing.withdrewAt.size < WITHDRAWERS_PER_KEEPER * holders.size) continue;
+    const withdrawers = standing.withdrawersAfter(start - WAVE);
     if (withdrawers.length < WITHDRAWERS_PER_KEEPER * holders.size) continue;
     if (new Set(withdrawers.map(({ asn }) => asn)).size < FEWEST_WITHDRAWERS) continue;
-    const outbreak = { start, end, withdrawers, keepers: new Set(holders) };
-    if (isNearlyAll(outbreak)) found.push(outbreak);
+    const outbreak = outbreakFrom(steps, next, start, standing);
+    if (outbreak && withdrawers.length >= WITHDRAWERS_PER_DOUBT * (holders.size + unknownAt(start, holders)))
+      found.push(outbreak);
   }
   return found;
 }

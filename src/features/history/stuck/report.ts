@@ -24,7 +24,9 @@ export const stuck = declareReport({
     end: column.time('the last time at which the route is known to be stuck', ASIDE),
     seconds: column.seconds('from the start to the end', { ...ANSWER, label: 'stuck' }),
     ended_by: optional(column.choice(STUCK_ENDINGS, 'what ended it; empty if it outlasted the trace', ANSWER)),
-    withdrawn_peers: column.count('the peers that had withdrawn the prefix at the start', { label: 'withdrew' }),
+    withdrawn_peers: column.count(`the peers that had withdrawn the prefix ${lengthOf(STUCK_AFTER)} after the start`, {
+      label: 'withdrew',
+    }),
     keeping_peers: column.count('the peers that still had it then', { label: 'kept' }),
     denied_by_asn: optional(
       column.asn('an AS on the path that is a peer too, and withdrew the prefix', { label: 'denied by' }),

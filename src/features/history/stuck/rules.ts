@@ -13,7 +13,7 @@ export const FEWEST_WITHDRAWERS = 4;
 export const WITHDRAWERS_PER_KEEPER = 4;
 /** The same for each peer that may have a route, counting those of which nothing is known. */
 export const WITHDRAWERS_PER_DOUBT = 2;
-/** An AS has lost a prefix if it stopped passing it to so many of its neighbours. One could be a broken link. */
-export const FEWEST_BRANCHES = 2;
+/** A peer's next AS has lost a route if so many other peer ASes that had it from there withdrew it. One could be a broken link. */
+export const FEWEST_SIBLINGS = 2;
 /** A peer that sends nothing for this long may be gone. */
 export const SILENCE = HOUR;
