@@ -3,7 +3,7 @@ import { groupBy } from '../../../base/grouping.js';
 import { HOUR } from '../../../base/time.js';
 import type { HistoryPeer } from '../reader/segment.js';
 import type { StoredPrefix } from '../reader/stored-prefix.js';
-import { FOREVER, NEVER, Sessions } from '../sessions.js';
+import { FOREVER, NEVER, type Sessions } from '../sessions.js';
 import { peersOf } from '../views/caveats.js';
 import { type NeighbourUse, neighbourUses, runsOf, SETTLING, secondsCovered } from '../views/neighbour-uses.js';
 import type { PrefixStretches } from '../views/stretches.js';
@@ -70,6 +70,7 @@ function doubtingGaps(use: NeighbourUse, sessions: Sessions): NeighbourUse {
   };
   const cut = hiding(use.changedLast, use.end);
   const isHidden = use.startedBy === 'change' && hiding(use.changedBefore, use.start);
+  if (!cut && !isHidden) return use;
   return {
     ...use,
     ...(isHidden && { startedBy: 'first_sight' }),
@@ -162,17 +163,17 @@ function changesOf(upstream: Upstream, witnesses: Witnesses, sessions: Sessions)
   );
   for (const wave of arrivals.filter(isWide)) {
     const [start, lastStart] = [wave[0].start, wave[wave.length - 1].start];
-    if (!isNearlyAll(wave, usersAt(start - 1).size) || !isWitnessed(lastStart)) continue;
+    const before = usersAt(start - 1).size;
+    if (!isNearlyAll(wave, before) || !isWitnessed(lastStart)) continue;
     const spells = wave.filter(({ startedBy }) => startedBy === 'change');
     if (isWide(spells) && isMost(spells, wave)) {
       const time = spells[0].start;
-      add(firstWent < time ? 'back' : 'came', time, spells);
-    } else if (start - uses[0].start < SETTLING)
-      add(
-        'sighted',
-        uses[0].start,
-        all.filter((spell) => spell.start <= lastStart),
-      );
+      const wasAbsent = before === 0 && all.some(({ end }) => end < start);
+      add(firstWent < time || wasAbsent ? 'back' : 'came', time, spells);
+    } else if (start - uses[0].start < SETTLING) {
+      const first = all.filter((spell) => spell.start <= lastStart);
+      add('sighted', uses[0].start, first);
+    }
   }
   return changes;
 }
@@ -193,7 +194,7 @@ export class UpstreamWatch {
   finish(): { upstreams: Upstream[]; changes: UpstreamChange[] } {
     const { subject, uses } = this;
     if (uses.length === 0) return { upstreams: [], changes: [] };
-    const sessions = new Sessions(subject.history, subject.filters.collector);
+    const { sessions } = subject;
     const witnesses: Witnesses = new Map(peersOf(subject).map((peer) => [peer, sessions.firstKnown(peer)]));
     for (const { peer, start } of uses) witnesses.set(peer, Math.min(start, witnesses.get(peer) ?? FOREVER));
     const upstreams = upstreamsOf(uses, sessions, witnesses);

@@ -8,7 +8,8 @@ import { someOf, whyEmpty, whyOutOfScope } from '../notes.js';
 import { inRange } from '../reader/history.js';
 import { Scan } from '../reader/scan.js';
 import { comparePeers, type HistoryPeer } from '../reader/segment.js';
-import { tablesKnownSince } from '../tables.js';
+
+import { FOREVER } from '../sessions.js';
 import type { ViewName } from './columns.js';
 import { type Stretch, stretchesByPrefix } from './stretches.js';
 import type { Subject } from './subject.js';
@@ -35,14 +36,14 @@ function peersHeard(subject: Subject): Set<HistoryPeer> {
 }
 
 function unknownTables(subject: Subject, heard: Set<HistoryPeer> | undefined): string[] {
-  const known = tablesKnownSince(subject.history, subject.filters);
+  const { sessions, filters } = subject;
   const peers = peersOf(subject);
-  const late = peers.filter(
-    (peer) => !((known.get(peer) ?? Number.NaN) <= (subject.periodOf(peer.collector)?.start ?? 0)),
-  );
+  const late = peers.filter((peer) => sessions.firstKnown(peer) > (subject.periodOf(peer.collector)?.start ?? 0));
   if (late.length === 0) return [];
   const seen = heard ?? peersHeard(subject);
-  const silent = late.filter((peer) => !known.has(peer) && !seen.has(peer)).sort(comparePeers);
+  const silent = late
+    .filter((peer) => sessions.firstKnown(peer) >= (filters.end ?? FOREVER) && !seen.has(peer))
+    .sort(comparePeers);
   const isAlone = ({ asn }: HistoryPeer): boolean => peers.filter((peer) => peer.asn === asn).length === 1;
   const nameOf = (peer: HistoryPeer): string => `AS${peer.asn}${isAlone(peer) ? '' : ` (${peer.ip})`}`;
   const names = someOf(silent.map(nameOf), PEERS_NAMED);

@@ -7,6 +7,7 @@ import type { CollectorSpan, History } from '../reader/history.js';
 import { outermost, PrefixSet } from '../reader/prefix-set.js';
 import { StoredPrefix } from '../reader/stored-prefix.js';
 import { originatedPrefixes } from '../route-events.js';
+import { Sessions } from '../sessions.js';
 import type { HistoryTarget } from './target.js';
 
 export interface Question {
@@ -37,6 +38,7 @@ export class Subject {
   readonly selection: Filters;
   readonly passes: (entry: Entry) => boolean;
   private readonly asked: PrefixSet | undefined;
+  private knownSessions: Sessions | undefined;
 
   constructor(
     readonly history: History,
@@ -57,6 +59,11 @@ export class Subject {
     this.selection = { ...filters, prefix: prefixes, includeSub: !exact, includeSuper: !exact, originAsn: undefined };
     this.passes = attributeFilter(filters);
     this.asked = prefix && new PrefixSet(prefix, includeSub, includeSuper);
+  }
+
+  get sessions(): Sessions {
+    this.knownSessions ??= new Sessions(this.history, this.filters.collector);
+    return this.knownSessions;
   }
 
   /** Undefined for a collector of which no time is covered. */

@@ -4,7 +4,7 @@ import { IPV4, IPV6 } from '../../../formats/bgp/family.js';
 import { formatCount } from '../../../output/cells.js';
 import type { RowOf } from '../../../output/columns.js';
 import type { HistoryPeer } from '../reader/segment.js';
-import { Sessions } from '../sessions.js';
+
 import { peersOf } from './caveats.js';
 import type { VISIBILITY_COLUMNS, ViewOptions } from './columns.js';
 import { LongestMatch } from './longest-match.js';
@@ -76,16 +76,16 @@ export function visibilityOver(steps: ReturnType<LongestMatch['finish']>, period
 }
 
 /** Without a RIB dump of the peer, its address is the only hint at the IP versions that it sends. */
-function sendsVersionOf({ space }: Subject, peer: HistoryPeer, sessions: Sessions): boolean {
+function sendsVersionOf({ space, sessions }: Subject, peer: HistoryPeer): boolean {
   const families = sessions.listedFamilies(peer) || 1 << (peer.ip.includes(':') ? IPV6 : IPV4);
   return space.some(({ family }) => families & (1 << family));
 }
 
 /** For each bin, the most of the peers whose sessions were up at one time. */
-function peersUp(subject: Subject, peers: HistoryPeer[], sessions: Sessions, period: Period, bins: Bins): number[] {
+function peersUp(subject: Subject, peers: HistoryPeer[], period: Period, bins: Bins): number[] {
   const times = peers.flatMap((peer) => {
     const own = subject.periodOf(peer.collector);
-    return own ? sessions.upTimes(peer).map((time) => Math.max(own.start, Math.min(own.end, time))) : [];
+    return own ? subject.sessions.upTimes(peer).map((time) => Math.max(own.start, Math.min(own.end, time))) : [];
   });
   const [rises, falls] = [0, 1].map((side) => Float64Array.from(times.filter((_, i) => i % 2 === side)).sort());
   return visibilityOver(new Map([[0, { rises, falls }]]), period, bins)[0]?.peers ?? [];
@@ -107,15 +107,15 @@ export function visibilityRows(subject: Subject, { bin, by }: ViewOptions): RowO
     throw new BgptraceError(message, { code: 'limit' });
   }
   const overall = visibilityOver(steps, subject.period, whole);
-  const sessions = new Sessions(subject.history, subject.filters.collector);
-  const able = peersOf(subject).filter((peer) => heard.has(peer) || sendsVersionOf(subject, peer, sessions));
+
+  const able = peersOf(subject).filter((peer) => heard.has(peer) || sendsVersionOf(subject, peer));
   const rows = collectors.flatMap((collector) => {
     const isOwn = (one: { collector: string }): boolean => collector === undefined || one.collector === collector;
     const period = collector === undefined ? subject.period : (subject.periodOf(collector) as Period);
     const bins = binsOf(period, whole.seconds);
     const series = collector === undefined ? overall : visibilityOver(match.finish(collector), period, bins);
     const byOrigin = new Map(series.map((one) => [one.originAsn, one]));
-    const up = peersUp(subject, able.filter(isOwn), sessions, period, bins);
+    const up = peersUp(subject, able.filter(isOwn), period, bins);
     const covered = subject.covered.filter(isOwn);
     return Array.from({ length: bins.count }, (_, i) => bins.first + i * bins.seconds).flatMap((start, i) => {
       if (!covered.some((span) => span.start < start + bins.seconds && span.end >= start)) return [];
