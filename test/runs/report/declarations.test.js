@@ -32,7 +32,7 @@ beforeAll(async () => {
   for (let i = 2; i <= 5; i++) stuck.withdraw(T + 1, peerAt(i), '10.0.0.0/8');
   for (let i = 1; i <= 4; i++) stuck.announce(T + 1800 * i, peerAt(1), '11.0.0.0/8', '64501 7');
   databases = [];
-  for (const inputs of [stuck, 'fixtures/demo', 'fixtures/bird', [first, cut.subarray(0, -3)]])
+  for (const inputs of ['fixtures/demo', 'fixtures/bird', [first, cut.subarray(0, -3)], stuck])
     databases.push((await analyzed(inputs)).db);
 });
 
