@@ -1,36 +1,20 @@
 /** Follows a file of VRPs, or a URL. */
-import { createHash } from 'node:crypto';
 import { stat } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { BgptraceError } from '../../base/errors.js';
+import { BgptraceError, messageOf } from '../../base/errors.js';
+import { Thread } from '../../base/thread-pool.js';
 import { MINUTE } from '../../base/time.js';
 import { isUrl } from '../archive/layout.js';
-import { type FileSource, type News, type Tell, USUAL_LIFETIME } from './news.js';
-import { loadRpkiText, parseRpki } from './text.js';
+import { type Fault, type FileSource, type Tell, USUAL_LIFETIME } from './news.js';
+import type { Reading } from './read-worker.js';
 
 const FILE_EVERY = 2;
 const URL_EVERY = 10 * MINUTE;
-const UNCHANGED: News = { lifetime: USUAL_LIFETIME };
+/** CSV that is half written looks whole. So a change counts only when the file has rested for this long. */
+const REST = 2;
+/** Node's timers do not reach much further. */
+const LONGEST_PAUSE_MS = 2 ** 31 - 1;
 const PIPE = 'pipe';
-
-export async function followFile(source: FileSource, tell: Tell): Promise<never> {
-  const isRemote = isUrl(source.name);
-  const look = isRemote ? urlLooks(source, tell) : fileLooks(source, tell);
-  for (;;) {
-    await look();
-    await sleep(1000 * (source.every ?? (isRemote ? URL_EVERY : FILE_EVERY)));
-  }
-}
-
-function faultOf(error: unknown): News {
-  if (error instanceof BgptraceError) return { fault: error.message, code: error.code };
-  throw error;
-}
-
-const newsOf = (text: string, name: string): News => ({
-  bytes: parseRpki(text, name).toBytes(),
-  lifetime: USUAL_LIFETIME,
-});
 
 /** Changes whenever the file does. A pipe can be read only once, so its mark does not. */
 const markOf = (path: string): Promise<string> =>
@@ -39,47 +23,83 @@ const markOf = (path: string): Promise<string> =>
     () => 'missing',
   );
 
-/** CSV that is half written looks whole. So a change counts only when the file has rested from one look to the next. */
-function fileLooks({ name }: FileSource, tell: Tell): () => Promise<void> {
-  let seen: string | undefined;
-  let read: string | undefined;
-  let isGood = false;
-  return async () => {
-    const isFirst = seen === undefined;
-    const before = seen;
-    seen = seen === PIPE ? PIPE : await markOf(name);
-    if (seen === read) {
-      if (isGood) tell(UNCHANGED);
-    } else if (isFirst || seen === before) {
-      const news = await loadRpkiText(name)
-        .then((text) => newsOf(text, name))
-        .catch(faultOf);
-      if (!isFirst && seen !== (await markOf(name))) return;
-      read = seen;
-      isGood = !('fault' in news);
-      tell(news);
-    }
-  };
-}
+export class FileFollower {
+  private readonly every: number;
+  private readonly lifetime: number;
+  /** Of the text of the last good set. */
+  private digest: string | undefined;
+  /** Of the file as it was last read. */
+  private mark: string | undefined;
+  private isGood = false;
 
-/** If the server is out of reach, the download gives the copy in the cache, with a warning. That confirms nothing. */
-function urlLooks({ name, cacheDir, stallTimeout }: FileSource, tell: Tell): () => Promise<void> {
-  let known: string | undefined;
-  return async () => {
-    let warning: string | undefined;
-    const onWarning = (message: string): void => {
-      warning = message;
-    };
-    try {
-      const text = await loadRpkiText(name, { cacheDir, stallTimeout, onWarning });
-      const digest = createHash('sha256').update(text).digest('hex');
-      const isFresh = known !== undefined && digest !== known;
-      if (digest !== known) tell(newsOf(text, name));
-      else if (warning === undefined) tell(UNCHANGED);
-      if (warning !== undefined && !isFresh) tell({ fault: warning });
-      known = digest;
-    } catch (error) {
-      tell(faultOf(error));
+  constructor(
+    private readonly source: FileSource,
+    private readonly tell: Tell,
+    private readonly signal: AbortSignal,
+  ) {
+    this.every = source.every ?? (isUrl(source.name) ? URL_EVERY : FILE_EVERY);
+    this.lifetime = Math.max(USUAL_LIFETIME, 2 * this.every);
+  }
+
+  /** Runs until the signal. */
+  async run(): Promise<void> {
+    while (!this.signal.aborted) {
+      if (isUrl(this.source.name)) this.report(await this.read());
+      else await this.lookAtFile();
+      await this.pause(this.every);
     }
-  };
+  }
+
+  private async lookAtFile(): Promise<void> {
+    const { name } = this.source;
+    const mark = this.mark === PIPE ? PIPE : await markOf(name);
+    if (mark === this.mark) {
+      if (this.isGood) this.tell({ lifetime: this.lifetime });
+      return;
+    }
+    const isFirst = this.mark === undefined;
+    const hasRested = async (): Promise<boolean> => isFirst || mark === (await markOf(name));
+    if (!isFirst) await this.pause(Math.min(REST, this.every));
+    if (!(await hasRested())) return;
+    const reading = await this.read();
+    if (!(await hasRested())) return;
+    this.mark = mark;
+    this.report(reading);
+  }
+
+  private report(reading: Reading | Fault): void {
+    const { tell, lifetime } = this;
+    this.isGood = !('fault' in reading);
+    if ('fault' in reading) {
+      tell(reading);
+      return;
+    }
+    const { digest, bytes, warning } = reading;
+    // A copy from the cache is better than no set at the start, but it confirms nothing.
+    const mayBeCopy = warning !== undefined && (this.digest === undefined || !bytes);
+    if (bytes || !mayBeCopy) tell({ bytes, lifetime });
+    if (mayBeCopy) tell({ fault: warning });
+    this.digest = digest;
+  }
+
+  private async read(): Promise<Reading | Fault> {
+    const { source, signal } = this;
+    const thread = new Thread<FileSource & { known?: string }, Reading>('sources/rpki/read-worker.js');
+    const close = (): Promise<void> => thread.close();
+    signal.addEventListener('abort', close);
+    try {
+      signal.throwIfAborted();
+      return await thread.run({ ...source, known: this.digest });
+    } catch (error) {
+      if (error instanceof BgptraceError) return { fault: error.message, code: error.code };
+      return { fault: `cannot read ${source.name}: ${messageOf(error)}` };
+    } finally {
+      signal.removeEventListener('abort', close);
+      await close();
+    }
+  }
+
+  private pause(seconds: number): Promise<void> {
+    return sleep(Math.min(1000 * seconds, LONGEST_PAUSE_MS), undefined, { signal: this.signal }).catch(() => {});
+  }
 }

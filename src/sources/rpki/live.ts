@@ -3,7 +3,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { BgptraceError, messageOf } from '../../base/errors.js';
 import { Thread } from '../../base/thread-pool.js';
 import { DAY, formatDuration, formatTime } from '../../base/time.js';
-import type { Confirmation, News, RpkiSource } from './news.js';
+import { FileFollower } from './follow-file.js';
+import type { Confirmation, News, RpkiSource, RtrSource, Tell } from './news.js';
 import { RpkiSet } from './set.js';
 
 export interface LiveRpkiOptions {
@@ -38,7 +39,8 @@ export class LiveRpki {
   private offered: RpkiSet | undefined;
   private lastFault: string | undefined;
   private isOldSaid = false;
-  private thread: Thread<RpkiSource, void, News> | undefined;
+  private thread: Thread<RtrSource, void, News> | undefined;
+  private following: Promise<void> | undefined;
   private readonly closing = new AbortController();
 
   constructor(
@@ -54,7 +56,7 @@ export class LiveRpki {
       if (signal?.aborted) return resolve();
       signal?.addEventListener('abort', () => resolve(), { signal: this.closing.signal });
       if (isCache) timer = setTimeout(resolve, FIRST_WAIT_MS);
-      void this.follow((news) => {
+      this.following = this.follow((news) => {
         if ('fault' in news && !isCache && this.revision === 0)
           reject(new BgptraceError(news.fault, { code: news.code }));
         else this.hear(news);
@@ -85,17 +87,25 @@ export class LiveRpki {
 
   async close(): Promise<void> {
     this.closing.abort();
-    await this.thread?.close();
+    await Promise.all([this.thread?.close(), this.following]);
   }
 
-  private async follow(hear: (news: News) => void): Promise<void> {
+  private follow(hear: Tell): Promise<void> {
+    const { source } = this;
     const { signal } = this.closing;
+    const tell: Tell = (news) => {
+      if (!signal.aborted) hear(news);
+    };
+    return 'host' in source ? this.followCache(source, tell, signal) : new FileFollower(source, tell, signal).run();
+  }
+
+  private async followCache(source: RtrSource, tell: Tell, signal: AbortSignal): Promise<void> {
     while (!signal.aborted) {
-      const thread = new Thread<RpkiSource, void, News>('sources/rpki/worker.js');
+      const thread = new Thread<RtrSource, void, News>('sources/rpki/rtr/worker.js');
       this.thread = thread;
-      await thread.run(this.source, hear).catch((error: unknown) => {
-        if (!signal.aborted) hear({ fault: `cannot follow ${this.source.name}: ${messageOf(error)}` });
-      });
+      await thread
+        .run(source, tell)
+        .catch((error: unknown) => tell({ fault: `cannot follow ${source.name}: ${messageOf(error)}` }));
       await thread.close();
       await sleep(RESTART_MS, undefined, { signal }).catch(() => {});
     }

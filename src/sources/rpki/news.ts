@@ -1,4 +1,4 @@
-/** Where a live set comes from, and what the thread that follows it tells the owner. */
+/** Where a live set comes from, and what its follower tells the owner. */
 import { type ErrorCode, UsageError } from '../../base/errors.js';
 import { HOUR } from '../../base/time.js';
 
@@ -34,7 +34,12 @@ export interface Confirmation {
   version?: number;
 }
 
-export type News = Confirmation | { fault: string; code?: ErrorCode };
+export interface Fault {
+  fault: string;
+  code?: ErrorCode;
+}
+
+export type News = Confirmation | Fault;
 export type Tell = (news: News) => void;
 
 export function rtrSource(text: string, stallTimeout = STALL_TIMEOUT): RtrSource {
