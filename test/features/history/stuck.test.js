@@ -92,6 +92,11 @@ describe('report stuck', () => {
     ['was withdrawn after 89 minutes', USUAL, [...WAVE, ...TALK, [119, KEEPER, 'withdraw']]],
     ['was announced again', USUAL, [...WAVE, ...TALK, [60, KEEPER, '100 200']]],
     ['is back at another peer', USUAL, [...WAVE, ...TALK, [100, OTHERS[0], '100 200']]],
+    [
+      'is back at a peer that withdrew it late',
+      USUAL,
+      [...WAVE.slice(1), ...TALK, [40, OTHERS[0], 'withdraw'], [100, OTHERS[0], '100 200']],
+    ],
     ['comes straight from the origin', USUAL.with(0, '200'), [...WAVE, ...TALK]],
     ['comes through another upstream', USUAL.with(0, '300 200'), [...WAVE, ...TALK]],
     [

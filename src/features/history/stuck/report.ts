@@ -29,7 +29,7 @@ export const stuck = declareReport({
     }),
     keeping_peers: column.count('the peers that still had it then', { label: 'kept' }),
     denied_by_asn: optional(
-      column.asn('an AS on the path that is a peer too, and withdrew the prefix', { label: 'denied by' }),
+      column.asn('an AS on the path that is a peer too, and withdrew the prefix', { ...ANSWER, label: 'denied by' }),
     ),
   },
   notes: [
