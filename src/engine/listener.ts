@@ -67,6 +67,8 @@ export interface Listener {
   session?(track: Track, event: SessionEvent): void;
   message?(track: Track, time: number, byCollector: boolean, message: PeerMessage): void;
   transfer?(track: Track, transfer: Transfer): void;
+  /** An entry of a RIB dump, changing anything or not, for a peer that was heard before the dump. */
+  listedAgain?(track: Track, prefix: number, set: number): void;
   /** A RIB dump has been loaded. */
   dumped?(time: number): void;
   audited?(track: Track, result: AuditResult): void;

@@ -4,6 +4,7 @@ import { originConflicts } from '../features/churn/origin-conflicts.js';
 import { prefixCounts } from '../features/churn/prefix-counts.js';
 import { historyFeature } from '../features/history/feature.js';
 import { incidentDetector } from '../features/incidents/detector.js';
+import { mapFeature } from '../features/map/feature.js';
 import { type Watched, watcher } from '../features/path-filter/watcher.js';
 import { transferCosts } from '../features/recovery/transfer-costs.js';
 import { sessionRecords } from '../features/sessions/session-records.js';
@@ -26,6 +27,7 @@ export function featuresFor({ watched, history = true }: FeatureSettings): Featu
     originConflicts,
     sessionRecords(transferCosts),
     watcher(watched),
+    mapFeature,
     incidentDetector,
   ];
   return history ? [...always, historyFeature] : always;

@@ -11,6 +11,8 @@ const ROWS_IN_TURN = 256 * ROWS_AT_ONCE;
 export interface Revision {
   table: string;
   columns: readonly string[];
+  /** The table's key is the collector and some of these columns. Its rows then outlast a run, and are not provisional. */
+  isKeyed?: boolean;
   /** Each row has a small number, which is its own for the whole run. */
   rows: Int32Array;
   /** Writes a row's values from `at` on. It is called later, and must give them as they were at the checkpoint. */
@@ -30,24 +32,28 @@ export class RunningTotals {
     private readonly collectorId: number,
   ) {}
 
-  async write({ table, columns: own, rows, fill }: Revision): Promise<void> {
+  async write({ table, columns: own, rows, fill, isKeyed }: Revision): Promise<void> {
     const { db, collectorId } = this;
-    const columns = ['rowid', ...own];
+    const columns = isKeyed ? own : ['rowid', ...own];
+    const fixed = isKeyed ? { collector_id: collectorId } : { collector_id: collectorId, provisional: 1 };
     const statementFor = (count: number): Sqlite.Statement => {
-      const all = Array(count).fill(`(${'?, '.repeat(columns.length)}${collectorId}, 1)`);
-      return db.prepare(`REPLACE INTO ${table} (${columns.join(', ')}, collector_id, provisional) VALUES ${all}`);
+      const all = Array(count).fill(`(${'?, '.repeat(columns.length)}${Object.values(fixed)})`);
+      return db.prepare(`REPLACE INTO ${table} (${[...columns, ...Object.keys(fixed)]}) VALUES ${all}`);
     };
     const full = statementFor(ROWS_AT_ONCE);
     const values = new Array<Value>(ROWS_AT_ONCE * columns.length).fill(null);
-    let lastId = db.prepare<[], number | null>(`SELECT max(rowid) FROM ${table}`).pluck().get() ?? 0;
+    let lastId = isKeyed ? 0 : (db.prepare<[], number | null>(`SELECT max(rowid) FROM ${table}`).pluck().get() ?? 0);
     for (let first = 0; first < rows.length; first += ROWS_AT_ONCE) {
       const count = Math.min(ROWS_AT_ONCE, rows.length - first);
       for (let i = 0; i < count; i++) {
         const row = rows[first + i];
-        this.rowIds = grown(this.rowIds, row + 1);
-        this.rowIds[row] ||= ++lastId;
-        values[i * columns.length] = this.rowIds[row];
-        fill(row, values, i * columns.length + 1);
+        let at = i * columns.length;
+        if (!isKeyed) {
+          this.rowIds = grown(this.rowIds, row + 1);
+          this.rowIds[row] ||= ++lastId;
+          values[at++] = this.rowIds[row];
+        }
+        fill(row, values, at);
       }
       if (count === ROWS_AT_ONCE) full.run(...values);
       else statementFor(count).run(...values.slice(0, count * columns.length));

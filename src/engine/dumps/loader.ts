@@ -56,6 +56,9 @@ export class DumpLoader {
       track.audit.listed++;
     }
     this.apply(listing, route, held);
+    if (track.audit === undefined) return;
+    const { listeners } = this.collector;
+    for (let i = 0; i < listeners.length; i++) listeners[i].listedAgain?.(track, this.lastPrefixId, attributesOf(held));
   }
 
   /** An entry of this peer could not be read, so the dump is not whole for it. */

@@ -2,7 +2,7 @@ import { emptySlots, mixPair, slotsFor } from '../../formats/bgp/hash.js';
 
 const STRIDE = 3;
 
-/** A hash map from two 32-bit integers to a non-zero one. Nothing is ever removed. */
+/** A hash map from two 32-bit integers to a non-zero one. */
 export class PairMap {
   private slots: Int32Array = new Int32Array(16 * STRIDE);
   private mask = 15;
@@ -41,6 +41,22 @@ export class PairMap {
     slots[at + 1] = b;
     slots[at + 2] = value;
     if (this.size * 3 > this.mask * 2) this.rehash();
+  }
+
+  delete(a: number, b: number): void {
+    const { slots, mask } = this;
+    let hole = this.find(a, b);
+    if (slots[hole + 2] === 0) return;
+    slots[hole + 2] = 0;
+    this.size--;
+    // The entries behind it are put in again, so that no search stops at the hole.
+    for (let slot = (hole / STRIDE + 1) & mask; slots[slot * STRIDE + 2] !== 0; slot = (slot + 1) & mask) {
+      const value = slots[slot * STRIDE + 2];
+      slots[slot * STRIDE + 2] = 0;
+      hole = this.find(slots[slot * STRIDE], slots[slot * STRIDE + 1]);
+      slots.copyWithin(hole, slot * STRIDE, slot * STRIDE + 2);
+      slots[hole + 2] = value;
+    }
   }
 
   private find(a: number, b: number): number {

@@ -1,4 +1,5 @@
 /** What the detector's lane part sends to its reducer. The first word of an event is its type. */
+import { FIRST_SEEN, TRANSFERRED, UPDATED } from '../../../engine/routes/first-tables.js';
 
 /** A route's AS path changed: then why, the origin before (0 for none), and the hops of the new path (none if it is gone). */
 export const CHANGE = 0;
@@ -14,13 +15,9 @@ export const SAME_PATH = 4;
 /** The words of an event before its hops or its sketch. */
 export const HEAD = 3;
 
-/** Why a route changed. An update, from a peer that is known not to have had this path just before. */
-export const UPDATED = 0;
-/** The first announcement seen, from a peer whose table is not known. The route may be old. */
-export const FIRST_SEEN = 1;
-/** Part of the table that a peer sends when its session comes up. */
-export const TRANSFERRED = 2;
-/** The route went with its session, or was missing from a dump or a transfer. Nobody withdrew it. */
+export { FIRST_SEEN, TRANSFERRED, UPDATED };
+
+/** Why a route changed, besides those. It went with its session, or was missing from a dump or a transfer. Nobody withdrew it. */
 export const DROPPED = 3;
 
 /** Of a longer path, the hops nearest to the origin are kept. */

@@ -1,0 +1,59 @@
+import { MINUTE } from '../../base/time.js';
+import type { Fields } from '../../store/checkpoint-fields.js';
+import type { Collector } from '../collector.js';
+import type { Track } from '../track.js';
+
+/** Without an End-of-RIB, a pause ends a table transfer. A large table may pause for its sender's timers. */
+const SMALL_TABLE = 100;
+const SMALL_TABLE_PAUSE = 2;
+const LARGE_TABLE_PAUSE = MINUTE;
+
+/** Why a peer has a route that its table lacked. An update, from a peer that is known not to have had it just before. */
+export const UPDATED = 0;
+/** The first announcement seen, from a peer whose table is not known. The route may be old. */
+export const FIRST_SEEN = 1;
+/** Part of the table that a peer sends when its session comes up. */
+export const TRANSFERRED = 2;
+
+/** Tells the routes of a peer's first table, which only show what is there, from those that are news. */
+export class FirstTables {
+  /** By peer index, the last time of the transfer that is under way. */
+  private readonly transferredAt: number[] = [];
+
+  constructor(private readonly collector: Collector) {}
+
+  save({ peer }: Track): Fields {
+    return { transferredAt: this.transferredAt[peer.index] ?? 0 };
+  }
+
+  load({ peer }: Track, saved: Fields): void {
+    this.transferredAt[peer.index] = saved.transferredAt as number;
+  }
+
+  /** The peers of a checkpoint that has nothing of whoever asks. Only right after loading. */
+  unloaded(): Track[] {
+    return this.collector.allTracks().filter(({ peer }) => this.transferredAt[peer.index] === undefined);
+  }
+
+  /** For an entry of a dump. One that is compared with a known table shows changes. */
+  isFirstDump({ session, audit }: Track, prefix: number): boolean {
+    if (audit === undefined || !audit.tableKnown) return true;
+    return (session.families & (1 << this.collector.prefixes.family(prefix))) === 0;
+  }
+
+  /** Call it once for each new route. A table that follows a known one has only old routes and news. */
+  whyNew({ session, exchange, refreshes, table, peer }: Track): number {
+    const transfer = exchange ?? (refreshes.length > 0 ? refreshes.find(({ kind }) => kind === 'snapshot') : undefined);
+    if (transfer === undefined) return session.tableKnown ? UPDATED : FIRST_SEEN;
+    if (transfer.before.known && transfer.before.attributes.length > 1) return UPDATED;
+    const { clock } = this.collector;
+    const isSmall = table.live < SMALL_TABLE;
+    const pause = clock - (this.transferredAt[peer.index] ?? 0);
+    // In a large table, another family may follow an End-of-RIB at once.
+    const isMarkedOver = transfer.markedEndAt !== undefined && (isSmall || pause >= SMALL_TABLE_PAUSE);
+    if (isMarkedOver || (transfer.routes > 1 && pause >= (isSmall ? SMALL_TABLE_PAUSE : LARGE_TABLE_PAUSE)))
+      return UPDATED;
+    this.transferredAt[peer.index] = clock;
+    return TRANSFERRED;
+  }
+}

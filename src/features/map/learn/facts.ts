@@ -1,0 +1,209 @@
+import { grown } from '../../../base/grow.js';
+import { PairMap } from '../../../engine/tables/pair-map.js';
+import { emptySlots, mixPair, slotsFor } from '../../../formats/bgp/hash.js';
+import { LASTING, REMEMBERED } from '../normal.js';
+
+/** A fact's words: three of its key, and then these. The times are those of the stored columns, with 0 for none. */
+const ROUTES = 3;
+export const FIRST_SEEN = 4;
+export const LAST_SEEN = 5;
+export const SINCE = 6;
+export const UNTIL = 7;
+export const FIRST_UNTIL = 8;
+export const SECONDS = 9;
+/** The number of its row, above the flags. A word of 0 marks a free place. */
+export const STATE = 10;
+/** A bit for each of the first peers, by index. The bits of later peers are kept apart. */
+export const PEERS = 11;
+export const PEER_WORDS = 2;
+export const STRIDE = PEERS + PEER_WORDS;
+
+export const IN_TABLE = 1;
+export const HAS_LASTED = 2;
+/** Its row is out of date. */
+const CHANGED = 4;
+/** Its row is being written, as it was at the checkpoint. */
+const AWAITED = 8;
+export const FLAG_BITS = 4;
+
+export type SavedFacts = { words: Int32Array; numbers: number; laterPeers: Int32Array; peerWords: number };
+
+/** One collector's owners, links or transits: how many routes have each, and since when. A fact is the offset of its words. */
+export class Facts {
+  words: Int32Array;
+  /** By fact and word, the bits of the peers that `words` has no room for. */
+  laterPeers: PairMap;
+  /** The words that the bits of all peers take. */
+  peerWords: number;
+  /** Hears of a fact that is about to change while its row is still to be written. */
+  beforeChange: (fact: number) => void = () => {};
+  private used: number;
+  private numbers: number;
+  private slots: Int32Array = new Int32Array(0);
+  private free: number[] = [];
+
+  /** Nothing before `countFrom` is in a row. `isStored` says that the rows were written along with `saved`. */
+  constructor(
+    private readonly countFrom: number,
+    saved?: SavedFacts,
+    isStored = false,
+  ) {
+    this.words = saved?.words ?? new Int32Array(STRIDE);
+    this.used = this.words.length;
+    this.numbers = saved?.numbers ?? 0;
+    this.laterPeers = saved ? PairMap.of(saved.laterPeers) : new PairMap();
+    this.peerWords = saved?.peerWords ?? PEER_WORDS;
+    if (isStored) for (let fact = STRIDE; fact < this.used; fact += STRIDE) this.words[fact + STATE] &= ~CHANGED;
+    this.index();
+  }
+
+  save(): SavedFacts {
+    const { words, used, numbers, laterPeers, peerWords } = this;
+    return { words: words.subarray(0, used), numbers, laterPeers: laterPeers.triples(), peerWords };
+  }
+
+  /** The fact with this key. It is added if there is none, and has no row until a route has it. */
+  of(a: number, b: number, c: number): number {
+    const { slots, words } = this;
+    const mask = slots.length - 1;
+    let at = mixPair(mixPair(a, b), c) & mask;
+    for (let fact = slots[at]; fact !== 0; fact = slots[at]) {
+      if (words[fact] === a && words[fact + 1] === b && words[fact + 2] === c) return fact;
+      at = (at + 1) & mask;
+    }
+    return this.add(at, a, b, c);
+  }
+
+  gain(fact: number, routes: number, time: number): void {
+    const { words } = this;
+    if (words[fact + ROUTES] === 0) this.beginSpell(fact, time);
+    words[fact + ROUTES] += routes;
+  }
+
+  lose(fact: number, routes: number, time: number): void {
+    const { words } = this;
+    words[fact + ROUTES] -= routes;
+    if (words[fact + ROUTES] > 0) return;
+    this.change(fact);
+    words[fact + UNTIL] = time;
+  }
+
+  /** A peer has it. `shownAt` is the time of the record that shows it, or 0. `flags` may be IN_TABLE. */
+  see(fact: number, peer: number, shownAt: number, flags: number): void {
+    const { words } = this;
+    // A dump may list a route that an update has just replaced.
+    if (words[fact + FIRST_SEEN] === 0) return;
+    const word = peer >> 5;
+    const bits = word < PEER_WORDS ? words[fact + PEERS + word] : this.laterPeers.get(fact, word);
+    const isKnown = (bits & (1 << peer)) !== 0 && (words[fact + STATE] & flags) === flags;
+    if (isKnown && shownAt <= words[fact + LAST_SEEN] >>> 0) return;
+    this.change(fact);
+    words[fact + STATE] |= flags;
+    if (shownAt !== 0) words[fact + LAST_SEEN] = shownAt;
+    if (word < PEER_WORDS) words[fact + PEERS + word] = bits | (1 << peer);
+    else this.laterPeers.set(fact, word, bits | (1 << peer));
+    if (word >= this.peerWords) this.peerWords = word + 1;
+  }
+
+  /** The facts whose rows are to be written. Call `written` for each. */
+  takeChanged(): Int32Array {
+    const { words, used } = this;
+    const changed = new Int32Array(used / STRIDE);
+    let count = 0;
+    for (let fact = STRIDE; fact < used; fact += STRIDE) {
+      if ((words[fact + STATE] & CHANGED) === 0) continue;
+      words[fact + STATE] &= ~CHANGED;
+      if (this.endedBefore(fact, this.countFrom)) continue;
+      words[fact + STATE] |= AWAITED;
+      changed[count++] = fact;
+    }
+    return changed.subarray(0, count);
+  }
+
+  written(fact: number): void {
+    this.words[fact + STATE] &= ~AWAITED;
+  }
+
+  /** Frees the memory of what is long gone, but for the facts that the caller holds. Their rows stay. */
+  forget(time: number, isHeld: (fact: number) => boolean): void {
+    const { words, used } = this;
+    const isSpent = (fact: number): boolean =>
+      (words[fact + STATE] & (CHANGED | AWAITED)) === 0 && this.endedBefore(fact, time - REMEMBERED);
+    let forgotten = 0;
+    for (let fact = STRIDE; fact < used; fact += STRIDE) {
+      if (!isSpent(fact) || isHeld(fact)) continue;
+      this.clear(fact, 0);
+      forgotten++;
+    }
+    if (forgotten > 0) this.index();
+  }
+
+  private endedBefore(fact: number, time: number): boolean {
+    const until = this.words[fact + UNTIL] >>> 0;
+    return until !== 0 && until < time;
+  }
+
+  private change(fact: number): void {
+    const { words } = this;
+    if (words[fact + STATE] & AWAITED) this.beforeChange(fact);
+    words[fact + STATE] = (words[fact + STATE] | CHANGED) & ~AWAITED;
+  }
+
+  /** A break within one second is none, since the order of the peers in a dump must not matter. */
+  private beginSpell(fact: number, time: number): void {
+    const { words, countFrom } = this;
+    const since = words[fact + SINCE] >>> 0;
+    const until = words[fact + UNTIL] >>> 0;
+    this.change(fact);
+    if (until !== time) {
+      if (until === 0 || until < countFrom) {
+        this.clear(fact, words[fact + STATE] & ~(IN_TABLE | HAS_LASTED));
+        words[fact + FIRST_SEEN] = Math.max(time, countFrom);
+      } else {
+        words[fact + SECONDS] += until - Math.max(since, countFrom);
+        words[fact + FIRST_UNTIL] ||= until;
+        if (until - since >= LASTING) words[fact + STATE] |= HAS_LASTED;
+        if (time - until > REMEMBERED) words[fact + STATE] &= ~(IN_TABLE | HAS_LASTED);
+      }
+      words[fact + SINCE] = time;
+    }
+    words[fact + UNTIL] = 0;
+  }
+
+  private clear(fact: number, state: number): void {
+    const { words, laterPeers } = this;
+    for (let at = fact + ROUTES; at < fact + STRIDE; at++) words[at] = 0;
+    words[fact + STATE] = state;
+    for (let word = PEER_WORDS; word < this.peerWords; word++) laterPeers.delete(fact, word);
+  }
+
+  private add(slot: number, a: number, b: number, c: number): number {
+    const fact = this.free.pop() ?? this.used;
+    if (fact === this.used) this.used += STRIDE;
+    if (this.used > this.words.length) this.words = grown(this.words, this.used);
+    const { words } = this;
+    words[fact] = a;
+    words[fact + 1] = b;
+    words[fact + 2] = c;
+    words[fact + STATE] = ++this.numbers << FLAG_BITS;
+    this.slots[slot] = fact;
+    if ((this.used / STRIDE) * 2 > this.slots.length) this.index();
+    return fact;
+  }
+
+  private index(): void {
+    const { words, used } = this;
+    const slots = emptySlots(slotsFor((used / STRIDE) * 2));
+    const mask = slots.length - 1;
+    this.free = [];
+    for (let fact = STRIDE; fact < used; fact += STRIDE) {
+      if (words[fact + STATE] === 0) this.free.push(fact);
+      else {
+        let at = mixPair(mixPair(words[fact], words[fact + 1]), words[fact + 2]) & mask;
+        while (slots[at] !== 0) at = (at + 1) & mask;
+        slots[at] = fact;
+      }
+    }
+    this.slots = slots;
+  }
+}

@@ -1,0 +1,200 @@
+import { grown } from '../../../base/grow.js';
+import type { LaneContext, LanePart } from '../../../engine/feature.js';
+import type { ChangeReason } from '../../../engine/listener.js';
+import { FirstTables, TRANSFERRED } from '../../../engine/routes/first-tables.js';
+import { PathTable } from '../../../engine/tables/path-table.js';
+import { liveAttributes } from '../../../engine/tables/route-table.js';
+import type { Track } from '../../../engine/track.js';
+import { AS_SEQUENCE, segmentCount, segmentType } from '../../../formats/bgp/as-path.js';
+import { originAs, pathEnd, pathStart } from '../../../formats/bgp/attribute-set.js';
+import { isUnicast } from '../../../formats/bgp/family.js';
+import type { Fields } from '../../../store/checkpoint-fields.js';
+import { CHANGE, FIRST_TABLE, HEAD, LISTED_OWNER, LISTED_PATH, NO_LINK, PATH, PATH_HEAD, SHOWN } from './events.js';
+
+/** The most that an event can hold. The longest path that fits a BGP message has half as many ASes. */
+const EVENT_WORDS = 0xffff;
+const event = new Int32Array(EVENT_WORDS);
+const PEERS_IN_EVENT = 1024;
+
+/** One peer's numbered paths, and what a dump has listed of them that is not yet sent. */
+class PeerPaths {
+  readonly table = new PathTable();
+  /** The numbers of the listed paths, and by number, one more than the routes that each has gained. */
+  readonly listed: number[] = [];
+  gains: Int32Array = new Int32Array(0);
+  listedFlags = 0;
+  /** The prefixes of one record, or of one origin in a dump, share their sets. These are the last two that were asked for. */
+  lastSet = 0;
+  lastNumber = 0;
+  otherSet = 0;
+  otherNumber = 0;
+  family = 0;
+
+  forgetSets(): void {
+    this.lastSet = 0;
+    this.otherSet = 0;
+  }
+}
+
+/** Tells the reducer of each change of a route, by the numbers of its paths. The entries of a dump are summed up first. */
+export class MapLane implements LanePart {
+  private readonly peers: (PeerPaths | undefined)[] = [];
+  private readonly firstTables: FirstTables;
+  /** The event for the prefix that a dump is at, and any of the peers that it names. */
+  private readonly owner = new Int32Array(HEAD + PEERS_IN_EVENT);
+  private ownerSize = 0;
+  private ownerPrefix = 0;
+  private ownerTrack: Track | undefined;
+
+  constructor(private readonly context: LaneContext) {
+    this.firstTables = new FirstTables(context.collector);
+  }
+
+  routeChanged(track: Track, _route: number, prefix: number, before: number, after: number, cause: ChangeReason): void {
+    const family = this.context.collector.prefixes.family(prefix);
+    if ((before === 0 && after === 0) || !isUnicast(family)) return;
+    if (cause === 'dump' && before === 0) {
+      this.list(track, prefix, after, 1, this.firstTables.isFirstDump(track, prefix) ? FIRST_TABLE : 0);
+      return;
+    }
+    const paths = this.pathsOf(track, family);
+    if (this.ownerSize > 0) this.sendOwner(track);
+    if (paths.listed.length > 0) this.sendListed(track, paths);
+    const from = before === 0 ? 0 : this.numberOf(track, paths, before);
+    const to = after === 0 ? 0 : this.numberOf(track, paths, after);
+    const isTransferred = before === 0 && this.firstTables.whyNew(track) === TRANSFERRED;
+    event[0] = CHANGE | (cause === 'announce' ? SHOWN : 0) | (isTransferred ? FIRST_TABLE : 0);
+    event[1] = from;
+    event[2] = to;
+    this.context.send(track, prefix, event, 0, HEAD);
+  }
+
+  listedAgain(track: Track, prefix: number, set: number): void {
+    this.list(track, prefix, set, 0, this.firstTables.isFirstDump(track, prefix) ? FIRST_TABLE : 0);
+  }
+
+  dumped(): void {
+    if (this.ownerSize > 0) this.sendOwner(this.ownerTrack as Track);
+    for (const track of this.context.collector.allTracks()) {
+      const paths = this.peers[track.peer.index];
+      if (paths) this.sendListed(track, paths);
+    }
+  }
+
+  moveAttributes({ peer }: Track): void {
+    this.peers[peer.index]?.forgetSets();
+  }
+
+  savePeer(track: Track): Fields {
+    return this.firstTables.save(track);
+  }
+
+  loadPeer(track: Track, saved: Fields): void {
+    this.firstTables.load(track, saved);
+  }
+
+  /** The tables in a checkpoint from before the map are its opening tables. */
+  loaded(): void {
+    for (const track of this.firstTables.unloaded()) {
+      const { table, session } = track;
+      for (let route = 1; route < table.size; route++) {
+        const set = liveAttributes(table.held(route));
+        if (set !== 0) this.list(track, table.prefix(route), set, 1, session.tableKnown ? FIRST_TABLE : 0);
+      }
+    }
+    this.dumped();
+  }
+
+  /** With room for the two paths of a change. */
+  private pathsOf(track: Track, family: number): PeerPaths {
+    const { peers } = this;
+    const { index } = track.peer;
+    while (peers.length <= index) peers.push(undefined);
+    peers[index] ??= new PeerPaths();
+    const paths = peers[index];
+    if (!paths.table.hasRoomFor(2)) {
+      this.sendListed(track, paths);
+      paths.table.clear();
+      paths.forgetSets();
+    }
+    if (family !== paths.family) paths.forgetSets();
+    paths.family = family;
+    return paths;
+  }
+
+  private numberOf(track: Track, paths: PeerPaths, set: number): number {
+    if (set === paths.lastSet) return paths.lastNumber;
+    let number = paths.otherNumber;
+    if (set !== paths.otherSet) {
+      const known = paths.table.size;
+      number = paths.table.numberOf(track.pool.words, set, paths.family);
+      if (number > known) this.sendPath(track, set, number, paths.family);
+    }
+    paths.otherSet = paths.lastSet;
+    paths.otherNumber = paths.lastNumber;
+    paths.lastSet = set;
+    paths.lastNumber = number;
+    return number;
+  }
+
+  private sendPath(track: Track, set: number, number: number, family: number): void {
+    const { words } = track.pool;
+    event[0] = PATH;
+    event[1] = number;
+    event[2] = family;
+    event[3] = originAs(words, set);
+    let size = PATH_HEAD;
+    for (let at = pathStart(words, set), end = pathEnd(words, set); at < end; at += 1 + segmentCount(words[at])) {
+      if (segmentType(words[at]) !== AS_SEQUENCE) event[size++] = NO_LINK;
+      else
+        for (let i = at + 1, last = at + segmentCount(words[at]); i <= last; i++)
+          if (size === PATH_HEAD || words[i] !== event[size - 1]) event[size++] = words[i];
+    }
+    this.context.send(track, 0, event, 0, Math.min(size, EVENT_WORDS));
+  }
+
+  private list(track: Track, prefix: number, set: number, gain: number, flags: number): void {
+    const family = this.context.collector.prefixes.family(prefix);
+    if (!isUnicast(family)) return;
+    const paths = this.pathsOf(track, family);
+    if (flags !== paths.listedFlags) this.sendListed(track, paths);
+    paths.listedFlags = flags;
+    const number = this.numberOf(track, paths, set);
+    if (number >= paths.gains.length) paths.gains = grown(paths.gains, number + 1);
+    if (paths.gains[number] === 0) paths.gains[number] = Math.sign(paths.listed.push(number));
+    paths.gains[number] += gain;
+
+    const { owner } = this;
+    const origin = originAs(track.pool.words, set);
+    const type = LISTED_OWNER | flags;
+    const isSame = prefix === this.ownerPrefix && origin === owner[1] && type === owner[0];
+    if (this.ownerSize > 0 && (!isSame || this.ownerSize === owner.length)) this.sendOwner(this.ownerTrack as Track);
+    if (this.ownerSize === 0) {
+      owner[0] = type;
+      owner[1] = origin;
+      owner[2] = 0;
+      this.ownerSize = HEAD;
+      this.ownerPrefix = prefix;
+    }
+    this.ownerTrack = track;
+    owner[2] += gain;
+    owner[this.ownerSize++] = track.peer.index;
+  }
+
+  /** Events keep their order only within one peer, so it goes out under the peer whose change must follow it. */
+  private sendOwner(track: Track): void {
+    this.context.send(track, this.ownerPrefix, this.owner, 0, this.ownerSize);
+    this.ownerSize = 0;
+  }
+
+  private sendListed(track: Track, { listed, gains, listedFlags }: PeerPaths): void {
+    event[0] = LISTED_PATH | listedFlags;
+    for (const number of listed) {
+      event[1] = number;
+      event[2] = gains[number] - 1;
+      gains[number] = 0;
+      this.context.send(track, 0, event, 0, HEAD);
+    }
+    listed.length = 0;
+  }
+}
