@@ -17,8 +17,9 @@ class RecordFile {
   bytes = Buffer.allocUnsafe(2 * ROOM);
   at = 0;
 
-  constructor(path) {
+  constructor(path, isMultihomed) {
     this.path = path;
+    this.isMultihomed = isMultihomed;
   }
 
   put(size, value) {
@@ -49,7 +50,8 @@ class RecordFile {
   attributes(peer, group, version) {
     this.put(4, 0x40010100);
     this.put(5, 0x4002120204);
-    for (const asn of [asnOf(peer), 100 + (version % 3), 1000 + (group % 900), 100_000 + group]) this.put(4, asn);
+    const upstream = group + (this.isMultihomed ? peer % (2 + (group % 2)) : 0);
+    for (const asn of [asnOf(peer), 100 + (version % 3), 1000 + (upstream % 900), 100_000 + group]) this.put(4, asn);
     this.put(3, 0x400304);
     this.put(4, addressOf(peer));
     this.put(3, 0xc0080c);
@@ -93,9 +95,12 @@ function writeUpdate(file, time, peer, group, version) {
   });
 }
 
-/** A RIB dump, then updates spread evenly over it: a tenth withdraw, and nearly all the rest bring a new set. */
-export function writeLargeTrace(path, { peers, prefixes, updates }) {
-  const file = new RecordFile(path);
+/**
+ * A RIB dump, then updates spread evenly over it: a tenth withdraw, and nearly all the rest bring a new set. Each origin
+ * has one upstream, or two or three if `isMultihomed`.
+ */
+export function writeLargeTrace(path, { peers, prefixes, updates, isMultihomed = false }) {
+  const file = new RecordFile(path, isMultihomed);
   const random = seeded(7);
   const below = (limit) => Math.floor(random() * limit);
   writeRib(file, peers, prefixes);

@@ -1,32 +1,17 @@
 // What the incident detector adds to `analyze`, in CPU time, and how long `incidents` takes.
-import { execFileSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { addFindings, FIRST_SECOND } from '../../fixtures/findings.js';
 import { writeLargeTrace } from '../large-trace.js';
 import { atMost, bgptrace, figure, freshAnalysis, seconds, sideBySide } from '../measure.js';
+import { analysisWithout } from '../without-feature.js';
 
 const DUMP = { peers: 50, prefixes: 1_000_000, updates: 1000 };
 const HOUR = 3600;
 const FINDINGS = { seed: 1, count: 10_000, seconds: 60 * 24 * HOUR, ases: 3000 };
 const MOST_ADDED_PERCENT = 10;
 
-const built = (path) => JSON.stringify(new URL(`../../dist/${path}`, import.meta.url).href);
-
-/** Analyses on one thread, with or without the detector, and prints the CPU seconds of the whole process. */
-const ANALYSIS = `
-  import { resolveWatched } from ${built('features/path-filter/watcher.js')};
-  import { analyze, featuresFor } from ${built('runs/analyze/analyze.js')};
-  const [input, db, without] = process.argv.slice(1);
-  const features = featuresFor({ watched: await resolveWatched({}) }).filter(({ name }) => name !== without);
-  await analyze({ inputs: [input], db, jobs: 1, onWarning() {} }, { features });
-  const { user, system } = process.cpuUsage();
-  console.log((user + system) / 1e6);`;
-
-function cpuSeconds(input, db, without) {
-  freshAnalysis(db);
-  return Number(execFileSync(process.execPath, ['--input-type=module', '-e', ANALYSIS, input, db, without]));
-}
+const cpuSeconds = (input, db, without) => analysisWithout(without, input, db).cpuSeconds;
 
 /** Questions about one hour and one incident among many findings, beside one about them all. */
 export async function partOfTime({ scratch, runs, findings = FINDINGS }) {

@@ -25,6 +25,7 @@ const OPTIONS = {
   inferResets: FLAG,
   exchangeWindow: SECONDS,
   history: FLAG,
+  map: TEXT,
   bmpView: [v.picklist(BMP_VIEWS), `one of ${BMP_VIEWS.join(', ')}`] as Kind,
   strict: FLAG,
   jobs: THREADS,

@@ -35,6 +35,7 @@ const DNS: Record<keyof DnsVerifierOptions, Kind> = {
 
 const MONITOR: Record<keyof MonitorOptions, Kind> = {
   db: TEXT,
+  map: TEXT,
   bmp: TEXT,
   bmpAllow: list(TEXT),
   bmpView: oneOf(BMP_VIEWS),

@@ -39,6 +39,8 @@ export interface ReportOptions extends FilterOptions {
   vrpFile?: string;
   /** Hears of side data that is from another time. */
   onWarning?: (message: string) => void;
+  /** For `links`: the neighbours of these ASes. */
+  asn?: OneOrMany<number>;
   /** With `asPath` or `community`, counts the withdrawals of the routes that matched too. */
   withWithdrawals?: boolean;
   limit?: number;
@@ -52,6 +54,7 @@ const OPTIONS = {
   at: TIME,
   withWithdrawals: FLAG,
   limit: WHOLE,
+  asn: FILTERS.originAsn,
   state: oneOrList(TEXT),
   procedure: TEXT,
   vrpFile: TEXT,
@@ -69,6 +72,7 @@ export function report<Name extends ReportName, By extends ReportOptions['by'] =
     by,
     at,
     limit,
+    asn,
     state,
     procedure,
     vrpFile,
@@ -80,6 +84,7 @@ export function report<Name extends ReportName, By extends ReportOptions['by'] =
     bin,
     at,
     limit: limit || undefined,
+    asn: asn === undefined ? undefined : [asn].flat(),
     state: state && [state].flat(),
     procedure,
     vrpFile,

@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import { parseDuration } from '../base/time.js';
 import { EXIT, exitAfterReading, interruption } from './exit.js';
 import { type InputFlags, noInferOption, readOptionsOf, withInputs } from './input-options.js';
-import { dbOption, dbSuffix, parsed, type RangeFlags, rangeOf, rangeOptions } from './options.js';
+import { dbOption, dbSuffix, mapOption, parsed, type RangeFlags, rangeOf, rangeOptions } from './options.js';
 import { type WatchFlags, watchOptions } from './watch-options.js';
 
 interface Flags extends InputFlags, RangeFlags, WatchFlags {
@@ -22,6 +22,7 @@ export function addAnalyze(program: Command): void {
     ...rangeOptions(),
     dbOption(),
     ...watchOptions(),
+    mapOption(),
     noInferOption(),
     new Option('--no-history', 'keep only the results, not every update; this saves disk space'),
     parsed(

@@ -3,7 +3,7 @@ import { UsageError } from '../base/errors.js';
 import { parseDuration } from '../base/time.js';
 import type { ShardingOptions } from '../runs/cluster/plan.js';
 import { noInferOption } from './input-options.js';
-import { list, parsed, parseName, type RangeFlags, rangeOf, rangeOptions } from './options.js';
+import { list, mapOption, parsed, parseName, type RangeFlags, rangeOf, rangeOptions } from './options.js';
 import { watchOptions } from './watch-options.js';
 
 export interface ShardingFlags extends RangeFlags, Omit<ShardingOptions, 'collectors' | 'start' | 'end'> {
@@ -30,6 +30,7 @@ export const planOptions = (): Option[] => [
   shardDirOption(),
   parsed('--db <file>', 'the merged database, which must not exist', parseName).default('bgptrace.db'),
   ...watchOptions(),
+  mapOption(),
   noInferOption(),
   parsed('--exchange-window <length>', 'as for analyze (default: 25m)', parseDuration),
   new Option('--no-history', 'keep only the sums, and not every update'),

@@ -7,7 +7,7 @@ import type { MonitorSettings } from '../runs/monitor/settings.js';
 import { archiveOptions } from './archive-options.js';
 import { interruption } from './exit.js';
 import { addSideDataOptions } from './incidents.js';
-import { choice, dbOption, list, parseCount, parsed, parseName } from './options.js';
+import { choice, dbOption, list, mapOption, parseCount, parsed, parseName } from './options.js';
 import { say, takeOverOutput, warn } from './output.js';
 import { settingOptions } from './replay-options.js';
 import { watchOptions } from './watch-options.js';
@@ -49,6 +49,7 @@ const optionGroups = (): Record<string, Option[]> => ({
   ],
   'Path filter:': [
     ...watchOptions(),
+    mapOption(),
     ...settingOptions(),
     choice('--verifier <name>', 'what checks a new route (default: accept)', [
       'accept',

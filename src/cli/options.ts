@@ -80,3 +80,6 @@ export function rangeOf({ start, end, duration }: RangeFlags): { start?: number;
     throw new UsageError('the end must come after --start');
   return { start, end: until };
 }
+
+export const mapOption = (): Option =>
+  parsed('--map <database>', 'start from the map of what is normal that another database has learned', parseName);

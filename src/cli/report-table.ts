@@ -17,14 +17,15 @@ export interface ReportFlags extends FilterFlags, TableFlags {
   bin?: number;
   by?: string;
   at?: number;
+  asn?: number[];
   state?: string[];
   procedure?: string;
   vrpFile?: string;
 }
 
 export function requestOf(flags: ReportFlags): ReportRequest {
-  const { bin, at, state, procedure, vrpFile } = flags;
-  return { ...filtersOf(flags), bin, at, state, procedure, vrpFile };
+  const { bin, at, asn, state, procedure, vrpFile } = flags;
+  return { ...filtersOf(flags), bin, at, asn, state, procedure, vrpFile };
 }
 
 async function printSummary(flags: ReportFlags): Promise<void> {

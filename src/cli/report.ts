@@ -1,6 +1,7 @@
 import { Argument, type Command, Option } from 'commander';
 import { UsageError } from '../base/errors.js';
 import { parseDuration, parseTime } from '../base/time.js';
+import { parseAsn } from '../formats/bgp/address.js';
 import { parseChoice } from '../output/names.js';
 import { REPORTS } from '../runs/report/catalog.js';
 import { routeFilterOptions } from './filter-options.js';
@@ -45,6 +46,7 @@ export function addReport(program: Command): void {
     parsed('--run <number>', 'for html: the run to show, from `replay --view runs`; by default the last', (text) =>
       parseCount(text),
     ),
+    list('--asn <asn>', 'for links: the neighbours of this AS', parseAsn),
     list('--collector <name>', 'this collector', parseName),
     ...routeFilterOptions(),
     new Option('--with-withdrawals', 'with --as-path or --community, count the withdrawals of those routes too'),

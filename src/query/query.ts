@@ -19,6 +19,8 @@ export interface ReportRequest extends Filters {
   state?: string[];
   procedure?: string;
   vrpFile?: string;
+  /** The ASes whose `links` are wanted. */
+  asn?: number[];
 }
 
 export const PEER = 'collector, peer_ip, peer_asn';
@@ -91,6 +93,11 @@ export class Query {
   /** A statement's rows one by one. No other statement can run meanwhile. */
   each<T>(sql: string): Iterable<T> {
     return this.db.prepare<[object], T>(sql).iterate(this.values);
+  }
+
+  /** The same as arrays, which are made sooner. */
+  eachAsCells<Cells>(sql: string): Iterable<Cells> {
+    return this.db.prepare<[object], Cells>(sql).raw().iterate(this.values);
   }
 
   /** The statement's rows, up to the limit. It selects the declared columns, by their names. */

@@ -20,7 +20,7 @@ export interface Report<Name extends string = string, Declared extends Columns =
   about: string;
   /** Every report also takes `collector`. */
   filters: (keyof typeof FILTER_GROUPS)[];
-  options?: ('bin' | 'at' | 'state' | 'procedure' | 'vrpFile')[];
+  options?: ('asn' | 'bin' | 'at' | 'state' | 'procedure' | 'vrpFile')[];
   columns: Declared;
   /** Sentences under the table, on how to read it. */
   notes?: string[] | ((query: Query) => string[]);

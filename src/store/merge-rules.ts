@@ -26,12 +26,29 @@ export interface TableRule {
   summedBy?: string[];
   /** Shards may hold the same row, as its primary key shows. It is kept once. */
   isKeptOnce?: boolean;
+  /** The feature's `copier` takes its rows. */
+  hasCopier?: boolean;
   /** Columns of JSON in which every number is a peer's id. */
   peerIdsIn?: string[];
 }
 
+/** It is attached as `shard`. The table `ids` has the `old` and `new` id of each of its collectors. */
+export interface AttachedShard {
+  /** By a peer's id in the shard, that in the whole. */
+  peerIds: Map<number, number>;
+  /** One of an earlier format lacks some. */
+  tables: string[];
+}
+
+/** It gets the shards in the order of their starts. */
+export interface ShardCopier {
+  copy(shard: AttachedShard): void;
+  finish(): void;
+}
+
 export interface MergeRules {
   tables?: Record<string, TableRule>;
+  copier?(db: Database): ShardCopier;
   /** Mends what the cuts between shards run through, once all rows have been copied. */
   mend?(db: Database, successions: Succession[]): void;
 }

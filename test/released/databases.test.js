@@ -71,6 +71,17 @@ describe.each(releases)('what $commit stored', (release) => {
     await expectAsWhole(folder, `${name}.db`, withHistory.includes(name));
   });
 
+  test.each(Object.keys(resumable))('%s.db gets a map from its tables once it takes more input', async (name) => {
+    const folder = copy();
+    const db = join(folder, `${name}.db`);
+    expect(() => report('owners', { db })).toThrow('has no map');
+    await printed(folder, ...resumable[name], '--db', `${name}.db`);
+    const pairs = (rows) => new Set(rows.map(({ prefix, origin_asn }) => `${prefix} ${origin_asn}`));
+    const held = report('owners', { db }).filter(({ gone_at }) => gone_at === null);
+    expect(held.length).toBeGreaterThan(0);
+    expect(pairs(held)).toEqual(pairs(await rowsOf(['rib', '--db', db])));
+  });
+
   test('stopped.db can be stopped again while its transfers are open, and still gives what one run gives', async () => {
     const folder = copy();
     await printed(folder, ...CHURN, '--end', '2024-03-05T01:04:45Z', '--db', 'stopped.db');

@@ -62,12 +62,12 @@ CREATE TABLE map_sources (
   end INTEGER NOT NULL
 ) STRICT;
 
--- What the neighbour is to the AS, by the paths alone. Each link stands once, with the lower number first. The table
+-- What the neighbour is to the AS, by the paths alone. Each decided link stands once, with the lower number first. The table
 -- is filled when an analysis or a merge ends. While it is empty, a reader works the rows out.
 CREATE TABLE map_relationships (
   asn INTEGER NOT NULL,
   neighbour_asn INTEGER NOT NULL,
   relationship TEXT NOT NULL,
-  confidence REAL NOT NULL,
+  confidence TEXT NOT NULL,
   PRIMARY KEY (asn, neighbour_asn)
 ) STRICT, WITHOUT ROWID;

@@ -6,6 +6,7 @@ import type { Plan } from '../../engine/reading/plan.js';
 import type { RunLog } from '../../engine/reading/run-log.js';
 import { readSequence, type SequenceHooks } from '../../engine/reading/sequence.js';
 import type { Survey } from '../../engine/reading/survey.js';
+import { checkMap, inheritMap } from '../../features/map/inherit.js';
 import type { ArchiveFile } from '../../sources/archive/archive.js';
 import type { Input } from '../../sources/input.js';
 import { uncountedCollectors } from '../../store/collectors.js';
@@ -21,6 +22,7 @@ import { lanesFor, Passes, type PassOptions } from './passes.js';
 
 export interface AnalysisOptions extends PassOptions, ReadingOptions {
   checkpointEvery?: number;
+  map?: string;
   /** The run is one of many that follow an archive, so files that are in already or not yet there are no news. */
   isFollowing?: boolean;
   signal?: AbortSignal;
@@ -54,6 +56,7 @@ export class Analysis implements SequenceHooks {
 
   async read(plan: Plan): Promise<void> {
     const { run, options } = this;
+    if (options.map !== undefined) checkMap(options.map);
     const startLanes = (expectedBytes: number): unknown =>
       this.threads.start(lanesFor({ ...options, expectedBytes }) - 1);
     const groups = await plan.groups(this.lackedFiles(), startLanes);
@@ -69,7 +72,7 @@ export class Analysis implements SequenceHooks {
         if (error !== options.signal?.reason || !this.canCheckpoint) throw error;
         return false;
       });
-      await this.checkpoint({ endsRound: true });
+      await this.checkpoint({ endsRound: true, isLast: isWhole && group === groups.at(-1) && !options.isFollowing });
       if (!isWhole) break;
     }
     for (const input of this.open.values()) if (input.hasRecords) await run.end(input.input, await input.account());
@@ -159,6 +162,7 @@ export class Analysis implements SequenceHooks {
     };
     this.opened = { db, writer, admission: new Admission(db, { ...options, pace, warn }) };
     adoptPassSettings(db, options);
+    if (options.map !== undefined) inheritMap(db, options.map);
     return this.opened;
   }
 
@@ -209,11 +213,11 @@ export class Analysis implements SequenceHooks {
   }
 
   /** Stores how far each open input has come, saves every collector, and commits. */
-  private async checkpoint({ endsRound = false } = {}): Promise<void> {
+  private async checkpoint({ endsRound = false, isLast = false } = {}): Promise<void> {
     await this.timer.measure(async () => {
       await this.storing;
       for (const input of this.open.values()) await input.storeProgress();
-      await this.passes.checkpoint({ endsRound });
+      await this.passes.checkpoint({ endsRound, isLast });
       this.hasNews = false;
     });
   }

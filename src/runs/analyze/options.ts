@@ -19,6 +19,8 @@ export interface AnalyzeOptions extends SourceOptions {
   exchangeWindow?: number;
   /** Whether to keep every update, for `history` and what builds on it; true by default. */
   history?: boolean;
+  /** Another database, whose map of what is normal this one starts from. */
+  map?: string;
   /** Which of a router's tables to read from recorded BMP; `pre-policy` by default. */
   bmpView?: BmpView;
   /** Fail at the first damage. */

@@ -26,6 +26,7 @@ function sharedFlags(options: CommandOptions): string[] {
   const values = {
     '--watch': options.watch,
     '--watch-file': options.watchFile,
+    '--map': options.map,
     '--exchange-window': duration(options.exchangeWindow),
     '--cache-dir': options.cacheDir,
     '--mirror': options.mirror,

@@ -8,6 +8,8 @@ import { resolveWatched, type Watched, type WatchOptions } from '../../features/
 import { parseCollector } from '../../sources/archive/layout.js';
 
 export interface ShardingOptions extends WatchOptions {
+  /** The database whose map the result starts from. */
+  map?: string;
   collectors: string[];
   start: number;
   end: number;

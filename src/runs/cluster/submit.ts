@@ -2,6 +2,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { BgptraceError } from '../../base/errors.js';
+import { checkMap } from '../../features/map/inherit.js';
 import { type MergeResult, mergeDatabases } from '../merge/merge.js';
 import { checkOutput } from '../merge/output.js';
 import type { Queue } from './bullmq.js';
@@ -80,9 +81,10 @@ async function awaitFiles(files: string[], { shardDir, onNews }: SubmitOptions):
 
 /** Has workers make the shards that the folder lacks, and merges them all. */
 export async function submit(options: SubmitOptions): Promise<MergeResult & { shards: number }> {
-  const { shardDir, db, onWarning } = options;
+  const { shardDir, db, map, onWarning } = options;
   const shards: Shards = new Map(planShards(options).map((shard) => [shardFile(shard), shard]));
   checkOutput(db);
+  if (map !== undefined) checkMap(map);
   const wanted: Shards = new Map([...shards].filter(([file]) => !existsSync(join(shardDir, file))));
   const outcomes = await withQueue(options, async (queue) => {
     makeShardFolder(shardDir);
@@ -100,7 +102,7 @@ export async function submit(options: SubmitOptions): Promise<MergeResult & { sh
     );
   await awaitFiles(files, options);
   const paths = files.map((file) => join(shardDir, file));
-  const merged = mergeDatabases(db, paths, onWarning);
+  const merged = mergeDatabases(db, paths, onWarning, map);
   const missing = [...outcomes.values()].reduce((sum, outcome) => sum + outcome.missing, 0);
   return { ...merged, missing: Math.max(missing, merged.missing), shards: files.length };
 }

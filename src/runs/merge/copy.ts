@@ -3,7 +3,7 @@
 import { BgptraceError } from '../../base/errors.js';
 import { AS_TRANS } from '../../formats/bgp/address.js';
 import { type Database, explainStoreError, fileToAttach } from '../../store/database.js';
-import { TABLE_RULES } from './rules.js';
+import { MERGE_RULES, TABLE_RULES } from './rules.js';
 import { type StoredTable, tablesOf } from './schema.js';
 import { readSpans, type ShardDatabase } from './survey.js';
 
@@ -23,7 +23,10 @@ const keyOf = (columns: string[]): string => columns.map((column) => `coalesce($
 
 /** `db` must hold the merged spans, and their collectors. */
 export function copyShards(db: Database, shards: ShardDatabase[]): void {
-  const tables = tablesOf(db).filter(({ name }) => !NOT_COPIED.includes(name) && !TABLE_RULES[name]?.leftOut);
+  const tables = tablesOf(db).filter(
+    ({ name }) => !NOT_COPIED.includes(name) && !TABLE_RULES[name]?.leftOut && !TABLE_RULES[name]?.hasCopier,
+  );
+  const copiers = MERGE_RULES.flatMap((rules) => rules.copier?.(db) ?? []);
   db.exec(`CREATE TEMP TABLE ids (parent TEXT, old INTEGER, new INTEGER, PRIMARY KEY (parent, old)) WITHOUT ROWID;
     CREATE TEMP TABLE peer_times (id INTEGER PRIMARY KEY, time INTEGER);
     CREATE UNIQUE INDEX merging_peers ON peers (collector_id, ip, asn)`);
@@ -51,6 +54,7 @@ export function copyShards(db: Database, shards: ShardDatabase[]): void {
         // A shard of an earlier format is read as it is, and lacks the newer tables.
         const own = db.prepare<[], string>('SELECT name FROM shard.sqlite_schema').pluck().all();
         for (const table of tables) if (own.includes(table.name)) copyTable(db, table);
+        for (const copier of copiers) copier.copy({ peerIds, tables: own });
         db.exec('DELETE FROM ids');
       })();
       db.exec('DETACH shard');
@@ -59,6 +63,7 @@ export function copyShards(db: Database, shards: ShardDatabase[]): void {
       throw isUnreadable ? explainStoreError(shard.path, error) : error;
     }
   }
+  for (const copier of copiers) copier.finish();
   for (const index of indexes) db.exec(`DROP INDEX ${index}`);
 }
 

@@ -1,6 +1,8 @@
 import { BgptraceError, UsageError } from '../../base/errors.js';
 import { formatDuration, formatTime } from '../../base/time.js';
 import { carryHistory } from '../../features/history/merge.js';
+import { inheritMap } from '../../features/map/inherit.js';
+import { lateSources } from '../../features/map/watches.js';
 import { storedCollector } from '../../store/collectors.js';
 import { type Database, openDatabase, withDatabase } from '../../store/database.js';
 import type { Settings } from '../../store/settings.js';
@@ -30,12 +32,17 @@ const CACHE_KIB = 500_000;
 
 type Warn = (message: string) => void;
 
-/** Joins the databases of shards, given in any order, into a new one. */
-export function mergeDatabases(output: string, inputs: string[], warn: Warn = (): void => {}): MergeResult {
+/** Joins the databases of shards, given in any order, into a new one. It also gets the map of the database `map`. */
+export function mergeDatabases(
+  output: string,
+  inputs: string[],
+  warn: Warn = (): void => {},
+  map?: string,
+): MergeResult {
   if (inputs.length === 0) throw new UsageError('name the databases to merge');
   checkOutput(output);
   const shards = surveyShards(inputs);
-  const plan = { shards, settings: commonSettings(shards), stretches: stretchesOf(shards) };
+  const plan = { shards, settings: commonSettings(shards), stretches: stretchesOf(shards), map };
   if (!publish(output, (draft) => write(draft, plan, warn))) {
     throw new BgptraceError(`${output} appeared during the merge, and was left untouched; merge into a new file`, {
       code: 'cannot_write',
@@ -44,6 +51,7 @@ export function mergeDatabases(output: string, inputs: string[], warn: Warn = ()
   warnOfShards(shards, warn);
   return withDatabase(output, 'read', (db) => {
     warnOfUnread(db, warn);
+    for (const warning of lateSources(db)) warn(warning);
     return db
       .prepare(
         `SELECT (SELECT count(*) FROM collectors) AS collectors, (SELECT sum(count) FROM class_totals) AS updates,
@@ -57,9 +65,10 @@ interface MergePlan {
   shards: ShardDatabase[];
   settings: Settings;
   stretches: ShardSeries[];
+  map: string | undefined;
 }
 
-function write(draft: string, { shards, settings, stretches }: MergePlan, warn: Warn): void {
+function write(draft: string, { shards, settings, stretches, map }: MergePlan, warn: Warn): void {
   const db = openDatabase(draft, 'create');
   try {
     // A draft that fails is thrown away, so it needs no journal on the disk.
@@ -76,6 +85,7 @@ function write(draft: string, { shards, settings, stretches }: MergePlan, warn: 
     copyShards(db, shards);
     db.transaction(() => {
       keepInputsOnce(db);
+      if (map !== undefined) inheritMap(db, map);
       const successions = successionsOf(db, stretches);
       for (const rules of MERGE_RULES) rules.mend?.(db, successions);
     })();

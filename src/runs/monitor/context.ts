@@ -1,5 +1,6 @@
 import { parseDuration } from '../../base/time.js';
 import { DEFAULT_OPTIONS } from '../../engine/collector.js';
+import { checkMap, inheritMap } from '../../features/map/inherit.js';
 import type { LiveVerifier } from '../../features/path-filter/live/verifications.js';
 import { combinations, type Settings } from '../../features/path-filter/settings.js';
 import type { Watched } from '../../features/path-filter/watch-list.js';
@@ -51,7 +52,8 @@ export interface MonitorContext {
 const RIS_LIVE_URL = 'wss://ris-live.ripe.net/v1/ws/?client=bgptrace';
 
 /** Makes the database if there is none. One that `analyze` made keeps its settings, but the watch list must match. */
-function adoptDatabase(path: string, watched: Watched, warn: MonitorSettings['onWarning']): EngineSettings {
+function adoptDatabase(path: string, watched: Watched, { map, onWarning }: MonitorSettings): EngineSettings {
+  if (map !== undefined) checkMap(map);
   return withDatabase(
     path,
     'create',
@@ -65,9 +67,10 @@ function adoptDatabase(path: string, watched: Watched, warn: MonitorSettings['on
         watched,
       };
       db.transaction(() => adoptPassSettings(db, { ...engine, start: undefined, end: undefined })).immediate();
+      if (map !== undefined) db.transaction(() => inheritMap(db, map)).immediate();
       return engine;
     },
-    warn,
+    onWarning,
   );
 }
 
@@ -91,7 +94,7 @@ export async function contextOf(
   };
   await rpki?.start(signal);
   // Last, so that a mistake above leaves no file behind.
-  const engine = adoptDatabase(db, resolveWatched(settings), settings.onWarning);
+  const engine = adoptDatabase(db, resolveWatched(settings), settings);
   const warn = throttled(settings, clock.steady);
   const clockOptions = { countedUntil: readsFiles(settings) ? undefined : countedUntil(db), warn };
   const journal = new Journal(db, settings.onWarning);

@@ -12,6 +12,7 @@ import type { SystemClock } from './clock.js';
 /** The flags of `bgptrace monitor`, which docs/monitor.md explains. Lengths of time are in seconds. */
 export interface MonitorOptions {
   db?: string;
+  map?: string;
   bmp?: string;
   bmpAllow?: string[];
   bmpView?: BmpView;

@@ -8,6 +8,7 @@ import { timeline } from '../../features/churn/reports/timeline.js';
 import { duplicates, peers, summary } from '../../features/churn/reports/totals.js';
 import { stuck } from '../../features/history/stuck/report.js';
 import { damage, gaps, inputs, skipped } from '../../features/inputs/reports.js';
+import { links, owners } from '../../features/map/reports.js';
 import { aspa } from '../../features/rpki/aspa-report.js';
 import { rpki } from '../../features/rpki/origin-report.js';
 import { audit, auditRoutes } from '../../features/sessions/reports/audit.js';
@@ -37,6 +38,8 @@ const LIST = [
   pacing,
   damping,
   conflicts,
+  owners,
+  links,
   rpki,
   aspa,
   stuck,

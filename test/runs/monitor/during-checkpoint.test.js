@@ -1,5 +1,6 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { storedUpdates } from '../../../src/api/history.js';
+import { report } from '../../../src/api/report.js';
 import { SegmentDraft } from '../../../src/features/history/format/segment-draft.js';
 import { Reduction } from '../../../src/runs/lanes/reduction.js';
 import { FeedRun } from '../../../src/runs/monitor/feed-run.js';
@@ -46,6 +47,18 @@ test('what arrives during a checkpoint is alerted at once, and is in the next ch
   release();
   await rig.stop();
   expect(classesIn(rig.db)).toEqual({ table_exchange: 2, new: 1, withdrawal: 1 });
+});
+
+test('the rows of the map are those of the checkpoint, though its routes change while they are written', async () => {
+  const { rig, router, next } = await inCheckpoint();
+  const hijacks = () => report('owners', { db: asKilled(rig.db), prefix: HIJACKED });
+  await router.send(hijack);
+  await next();
+  await router.send(neighbour.withdraw(HIJACKED));
+  await next();
+  expect(hijacks()).toMatchObject([{ gone_at: null }]);
+  await next();
+  expect(hijacks()).toMatchObject([{ gone_at: expect.any(String) }]);
 });
 
 test('a segment that fills during a checkpoint is not swept away by it', async () => {
