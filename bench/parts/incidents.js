@@ -3,7 +3,7 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { addFindings, FIRST_SECOND } from '../../fixtures/findings.js';
 import { writeLargeTrace } from '../large-trace.js';
-import { atMost, bgptrace, figure, freshAnalysis, seconds, sideBySide } from '../measure.js';
+import { atMost, bgptrace, figure, seconds, sideBySide } from '../measure.js';
 import { analysisWithout } from '../without-feature.js';
 
 const DUMP = { peers: 50, prefixes: 1_000_000, updates: 1000 };

@@ -40,15 +40,14 @@ export interface AttachedShard {
   tables: string[];
 }
 
-/** It gets the shards in the order of their starts. */
 export interface ShardCopier {
   copy(shard: AttachedShard): void;
-  finish(): void;
 }
 
 export interface MergeRules {
   tables?: Record<string, TableRule>;
-  copier?(db: Database): ShardCopier;
+  /** The successions' `loaded` is not yet known. */
+  copier?(db: Database, successions: Succession[]): ShardCopier;
   /** Mends what the cuts between shards run through, once all rows have been copied. */
   mend?(db: Database, successions: Succession[]): void;
 }

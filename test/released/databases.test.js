@@ -5,7 +5,7 @@ import { CHURN, STOP } from '../../fixtures/released/cases.js';
 import { digestOf } from '../../fixtures/released/records.js';
 import { Trace } from '../../fixtures/trace.js';
 import { incidents, replay, report } from '../../src/index.ts';
-import { rowsOf, tempFile } from '../support/run.js';
+import { query, rowsOf, tempFile } from '../support/run.js';
 import { printed, releases } from './fixtures.js';
 
 /** Later releases may add columns. */
@@ -79,7 +79,9 @@ describe.each(releases)('what $commit stored', (release) => {
     const pairs = (rows) => new Set(rows.map(({ prefix, origin_asn }) => `${prefix} ${origin_asn}`));
     const held = report('owners', { db }).filter(({ gone_at }) => gone_at === null);
     expect(held.length).toBeGreaterThan(0);
-    expect(pairs(held)).toEqual(pairs(await rowsOf(['rib', '--db', db])));
+    expect(pairs(held)).toEqual(
+      pairs(await rowsOf(['rib', '--db', db, '--at', query(db, 'SELECT max(end) AS end FROM spans')[0].end])),
+    );
   });
 
   test('stopped.db can be stopped again while its transfers are open, and still gives what one run gives', async () => {

@@ -10,6 +10,7 @@
 --   peers        How many peers have had it.
 --   peer_ids     Which: three bytes, big-endian, count the empty bytes that are left out of the bitmap that follows.
 --                Its lowest bit comes first. NULL for the rows of --map.
+--   is_cut       In a merged database: its last spell was open where a shard is missing, and until is that time.
 CREATE TABLE map_owners (
   collector_id INTEGER NOT NULL,
   number INTEGER NOT NULL,
@@ -18,6 +19,7 @@ CREATE TABLE map_owners (
   origin_asn INTEGER NOT NULL,
   first_seen INTEGER NOT NULL, last_seen INTEGER, since INTEGER NOT NULL, until INTEGER, first_until INTEGER,
   seconds INTEGER NOT NULL, in_table INTEGER NOT NULL, has_lasted INTEGER NOT NULL, peers INTEGER NOT NULL, peer_ids BLOB,
+  is_cut INTEGER NOT NULL DEFAULT 0,
   PRIMARY KEY (collector_id, number)
 ) STRICT, WITHOUT ROWID;
 
@@ -30,6 +32,7 @@ CREATE TABLE map_links (
   sender_asn INTEGER NOT NULL,
   first_seen INTEGER NOT NULL, last_seen INTEGER, since INTEGER NOT NULL, until INTEGER, first_until INTEGER,
   seconds INTEGER NOT NULL, in_table INTEGER NOT NULL, has_lasted INTEGER NOT NULL, peers INTEGER NOT NULL, peer_ids BLOB,
+  is_cut INTEGER NOT NULL DEFAULT 0,
   PRIMARY KEY (collector_id, number)
 ) STRICT, WITHOUT ROWID;
 
@@ -42,6 +45,7 @@ CREATE TABLE map_transits (
   sender_asn INTEGER NOT NULL,
   first_seen INTEGER NOT NULL, last_seen INTEGER, since INTEGER NOT NULL, until INTEGER, first_until INTEGER,
   seconds INTEGER NOT NULL, in_table INTEGER NOT NULL, has_lasted INTEGER NOT NULL, peers INTEGER NOT NULL, peer_ids BLOB,
+  is_cut INTEGER NOT NULL DEFAULT 0,
   PRIMARY KEY (collector_id, number)
 ) STRICT, WITHOUT ROWID;
 

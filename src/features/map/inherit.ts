@@ -39,7 +39,9 @@ export function checkMap(path: string): void {
 function copyMap(other: Database, db: Database): void {
   for (const table of TABLES) {
     const key = [...KEYS[table]];
-    const add = db.prepare(`INSERT INTO ${table} VALUES (${INHERITED}, ?, ${[...key, ...SIGHTINGS].map(() => '?')})`);
+    const add = db.prepare(
+      `INSERT INTO ${table} VALUES (${INHERITED}, ?, ${[...key, ...SIGHTINGS].map(() => '?')}, 0)`,
+    );
     let number = 0;
     for (const joined of joinedRows(new Query(other, {}), { table, key })) {
       const { firstSeen, lastSeen, heldUntil, seconds, isNormal, peers } = joined;

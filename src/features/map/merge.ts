@@ -1,135 +1,152 @@
-/** Merging maps. A spell that runs through the cut between two shards becomes one again. */
+/**
+ * Merging maps. A spell that runs through the cut between two shards becomes one again. On either side of a missing shard
+ * a key has a row of its own, so that a later merge can still fill the hole.
+ */
 import { MINUTE } from '../../base/time.js';
 import type { Database } from '../../store/database.js';
-import type { AttachedShard, MergeRules, ShardCopier } from '../../store/merge-rules.js';
+import type { AttachedShard, MergeRules, ShardCopier, Succession } from '../../store/merge-rules.js';
 import { LASTING, REMEMBERED } from './normal.js';
 import { packPeers, unpackPeers } from './peer-sets.js';
 import { storeRelationships } from './relationships/stored.js';
-import { INHERITED, KEYS, type MapTable, TABLES } from './tables.js';
+import { INHERITED, KEYS, type MapTable, SIGHTINGS, TABLES } from './tables.js';
 
-/** The time of one collector in a shard. */
+/** One span of one shard. */
 interface Part {
-  /** The collector's ids in the shard and in the whole. */
-  theirs: number;
-  ours: number;
+  collector: number;
   start: number;
   end: number;
-  /** When the merged span that it lies in begins. */
-  spanStart: number;
+  /** The one before it, unless a shard is missing between them. */
+  before: Part | undefined;
+  endsSuccession: boolean;
+  /** Undefined until its shard has been read. */
+  hasMap?: boolean;
 }
 
-/** The shard's row goes on with the spell that was open at the cut. A dump may be stamped a little after that. */
-const GOES_ON = `(until IS @cut AND (excluded.first_seen = @cut OR excluded.in_table AND excluded.first_seen < @cut + ${MINUTE}))`;
-/** Only where a merged shard has a hole that this one fills. */
-const IS_OLDER = '(excluded.until NOT NULL AND (until IS NULL OR excluded.until < until))';
-const IS_ONE_SPELL = `${GOES_ON} AND excluded.first_until IS NULL`;
-const IS_REMEMBERED = `(${IS_OLDER} OR excluded.first_seen - until <= ${REMEMBERED})`;
+/** While a part is joined, this is the `until` of the spells that were open at the end of the one before. */
+const AT_CUT = 0;
+const UNTIL = `iif(until = ${AT_CUT}, @before, until)`;
+const GOES_ON = `(until = ${AT_CUT} AND excluded.was_held)`;
+const IS_ONE_SPELL = `(${GOES_ON} AND excluded.first_until IS NULL)`;
+const IS_REMEMBERED = `excluded.first_seen - ${UNTIL} <= ${REMEMBERED}`;
 
+/** Adds a later row of the same key. */
 const JOINING = `
-  first_seen = min(first_seen, excluded.first_seen),
-  last_seen = nullif(max(coalesce(last_seen, 0), coalesce(excluded.last_seen, 0)), 0),
-  since = iif(${IS_OLDER} OR ${IS_ONE_SPELL}, since, max(excluded.since, excluded.first_seen)),
-  until = iif(${IS_OLDER}, until, excluded.until),
-  first_until = coalesce(first_until, iif(${GOES_ON}, excluded.first_until, until)),
-  seconds = seconds + excluded.seconds + CASE
-    WHEN ${IS_OLDER} THEN excluded.until - max(excluded.since, excluded.first_seen)
-    WHEN ${IS_ONE_SPELL} THEN 0
-    ELSE iif(${GOES_ON}, excluded.first_seen, until) - max(since, first_seen) END,
-  in_table = in_table AND ${IS_REMEMBERED} OR excluded.in_table AND @cut IS NULL,
-  has_lasted = excluded.has_lasted OR ${IS_REMEMBERED} AND (has_lasted OR CASE
-    WHEN ${IS_OLDER} THEN excluded.until - excluded.since
-    WHEN ${IS_ONE_SPELL} THEN 0
-    ELSE iif(${GOES_ON}, excluded.first_until, until) - since END >= ${LASTING}),
-  peers = count_peers(join_peers(peer_ids, excluded.peer_ids), max(peers, excluded.peers)),
+  last_seen = coalesce(excluded.last_seen, last_seen),
+  since = iif(${IS_ONE_SPELL}, since, max(excluded.since, excluded.first_seen)),
+  until = excluded.until,
+  first_until = coalesce(first_until, iif(${GOES_ON}, excluded.first_until, ${UNTIL})),
+  seconds = seconds + excluded.seconds
+    + iif(${IS_ONE_SPELL}, 0, iif(${GOES_ON}, excluded.first_seen, ${UNTIL}) - max(since, first_seen)),
+  in_table = excluded.in_table OR in_table AND ${IS_REMEMBERED},
+  has_lasted = excluded.has_lasted OR ${IS_REMEMBERED} AND (has_lasted
+    OR NOT ${IS_ONE_SPELL} AND iif(${GOES_ON}, excluded.first_until, ${UNTIL}) - since >= ${LASTING}),
   peer_ids = join_peers(peer_ids, excluded.peer_ids)`;
 
+const TIMES = 'first_seen, last_seen, since, until, first_until, seconds';
+
+/** Rows wait in `waiting_…` for their part's turn, and are joined in `joined_…` until their succession ends. */
 class MapCopier implements ShardCopier {
-  /** By collector, the last second of the shards so far, and of those that had a map. */
-  private readonly reached = new Map<number, number>();
-  private readonly watched = new Map<number, number>();
+  /** By collector, the parts that are not yet joined, in time order. */
+  private readonly queues = new Map<number, Part[]>();
   private peerIds = new Map<number, number>();
 
-  constructor(private readonly db: Database) {
-    type Packed = Buffer | null;
-    db.function('renumber_peer_set', (packed: Packed) =>
-      packed ? packPeers(unpackPeers(packed).map((id) => this.peerIds.get(id) as number)) : null,
+  constructor(
+    private readonly db: Database,
+    successions: Succession[],
+  ) {
+    for (const { collectorId: collector, shards } of successions.toSorted(
+      (a, b) => a.shards[0].start - b.shards[0].start,
+    )) {
+      const queue = this.queues.get(collector) ?? [];
+      for (const [i, { start, end }] of shards.entries())
+        queue.push({
+          collector,
+          start,
+          end,
+          before: i > 0 ? queue.at(-1) : undefined,
+          endsSuccession: i === shards.length - 1,
+        });
+      this.queues.set(collector, queue);
+    }
+    db.function('renumber_peers_in', (packed: Buffer) =>
+      packPeers(unpackPeers(packed).map((id) => this.peerIds.get(id) as number)),
     );
-    db.function('join_peers', (a: Packed, b: Packed) =>
-      !a || !b || a.equals(b) ? a : packPeers([a, b].flatMap(unpackPeers)),
-    );
-    db.function('count_peers', (packed: Packed, otherwise: number) =>
-      packed ? unpackPeers(packed).length : otherwise,
-    );
-    for (const table of TABLES)
-      db.exec(`CREATE UNIQUE INDEX merging_${table} ON ${table} (collector_id, ${KEYS[table]})`);
+    db.function('join_peers', (a: Buffer, b: Buffer) => (a.equals(b) ? a : packPeers([a, b].flatMap(unpackPeers))));
+    db.function('count_peers', (packed: Buffer) => unpackPeers(packed).length);
+    for (const table of TABLES) {
+      const columns = `collector_id, ${KEYS[table]}, ${TIMES}, in_table, has_lasted, peer_ids`;
+      db.exec(`CREATE TEMP TABLE waiting_${table} (${columns});
+        CREATE TEMP TABLE joined_${table} (${columns}, was_held, UNIQUE (collector_id, ${KEYS[table]}))`);
+    }
   }
 
   copy({ peerIds, tables }: AttachedShard): void {
-    const { db, reached, watched } = this;
-    const hasMap = tables.includes('map_watches');
+    const { db, queues } = this;
+    const isMapped = tables.includes('map_watches');
     this.peerIds = peerIds;
-    const parts = db.prepare<[], Part>(
-      `SELECT theirs, ours, first AS start, last AS end,
-         (SELECT max(start) FROM main.spans WHERE collector_id = ours AND start <= first) AS spanStart
-       FROM (SELECT collector_id AS theirs, new AS ours, min(start) AS first, max(end) AS last
-         FROM shard.spans JOIN ids ON parent = 'collectors' AND old = collector_id GROUP BY 1)`,
+    const spans = db.prepare<[], { collector: number; start: number; hasMap: number }>(
+      `SELECT new AS collector, start,
+         ${isMapped ? 'EXISTS (SELECT 1 FROM shard.map_watches WHERE collector_id = old AND start BETWEEN s.start AND s.end)' : 0} AS hasMap
+       FROM shard.spans AS s JOIN ids ON parent = 'collectors' AND old = collector_id`,
     );
-    for (const part of parts.all()) {
-      const { ours, start, end, spanStart } = part;
-      const before = reached.get(ours) ?? 0;
-      const follows = before < start && spanStart <= before;
-      const cut = follows && watched.get(ours) === before ? start : null;
-      for (const table of TABLES) {
-        if (before < end) this.endSpells(table, ours, follows ? start : before);
-        if (hasMap) this.copyRows(table, part, cut, before < end ? null : end);
+    for (const { collector, start, hasMap } of spans.all())
+      for (const part of queues.get(collector) ?? []) if (part.start === start) part.hasMap = hasMap === 1;
+    if (isMapped) this.read();
+    for (const queue of queues.values())
+      while (queue[0]?.hasMap !== undefined) {
+        const part = queue.shift() as Part;
+        for (const table of TABLES) this.join(table, part);
+        if (part.endsSuccession) for (const table of TABLES) this.store(table, part, queue.length > 0);
       }
-      reached.set(ours, Math.max(before, end));
-      const isWatched = hasMap && db.prepare('SELECT 1 FROM shard.map_watches WHERE collector_id = ?').get(part.theirs);
-      if (isWatched) watched.set(ours, Math.max(before, end));
+  }
+
+  private read(): void {
+    const { db } = this;
+    // Shards that began with the same map bring it once.
+    const hasNewSource =
+      db.prepare('INSERT OR IGNORE INTO main.map_sources SELECT * FROM shard.map_sources').run().changes > 0;
+    for (const table of TABLES) {
+      db.exec(`INSERT INTO waiting_${table}
+        SELECT new, ${KEYS[table]}, first_seen, last_seen, since, iif(is_cut, NULL, until), first_until, seconds, in_table,
+          has_lasted, renumber_peers_in(peer_ids)
+        FROM shard.${table} JOIN ids ON parent = 'collectors' AND old = collector_id ORDER BY collector_id, number`);
+      if (hasNewSource)
+        db.exec(`INSERT INTO main.${table} SELECT collector_id, number + ${this.lastNumber(table, INHERITED)}, ${KEYS[table]}, ${SIGHTINGS}, 0
+          FROM shard.${table} WHERE collector_id = ${INHERITED}`);
     }
-    if (hasMap) this.copyInherited();
   }
 
-  finish(): void {
+  /**
+   * After a cut, a shard's starting table is no opening table: it may hold what one run sees come and go. Its dump may be
+   * stamped a little after the cut.
+   */
+  private join(table: MapTable, { collector, start, end, before }: Part): void {
     const { db } = this;
-    for (const table of TABLES) db.exec(`DROP INDEX merging_${table}`);
+    const values = { collector, start, end, before: before?.end ?? null, follows: Number(before?.hasMap === true) };
+    const ofPart = 'collector_id = @collector AND first_seen <= @end';
+    const statements = [
+      `UPDATE joined_${table} SET until = ${AT_CUT} WHERE collector_id = @collector AND until IS NULL`,
+      `INSERT INTO joined_${table} SELECT collector_id, ${KEYS[table]}, ${TIMES}, in_table AND NOT @follows, has_lasted, peer_ids,
+         first_seen = @start OR in_table AND first_seen < @start + ${MINUTE}
+       FROM waiting_${table} WHERE ${ofPart} ORDER BY rowid ON CONFLICT DO UPDATE SET ${JOINING}`,
+      `UPDATE joined_${table} SET until = @before WHERE collector_id = @collector AND until = ${AT_CUT}`,
+      `DELETE FROM waiting_${table} WHERE ${ofPart}`,
+    ];
+    for (const sql of statements) db.prepare(sql).run(values);
   }
 
-  private endSpells(table: MapTable, collectorId: number, time: number): void {
-    const sql = `UPDATE main.${table} SET until = ? WHERE collector_id = ? AND until IS NULL`;
-    this.db.prepare(sql).run(time, collectorId);
+  private store(table: MapTable, { collector, end }: Part, isBeforeHole: boolean): void {
+    const isCut = `${Number(isBeforeHole)} AND until IS NULL`;
+    this.db.exec(`INSERT INTO main.${table}
+      SELECT collector_id, rowid + ${this.lastNumber(table, collector)}, ${KEYS[table]}, first_seen, last_seen, since,
+        iif(${isCut}, ${end}, until), first_until, seconds, in_table, has_lasted, count_peers(peer_ids), peer_ids, ${isCut}
+      FROM joined_${table} WHERE collector_id = ${collector} ORDER BY rowid;
+      DELETE FROM joined_${table} WHERE collector_id = ${collector}`);
   }
 
-  /** After a cut, a shard's starting table is no opening table: it may hold what one run sees come and go. */
-  private copyRows(
-    table: MapTable,
-    { theirs, ours }: Pick<Part, 'theirs' | 'ours'>,
-    cut: number | null,
-    endedAt: number | null,
-  ): void {
-    const { db } = this;
-    const numbers = db
-      .prepare(`SELECT coalesce(max(number), 0) FROM main.${table} WHERE collector_id = ?`)
-      .pluck()
-      .get(ours);
-    db.prepare(
-      `INSERT INTO main.${table} SELECT @ours, number + @numbers, ${KEYS[table]}, first_seen, last_seen, since,
-         coalesce(until, @endedAt), first_until, seconds, in_table, has_lasted, peers, renumber_peer_set(peer_ids)
-       FROM shard.${table} WHERE collector_id = @theirs ORDER BY number
-       ON CONFLICT (collector_id, ${KEYS[table]}) DO UPDATE SET ${JOINING}`,
-    ).run({ theirs, ours, numbers, cut, endedAt });
-    if (cut !== null)
-      db.prepare(`UPDATE main.${table} SET in_table = 0 WHERE collector_id = ? AND number > ? AND in_table`).run(
-        ours,
-        numbers,
-      );
-  }
-
-  /** Shards that began with the same map bring it once. */
-  private copyInherited(): void {
-    const { changes } = this.db.prepare('INSERT OR IGNORE INTO main.map_sources SELECT * FROM shard.map_sources').run();
-    for (const table of changes > 0 ? TABLES : [])
-      this.copyRows(table, { theirs: INHERITED, ours: INHERITED }, null, null);
+  private lastNumber(table: MapTable, collector: number): number {
+    const sql = `SELECT coalesce(max(number), 0) FROM main.${table} WHERE collector_id = ?`;
+    return this.db.prepare<[number], number>(sql).pluck().get(collector) as number;
   }
 }
 
@@ -137,6 +154,6 @@ export const mapMerging: MergeRules = {
   tables: Object.fromEntries(
     [...TABLES, 'map_sources', 'map_relationships'].map((table) => [table, { hasCopier: true }]),
   ),
-  copier: (db) => new MapCopier(db),
+  copier: (db, successions) => new MapCopier(db, successions),
   mend: storeRelationships,
 };

@@ -55,7 +55,7 @@ function byAs<Key extends [number, ...unknown[]], Row>(
 
 export const owners = declareReport({
   name: 'owners',
-  about: 'which AS has originated each prefix, and for how long',
+  about: 'the origins that each prefix has had',
   filters: ['peer', 'time', 'family', 'prefix'],
   columns: {
     prefix: PREFIX,

@@ -3,6 +3,7 @@
 import { BgptraceError } from '../../base/errors.js';
 import { AS_TRANS } from '../../formats/bgp/address.js';
 import { type Database, explainStoreError, fileToAttach } from '../../store/database.js';
+import type { Succession } from '../../store/merge-rules.js';
 import { MERGE_RULES, TABLE_RULES } from './rules.js';
 import { type StoredTable, tablesOf } from './schema.js';
 import { readSpans, type ShardDatabase } from './survey.js';
@@ -22,11 +23,11 @@ const IS_LEAD_IN = `kind = 'updates'
 const keyOf = (columns: string[]): string => columns.map((column) => `coalesce(${column}, -1)`).join(', ');
 
 /** `db` must hold the merged spans, and their collectors. */
-export function copyShards(db: Database, shards: ShardDatabase[]): void {
+export function copyShards(db: Database, shards: ShardDatabase[], successions: Succession[]): void {
   const tables = tablesOf(db).filter(
     ({ name }) => !NOT_COPIED.includes(name) && !TABLE_RULES[name]?.leftOut && !TABLE_RULES[name]?.hasCopier,
   );
-  const copiers = MERGE_RULES.flatMap((rules) => rules.copier?.(db) ?? []);
+  const copiers = MERGE_RULES.flatMap((rules) => rules.copier?.(db, successions) ?? []);
   db.exec(`CREATE TEMP TABLE ids (parent TEXT, old INTEGER, new INTEGER, PRIMARY KEY (parent, old)) WITHOUT ROWID;
     CREATE TEMP TABLE peer_times (id INTEGER PRIMARY KEY, time INTEGER);
     CREATE UNIQUE INDEX merging_peers ON peers (collector_id, ip, asn)`);
@@ -63,7 +64,6 @@ export function copyShards(db: Database, shards: ShardDatabase[]): void {
       throw isUnreadable ? explainStoreError(shard.path, error) : error;
     }
   }
-  for (const copier of copiers) copier.finish();
   for (const index of indexes) db.exec(`DROP INDEX ${index}`);
 }
 

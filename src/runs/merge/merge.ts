@@ -82,7 +82,7 @@ function write(draft: string, { shards, settings, stretches, map }: MergePlan, w
       const [first, last] = [stretch[0], stretch[stretch.length - 1]];
       addSpan.run(storedCollector(db, first.collector).id, first.start, last.end, first.askedStart, last.askedEnd);
     }
-    copyShards(db, shards);
+    copyShards(db, shards, successionsOf(db, stretches));
     db.transaction(() => {
       keepInputsOnce(db);
       if (map !== undefined) inheritMap(db, map);

@@ -61,11 +61,7 @@ test.each([5, 6, 7, 8])('merged shards give the map of one run, however they are
   const whole = mapOf((await analyzed(file)).db);
   expect(mapOf(merged(shards))).toEqual(whole);
   expect(mapOf(merged([merged(shards.slice(2)), merged(shards.slice(0, 2))]))).toEqual(whole);
-
-  const sights = ({ owners }) =>
-    owners.map(({ prefix, first_seen, last_seen, peers }) => [prefix, first_seen, last_seen, peers]);
-  const holed = merged([merged(shards.filter((_, i) => i !== 2)), shards[2]]);
-  expect(sights(mapOf(holed))).toEqual(sights(whole));
+  expect(mapOf(merged([merged(shards.filter((_, i) => i !== 2)), shards[2]]))).toEqual(whole);
 });
 
 test("a hijack in a later shard's own dump does not become normal", async () => {

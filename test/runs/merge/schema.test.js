@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { HOUR } from '../../../src/base/time.js';
 import { copyShards } from '../../../src/runs/merge/copy.js';
+import { TABLE_RULES } from '../../../src/runs/merge/rules.js';
 import { tablesOf } from '../../../src/runs/merge/schema.js';
 import { surveyShards } from '../../../src/runs/merge/survey.js';
 import { withDatabase } from '../../../src/store/database.js';
@@ -18,7 +19,8 @@ test('every column that holds the id of another row says so, since a merge renum
       .filter((column) => /_id$/.test(column) && !references.some((reference) => reference.column === column))
       .map((column) => `${name}.${column}`),
   );
-  expect(undeclared.filter((column) => !/\.(path|router)_id$/.test(column))).toEqual([]);
+  const isCopied = (column) => !TABLE_RULES[column.split('.')[0]]?.hasCopier;
+  expect(undeclared.filter(isCopied).filter((column) => !/\.(path|router)_id$/.test(column))).toEqual([]);
 });
 
 test('a new table needs no rule', async () => {
@@ -32,7 +34,7 @@ test('a new table needs no rule', async () => {
     paths.push(db);
   }
   const notes = newDatabase((db) => {
-    copyShards(db.exec(schema), surveyShards(paths));
+    copyShards(db.exec(schema), surveyShards(paths), []);
     const sql = `SELECT text, collector, topics.collector_id, parent_id FROM notes
       LEFT JOIN named_peers USING (peer_id) LEFT JOIN topics ON id = topic_id ORDER BY text`;
     return db.prepare(sql).raw().all();

@@ -10,7 +10,7 @@ const ASIDE = { rank: 'aside' } as const;
 
 export const stuck = declareReport({
   name: 'stuck',
-  about: 'routes that a few peers keep long after the others withdrew the prefix',
+  about: 'routes that a few peers keep long after a withdrawal',
   filters: ['peer', 'time', 'family', 'prefix', 'attributes'],
   columns: {
     collector: { ...COLLECTOR, ...ASIDE },
