@@ -1,3 +1,4 @@
+import { grown } from '../../../base/grow.js';
 import { DAY, floorTo, MINUTE } from '../../../base/time.js';
 import type { NumberedPeer, Reducer, ReducerContext } from '../../../engine/feature.js';
 import { IPV4 } from '../../../formats/bgp/family.js';
@@ -24,6 +25,8 @@ export class Learner implements Reducer {
   private readonly owners: Facts;
   private readonly links: Facts;
   private readonly transits: Facts;
+  /** By prefix id, the fact that was last asked for. Updates name prefixes in order, so this spares a wait for memory. */
+  private lastOwners: Int32Array = new Int32Array(0);
   /** The times of the first event and of the latest. */
   private began: number;
   private now: number;
@@ -62,7 +65,7 @@ export class Learner implements Reducer {
     if (type === PATH) this.pathsOf(index).add(words, from, to, this.links, this.transits);
     else if ((type & TYPE_BITS) === LISTED_PATH) this.gainPath(index, words[from + 1], words[from + 2], type);
     else if (words[from + 1] !== 0) {
-      const owner = this.owners.of(prefix, words[from + 1], 0);
+      const owner = this.ownerOf(prefix, words[from + 1]);
       if (words[from + 2] > 0) this.owners.gain(owner, words[from + 2], time);
       for (let at = from + HEAD; at < to; at++)
         this.owners.see(owner, words[at], this.shownAt(type), this.flagsOf(type));
@@ -105,6 +108,13 @@ export class Learner implements Reducer {
     return Math.max(this.began, this.context.countFrom);
   }
 
+  private ownerOf(prefix: number, origin: number): number {
+    if (prefix >= this.lastOwners.length) this.lastOwners = grown(this.lastOwners, prefix + 1);
+    const { lastOwners, owners } = this;
+    if (owners.words[lastOwners[prefix] + 1] !== origin) lastOwners[prefix] = owners.of(prefix, origin, 0);
+    return lastOwners[prefix];
+  }
+
   private pathsOf(peer: number): KnownPaths {
     const { paths } = this;
     while (paths.length <= peer) paths.push(undefined);
@@ -133,11 +143,11 @@ export class Learner implements Reducer {
     const oldOrigin = before === 0 ? 0 : words[entries[before] + ORIGIN];
     const origin = after === 0 ? 0 : words[entries[after] + ORIGIN];
     if (origin !== 0) {
-      const owner = owners.of(prefix, origin, 0);
+      const owner = this.ownerOf(prefix, origin);
       if (origin !== oldOrigin) owners.gain(owner, 1, now);
       owners.see(owner, peer, this.shownAt(type), this.flagsOf(type));
     }
-    if (oldOrigin !== 0 && oldOrigin !== origin) owners.lose(owners.of(prefix, oldOrigin, 0), 1, now);
+    if (oldOrigin !== 0 && oldOrigin !== origin) owners.lose(this.ownerOf(prefix, oldOrigin), 1, now);
     if (peer !== run.peer || type !== run.type || before !== run.before || after !== run.after) {
       this.endRun();
       run.peer = peer;
@@ -182,6 +192,7 @@ export class Learner implements Reducer {
     const [links, transits] = [new Set<number>(), new Set<number>()];
     for (const paths of this.paths) paths?.addFactsTo(links, transits);
     this.owners.forget(time, () => false);
+    this.lastOwners.fill(0);
     this.links.forget(time, (fact) => links.has(fact));
     this.transits.forget(time, (fact) => transits.has(fact));
   }
