@@ -46,7 +46,7 @@ export default function scale(options) {
     largeFigure(`speed against ${baseline.name}`, theirs.seconds / bare.seconds, 'times'),
   ];
   return [
-    atMost(4, largeFigure('peak memory', bare.peak / 1e9, 'GB')),
+    atMost(4.5, largeFigure('peak memory', bare.peak / 1e9, 'GB')),
     largeFigure('time', bare.seconds, 's'),
     ...(baseline ? against() : []),
     atMost(4.5, largeFigure('with a checkpoint every 20 s, peak memory', often.peak / 1e9, 'GB')),

@@ -30,6 +30,10 @@ export class SharedRooms {
   }
 }
 
+/** A room of any size, for one use. It costs memory only as it is written. */
+export const singleRoom = (bytes: number): Uint8Array =>
+  new Uint8Array(new SharedArrayBuffer(HEAD_BYTES + bytes), HEAD_BYTES);
+
 /** Frees the room that a view lies in, if it lies in one. Any thread may do that. */
 export function releaseRoom({ buffer }: ArrayBufferView): void {
   if (buffer instanceof SharedArrayBuffer) Atomics.store(inUse(buffer), 0, 0);

@@ -9,6 +9,6 @@ export interface UpkeepRules {
   tidy?(writer: Writer): Promise<void> | void;
   /** Forgets what is older than `keep` seconds, which is all before `time`. A question about that time must say so. */
   dropBefore?(writer: Writer, time: number, keep: number): Promise<void> | void;
-  /** Before the last commit of an analysis, for what is too slow to do at each. It changes no answer. */
+  /** After the last checkpoint of an analysis, for what is too slow to do at each. It changes no answer. */
   conclude?(writer: Writer): void;
 }

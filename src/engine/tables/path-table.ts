@@ -4,7 +4,7 @@ import { pathEnd, pathStart } from '../../formats/bgp/attribute-set.js';
 import { emptySlots, hashWords } from '../../formats/bgp/hash.js';
 
 /** Churn keeps to few paths. Numbering all those of fifty full tables would take half a gigabyte. */
-const MOST_PATHS = 1 << 14;
+const MOST_PATHS = 1 << 13;
 const FIRST_SLOTS = 16;
 
 /** An entry is these words, and then the path as an attribute set has it, with its prepending and its AS_SETs. */

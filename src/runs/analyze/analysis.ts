@@ -14,6 +14,7 @@ import type { Database } from '../../store/database.js';
 import { finishedInputs, storeInput } from '../../store/inputs.js';
 import { Writer } from '../../store/writer.js';
 import { LaneThreads } from '../lanes/other-lanes.js';
+import { conclude } from '../upkeep.js';
 import { Admission } from './admission.js';
 import { CheckpointTimer } from './checkpoint-timer.js';
 import { OpenInput } from './open-input.js';
@@ -72,11 +73,15 @@ export class Analysis implements SequenceHooks {
         if (error !== options.signal?.reason || !this.canCheckpoint) throw error;
         return false;
       });
-      await this.checkpoint({ endsRound: true, isLast: isWhole && group === groups.at(-1) && !options.isFollowing });
+      await this.checkpoint({ endsRound: true });
       if (!isWhole) break;
     }
     for (const input of this.open.values()) if (input.hasRecords) await run.end(input.input, await input.account());
-    if (!options.signal?.aborted) this.warnOfEmptyRun();
+    if (options.signal?.aborted) return;
+    this.warnOfEmptyRun();
+    if (options.isFollowing || !this.opened) return;
+    await this.threads.close();
+    conclude(this.opened.writer);
   }
 
   async close(): Promise<void> {
@@ -213,11 +218,11 @@ export class Analysis implements SequenceHooks {
   }
 
   /** Stores how far each open input has come, saves every collector, and commits. */
-  private async checkpoint({ endsRound = false, isLast = false } = {}): Promise<void> {
+  private async checkpoint({ endsRound = false } = {}): Promise<void> {
     await this.timer.measure(async () => {
       await this.storing;
       for (const input of this.open.values()) await input.storeProgress();
-      await this.passes.checkpoint({ endsRound, isLast });
+      await this.passes.checkpoint({ endsRound });
       this.hasNews = false;
     });
   }

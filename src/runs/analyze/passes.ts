@@ -145,14 +145,14 @@ export class Passes {
    * one lane, all is saved before the event loop's next turn, and records may be handed in while the rest goes on.
    * At the end of a round the tables are let go; a collector that gets more records is then read back.
    */
-  async checkpoint({ endsRound = false, isLast = false } = {}): Promise<void> {
+  async checkpoint({ endsRound = false } = {}): Promise<void> {
     const { writer, rows, own, others, options } = this;
     const reductions = [...this.reductions];
     const lanes = { own, others, reductions, rows, seal: () => this.seal(), reduce: () => this.reduce() };
     const { durable } = await saveLanes(lanes, options.end);
     rows.hold();
     for (const reduction of reductions) await reduction.writeTotals();
-    await upkeep(writer, options.keep, isLast);
+    await upkeep(writer, options.keep);
     await durable;
     writer.commit(() => {
       for (const reduction of reductions) {

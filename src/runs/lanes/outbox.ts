@@ -1,6 +1,6 @@
 /** What a lane has found for one collector, on its way to the thread that writes the database. */
 import { grown } from '../../base/grow.js';
-import { releaseRoom, SharedRooms } from '../../base/shared-rooms.js';
+import { releaseRoom, SharedRooms, singleRoom } from '../../base/shared-rooms.js';
 import type { Collector } from '../../engine/collector.js';
 import type { ResultRow, RowDetail } from '../../engine/feature.js';
 import { BitSet } from '../../engine/tables/bit-set.js';
@@ -47,6 +47,8 @@ export interface Packet {
 
 /** A chunk of the input gives up to about a megabyte of events, and a lane may be a few dozen chunks ahead. */
 const rooms = new SharedRooms(4 << 20, 64);
+/** A checkpoint sends a row for each prefix at once. Such a packet is too large to be copied often. */
+const GROWTH = 8;
 const NO_RUN = -1;
 const NO_EVENTS = new Int32Array(0);
 
@@ -98,7 +100,7 @@ export class Outbox {
 
   /** Gives all that was added since the last call. Every lane calls it at the same step. */
   seal(): Packet {
-    const isInRoom = this.isInOrder && this.events.buffer instanceof SharedArrayBuffer;
+    const isInRoom = this.isInOrder && this.events !== NO_EVENTS;
     const events = isInRoom ? this.events.subarray(0, this.used) : this.sortedCopy();
     if (!isInRoom) releaseRoom(this.events);
     this.events = NO_EVENTS;
@@ -114,8 +116,9 @@ export class Outbox {
 
   private makeRoom(length: number): void {
     const { events } = this;
-    const room = events === NO_EVENTS ? rooms.take() : undefined;
-    this.events = room ? new Int32Array(room.buffer, room.byteOffset, room.length >> 2) : grown(events, length);
+    const room = (events === NO_EVENTS && rooms.take()) || singleRoom(GROWTH * length * events.BYTES_PER_ELEMENT);
+    this.events = new Int32Array(room.buffer, room.byteOffset, room.length >> 2);
+    this.events.set(events.subarray(0, this.used));
     releaseRoom(events);
   }
 
@@ -144,7 +147,6 @@ export class Outbox {
   /** By step and then peer. One peer's events of a step keep their order. */
   private sortedCopy(): Int32Array {
     const { events, used } = this;
-    if (this.isInOrder) return events.slice(0, used);
     const runs: number[] = [];
     for (let run = 0; run < used; run += events[run + RUN_WORDS]) runs.push(run);
     const sorted = new Int32Array(used);
