@@ -1,13 +1,5 @@
+import type { BgpkitElement } from './options.js';
 import type { Source } from './sources.js';
-
-/** An element as `@bgpkit/parser` yields it. Only the fields that every element has are spelt out. */
-export interface BgpkitElement {
-  type: string;
-  timestamp: number;
-  peer_ip: string;
-  peer_asn: number;
-  prefix: string | { prefix: string; path_id?: number | null };
-}
 
 export type Elements = Iterable<BgpkitElement> | AsyncIterable<BgpkitElement>;
 

@@ -20,22 +20,18 @@ import { openJournalFile } from '../../src/store/journal-file.js';
 import { Writer } from '../../src/store/writer.js';
 import { tempDir } from '../support/data.js';
 import { analyzed, query } from '../support/run.js';
-import { asReleased, begun, contentsOf, follow, from, messageOf, namedSegments, originsIn, pieces } from './support.js';
-
-/** Returns the error. */
-async function expectRefused(folder, inputs, db) {
-  const before = contentsOf(folder);
-  const message = await messageOf(() => analyzed(inputs, { db }));
-  expect(contentsOf(folder)).toEqual(before);
-  return message;
-}
-
-/** Returns the warnings, but for those about inputs. */
-async function expectWhole(db, inputs, origin = 100) {
-  const { warnings } = await analyzed(inputs, { db });
-  expect(originsIn(db)).toEqual(from(origin, inputs.length));
-  return warnings.filter((warning) => !/already holds|counted twice|upgraded/.test(warning));
-}
+import {
+  asReleased,
+  begun,
+  contentsOf,
+  expectRefused,
+  expectWhole,
+  follow,
+  from,
+  namedSegments,
+  originsIn,
+  pieces,
+} from './support.js';
 
 describe.each([
   ['with marks', (db) => db],

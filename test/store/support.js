@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import { cpSync, existsSync, readdirSync, readFileSync, renameSync, rmSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import Sqlite from 'better-sqlite3';
+import { expect } from 'vitest';
 import { Trace } from '../../fixtures/trace.js';
 import { storedUpdates } from '../../src/api/history.js';
 import { migrationsIn } from '../../src/store/migrations.js';
@@ -83,4 +84,19 @@ export function asKilled(db) {
   const folder = tempDir();
   cpSync(dirname(db), folder, { recursive: true });
   return join(folder, basename(db));
+}
+
+/** Returns the error. */
+export async function expectRefused(folder, inputs, db) {
+  const before = contentsOf(folder);
+  const message = await messageOf(() => analyzed(inputs, { db }));
+  expect(contentsOf(folder)).toEqual(before);
+  return message;
+}
+
+/** Returns the warnings, but for those about inputs. */
+export async function expectWhole(db, inputs, origin = 100) {
+  const { warnings } = await analyzed(inputs, { db });
+  expect(originsIn(db)).toEqual(from(origin, inputs.length));
+  return warnings.filter((warning) => !/already holds|counted twice|upgraded/.test(warning));
 }

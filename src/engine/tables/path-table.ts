@@ -1,7 +1,7 @@
 import { grown } from '../../base/grow.js';
 import { copyWords, sameWords } from '../../base/words.js';
 import { pathEnd, pathStart } from '../../formats/bgp/attribute-set.js';
-import { emptySlots, hashWords } from '../../formats/bgp/hash.js';
+import { doubledSlots, hashWords } from '../../formats/bgp/hash.js';
 
 /** Churn keeps to few paths. Numbering all those of fifty full tables would take half a gigabyte. */
 const MOST_PATHS = 1 << 13;
@@ -62,21 +62,7 @@ export class PathTable {
     entries[entry + FAMILY] = family;
     entries[entry + LENGTH] = length;
     copyWords(words, from, entries, entry + ENTRY_HEAD, length);
-    if (this.size * 4 > this.slots.length) this.rehash();
+    if (this.size * 4 > this.slots.length) this.slots = doubledSlots(this.slots);
     return this.size;
-  }
-
-  private rehash(): void {
-    const old = this.slots;
-    const slots = emptySlots(old.length * 2);
-    const mask = slots.length - 2;
-    for (let from = 0; from < old.length; from += 2) {
-      if (old[from + 1] === 0) continue;
-      let at = old[from] & mask;
-      while (slots[at + 1] !== 0) at = (at + 2) & mask;
-      slots[at] = old[from];
-      slots[at + 1] = old[from + 1];
-    }
-    this.slots = slots;
   }
 }

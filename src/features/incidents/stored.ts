@@ -62,7 +62,8 @@ export function incidentNamed(
   if (found !== undefined) return found;
   const maybeDropped = dropped(db, { collector });
   throw new BgptraceError(
-    `${db.name} has no incident "${typed}"; \`bgptrace incidents --all\` lists their ids, and --prefix and --asn search them${maybeDropped ? `. ${maybeDropped}` : ''}`,
+    `${db.name} has no incident "${typed}"; \`bgptrace incidents --all\` lists their ids, ` +
+      `and --prefix and --asn search them${maybeDropped ? `. ${maybeDropped}` : ''}`,
     { code: 'not_found' },
   );
 }

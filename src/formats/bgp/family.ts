@@ -13,7 +13,5 @@ export function familyName(afi: number, safi: number): string {
   return FAMILY_NAMES[familyOf(afi, safi)] ?? `afi${afi}-safi${safi}`;
 }
 
-export const afiOf = (family: number): number => (family & 1) + 1;
-export const safiOf = (family: number): number => (family >> 1) + 1;
 export const addressSize = (family: number): number => (family & 1 ? 16 : 4);
 export const isUnicast = (family: number): boolean => family < 2;

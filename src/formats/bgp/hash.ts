@@ -32,3 +32,17 @@ export const slotsFor = (room: number): number => Math.max(FEWEST_SLOTS, 2 ** Ma
  * the second time stopping every core; so they are written here.
  */
 export const emptySlots = (length: number): Int32Array<ArrayBuffer> => new Int32Array(length).fill(0);
+
+/** A table of twice the size, for one whose slots are pairs of a hash and a value that is not 0. */
+export function doubledSlots(old: Int32Array): Int32Array<ArrayBuffer> {
+  const slots = emptySlots(old.length * 2);
+  const mask = slots.length - 2;
+  for (let from = 0; from < old.length; from += 2) {
+    if (old[from + 1] === 0) continue;
+    let at = old[from] & mask;
+    while (slots[at + 1] !== 0) at = (at + 2) & mask;
+    slots[at] = old[from];
+    slots[at + 1] = old[from + 1];
+  }
+  return slots;
+}

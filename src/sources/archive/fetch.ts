@@ -1,8 +1,9 @@
 import { statSync } from 'node:fs';
 import { UsageError } from '../../base/errors.js';
 import { formatTime } from '../../base/time.js';
+import type { FetchResult } from '../options.js';
 import { Archive, type ArchiveFile, type ArchiveOptions, type RemoteFile } from './archive.js';
-import { type FileKind, parseCollector } from './layout.js';
+import { parseCollector } from './layout.js';
 
 export interface FetchOptions extends ArchiveOptions {
   /** Either URLs, or collectors with `start` and `end` in epoch seconds. */
@@ -13,25 +14,6 @@ export interface FetchOptions extends ArchiveOptions {
   /** Only read the listings. */
   dryRun?: boolean;
   onFile?: (done: number, total: number) => void;
-}
-
-export type FetchedFile = {
-  collector: string | null;
-  kind: FileKind | null;
-  /** The time that its name gives, in ISO 8601. */
-  time: string | null;
-  /** `wanted` is a file that a dry run found not to be cached. */
-  status: 'cached' | 'downloaded' | 'wanted' | 'missing';
-  /** For a file that is not in the cache, as the listing rounds it. */
-  bytes: number | null;
-  url: string;
-  path: string | null;
-};
-
-export interface FetchResult {
-  files: FetchedFile[];
-  /** Spans with no file in the listings, and files that the server lacks. */
-  missing: number;
 }
 
 /** Downloads into the cache what an analysis with the same options would read. */

@@ -1,5 +1,5 @@
 import { grown } from '../../../base/grow.js';
-import { emptySlots, hashWords } from '../../../formats/bgp/hash.js';
+import { doubledSlots, hashWords } from '../../../formats/bgp/hash.js';
 
 /** Before an entry's words come its number and its length. */
 const NUMBER = -2;
@@ -27,7 +27,7 @@ export class Dictionary {
     }
     slots[at] = hash;
     slots[at + 1] = this.append(from, start, end);
-    if (this.count * 3 > slots.length) this.rehash();
+    if (this.count * 3 > slots.length) this.slots = doubledSlots(this.slots);
     return this.count;
   }
 
@@ -63,19 +63,5 @@ export class Dictionary {
     if (words[offset + LENGTH] !== end - start) return false;
     for (let i = start, at = offset; i < end; i++) if (words[at++] !== from[i]) return false;
     return true;
-  }
-
-  private rehash(): void {
-    const old = this.slots;
-    const slots = emptySlots(old.length * 2);
-    const mask = slots.length - 2;
-    for (let from = 0; from < old.length; from += 2) {
-      if (old[from + 1] === 0) continue;
-      let at = old[from] & mask;
-      while (slots[at + 1] !== 0) at = (at + 2) & mask;
-      slots[at] = old[from];
-      slots[at + 1] = old[from + 1];
-    }
-    this.slots = slots;
   }
 }
