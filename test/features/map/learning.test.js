@@ -31,13 +31,13 @@ test('a peer with more paths than are numbered at once loses no link', async () 
   const prefixes = manyPrefixes(20_000);
   const trace = new Trace().rib(
     T,
-    prefixes.map((prefix, i) => [A, prefix, `64501 ${1000 + i}`]),
+    prefixes.map((prefix, i) => [A, prefix, `64501 ${1000 + (i >> 1)}`]),
   );
   for (const [i, prefix] of prefixes.entries())
-    if (i % 100 > 0) trace.announce(T + 60, A, prefix, `64501 7 ${1000 + i}`);
+    if (i % 200 > 1) trace.announce(T + 60, A, prefix, `64501 7 ${1000 + (i >> 1)}`);
   const { db } = await analyzed(trace, { history: false });
   const held = (asn) => report('links', { db, asn }).filter(({ gone_at }) => gone_at === null).length;
-  expect([held(64501), held(7)]).toEqual([200 + 1, 19_800 + 1]);
+  expect([held(64501), held(7)]).toEqual([100 + 1, 9900 + 1]);
 });
 
 const normalOrigins = (db) =>
