@@ -24,7 +24,7 @@ export interface Report<Name extends string = string, Declared extends Columns =
   columns: Declared;
   /** Sentences under the table, on how to read it. */
   notes?: string[] | ((query: Query) => string[]);
-  whenEmpty: string;
+  whenEmpty: string | ((query: Query) => string);
   /** Rows that the table format gets unless `--limit` says otherwise. */
   terminalRows?: number;
   /** What `--by` can turn it into. */

@@ -77,7 +77,7 @@ describe.each(releases)('what $commit stored', (release) => {
     expect(() => report('owners', { db })).toThrow('has no map');
     await printed(folder, ...resumable[name], '--db', `${name}.db`);
     const pairs = (rows) => new Set(rows.map(({ prefix, origin_asn }) => `${prefix} ${origin_asn}`));
-    const held = report('owners', { db }).filter(({ gone_at }) => gone_at === null);
+    const held = report('owners', { db }).filter(({ live }) => live);
     expect(held.length).toBeGreaterThan(0);
     expect(pairs(held)).toEqual(
       pairs(await rowsOf(['rib', '--db', db, '--at', query(db, 'SELECT max(end) AS end FROM spans')[0].end])),

@@ -10,7 +10,8 @@
 --   peers        How many peers have had it.
 --   peer_ids     Which: three bytes, big-endian, count the empty bytes that are left out of the bitmap that follows.
 --                Its lowest bit comes first. NULL for the rows of --map.
---   is_cut       In a merged database: its last spell was open where a shard is missing, and until is that time.
+--   is_cut       Its last spell was still open at until, when the map lost sight of it: before a missing shard, or at
+--                the end of a map that came with --map.
 CREATE TABLE map_owners (
   collector_id INTEGER NOT NULL,
   number INTEGER NOT NULL,
@@ -57,6 +58,15 @@ CREATE TABLE map_watches (
   ipv6_table_at INTEGER,
   provisional INTEGER NOT NULL
 ) STRICT;
+
+-- Counted time of which an earlier release has left no map. The end is the last second that is included.
+CREATE TABLE missing_map (
+  collector_id INTEGER NOT NULL REFERENCES collectors,
+  start INTEGER NOT NULL,
+  end INTEGER NOT NULL
+) STRICT;
+
+INSERT INTO missing_map SELECT collector_id, start, end FROM spans;
 
 -- The databases whose maps came with --map: their identity and name, and the time that they had watched.
 CREATE TABLE map_sources (

@@ -30,8 +30,9 @@ export function checkMap(path: string): void {
   try {
     withDatabase(path, 'read', asSource);
   } catch (error) {
-    if (!(error instanceof BgptraceError) || error.code !== 'no_database') throw error;
-    throw new BgptraceError(`--map: there is no database at ${path}; check the path`, { code: error.code });
+    if (!(error instanceof BgptraceError) || !['no_database', 'bad_database'].includes(error.code)) throw error;
+    const cause = error.message.replace(/(, and was left untouched)?;.*/, '');
+    throw new BgptraceError(`--map: ${cause}; name a database that bgptrace has made`, { code: error.code });
   }
 }
 
@@ -40,11 +41,11 @@ function copyMap(other: Database, db: Database): void {
   for (const table of TABLES) {
     const key = [...KEYS[table]];
     const add = db.prepare(
-      `INSERT INTO ${table} VALUES (${INHERITED}, ?, ${[...key, ...SIGHTINGS].map(() => '?')}, 0)`,
+      `INSERT INTO ${table} VALUES (${INHERITED}, ?, ${[...key, ...SIGHTINGS].map(() => '?')}, ?)`,
     );
     let number = 0;
     for (const joined of joinedRows(new Query(other, {}), { table, key })) {
-      const { firstSeen, lastSeen, heldUntil, seconds, isNormal, peers } = joined;
+      const { firstSeen, lastSeen, heldUntil, seconds, isNormal, isLive, peers } = joined;
       add.run(
         ++number,
         ...joined.key,
@@ -58,6 +59,7 @@ function copyMap(other: Database, db: Database): void {
         0,
         peers,
         null,
+        Number(isLive !== false),
       );
     }
   }

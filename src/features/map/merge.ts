@@ -18,8 +18,8 @@ interface Part {
   /** The one before it, unless a shard is missing between them. */
   before: Part | undefined;
   endsSuccession: boolean;
-  /** Undefined until its shard has been read. */
-  hasMap?: boolean;
+  /** Whether the map watched its start, and its end. Undefined until its shard has been read. */
+  watched?: { start: boolean; end: boolean };
 }
 
 /** While a part is joined, this is the `until` of the spells that were open at the end of the one before. */
@@ -40,6 +40,7 @@ const JOINING = `
   in_table = excluded.in_table OR in_table AND ${IS_REMEMBERED},
   has_lasted = excluded.has_lasted OR ${IS_REMEMBERED} AND (has_lasted
     OR NOT ${IS_ONE_SPELL} AND iif(${GOES_ON}, excluded.first_until, ${UNTIL}) - since >= ${LASTING}),
+  is_cut = excluded.is_cut,
   peer_ids = join_peers(peer_ids, excluded.peer_ids)`;
 
 const TIMES = 'first_seen, last_seen, since, until, first_until, seconds';
@@ -74,7 +75,7 @@ class MapCopier implements ShardCopier {
     db.function('join_peers', (a: Buffer, b: Buffer) => (a.equals(b) ? a : packPeers([a, b].flatMap(unpackPeers))));
     db.function('count_peers', (packed: Buffer) => unpackPeers(packed).length);
     for (const table of TABLES) {
-      const columns = `collector_id, ${KEYS[table]}, ${TIMES}, in_table, has_lasted, peer_ids`;
+      const columns = `collector_id, ${KEYS[table]}, ${TIMES}, in_table, has_lasted, peer_ids, is_cut`;
       db.exec(`CREATE TEMP TABLE waiting_${table} (${columns});
         CREATE TEMP TABLE joined_${table} (${columns}, was_held, UNIQUE (collector_id, ${KEYS[table]}))`);
     }
@@ -84,17 +85,24 @@ class MapCopier implements ShardCopier {
     const { db, queues } = this;
     const isMapped = tables.includes('map_watches');
     this.peerIds = peerIds;
-    const spans = db.prepare<[], { collector: number; start: number; hasMap: number }>(
-      `SELECT new AS collector, start,
-         ${isMapped ? 'EXISTS (SELECT 1 FROM shard.map_watches WHERE collector_id = old AND start BETWEEN s.start AND s.end)' : 0} AS hasMap
+    const missing = isMapped ? 'shard.missing_map' : 'shard.spans';
+    const isWatched = (edge: string): string =>
+      `NOT EXISTS (SELECT 1 FROM ${missing} WHERE collector_id = old AND s.${edge} BETWEEN start AND end)`;
+    const spans = db.prepare<[], [collector: number, start: number, atStart: number, atEnd: number]>(
+      `SELECT new, start, ${isWatched('start')}, ${isWatched('end')}
        FROM shard.spans AS s JOIN ids ON parent = 'collectors' AND old = collector_id`,
     );
-    for (const { collector, start, hasMap } of spans.all())
-      for (const part of queues.get(collector) ?? []) if (part.start === start) part.hasMap = hasMap === 1;
+    for (const [collector, start, atStart, atEnd] of spans.raw().all())
+      for (const part of queues.get(collector) ?? [])
+        if (part.start === start) part.watched = { start: atStart === 1, end: atEnd === 1 };
     if (isMapped) this.read();
+    else
+      db.exec(`INSERT INTO main.missing_map SELECT new, start, end
+        FROM shard.spans JOIN ids ON parent = 'collectors' AND old = collector_id`);
     for (const queue of queues.values())
-      while (queue[0]?.hasMap !== undefined) {
+      while (queue[0]?.watched) {
         const part = queue.shift() as Part;
+        if (part.before && !part.watched?.start) for (const table of TABLES) this.store(table, part.before, true);
         for (const table of TABLES) this.join(table, part);
         if (part.endsSuccession) for (const table of TABLES) this.store(table, part, queue.length > 0);
       }
@@ -105,13 +113,14 @@ class MapCopier implements ShardCopier {
     // Shards that began with the same map bring it once.
     const hasNewSource =
       db.prepare('INSERT OR IGNORE INTO main.map_sources SELECT * FROM shard.map_sources').run().changes > 0;
+    const isAtSpanEnd = '(is_cut AND (collector_id, until) IN (SELECT collector_id, end FROM shard.spans))';
     for (const table of TABLES) {
       db.exec(`INSERT INTO waiting_${table}
-        SELECT new, ${KEYS[table]}, first_seen, last_seen, since, iif(is_cut, NULL, until), first_until, seconds, in_table,
-          has_lasted, renumber_peers_in(peer_ids)
+        SELECT new, ${KEYS[table]}, first_seen, last_seen, since, iif(${isAtSpanEnd}, NULL, until), first_until, seconds, in_table,
+          has_lasted, renumber_peers_in(peer_ids), is_cut AND NOT ${isAtSpanEnd}
         FROM shard.${table} JOIN ids ON parent = 'collectors' AND old = collector_id ORDER BY collector_id, number`);
       if (hasNewSource)
-        db.exec(`INSERT INTO main.${table} SELECT collector_id, number + ${this.lastNumber(table, INHERITED)}, ${KEYS[table]}, ${SIGHTINGS}, 0
+        db.exec(`INSERT INTO main.${table} SELECT collector_id, number + ${this.lastNumber(table, INHERITED)}, ${KEYS[table]}, ${SIGHTINGS}, is_cut
           FROM shard.${table} WHERE collector_id = ${INHERITED}`);
     }
   }
@@ -120,13 +129,19 @@ class MapCopier implements ShardCopier {
    * After a cut, a shard's starting table is no opening table: it may hold what one run sees come and go. Its dump may be
    * stamped a little after the cut.
    */
-  private join(table: MapTable, { collector, start, end, before }: Part): void {
+  private join(table: MapTable, { collector, start, end, before, watched }: Part): void {
     const { db } = this;
-    const values = { collector, start, end, before: before?.end ?? null, follows: Number(before?.hasMap === true) };
+    const values = {
+      collector,
+      start,
+      end,
+      before: before?.end ?? null,
+      follows: Number(before?.watched?.end === true && watched?.start === true),
+    };
     const ofPart = 'collector_id = @collector AND first_seen <= @end';
     const statements = [
       `UPDATE joined_${table} SET until = ${AT_CUT} WHERE collector_id = @collector AND until IS NULL`,
-      `INSERT INTO joined_${table} SELECT collector_id, ${KEYS[table]}, ${TIMES}, in_table AND NOT @follows, has_lasted, peer_ids,
+      `INSERT INTO joined_${table} SELECT collector_id, ${KEYS[table]}, ${TIMES}, in_table AND NOT @follows, has_lasted, peer_ids, is_cut,
          first_seen = @start OR in_table AND first_seen < @start + ${MINUTE}
        FROM waiting_${table} WHERE ${ofPart} ORDER BY rowid ON CONFLICT DO UPDATE SET ${JOINING}`,
       `UPDATE joined_${table} SET until = @before WHERE collector_id = @collector AND until = ${AT_CUT}`,
@@ -139,7 +154,7 @@ class MapCopier implements ShardCopier {
     const isCut = `${Number(isBeforeHole)} AND until IS NULL`;
     this.db.exec(`INSERT INTO main.${table}
       SELECT collector_id, rowid + ${this.lastNumber(table, collector)}, ${KEYS[table]}, first_seen, last_seen, since,
-        iif(${isCut}, ${end}, until), first_until, seconds, in_table, has_lasted, count_peers(peer_ids), peer_ids, ${isCut}
+        iif(${isCut}, ${end}, until), first_until, seconds, in_table, has_lasted, count_peers(peer_ids), peer_ids, is_cut OR ${isCut}
       FROM joined_${table} WHERE collector_id = ${collector} ORDER BY rowid;
       DELETE FROM joined_${table} WHERE collector_id = ${collector}`);
   }

@@ -14,5 +14,5 @@ export const ENDS = 'LEFT JOIN (SELECT collector_id, max(end) AS trace_end FROM 
 
 /** In SQL, whether a row is normal at the end of the database's time. */
 export const IS_NORMAL = `((in_table
-  OR (has_lasted OR ${HELD_UNTIL} - since >= ${LASTING}) AND (until IS NULL OR until - first_seen >= ${EPISODE}))
+  OR (has_lasted OR ${HELD_UNTIL} - since >= ${LASTING}) AND (until IS NULL OR is_cut OR until - first_seen >= ${EPISODE}))
   AND ${HELD_UNTIL} >= coalesce((SELECT max(end) FROM spans), (SELECT max(end) FROM map_sources)) - ${REMEMBERED})`;

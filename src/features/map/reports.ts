@@ -7,7 +7,7 @@ import { declareReport } from '../../query/report.js';
 import { fileCaveats, relationshipsIn } from './relationships/stored.js';
 import { CONFIDENCES, RELATIONSHIPS, SOURCES } from './relationships/words.js';
 import { type Joined, joinedRows } from './stored.js';
-import { mapCaveats } from './watches.js';
+import { mapCaveats, unwatchedTime } from './watches.js';
 
 const SIGHTS = {
   first_seen: column.time('its first announcement or RIB entry, or the start of the trace', { rank: 'answer' }),
@@ -15,8 +15,9 @@ const SIGHTS = {
 };
 const PEERS = column.count('the peers that have had it', { rank: 'answer' });
 const STANDING = {
-  gone_at: optional(
-    column.time('when the last route that had it went; empty if one was left at the end', { rank: 'answer' }),
+  held_until: column.time('the last time at which a route is known to have had it'),
+  live: optional(
+    column.flag('a route had it at the end of the trace; empty if the map lost sight of it', { rank: 'answer' }),
   ),
   normal: column.flag('it was in an opening table, or has lasted an hour and was not gone within a day'),
 };
@@ -26,8 +27,9 @@ const sightsOf = ({ firstSeen, lastSeen }: Joined<unknown>): RowOf<typeof SIGHTS
   last_seen: formatTime(lastSeen),
 });
 
-const standingOf = ({ isHeld, heldUntil, isNormal }: Joined<unknown>): RowOf<typeof STANDING> => ({
-  gone_at: isHeld ? null : formatTime(heldUntil),
+const standingOf = ({ isLive, heldUntil, isNormal }: Joined<unknown>): RowOf<typeof STANDING> => ({
+  held_until: formatTime(heldUntil),
+  live: isLive,
   normal: isNormal,
 });
 
@@ -72,7 +74,7 @@ export const owners = declareReport({
     'These are the origins that the routes had. They need not be the lawful holders.',
     ...mapCaveats(query),
   ],
-  whenEmpty: 'No route matches.',
+  whenEmpty: (query) => ['No route matches.', ...unwatchedTime(query)].join(' '),
   terminalRows: 20,
   rows(query) {
     const all = joinedRows<[number, string]>(query, { table: 'map_owners', key: ['origin_asn', 'prefix'] });
@@ -127,7 +129,7 @@ export const links = declareReport({
     ...fileCaveats(query.db),
     ...mapCaveats(query),
   ],
-  whenEmpty: 'No link matches.',
+  whenEmpty: (query) => ['No link matches.', ...unwatchedTime(query)].join(' '),
   terminalRows: 20,
   rows(query) {
     const between = relationshipsIn(query.db);

@@ -10,9 +10,10 @@ export interface Joined<Key> {
   key: Key;
   firstSeen: number;
   lastSeen: number;
-  /** When the last route that had it went, or else when the trace ended. */
+  /** The last time at which a route is known to have had it. */
   heldUntil: number;
-  isHeld: boolean;
+  /** At the end of the trace. Null if the map lost sight of it, and has not seen it since. */
+  isLive: boolean | null;
   /** The longest that any one collector has had it. */
   seconds: number;
   isNormal: boolean;
@@ -24,7 +25,7 @@ type Cells = [
   firstSeen: number,
   lastSeen: number | null,
   heldUntil: number,
-  isHeld: number,
+  isLive: number | null,
   seconds: number,
   isNormal: number,
   peers: number,
@@ -46,17 +47,18 @@ function join<Key>(rows: Cells[], wanted: Map<number, unknown> | undefined, isAf
     firstSeen: Number.POSITIVE_INFINITY,
     lastSeen: 0,
     heldUntil: 0,
-    isHeld: false,
+    isLive: false as boolean | null,
     seconds: 0,
     isNormal: false,
     peers: 0,
   };
   const held = new Map<number, number>();
-  for (const [collectorId, firstSeen, lastSeen, heldUntil, isHeld, seconds, isNormal, peers] of rows) {
+  for (const [collectorId, firstSeen, lastSeen, heldUntil, isLive, seconds, isNormal, peers] of rows) {
     joined.firstSeen = Math.min(joined.firstSeen, firstSeen);
     joined.lastSeen = Math.max(joined.lastSeen, lastSeen ?? firstSeen);
+    const isLatest = heldUntil > joined.heldUntil || (heldUntil === joined.heldUntil && isLive === 0);
+    if (isLive === 1 || (isLatest && !joined.isLive)) joined.isLive = isLive === null ? null : isLive === 1;
     joined.heldUntil = Math.max(joined.heldUntil, heldUntil);
-    joined.isHeld ||= isHeld === 1;
     joined.isNormal ||= isNormal === 1;
     if (!wanted) joined.peers = Math.max(joined.peers, peers);
     held.set(collectorId, (held.get(collectorId) ?? 0) + seconds);
@@ -81,7 +83,7 @@ export function* joinedRows<Key extends unknown[]>(
   const wanted = (request.peerIp ?? request.peerAsn) ? query.peers() : undefined;
   const start = db.prepare<[], number | null>('SELECT min(start) FROM spans').pluck().get() ?? 0;
   const isAfterSources = sourcesOf(db).every(({ end }) => end <= start);
-  const sql = `SELECT collector_id, first_seen, last_seen, ${HELD_UNTIL}, until IS NULL,
+  const sql = `SELECT collector_id, first_seen, last_seen, ${HELD_UNTIL}, iif(is_cut, NULL, until IS NULL),
       seconds + ${HELD_UNTIL} - max(since, first_seen), ${IS_NORMAL}, peers, peer_ids, ${key}
     FROM ${table} ${ENDS} LEFT JOIN (SELECT id AS collector_id, name AS collector FROM collectors) USING (collector_id)
     WHERE ${query.where(undefined, ['peerIp', 'peerAsn'])} AND ${where ?? 1} ORDER BY ${key}`;

@@ -4,7 +4,7 @@ import type { Writer } from '../../store/writer.js';
 import { REMEMBERED } from './normal.js';
 import { forgetRelationships, storeRelationships } from './relationships/stored.js';
 import { TABLES } from './tables.js';
-import { lateSources } from './watches.js';
+import { sourceWarnings } from './watches.js';
 
 /** Dropping reads all of the map, so a run does it once a day. This has the cut of its last time. */
 const droppedAt = new WeakMap<Writer, number>();
@@ -12,7 +12,7 @@ const droppedAt = new WeakMap<Writer, number>();
 export const mapUpkeep: UpkeepRules = {
   tidy({ db, warn }) {
     forgetRelationships(db);
-    for (const warning of lateSources(db)) warn(warning);
+    for (const warning of sourceWarnings(db)) warn(warning);
   },
 
   /** However short `keep` is, what is still normal stays. */

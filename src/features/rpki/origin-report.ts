@@ -36,7 +36,10 @@ const SHARED = {
   filters: ['peer', 'family', 'prefix', 'attributes'],
   options: ['at', 'state', 'vrpFile'],
   notes: instantNotes,
-  whenEmpty: 'No live route matches at that instant.',
+  whenEmpty: ({ request }) =>
+    request.state
+      ? 'No live route that matches is in that state. `--by state` without --state counts those that were checked.'
+      : 'No live route matches at that instant.',
 } satisfies Partial<Report<'rpki'>>;
 
 function statesAsked({ request }: Query): OriginState[] {

@@ -2,7 +2,8 @@ import { BgptraceError, UsageError } from '../../base/errors.js';
 import { formatDuration, formatTime } from '../../base/time.js';
 import { carryHistory } from '../../features/history/merge.js';
 import { inheritMap } from '../../features/map/inherit.js';
-import { lateSources } from '../../features/map/watches.js';
+import { sourceWarnings, unwatchedTime } from '../../features/map/watches.js';
+import { Query } from '../../query/query.js';
 import { storedCollector } from '../../store/collectors.js';
 import { type Database, openDatabase, withDatabase } from '../../store/database.js';
 import type { Settings } from '../../store/settings.js';
@@ -51,7 +52,7 @@ export function mergeDatabases(
   warnOfShards(shards, warn);
   return withDatabase(output, 'read', (db) => {
     warnOfUnread(db, warn);
-    for (const warning of lateSources(db)) warn(warning);
+    for (const warning of [...sourceWarnings(db), ...unwatchedTime(new Query(db, {}))]) warn(warning);
     return db
       .prepare(
         `SELECT (SELECT count(*) FROM collectors) AS collectors, (SELECT sum(count) FROM class_totals) AS updates,

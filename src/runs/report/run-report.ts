@@ -53,7 +53,10 @@ export function reportTable(db: Database, report: Report, request: ReportRequest
   const { columns, notes = [], whenEmpty } = report;
   const rows = reportRows(db, report, request, side);
   const dropped = report.filters.includes('withdrawals') ? withdrawalNotes(request) : [];
-  if (rows.length === 0) return { columns, rows, notes: [whenEmpty, ...whyEmpty(db, request), ...dropped] };
+  if (rows.length === 0) {
+    const nothing = typeof whenEmpty === 'string' ? whenEmpty : whenEmpty(new Query(db, request));
+    return { columns, rows, notes: [nothing, ...whyEmpty(db, request), ...dropped] };
+  }
   const own = Array.isArray(notes) ? notes : notes(new Query(db, request));
   return { columns, rows, notes: [...own, ...dropped] };
 }

@@ -36,7 +36,7 @@ test('a peer with more paths than are numbered at once loses no link', async () 
   for (const [i, prefix] of prefixes.entries())
     if (i % 200 > 1) trace.announce(T + 60, A, prefix, `64501 7 ${1000 + (i >> 1)}`);
   const { db } = await analyzed(trace, { history: false });
-  const held = (asn) => report('links', { db, asn }).filter(({ gone_at }) => gone_at === null).length;
+  const held = (asn) => report('links', { db, asn }).filter(({ live }) => live).length;
   expect([held(64501), held(7)]).toEqual([100 + 1, 9900 + 1]);
 });
 

@@ -66,7 +66,8 @@ class PlainMap {
     const rowOf = (key, { first, last, heldUntil, peers, seconds }) => ({
       first_seen: iso(first),
       last_seen: iso(last),
-      gone_at: held.has(key) ? null : iso(heldUntil),
+      held_until: iso(heldUntil),
+      live: held.has(key),
       peers: peers.size,
       ...(facts === this.owners && { seconds }),
     });

@@ -1,6 +1,6 @@
 import { execFile } from 'node:child_process';
-import { copyFileSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { copyFileSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
@@ -117,7 +117,10 @@ describe('what would mix or repeat results', () => {
     copyFileSync(db, copy);
     expect(allReports(copy)).toEqual(allReports(db));
     await expect(analyzed(second, { db: copy })).rejects.toThrow(/checkpoint .* is missing/);
-    const state = join(`${db}.checkpoint`, readdirSync(`${db}.checkpoint`)[0]);
+    const state = join(
+      `${db}.checkpoint`,
+      readdirSync(`${db}.checkpoint`).find((name) => name.endsWith('.state')),
+    );
     writeFileSync(state, readFileSync(state).fill(7, 500, 510));
     await expect(analyzed(second, { db })).rejects.toThrow(/checkpoint .* is damaged/);
   });
@@ -189,7 +192,19 @@ describe('a run that is stopped', () => {
 
   test('by a full disk says so and resumes', async () => {
     const db = newDb();
-    const limited = ['-c', 'trap "" XFSZ; ulimit -f 600; exec "$@"', 'bash', process.execPath, BIN, ...command(db)];
+    const largestFile = async (inputs) => {
+      const folder = dirname((await analyzed(inputs)).db);
+      return Math.max(...readdirSync(folder, { recursive: true }).map((name) => statSync(join(folder, name)).size));
+    };
+    const kibibytes = ((await largestFile(RIB)) + (await largestFile([RIB, ...pieces]))) >> 11;
+    const limited = [
+      '-c',
+      `trap "" XFSZ; ulimit -f ${kibibytes}; exec "$@"`,
+      'bash',
+      process.execPath,
+      BIN,
+      ...command(db),
+    ];
     const stderr = await new Promise((resolve) => execFile('bash', limited, (_error, _stdout, text) => resolve(text)));
     expect(stderr).toMatch(/^bgptrace: error: .*disk space.*\n$/);
     expect(storedInputs(db)).toBeGreaterThan(0);

@@ -56,9 +56,9 @@ test('the rows of the map are those of the checkpoint, though its routes change 
   await next();
   await router.send(neighbour.withdraw(HIJACKED));
   await next();
-  expect(hijacks()).toMatchObject([{ gone_at: null }]);
+  expect(hijacks()).toMatchObject([{ live: true }]);
   await next();
-  expect(hijacks()).toMatchObject([{ gone_at: expect.any(String) }]);
+  expect(hijacks()).toMatchObject([{ live: false }]);
 });
 
 test('a segment that fills during a checkpoint is not swept away by it', async () => {
