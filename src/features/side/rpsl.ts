@@ -22,6 +22,7 @@ type Attribute = 'prefix' | 'origin' | 'source' | 'last-modified';
 type RouteObject = { line: number; isIpv6: boolean } & { [Name in Attribute]?: string };
 
 export interface RpslDump {
+  endsInLine: boolean;
   routes: IrrRoutes;
   /** The `source` that most objects name. */
   registry: string | undefined;
@@ -81,7 +82,8 @@ export class RpslReader {
   }
 
   end(): RpslDump {
-    if (this.rest !== '') this.push(Buffer.from('\n'));
+    const endsInLine = this.rest !== '';
+    if (endsInLine) this.push(Buffer.from('\n'));
     const { file, object } = this;
     // `source` is the last attribute that an object must have.
     if (object && (object.origin === undefined || (this.hadSource && object.source === undefined)))
@@ -93,7 +95,7 @@ export class RpslReader {
     if (taken === 0) throw refusal(`${file} holds no route or route6 objects; give the part of the dump that has them`);
     const [registry] = [...this.registries].sort((a, b) => b[1] - a[1]).map(([name]) => name);
     const lastModified = Math.floor(this.lastModified / 1000) || undefined;
-    return { routes: this.builder.build(), registry, lastModified, skipped, firstFault };
+    return { routes: this.builder.build(), registry, lastModified, skipped, firstFault, endsInLine };
   }
 
   private readLine(text: string, start: number, end: number): void {

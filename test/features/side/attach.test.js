@@ -236,3 +236,17 @@ test('the command takes a kind, and tells of objects that it left out', async ()
   expect([status, stderr]).toEqual([3, expect.stringMatching(/line 5: .* left out 1 route object/)]);
   expect((await bgptrace(['attach', '--db', db])).status).toBe(2);
 });
+
+test.each([
+  ['names', '1 ONE, NL\n2 TWO, NL\n3 THR'],
+  ['RPSL', 'route: 10.0.0.0/8\norigin: AS1\nsource: X\n\naut-num: AS1\nremarks: cu'],
+])('%s that ends inside a line gets a warning', async (_, text) => {
+  const { status, stderr } = await bgptrace(['attach', tempFile(text, '20240301.txt'), '--db', newDatabase()]);
+  expect([status, stderr]).toEqual([0, expect.stringContaining('ends inside a line')]);
+});
+
+test('a file is refused if --kind names another kind than it plainly is', async () => {
+  const file = tempFile('ASN,IP Prefix,Max Length\nAS1,10.0.0.0/8,8,ripe\n', 'v.csv');
+  const { status, stderr } = await bgptrace(['attach', file, '--kind', 'names', '--db', newDatabase()]);
+  expect([status, stderr]).toEqual([1, expect.stringContaining('holds rpki, and not names')]);
+});

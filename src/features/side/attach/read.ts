@@ -55,7 +55,7 @@ async function fromRpsl(
   const reader = new RpslReader(file);
   for await (const chunk of content)
     for (let at = 0; at < chunk.length; at += PIECE) reader.push(narrower.narrow(chunk.subarray(at, at + PIECE)));
-  const { routes, registry, lastModified, skipped, firstFault } = reader.end();
+  const { routes, registry, lastModified, skipped, firstFault, endsInLine } = reader.end();
   if (skipped > 0) options.onWarning?.(`${file}, ${firstFault}; left out ${counted(skipped, 'route object')} in all`);
   const guess: Dated = lastModified === undefined ? guessedDate(file) : { date: lastModified, dateFrom: 'guess' };
   return {
@@ -63,7 +63,7 @@ async function fromRpsl(
     file,
     records: routes.count,
     content: routes.toBytes(),
-    endsInLine: false,
+    endsInLine,
     ...(statedDate('', file) ?? guess),
     registry: registry ?? basename(file),
     objects: routes.classes.join(' '),
@@ -91,7 +91,9 @@ export async function readSideFile(
     }
     const encoding = detectEncoding(head);
     if (encoding.name === 'utf-32') throw refusal(`cannot read ${file}: it is in UTF-32; save it as UTF-8`);
-    const kind = given ?? recognise(new Narrower(encoding).narrow(head.subarray(0, HEAD_BYTES)).toString('latin1'));
+    const seen = recognise(new Narrower(encoding).narrow(head.subarray(0, HEAD_BYTES)).toString('latin1'));
+    if (given && seen && given !== seen) throw refusal(`${file} holds ${seen}, and not ${given}; leave out --kind`);
+    const kind = given ?? seen;
     if (kind === undefined) throw unknownKind(file, head);
     if (kind === 'irr') return await fromRpsl(all(), new Narrower(encoding), file, options);
     return fromText(kind, await wholeText(all(), file, kind === 'rpki' ? MOST_RPKI_MEBIBYTES : undefined), file);

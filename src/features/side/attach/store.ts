@@ -25,7 +25,8 @@ function compare(reading: Reading, others: Attachment[]): string | undefined {
   const { kind, file, records, date, dateFrom, registry, objects } = reading;
   const rivals = others.filter((one) => one.registry === registry && one.objects === objects);
   const rival = nearestOf(rivals, date).at(-1);
-  if (!rival || Math.abs(rival.date - date) > LASTS[kind]) return undefined;
+  if (!rival || Math.abs(rival.date - date) > LASTS[kind])
+    return reading.endsInLine ? `${file} ends inside a line, so it may be cut; check that it is whole` : undefined;
   const takesItsPlace = rival.date === date && kind !== 'irr';
   const sizes = `${formatCount(records)} records where ${rival.file} has ${formatCount(rival.records)}`;
   if (records < rival.records && takesItsPlace && dateFrom !== 'guess')
