@@ -6,7 +6,7 @@ import { report } from '../../../src/api/report.js';
 import { withDatabase } from '../../../src/store/database.js';
 import { dataPath, describeWithData } from '../../support/data.js';
 import { analyzed, bgptrace, tempFile } from '../../support/run.js';
-import { HOUR, T } from './support.js';
+import { HOUR, iso, T } from './support.js';
 
 /** A clique of 1, 2 and 3. Each has a regional customer, 10, 20 or 30, and all have stubs. 10 and 20 peer. */
 function smallInternet() {
@@ -95,7 +95,7 @@ describeWithData('the map of three RouteViews days', () => {
       const hops = path.split(' ').map(Number);
       for (const [i, asn] of hops.entries())
         if (asn > 0 && asn !== 39010 && [hops[i - 1], hops[i + 1]].includes(39010))
-          sights[asn] = [sights[asn]?.[0] ?? time, time];
+          sights[asn] = [sights[asn]?.[0] ?? iso(time), iso(time)];
     }
     const rows = report('links', { db, asn: 39010 });
     expect(rows.length).toBeGreaterThan(10);
