@@ -104,6 +104,71 @@ describe("the story of an AS's upstreams", () => {
     expect(story).toContain('13:30:00 Upstream AS20 is back: 7 peers start using it');
   });
 
+  test('names an upstream of few peers with the one that goes and returns beside it', async () => {
+    const [many, few] = [PEERS.slice(0, 6), PEERS.slice(6)];
+    const steps = [
+      [600, PEERS, null],
+      [HOUR, many, '20 10'],
+      [HOUR + 20, few, '30 10'],
+    ];
+    const story = await storyOf(
+      traceOf(
+        PEERS.map((peer) => (few.includes(peer) ? '30 10' : '20 10')),
+        steps,
+      ),
+    );
+    expect(story).toContain(`12:40:00 8 peers have stopped using upstreams AS20 and AS30, for ${P}.`);
+    expect(story).toContain('13:30:00 By 13:30:20, upstreams AS20 and AS30 are back: 8 peers start using them');
+  });
+
+  test('counts a peer that returns and soon moves on', async () => {
+    const steps = [
+      [600, PEERS, null],
+      [HOUR, PEERS, '20 10'],
+      [HOUR + 200, [A], '30 10'],
+    ];
+    expect(await storyOf(traceOf(['20 10'], steps))).toContain('13:30:00 Upstream AS20 is back: 8 peers start');
+  });
+
+  test('tells of a return that has no line of its own with the loss', async () => {
+    const resets = new Trace();
+    for (const peer of PEERS) resets.drop(T0 + HOUR, peer).up(T0 + HOUR + 60, peer);
+    const story = await storyOf(
+      traceOf(
+        ['20 10'],
+        [
+          [600, PEERS, '30 10'],
+          [HOUR + 65, PEERS, '20 10'],
+        ],
+        resets,
+      ),
+    );
+    expect(story).toContain(`stopped using upstream AS20, for ${P}. It is back by 13:31:05.`);
+  });
+
+  test('counts no break of under five minutes, though most peers stay away for longer', async () => {
+    const steps = (pause) => [
+      [600, PEERS, '30 10'],
+      [600 + pause, [A], '20 10'],
+      [950, PEERS.slice(1), '20 10'],
+    ];
+    const lost = /stopped using upstream AS20/;
+    expect(await storyOf(traceOf(['20 10'], steps(300)))).toMatch(lost);
+    const early = [
+      [600, PEERS.slice(1), '30 10'],
+      [660, [A], '30 10'],
+      [949, PEERS.slice(1), '20 10'],
+    ];
+    expect(await storyOf(traceOf(['20 10'], early))).not.toMatch(lost);
+  });
+
+  test('tells of one that loses its peers little by little', async () => {
+    const steps = PEERS.map((peer, i) => [600 * (i + 1), [peer], '30 10']);
+    expect(await storyOf(traceOf(['20 10'], steps))).toContain(
+      `13:50:00 8 peers have stopped using upstream AS20, for ${P}.`,
+    );
+  });
+
   test('does not name one that was only explored', async () => {
     const story = await storyOf(
       traceOf(
@@ -182,13 +247,47 @@ describe("the story of an AS's upstreams", () => {
   });
 });
 
+describe('a story with more changes than lines', () => {
+  const prefixes = Array.from({ length: 12 }, (_, i) => `${20 + i}.0.0.0/8`);
+
+  test('gives the time by which a loss is complete, and the return of each loss that it shows', async () => {
+    const steps = [
+      [0, PEERS, '10', prefixes],
+      ...prefixes.map((prefix, i) => [600 + 10 * i, PEERS, null, prefix]),
+      ...prefixes.slice(1).map((prefix, i) => [1200 + 600 * i, PEERS, '10', prefix]),
+    ];
+    expect(await storyOf(traceOf(undefined, steps))).toContain(
+      '12:40:00 By 12:41:50, all peers lose 12 prefixes (20.0.0.0/8, …) from AS10. 11 are back by 14:30:00.',
+    );
+  });
+});
+
+describeWithData('the evening of the YouTube hijack', () => {
+  test('has the slow loss of an upstream, and not the flaps of another', async () => {
+    const db = join(tempDir(), 'evening.db');
+    const files = dataFiles('incidents/youtube-2008/*').filter((file) => /0224\.(1[7-9]|2[01])/.test(file));
+    await bgptrace(['analyze', ...files, '--db', db]);
+    const story = async (...args) => (await bgptrace(['history', ...args, '--db', db])).stdout.replace(/\s+/g, ' ');
+    const whole = await story('AS17557');
+    expect(whole).toContain('21:01:56 42 peers have stopped using upstream AS3491, for 265 prefixes.');
+    expect(whole).toContain('as does AS17557; seen at 42 peers. AS17557 stops by 21:01:34.');
+    expect(await story('AS17557', '--start', '2008-02-24T20:45', '--end', '2008-02-24T21:15')).toMatch(
+      /21:01:56 \d+ peers have stopped using upstream AS3491/,
+    );
+    expect(await story('AS9498')).not.toMatch(/17:09:21|AS9498 stops/);
+    expect(await story('AS9498', '--end', '2008-02-24T17:30')).not.toContain('stopped using upstream AS2914');
+  });
+});
+
 describeWithData('the outage of AS39010', () => {
   test('names the upstreams that went, and the one that came', async () => {
     const db = join(tempDir(), 'outage.db');
     const files = dataFiles('incidents/youtube-2008/*').filter((file) => /0224\.(09|1[0-2])/.test(file));
     await bgptrace(['analyze', ...files, '--db', db]);
     const story = (await bgptrace(['history', 'AS39010', '--db', db])).stdout.replace(/\s+/g, ' ');
-    expect(story).toContain('10:55:40 Upstream AS31126 is first seen, with 212.98.128.0/19, at 36 peers.');
+    expect(story).toContain('10:55:40 Upstream AS31126 is first seen, with 212.98.128.0/19, at 36 peers by 10:58:07.');
+    expect(story).toMatch(/10:56:\d\d By 11:01:47, all peers lose \d+ prefixes .* are back by 12:44:40\./);
+    expect(story).toContain('All are back by 12:45:15.');
     const [went] = /have stopped using upstreams [^.]*/.exec(story);
     for (const asn of [15412, 29259, 42020, 701, 3491]) expect(went).toContain(`AS${asn}`);
   });

@@ -153,7 +153,8 @@ describe('the views of a hijack', () => {
 
   test.each([
     [['history', 'AS10', '--start', '2030-01-01'], 'runs from 2020-09-13T12:30:00Z to'],
-    [['history', 'AS99'], 'No peer had a route from AS99'],
+    [['history', 'AS99'], 'No peer had a route originated by AS99'],
+    [['history', 'AS1', '--view', 'neighbours'], 'No peer had a route originated by AS1'],
     [['history', '10.0.0.0/16', '--exact'], 'Only more-specifics were seen: 10.0.0.0/22,'],
     [['history', '192.168.0.1'], 'No peer had a route to 192.168.0.1'],
     [['history', 'AS10', '--peer-asn', '5'], 'has no such peer'],

@@ -6,7 +6,8 @@ import { html, type Markup, prose } from '../../../output/page/markup.js';
 import { type Block, text } from '../../../output/page/model.js';
 import { clipped, stamp } from '../../../output/words.js';
 import { someOf } from '../notes.js';
-import { asName, sentenceOf } from '../story/story.js';
+import { asName } from '../story/story.js';
+import { sentenceOf } from '../story/turn-words.js';
 import { isContest, isNews } from '../story/turns.js';
 import { peersOf, whyNoRows } from '../views/caveats.js';
 import type { Period, Subject } from '../views/subject.js';
@@ -58,9 +59,9 @@ function turnList({ turns, otherTurns, period }: Traffic, nameOf: Cast['nameOf']
     const when = isShown
       ? html`<button data-time="${time}">${stamp(time)}</button>`
       : html`<span>${stamp(time)}</span>`;
-    return html`<li>${when}<span>${prose(sentenceOf(turn, nameOf))}</span></li>`;
+    return html`<li>${when}<span>${prose(sentenceOf(turn, nameOf, (other) => turns.includes(other)))}</span></li>`;
   });
-  const more = `${counted(otherTurns, 'smaller change is', 'smaller changes are')} not listed; "bgptrace history" with --view origins lists all.`;
+  const more = `${counted(otherTurns, 'other change is', 'other changes are')} not listed; "bgptrace history" with --view origins lists all.`;
   return html`<h2>What happened</h2><ol id="turns">${items}</ol>${otherTurns > 0 && html`<p class="note">${more}</p>`}`;
 }
 

@@ -2,9 +2,9 @@
 import chalk from 'chalk';
 import { MINUTE } from '../../../base/time.js';
 import type { AsNames } from '../../../output/as-names.js';
-import { counted, formatCount, printable } from '../../../output/cells.js';
+import { counted, printable } from '../../../output/cells.js';
 import { shortened, wrapped } from '../../../output/text-width.js';
-import { lengthOf, listOf, stamp } from '../../../output/words.js';
+import { stamp } from '../../../output/words.js';
 import { someOf } from '../notes.js';
 import type { HistoryPeer } from '../reader/segment.js';
 import { caveats, peersOf, whyNoRows } from '../views/caveats.js';
@@ -14,8 +14,9 @@ import { stretchesByPrefix } from '../views/stretches.js';
 import type { Period, Subject } from '../views/subject.js';
 import { chartLines } from './chart.js';
 import { dipsOf } from './dips.js';
-import { byImportance, isContest, isNews, mostPeers, prefixesOf, type Turn, turnsOf } from './turns.js';
-import { upstreamSentence, upstreamSummary, upstreamTurns } from './upstream-words.js';
+import { sentenceOf } from './turn-words.js';
+import { byImportance, isContest, isNews, type Turn, turnsOf } from './turns.js';
+import { type UpstreamTurn, upstreamSentence, upstreamSummary, upstreamTurns } from './upstream-words.js';
 import { UpstreamWatch } from './upstreams.js';
 
 interface Screen {
@@ -44,46 +45,24 @@ export function asName(asn: number, asNames: AsNames | undefined): string {
   return asn === 0 ? 'the peer itself' : `AS${asn}${name ? ` ${shortened(printable(name), LONGEST_NAME)}` : ''}`;
 }
 
-export function sentenceOf(turn: Turn, nameOf: (asn: number) => string): string {
-  const { kind, stretches, rival } = turn;
-  const [first] = stretches;
-  const texts = prefixesOf(turn);
-  const what = texts.length <= 2 ? listOf(texts) : `${formatCount(texts.length)} prefixes (${texts[0]}, …)`;
-  const origin = nameOf(turn.originAsn);
-  const flaps = texts.length === 1 && stretches.length > 1 ? `, ${formatCount(stretches.length)} times` : '';
-  if (kind === 'gone') {
-    if (turn.isPartial || texts.length > 1)
-      return `${turn.isPartial ? 'Nearly all' : 'All'} peers lose ${what} from ${origin}${flaps}.`;
-    const isTimed = stretches.length === 1 && first.isAnnounced;
-    return `No peer has ${what} from ${origin} any more${flaps}${isTimed ? `; it lasted ${lengthOf(first.end - first.start)}` : ''}.`;
-  }
-  const contest =
-    !rival || !(kind === 'held' || isContest(turn))
-      ? ''
-      : rival.prefix.length === first.prefix.length
-        ? `, as does ${nameOf(rival.originAsn)}`
-        : `, inside the /${rival.prefix.length} of ${nameOf(rival.originAsn)}`;
-  const isUneven = stretches.some(({ peers }) => peers !== first.peers);
-  const seen = `seen at ${isUneven ? 'up to ' : ''}${counted(mostPeers(turn), 'peer')}`;
-  const verb = kind === 'held' ? 'already originates' : 'announces';
-  return `${origin} ${verb} ${what}${kind === 'back' ? ' again' : ''}${flaps}${contest}; ${seen}.`;
-}
-
 /** A turn of either kind. Its words are only made if there is room for them. */
 interface Telling {
+  turn: Turn | UpstreamTurn;
   time: number;
   isNews: boolean;
   isAlarm: boolean;
   originAsn?: number;
-  sentence(): string;
+  /** It also says how things went on, if the turns on that are not told. */
+  sentence(isTold: (turn: Turn | UpstreamTurn) => boolean): string;
 }
 
 const tellingOf = (turn: Turn, nameOf: (asn: number) => string): Telling => ({
+  turn,
   time: turn.time,
   isNews: isNews(turn),
   isAlarm: isContest(turn) && isNews(turn) && turn.kind !== 'gone',
   originAsn: turn.originAsn,
-  sentence: () => sentenceOf(turn, nameOf),
+  sentence: (isTold) => sentenceOf(turn, nameOf, isTold),
 });
 
 /** The weightiest turns that fit, by time, and their lines. */
@@ -92,13 +71,13 @@ function tell(
   ranked: Telling[],
   size: { width: number; lines: number },
 ): { told: Telling[]; lines: string[] } {
-  const texts = new Map<Telling, string[]>();
-  let room = size.lines;
-  for (const turn of ranked) {
-    const text = wrapped(turn.sentence(), Math.max(DATE_WIDTH, size.width - DATE_WIDTH));
-    room -= text.length;
-    if (room < 0 && texts.size > 0) break;
-    texts.set(turn, text);
+  let texts = new Map<Telling, string[]>();
+  for (const next of ranked) {
+    const chosen = [...texts.keys(), next];
+    const isTold = (turn: Telling['turn']): boolean => chosen.some((one) => one.turn === turn);
+    const tried = chosen.map((one) => wrapped(one.sentence(isTold), Math.max(DATE_WIDTH, size.width - DATE_WIDTH)));
+    if (tried.flat().length > size.lines && texts.size > 0) break;
+    texts = new Map(chosen.map((one, i) => [one, tried[i]]));
   }
   const told = turns.filter((turn) => texts.has(turn)).sort((a, b) => a.time - b.time);
   const lines = told.flatMap((turn, i) => {
@@ -171,12 +150,15 @@ export function storyLines(subject: Subject, screen: Screen): string[] {
   const turns = turnsOf(byPrefix, dips);
   const turnSize = { width, lines: within(TURN_LINES, room - BAR_LINES.least) };
   const ofOrigins = new Map(turns.map((turn) => [turn, tellingOf(turn, nameOf)]));
-  const ofUpstreams = upstreamTurns(changes, upstreams).map((turn) => ({
-    time: turn.time,
-    isNews: true,
-    isAlarm: false,
-    sentence: () => upstreamSentence(turn, nameOf),
-  }));
+  const ofUpstreams = upstreamTurns(changes, upstreams).map(
+    (turn): Telling => ({
+      turn,
+      time: turn.time,
+      isNews: true,
+      isAlarm: false,
+      sentence: (isTold) => upstreamSentence(turn, nameOf, isTold),
+    }),
+  );
   const ranked = byImportance(turns, subject.target.asn).map((turn) => ofOrigins.get(turn) as Telling);
   // An only upstream goes and comes with the prefixes, which is told already.
   const order = upstreams.length > 1 ? interleaved(ranked, ofUpstreams) : [...ranked, ...ofUpstreams];
@@ -188,7 +170,7 @@ export function storyLines(subject: Subject, screen: Screen): string[] {
   const views = ofUpstreams.length > 0 ? 'origins or neighbours' : 'origins to list all';
   const more =
     untold > 0
-      ? `${counted(untold, 'smaller change is', 'smaller changes are')} not shown; add --view ${views}.`
+      ? `${counted(untold, 'other change is', 'other changes are')} not shown; add --view ${views}.`
       : 'For rows, add --view origins, visibility, neighbours, routes, paths or updates.';
   return [
     ...title.map((line) => chalk.bold(line)),

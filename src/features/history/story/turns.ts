@@ -13,7 +13,9 @@ const SIGHTING_WEIGHT = 0.1;
 export interface Turn {
   /** `held`: first seen in a table, and not in an announcement. `back`: announced again after it was gone. */
   kind: 'held' | 'announced' | 'back' | 'gone';
+  /** Of its first change, and of its last. */
   time: number;
+  until: number;
   originAsn: number;
   /** In the order of their times. A prefix that flapped has several. */
   stretches: OriginStretch[];
@@ -21,6 +23,23 @@ export interface Turn {
   isPartial: boolean;
   /** When the first stretch began, another origin's route to the same prefix, or to the nearest one around it. */
   rival: OriginStretch | undefined;
+  /** What became of each prefix after its last change in this turn. */
+  fates: Map<StoredPrefix, Fate>;
+  /** The loss of the rival's route, if it does not return. */
+  rivalEnd?: Step;
+}
+
+/** A change of one prefix, and the turn that tells of it. */
+export interface Step {
+  time: number;
+  turn: Turn;
+}
+
+interface Fate {
+  /** For `gone`: the prefix's return. */
+  back: Step | undefined;
+  /** A later loss from which it does not return. */
+  end: Step | undefined;
 }
 
 /** A route that a rival has to the same prefix always counts. One around it only counts while the prefix is new. */
@@ -55,7 +74,8 @@ function rivalOf(stretch: OriginStretch, levels: Level[]): OriginStretch | undef
 
 /** `byPrefix` has each prefix's stretches, in the order of the prefixes. The turns come by time. */
 export function turnsOf(byPrefix: OriginStretch[][], dips: Map<OriginStretch, Period[]>): Turn[] {
-  const singles: Turn[] = [];
+  const singles: Step[] = [];
+  const ends = new Map<OriginStretch | undefined, Step>();
   const levels: Level[] = [];
   for (const stretches of byPrefix) {
     const { prefix } = stretches[0];
@@ -63,11 +83,15 @@ export function turnsOf(byPrefix: OriginStretch[][], dips: Map<OriginStretch, Pe
     const origins = [...groupBy(stretches, ({ originAsn }) => originAsn).values()];
     levels.push({ prefix, origins });
     for (const own of origins) {
+      const steps: Step[] = [];
       for (const [i, stretch] of own.entries()) {
         const { start, end, originAsn, isAnnounced, ongoing } = stretch;
         const rival = rivalOf(stretch, levels);
         const add = (kind: Turn['kind'], time: number, isPartial = false): number =>
-          singles.push({ kind, time, originAsn, stretches: [stretch], isPartial, rival });
+          steps.push({
+            time,
+            turn: { kind, time, until: time, originAsn, stretches: [stretch], isPartial, rival, fates: new Map() },
+          });
         add(i > 0 ? 'back' : isAnnounced ? 'announced' : 'held', start);
         for (const dip of dips.get(stretch) ?? []) {
           add('gone', dip.start, true);
@@ -75,18 +99,34 @@ export function turnsOf(byPrefix: OriginStretch[][], dips: Map<OriginStretch, Pe
         }
         if (!ongoing) add('gone', end);
       }
+      const end = steps.at(-1)?.turn.kind === 'gone' ? steps.at(-1) : undefined;
+      if (end) ends.set(own.at(-1), end);
+      let back: Step | undefined;
+      for (const step of steps.toReversed()) {
+        const isLoss = step.turn.kind === 'gone';
+        step.turn.fates.set(prefix, { back: isLoss ? back : undefined, end: isLoss && !back ? undefined : end });
+        if (!isLoss) back = step;
+      }
+      for (const step of steps) singles.push(step);
     }
   }
   const turns: Turn[] = [];
-  const open = new Map<string, { turn: Turn; last: number }>();
-  for (const single of singles.sort((a, b) => a.time - b.time)) {
+  const open = new Map<string, Turn>();
+  for (const step of singles.sort((a, b) => a.time - b.time)) {
+    const single = step.turn;
     const key = `${single.kind} ${single.originAsn} ${isContest(single) && single.rival?.originAsn}`;
-    const before = open.get(key);
-    const turn = before && single.time - before.last <= SAME_TURN ? before.turn : single;
-    if (turn === single) turns.push(turn);
-    else turn.stretches.push(single.stretches[0]);
+    const turn = open.get(key);
+    single.rivalEnd = ends.get(single.rival);
+    if (!turn || step.time - turn.until > SAME_TURN) {
+      turns.push(single);
+      open.set(key, single);
+      continue;
+    }
+    turn.stretches.push(single.stretches[0]);
     turn.isPartial ||= single.isPartial;
-    open.set(key, { turn, last: single.time });
+    turn.until = step.time;
+    for (const [prefix, fate] of single.fates) turn.fates.set(prefix, fate);
+    step.turn = turn;
   }
   return turns;
 }

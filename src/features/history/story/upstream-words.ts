@@ -4,51 +4,60 @@ import { counted } from '../../../output/cells.js';
 import { sentences } from '../../../output/words.js';
 import { someOf } from '../notes.js';
 import type { HistoryPeer } from '../reader/segment.js';
-import { type NeighbourUse, SETTLING } from '../views/neighbour-uses.js';
+import { SETTLING } from '../views/neighbour-uses.js';
+import { clockOf, completed, type NameOf } from './turn-words.js';
 import type { Upstream, UpstreamChange } from './upstreams.js';
 
 const UPSTREAMS_NAMED = 6;
 const WEIGHTS = { went: 1, came: 1, back: 0.5, sighted: 0.1 };
 const REPEAT_WEIGHT = 0.1;
 
-type NameOf = (asn: number) => string;
-
 /** Like changes of several upstreams at about one time. */
 export interface UpstreamTurn {
   time: number;
   /** From the one that most peers made. */
   changes: UpstreamChange[];
+  /** For `went`: the turns that tell of the returns, and undefined for a return that is in none. */
+  sequels: (UpstreamTurn | undefined)[];
 }
 
 const peersOf = (parts: { peer: HistoryPeer }[]): Set<HistoryPeer> => new Set(parts.map(({ peer }) => peer));
 const kindOf = ({ changes }: UpstreamTurn): UpstreamChange['kind'] => changes[0].kind;
 
+const lastStart = (changes: UpstreamChange[]): number =>
+  changes.flatMap(({ spells }) => spells).reduce((last, { start }) => Math.max(last, start), 0);
+
 function turnOf(changes: UpstreamChange[]): UpstreamTurn {
-  const { time } = changes[changes[0].kind === 'went' ? changes.length - 1 : 0];
+  const times = changes.map(({ time }) => time);
   return {
-    time,
+    time: changes[0].kind === 'went' ? Math.max(...times) : Math.min(...times),
     changes: changes.sort((a, b) => b.spells.length - a.spells.length || a.upstream.asn - b.upstream.asn),
+    sequels: [],
   };
+}
+
+/** A minor change is only told with a like one at about its time, which would mislead without it. */
+function grouped(changes: UpstreamChange[]): UpstreamTurn[] {
+  const byTime = changes.toSorted((a, b) => a.time - b.time);
+  return [...groupBy(byTime, ({ kind }) => kind).values()].flatMap((like) => {
+    const groups: UpstreamChange[][] = [];
+    for (const change of like.filter(({ isMinor }) => !isMinor)) {
+      const group = groups.at(-1);
+      if (group && change.time - group[0].time < SETTLING) group.push(change);
+      else groups.push([change]);
+    }
+    for (const change of like.filter(({ isMinor }) => isMinor))
+      groups.find(([first]) => Math.abs(change.time - first.time) < SETTLING)?.push(change);
+    return groups.map(turnOf);
+  });
 }
 
 /** The weightiest come first. A new upstream that shows as others go weighs as much as their going. */
 export function upstreamTurns(changes: UpstreamChange[], upstreams: Upstream[]): UpstreamTurn[] {
   const firstSight = upstreams.reduce((first, { uses }) => Math.min(first, uses[0].start), Number.POSITIVE_INFINITY);
-  const news = changes.filter(({ kind, time }) => kind !== 'sighted' || time - firstSight >= SETTLING);
-  const turns = [
-    ...groupBy(
-      news.sort((a, b) => a.time - b.time),
-      ({ kind }) => kind,
-    ).values(),
-  ].flatMap((like) => {
-    const groups: UpstreamChange[][] = [];
-    for (const change of like) {
-      const group = groups.at(-1);
-      if (group && change.time - group[0].time < SETTLING) group.push(change);
-      else groups.push([change]);
-    }
-    return groups.map(turnOf);
-  });
+  const turns = grouped(changes.filter(({ kind, time }) => kind !== 'sighted' || time - firstSight >= SETTLING));
+  const turnWith = new Map(turns.flatMap((turn) => turn.changes.map((change) => [change, turn] as const)));
+  for (const turn of turns) turn.sequels = turn.changes.flatMap(({ back }) => (back ? [turnWith.get(back)] : []));
   const told = new Set<string>();
   const weights = new Map<UpstreamTurn, number>();
   for (const turn of turns) {
@@ -66,27 +75,53 @@ export function upstreamTurns(changes: UpstreamChange[], upstreams: Upstream[]):
   return turns.sort((a, b) => weightOf(b) - weightOf(a) || a.time - b.time);
 }
 
-export function upstreamSentence(turn: UpstreamTurn, nameOf: NameOf): string {
+function changeOf(turn: UpstreamTurn, nameOf: NameOf): string {
   const { time, changes } = turn;
   const kind = kindOf(turn);
   const asns = [...new Set(changes.map(({ upstream }) => upstream.asn))];
   const names = `${asns.length > 1 ? 's' : ''} ${someOf(asns.map(nameOf), UPSTREAMS_NAMED)}`;
-  const isLive = ({ start, end }: NeighbourUse): boolean => start <= time && time < end;
-  const staying = peersOf(kind === 'went' ? changes.flatMap(({ upstream }) => upstream.uses.filter(isLive)) : []);
+  const span = { time, until: lastStart(changes) };
+  const usersAt = (moment: number, { upstream }: UpstreamChange): HistoryPeer[] => [
+    ...peersOf(upstream.uses.filter(({ start, end }) => start <= moment && moment < end)),
+  ];
+  const staying = new Set(kind === 'went' ? changes.flatMap((change) => usersAt(time, change)) : []);
+  // A peer that has come by then counts, even if it soon moves on.
+  const come = (kind === 'went' ? [] : changes).flatMap((change) => {
+    const before = usersAt(time - 1, change);
+    return usersAt(span.until, change).filter((peer) => !before.includes(peer));
+  });
   const spells = changes.flatMap((change) => change.spells);
   const prefixes = [...new Set(changes.flatMap((change) => change.prefixes))];
   const what = prefixes.length > 1 ? counted(prefixes.length, 'prefix', 'prefixes') : prefixes[0].text;
-  const count = [...peersOf(spells)].filter((peer) => !staying.has(peer)).length;
+  const count = [...new Set([...peersOf(spells), ...come])].filter((peer) => !staying.has(peer)).length;
   const peers = counted(count, 'peer');
   const are = asns.length > 1 ? 'are' : 'is';
-  if (kind === 'sighted') return `Upstream${names} ${are} first seen, with ${what}, at ${peers}.`;
+  if (kind === 'sighted') {
+    const seen = `${names} ${are} first seen, with ${what}, at ${peers}`;
+    if (asns.length > 1) return completed(`upstream${seen}.`, span);
+    return `Upstream${seen}${span.until > time ? ` by ${clockOf(span.until, time)}` : ''}.`;
+  }
   const them = asns.length > 1 ? 'them' : 'it';
   const start = `${peers} ${count === 1 ? 'starts' : 'start'} using`;
-  if (kind === 'came') return `${start} upstream${names}, for ${what}.`;
-  if (kind === 'back') return `Upstream${names} ${are} back: ${start} ${them}, for ${what}.`;
+  if (kind === 'came') return completed(`${start} upstream${names}, for ${what}.`, span);
+  if (kind === 'back') return completed(`upstream${names} ${are} back: ${start} ${them}, for ${what}.`, span);
   const others =
     staying.size > 0 ? `; ${counted(staying.size, 'other keeps', 'others keep')} some route through ${them}` : '';
   return `${peers} ${count === 1 ? 'has' : 'have'} stopped using upstream${names}, for ${what}${others}.`;
+}
+
+/** A loss names the returns too, unless other lines tell of all of them. */
+export function upstreamSentence(turn: UpstreamTurn, nameOf: NameOf, isTold: (turn: UpstreamTurn) => boolean): string {
+  const { time, changes, sequels } = turn;
+  const change = changeOf(turn, nameOf);
+  if (sequels.every((sequel) => sequel && isTold(sequel))) return change;
+  const backs = changes.flatMap(({ back }) => back ?? []);
+  const some = someOf(
+    backs.map(({ upstream }) => nameOf(upstream.asn)),
+    UPSTREAMS_NAMED,
+  );
+  const which = backs.length < changes.length ? some : backs.length > 1 ? 'All' : 'It';
+  return `${change} ${which} ${backs.length > 1 ? 'are' : 'is'} back by ${clockOf(lastStart(backs), time)}.`;
 }
 
 /** Names as many as `fits` allows. */

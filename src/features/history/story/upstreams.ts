@@ -35,6 +35,8 @@ export interface Upstream {
   uses: NeighbourUse[];
   /** Those that are more than path exploration. */
   spells: Spell[];
+  /** Those that are still too short for that when the time ends. */
+  young: Spell[];
 }
 
 export interface UpstreamChange {
@@ -45,6 +47,10 @@ export interface UpstreamChange {
   upstream: Upstream;
   spells: Spell[];
   prefixes: StoredPrefix[];
+  /** Too few peers' updates show it for a line of its own. */
+  isMinor: boolean;
+  /** For `went`. */
+  back?: UpstreamChange;
 }
 
 /** The peers that are asked about, and since when something is known of each one's routes to the AS. */
@@ -53,6 +59,7 @@ type Witnesses = Map<HistoryPeer, number>;
 const asesOf = (peers: Iterable<HistoryPeer>): number => new Set(Array.from(peers, ({ asn }) => asn)).size;
 const peersIn = (spells: Spell[]): Set<HistoryPeer> => new Set(spells.map(({ peer }) => peer));
 const isByUpdate = ({ endedBy }: NeighbourUse): boolean => endedBy === 'withdrawal' || endedBy === 'new_path';
+const isOpen = ({ uses }: Spell): boolean => uses.some(({ endedBy }) => endedBy === null);
 const isMost = (some: Spell[], all: Spell[]): boolean => 2 * some.length >= all.length;
 const enough = (fewest: number, witnesses: Witnesses): number =>
   Math.min(fewest, Math.ceil(asesOf(witnesses.keys()) / 2));
@@ -94,8 +101,8 @@ function spellsOf(uses: NeighbourUse[], sessions: Sessions): Spell[] {
 function upstreamsOf(all: NeighbourUse[], sessions: Sessions, witnesses: Witnesses): Upstream[] {
   const fewest = enough(FEWEST_MOVERS, witnesses);
   all.sort((a, b) => a.start - b.start);
-  const stands = ({ isLasting, startedBy, uses }: Spell): boolean =>
-    isLasting || startedBy === 'table' || (startedBy === 'first_sight' && uses.some(({ endedBy }) => endedBy === null));
+  const stands = (spell: Spell): boolean =>
+    spell.isLasting || spell.startedBy === 'table' || (spell.startedBy === 'first_sight' && isOpen(spell));
   return [...groupBy(all, ({ neighbourAsn }) => neighbourAsn)].flatMap(([asn, uses]) => {
     const doubted = uses.map((use) => doubtingGaps(use, sessions));
     const every = [...groupBy(doubted, ({ peer }) => peer).values()].flatMap((own) => spellsOf(own, sessions));
@@ -105,7 +112,8 @@ function upstreamsOf(all: NeighbourUse[], sessions: Sessions, witnesses: Witness
     const spells = isEstablished
       ? every.filter((spell) => stands(spell) || spell.startedBy === 'first_sight')
       : standing;
-    return spells.length > 0 ? [{ asn, uses, spells }] : [];
+    const young = every.filter((spell) => !stands(spell) && isOpen(spell));
+    return spells.length > 0 ? [{ asn, uses, spells, young }] : [];
   });
 }
 
@@ -121,61 +129,111 @@ function wavesOf(spells: Spell[], side: keyof Period): Spell[][] {
   return waves;
 }
 
+const prefixesIn = (uses: NeighbourUse[]): StoredPrefix[] => [...new Set(uses.map(({ prefix }) => prefix))];
+const usesIn = (spells: Spell[]): NeighbourUse[] => spells.flatMap(({ uses }) => uses);
+const liveAt = <Part extends Period>(parts: Part[], time: number): Part[] =>
+  parts.filter(({ start, end }) => start <= time && time < end);
+const isNearlyAll = (spells: Spell[], others: number): boolean =>
+  spells.length > 0 && others <= LEFT_SHARE * (others + peersIn(spells).size);
+/** The peers together used it for longer than exploration takes, or had it in a table. */
+const hasLasted = (spells: Spell[]): boolean =>
+  spells.some(({ startedBy }) => startedBy === 'table') || secondsCovered(usesIn(spells)) >= SETTLING;
+
+/** The spells with which more than a quarter of an upstream's `users` have it again, after it went at `time`. */
+function returnOf({ spells, young }: Upstream, time: number, users: number): Spell[] {
+  const later = [...spells, ...young].filter(
+    (spell) => spell.end > time && (spell.isLasting || spell.startedBy === 'table' || isOpen(spell)),
+  );
+  const fresh = later.filter(({ start }) => start > time).sort((a, b) => a.start - b.start);
+  const tipping = fresh.find(({ start }) => peersIn(liveAt(later, start)).size > LEFT_SHARE * users);
+  return tipping ? fresh.filter(({ start }) => Math.abs(start - tipping.start) < SETTLING) : [];
+}
+
 /** The times at which nearly all the peers that used an upstream left it, or came to it. */
 function changesOf(upstream: Upstream, witnesses: Witnesses, sessions: Sessions): UpstreamChange[] {
   const { spells: all, uses } = upstream;
   const [movers, heard] = [FEWEST_MOVERS, FEWEST_WITNESSES].map((fewest) => enough(fewest, witnesses));
-  const usersAt = (time: number): Set<HistoryPeer> =>
-    peersIn(all.filter(({ start, end }) => start <= time && time < end));
   const isWide = (spells: Spell[]): boolean => asesOf(peersIn(spells)) >= movers;
-  const isNearlyAll = (spells: Spell[], others: number): boolean =>
-    isWide(spells) && others <= LEFT_SHARE * (others + peersIn(spells).size);
   const isWitnessed = (time: number): boolean =>
     asesOf([...witnesses].filter(([, since]) => since <= time).map(([peer]) => peer)) >= heard;
-  const changes: UpstreamChange[] = [];
-  const carried = new Set(all.flatMap((spell) => spell.uses.map(({ prefix }) => prefix))).size;
-  const add = (kind: UpstreamChange['kind'], time: number, spells: Spell[]): void => {
-    const side = kind === 'went' ? 'end' : 'start';
-    const moved = spells.flatMap((spell) => spell.uses.filter((use) => Math.abs(use[side] - spell[side]) < SETTLING));
-    const prefixes = [...new Set(moved.map(({ prefix }) => prefix))];
-    const isKnown = isMost(
+  const carried = prefixesIn(usesIn(all)).length;
+  const isEvident = ({ time, spells, prefixes }: UpstreamChange): boolean =>
+    prefixes.length >= LEAST_PREFIX_SHARE * carried ||
+    isMost(
       spells.filter(({ peer }) => sessions.firstKnown(peer) <= time),
       spells,
     );
-    if (isKnown || prefixes.length >= LEAST_PREFIX_SHARE * carried)
-      changes.push({ kind, time, upstream, spells, prefixes });
-  };
-  const departures = wavesOf(
-    all.filter(({ isLeft }) => isLeft),
-    'end',
-  );
-  for (const wave of departures.filter(isWide)) {
+  const changeOf = (
+    kind: UpstreamChange['kind'],
+    time: number,
+    spells: Spell[],
+    moved: NeighbourUse[],
+  ): UpstreamChange => ({ kind, time, upstream, spells, prefixes: prefixesIn(moved), isMinor: !isWide(spells) });
+  const arrivalOf = (kind: UpstreamChange['kind'], time: number, spells: Spell[]): UpstreamChange =>
+    changeOf(
+      kind,
+      time,
+      spells,
+      spells.flatMap((spell) => spell.uses.filter(({ start }) => start - spell.start < SETTLING)),
+    );
+  const byUpdate = (spells: Spell[]): Spell[] => spells.filter(({ startedBy }) => startedBy === 'change');
+
+  /** `wave` is by the ends. */
+  const departureOf = (wave: Spell[]): UpstreamChange | undefined => {
     const time = wave[wave.length - 1].end;
-    const staying = usersAt(time);
-    const holding = new Set(uses.filter(({ start, end }) => start <= time && time < end).map(({ peer }) => peer));
+    const staying = peersIn(liveAt(all, time));
+    if (!isNearlyAll(wave, staying.size)) return undefined;
+    const holding = new Set(liveAt(uses, time).map(({ peer }) => peer));
     const spells = wave.filter(({ peer }) => !staying.has(peer) && !holding.has(peer));
-    if (isNearlyAll(spells, staying.size) && isWitnessed(time)) add('went', time, spells);
+    if (!isNearlyAll(spells, staying.size) || !hasLasted(spells) || !isWitnessed(time)) return undefined;
+    const went = changeOf(
+      'went',
+      time,
+      spells,
+      usesIn(spells).filter(({ end }) => wave[0].end - end < SETTLING),
+    );
+    if (!isEvident(went)) return undefined;
+    const again = returnOf(upstream, time, peersIn(spells).size + staying.size);
+    if (again.length === 0) return went;
+    if (again[0].start - time < SETTLING) return undefined;
+    const back = arrivalOf('back', again[0].start, again);
+    back.isMinor = (went.isMinor && back.isMinor) || !isMost(byUpdate(again), again);
+    return { ...went, back };
+  };
+  const left = all.filter(({ isLeft }) => isLeft);
+  const departures = wavesOf(left, 'end').flatMap((wave) => departureOf(wave) ?? []);
+  // An upstream may also lose its peers or its prefixes little by little, until nothing is left.
+  const final = all.reduce((last, spell) => (spell.end > last.end ? spell : last));
+  if (final.isLeft && !uses.some(({ endedBy }) => endedBy === null)) {
+    const since = departures.findLast(({ back }) => back)?.time ?? NEVER;
+    const drained = left.filter(({ end }) => end > since).sort((a, b) => a.end - b.end);
+    const isTold = departures.some(({ time, isMinor }) => time > since && !isMinor);
+    const went = isTold || !isWide(drained) ? undefined : departureOf(drained);
+    if (went) departures.splice(departures.findLastIndex(({ time }) => time <= since) + 1, departures.length, went);
   }
-  const firstWent = changes[0]?.time;
-  const arrivals = wavesOf(
-    all.filter(({ isLasting, startedBy }) => isLasting && startedBy !== 'table'),
-    'start',
-  );
-  for (const wave of arrivals.filter(isWide)) {
+
+  const returns = departures.flatMap(({ back }) => back ?? []);
+  const returned = new Set(returns.flatMap(({ spells }) => spells));
+  const lasting = all.filter(({ isLasting, startedBy }) => isLasting && startedBy !== 'table');
+  const arrivals = wavesOf(lasting, 'start').flatMap((wave) => {
     const [start, lastStart] = [wave[0].start, wave[wave.length - 1].start];
-    const before = usersAt(start - 1).size;
-    if (!isNearlyAll(wave, before) || !isWitnessed(lastStart)) continue;
-    const spells = wave.filter(({ startedBy }) => startedBy === 'change');
-    if (isWide(spells) && isMost(spells, wave)) {
+    const before = peersIn(liveAt(all, start - 1)).size;
+    if (!isNearlyAll(wave, before) || wave.some((spell) => returned.has(spell)) || !isWitnessed(lastStart)) return [];
+    const spells = byUpdate(wave);
+    if (isMost(spells, wave) && isWide(spells) === isWide(wave)) {
       const time = spells[0].start;
+      const hasGone = departures.some((went) => !went.isMinor && went.time < time);
       const wasAbsent = before === 0 && all.some(({ end }) => end < start);
-      add(firstWent < time || wasAbsent ? 'back' : 'came', time, spells);
-    } else if (start - uses[0].start < SETTLING) {
-      const first = all.filter((spell) => spell.start <= lastStart);
-      add('sighted', uses[0].start, first);
+      return arrivalOf(hasGone || wasAbsent ? 'back' : 'came', time, spells);
     }
-  }
-  return changes;
+    if (start - uses[0].start >= SETTLING || !isWide(wave)) return [];
+    return arrivalOf(
+      'sighted',
+      uses[0].start,
+      all.filter((spell) => spell.start <= lastStart),
+    );
+  });
+  return [...departures, ...returns, ...arrivals.filter(isEvident)];
 }
 
 /** Takes a subject's prefixes one by one. A filter on paths or communities hides routes that did not go, so with one it finds nothing. */

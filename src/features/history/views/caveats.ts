@@ -87,14 +87,14 @@ export function whyNoRows(subject: Subject, view: ViewName): string[] {
   if (outOfScope) return [outOfScope];
   const rest = [...holes(subject), ...unknownTables(subject, new Set())];
   const time = `from ${formatTime(period.start)} to ${formatTime(period.end - 1)}`;
-  if (subject.prefixes.length === 0) return [`No peer had a route from ${target.name} ${time}.`, ...rest];
+  const noneOwn = `No peer had a route originated by ${target.name} ${time}. Routes that it only passes on do not count.`;
+  if (subject.prefixes.length === 0) return [noneOwn, ...rest];
   if (view === 'neighbours' && hasOwnRoute(subject))
     return [
       'No route shows a neighbour: each came from a peer that is its origin, or has an AS_SET in that place.',
       ...rest,
     ];
-  if (view === 'neighbours' && target.asn !== undefined && !filtersAttributes(filters))
-    return [`No peer had a route from ${target.name} ${time}.`, ...rest];
+  if (view === 'neighbours' && target.asn !== undefined && !filtersAttributes(filters)) return [noneOwn, ...rest];
   const asked = { ...selection, originAsn: filters.originAsn, start: view === 'updates' ? filters.start : undefined };
   const what = view === 'updates' ? 'sent an update for' : 'had a route to';
   const nothing = `No peer ${what} ${target.name}${subject.exact ? '' : ', or a prefix inside or around it,'} ${time}.`;
