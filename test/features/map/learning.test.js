@@ -1,6 +1,8 @@
 import { expect, test } from 'vitest';
+import { encodeUpdate } from '../../../fixtures/encode.js';
 import { manyPrefixes, Trace } from '../../../fixtures/trace.js';
 import { report } from '../../../src/api/report.js';
+import { parsePrefix } from '../../../src/formats/bgp/address.js';
 import { analyze } from '../../../src/runs/analyze/analyze.js';
 import { analyzed, query, tempFile } from '../../support/run.js';
 import { DAY, HOUR, iso, mapOf, peersOf, randomMap, T } from './support.js';
@@ -129,6 +131,14 @@ test('what was long gone is freed from memory, comes back whole in the report, a
   await analyze({ inputs: [tempFile(new Trace().withdraw(T + 99 * DAY, A, P))], db }, { keep: HOUR });
   expect(report('owners', { db })).toMatchObject([{ first_seen: iso(T + 98 * DAY) }, { prefix: OTHER }]);
   expect(report('links', { db, asn: 5 })).toEqual([]);
+});
+
+test('a multicast route shows its links, and gives no owner and no relationship', async () => {
+  const attributes = { path: [{ type: 2, asns: [64501, 7, 1] }], nextHop: Uint8Array.of(192, 0, 2, 1), origin: 0 };
+  const update = encodeUpdate({ family: 2, announced: [parsePrefix(P)], attributes }, 4);
+  const { db } = await analyzed(new Trace().message(T, A, 2, update).withdraw(T + 2 * HOUR, A, OTHER));
+  const unknown = { first_seen: iso(T), relationship: 'unknown' };
+  expect(mapOf(db)).toMatchObject({ owners: [], links: [unknown, unknown], transits: [] });
 });
 
 test('filters choose links by AS, family, peer and time', async () => {

@@ -1,6 +1,9 @@
 /** What the map's lane part sends to its reducer. The first word is the type and the flags. Path numbers are the peer's. */
 
-/** A path gets its number: then that, its family, its origin, and its ASes without prepending. Number 1 voids all before. */
+/**
+ * A path gets its number: then that, its family, its origin if it is unicast, and its ASes without prepending.
+ * Number 1 voids all before.
+ */
 export const PATH = 0;
 export const PATH_HEAD = 4;
 /** Stands between two ASes that have no link, as where a path has an AS_SET. */

@@ -1,4 +1,5 @@
 import { grown } from '../../../base/grow.js';
+import { isUnicast } from '../../../formats/bgp/family.js';
 import { NO_LINK, PATH_HEAD } from './events.js';
 import type { Facts } from './facts.js';
 
@@ -30,7 +31,7 @@ export class KnownPaths {
       const receiver = event[at - 1];
       const sender = event[at];
       if (receiver === NO_LINK || sender === NO_LINK) continue;
-      const next = at - 2 < first ? NO_LINK : event[at - 2];
+      const next = at - 2 < first || !isUnicast(family) ? NO_LINK : event[at - 2];
       words[end++] = links.of(receiver, sender, family);
       words[end++] = next === NO_LINK || next === sender ? 0 : transits.of(next, receiver, sender);
     }

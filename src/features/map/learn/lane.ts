@@ -52,7 +52,7 @@ export class MapLane implements LanePart {
 
   routeChanged(track: Track, _route: number, prefix: number, before: number, after: number, cause: ChangeReason): void {
     const family = this.context.collector.prefixes.family(prefix);
-    if ((before === 0 && after === 0) || !isUnicast(family)) return;
+    if (before === 0 && after === 0) return;
     if (cause === 'dump' && before === 0) {
       this.list(track, prefix, after, 1, this.firstTables.isFirstDump(track, prefix) ? FIRST_TABLE : 0);
       return;
@@ -142,7 +142,7 @@ export class MapLane implements LanePart {
     event[0] = PATH;
     event[1] = number;
     event[2] = family;
-    event[3] = originAs(words, set);
+    event[3] = isUnicast(family) ? originAs(words, set) : 0;
     let size = PATH_HEAD;
     for (let at = pathStart(words, set), end = pathEnd(words, set); at < end; at += 1 + segmentCount(words[at])) {
       if (segmentType(words[at]) !== AS_SEQUENCE) event[size++] = NO_LINK;
@@ -155,7 +155,6 @@ export class MapLane implements LanePart {
 
   private list(track: Track, prefix: number, set: number, gain: number, flags: number): void {
     const family = this.context.collector.prefixes.family(prefix);
-    if (!isUnicast(family)) return;
     const paths = this.pathsOf(track, family);
     if (flags !== paths.listedFlags) this.sendListed(track, paths);
     paths.listedFlags = flags;
@@ -163,6 +162,7 @@ export class MapLane implements LanePart {
     if (number >= paths.gains.length) paths.gains = grown(paths.gains, number + 1);
     if (paths.gains[number] === 0) paths.gains[number] = Math.sign(paths.listed.push(number));
     paths.gains[number] += gain;
+    if (!isUnicast(family)) return;
 
     const { owner } = this;
     const origin = originAs(track.pool.words, set);

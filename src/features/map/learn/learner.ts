@@ -1,7 +1,7 @@
 import { grown } from '../../../base/grow.js';
 import { DAY, floorTo, MINUTE } from '../../../base/time.js';
 import type { NumberedPeer, Reducer, ReducerContext } from '../../../engine/feature.js';
-import { IPV4 } from '../../../formats/bgp/family.js';
+import { isUnicast } from '../../../formats/bgp/family.js';
 import type { Fields } from '../../../store/checkpoint-fields.js';
 import { LASTING, REMEMBERED } from '../normal.js';
 import { CHANGE, FIRST_TABLE, HEAD, LISTED_PATH, PATH, SHOWN, TYPE_BITS } from './events.js';
@@ -178,7 +178,7 @@ export class Learner implements Reducer {
     const entry = entries[number];
     const shownAt = this.shownAt(type);
     const flags = this.flagsOf(type);
-    if (flags !== 0) this.tablesAt[words[entry + FAMILY] === IPV4 ? 0 : 1] ||= now;
+    if (flags !== 0 && isUnicast(words[entry + FAMILY])) this.tablesAt[words[entry + FAMILY]] ||= now;
     for (let at = entry + ENTRY_HEAD, end = words[entry + END]; at < end; at += LINK_WORDS) {
       if (routes > 0) links.gain(words[at], routes, now);
       links.see(words[at], peer, shownAt, flags);

@@ -56,12 +56,16 @@ export class Graph {
   constructor(db: Database) {
     // Rows cross into JavaScript several times sooner as the arguments of a function than as results.
     const each = (table: string, columns: string, take: (...cells: number[]) => void): void => {
-      db.function(`take_${table}`, { varargs: true }, (...cells) => take(...(cells as number[])) ?? null);
-      db.prepare(`SELECT count(take_${table}(${columns})) FROM ${table} ${ENDS} WHERE ${IS_NORMAL}`).get();
+      db.function('take', { varargs: true }, (...cells) => take(...(cells as number[])) ?? null);
+      db.prepare(`SELECT count(take(${columns})) FROM ${table} ${ENDS} WHERE ${IS_NORMAL}`).get();
     };
-    each('map_links', 'receiver_asn, sender_asn', (receiver, sender) => {
-      (this.neighbour(receiver, sender) ?? this.addLink(receiver, sender)).sends = true;
-    });
+    each(
+      "(SELECT * FROM map_links WHERE family IN ('ipv4', 'ipv6'))",
+      'receiver_asn, sender_asn',
+      (receiver, sender) => {
+        (this.neighbour(receiver, sender) ?? this.addLink(receiver, sender)).sends = true;
+      },
+    );
     each('map_transits', 'receiver_asn, asn, sender_asn, peers', (receiver, asn, sender, peers) =>
       this.addTransit(receiver, asn, sender, peers),
     );
