@@ -6,7 +6,9 @@ import { atMost, bgptrace, figure, freshAnalysis, seconds, sideBySide } from '..
 
 const START_UPS = 21;
 /** Those of an instant read the whole history, and `prefixes` has far more rows than the rest; they are timed apart. */
-const FROM_SUMS = Object.keys(REPORTS).filter((name) => !REPORTS[name].options?.includes('at') && name !== 'prefixes');
+const FROM_SUMS = Object.keys(REPORTS).filter(
+  (name) => !REPORTS[name].options?.includes('at') && !['prefixes', 'stuck'].includes(name),
+);
 
 const bytesIn = (folder) => readdirSync(folder).reduce((sum, name) => sum + statSync(join(folder, name)).size, 0);
 

@@ -17,9 +17,9 @@ const DATABASES = [
   ['8d8e98c', 'killed.db'],
 ];
 
-/** The rows of every table and view. */
+/** The rows of every table and view, but for the two that an upgrade itself fills. */
 function everything(db) {
-  const sql = `SELECT DISTINCT name FROM pragma_table_list WHERE name NOT GLOB 'sqlite_*' AND name != 'identity' ORDER BY 1`;
+  const sql = `SELECT DISTINCT name FROM pragma_table_list WHERE name NOT GLOB 'sqlite_*' AND name NOT IN ('identity', 'missing_map') ORDER BY 1`;
   const rowsOf = (name) => db.prepare(`SELECT * FROM ${name}`).raw().all().map(String).sort();
   return db
     .prepare(sql)

@@ -18,6 +18,7 @@ async function keeping() {
     for (let i = 0; i < count; i++) {
       await router.send(neighbour.announce('10.0.0.0/16', [64501, 1000 + (rig.time - T) / HOUR, 64510]));
       await rig.pass(HOUR);
+      await rig.until('a checkpoint', () => query(rig.db, 'SELECT 1 FROM spans WHERE end >= ?', rig.time).length > 0);
     }
   }
   return { rig, router, hours };
