@@ -6,7 +6,10 @@ import { fileURLToPath } from 'node:url';
 
 const BIN = fileURLToPath(new URL('../bin/bgptrace.js', import.meta.url));
 /** bgptrace has done its work, but part of an input could not be read, as in real archives. */
-const PARTLY_READ = 3;
+export const PARTLY_READ = 3;
+
+/** Something that the user must put right. It is printed without a stack. */
+export class Refusal extends Error {}
 
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 export const bgptrace = (...args) => [process.execPath, BIN, ...args];
