@@ -33,13 +33,25 @@ const RpkiFile = v.object({
   aspas: Aspas,
   provider_authorizations: v.optional(v.object({ ipv4: Aspas, ipv6: Aspas }), {}),
 });
-const HEADINGS = { asn: /^asn$/i, prefix: /^(ip.?)?prefix$/i, maxLength: /^max.?length$/i };
+/** FORT writes `Max prefix length`, and the other validators `Max Length`. */
+const HEADINGS = {
+  asn: /^(origin.?)?as(n|.?number)?$|^origin$/i,
+  prefix: /^((ip|roa).?)?prefix$/i,
+  maxLength: /^max(imum)?\W?_?(prefix.?)?len(gth)?$/i,
+};
 const HAS_PREFIX = /[\d:]\/\d+\b/;
-const EXPECTED = "give the JSON or CSV that Routinator or rpki-client writes, or a roas.csv of RIPE's RPKI archive";
+const EXPECTED =
+  "give the JSON or CSV that Routinator, rpki-client or FORT writes, or a roas.csv of RIPE's RPKI archive";
 
 const refusal = (message: string): BgptraceError => new BgptraceError(message, { code: 'bad_input' });
 
 export const readRpki = (path: string): RpkiSet => parseRpki(readTextFile(path, MOST_RPKI_MEBIBYTES), path);
+
+export const isVrpHeading = (line: string): boolean =>
+  findColumns(
+    line.split(/[,;|\t]/).map((cell) => cell.replaceAll('"', '').trim()),
+    HEADINGS,
+  ) !== undefined;
 
 /** From a path or a URL. */
 export const loadRpkiText = (location: string, options: ArchiveOptions = {}): Promise<string> =>

@@ -32,6 +32,7 @@ const FILES = [
     (side) => [side.names.get(1), side.names.get(2), side.country(2)],
     ['MÜNCHEN', 'Two', 'US'],
   ],
+  ['rpki', 'ASN,Prefix,Max prefix length\nAS1,10.0.0.0/8,9\n', (side) => side.rpki.originState(TEN, 1), 'valid'],
   ['rpki', roasCsv('AS1,10.0.0.0/8,8'), (side) => side.rpki.originState(TEN, 1), 'valid'],
   [
     'rpki',

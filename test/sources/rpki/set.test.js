@@ -110,6 +110,7 @@ describe('VRP files', () => {
     ['Routinator JSON', '{"metadata":{},"roas":[{"asn":"AS7","prefix":"2001:DB8::/32","maxLength":48,"ta":"x"}]}'],
     ['rpki-client JSON', '{"roas":[{"asn":7,"prefix":"2001:db8::/32","maxLength":48,"ta":"x","expires":1}]}'],
     ['CSV', 'ASN,IP Prefix,Max Length,Trust Anchor,Expires\r\nAS7,2001:db8::/32,48,x,1\r\n'],
+    ["FORT's CSV", 'ASN,Prefix,Max prefix length\nAS7,2001:db8::/32,48\n'],
     ['csvcompat', '"ASN","IP Prefix","Max Length","Trust Anchor"\n"7","2001:db8::/32","48","x"\n'],
     ['csvext', 'URI,ASN,IP Prefix,Max Length,Not Before,Not After\nrsync://x/y.roa,AS7,2001:db8::/32,48,a,b\n'],
   ])('%s', (_, text) => {

@@ -1,4 +1,5 @@
 /** Tells the kind of a file of side data by its first lines. */
+import { isVrpHeading } from '../../../sources/rpki/text.js';
 import type { SideKind } from '../kinds.js';
 import { fieldsOf } from '../lines.js';
 
@@ -8,9 +9,6 @@ const ORGANISATIONS_HEADING = /^#\s*format:.*\borg_id\b/i;
 const RPSL_ATTRIBUTE = /^[a-z*][\w-]*:(?!\/\/)/i;
 const NAME_AND_COUNTRY = /^"?(?:[Aa][Ss])?\d[\d.]*"?[\s,;|].*[,;|\t]\s*"?[A-Z]{2}"?$/;
 const PREFIX = /[\d:]\/\d/;
-
-const isVrpHeading = (line: string): boolean =>
-  /\basn\b/i.test(line) && /prefix/i.test(line) && /max.?length/i.test(line);
 
 function isRelationship(line: string): boolean {
   const [first, second, kind] = fieldsOf(line);
