@@ -9,6 +9,7 @@ interface Flags extends EstimateFlags, RangeFlags, TableFlags {
   db: string;
   scheme?: RecoveryScheme[];
   total?: boolean;
+  supposeOffered?: boolean;
 }
 
 const TERMINAL_LIMIT = 10;
@@ -22,6 +23,7 @@ export function addResets(recovery: Command): void {
   const options = [
     new Option('--total', 'only the totals, a row for each scheme'),
     schemeOption(),
+    new Option('--suppose-offered', 'price gr and llgr as if every peer had offered them'),
     ...estimateOptions(),
     ...rangeOptions(),
     dbOption(),
@@ -44,6 +46,7 @@ async function run(flags: Flags): Promise<void> {
     ...estimateOptionsOf(flags),
     ...rangeOf(flags),
     limit,
+    supposeOffered: flags.supposeOffered,
     schemes: flags.scheme && distinct(flags.scheme),
   };
   const read = (): ReturnType<typeof recoveryResets> => readSnapshot(flags.db, options, recoveryResets);

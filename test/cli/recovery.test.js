@@ -91,6 +91,38 @@ describe('recovery resets', () => {
     expect(gr).toMatchObject({ kept: true, saved_route_seconds: 5950 * 60, stale_routes: 6000, stale_wrong: 150 });
   });
 
+  test('does not say that graceful restart kept the routes of a peer that never offered it', async () => {
+    const trace = withRib();
+    for (const time of [T + 1, T + 1060])
+      trace.message(time, PEER, OPEN, Buffer.of(4, 0xfb, 0xf4, 0, 90, 192, 0, 2, 1, 0));
+    const { db: plain } = await analyzed(dayWithReset(60, trace));
+    const lost = { kept: false, basis: 'measured', saved_route_seconds: 0, restart_seconds: null, stale_seconds: null };
+    expect(await resets(plain)).toMatchObject({ gr: lost, llgr: lost, frtr: { kept: true, basis: 'supposed' } });
+    const { stdout } = await bgptrace(['recovery', 'resets', '--db', plain]);
+    expect(stdout.replaceAll('\n', ' ')).toMatch(/Measured: .* Supposed: .*OPEN did not offer it/);
+    const supposed = { kept: true, basis: 'supposed', saved_route_seconds: 5950 * 60 };
+    expect(await resets(plain, '--suppose-offered')).toMatchObject({ gr: supposed, llgr: supposed });
+    // This trace has no OPEN at all.
+    expect((await resets(db)).gr).toMatchObject(supposed);
+    expect((await resets(db, '--total')).gr).toMatchObject({ transfers_kept: 1, transfers_supposed: 1 });
+  });
+
+  test('supposes long-lived graceful restart only on request', async () => {
+    const trace = withRib();
+    const body = Buffer.of(4, 0xfb, 0xf4, 0, 90, 192, 0, 2, 1, 10, 2, 8, 64, 6, 0, 120, 0, 1, 1, 0x80);
+    for (const time of [T + 1, T + 1500]) trace.message(time, PEER, OPEN, body);
+    const { db: short } = await analyzed(dayWithReset(500, trace));
+    expect((await resets(short)).llgr).toMatchObject({
+      kept: false,
+      basis: 'measured',
+      saved_route_seconds: 5950 * 120,
+    });
+    expect(await resets(short, '--suppose-offered')).toMatchObject({
+      gr: { kept: false, basis: 'measured' },
+      llgr: { kept: true, basis: 'supposed' },
+    });
+  });
+
   test('agrees with the simulator on the same two tables', async () => {
     const estimates = await resets(db);
     const outage = ['--from', T + 999, '--to', T + 1100, '--runs', 4, '--no-store'];

@@ -79,7 +79,7 @@ function overhead(costs: Costs, title: string): Block {
 
 function aboutPrices(transfers: PricedTransfer[], kept: number): string {
   const partial = transfers.filter(({ tableKnown, complete }) => !tableKnown || !complete).length;
-  const assumed = transfers.some(({ cause, open }) => cause !== 'refresh' && open.restartSeconds === null);
+  const assumed = transfers.some(({ cause }) => cause !== 'refresh' && !cause.before);
   return sentences(
     'After a reset, a peer sends its whole table again, however little of it has changed.',
     'Overhead is the bytes spent on anything but the routes that changed.',
@@ -88,10 +88,11 @@ function aboutPrices(transfers: PricedTransfer[], kept: number): string {
     `of the ${counted(transfers.length, 'transfer')}.`,
     kept < transfers.length &&
       'It gives them up when an outage outlasts its restart time, as a rule when a session ends with a NOTIFICATION, ' +
-        "and when the peer's OPEN does not vouch for them.",
+        "and when the peer's OPEN does not offer it or vouch for them.",
     `The schemes that compare tables keep them for ${lengthOf(DEFAULT_TIMERS.restartSeconds)} after any loss of the session.`,
     'frtr is priced for one round, which leaves a few routes wrong.',
-    assumed && `Where the peer's restart time is not known, ${lengthOf(DEFAULT_TIMERS.restartSeconds)} is assumed.`,
+    assumed &&
+      `Where the trace has no OPEN, the peer is supposed to offer graceful restart, for ${lengthOf(DEFAULT_TIMERS.restartSeconds)}.`,
     partial > 0 &&
       `Only some routes of ${counted(partial, 'transfer')} are priced, ` +
         'as the table before was not wholly known or the transfer was cut short.',

@@ -28,13 +28,13 @@ export interface Outage {
   timers: RestartTimers;
   /** The timer of the schemes that compare tables, which owes nothing to graceful restart. */
   ownSeconds: number;
-  /** From the OPEN of the session that ended, and of the new one, where the trace has them. */
+  /** From the OPEN of the session that ended, and of the new one, where the trace has them. Without one, the scheme is supposed. */
   before?: Offer;
   after?: Offer;
 }
 
 /** Why the old routes are gone when the transfer starts. */
-export type FlushCause = 'scheme' | 'notification' | 'family' | 'timer' | 'forwarding';
+export type FlushCause = 'scheme' | 'offer' | 'notification' | 'family' | 'timer' | 'forwarding';
 
 export interface Retention {
   /** Every route is kept for the first, and those without NO_LLGR for the second on top of it. */
@@ -55,29 +55,27 @@ export function retention(scheme: RecoveryScheme, outage: Outage, { ipv4, ipv6 }
   if (scheme === 'full' || scheme === 'refresh') return never('scheme');
   // Wang 2004, §7.2.3: the timer starts however the session was lost.
   if (isProtocol(scheme)) return timed(outage.ownSeconds, 0, outage);
+  if (before && !before.graceful) return never('offer');
   // RFC 4724 §4.2 and RFC 8538 §4.
   if (notification === 'hard-reset' || (notification === 'plain' && !timers.afterNotification)) {
     return never('notification');
   }
   const isLongLived = scheme === 'llgr';
-  // If the peer did not offer graceful restart, the question is what it would have done.
   if (!before?.graceful) return timed(timers.restartSeconds, isLongLived ? timers.staleSeconds : 0, outage);
 
   // A transfer's routes are not counted by family, so each family of it must be listed.
   const families = [...(ipv4 ? ['ipv4'] : []), ...(ipv6 ? ['ipv6'] : [])];
   const hasAll = (listed: string[] = []): boolean => families.every((family) => listed.includes(family));
   const hasRestart = hasAll(before.graceful.families);
-  const hasStale = isLongLived && hasAll((before.longLived ?? before.graceful).families);
+  const hasStale = isLongLived && before.longLived !== undefined && hasAll(before.longLived.families);
   if (!hasRestart && !hasStale) return never('family');
   const kept = timed(hasRestart ? timers.restartSeconds : 0, hasStale ? timers.staleSeconds : 0, outage);
   if (kept.loss || !after) return kept;
 
   // RFC 4724 §4.2 and RFC 9494 §4.2: the new OPEN must say that forwarding went on.
   const isPastRestart = kept.restartSeconds === 0 || (outage.downSeconds ?? 0) > kept.restartSeconds;
-  const needsLongLivedBit = isPastRestart && before.longLived !== undefined;
-  const needsRestartBit = !needsLongLivedBit || hasAll(after.graceful?.families);
+  const needsRestartBit = !isPastRestart || hasAll(after.graceful?.families);
   const wentOn =
-    (!needsRestartBit || hasAll(after.graceful?.forwarding)) &&
-    (!needsLongLivedBit || hasAll(after.longLived?.forwarding));
+    (!needsRestartBit || hasAll(after.graceful?.forwarding)) && (!isPastRestart || hasAll(after.longLived?.forwarding));
   return wentOn ? kept : { ...kept, loss: 'forwarding' };
 }

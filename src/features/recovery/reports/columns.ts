@@ -65,6 +65,13 @@ export const SCHEME_COLUMNS = {
   scheme: SCHEME,
   kept: optional(column.flag('whether the old routes were still there when the transfer began', { rank: 'answer' })),
   ...COST_COLUMNS,
+  basis: optional(
+    column.choice(
+      ['measured', 'supposed'],
+      "whether kept follows from the peer's OPEN and the outage, or supposes that the scheme was in use",
+      { rank: 'answer' },
+    ),
+  ),
 };
 
 export const TOTAL_COLUMNS = {
@@ -72,6 +79,10 @@ export const TOTAL_COLUMNS = {
   transfers: column.count('the transfers that could be priced', { rank: 'answer' }),
   transfers_kept: column.count('those before which the old routes were kept', { rank: 'answer', label: 'kept' }),
   ...COST_COLUMNS,
+  transfers_supposed: column.count('those of transfers_kept for which that is only supposed', {
+    rank: 'answer',
+    label: 'supposed',
+  }),
 };
 
 export const BUDGET_COLUMNS = {

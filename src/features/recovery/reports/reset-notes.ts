@@ -9,7 +9,13 @@ const OVERHEAD =
   'Overhead is the bytes that correct nothing. A saving is against sending the whole table, with routes packed into ' +
   'UPDATEs or one in each (unpacked). A scheme that has not kept the old routes sends the whole table too.';
 
+const BASIS =
+  'Measured: the routes that were sent and how they had changed, the outages, and what the OPENs offered. Supposed: ' +
+  'every overhead and saving, which are computed from those, and that the collector takes part in the scheme. ' +
+  `It is also supposed that both ends have versioned, ${PROTOCOLS.join(', ')}, which are no router features.`;
+
 const GRACEFUL_LOSSES: [FlushCause, string][] = [
+  ['offer', "the peer's OPEN did not offer it. --suppose-offered prices it as if it had"],
   ['notification', 'there was a Hard Reset, or a NOTIFICATION without the N bit'],
   ['family', "the peer's OPEN did not offer it for every address family of the transfer"],
   ['timer', "the session was down for longer than the Restart Time, from the peer's OPEN or else --restart-time"],
@@ -30,7 +36,7 @@ export function resetNotes(
   encodingRatio: number,
 ): string[] {
   if (transfers.length === 0) return ['No table transfer matches, so there is no reset to price.'];
-  const notes = [OVERHEAD];
+  const notes = [OVERHEAD, BASIS];
   const add = (which: (transfer: PricedTransfer) => boolean, note: (count: string) => string): void => {
     const { length } = transfers.filter(which);
     if (length > 0) notes.push(note(counted(length, 'transfer')));
@@ -41,6 +47,13 @@ export function resetNotes(
   if (schemes.includes('frtr')) notes.push(oneRoundNote(encodingRatio));
   for (const [loss, why] of schemes.every(isProtocol) ? [] : GRACEFUL_LOSSES) {
     add(lost('gr', loss), (count) => `Before ${count} graceful restart did not keep the routes: ${why}.`);
+  }
+  for (const scheme of schemes.filter((name) => name === 'gr' || name === 'llgr')) {
+    add(
+      (transfer) => isPriced(transfer) && transfer.under(scheme).kept && transfer.basisOf(scheme) === 'supposed',
+      (count) =>
+        `For ${count}, "kept" under ${scheme} is supposed: the trace shows no OPEN that offers it, or does not log the outage.`,
+    );
   }
   if (schemes.some(isProtocol)) {
     add(

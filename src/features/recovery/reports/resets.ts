@@ -19,6 +19,9 @@ export interface ResetOptions extends EstimateOptions {
 function transferCells(transfer: PricedTransfer, hasOwnTimer = false): RowOf<typeof TRANSFER_COLUMNS> {
   const { summary, cause, open, tableKnown, complete, routes } = transfer;
   const down = cause === 'refresh' ? undefined : cause;
+  // A peer that did not offer a capability has no timer for it.
+  const timed = hasOwnTimer || !down?.before || down.before.graceful ? down : undefined;
+  const hasStaleTime = !down?.before || down.before.longLived !== undefined;
   return {
     start: formatTime(transfer.start),
     collector: transfer.collector,
@@ -41,9 +44,9 @@ function transferCells(transfer: PricedTransfer, hasOwnTimer = false): RowOf<typ
     table_packed_bytes: summary.table.packed,
     table_unpacked_bytes: summary.table.unpacked,
     notification: down?.notification ?? null,
-    timers: down ? (hasOwnTimer || open.restartSeconds === null ? 'options' : 'open') : null,
-    restart_seconds: (hasOwnTimer ? down?.ownSeconds : down?.timers.restartSeconds) ?? null,
-    stale_seconds: down?.timers.staleSeconds ?? null,
+    timers: timed ? (hasOwnTimer || open.restartSeconds === null ? 'options' : 'open') : null,
+    restart_seconds: (hasOwnTimer ? timed?.ownSeconds : timed?.timers.restartSeconds) ?? null,
+    stale_seconds: hasStaleTime ? (down?.timers.staleSeconds ?? null) : null,
   };
 }
 
@@ -92,12 +95,14 @@ export function recoveryResets(db: Database, options: ResetOptions = {}): ResetT
       ...transferCells(transfer, isProtocol(scheme)),
       kept: isPriced(transfer) ? transfer.under(scheme).kept : null,
       ...costCells(scheme, [transfer].filter(isPriced)),
+      basis: isPriced(transfer) ? transfer.basisOf(scheme) : null,
     })),
   );
   const totalRows = schemes.map((scheme) => ({
     transfers: priced.length,
     transfers_kept: priced.filter((transfer) => transfer.under(scheme).kept).length,
     ...costCells(scheme, priced),
+    transfers_supposed: priced.filter((one) => one.under(scheme).kept && one.basisOf(scheme) === 'supposed').length,
   }));
   const cut = shown.length < all.length ? [`The ${shown.length} largest of ${counted(all.length, 'transfer')}.`] : [];
   return {
@@ -113,7 +118,7 @@ const only = (columns: Columns, names: string[]): Columns =>
 /** What a person is shown, in this order. A lone transfer's costs are the totals, and are not given twice. */
 export function resetsForTerminal({ transfers, schemes, totals }: ResetTables): Table<Columns>[] {
   const fates = ['kind', 'downtime_seconds', 'routes', 'unchanged_share', 'changed_share', 'added', 'gone', 'unknown'];
-  const costs = ['scheme', 'kept', 'overhead_bytes', 'packed_saving', 'unpacked_saving'];
+  const costs = ['scheme', 'kept', 'basis', 'overhead_bytes', 'packed_saving', 'unpacked_saving'];
   const named = ['start', 'peer_ip', 'peer_asn'];
   const isLone = totals.rows.every((row) => row.transfers === 1);
   const parts = [
