@@ -1,4 +1,5 @@
-// A seeded mutation fuzzer for the MRT, BMP and text readers, through to the classifier and the database, and for RPSL and RTR.
+// A seeded mutation fuzzer for the MRT, BMP and text readers, through to the classifier and the database, and for RPSL,
+// RTR and link-state exports.
 //
 //   npm run build && node fuzz/run.js --minutes 10 [--seed 7]
 //   node fuzz/run.js --seed 7 --first 1234 --cases 1      one case again, with the same BGPTRACE_DATA

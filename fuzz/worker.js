@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { parentPort, workerData } from 'node:worker_threads';
 import { gzipSync } from 'node:zlib';
 import { BgptraceError } from '../dist/base/errors.js';
+import { linkStateCase } from './link-state.js';
 import { mutate, pick, randomFor } from './mutate.js';
 import { restamp } from './restamp.js';
 import { RPSL_SEED, readRpsl } from './rpsl.js';
@@ -21,6 +22,8 @@ const RESTAMPED = 3;
 const RPSL = 11;
 /** And as many are what an RTR cache sends. */
 const RTR = 11;
+/** One in this many is the export of a network. */
+const LINK_STATE = 4;
 const COMPRESSORS = [gzipSync, gzipSync, (input) => execFileSync('bzip2', { input })];
 
 function caseAt(index) {
@@ -32,6 +35,7 @@ function caseAt(index) {
       size: 1 + random(50),
       read: readRtr,
     };
+  if (index % LINK_STATE === 3) return linkStateCase(random, scratch);
   const sound = () => pick(random, real.length > 0 && random(2) ? real : built);
   const restamped = random(RESTAMPED) === 0;
   const start = restamped ? restamp(sound(), random) : sound();

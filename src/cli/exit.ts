@@ -1,4 +1,4 @@
-export const EXIT = { done: 0, failed: 1, usage: 2, partlyRead: 3, interrupted: 130 } as const;
+export const EXIT = { done: 0, failed: 1, usage: 2, partlyRead: 3, notSafe: 4, interrupted: 130 } as const;
 
 export function exitAfterReading({ damage, missing }: { damage: number; missing: number }): void {
   if (damage + missing > 0) process.exitCode = EXIT.partlyRead;

@@ -9,18 +9,21 @@ import { list } from './options.js';
 import {
   addChange,
   addInput,
+  addSafety,
   addTimers,
   type ChangeFlags,
   changeOf,
+  exitIfUnsafe,
   type InputFlags,
   restartingOf,
   routerOption,
+  type SafetyFlags,
   timersOf,
   topologyOf,
 } from './restart-options.js';
 import { type TableFlags, withTableOptions } from './table-options.js';
 
-interface Flags extends InputFlags, ChangeFlags, Timers, TableFlags<typeof HTML> {
+interface Flags extends InputFlags, ChangeFlags, SafetyFlags, Timers, TableFlags<typeof HTML> {
   router?: string[];
   scheme?: Scheme[];
   total?: boolean;
@@ -37,13 +40,16 @@ Schemes:
   hitless        OSPF graceful restart, which a change in the network ends
   hitless-loose  the same, without strict LSA checking
   isis           IS-IS restart signalling, without warning
-  isis-planned   the same, announced in advance
+  isis-planned   the same, announced in advance; at a change the neighbours
+                 may drop the adjacency or hold it, and both are checked
   ibb            I'll-Be-Back, which is research; ibb-single, ibb-c1 and
                  ibb-c2 each use only one of its loop conditions
 
 Examples:
   bgptrace restart check ospf.txt --router 192.0.2.1 --each link --total
-  bgptrace restart check links.txt --router R --fail-link A~B --explain`;
+  bgptrace restart check links.txt --router R --fail-link A~B --explain
+  bgptrace restart check isis.txt --router edge1 --keep-one-of edge1,edge2 \\
+    --scheme drain --fail-if-unsafe`;
 
 export function addCheck(restart: Command): void {
   const command = restart
@@ -57,6 +63,7 @@ export function addCheck(restart: Command): void {
     .addOption(new Option('--explain', 'show failing paths hop by hop; other formats then list them all'))
     .addHelpText('after', HELP)
     .action(run);
+  addSafety(command, 'any scheme that is checked is not safe');
   addInput(command);
   addChange(command, { withMetrics: true });
   addTimers(command);
@@ -64,12 +71,16 @@ export function addCheck(restart: Command): void {
 }
 
 async function checkOf(files: string[], flags: Flags): Promise<Check> {
-  const [{ check }, { warn }] = await Promise.all([
+  const [{ check, isUnsafe }, { warn }] = await Promise.all([
     import('../features/restart/check/check.js'),
     import('./output.js'),
   ]);
   const options = { ...changeOf(flags), routers: restartingOf(flags), schemes: flags.scheme, timers: timersOf(flags) };
-  return check((await topologyOf(files, flags)).network, { ...options, onWarning: warn });
+  const { network } = await topologyOf(files, flags);
+  const result = check(network, { ...options, groups: flags.keepOneOf, onWarning: warn });
+  // With no scheme left, nothing has been shown to be safe.
+  exitIfUnsafe(flags, result.schemes.length > 0 && !result.outcomes.some(isUnsafe));
+  return result;
 }
 
 /** The verdict and the failing paths, as they stand above the table. */

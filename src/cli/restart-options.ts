@@ -4,13 +4,20 @@ import { parseDuration } from '../base/time.js';
 import type { Topology } from '../features/restart/input/read-network.js';
 import type { ChangeRequest, ChangeStep } from '../features/restart/model/changes.js';
 import { BFD_MODES, DEFAULT_TIMERS, type Timers, toMilliseconds } from '../features/restart/model/schemes.js';
+import { EXIT } from './exit.js';
 import { choice, parsed } from './options.js';
 
 export interface InputFlags {
   area?: string;
   level?: string;
   process?: string;
+  ipv6?: boolean;
   partial?: boolean;
+}
+
+export interface SafetyFlags {
+  keepOneOf?: string[];
+  failIfUnsafe?: boolean;
 }
 
 /** A step of the change, with its place among the others on the command line. */
@@ -39,7 +46,8 @@ export function addInput(command: Command): void {
   addOptions(command, 'Input:', [
     new Option('--area <area>', 'the OSPF area (default: 0, or the only one)'),
     choice('--level <level>', 'the IS-IS level; by default 2, or the only one', ['1', '2']),
-    new Option('--process <name>', 'the routing process, if the export has several (default: the first)'),
+    new Option('--process <name>', 'the routing process or VRF, if the export has several (default: the first)'),
+    new Option('--ipv6', 'the IPv6 topology of IS-IS, where it has its own'),
     new Option('--partial', 'analyse an export although it seems cut'),
   ]);
 }
@@ -55,7 +63,14 @@ export async function topologyOf(files: string[], flags: InputFlags): Promise<To
   if (flags.area !== undefined && area === undefined)
     throw new UsageError(`--area: write "${flags.area}" as 1 or 0.0.0.1`);
   const level = flags.level === undefined ? undefined : Number(flags.level);
-  return readNetwork(files, { area, level, process: flags.process, partial: flags.partial, onWarning: warn });
+  return readNetwork(files, {
+    area,
+    level,
+    process: flags.process,
+    ipv6: flags.ipv6,
+    partial: flags.partial,
+    onWarning: warn,
+  });
 }
 
 /** Some routers' names hold commas, so this option is repeated and never split. */
@@ -64,6 +79,18 @@ export const routerOption = (description: string): Option =>
     ...previous,
     name,
   ]);
+
+/** `unsafe` says when the command's answer is "not safe". */
+export function addSafety(command: Command, unsafe: string): void {
+  const about = 'one of these routers must stay up; repeat it for several groups';
+  command
+    .addOption(parsed<string[]>('--keep-one-of <A,B>', about, (text, previous = []) => [...previous, text]))
+    .addOption(new Option('--fail-if-unsafe', `end with exit status ${EXIT.notSafe} if ${unsafe}`));
+}
+
+export function exitIfUnsafe({ failIfUnsafe }: SafetyFlags, isSafe: boolean): void {
+  if (failIfUnsafe && !isSafe) process.exitCode = EXIT.notSafe;
+}
 
 export function restartingOf({ router }: { router?: string[] }): string[] {
   if (!router) throw new UsageError('name the router that restarts with --router');

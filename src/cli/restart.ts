@@ -12,11 +12,14 @@ import { addCheck } from './restart-check.js';
 import {
   addChange,
   addInput,
+  addSafety,
   addTimers,
   type ChangeFlags,
   changeOf,
+  exitIfUnsafe,
   type InputFlags,
   routerOption,
+  type SafetyFlags,
   timersOf,
   topologyOf,
 } from './restart-options.js';
@@ -27,7 +30,7 @@ interface TopologyFlags extends InputFlags, TableFlags {
   list?: 'routers' | 'links';
 }
 
-interface PlanFlags extends InputFlags, ChangeFlags, Timers, TableFlags {
+interface PlanFlags extends InputFlags, ChangeFlags, SafetyFlags, Timers, TableFlags {
   router?: string[];
   scheme: Scheme;
 }
@@ -71,8 +74,9 @@ function addPlan(restart: Command): void {
     .addOption(
       choice('--scheme <scheme>', 'how they restart; the ibb schemes are research', SCHEMES).default('drain', 'drain'),
     )
-    .addHelpText('after', example('plan isis.txt --each link --sort wave:asc'))
+    .addHelpText('after', example('plan isis.txt --keep-one-of edge1,edge2 --sort wave:asc'))
     .action(runPlan);
+  addSafety(command, 'any router is not safe to restart');
   addInput(command);
   addChange(command, { withMetrics: true });
   addTimers(command);
@@ -84,7 +88,14 @@ async function runPlan(files: string[], flags: PlanFlags): Promise<void> {
   const options = { ...changeOf(flags), routers: flags.router, scheme: flags.scheme, timers: timersOf(flags) };
   await showTable(flags, {
     columns: PLAN_COLUMNS,
-    make: async () => plan((await topologyOf(files, flags)).network, options),
+    async make() {
+      const table = plan((await topologyOf(files, flags)).network, { ...options, groups: flags.keepOneOf });
+      exitIfUnsafe(
+        flags,
+        table.rows.every(({ safe }) => safe),
+      );
+      return table;
+    },
   });
 }
 

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { BACKBONE } from '../features/restart/support.js';
 import { launch, openPage } from '../support/browser.js';
 import { tempDir } from '../support/data.js';
@@ -17,8 +17,8 @@ test('check opens with its verdict, and explains a loop hop by hop, also in a fi
   expect(text.split('\n').slice(0, 4)).toEqual([
     'fra restarts for 60s. After 10s, the link mil~zrh fails.',
     '',
-    'Safe with ibb: no traffic is lost.',
     'Not safe with isis: 4 pairs loop from 10s to 30s.',
+    'Safe with ibb (research): no traffic is lost.',
   ]);
   expect(text).toMatch(
     /From ams to mil:\n +ams sends to fra.*\n +fra sends to zrh, by its frozen route\n +zrh sends to fra.*\n +fra .*a loop/,
@@ -64,7 +64,91 @@ test('ibb is left out where restarting routers are neighbours', async () => {
   expect(stderr).toMatch(/fra and ams are neighbours/);
 });
 
+test('isis-planned is safe only if it is so whether the neighbours drop the adjacency or hold it', async () => {
+  const planned = ['--scheme', 'isis-planned'];
+  const { stdout } = await bgptrace([...LOOP, ...planned, '--explain']);
+  expect(stdout.replace(/\s+/g, ' ')).toMatch(
+    /Not safe with isis-planned: if .* hold .*, 4 pairs loop from 10s to 60s. If they drop .* no traffic .*a loop.*BGP is not modelled/,
+  );
+  expect(await rowsOf([...LOOP, ...planned])).toMatchObject([
+    { lost_pair_seconds: 0, held_lost_pair_seconds: 200, safe: false },
+  ]);
+  expect(await rowsOf([...LOOP, ...planned, '--total'])).toMatchObject([{ held_unsafe_scenarios: 1, safe: false }]);
+  expect(await rowsOf([...CHECK, ...planned])).toMatchObject([{ held_lost_pair_seconds: null, safe: true }]);
+  const plan = ['restart', 'plan', ...LOOP.slice(2), ...planned];
+  expect(await rowsOf(plan)).toEqual([{ router: 'fra', wave: 1, lost_alone: 4, safe: false }]);
+  // Here it is the holding that does no harm: b is the only way between a and c.
+  const chain = [
+    'restart',
+    'check',
+    tempFile('a b 1\nb c 1\nc d 1\n', 'links.txt'),
+    '--router',
+    'b',
+    '--fail-link',
+    'c~d',
+  ];
+  expect(await rowsOf([...chain, ...planned])).toMatchObject([
+    { lost_pair_seconds: 100, held_lost_pair_seconds: 0, safe: false },
+  ]);
+});
+
+describe('a group of which one router must stay up', () => {
+  const edges = ['e1', 'e2', 'e3,x'];
+  const file = () => tempFile(`c1 c2 1\n${edges.map((edge) => `${edge} c1 1\n${edge} c2 1\n`).join('')}`, 'links.txt');
+  const waves = async (...flags) =>
+    (await rowsOf(['restart', 'plan', file(), ...edges.flatMap((edge) => ['--router', edge]), ...flags])).map(
+      ({ wave }) => wave,
+    );
+
+  test('is never all in one wave, nor all but a router that may fail', async () => {
+    expect(await waves()).toEqual([1, 1, 1]);
+    expect(await waves('--keep-one-of', 'e1,e2')).toEqual([1, 2, 1]);
+    expect(await waves('--keep-one-of', edges.join('~'))).toEqual([1, 1, 2]);
+    expect(await waves('--keep-one-of', 'e1,e2', '--keep-one-of', 'e1~e3,x')).toEqual([1, 2, 2]);
+    expect(await waves('--keep-one-of', edges.join('~'), '--each', 'router')).toEqual([1, 2, 3]);
+  });
+
+  test.each([
+    ['check', [], 0],
+    ['check', ['--router', 'e2'], 4],
+    ['check', ['--fail-router', 'e2'], 4],
+    ['check', ['--each', 'router', '--format', 'html', '--output', '-'], 4],
+    ['plan', ['--router', 'e2'], 0],
+    ['plan', ['--fail-router', 'e2'], 4],
+  ])('gives %s %j the status %i', async (command, flags, status) => {
+    const args = [
+      'restart',
+      command,
+      file(),
+      '--router',
+      'e1',
+      '--scheme',
+      'drain',
+      '--keep-one-of',
+      'e1,e2',
+      ...flags,
+    ];
+    const result = await bgptrace([...args, '--fail-if-unsafe']);
+    expect(result).toMatchObject({ status, stdout: expect.stringContaining('BGP is not modelled') });
+    if (command === 'check')
+      expect(result.stdout.match(/Safe with|one of e1 and e2 must stay up/g)).toEqual([
+        status ? 'one of e1 and e2 must stay up' : 'Safe with',
+      ]);
+    expect((await bgptrace(args)).status).toBe(0);
+  });
+});
+
 test.each([
+  [[...LOOP, '--scheme', 'drain'], 0],
+  [[...LOOP, '--scheme', 'drain,isis-planned', '--format', 'json'], 4],
+  [[...CHECK, '--router', 'ams', '--scheme', 'ibb'], 4],
+])('%j --fail-if-unsafe ends with status %i', async (args, status) => {
+  expect((await bgptrace([...args, '--fail-if-unsafe'])).status).toBe(status);
+});
+
+test.each([
+  [[...CHECK, '--keep-one-of', 'fra'], 2, /is one router/],
+  [[...CHECK, '--keep-one-of', 'fra,amz'], 1, /no router "amz"/],
   [['restart', 'check', BACKBONE], 2, /--router/],
   [[...CHECK, '--router', 'amz'], 1, /no router "amz"; did you mean "ams"/],
   [[...CHECK, '--router', 'ams,lon'], 1, /repeat the option/],

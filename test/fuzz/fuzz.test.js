@@ -1,9 +1,11 @@
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
+import { LINK_STATE_SEEDS, readLinkState } from '../../fuzz/link-state.js';
 import { RTR_SEEDS, readRtr } from '../../fuzz/rtr.js';
 import { seeds } from '../../fuzz/seeds.js';
 import { classify } from '../../fuzz/target.js';
+import { tempDir } from '../support/data.js';
 
 test('the built seeds are sound, so that mutations reach the classifier', async () => {
   for (const bytes of seeds().built) {
@@ -14,6 +16,11 @@ test('the built seeds are sound, so that mutations reach the classifier', async 
 
 test('the seeds of RTR are sound, so that mutations reach the sets', () => {
   for (const bytes of RTR_SEEDS) expect(readRtr(bytes, 7)).toMatchObject({ sets: 3, damage: 0 });
+});
+
+test('the exports of networks are sound, so that mutations reach the check', async () => {
+  for (const bytes of LINK_STATE_SEEDS)
+    expect((await readLinkState(bytes, tempDir())).digest).toMatch(/~.*~.*afe with/);
 });
 
 test('a quick run finds no fault', () => {

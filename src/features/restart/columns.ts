@@ -40,6 +40,14 @@ const LOST_PAIR_SECONDS = column.number('looped and dropped pairs times the seco
   rank: 'answer',
   label: 'lost pair-s',
 });
+const VERDICT = {
+  held_lost_pair_seconds: optional(
+    column.number('lost_pair_seconds of isis-planned if the neighbours hold the adjacency, and do not drop it', {
+      label: 'held pair-s',
+    }),
+  ),
+  safe: column.flag('no pair is lost, whatever the neighbours choose, and each group keeps a router', KEY),
+};
 
 export const CHECK_COLUMNS = {
   scheme: SCHEME,
@@ -52,17 +60,22 @@ export const CHECK_COLUMNS = {
     }),
   ),
   lost_pair_seconds: LOST_PAIR_SECONDS,
+  ...VERDICT,
 };
 
 export const CHECK_TOTAL_COLUMNS = {
   scheme: SCHEME,
   scenarios: SCENARIOS,
-  unsafe_scenarios: column.count('changes under which any pair is looped or dropped', {
+  unsafe_scenarios: column.count('changes under which any pair is looped or dropped, or a group has no router left', {
     rank: 'answer',
     label: 'unsafe',
   }),
   ...PAIR_COUNTS,
   lost_pair_seconds: LOST_PAIR_SECONDS,
+  held_unsafe_scenarios: optional(
+    column.count('unsafe_scenarios of isis-planned if the neighbours hold the adjacency', { label: 'held unsafe' }),
+  ),
+  ...VERDICT,
 };
 
 export const PATH_COLUMNS = {
@@ -80,6 +93,7 @@ export const PLAN_COLUMNS = {
   router: column.text('the router', KEY),
   wave: column.id('routers of the same wave can restart together', KEY),
   lost_alone: column.count('pairs that are lost even if it restarts alone, summed over the changes', ANSWER),
+  safe: column.flag('no pair is lost if it restarts alone, and each of its groups keeps a router', ANSWER),
 };
 
 const LSP_COUNTS = {

@@ -5,13 +5,16 @@ import { PLAN_COLUMNS } from './columns.js';
 import { checkLimit } from './limits.js';
 import { type Change, type ChangeRequest, changesOf, routersNamed } from './model/changes.js';
 import { type Forwarding, isLost } from './model/forwarding.js';
+import { groupsNamed, isTakenDown, NO_BGP } from './model/groups.js';
 import type { Network } from './model/network.js';
-import { isIbb, type Phase, type Scheme, type Timers, timelineOf } from './model/schemes.js';
+import { heldTimelineOf, isIbb, type Phase, type Scheme, type Timers, timelineOf } from './model/schemes.js';
 import { Simulation } from './model/simulation.js';
 
 export interface PlanOptions extends ChangeRequest {
   /** All, if none are given. */
   routers?: string[];
+  /** Groups of which one router must stay up, as the user wrote them. */
+  groups?: string[];
   scheme: Scheme;
   timers: Timers;
 }
@@ -85,17 +88,26 @@ export function plan(network: Network, options: PlanOptions): Table<typeof PLAN_
     'planned routers times routers times (routers plus five for each change)',
     'plan fewer at once with --router',
   );
-  const { phases } = timelineOf(scheme, timers, changes[0].name !== null);
+  const hasChange = changes[0].name !== null;
+  const held = heldTimelineOf(scheme, timers, hasChange);
+  const phases = [...timelineOf(scheme, timers, hasChange).phases, ...(held?.phases ?? [])];
+  const groups = groupsNamed(network, options.groups);
+  const takesDown = (group: number[], restarting: number[]): boolean =>
+    changes.some((change) => isTakenDown(group, restarting, change));
   const neighbours = network.names.map((_, router) => network.neighbours(router));
 
   const fits = (router: number, alone: Map<number, Set<number>>, wave: Wave): boolean => {
     if (wave.routers.some((member) => neighbours[router].has(member))) return false;
+    const isShared = (group: number[]): boolean =>
+      group.includes(router) && wave.routers.some((member) => group.includes(member));
+    if (groups.some((group) => isShared(group) && takesDown(group, [...wave.routers, router]))) return false;
     for (const [scenario, sources] of lossesOf(network, [...wave.routers, router], changes, phases)) {
       if (!sources.every((source) => alone.get(scenario)?.has(source) || wave.excused.get(scenario)?.has(source)))
         return false;
     }
     return true;
   };
+  const isLastOfGroup = (router: number): boolean => groups.some((group) => takesDown(group, [router]));
   const waves: Wave[] = [];
   const rows = routers
     .toSorted((a, b) => neighbours[b].size - neighbours[a].size || a - b)
@@ -112,14 +124,19 @@ export function plan(network: Network, options: PlanOptions): Table<typeof PLAN_
         lost += sources.size;
         excused.set(scenario, new Set([...(excused.get(scenario) ?? []), ...sources]));
       }
-      return { router: network.names[router], wave: number + 1, lost_alone: lost };
+      const safe = lost === 0 && !isLastOfGroup(router);
+      return { router: network.names[router], wave: number + 1, lost_alone: lost, safe };
     });
 
   const harmful = rows.filter((row) => row.lost_alone > 0).length;
+  const last = routers.filter(isLastOfGroup).length;
   const notes = [
     `With ${scheme}, ${counted(rows.length, 'router restarts', 'routers restart')} in ${counted(waves.length, 'wave')}. --sort wave:asc groups them.`,
     harmful > 0 &&
       `${counted(harmful, 'router loses', 'routers lose')} traffic even alone; "restart check --explain" shows why.`,
+    last > 0 && `${counted(last, 'router is', 'routers are')} the last of a group if another router fails meanwhile.`,
+    held !== undefined && 'Losses count whether the neighbours drop the adjacency at the change or hold it.',
+    NO_BGP,
     'Convergence is taken as instant, and the capacity of links is not considered.',
     isIbb(scheme) && "The ibb schemes (I'll-Be-Back) are research, not a router feature.",
     timers.bfd === 'extended' && 'Extended BFD is a proposal that the IETF rejected.',

@@ -9,6 +9,7 @@ export function topologyTable({ network, origin }: Topology): Table<typeof TOPOL
   const islands = network.islands();
   const apart = network.size - islands[0].length;
   const notes = [`Read as ${origin}. "--list routers" and "--list links" show the names.`];
+  if (origin.endsWith('standard topology')) notes.push('IPv6 has a topology of its own, which --ipv6 reads.');
   if (apart > 0) notes.push(`The largest island has no path to ${counted(apart, 'router')}.`);
   const rows = [{ routers: network.size, links: network.links.length, islands: islands.length }];
   return { columns: TOPOLOGY_COLUMNS, rows, notes };

@@ -1,22 +1,33 @@
 import { describe, expect, test } from 'vitest';
-import { ciscoOspf, frrOspfJson, HOSTNAMES, IDS, isis, junosOspf, LINKS, OSPF_LINKS } from './exports.js';
-import { read } from './support.js';
+import {
+  ciscoOspf,
+  frrOspfJson,
+  HOSTNAMES,
+  IDS,
+  isis,
+  junosOspf,
+  LINKS,
+  OSPF_LINKS,
+} from '../../../fixtures/restart/exports.js';
+import { read, refusal } from './support.js';
 
 const CISCO = ciscoOspf().join('');
 const EXPORTS = [
   ['Cisco OSPF', [CISCO], OSPF_LINKS],
+  ...['xr', 'nxos', 'arista', 'frr'].map((dialect) => [
+    `${dialect} OSPF`,
+    [ciscoOspf({ dialect }).join('')],
+    OSPF_LINKS,
+  ]),
   ['Junos OSPF', [junosOspf()], OSPF_LINKS],
   ['FRR OSPF JSON', [frrOspfJson().join('a# show ip ospf database network json\n')], OSPF_LINKS],
   ['IOS IS-IS', [isis('ios')], LINKS],
   ['IOS XR IS-IS', [isis('xr')], LINKS],
   ['NX-OS IS-IS', [isis('nxos')], LINKS],
+  ['Junos IS-IS', [isis('junos')], LINKS],
+  ['Arista IS-IS', [isis('arista')], LINKS],
   ['FRR IS-IS', [isis('frr'), HOSTNAMES], LINKS],
 ];
-const refusal = (contents, options) =>
-  read(contents, options).then(
-    () => 'no error',
-    (error) => `${error.code}: ${error.message}`,
-  );
 
 describe.each(EXPORTS)('%s', (_, [text, ...others], links) => {
   test('gives its links, at the lowest metric each way', async () => {
@@ -57,7 +68,9 @@ describe('OSPF', () => {
 
   test('takes the newest copy of an LSA', async () => {
     const stale = ciscoOspf({ sequence: '80000001', metricOf: () => 1 });
-    expect((await read([...stale, CISCO, ...stale])).links).toEqual(OSPF_LINKS);
+    const warnings = [expect.stringMatching(/has other links than in .*two VRFs/)];
+    expect(await read([...stale, CISCO, ...stale])).toMatchObject({ links: OSPF_LINKS, warnings });
+    expect(await read([CISCO, CISCO])).toMatchObject({ links: OSPF_LINKS, warnings: [] });
   });
 
   test('leaves out a flushed LSA, and warns of the links that lead to it', async () => {
@@ -93,6 +106,11 @@ describe('OSPF', () => {
     const { links, warnings } = await read(routersOnly, { partial: true });
     expect(Object.values(links)).toEqual(['30 31', '20 21']);
     expect(warnings[0]).toMatch(/seems cut/);
+  });
+
+  test("takes no attached router for a link of a router's own", async () => {
+    const stray = junosOspf().replace('link count 2\n', `link count 2\n  attached router ${IDS.d}\n`);
+    expect((await read(stray)).links).toEqual(OSPF_LINKS);
   });
 
   test('warns of lines removed from the middle of a Junos export', async () => {

@@ -7,6 +7,7 @@ describe('a list of links', () => {
     ['tabs', 'a\tb\t1.5\nb\ta\t2\nb\tc\t3\nc\tb\t7\n'],
     ['CSV with a heading', 'sep=,\r\nFrom,To,Metric\r\na,b,1.50\r\n"b","a","2"\r\n,,\r\nb, c, 3,\r\nc,b,7\r\n'],
     ['columns in another order', 'cost,target,note,source\n1.5,b,,a\n2,a,x y,b\n3,c,,b\n7,b,,c\n'],
+    ['quotes between semicolons', '"from";"to";"metric"\n"a";"b";1.5\n"b";"a";2\n"b";"c";3\n"c";"b";7\n'],
     ['semicolons', 'a;b;1.5\nb;a;2\nb;c;3\nc;b;7\n'],
   ])('is read with %s', async (_, text) => {
     expect((await read(text)).links).toEqual({ 'a~b': '1.5 2', 'b~c': '3 7' });
@@ -34,6 +35,20 @@ describe('a list of links', () => {
   test('warns of a name that is typed in two ways, and refuses a decimal comma that adds a column', async () => {
     expect((await read('a b 1\nB c 1\n')).warnings).toEqual([expect.stringMatching(/line 2: "B" and "b"/)]);
     await expect(read('from,to,metric\na,b,1,5\n')).rejects.toThrow(/line 2: .* is not a link/);
+  });
+
+  test('does not guess whether a point parts thousands', async () => {
+    await expect(read('from;to;metric\na;b;10\nb;c;1.200\n')).rejects.toThrow(
+      /line 3: .*may be 1200 or 1.2,.*write 1200 .* 1.2000/,
+    );
+    await expect(read('a b 10\nb c 1.200.000\n')).rejects.toThrow(/line 2: .*separator of thousands/);
+    for (const [other, metric] of [
+      ['10', '1.2000'],
+      ['0.125', '1.200'],
+      ['2.5', '1.200'],
+    ])
+      expect(await read(`a b ${other}\nb c ${metric}\n`)).toMatchObject({ links: { 'b~c': '1.2 1.2' }, warnings: [] });
+    expect((await read('a b 10.000\nb c 1.200\n')).warnings).toEqual([expect.stringContaining('the same either way')]);
   });
 
   test('refuses an option of another format, and a network past the limit', async () => {

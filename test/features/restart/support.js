@@ -12,3 +12,9 @@ export async function read(contents, options = {}) {
   const links = Object.fromEntries(linkTable(topology).rows.map(({ link, metrics }) => [link, metrics]));
   return { ...topology, links, warnings };
 }
+
+export const refusal = (contents, options) =>
+  read(contents, options).then(
+    () => 'no error',
+    (error) => `${error.code}: ${error.message}`,
+  );

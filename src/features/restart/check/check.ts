@@ -3,14 +3,17 @@ import { sum } from '../../../base/grouping.js';
 import { checkLimit } from '../limits.js';
 import { type Change, type ChangeRequest, changesOf, routersNamed } from '../model/changes.js';
 import { Fate, type Forwarding, isLost } from '../model/forwarding.js';
+import { groupsNamed, isTakenDown } from '../model/groups.js';
 import type { Network } from '../model/network.js';
 import type { Routing } from '../model/routing.js';
 import {
+  heldTimelineOf,
   isIbb,
   type Phase,
   SCHEMES,
   type Scheme,
   type Stance,
+  type Timeline,
   type Timers,
   timelineOf,
   toMilliseconds,
@@ -20,6 +23,8 @@ import { Simulation } from '../model/simulation.js';
 export interface CheckOptions extends ChangeRequest {
   routers: string[];
   schemes?: Scheme[];
+  /** Groups of which one router must stay up, as the user wrote them. */
+  groups?: string[];
   timers: Timers;
   onWarning(message: string): void;
 }
@@ -30,12 +35,20 @@ export interface CountedPhase extends Phase {
   counts: PairCounts;
 }
 
-export interface Outcome {
+/** One way in which a restart can go. */
+export interface Course {
   scheme: Scheme;
   change: Change;
   withdrawnAt: number | null;
   phases: CountedPhase[];
   lostPairSeconds: number;
+}
+
+export interface Outcome extends Course {
+  /** The course if the neighbours keep the adjacency, where the scheme leaves that to them. */
+  held?: Course;
+  /** The groups that have no router left. */
+  downGroups: number[][];
 }
 
 export interface Check {
@@ -108,7 +121,8 @@ function usableSchemes(
   restarting: number[],
   { schemes = [...SCHEMES], onWarning }: CheckOptions,
 ): Scheme[] {
-  const wanted = [...new Set(schemes)];
+  // What can be deployed comes before research.
+  const wanted = [...new Set(schemes)].sort((a, b) => Number(isIbb(a)) - Number(isIbb(b)));
   for (const router of wanted.some(isIbb) ? restarting : []) {
     const neighbours = network.neighbours(router);
     const other = restarting.find((candidate) => neighbours.has(candidate));
@@ -132,19 +146,31 @@ export function check(network: Network, options: CheckOptions): Check {
     'name the failures with --fail-link or --fail-router',
   );
   const schemes = usableSchemes(network, restarting, options);
-  const timelines = schemes.map((scheme) => timelineOf(scheme, timers, changes[0].name !== null));
-  const stances = timelines.flatMap(({ phases }) => phases.map(({ stance }) => stance));
+  const groups = groupsNamed(network, options.groups);
+  const hasChange = changes[0].name !== null;
+  const timelines = schemes.map((scheme) => timelineOf(scheme, timers, hasChange));
+  const heldTimelines = schemes.map((scheme) => heldTimelineOf(scheme, timers, hasChange));
+  const stances = [...timelines, ...heldTimelines].flatMap(
+    (timeline) => timeline?.phases.map(({ stance }) => stance) ?? [],
+  );
   const countsOf = countPairs(new Simulation(network, restarting, stances), changes);
 
-  const outcomes = timelines.flatMap((timeline, i) =>
-    changes.map((change, number): Outcome => {
-      const phases = timeline.phases.map((phase) => ({
-        ...phase,
-        counts: countsOf(phase.stance, phase.afterChange ? number : undefined),
-      }));
-      const lostPairSeconds = toMilliseconds(sum(phases, (phase) => lostPairs(phase) * (phase.end - phase.start)));
-      return { scheme: schemes[i], change, withdrawnAt: timeline.withdrawnAt, phases, lostPairSeconds };
-    }),
+  const courseOf = (scheme: Scheme, timeline: Timeline, number: number): Course => {
+    const phases = timeline.phases.map((phase) => ({
+      ...phase,
+      counts: countsOf(phase.stance, phase.afterChange ? number : undefined),
+    }));
+    const lostPairSeconds = toMilliseconds(sum(phases, (phase) => lostPairs(phase) * (phase.end - phase.start)));
+    return { scheme, change: changes[number], withdrawnAt: timeline.withdrawnAt, phases, lostPairSeconds };
+  };
+  const outcomes = schemes.flatMap((scheme, i) =>
+    changes.map(
+      (change, number): Outcome => ({
+        ...courseOf(scheme, timelines[i], number),
+        held: heldTimelines[i] && courseOf(scheme, heldTimelines[i], number),
+        downGroups: groups.filter((group) => isTakenDown(group, restarting, change)),
+      }),
+    ),
   );
   return { network, restarting, timers, schemes, changes, outcomes };
 }
@@ -152,8 +178,20 @@ export function check(network: Network, options: CheckOptions): Check {
 export const outcomesOf = ({ outcomes }: Check, scheme: Scheme): Outcome[] =>
   outcomes.filter((outcome) => outcome.scheme === scheme);
 
-export const isUnsafe = ({ phases }: Outcome): boolean => phases.some((phase) => lostPairs(phase) > 0);
+/** A course for each change. There is a second list if the neighbours may also keep the adjacency. */
+export function coursesOf(check: Check, scheme: Scheme): Course[][] {
+  const outcomes = outcomesOf(check, scheme);
+  return [outcomes, outcomes.flatMap(({ held }) => held ?? [])].filter((courses) => courses.length > 0);
+}
+
+export const losesTraffic = ({ phases }: Course): boolean => phases.some((phase) => lostPairs(phase) > 0);
+
+export const isUnsafeIn = (course: Course, { downGroups }: Outcome): boolean =>
+  losesTraffic(course) || downGroups.length > 0;
+
+export const isUnsafe = (outcome: Outcome): boolean =>
+  isUnsafeIn(outcome, outcome) || isUnsafeIn(outcome.held ?? outcome, outcome);
 
 /** The change that costs the most, and the first among equals. */
-export const costliest = (outcomes: Outcome[]): Outcome =>
-  outcomes.reduce((worst, outcome) => (outcome.lostPairSeconds > worst.lostPairSeconds ? outcome : worst));
+export const costliest = (courses: Course[]): Course =>
+  courses.reduce((worst, course) => (course.lostPairSeconds > worst.lostPairSeconds ? course : worst));

@@ -9,7 +9,7 @@ import { Fate, type Forwarding, isLost } from '../model/forwarding.js';
 import type { Routing } from '../model/routing.js';
 import { isIbb, type Scheme, type Stance } from '../model/schemes.js';
 import { Simulation } from '../model/simulation.js';
-import { type Check, type CountedPhase, costliest, lostPairs, outcomesOf } from './check.js';
+import { type Check, type CountedPhase, costliest, coursesOf, lostPairs } from './check.js';
 import { lossesOf, restartersOf } from './verdict.js';
 
 /** A state of the network in which traffic is lost. */
@@ -50,18 +50,21 @@ function fingerprintOf(check: Check, trouble: Trouble): string {
 
 /** Every phase in which a scheme loses traffic, under its costliest change. */
 export function troublesOf(check: Check): Trouble[] {
-  const troubles = check.schemes.flatMap((scheme) => {
-    const { change, phases } = costliest(outcomesOf(check, scheme));
-    return phases
-      .filter((phase) => lostPairs(phase) > 0)
-      .map((phase): Trouble => ({ change, phase, spells: [{ scheme, start: phase.start, end: phase.end }] }));
-  });
+  const troubles = check.schemes.flatMap((scheme) =>
+    coursesOf(check, scheme).flatMap((courses, i) => {
+      const { change, phases } = costliest(courses);
+      // The two courses of a scheme part only at the change.
+      return phases
+        .filter((phase) => lostPairs(phase) > 0 && (i === 0 || phase.afterChange))
+        .map((phase): Trouble => ({ change, phase, spells: [{ scheme, start: phase.start, end: phase.end }] }));
+    }),
+  );
   const alike = groupBy(troubles, (trouble) => fingerprintOf(check, trouble));
   return [...alike.values()].map((group) => ({ ...group[0], spells: group.flatMap(({ spells }) => spells) }));
 }
 
 export const titleOf = ({ spells, phase }: Trouble): string =>
-  `With ${listOf(spells.map(({ scheme }) => scheme))}, ${lossesOf(phase)}`;
+  `With ${listOf([...new Set(spells.map(({ scheme }) => scheme))])}, ${lossesOf(phase)}`;
 
 /** The state of the network, as a sentence. */
 export function settingOf(check: Check, { change, phase: { stance, afterChange } }: Trouble): string {

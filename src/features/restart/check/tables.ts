@@ -2,8 +2,9 @@ import { sum } from '../../../base/grouping.js';
 import type { RowOf } from '../../../output/columns.js';
 import { orEmpty, type Table } from '../../../output/table.js';
 import { CHECK_COLUMNS, CHECK_TOTAL_COLUMNS } from '../columns.js';
+import { NO_BGP } from '../model/groups.js';
 import { isIbb, toMilliseconds } from '../model/schemes.js';
-import { type Check, type CountedPhase, isUnsafe, lostPairs, type Outcome, outcomesOf } from './check.js';
+import { type Check, type CountedPhase, isUnsafe, isUnsafeIn, lostPairs, type Outcome, outcomesOf } from './check.js';
 
 type CheckRow = RowOf<typeof CHECK_COLUMNS>;
 
@@ -13,7 +14,8 @@ const NO_SCHEME = 'No scheme is left to check. Choose one that is not ibb, or ro
 const worstOf = (phases: CountedPhase[]): CountedPhase =>
   phases.reduce((worst, phase) => (lostPairs(phase) >= lostPairs(worst) ? phase : worst));
 
-function rowOf({ scheme, change, phases, withdrawnAt, lostPairSeconds }: Outcome): CheckRow {
+function rowOf(outcome: Outcome): CheckRow {
+  const { scheme, change, phases, withdrawnAt, lostPairSeconds, held } = outcome;
   const { ownLost, ...fates } = worstOf(phases.filter((phase) => phase.afterChange || change.name === null)).counts;
   return {
     scheme,
@@ -23,14 +25,20 @@ function rowOf({ scheme, change, phases, withdrawnAt, lostPairSeconds }: Outcome
     own_lost: ownLost,
     withdrawn_seconds: withdrawnAt,
     lost_pair_seconds: lostPairSeconds,
+    held_lost_pair_seconds: held?.lostPairSeconds ?? null,
+    safe: !isUnsafe(outcome),
   };
 }
 
 /** What a reader must know about the model before trusting these rows. */
-export function caveatsOf({ schemes, timers, changes }: Check): string[] {
+export function caveatsOf({ schemes, timers, changes, outcomes }: Check): string[] {
   const hasChange = changes[0].name !== null;
   return [
     `The counts are pairs of routers, in the worst phase${hasChange ? ' after the change' : ''}. Convergence is taken as instant, so microloops are not seen.`,
+    NO_BGP,
+    outcomes.some(({ held }) => held) &&
+      'With isis-planned, the neighbours may drop the adjacency at the change, or hold it. ' +
+        'Columns whose names start with "held" are for holding it, and the other counts for dropping it.',
     schemes.some(isIbb) && "The ibb schemes (I'll-Be-Back) are research, not a router feature.",
     timers.bfd === 'extended' && 'Extended BFD is a proposal that the IETF rejected.',
     hasChange &&
@@ -55,7 +63,7 @@ export function checkTotals(check: Check): Table<typeof CHECK_TOTAL_COLUMNS> {
     return {
       scheme,
       scenarios: outcomes.length,
-      unsafe_scenarios: outcomes.filter(isUnsafe).length,
+      unsafe_scenarios: outcomes.filter((outcome) => isUnsafeIn(outcome, outcome)).length,
       pairs: sum(parts, (row) => row.pairs),
       unchanged: sum(parts, (row) => row.unchanged),
       rerouted: sum(parts, (row) => row.rerouted),
@@ -64,6 +72,13 @@ export function checkTotals(check: Check): Table<typeof CHECK_TOTAL_COLUMNS> {
       partitioned: sum(parts, (row) => row.partitioned),
       own_lost: sum(parts, (row) => row.own_lost),
       lost_pair_seconds: toMilliseconds(sum(parts, (row) => row.lost_pair_seconds)),
+      held_unsafe_scenarios: outcomes[0].held
+        ? outcomes.filter((outcome) => isUnsafeIn(outcome.held ?? outcome, outcome)).length
+        : null,
+      held_lost_pair_seconds: outcomes[0].held
+        ? toMilliseconds(sum(parts, (row) => row.held_lost_pair_seconds ?? 0))
+        : null,
+      safe: parts.every((row) => row.safe),
     };
   });
   return orEmpty({ columns: CHECK_TOTAL_COLUMNS, rows, notes: caveatsOf(check) }, NO_SCHEME);

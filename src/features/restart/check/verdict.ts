@@ -2,9 +2,9 @@
 import { groupBy } from '../../../base/grouping.js';
 import { counted, formatCount } from '../../../output/cells.js';
 import type { Finding } from '../../../output/page/model.js';
-import { listOf } from '../../../output/words.js';
-import type { Scheme } from '../model/schemes.js';
-import { type Check, type CountedPhase, costliest, isUnsafe, outcomesOf } from './check.js';
+import { listOf, sentences } from '../../../output/words.js';
+import { isIbb, type Scheme } from '../model/schemes.js';
+import { type Check, type CountedPhase, type Course, costliest, coursesOf, losesTraffic, outcomesOf } from './check.js';
 
 /** More restarting routers than this are counted, not named. */
 const MOST_NAMED = 4;
@@ -35,7 +35,7 @@ export function lossesOf({ counts: { looped, dropped } }: CountedPhase): string 
 }
 
 /** What is lost and when. Phases that follow each other and lose as much are told as one. */
-function courseOf(phases: CountedPhase[]): string {
+function storyOf(phases: CountedPhase[]): string {
   const spells: { losses: string; start: number; end: number }[] = [];
   for (const phase of phases) {
     const last = spells.at(-1);
@@ -48,35 +48,82 @@ function courseOf(phases: CountedPhase[]): string {
     .join(', then ');
 }
 
-/** Empty if the scheme is safe. */
+function shareOf({ changes }: Check, count: number): string {
+  return `${count < changes.length ? `${formatCount(count)} of the` : 'all'} ${formatCount(changes.length)} failures`;
+}
+
+/** Empty if nothing is lost. */
+function lossIn(check: Check, courses: Course[]): string {
+  const losing = courses.filter(losesTraffic);
+  if (losing.length === 0) return '';
+  const { change, phases } = costliest(losing);
+  if (check.changes.length === 1) return `${storyOf(phases)}.`;
+  return `traffic is lost under ${shareOf(check, losing.length)}. At worst, when ${change.story}, ${storyOf(phases)}.`;
+}
+
+/** Empty if the scheme loses nothing, whatever the neighbours choose. */
 function harmOf(check: Check, scheme: Scheme): string {
-  const unsafe = outcomesOf(check, scheme).filter(isUnsafe);
-  if (unsafe.length === 0) return '';
-  const { change, phases } = costliest(unsafe);
-  if (check.changes.length === 1) return `${courseOf(phases)}.`;
-  const share = `${unsafe.length < check.changes.length ? `${formatCount(unsafe.length)} of the` : 'all'} ${formatCount(check.changes.length)} failures`;
-  return `traffic is lost under ${share}. At worst, when ${change.story}, ${courseOf(phases)}.`;
+  const [dropped, held = dropped] = coursesOf(check, scheme).map((courses) => lossIn(check, courses));
+  if (held === dropped) return dropped;
+  const none = 'no traffic between other routers is lost.';
+  return `if the neighbours hold the adjacency, ${held || none} If they drop it at the change, ${dropped || none} The standard allows both.`;
+}
+
+/** Empty if every group keeps a router. That does not depend on the scheme. */
+function groupHarmOf(check: Check): string {
+  const harmful = outcomesOf(check, check.schemes[0]).filter(({ downGroups }) => downGroups.length > 0);
+  if (harmful.length === 0) return '';
+  const [{ change, downGroups }] = harmful;
+  const isAlways = harmful.length === check.changes.length;
+  const names = downGroups.map((group) => `of ${listOf(group.map((router) => check.network.names[router]))}`);
+  return sentences(
+    `one ${names.join(', and one ')} must stay up, but none does${isAlways ? '' : ` when ${change.story}`}.`,
+    !isAlways && harmful.length > 1 && `A group is down under ${shareOf(check, harmful.length)}.`,
+  );
 }
 
 /** Safety is about other routers' traffic, so the restarting routers' own is worth a sentence. */
 function assuranceOf(check: Check, safe: Scheme[]): string {
   const losing = safe.filter((scheme) =>
-    outcomesOf(check, scheme).some(({ phases }) => phases.some(({ counts }) => counts.ownLost > 0)),
+    coursesOf(check, scheme)
+      .flat()
+      .some(({ phases }) => phases.some(({ counts }) => counts.ownLost > 0)),
   );
   if (losing.length === 0) return 'no traffic is lost.';
   const which = losing.length < safe.length ? `With ${listOf(losing)}, traffic` : 'Traffic';
   return `no traffic between other routers is lost. ${which} to or from ${restartersOf(check)} ${check.changes.length > 1 ? 'can be' : 'is'} interrupted.`;
 }
 
-/** The safe schemes first, then what the others lose, and then what no scheme could save. */
-export function verdictOf(check: Check): Finding[] {
-  const byHarm = groupBy(check.schemes, (scheme) => harmOf(check, scheme));
-  const safe = byHarm.get('') ?? [];
+/** The safe ones of some schemes, then what the others lose. `kind` follows their names. */
+function findingsOf(check: Check, schemes: Scheme[], kind: string, isGroupDown: boolean): Finding[] {
+  const byHarm = groupBy(schemes, (scheme) => harmOf(check, scheme));
+  const safe = isGroupDown ? [] : (byHarm.get('') ?? []);
   const findings: Finding[] = [];
-  if (safe.length > 0) findings.push({ headline: `Safe with ${listOf(safe)}:`, detail: assuranceOf(check, safe) });
-  else if (check.schemes.length > 1) findings.push({ headline: 'None of these schemes is safe.', detail: '' });
-  for (const [detail, schemes] of byHarm)
-    if (detail) findings.push({ headline: `Not safe with ${listOf(schemes)}:`, detail });
+  if (safe.length > 0)
+    findings.push({ headline: `Safe with ${listOf(safe)}${kind}:`, detail: assuranceOf(check, safe) });
+  for (const [detail, alike] of byHarm)
+    if (detail) findings.push({ headline: `Not safe with ${listOf(alike)}${kind}:`, detail });
+  return findings;
+}
+
+/** The schemes that can be deployed first, then research, and then what no scheme could save. */
+export function verdictOf(check: Check): Finding[] {
+  if (check.schemes.length === 0) return [];
+  const groupHarm = groupHarmOf(check);
+  const [deployable, research] = [false, true].map((wanted) =>
+    check.schemes.filter((scheme) => isIbb(scheme) === wanted),
+  );
+  const isHarmful = (scheme: Scheme): boolean => harmOf(check, scheme) !== '';
+  const findings: Finding[] = [];
+  if (groupHarm) findings.push({ headline: 'Not safe with any scheme:', detail: groupHarm });
+  else if (check.schemes.length > 1 && check.schemes.every(isHarmful))
+    findings.push({ headline: 'None of these schemes is safe.', detail: '' });
+  else if (deployable.length > 1 && deployable.every(isHarmful))
+    findings.push({ headline: 'None of these schemes that routers have is safe.', detail: '' });
+  findings.push(
+    ...findingsOf(check, deployable, '', groupHarm !== ''),
+    ...findingsOf(check, research, ' (research)', groupHarm !== ''),
+  );
 
   const cutOff = outcomesOf(check, check.schemes[0]).map(({ phases }) => phases[phases.length - 1].counts.partitioned);
   const most = cutOff.reduce((a, b) => Math.max(a, b), 0);

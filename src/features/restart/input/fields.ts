@@ -1,4 +1,4 @@
-import { parse } from 'csv-parse/sync';
+import { CsvError, parse } from 'csv-parse/sync';
 import { badInput, linesOf, type Place, quoted, type Source } from './source.js';
 
 /** Excel's way of naming a file's separator. */
@@ -22,7 +22,9 @@ export function fieldsOf(text: string, separator: string, place: Place): string[
   if (line.includes('"')) {
     try {
       [fields] = parse(line, { delimiter: separator, relax_quotes: true, trim: separator === ',' });
-    } catch {
+    } catch (error) {
+      // Any other fault shows only that this is not the line's separator.
+      if (!(error instanceof CsvError && error.code === 'CSV_QUOTE_NOT_CLOSED')) return [line];
       throw badInput(place, `a quote is not closed in ${quoted(text)}`);
     }
   }

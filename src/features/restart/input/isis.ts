@@ -1,127 +1,42 @@
-// `show isis database detail` from Cisco IOS, IOS XR, NX-OS and FRR, and `show isis hostname`.
-import type { Adjacency, Advert, Section, Vertex } from './link-state.js';
-import {
-  badInput,
-  endOf,
-  linesOf,
-  metricAt,
-  type Place,
-  quoted,
-  type ReadOptions,
-  reportCut,
-  type Source,
-} from './source.js';
+// From the listings of IS-IS to one level of one topology, in which every router has one name.
+import { groupBy, sum } from '../../../base/grouping.js';
+import { chooseListings } from './instances.js';
+import { type IsisTopology, SYSTEM_ID } from './isis-lines.js';
+import { type HostnameTables, type IsisListing, listingsOf } from './isis-listings.js';
+import type { Adjacency, Advert, Database, Section, Vertex } from './link-state.js';
+import { at, badInput, endOf, metricAt, type Place, quoted, type ReadOptions, type Source } from './source.js';
 
-const SYSTEM_ID = '[\\da-f]{4}\\.[\\da-f]{4}\\.[\\da-f]{4}';
-const HOSTNAME_HEADING = /System ID\s+Dynamic Hostname/i;
-const HOSTNAME_ROW = new RegExp(`^(?:[\\d,]+\\s+)?(?:\\*\\s*)?(${SYSTEM_ID})\\*?\\s+(\\S+)$`, 'i');
-const PROCESS = /^(?:(?:Tag|Area) (\S+):$|IS-IS Process: (\S+) LSP database VRF: (\S+))/;
-const HEADING = /^IS-IS (?:(\S+) )?\(?Level-([12])\)? link.state database/i;
-const LSP_ID = /^(\S+)\.([\da-f]{2})-([\da-f]{2})(?=[\s*]|$)/i;
-/** After the id: the sequence number, checksum, time to live, and bits of which the third is overload. */
-const LSP_HEAD = /0x([\da-f]+)\s+0x[\da-f]+\s+(\(?\d+).*\s\d\/\d\/(\d)(?:\/\d)?$/i;
-/** Neighbours in the standard topology, as IOS and IOS XR, FRR and NX-OS list them. Other topologies do not match. */
-const NEIGHBOURS = [
-  /^Metric:\s*(?<metric>\d+)\s+IS(?:-Extended)?\s+(?<system>\S+)\.(?<circuit>[\da-f]{2})$/i,
-  /^(?:Extended|IS) Reachability: (?<system>\S+)\.(?<circuit>[\da-f]{2}) \(Metric: (?<metric>\d+)\)/i,
-  /^(?:Extended )?IS\s*:\s*(?<system>\S+)\.(?<circuit>[\da-f]{2})\s+Metric\s*:\s*(?<metric>\d+)/i,
-];
-/** NX-OS lists further neighbours of the same kind with no label. */
-const UNLABELLED = /^(?<system>\S+)\.(?<circuit>[\da-f]{2})\s+Metric\s*:\s*(?<metric>\d+)$/i;
-const HOSTNAME = /^Hostname\s*:\s*(\S+)/;
-const LSP_COUNT = /^(?:(\d+) LSPs?$|Total Level-\d LSP count: (\d+))/;
 /** A link with this metric takes no part in shortest paths (RFC 5305, §3). */
 const UNUSABLE_METRIC = 2 ** 24 - 1;
+/** Routers cut a hostname to no fewer characters than this. */
+const SHORTENED_NAME = 14;
+const COMMAND = '"show isis database detail" (Junos: "show isis database extensive")';
 
-/** A system as the export names it, which may be its id, its hostname or the start of that. */
-interface Node {
-  system: string;
-  /** `00` for the router itself. Any other is a LAN for which it speaks. */
-  circuit: string;
-}
-
-interface Lsp extends Node, Omit<Advert, keyof Vertex | 'adjacencies'> {
-  place: Place;
-  hostname?: string;
-  neighbours: (Node & { metric: string; place: Place })[];
-}
-
-interface Listing extends Omit<Section, 'adverts' | 'holds'> {
-  lsps: Lsp[];
-  /** FRR and IOS XR end a level with a count of its LSPs. */
-  endsWithCount: boolean;
-}
-
-export const isIsis = ({ lines }: Source): boolean =>
-  lines.some((line) => HEADING.test(line.trim()) || HOSTNAME_HEADING.test(line));
-
-function lspOf([id, system, circuit, fragment]: string[], text: string, place: Place): Lsp | undefined {
-  const [, sequence, life, overload] = LSP_HEAD.exec(text.slice(id.length)) ?? [];
-  if (sequence === undefined) return undefined;
-  return {
-    place,
-    system,
-    circuit,
-    fragment: Number.parseInt(fragment, 16),
-    sequence: Number.parseInt(sequence, 16),
-    // FRR shows in brackets how long it will still keep a purged LSP.
-    isFlushed: life === '0' || life.startsWith('('),
-    isOverloaded: overload === '1',
-    neighbours: [],
-  };
-}
-
-function listingsOf(source: Source, hostnames: Map<string, string>, options: ReadOptions): Listing[] {
-  const listings: Listing[] = [];
-  let listing: Listing | undefined;
-  let process = '';
-  let afterNeighbour = false;
-  const endListing = (place: Place): void => {
-    if (listing?.endsWithCount) reportCut(options, place, `level ${listing.scope} ends without its count of LSPs`);
-  };
-  for (const [text, place] of linesOf(source)) {
-    const [row, tag, heading] = [HOSTNAME_ROW.exec(text), PROCESS.exec(text), HEADING.exec(text)];
-    if (row) hostnames.set(row[1].toLowerCase(), row[2]);
-    if (tag) process = tag[1] ?? (tag[3] === 'default' ? tag[2] : `${tag[2]}, VRF ${tag[3]}`);
-    if (heading) {
-      endListing(place);
-      listing = {
-        scope: Number(heading[2]),
-        process: heading[1] ?? process,
-        lsps: [],
-        endsWithCount: Boolean(heading[1]),
-      };
-      listings.push(listing);
-    }
-    if (!listing) continue;
-
-    const [id, count, hostname] = [LSP_ID.exec(text), LSP_COUNT.exec(text), HOSTNAME.exec(text)];
-    const patterns: RegExp[] = afterNeighbour ? [...NEIGHBOURS, UNLABELLED] : NEIGHBOURS;
-    const neighbour = patterns.map((pattern) => pattern.exec(text)?.groups).find(Boolean);
-    const lsp = listing.lsps.at(-1);
-    afterNeighbour = neighbour !== undefined;
-    if (/^LSP ID\s+PduLen/.test(text)) listing.endsWithCount = true;
-    else if (id) {
-      const next = lspOf(id, text, place);
-      if (next) listing.lsps.push(next);
-      else reportCut(options, place, `${quoted(text)} is not the whole first line of an LSP`);
-    } else if (lsp && hostname) lsp.hostname = hostname[1];
-    else if (lsp && neighbour)
-      lsp.neighbours.push({ system: neighbour.system, circuit: neighbour.circuit, metric: neighbour.metric, place });
-    else if (count) {
-      const declared = Number(count[1] ?? count[2]);
-      if (listing.lsps.length < declared)
-        reportCut(options, place, `it lists ${listing.lsps.length} of ${declared} LSPs`);
-      listing = undefined;
-    }
+/** FRR's `vrf all` names the VRFs only in the hostnames. Those come in the order of the databases. */
+function nameVrfs(listings: IsisListing[], tables: HostnameTables): void {
+  const vrfs = [...tables.keys()];
+  const unnamed = listings.filter(({ area, vrf }) => area && !vrf);
+  for (const printed of groupBy(unnamed, ({ printout }) => printout).values()) {
+    const areas = [...groupBy(printed, ({ area }) => area).values()];
+    if (areas.length < 2 || areas.length !== vrfs.length) continue;
+    for (const [i, levels] of areas.entries()) for (const listing of levels) listing.vrf = vrfs[i];
   }
-  endListing(endOf(source));
-  if (listing) listing.openEnd = endOf(source);
-  return listings;
+}
+
+/** One system ID may be another router in each VRF. If the VRF is not known, the table that fits best is taken. */
+function hostnamesFor({ vrf, lsps }: IsisListing, tables: HostnameTables): Map<string, string> {
+  const names = new Set(lsps.map(({ hostname }) => hostname));
+  const ids = new Set(lsps.flatMap(({ neighbours }) => neighbours.map(({ system }) => system.toLowerCase())));
+  const matches = (table: Map<string, string>): number =>
+    sum([...table], ([id, name]) => Number(ids.has(id) && names.has(name)));
+  return tables.get(vrf) ?? [...tables.values()].sort((a, b) => matches(b) - matches(a))[0] ?? new Map();
 }
 
 /** Gives every system one name, its full hostname if it has one, however each line spells it. */
-function sectionOf({ lsps, scope, process, openEnd }: Listing, hostnames: Map<string, string>): Section {
+function namesIn(
+  { lsps }: IsisListing,
+  hostnames: Map<string, string>,
+): { owners: string[]; nameOf(system: string, place: Place): string } {
   const namesBySpelling = new Map<string, string[]>();
   // An LSP with no hostname follows the first LSP of its system.
   const owners = lsps.map(({ system, hostname }) => {
@@ -129,7 +44,6 @@ function sectionOf({ lsps, scope, process, openEnd }: Listing, hostnames: Map<st
     if (hostname && names.at(-1) !== hostname) namesBySpelling.set(system, [...names, hostname]);
     return hostname ?? names.at(-1) ?? hostnames.get(system.toLowerCase()) ?? system;
   });
-  const known = new Set(owners);
   const ids = new Set<string>();
   for (const [i, { circuit, fragment, isFlushed, place }] of lsps.entries()) {
     const id = `${owners[i]} ${circuit} ${fragment}`;
@@ -137,29 +51,40 @@ function sectionOf({ lsps, scope, process, openEnd }: Listing, hostnames: Map<st
     if (ids.has(id)) throw badInput(place, `two routers are called ${quoted(owners[i])}; give each its own hostname`);
     ids.add(id);
   }
+  const known = new Set(owners);
+  const byStart = groupBy([...known], (name) => name.slice(0, SHORTENED_NAME));
+  const lengthened = (name: string): string[] =>
+    known.has(name) ? [] : (byStart.get(name.slice(0, SHORTENED_NAME)) ?? []).filter((whole) => whole.startsWith(name));
+  const needsHostnames =
+    hostnames.size === 0 &&
+    namesBySpelling.size > 0 &&
+    lsps.every(({ neighbours }) => neighbours.every(({ system }) => SYSTEM_ID.test(system)));
   const nameOf = (system: string, place: Place): string => {
-    const names = namesBySpelling.get(system) ?? [];
+    const spelt = hostnames.get(system.toLowerCase()) ?? system;
+    const names = namesBySpelling.get(system) ?? lengthened(spelt);
     if (names.length > 1)
       throw badInput(place, `${quoted(system)} may be ${names.join(' or ')}; export with full hostnames`);
-    const name = names[0] ?? hostnames.get(system.toLowerCase()) ?? system;
-    if (
-      !known.has(name) &&
-      hostnames.size === 0 &&
-      new RegExp(`^${SYSTEM_ID}$`, 'i').test(name) &&
-      namesBySpelling.size > 0
-    )
+    const [name = spelt] = names;
+    if (needsHostnames && !known.has(name))
       throw badInput(
         place,
         `no LSP bears the system ID ${name}; add the output of "show isis hostname" as another file`,
       );
     return name;
   };
-  const vertex = (name: string, circuit: string): Vertex =>
-    circuit === '00' ? { kind: 'router', id: name } : { kind: 'LAN', id: `${name}.${circuit.toLowerCase()}` };
+  return { owners, nameOf };
+}
 
-  const adverts = lsps.map(({ circuit, neighbours, fragment, sequence, isFlushed, isOverloaded }, i): Advert => {
-    const adjacencies = neighbours
-      .filter(({ metric }) => Number(metric) !== UNUSABLE_METRIC)
+const vertex = (name: string, circuit: string): Vertex =>
+  circuit === '00' ? { kind: 'router', id: name } : { kind: 'LAN', id: `${name}.${circuit.toLowerCase()}` };
+
+function sectionOf(listing: IsisListing, tables: HostnameTables, topology: IsisTopology): Section {
+  const { owners, nameOf } = namesIn(listing, hostnamesFor(listing, tables));
+  const adverts = listing.lsps.map((lsp, i): Advert => {
+    const { circuit, fragment, sequence, isFlushed, place } = lsp;
+    // All topologies share the LSP of a LAN (RFC 5120, §3).
+    const adjacencies = lsp.neighbours
+      .filter((to) => (circuit !== '00' || to.topology === topology) && Number(to.metric) !== UNUSABLE_METRIC)
       .map(
         (to): Adjacency => ({
           ...vertex(nameOf(to.system, to.place), to.circuit),
@@ -167,13 +92,36 @@ function sectionOf({ lsps, scope, process, openEnd }: Listing, hostnames: Map<st
           place: to.place,
         }),
       );
-    return { ...vertex(owners[i], circuit), fragment, sequence, isFlushed, isOverloaded, adjacencies };
+    const isOverloaded = (topology === 'IPv6' ? lsp.isIpv6Overloaded : undefined) ?? lsp.isOverloaded ?? false;
+    return { ...vertex(owners[i], circuit), place, fragment, sequence, isFlushed, isOverloaded, adjacencies };
   });
-  return { scope, process, openEnd, holds: ['router', 'LAN'], adverts };
+  return { openEnd: listing.openEnd, holds: ['router', 'LAN'], adverts };
 }
 
-export function readIsis(sources: Source[], options: ReadOptions): Section[] {
-  const hostnames = new Map<string, string>();
-  const listings = sources.flatMap((source) => listingsOf(source, hostnames, options));
-  return listings.map((listing) => sectionOf(listing, hostnames));
+export function readIsis(sources: Source[], options: ReadOptions): Database {
+  const tables: HostnameTables = new Map();
+  const all = sources.flatMap((source) => listingsOf(source, tables, options));
+  const routersIn = (listings: IsisListing[]): IsisListing['lsps'] =>
+    listings.flatMap(({ lsps }) => lsps.filter(({ circuit }) => circuit === '00'));
+  if (!routersIn(all.filter(({ routers }) => routers.length > 0)).some(({ neighbours }) => neighbours.length > 0))
+    throw badInput(endOf(sources[0]), `the export ends without the links of any router; save the output of ${COMMAND}`);
+  nameVrfs(all, tables);
+  const { name, listings } = chooseListings(all, 'level', options);
+
+  const routers = routersIn(listings);
+  const has = (wanted: IsisTopology): boolean =>
+    routers.some(({ neighbours }) => neighbours.some(({ topology }) => topology === wanted));
+  // Where IPv6 has no topology of its own, it follows the standard one.
+  const topology = has('IPv6') && (options.ipv6 || !has('standard')) ? 'IPv6' : 'standard';
+  if (topology === 'IPv6' && !options.ipv6)
+    options.onWarning('the standard topology has no links, so the IPv6 topology is read');
+  const unsure = routers.find(({ fragment, isOverloaded }) => fragment === 0 && isOverloaded === undefined);
+  if (unsure) {
+    const advice = 'for Junos, save "show isis database extensive"';
+    options.onWarning(at(unsure.place, `the overload bit is not shown, and is taken as clear; ${advice}`));
+  }
+  return {
+    name: `IS-IS ${name}${has('IPv6') ? `, ${topology} topology` : ''}`,
+    sections: listings.map((listing) => sectionOf(listing, tables, topology)),
+  };
 }

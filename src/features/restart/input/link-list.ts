@@ -10,6 +10,7 @@ const HEADINGS = {
   to: /^(to|target|destination|dest|dst)$/i,
   metric: /^(igp[ _-]?)?(metric|cost|weight)$/i,
 };
+const MAYBE_THOUSANDS = /^[1-9]\d{0,2}\.\d{3}$/;
 const FORMATS = 'an OSPF or IS-IS database, "from to metric" lines, Repetita or GraphML';
 
 /** How a line is parted, and where its fields are. */
@@ -52,10 +53,22 @@ function spellingChecker(options: ReadOptions): (name: string, place: Place) => 
   };
 }
 
+/** `1.200` is 1200 where a point parts thousands. Only a metric such as `1.5` shows that it does not. */
+function checkPoints(metrics: [text: string, place: Place][], options: ReadOptions): void {
+  const doubtful = metrics.filter(([text]) => MAYBE_THOUSANDS.test(text));
+  if (doubtful.length === 0 || metrics.some(([text]) => text.includes('.') && !MAYBE_THOUSANDS.test(text))) return;
+  const [[text, place]] = doubtful;
+  const doubt = `the metric ${quoted(text)} may be ${text.replace('.', '')} or ${Number(text)}, as its point may part thousands or decimals`;
+  if (doubtful.length < metrics.length)
+    throw badInput(place, `${doubt}; write ${text.replace('.', '')} for the first, or ${text}0 for the second`);
+  options.onWarning(at(place, `${doubt}. All are read as decimals, and the paths are the same either way`));
+}
+
 export function readLinkLists(sources: Source[], options: ReadOptions): NamedNetwork {
   const links = new PointToPoint();
   const checkSpelling = spellingChecker(options);
   for (const source of sources) {
+    const metrics: [string, Place][] = [];
     let headed: Layout | undefined;
     let expected = `the start of ${FORMATS}`;
     for (const [text, place] of writtenLines(source)) {
@@ -72,7 +85,9 @@ export function readLinkLists(sources: Source[], options: ReadOptions): NamedNet
       if (from === to) throw badInput(place, `the link joins ${quoted(from)} to itself`);
       for (const name of [from, to]) checkSpelling(name, place);
       links.add(from, to, metricAt(place, metric));
+      metrics.push([metric, place]);
     }
+    checkPoints(metrics, options);
   }
   return links.network();
 }

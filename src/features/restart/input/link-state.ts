@@ -1,7 +1,5 @@
 // From a link-state database to a network, for both OSPF and IS-IS.
-import { BgptraceError } from '../../../base/errors.js';
 import { counted } from '../../../output/cells.js';
-import { listOf } from '../../../output/words.js';
 import type { NamedLink, NamedNetwork } from '../model/network.js';
 import { PointToPoint } from './point-to-point.js';
 import { at, type Place, type ReadOptions, reportCut } from './source.js';
@@ -18,6 +16,7 @@ export interface Adjacency extends Vertex {
 
 /** An LSA, or one fragment of an LSP. */
 export interface Advert extends Vertex {
+  place: Place;
   fragment: number;
   sequence: number;
   /** It has reached its maximum age, so routers ignore it. */
@@ -28,53 +27,39 @@ export interface Advert extends Vertex {
 
 /** What one heading of an export lists. */
 export interface Section {
-  /** The area or the level. */
-  scope: number;
-  process: string;
   holds: Vertex['kind'][];
   adverts: Advert[];
   /** The file's last line, if nothing shows that the section ended before the file did. */
   openEnd?: Place;
 }
 
-const keyOf = ({ kind, id }: Vertex): string => `${kind} ${id}`;
-const distinct = <Item>(items: Item[]): Item[] => [...new Set(items)];
-
-/** The sections of one area or level, of one routing process. An export that has only one needs no option. */
-export function chooseSections(
-  all: Section[],
-  unit: 'area' | 'level',
-  options: ReadOptions,
-): { scope: number; sections: Section[] } {
-  const ofRouters = all.filter((section) => section.holds.includes('router') && section.adverts.length > 0);
-  const scopes = distinct(ofRouters.map((section) => section.scope));
-  const usual = unit === 'area' ? 0 : 2;
-  const scope = options[unit] ?? (scopes.length === 1 ? scopes[0] : usual);
-  const refusal = (message: string): BgptraceError => new BgptraceError(message, { code: 'not_found' });
-  if (!scopes.includes(scope))
-    throw refusal(`the export has no ${unit} ${scope}; choose among ${listOf(scopes.map(String))} with --${unit}`);
-  if (options[unit] === undefined && scope !== usual)
-    options.onWarning(`the export has no ${unit} ${usual}, so ${unit} ${scope} is read`);
-
-  const processes = distinct(ofRouters.filter((section) => section.scope === scope).map((section) => section.process));
-  const { process = processes[0] } = options;
-  const choices = listOf(processes.map((name) => `"${name}"`));
-  if (!processes.includes(process)) throw refusal(`${unit} ${scope} has no process "${process}", only ${choices}`);
-  if (processes.length > 1 && options.process === undefined)
-    options.onWarning(
-      `${unit} ${scope} is in the processes ${choices}; the first is read, and --process picks another`,
-    );
-  const others = processes.filter((name) => name !== process);
-  return { scope, sections: all.filter((section) => section.scope === scope && !others.includes(section.process)) };
+/** One area or level. */
+export interface Database {
+  /** Such as `OSPF area 0`. */
+  name: string;
+  sections: Section[];
 }
 
+const keyOf = ({ kind, id }: Vertex): string => `${kind} ${id}`;
+
+const linksOf = ({ adjacencies }: Advert): string =>
+  String(adjacencies.map((to) => `${keyOf(to)} ${to.metric}`).sort());
+
 /** The newest copy of each advert, with the fragments of one vertex joined. */
-function newestAdverts(sections: Section[]): Map<string, Advert> {
+function newestAdverts(sections: Section[], options: ReadOptions): Map<string, Advert> {
   const newest = new Map<string, Advert>();
+  let doubt: string | undefined;
   for (const advert of sections.flatMap((section) => section.adverts)) {
     const key = `${advert.fragment} ${keyOf(advert)}`;
-    if (advert.sequence > (newest.get(key)?.sequence ?? -Infinity)) newest.set(key, advert);
+    const other = newest.get(key);
+    if (other && !doubt && linksOf(other) !== linksOf(advert))
+      doubt = at(
+        advert.place,
+        `${keyOf(advert)} has other links than in ${other.place.path}, line ${other.place.line}`,
+      );
+    if (!other || advert.sequence > other.sequence) newest.set(key, advert);
   }
+  if (doubt) options.onWarning(`${doubt}. The newer is read; if these are two VRFs or processes, give only one`);
   const joined = new Map<string, Advert>();
   for (const advert of [...newest.values()]
     .filter(({ isFlushed }) => !isFlushed)
@@ -102,7 +87,7 @@ function judgeOneWayLinks(links: OneWay[], sections: Section[], options: ReadOpt
       reportCut(
         options,
         link.to.place,
-        `${describe(link)}, but the network LSAs ("show ip ospf database network") are missing`,
+        `${describe(link)}, but the network LSAs ("show ip ospf database network"; NX-OS: add "detail") are missing`,
       );
       break;
     }
@@ -128,7 +113,7 @@ function judgeOneWayLinks(links: OneWay[], sections: Section[], options: ReadOpt
 
 /** As in a router's own computation, a link counts only if both of its ends advertise it. */
 export function networkOf(sections: Section[], options: ReadOptions): NamedNetwork {
-  const adverts = newestAdverts(sections);
+  const adverts = newestAdverts(sections, options);
   const arcKey = (from: Vertex, to: Vertex): string => `${keyOf(from)}\n${keyOf(to)}`;
   const advertised = new Set([...adverts.values()].flatMap((from) => from.adjacencies.map((to) => arcKey(from, to))));
   const direct = new PointToPoint();

@@ -1,8 +1,8 @@
 // `show ip ospf database router json` and `... network json`, from FRR.
 import * as v from 'valibot';
 import { messageOf } from '../../../base/errors.js';
-import type { Section, Vertex } from './link-state.js';
-import { areaAt, Lsa } from './ospf-lsa.js';
+import type { Vertex } from './link-state.js';
+import { areaAt, Lsa, type OspfSection } from './ospf-lsa.js';
 import { badInput, endOf, type Place, type ReadOptions, reportCut, type Source } from './source.js';
 
 const LINK = v.object({
@@ -24,7 +24,14 @@ const LSA = v.object({
   attchedRouters: ROUTERS,
 });
 const AREAS = v.optional(v.object({ areas: v.optional(v.record(v.string(), v.array(LSA)), {}) }));
-const DATABASE = v.object({ routerLinkStates: AREAS, networkLinkStates: AREAS });
+const DATABASE = v.object({
+  vrfName: v.optional(v.string(), ''),
+  ospfInstance: v.optional(v.number()),
+  routerLinkStates: AREAS,
+  networkLinkStates: AREAS,
+});
+/** With `vrf`, each VRF's database is under its name. */
+const BY_VRF = v.pipe(v.record(v.string(), v.looseObject({ vrfName: v.string() })), v.minEntries(1));
 
 export const isJson = ({ lines }: Source): boolean => {
   const start = lines.findIndex((line) => /^\s*[{[]/.test(line));
@@ -74,7 +81,8 @@ function lsaOf(kind: Vertex['kind'], json: v.InferOutput<typeof LSA>, place: Pla
   return lsa;
 }
 
-function sectionsOf(document: unknown, place: Place, options: ReadOptions): Section[] {
+function sectionsOf(document: unknown, place: Place, options: ReadOptions): OspfSection[] {
+  if (v.is(BY_VRF, document)) return Object.values(document).flatMap((one) => sectionsOf(one, place, options));
   if (v.is(v.object({ areas: v.array(v.object({ levels: v.unknown() })) }), document)) {
     const commands = '"show isis database detail" and "show isis hostname"';
     throw badInput(
@@ -87,6 +95,7 @@ function sectionsOf(document: unknown, place: Place, options: ReadOptions): Sect
     const where = issues?.[0].path ? ` (see ${v.getDotPath(issues[0])})` : '';
     throw badInput(place, `this JSON is not FRR's "show ip ospf database router json" or "... network json"${where}`);
   }
+  const instance = { process: String(output.ospfInstance ?? ''), vrf: output.vrfName, printout: {} };
   const lists = [['router', output.routerLinkStates] as const, ['LAN', output.networkLinkStates] as const];
   return lists.flatMap(([kind, list]) =>
     Object.entries(list?.areas ?? {}).map(([area, entries]) => {
@@ -95,10 +104,10 @@ function sectionsOf(document: unknown, place: Place, options: ReadOptions): Sect
       if (shortfall) reportCut(options, place, shortfall);
       // A stub area's name is followed by its kind.
       const scope = areaAt(place, area.split(' ')[0]);
-      return { scope, process: '', holds: [kind], adverts: lsas.map((lsa) => lsa.advert()) };
+      return { ...instance, scope, holds: [kind], adverts: lsas.map((lsa) => lsa.advert()) };
     }),
   );
 }
 
-export const readOspfJson = (source: Source, options: ReadOptions): Section[] =>
+export const readOspfJson = (source: Source, options: ReadOptions): OspfSection[] =>
   [...documentsOf(source)].flatMap(([document, place]) => sectionsOf(document, place, options));

@@ -1,7 +1,7 @@
 // `show ospf database extensive` from Junos, or its `router` and `network` parts.
-import type { Section } from './link-state.js';
-import { areaAt, Lsa } from './ospf-lsa.js';
-import { endOf, linesOf, type Place, type ReadOptions, reportCut, type Source } from './source.js';
+import { type Instance, junosInstance, type Printout, printedLines } from './instances.js';
+import { areaAt, Lsa, type OspfSection } from './ospf-lsa.js';
+import { endOf, type Place, type ReadOptions, reportCut, type Source } from './source.js';
 
 const AREA = /OSPF (?:link state )?database, Area (\S+)/i;
 /** Type, id (starred if the router's own), advertising router, sequence number, age, options, checksum and length. */
@@ -14,14 +14,16 @@ const AFTER_LINKS = /^(Topology default|Aging timer|Gen timer)/;
 
 export const isJunosOspf = ({ lines }: Source): boolean => lines.some((line) => AREA.test(line));
 
-export function readJunosOspf(source: Source, options: ReadOptions): Section[] {
-  const sections: Section[] = [];
+export function readJunosOspf(source: Source, options: ReadOptions): OspfSection[] {
+  const sections: OspfSection[] = [];
   const trimmed: string[] = [];
   let area = 0;
+  let printout: Printout = {};
+  let instance: Instance = { process: '', vrf: '' };
   let lsa: Lsa | undefined;
   let link: RegExpExecArray | null = null;
   /** The section of the last LSA, if that was a router or network LSA. */
-  let section: Section | undefined;
+  let section: OspfSection | undefined;
 
   const endLsa = (): void => {
     if (!lsa) return;
@@ -37,18 +39,30 @@ export function readJunosOspf(source: Source, options: ReadOptions): Section[] {
       return;
     }
     const kind = type === 'Router' ? 'router' : 'LAN';
-    if (section?.scope !== area || section.holds[0] !== kind) {
-      section = { scope: area, process: '', holds: [kind], adverts: [] };
+    if (section?.holds[0] !== kind) {
+      section = {
+        process: instance.process,
+        vrf: instance.vrf || 'master',
+        printout,
+        scope: area,
+        holds: [kind],
+        adverts: [],
+      };
       sections.push(section);
     }
     lsa = Object.assign(new Lsa(kind, place), { id, sequence, age: Number(age) });
     lsa.setLength(Number(length));
   };
 
-  for (const [text, place] of linesOf(source)) {
+  for (const [text, place, current] of printedLines(source)) {
+    if (current !== printout) instance = { process: current.logicalSystem ?? '', vrf: current.vrf ?? '' };
+    printout = current;
+    instance = junosInstance(text, instance);
     const [heading, head] = [AREA.exec(text), LSA_HEAD.exec(text)];
-    if (heading || head || AFTER_LINKS.test(text)) endLsa();
-    if (heading) area = areaAt(place, heading[1]);
+    // A second count of links is that of an LSA whose first line is lost.
+    const isHeadless = lsa?.declared !== undefined && LINK_COUNT.test(text);
+    if (heading || head || isHeadless || AFTER_LINKS.test(text)) endLsa();
+    if (heading) [area, section] = [areaAt(place, heading[1]), undefined];
     if (head) startLsa(head, place);
     if (!lsa) continue;
     const [count, metric, attached] = [LINK_COUNT.exec(text), METRIC.exec(text), ATTACHED.exec(text)];

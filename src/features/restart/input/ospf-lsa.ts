@@ -1,7 +1,10 @@
 // What the three OSPF readers share.
 import { isIPv4 } from 'node:net';
-import type { Advert, Vertex } from './link-state.js';
+import type { Listing } from './instances.js';
+import type { Advert, Section, Vertex } from './link-state.js';
 import { badInput, metricAt, type Place, quoted } from './source.js';
+
+export type OspfSection = Section & Omit<Listing, 'routers'>;
 
 /** RFC 2328, appendix B. */
 const MAX_AGE = 3600;
@@ -43,6 +46,7 @@ export class Lsa {
 
   /** `type` is in the router's own words. Stub networks lead to no other router, and are only counted. */
   addLink(type: string, id: string, metric: string, place: Place): void {
+    if (this.kind !== 'router') return;
     this.listed++;
     if (/stub/i.test(type)) return;
     if (!/transit|point.?to.?point|virtual/i.test(type))
@@ -56,6 +60,7 @@ export class Lsa {
   }
 
   addAttached(id: string, place: Place): void {
+    if (this.kind !== 'LAN') return;
     this.listed++;
     this.adjacencies.push({ kind: 'router', id, metric: 0, place });
   }
@@ -69,9 +74,9 @@ export class Lsa {
   }
 
   advert(): Advert {
-    const { kind, id, adjacencies } = this;
+    const { kind, id, place, adjacencies } = this;
     // OSPF's sequence numbers are signed.
     const sequence = Number.parseInt(this.sequence, 16) | 0;
-    return { kind, id, adjacencies, sequence, fragment: 0, isFlushed: this.age >= MAX_AGE, isOverloaded: false };
+    return { kind, id, place, adjacencies, sequence, fragment: 0, isFlushed: this.age >= MAX_AGE, isOverloaded: false };
   }
 }

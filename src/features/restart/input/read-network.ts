@@ -4,12 +4,12 @@ import { checkLines, checkValues } from '../../../base/text-limits.js';
 import { readTextFile } from '../../../sources/text-file.js';
 import { type NamedNetwork, Network } from '../model/network.js';
 import { isXml, readGraphml } from './graphml.js';
-import { isIsis, readIsis } from './isis.js';
+import { readIsis } from './isis.js';
+import { isIsis } from './isis-listings.js';
 import { readLinkLists } from './link-list.js';
-import { chooseSections, networkOf, type Section } from './link-state.js';
-import { isJson, readOspfJson } from './ospf-json.js';
-import { isJunosOspf, readJunosOspf } from './ospf-junos.js';
-import { isOspfText, readOspfText } from './ospf-text.js';
+import { networkOf } from './link-state.js';
+import { isOspf, readOspf } from './ospf.js';
+import { refusalByVendor } from './other-vendors.js';
 import { isRepetita, readRepetita } from './repetita.js';
 import { badInput, endOf, type ReadOptions, type Source } from './source.js';
 
@@ -52,46 +52,27 @@ export function openSource(path: string): Source {
 function formatOf(source: Source): Format {
   if (isRepetita(source)) return 'Repetita';
   if (isXml(source)) return 'GraphML';
-  const isOspf = isOspfText(source) || isJunosOspf(source) || isJson(source);
-  if (isOspf && isIsis(source))
+  const [holdsOspf, holdsIsis] = [isOspf(source), isIsis(source)];
+  if (holdsOspf && holdsIsis)
     throw new BgptraceError(`${source.path} holds both OSPF and IS-IS; give one protocol at a time`, {
       code: 'bad_input',
     });
-  if (isOspf) return 'OSPF';
-  return isIsis(source) ? 'IS-IS' : 'a list of links';
-}
-
-function readOspf(source: Source, options: ReadOptions): Section[] {
-  if (isOspfText(source)) return readOspfText(source, options);
-  return isJunosOspf(source) ? readJunosOspf(source, options) : readOspfJson(source, options);
-}
-
-function readDatabase(format: 'OSPF' | 'IS-IS', sources: Source[], options: ReadOptions): [NamedNetwork, string] {
-  const isOspf = format === 'OSPF';
-  const all = isOspf ? sources.flatMap((source) => readOspf(source, options)) : readIsis(sources, options);
-  const hasLinks = ({ holds, adverts }: Section): boolean =>
-    holds.includes('router') && adverts.some((advert) => advert.adjacencies.length > 0);
-  if (!all.some(hasLinks)) {
-    const command = isOspf
-      ? '"show ip ospf database router" (Junos: "show ospf database extensive")'
-      : '"show isis database detail"';
-    throw badInput(endOf(sources[0]), `the export ends without the links of any router; save the output of ${command}`);
-  }
-  const unit = isOspf ? 'area' : 'level';
-  const { scope, sections } = chooseSections(all, unit, options);
-  return [networkOf(sections, options), `${format} ${unit} ${scope}`];
+  if (holdsOspf) return 'OSPF';
+  return holdsIsis ? 'IS-IS' : 'a list of links';
 }
 
 async function readAs(format: Format, sources: Source[], options: ReadOptions): Promise<[NamedNetwork, string]> {
-  if (format === 'OSPF' || format === 'IS-IS') return readDatabase(format, sources, options);
+  if (format === 'OSPF' || format === 'IS-IS') {
+    const { name, sections } = (format === 'OSPF' ? readOspf : readIsis)(sources, options);
+    return [networkOf(sections, options), name];
+  }
   if (format === 'a list of links') return [readLinkLists(sources, options), format];
   if (sources.length > 1) throw new UsageError(`a ${format} file holds a whole network; give only one`);
   return [format === 'Repetita' ? readRepetita(sources[0]) : await readGraphml(sources[0], options), format];
 }
 
-/** The network that some files describe together. Their format is told from their content. */
-export async function readNetwork(paths: string[], options: ReadOptions): Promise<Topology> {
-  const sources = paths.map(openSource);
+async function topologyOf(sources: Source[], options: ReadOptions): Promise<Topology> {
+  const paths = sources.map(({ path }) => path);
   const formats = sources.map(formatOf);
   const [format] = formats;
   const odd = formats.findIndex((other) => other !== format);
@@ -108,9 +89,10 @@ export async function readNetwork(paths: string[], options: ReadOptions): Promis
   const applies = {
     area: format === 'OSPF',
     level: format === 'IS-IS',
+    ipv6: format === 'IS-IS',
     process: format === 'OSPF' || format === 'IS-IS',
   };
-  for (const option of ['area', 'level', 'process'] as const) {
+  for (const option of ['area', 'level', 'ipv6', 'process'] as const) {
     if (options[option] !== undefined && !applies[option])
       throw new UsageError(`--${option} does not apply to ${paths[0]}, which is ${format}`);
   }
@@ -118,4 +100,15 @@ export async function readNetwork(paths: string[], options: ReadOptions): Promis
   if (named.links.length === 0)
     throw badInput(endOf(sources[0]), `the file was read as ${origin}, and no two routers are linked`);
   return { network: new Network(named), origin };
+}
+
+/** The network that some files describe together. Their format is told from their content. */
+export async function readNetwork(paths: string[], options: ReadOptions): Promise<Topology> {
+  const sources = paths.map(openSource);
+  try {
+    return await topologyOf(sources, options);
+  } catch (error) {
+    const isUnread = error instanceof BgptraceError && ['bad_input', 'usage'].includes(error.code);
+    throw (isUnread && sources.map(refusalByVendor).find(Boolean)) || error;
+  }
 }

@@ -16,6 +16,8 @@ export interface ReadOptions {
   area?: number;
   level?: number;
   process?: string;
+  /** Read the IPv6 topology of IS-IS. */
+  ipv6?: boolean;
   /** Take an export that seems cut, with a warning. */
   partial?: boolean;
   onWarning(message: string): void;

@@ -81,6 +81,17 @@ function bfdGivesUp(scheme: Scheme, { bfd, bfdDetect, bfdRestart = 0 }: Timers):
   return bfd === 'tolerant' && scheme === 'isis' ? bfdDetect : Infinity;
 }
 
+/**
+ * The neighbours of a planned IS-IS restart may drop the adjacency at a change, but need not (RFC 5306 bis, §3.2.3).
+ * `timelineOf` has them drop it. This is the other course, if it differs.
+ */
+export function heldTimelineOf(scheme: Scheme, timers: Timers, hasChange: boolean): Timeline | undefined {
+  if (scheme !== 'isis-planned') return undefined;
+  // Helpers that ignore a change are those of hitless-loose.
+  const held = timelineOf('hitless-loose', timers, hasChange);
+  return held.withdrawnAt === timelineOf(scheme, timers, hasChange).withdrawnAt ? undefined : held;
+}
+
 export function timelineOf(scheme: Scheme, timers: Timers, hasChange: boolean): Timeline {
   const { downtime } = timers;
   const changeAt = hasChange ? timers.changeAt : Infinity;

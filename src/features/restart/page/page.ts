@@ -8,6 +8,7 @@ import { type Check, lostPairs } from '../check/check.js';
 import { pathTitle, settingOf, type Trouble, titleOf, troublesOf } from '../check/explain.js';
 import { caveatsOf, checkTable, checkTotals } from '../check/tables.js';
 import { questionOf, restartersOf, verdictOf } from '../check/verdict.js';
+import { isIbb } from '../model/schemes.js';
 import { ARROW_HEADS, drawNetwork, type Scene } from './drawing.js';
 import { calmScene, troubledScene } from './scene.js';
 
@@ -86,7 +87,7 @@ function schemeTable({ columns, rows }: Table<Columns>): Markup {
   const heading = (name: string): string => name.replaceAll('_', ' ');
   const cells = rows.map((row) =>
     names.map((name) => {
-      const cell = row[name] ?? '-';
+      const cell = typeof row[name] === 'boolean' ? (row[name] ? 'yes' : 'no') : (row[name] ?? '-');
       return html`<td${kind(name) || html` data-label="${heading(name)}"`}>${typeof cell === 'number' ? formatCount(cell) : String(cell)}</td>`;
     }),
   );
@@ -100,7 +101,8 @@ function schemeTable({ columns, rows }: Table<Columns>): Markup {
 export function checkPage(check: Check): string {
   const title = `Can ${restartersOf(check)} restart?`;
   const loops = ({ phase }: Trouble): number => Math.sign(phase.counts.looped);
-  const troubles = troublesOf(check).sort((a, b) => loops(b) - loops(a));
+  const research = ({ phase }: Trouble): number => Number(isIbb(phase.stance));
+  const troubles = troublesOf(check).sort((a, b) => research(a) - research(b) || loops(b) - loops(a));
   const isEach = check.changes.length > 1;
   const body = html`${ARROW_HEADS}
 <ul id="findings" aria-label="Verdict">${verdictOf(check).map(({ headline, detail }) => html`<li><strong>${headline}</strong> ${detail}</li>\n`)}</ul>
