@@ -1,7 +1,8 @@
 import { createSocket } from 'node:dgram';
+import { connect, createServer } from 'node:net';
 import packets from 'dns-packet';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
-import { parseDs } from '../../../../src/features/path-filter/live/dns/dnssec.js';
+import { parseAnchors, parseDs } from '../../../../src/features/path-filter/live/dns/dnssec.js';
 import { DnsVerifier } from '../../../../src/features/path-filter/live/dns/verifier.js';
 import { freePort } from '../../../support/daemons.js';
 import { hasTool } from '../../../support/tools.js';
@@ -80,12 +81,12 @@ describe.skipIf(!hasTool('nsd') || !hasTool('ldns-signzone'))('the DNS verifier,
   it('fails a silent server, which it asks from the source address and without recursion', async () => {
     const seen = [];
     const server = await imitation((query, from, reply) => {
-      seen.push([from.address, query.flag_rd, query.additionals[0].flag_do]);
+      seen.push([from.address, query.flag_rd, query.additionals[0]?.flag_do]);
       reply(Buffer.from('no DNS'));
       reply(packets.encode({ ...query, type: 'response', id: query.id ^ 1, additionals: [] }));
     });
     expect(await check(server, siblings, { ds, timeout: 0.5 })).toEqual(finding('fail', 'does not answer'));
-    expect(seen).toEqual(Array(9).fill([SOURCE, false, true]));
+    expect(seen).toEqual([...Array(9).fill([SOURCE, false, true]), ...Array(3).fill([SOURCE, false, undefined])]);
     expect(await check(`127.0.0.41:${await freePort()}`, siblings, { ds })).toEqual(finding('fail', 'does not answer'));
   });
 
@@ -105,6 +106,73 @@ describe.skipIf(!hasTool('nsd') || !hasTool('ldns-signzone'))('the DNS verifier,
     expect((await check(server, others, { ds: [own.ds] })).verdict).toBe('pass');
   });
 
+  it("passes a second provider's server, with its own SOA, and with its own keys if a DS names them", async () => {
+    const soa = 'ns.provider.test. dns.provider.test.';
+    const [second, ...unsigned] = await Promise.all([{ soa, serial: 7 }, {}, {}].map(serve));
+    expect((await check(second, unsigned)).verdict).toBe('pass');
+    expect((await check(unsigned[0], [second, unsigned[1]])).verdict).toBe('pass');
+    const own = lab.keys('ED25519');
+    const signer = await serve({ keys: own, soa, moreRecords: '@ NS ns.provider.test.' });
+    const both = { ds: [keys.ds, own.ds, `1 5 2 ${'AB'.repeat(32)}`] };
+    expect((await check(signer, siblings, both)).verdict).toBe('pass');
+    expect((await check(siblings[0], [signer, siblings[1]], both)).verdict).toBe('pass');
+    const twin = await serve({ keys: own, moreRecords: '@ NS ns.provider.test.' });
+    expect((await check(signer, [...siblings, twin])).verdict).toBe('unknown');
+  });
+
+  /** A true server behind something that may answer a query itself, or change the true answer. It has TCP too. */
+  async function oddServer(behind, { instead = () => undefined, change = (bytes) => bytes }) {
+    const [host, port] = behind.split(':');
+    const server = await imitation((query, _from, reply) => {
+      const own = instead(query);
+      if (own !== undefined) return own && reply(own);
+      const socket = createSocket('udp4').on('message', (bytes) => socket.close(() => reply(change(bytes))));
+      socket.send(packets.encode(query), Number(port), host);
+    });
+    const tcp = createServer((client) =>
+      client
+        .on('error', () => {})
+        .pipe(connect(Number(port), host))
+        .pipe(client),
+    );
+    await new Promise((resolve) => tcp.listen(Number(server.split(':')[1]), '127.0.0.40', resolve));
+    onTestFinished(() => tcp.close());
+    return server;
+  }
+  const refusal = ({ id, questions }, rcode) => packets.encode({ type: 'response', id, flags: rcode, questions });
+  const [FORMERR, SERVFAIL, NOTIMP, TC] = [1, 2, 4, 2];
+  const hasEdns = (query) => query.additionals.length > 0;
+
+  it.each([
+    [12, TC],
+    [17, TC],
+    [40, TC],
+    [60, 0],
+  ])('passes a server that cuts answers at %i bytes', async (size, bit) => {
+    const change = (bytes) => Buffer.from(bytes.subarray(0, size)).fill(bytes[2] | bit, 2, 3);
+    expect((await check(await oddServer(siblings[0], { change }), siblings, { ds })).verdict).toBe('pass');
+  });
+
+  it.each([
+    ['FORMERR to EDNS', (query) => (hasEdns(query) ? refusal(query, FORMERR) : undefined)],
+    ['a bare header to EDNS', (query) => (hasEdns(query) ? refusal(query, FORMERR).subarray(0, 12) : undefined)],
+    ['SERVFAIL to EDNS', (query) => (hasEdns(query) ? refusal(query, SERVFAIL) : undefined)],
+    ['nothing to EDNS', (query) => (hasEdns(query) ? null : undefined)],
+    ['NOTIMP to DNSKEY', (query) => (query.questions[0].type === 'DNSKEY' ? refusal(query, NOTIMP) : undefined)],
+  ])('passes a server that answers %s, but only for an unsigned zone', async (_, instead) => {
+    const unsigned = await Promise.all([{}, {}].map(serve));
+    const timeout = 0.3;
+    expect((await check(await oddServer(unsigned[0], { instead }), unsigned, { timeout })).verdict).toBe('pass');
+    const signed = await oddServer(siblings[0], { instead });
+    for (const anchors of [ds, []])
+      expect((await check(signed, siblings, { ds: anchors, timeout })).verdict).toBe('fail');
+  });
+
+  it('keeps the signatures of a server that refuses only NSID', async () => {
+    const instead = (query) => (query.additionals[0]?.options.length ? refusal(query, FORMERR) : undefined);
+    expect((await check(await oddServer(siblings[0], { instead }), siblings, { ds })).verdict).toBe('pass');
+  });
+
   it('compares the records of an unsigned zone', async () => {
     const [server, ...others] = await Promise.all([1, 2, 2].map((serial) => serve({ serial })));
     expect((await check(server, others)).verdict).toBe('pass');
@@ -119,5 +187,8 @@ it('reads a DS in the forms that tools print, and refuses the rest', () => {
   const bare = parseDs(`20326 8 2 ${digest}`);
   expect(parseDs(`.\t172800\tIN\tDS\t20326 8 2 ( ${digest.slice(0, 56)} ${digest.slice(56)} ) ; KSK`)).toEqual(bare);
   expect(() => parseDs('20326 8 2 ABCD')).toThrow(/not a DS record/);
-  expect(() => parseDs(`20326 3 2 ${digest}`)).toThrow(/algorithm 3/);
+  const unsupported = [`1 3 2 ${digest}`, `1 8 3 ${digest}`, `1 17 6 ${digest}`];
+  expect(parseAnchors([...unsupported, `20326 8 2 ${digest}`])).toEqual([bare]);
+  expect(parseAnchors([[...unsupported, `. IN DS 20326 8 2 (\n${digest} )\n`].join('\r\n')])).toEqual([bare]);
+  expect(() => parseAnchors(unsupported)).toThrow(/no DS has a supported algorithm/);
 });

@@ -20,9 +20,12 @@ export class NameServers {
     return { names, ds: readFileSync(join(this.folder, `${names[0]}.ds`), 'utf8') };
   }
 
-  async serve(address, { serial = 2, keys, signing = [], origin = 'example.', moreRecords = '' }) {
+  async serve(
+    address,
+    { serial = 2, keys, signing = [], origin = 'example.', moreRecords = '', soa = 'NS1.Example. host\\.master' },
+  ) {
     const zone = `${address}.zone`;
-    const records = `@ SOA NS1.Example. host\\.master ${serial} 3600 600 86400 60\n@ NS ns2.example.\n@ NS Ns1.example.\n`;
+    const records = `@ SOA ${soa} ${serial} 3600 600 86400 60\n@ NS ns2.example.\n@ NS Ns1.example.\n`;
     writeFileSync(join(this.folder, zone), `$ORIGIN ${origin}\n$TTL 300\n${records}${moreRecords}\n`);
     if (keys) this.tool('ldns-signzone', ...signing, '-f', `${zone}.signed`, zone, ...keys.names);
     const port = await freePort();

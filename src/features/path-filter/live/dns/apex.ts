@@ -1,12 +1,12 @@
 /** What one server says about a zone's apex. */
 import type { DecodedPacket, DnskeyAnswer, RrsigAnswer, SoaAnswer } from 'dns-packet';
 import { canValidate, type Ds, matchesDs, type SignedSet, signatureFault, wireOf } from './dnssec.js';
-import { ask, canonicalName, nsidOf, type Query, type QueryType } from './query.js';
+import { ask, canonicalName, isNotUnderstood, nsidOf, type Query, type QueryType } from './query.js';
 
 export interface Apex {
   sets: Record<QueryType, SignedSet>;
   serial: number;
-  /** Equal for servers that agree: the SOA's names, the name servers and the keys. The serial is left out. */
+  /** Equal for servers that agree: the name servers and the keys. Each provider of a zone may have a SOA of its own. */
   content: string;
   nsid: string | undefined;
 }
@@ -29,12 +29,16 @@ export async function readApex(query: Omit<Query, 'type'>): Promise<Apex | strin
   const answers = all.filter((answer) => answer !== undefined);
   if (answers.length < all.length) return 'does not answer';
   const [SOA, NS, DNSKEY] = TYPES.map((type, i) => setOf(answers[i], query.zone, type));
-  if (!answers.every((answer) => answer.flag_aa) || SOA.records.length !== 1 || NS.records.length === 0)
+  // A server from before DNSSEC may not know the type DNSKEY, and then it has no keys.
+  const isAuthoritative = answers.every(
+    (answer, i) => answer.flag_aa || (TYPES[i] === 'DNSKEY' && isNotUnderstood(answer)),
+  );
+  if (!isAuthoritative || SOA.records.length !== 1 || NS.records.length === 0)
     return 'is not authoritative for the zone';
-  const { mname, rname, serial = 0 } = (SOA.records[0] as SoaAnswer).data;
+  const { serial = 0 } = (SOA.records[0] as SoaAnswer).data;
   try {
     const data = [...NS.records, ...DNSKEY.records].map((record) => wireOf(record).data.toString('hex'));
-    const content = [canonicalName(mname), canonicalName(rname), ...data.sort()].join(' ');
+    const content = [...new Set(data)].sort().join(' ');
     return { sets: { SOA, NS, DNSKEY }, serial, content, nsid: nsidOf(answers[0]) };
   } catch {
     return 'sends malformed records';

@@ -47,21 +47,30 @@ const MOST_TRIED = 16;
 
 export const canValidate = ({ data }: DnskeyAnswer): boolean => data.algorithm in ALGORITHMS;
 
-/** Reads a DS as `dig` prints it, or only its four fields. */
-export function parseDs(text: string): Ds {
+/** Reads a DS as `dig` prints it, or only its four fields. Undefined if its algorithm or digest type is not supported. */
+export function parseDs(text: string): Ds | undefined {
   const fields = text.replace(/;.*|[()"]/g, ' ').replace(/^.*\bDS\s/is, '');
-  const [, algorithm, type, hex] = /^\s*\d+\s+(\d+)\s+(\d+)\s+([\da-f\s]+)$/i.exec(fields) ?? [];
+  const [, algorithm, type, hex] = /^\s*\d+\s+(\d+)\s+(\d+)\s+([\da-f][\da-f\s]*)$/i.exec(fields) ?? [];
   const hash = DIGESTS[Number(type)];
+  if (hex !== undefined && (hash === undefined || !(Number(algorithm) in ALGORITHMS))) return undefined;
   const digest = Buffer.from(hex?.replace(/\s/g, '') ?? '', 'hex');
-  if (hash === undefined || digest.length !== createHash(hash).digest().length) {
-    throw new UsageError(
-      `"${text}" is not a DS record; write its key tag, algorithm, digest type (1, 2 or 4) and digest`,
-    );
-  }
-  if (!(algorithm in ALGORITHMS)) {
-    throw new UsageError(`DNSSEC algorithm ${algorithm} is not one of ${Object.keys(ALGORITHMS).join(', ')}`);
-  }
+  if (hash === undefined || digest.length !== createHash(hash).digest().length)
+    throw new UsageError(`"${text}" is not a DS record; write its key tag, algorithm, digest type and digest`);
   return { algorithm: Number(algorithm), hash, digest };
+}
+
+/** A text may hold a record on each line. Like a resolver, this leaves out those that it cannot use (RFC 6840 §5.2). */
+export function parseAnchors(texts: string[]): Ds[] {
+  const joined = texts.map((text) =>
+    text.replace(/;.*/g, '').replace(/\([^)]*\)/g, (part) => part.replace(/\s/g, ' ')),
+  );
+  const records = joined.flatMap((text) => text.trim().split(/\n\s*(?=\S+[ \t]+\S+[ \t]+\S+[ \t]+\S)/));
+  const anchors = records.flatMap((record) => parseDs(record) ?? []);
+  if (anchors.length > 0 || texts.length === 0) return anchors;
+  const [algorithms, digests] = [ALGORITHMS, DIGESTS].map((known) => Object.keys(known).join(', '));
+  throw new UsageError(
+    `no DS has a supported algorithm (${algorithms}) and digest type (${digests}); give one that has, or leave out --dns-ds`,
+  );
 }
 
 /** A record in canonical form (RFC 4034 §6.2): whole, its owner, and its data. */

@@ -1,11 +1,10 @@
 /** The check of a new route by asking the server behind it (Wang 2004, §6.4.4). */
 import { messageOf, UsageError } from '../../../../base/errors.js';
-import { groupBy } from '../../../../base/grouping.js';
 import { contains, formatAddress, parseAddress, parsePrefix } from '../../../../formats/bgp/address.js';
 import { type Endpoint, parseEndpoint } from '../../../../sources/live/endpoint.js';
 import type { Candidate, Verdict } from '../../verifiers.js';
 import { type Apex, dnssecFault, readApex } from './apex.js';
-import { type Ds, parseDs } from './dnssec.js';
+import { type Ds, parseAnchors } from './dnssec.js';
 import { canonicalName } from './query.js';
 
 export interface DnsVerifierOptions {
@@ -55,7 +54,7 @@ export class DnsVerifier {
         `the DNS verifier compares servers, and needs the addresses of at least ${FEWEST_SIBLINGS + 1}`,
       );
     if (!(timeout > 0)) throw new UsageError('the timeout of a DNS query must be above 0');
-    this.anchors = ds.map(parseDs);
+    this.anchors = parseAnchors(ds);
     this.sources = new Map(Object.entries(sources).map(([peer, own]) => [normal(peer), [own].flat().map(normal)]));
     this.timeoutMs = timeout * 1000;
   }
@@ -77,33 +76,38 @@ export class DnsVerifier {
     } catch (error) {
       return unknown(`cannot ask from ${source}: ${messageOf(error)}`);
     }
-    const agreed = this.agreed(await Promise.all(asking));
-    if (typeof agreed === 'string') return unknown(agreed);
-    const findings = answers.map((answer, i) => this.judge(suspects[i].address, answer, agreed));
-    return findings.find(({ verdict }) => verdict === 'fail') ?? findings[0];
+    // If our DS or our clock is wrong, no sibling is sound.
+    const others = await Promise.all(asking);
+    const sound = others.filter((apex): apex is Apex => typeof apex !== 'string' && !this.dnssecFault(apex));
+    if (sound.length < FEWEST_SIBLINGS)
+      return unknown(
+        `${sound.length} of ${others.length} other servers gave a valid answer, and ${FEWEST_SIBLINGS} are needed`,
+      );
+    const findings = answers.map((answer, i) => this.judge(suspects[i].address, answer, sound));
+    const first = (wanted: Verdict): Finding | undefined => findings.find(({ verdict }) => verdict === wanted);
+    return first('fail') ?? first('unknown') ?? findings[0];
   }
 
   private dnssecFault(apex: Apex): string | undefined {
     return dnssecFault(apex, this.anchors, Math.floor(Date.now() / 1000));
   }
 
-  /** What most siblings say, or why that is not known. If our DS or our clock is wrong, none of them counts. */
-  private agreed(answers: (Apex | string)[]): Apex | string {
-    const sound = answers.filter((apex): apex is Apex => typeof apex !== 'string' && !this.dnssecFault(apex));
-    if (sound.length < FEWEST_SIBLINGS)
-      return `${sound.length} of ${answers.length} other servers gave a valid answer, and ${FEWEST_SIBLINGS} are needed`;
-    const groups = [...groupBy(sound, ({ content }) => content).values()];
-    return groups.find((same) => 2 * same.length > sound.length)?.[0] ?? 'the other servers disagree with each other';
-  }
-
-  private judge(address: string, apex: Apex | string, agreed: Apex): Finding {
+  private judge(address: string, apex: Apex | string, siblings: Apex[]): Finding {
     if (typeof apex === 'string') return { verdict: 'fail', reason: `${address} ${apex}` };
     const server = apex.nsid === undefined ? address : `${address} (${apex.nsid})`;
-    // Another version of the zone may have other records, but only the DS shows that it is a true one.
-    const isOtherVersion = this.anchors.length > 0 && apex.serial !== agreed.serial;
-    const agrees = isOtherVersion || apex.content === agreed.content;
-    const fault = this.dnssecFault(apex) ?? (agrees ? undefined : 'contradicts the other servers');
+    const fault = this.dnssecFault(apex);
     if (fault !== undefined) return { verdict: 'fail', reason: `${server} ${fault}` };
-    return { verdict: 'pass', reason: `${server} agrees with the other servers, at serial ${apex.serial}` };
+    const alike = ({ content }: Apex): number => siblings.filter((other) => other.content === content).length;
+    const isOfMost = (one: Apex): boolean => 2 * alike(one) > siblings.length;
+    if (isOfMost(apex))
+      return { verdict: 'pass', reason: `${server} agrees with the other servers, at serial ${apex.serial}` };
+    // Another version of the zone, or another provider's, may have other records. Only the DS shows that it is a true one.
+    if (this.anchors.length > 0)
+      return {
+        verdict: 'pass',
+        reason: `${server} has records of its own that the DS proves, at serial ${apex.serial}`,
+      };
+    if (alike(apex) > 0 || !siblings.some(isOfMost)) return unknown('the other servers disagree with each other');
+    return { verdict: 'fail', reason: `${server} contradicts the other servers` };
   }
 }
