@@ -55,15 +55,15 @@ export function parseLine(line: string, header?: string[]): Parsed & { header?: 
   throw invalid(text, 'a line of bgpdump -m, bgpreader or bgpkit-parser');
 }
 
-export function parseJson(text: string): Parsed {
-  let value: unknown;
+export function parseValue(text: string): unknown {
   try {
-    value = JSON.parse(text);
+    return JSON.parse(text);
   } catch {
     throw unreadable('the object is not valid JSON');
   }
-  return parseObject(value);
 }
+
+export const parseJson = (text: string): Parsed => parseObject(parseValue(text));
 
 export function parseObject(value: unknown): Parsed {
   if (isObject(value)) {

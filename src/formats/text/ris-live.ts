@@ -32,13 +32,14 @@ const STATE_CHANGES = new Map([
 ]);
 const CONTROL_TYPES = ['OPEN', 'KEEPALIVE', 'NOTIFICATION', 'ROUTE-REFRESH'];
 
+export const risErrorText = (data: unknown): string =>
+  isObject(data) && typeof data.message === 'string' ? data.message.slice(0, 200) : '';
+
 /** One of the service's envelopes: `{type, data}`. */
 export function parseRisEnvelope({ type, data }: Record<string, unknown>): Parsed {
   const kind = readWord(type, 'a type of RIS Live message');
-  if (kind === 'RIS_ERROR') {
-    const message = isObject(data) && typeof data.message === 'string' ? data.message.slice(0, 200) : '';
-    throw unreadable(`RIS Live reported an error, so messages may be missing: ${message}`);
-  }
+  if (kind === 'RIS_ERROR')
+    throw unreadable(`RIS Live reported an error, so messages may be missing: ${risErrorText(data)}`);
   // The others answer the client: pong, ris_rrc_list, ris_subscribe_ok.
   if (kind !== 'RIS_MESSAGE') {
     if (/^(PONG|RIS_RRC_LIST|RIS_(UN)?SUBSCRIBE_OK)$/.test(kind)) return { elements: [] };

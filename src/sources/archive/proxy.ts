@@ -2,10 +2,12 @@
 import { BlockList, isIP } from 'node:net';
 import { UsageError } from '../../base/errors.js';
 
-/** The proxy that `http_proxy`, `https_proxy`, `all_proxy` and `no_proxy` choose for an address. */
+export const isSecure = ({ protocol }: URL): boolean => protocol === 'https:' || protocol === 'wss:';
+
+/** The proxy that `http_proxy`, `https_proxy`, `all_proxy` and `no_proxy` choose for an address. A WebSocket counts as HTTP. */
 export function proxyFor(url: URL, env: NodeJS.ProcessEnv = process.env): string | undefined {
   const read = (name: string): string | undefined => env[name] || env[name.toUpperCase()];
-  const name = [`${url.protocol.slice(0, -1)}_proxy`, 'all_proxy'].find(read);
+  const name = [isSecure(url) ? 'https_proxy' : 'http_proxy', 'all_proxy'].find(read);
   if (name === undefined || isExempt(url, read('no_proxy') ?? '')) return undefined;
   const value = read(name) ?? '';
   const proxy = value.includes('://') ? value : `http://${value}`;
@@ -25,10 +27,10 @@ export function credentialsOf({ username, password }: URL): Record<string, strin
   return { 'proxy-authorization': `Basic ${Buffer.from(bytes, 'latin1').toString('base64')}` };
 }
 
-const withoutBrackets = (host: string): string => host.replace(/^\[(.*)\]/, '$1');
+export const withoutBrackets = (host: string): string => host.replace(/^\[(.*)\]/, '$1');
 
 function isExempt(url: URL, list: string): boolean {
-  const port = url.port || (url.protocol === 'https:' ? '443' : '80');
+  const port = url.port || (isSecure(url) ? '443' : '80');
   const host = withoutBrackets(url.hostname).replace(/\.$/, '');
   const names = [host, `${url.hostname}:${port}`];
   return list.split(/[\s,]+/).some((entry) => {

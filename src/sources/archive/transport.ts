@@ -133,7 +133,7 @@ export class Transport {
   }
 
   /** RFC 9110 §9.3.6. */
-  private async tunnel(proxy: URL, { hostname, port }: buildConnector.Options): Promise<Socket> {
+  async tunnel(proxy: URL, { hostname, port }: { hostname: string; port: string }): Promise<Socket> {
     const target = `${bracketed(hostname)}:${port || 443}`;
     const headers = { host: target, ...credentialsOf(proxy) };
     const request = { origin: proxy.origin, path: target, headers, signal: this.signal };

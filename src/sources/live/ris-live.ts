@@ -1,21 +1,26 @@
 import WebSocket from 'ws';
 import { BgptraceError } from '../../base/errors.js';
 import { Delivery } from '../../formats/text/delivery.js';
-import { parseJson } from '../../formats/text/formats.js';
+import { isObject } from '../../formats/text/fields.js';
+import { parseObject, parseValue } from '../../formats/text/formats.js';
+import { risErrorText } from '../../formats/text/ris-live.js';
+import { transferErrorOf } from '../archive/transport.js';
+import { throughProxy } from '../archive/tunnel.js';
 import { Backoff } from './backoff.js';
 import type { Connection, FeedHost, LiveFeed } from './feed.js';
+import { type RisTargets, Subscriptions } from './ris-subscriptions.js';
 
-export interface RisLiveOptions {
+export interface RisLiveOptions extends RisTargets {
   url: URL;
-  /** What to subscribe to. The list of prefixes may grow. */
-  prefixes: readonly string[];
-  originAsns: number[];
   /** A connection that is silent for this long after a ping is dead. */
   pingMs?: number;
   firstRetryMs?: number;
 }
 
 const PING_MS = 40_000;
+/** Some peer of RIS changes its state every few seconds, so a feed with nothing but pongs for so long has stalled. */
+const MOST_IDLE_PINGS = 15;
+/** The service drops a client that sends subscriptions too fast. */
 const SUBSCRIPTION_MS = 200;
 const FIRST_RETRY_MS = 1000;
 const LONGEST_RETRY_MS = 120_000;
@@ -28,6 +33,7 @@ const SOCKET_OPTIONS = { includeRaw: true, acknowledge: true };
 export class RisLiveClient implements LiveFeed {
   private readonly name: string;
   private readonly backoff: Backoff;
+  private readonly subscriptions: Subscriptions;
   private socket: WebSocket | undefined;
   private retry: NodeJS.Timeout | undefined;
   private end: ((reason: string) => void) | undefined;
@@ -37,8 +43,13 @@ export class RisLiveClient implements LiveFeed {
     private readonly options: RisLiveOptions,
     private readonly host: FeedHost,
   ) {
-    this.name = options.url.origin;
-    this.backoff = new Backoff(options.firstRetryMs ?? FIRST_RETRY_MS, LONGEST_RETRY_MS);
+    const { url, pingMs = PING_MS, firstRetryMs = FIRST_RETRY_MS } = options;
+    this.name = url.origin;
+    this.backoff = new Backoff(firstRetryMs, LONGEST_RETRY_MS);
+    const timing = { firstRetryMs, longestRetryMs: LONGEST_RETRY_MS, answerMs: 2 * pingMs };
+    this.subscriptions = new Subscriptions(options, timing, (what, why) =>
+      host.warn(`${this.name} refused the subscription to ${what}, which will be tried again: ${why}`),
+    );
     this.connect();
   }
 
@@ -51,7 +62,9 @@ export class RisLiveClient implements LiveFeed {
   private connect(): void {
     const { host, name } = this;
     const { url, pingMs = PING_MS } = this.options;
-    const socket = new WebSocket(url, { handshakeTimeout: pingMs, maxPayload: MAX_MESSAGE });
+    const ending = new AbortController();
+    const route = throughProxy(url, pingMs, ending.signal);
+    const socket = new WebSocket(url, { handshakeTimeout: pingMs, maxPayload: MAX_MESSAGE, ...route });
     const began = performance.now();
     const timers: NodeJS.Timeout[] = [];
     let messages: Messages | undefined;
@@ -60,6 +73,7 @@ export class RisLiveClient implements LiveFeed {
       if (this.socket !== socket) return;
       this.socket = undefined;
       socket.terminate();
+      ending.abort();
       for (const timer of timers) clearInterval(timer);
       host.deliver(() => {
         if (messages) messages.connection.close(reason);
@@ -70,15 +84,18 @@ export class RisLiveClient implements LiveFeed {
     };
     const ping = (): void => {
       if (awaitsAnswer) end('it did not answer a ping');
+      else if (messages && ++messages.idlePings > MOST_IDLE_PINGS) end('it answers pings, but sends nothing else');
       else socket.send(JSON.stringify({ type: 'ping' }));
       awaitsAnswer = true;
     };
     this.socket = socket;
     this.end = end;
-    socket.on('error', (error) => end(error.message)).on('close', (code) => end(`it was closed with code ${code}`));
+    socket
+      .on('error', (error) => end(transferErrorOf(error).message))
+      .on('close', (code) => end(`it was closed with code ${code}`));
     socket.on('open', () => {
       host.deliver(() => {
-        messages = new Messages(host.connect(name, 'text'), host);
+        messages = new Messages(host.connect(name, 'text'), host, this.subscriptions);
       });
       timers.push(setInterval(ping, pingMs), this.subscribe(socket));
     });
@@ -88,18 +105,13 @@ export class RisLiveClient implements LiveFeed {
     });
   }
 
-  /** Sends one subscription at a time, since the service drops a client that sends them too fast. */
   private subscribe(socket: WebSocket): NodeJS.Timeout {
-    const { prefixes, originAsns } = this.options;
-    const first = [{ type: 'RIS_PEER_STATE' }, ...originAsns.map((asn) => ({ path: `${asn}$` }))];
-    let sent = 0;
     const sendNext = (): void => {
-      const prefix = prefixes[sent - first.length];
-      const filter = first[sent] ?? (prefix && { prefix, moreSpecific: true, lessSpecific: true });
-      if (!filter) return;
-      sent++;
-      socket.send(JSON.stringify({ type: 'ris_subscribe', data: { ...filter, socketOptions: SOCKET_OPTIONS } }));
+      const filter = this.subscriptions.next();
+      if (filter)
+        socket.send(JSON.stringify({ type: 'ris_subscribe', data: { ...filter, socketOptions: SOCKET_OPTIONS } }));
     };
+    this.subscriptions.restart();
     sendNext();
     return setInterval(sendNext, SUBSCRIPTION_MS);
   }
@@ -107,12 +119,15 @@ export class RisLiveClient implements LiveFeed {
 
 /** The messages of one connection. One that cannot be read is damage, and the next is read as usual. */
 class Messages {
+  /** Pings since the last message of the feed itself. */
+  idlePings = 0;
   private readonly delivery: Delivery;
   private offset = 0;
 
   constructor(
     readonly connection: Connection,
     private readonly host: FeedHost,
+    private readonly subscriptions: Subscriptions,
   ) {
     this.delivery = new Delivery(connection.log);
   }
@@ -122,10 +137,11 @@ class Messages {
     const { offset } = this;
     const time = this.host.now();
     this.offset += data.length;
-    this.connection.heard(time);
-    let parsed: ReturnType<typeof parseJson>;
+    let parsed: ReturnType<typeof parseObject>;
     try {
-      parsed = parseJson(data.toString());
+      const value = parseValue(data.toString());
+      if (isObject(value) && this.settles(value, time)) return;
+      parsed = parseObject(value);
     } catch (error) {
       if (!(error instanceof BgptraceError)) throw error;
       log.report('bad_line', offset, data.length, error.message);
@@ -140,5 +156,16 @@ class Messages {
       const fault = this.delivery.deliver(element, offset);
       if (fault !== undefined) log.report('bad_line', offset, data.length, fault);
     }
+  }
+
+  /** Whether it is only an answer to us. Answers and errors are no sign that routes are flowing. */
+  private settles({ type, data }: Record<string, unknown>, time: number): boolean {
+    if (type === 'ris_error') return this.subscriptions.failed(risErrorText(data));
+    if (type === 'ris_subscribe_ok') this.subscriptions.accepted(data);
+    if (type === 'ris_message') {
+      this.connection.heard(time);
+      this.idlePings = 0;
+    }
+    return type === 'ris_subscribe_ok' || type === 'pong';
   }
 }

@@ -1,23 +1,36 @@
+import { createServer } from 'node:http';
+import { createServer as createTlsServer } from 'node:https';
+import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { WebSocketServer } from 'ws';
 import { Trace } from '../../../fixtures/trace.js';
 import { monitor } from '../../../src/runs/monitor/monitor.js';
 import { update } from '../../formats/bmp/messages.js';
-import { analyzed, classesIn, query } from '../../support/run.js';
+import { daemon, until } from '../../support/daemons.js';
+import { tempDir } from '../../support/data.js';
+import { certificate, listen, startProxy } from '../../support/proxy.js';
+import { analyzed, BIN, classesIn, query } from '../../support/run.js';
+import { hasTool } from '../../support/tools.js';
 import { HIJACKED, Rig, T, WATCHED } from './rig.js';
 
 /** An imitation of the service, made from its manual. */
-async function imitation() {
-  const service = { clients: [], refusals: 0, stalls: false };
-  const server = new WebSocketServer({ host: '127.0.0.1', port: 0, verifyClient: () => service.refusals-- <= 0 });
+async function imitation(tls) {
+  const service = { clients: [], refusals: 0, stalls: false, pings: 0, refuses: () => false };
+  const web = tls ? createTlsServer(tls) : createServer();
+  const server = new WebSocketServer({ server: web, verifyClient: () => service.refusals-- <= 0 });
   server.on('connection', (socket) => {
     const subscriptions = [];
     const send = (type, data) => socket.send(JSON.stringify({ type, data }));
     socket.on('message', (text) => {
       const { type, data } = JSON.parse(text);
       if (service.stalls) return;
-      if (type === 'ping') send('pong', null);
-      else send('ris_subscribe_ok', { subscription: subscriptions[subscriptions.push(data) - 1] });
+      if (type === 'ping') {
+        service.pings++;
+        send('pong', null);
+      } else if (service.refuses(data)) {
+        send('ris_error', { message: 'not that' });
+        if (service.closesOnRefusal) socket.close();
+      } else send('ris_subscribe_ok', { subscription: subscriptions[subscriptions.push(data) - 1] });
     });
     const route = (peer, prefix, path) => {
       const raw = update([prefix], path).toString('hex');
@@ -25,9 +38,8 @@ async function imitation() {
     };
     service.clients.push({ socket, subscriptions, send, route });
   });
-  await new Promise((resolve) => server.on('listening', resolve));
-  onTestFinished(() => server.close());
-  service.url = `ws://127.0.0.1:${server.address().port}/v1/ws/?client=secret`;
+  service.url = `${tls ? 'wss' : 'ws'}://${await listen(web)}/v1/ws/?client=secret`;
+  service.prefixes = () => service.clients.at(-1)?.subscriptions.flatMap(({ prefix }) => prefix ?? []) ?? [];
   return service;
 }
 
@@ -42,12 +54,13 @@ it('outlasts a RIS Live that refuses, sends errors, closes and stalls', async ()
   };
   const warned = (text) => rig.until(text, () => rig.warnings.join().includes(text));
 
-  const first = await subscribed(2);
+  const first = await subscribed(3);
   first.route('192.0.2.2', WATCHED, [64501, 64510]);
-  await subscribed(3);
+  await subscribed(4);
   const socketOptions = { includeRaw: true, acknowledge: true };
   expect(first.subscriptions).toEqual([
     { type: 'RIS_PEER_STATE', socketOptions },
+    { type: 'STATE', socketOptions },
     { path: '64510$', socketOptions },
     { prefix: WATCHED, moreSpecific: true, lessSpecific: true, socketOptions },
   ]);
@@ -58,7 +71,7 @@ it('outlasts a RIS Live that refuses, sends errors, closes and stalls', async ()
   await warned('code 1006');
 
   // The first that is heard of this peer is the hijack, and the other peer has shown whose prefix it is.
-  const second = await subscribed(3);
+  const second = await subscribed(4);
   second.route('192.0.2.3', HIJACKED, [64501, 64666]);
   await rig.expectAlerts(1);
   service.stalls = true;
@@ -67,7 +80,7 @@ it('outlasts a RIS Live that refuses, sends errors, closes and stalls', async ()
   await rig.pass(600);
   Object.assign(service, { stalls: false, refusals: 0 });
   await rig.until('a third connection', () => service.clients.length > 2);
-  (await subscribed(3)).route('192.0.2.3', HIJACKED);
+  (await subscribed(4)).route('192.0.2.3', HIJACKED);
   expect(await rig.expectAlerts(2)).toEqual([`open ${HIJACKED}`, `close ${HIJACKED} withdrawn`]);
   await rig.stop();
   expect(classesIn(rig.db)).toEqual({ unknown: 2, withdrawal: 1 });
@@ -85,8 +98,109 @@ it("starts from an analysed RIB dump, so that a target's first route is not trus
   await expect(monitor(settings)).rejects.toMatchObject({ code: 'refused_input' });
   const rig = await new Rig({ ...settings, watch }).start();
   const client = await rig.until('the prefix', () =>
-    service.clients.find((one) => one.subscriptions[2]?.prefix === WATCHED),
+    service.clients.find((one) => one.subscriptions[0]?.prefix === WATCHED),
   );
   client.route('192.0.2.2', WATCHED, [64501, 64666]);
   expect(await rig.expectAlerts(1)).toEqual([`open ${WATCHED}`]);
+});
+
+const prefixes = (count) => Array.from({ length: count }, (_, i) => `10.${i >> 8}.${i & 255}.0/24`);
+const watching = (service, watch, pingMs = 10_000) =>
+  new Rig({ risLive: true, risLiveUrl: service.url, risLiveTiming: { pingMs, firstRetryMs: 10 }, watch }).start();
+
+it('subscribes to 300 prefixes with two messages', async () => {
+  const service = await imitation();
+  const rig = await watching(service, prefixes(300));
+  await rig.until('the prefixes', () => service.prefixes().length === 300);
+  expect(service.prefixes()).toEqual(prefixes(300));
+  expect(service.clients[0].subscriptions.filter(({ prefix }) => prefix)).toHaveLength(2);
+});
+
+it('asks again for what was refused, and one bad prefix keeps no other out', async () => {
+  const service = await imitation();
+  const [bad, ...good] = prefixes(4);
+  service.refuses = ({ prefix, path }) => path !== undefined || [prefix].flat().includes(bad);
+  const rig = await watching(service, [bad, ...good, 'AS64510']);
+  await rig.until('the good ones', () => service.prefixes().length === good.length);
+  await rig.until('a warning', () => rig.warnings.join().includes(`subscription to ${bad}, which`));
+  service.refuses = () => false;
+  await rig.until('the AS', () => service.clients[0].subscriptions.some(({ path }) => path === '64510$'));
+  await rig.until('the last one', () => service.prefixes().includes(bad));
+});
+
+it.each([
+  ['STATE', false],
+  ['RIS_PEER_STATE', true],
+])('is content with a service that does not know the type %s', async (unknown, closesOnRefusal) => {
+  const service = Object.assign(await imitation(), { closesOnRefusal, refuses: ({ type }) => type === unknown });
+  const rig = await watching(service, [WATCHED, 'AS64510']);
+  await rig.until('the others', () => service.clients.at(-1)?.subscriptions.length === 3);
+  expect(service.clients).toHaveLength(closesOnRefusal ? 2 : 1);
+  expect(rig.warnings.join()).not.toContain('not that');
+});
+
+it('does not take pongs for a feed that flows', async () => {
+  const service = await imitation();
+  const rig = await watching(service, [WATCHED], 250);
+  const age = async () => (await rig.metrics())[`input_age_seconds{input="${new URL(service.url).origin}"}`];
+  await rig.until('a connection', () => rig.notices.join().includes('Connected'));
+  await rig.pass(500);
+  await rig.until('a new connection', () => rig.warnings.join().includes('sends nothing else'));
+  expect([service.pings > 1, await age()]).toEqual([true, 500]);
+  (await rig.until('a new connection', () => service.clients[1])).route('192.0.2.2', WATCHED, [64501, 64510]);
+  await rig.until('an age of 0', async () => (await age()) === 0);
+});
+
+it('guards the root and gTLD servers only if the list is empty or names them', async () => {
+  const [ROOT, GTLD] = ['198.41.0.4/32', '192.5.6.30/32'];
+  const guarded = async (watch) => {
+    const service = await imitation();
+    const rig = await watching(service, watch);
+    await rig.until('the prefixes', () => service.prefixes().length > 0);
+    return service.prefixes().filter((prefix) => [WATCHED, ROOT, GTLD].includes(prefix));
+  };
+  expect(await guarded([])).toEqual([ROOT, GTLD]);
+  expect(await guarded([WATCHED])).toEqual([WATCHED]);
+  expect(await guarded([WATCHED, 'gTLD'])).toEqual([WATCHED, GTLD]);
+  expect(await guarded(['root', 'gtld', '198.41.0.4'])).toEqual([ROOT, GTLD]);
+});
+
+it.runIf(hasTool('openssl'))('reaches RIS Live and an HTTPS webhook through https_proxy', async () => {
+  const { file, tls } = certificate();
+  const service = await imitation(tls);
+  const posts = [];
+  const hook = await listen(
+    createTlsServer(tls, ({ headers }, response) => response.end(String(posts.push(headers.host)))),
+  );
+  const proxy = await startProxy([service, { url: `https://${hook}` }], { wanted: 'ana:secret' });
+  const start = (user) => {
+    const env = [`https_proxy=${user}@${proxy.host}`, 'no_proxy=', 'NO_PROXY=', `NODE_EXTRA_CA_CERTS=${file}`];
+    const flags = ['--ris-live', '--ris-live-url', service.url, '--watch', WATCHED, '--webhook', `https://${hook}/`];
+    const running = daemon('env', [
+      ...env,
+      process.execPath,
+      BIN,
+      'monitor',
+      '--db',
+      join(tempDir(), 'a.db'),
+      ...flags,
+    ]);
+    onTestFinished(running.stop);
+    return running;
+  };
+  const refused = start('ana:wrong');
+  await until('the refusal', () => /the proxy .* answered 407/.test(refused.output));
+  await refused.stop();
+  const running = start('ana:secret');
+  await until(
+    () => running.output,
+    () => service.prefixes().length > 0,
+  );
+  service.clients[0].route('192.0.2.2', WATCHED, [64501, 64510]);
+  service.clients[0].route('192.0.2.3', HIJACKED, [64501, 64666]);
+  await until(
+    () => running.output,
+    () => posts.length > 0,
+  );
+  expect([posts[0], new Set(proxy.seen)]).toEqual([hook, new Set([new URL(service.url).host, hook])]);
 });

@@ -1,57 +1,16 @@
-import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
-import { createServer } from 'node:http';
-import { createServer as createTlsServer } from 'node:https';
-import { connect, createServer as createTcpServer } from 'node:net';
+import { createServer as createTcpServer } from 'node:net';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { Trace } from '../../../fixtures/trace.js';
 import { credentialsOf, proxyFor } from '../../../src/sources/archive/proxy.js';
 import { startArchive } from '../../support/archive-server.js';
 import { tempDir } from '../../support/data.js';
+import { basic, certificate, listen, startProxy } from '../../support/proxy.js';
 import { analyzed, bgptrace } from '../../support/run.js';
 import { hasTool } from '../../support/tools.js';
 
 const PATH = '/rrc00/2021.01/updates.20210101.0000.gz';
-const basic = (text) => `Basic ${Buffer.from(text).toString('base64')}`;
-
-async function listen(server) {
-  const sockets = [];
-  server.on('connection', (socket) => sockets.push(socket.on('error', () => {})));
-  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
-  onTestFinished(() => {
-    for (const socket of sockets) socket.destroy();
-    server.close();
-  });
-  return `127.0.0.1:${server.address().port}`;
-}
-
-function certificate(name = 'IP:127.0.0.1') {
-  const [key, file] = ['key.pem', 'cert.pem'].map((each) => join(tempDir(), each));
-  const options = `req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test -addext subjectAltName=${name}`;
-  execFileSync('openssl', [...options.split(' '), '-keyout', key, '-out', file], { stdio: 'ignore' });
-  return { file, tls: { key: readFileSync(key), cert: readFileSync(file) } };
-}
-
-/** A proxy that tunnels only to `archive`, and only for the user `wanted`, if there is one. */
-async function startProxy(archive, { wanted, tls } = {}) {
-  const seen = [];
-  const isAllowed = ({ url, headers }) => {
-    seen.push(url);
-    return !wanted || headers['proxy-authorization'] === basic(wanted);
-  };
-  const server = (tls ? createTlsServer : createServer)({ ...tls }, (request, response) => {
-    response.writeHead(isAllowed(request) ? 200 : 407).end('data');
-  });
-  server.on('connect', (request, client) => {
-    if (!isAllowed(request)) return client.end('HTTP/1.1 407 No\r\n\r\n');
-    const upstream = connect(Number(new URL(archive.url).port), '127.0.0.1').on('error', () => {});
-    client.on('error', () => {}).write('HTTP/1.1 200 OK\r\n\r\n');
-    client.pipe(upstream).pipe(client);
-  });
-  return { host: await listen(server), seen };
-}
 
 const fetched = ({ url }, env, ...flags) =>
   bgptrace(['fetch', url + PATH, '--cache-dir', tempDir(), ...flags], { env: { PATH: process.env.PATH, ...env } });

@@ -4,6 +4,7 @@ import { request as httpsRequest } from 'node:https';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../../base/errors.js';
 import { VERSION } from '../../../base/version.js';
+import { throughProxy } from '../../../sources/archive/tunnel.js';
 import { Backoff } from '../../../sources/live/backoff.js';
 import type { Journal } from '../journal.js';
 
@@ -92,9 +93,14 @@ export class Webhook {
       'user-agent': `bgptrace/${VERSION}`,
       'idempotency-key': createHash('sha256').update(body).digest('hex'),
     };
-    const send = url.protocol === 'https:' ? httpsRequest : httpRequest;
+    const { signal } = this.cutting;
+    const isSecure = url.protocol === 'https:';
+    const send = isSecure ? httpsRequest : httpRequest;
+    // A webhook without TLS is inside the user's network, and its secret is not for a proxy to see.
+    const tunnel = isSecure ? throughProxy(url, timeoutMs, signal) : undefined;
+    const route = tunnel ? { ...tunnel, defaultPort: 443 } : { agent: false };
     return new Promise((resolve, reject) => {
-      const request = send(url, { method: 'POST', headers, agent: false, signal: this.cutting.signal }, (response) => {
+      const request = send(url, { method: 'POST', headers, signal, ...route }, (response) => {
         resolve(response.statusCode ?? 0);
         response.destroy();
       });
