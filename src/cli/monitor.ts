@@ -48,7 +48,7 @@ const optionGroups = (): Record<string, Option[]> => ({
     ...archiveOptions(),
   ],
   'Path filter:': [
-    ...watchOptions(),
+    ...watchOptions('in place of the root and gTLD servers; add root,gtld to keep them'),
     mapOption(),
     ...settingOptions(),
     choice('--verifier <name>', 'what checks a new route (default: accept)', [

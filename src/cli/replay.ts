@@ -47,7 +47,7 @@ export function addReplay(program: Command): void {
     ...peerOptions(),
     ...settingOptions(),
     list('--verifier <name>', 'accept, origin, rpki, irr or list (default: accept)', parseName),
-    new Option('--vrp-file <file>', 'use the rpki verifier, with JSON or CSV from Routinator or rpki-client'),
+    new Option('--vrp-file <file|url>', 'use the rpki verifier, with JSON or CSV from Routinator or rpki-client'),
     new Option('--allow-file <file>', 'use the list verifier, with lines of a prefix and an origin or a path'),
     parsed('--seed <number>', 'for the draws of --reverify (default: 0)', (text) => parseCount(text, 0)),
     list('--at-least <servers>', 'in the peers view, only these numbers of servers', (text) => parseCount(text)),
@@ -70,6 +70,8 @@ async function run({ view, ...flags }: Flags): Promise<void> {
     import('./show.js'),
     import('./destination.js'),
   ]);
+  const { fetchVrps } = await import('../features/path-filter/built-in-verifiers.js');
+  if (view !== 'runs' && !flags.columns) await fetchVrps(flags, warn);
   const options = { ...flags, onWarning: warn };
   if (flags.export) return writeWhole(flags, exportFilters(flags.export, options));
   const own: Columns = ALL_VIEWS[view].columns;

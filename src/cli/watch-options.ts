@@ -5,10 +5,11 @@ import { list, parsed } from './options.js';
 
 export type WatchFlags = WatchOptions;
 
-export const watchOptions = (): Option[] => [
+/** `relation` says what becomes of the root and gTLD servers. */
+export const watchOptions = (relation = 'besides the root and gTLD servers'): Option[] => [
   list(
     '--watch <target>',
-    'an address, prefix or AS (like AS64500) to watch, besides the root and gTLD servers',
+    `an address, prefix or AS (like AS64500) to watch, ${relation}`,
     (text) => parseTarget(text).text,
   ),
   parsed<string[]>(

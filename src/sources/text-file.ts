@@ -29,6 +29,10 @@ const MARK = Buffer.from('\ufeff');
 
 /** The text of a file that a user wrote, compressed or not, in any usual encoding, with every line end as `\n`. */
 export function readTextFile(path: string, mostMebibytes = MOST_MEBIBYTES): string {
+  if (isUrl(path))
+    throw new BgptraceError(`cannot read ${path}: only a local file is read here, so download it first`, {
+      code: 'unreadable_input',
+    });
   const mostBytes = mostMebibytes << 20;
   try {
     return decode(decompressNow(readNow(path, mostBytes), mostBytes), mostBytes);

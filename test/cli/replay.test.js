@@ -3,6 +3,7 @@ import { beforeAll, expect, test } from 'vitest';
 import { Trace } from '../../fixtures/trace.js';
 import { HOUR, parseTime } from '../../src/base/time.js';
 import { VIEWS } from '../../src/features/path-filter/views/columns.js';
+import { startArchive } from '../support/archive-server.js';
 import { tempDir } from '../support/data.js';
 import { bgptrace, rowsOf, tempFile } from '../support/run.js';
 
@@ -79,4 +80,17 @@ test.each([
   const result = await bgptrace(replay(...args));
   expect(result).toMatchObject({ status, stdout: '', stderr: expect.stringContaining(message) });
   expect(result.stderr.trim().split('\n')).toHaveLength(1);
+});
+
+test('the rpki verifier reads a URL, and the page replays it from the cache', async () => {
+  const files = { '/vrps.csv': `ASN,IP Prefix,Max Length\nAS9,${NET},24\n` };
+  const server = await startArchive(files);
+  const env = { XDG_CACHE_HOME: tempDir() };
+  const args = replay('--target', NET, '--verifier', 'rpki', '--vrp-file', `${server.url}/vrps.csv`);
+  const filtered = async () => (await rowsOf(args, { env }))[0].reachable_filtered_seconds;
+  expect(await filtered()).toBe(HOUR);
+  files['/vrps.csv'] += `AS666,${NET},24\n`;
+  expect(await filtered()).toBe(3 * HOUR);
+  const page = await bgptrace(['report', 'html', '--db', db, '--output', '-'], { env });
+  expect(page.stdout).toContain('if the rpki verifier passes it');
 });

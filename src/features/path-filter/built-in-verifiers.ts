@@ -1,8 +1,10 @@
 /** The verifiers that have a name. Those that use attached data judge each route by the data nearest to its time. */
 import { UsageError } from '../../base/errors.js';
 import { AS_TRANS, formatPrefix, parseAsn, parsePrefix } from '../../formats/bgp/address.js';
+import { Cache, defaultCacheDir } from '../../sources/archive/cache.js';
+import { isUrl, parseUrl } from '../../sources/archive/layout.js';
 import type { RpkiSet } from '../../sources/rpki/set.js';
-import { readRpki } from '../../sources/rpki/text.js';
+import { loadRpkiText, readRpki } from '../../sources/rpki/text.js';
 import { readTextFile } from '../../sources/text-file.js';
 import type { SideTimeline } from '../side/side-data.js';
 import { originAsn } from './history.js';
@@ -47,9 +49,15 @@ function originVerifier(feeds: Iterable<TargetFeed>): Verifier {
 export const isRpkiValid = (set: RpkiSet, route: Candidate): boolean =>
   set.originState(parsePrefix(route.prefix), route.originAsn) === 'valid';
 
-function rpkiVerifier(path: string): Verifier {
-  const set = readRpki(path);
+/** A replay cannot wait, so a URL stands for its copy in the cache. Call `fetchVrps` first to have that current. */
+function rpkiVerifier(location: string): Verifier {
+  const path = isUrl(location) ? new Cache(defaultCacheDir()).pathOf(parseUrl(location)) : location;
+  const set = readRpki(path, location);
   return (route) => isRpkiValid(set, route);
+}
+
+export async function fetchVrps({ vrpFile }: VerifierFiles, onWarning?: (message: string) => void): Promise<void> {
+  if (vrpFile !== undefined && isUrl(vrpFile)) await loadRpkiText(vrpFile, { onWarning });
 }
 
 export function listVerifier(path: string): Verifier {

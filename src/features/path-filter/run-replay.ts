@@ -7,7 +7,9 @@ import { parseChoice } from '../../output/names.js';
 import { orEmpty, type Table } from '../../output/table.js';
 import { compileFilters } from '../../query/filter-values.js';
 import { readSnapshot } from '../../query/snapshot.js';
+import { isUrl } from '../../sources/archive/layout.js';
 import { DEFAULT_DATABASE, withDatabase } from '../../store/database.js';
+import { fetchVrps } from './built-in-verifiers.js';
 import { birdConfig } from './export/bird.js';
 import { frrConfig } from './export/frr.js';
 import { type Learned, learnedFilters } from './export/learned.js';
@@ -50,12 +52,15 @@ function* tableOf(options: AsyncReplayOptions): Asking<Table<Columns>> {
 export const replayTable = (options: ReplayOptions): Table<Columns> => answerNow(tableOf(options));
 
 export function replayRows<View extends ReplayView>(options: ReplayOptions<View>): ComparedRow<View>[] {
+  if (isUrl(options.vrpFile ?? ''))
+    throw new UsageError('replay cannot wait for a download; give a URL to replayAsync');
   return replayTable(options).rows as ComparedRow<View>[];
 }
 
 export async function replayRowsAsync<View extends ReplayView>(
   options: AsyncReplayOptions<View>,
 ): Promise<ComparedRow<View>[]> {
+  await fetchVrps(options, options.onWarning);
   return (await answerLater(tableOf(options))).rows as ComparedRow<View>[];
 }
 

@@ -1,3 +1,4 @@
+import { groupBy } from '../../base/grouping.js';
 import { formatAddress, formatPrefix, type Prefix } from '../../formats/bgp/address.js';
 import { PrefixIndex } from '../../formats/bgp/prefix-index.js';
 import type { Family } from './history.js';
@@ -22,6 +23,11 @@ export function makeTarget(prefix: Prefix, name = '', from = -Infinity, until = 
 
 export function asTarget(prefix: Prefix, asn: number): Target {
   return { ...makeTarget(prefix, `AS${asn}`), originAsn: asn };
+}
+
+/** Each once, as it first comes. */
+export function distinctTargets(targets: Target[]): Target[] {
+  return [...groupBy(targets, ({ text }) => text).values()].map(([first]) => first);
 }
 
 export function familyOf(prefix: Prefix): Family {

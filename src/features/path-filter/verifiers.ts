@@ -34,7 +34,7 @@ export const VERIFIER_NAMES = ['accept', 'origin', 'rpki', 'irr', 'list'] as con
 export type VerifierName = (typeof VERIFIER_NAMES)[number];
 
 export interface VerifierFiles {
-  /** For `rpki`: validated ROA payloads, as Routinator and rpki-client write them in JSON or CSV. */
+  /** For `rpki`: validated ROA payloads, as Routinator and rpki-client write them in JSON or CSV. `replayAsync` takes a URL too. */
   vrpFile?: string;
   /** For `list`: on each line a prefix, then its origin AS or a whole AS path. */
   allowFile?: string;

@@ -1,10 +1,11 @@
-/** What a database watches, besides the DNS servers: addresses, prefixes and ASes. */
+/** What a database watches: addresses, prefixes, ASes, and the groups of DNS servers. */
+import { UsageError } from '../../base/errors.js';
 import { parseAsn, parsePrefix } from '../../formats/bgp/address.js';
 import { readTextFile } from '../../sources/text-file.js';
 import { isAddressLike, parseLines } from './lines.js';
 import { makeTarget, type Target } from './target.js';
 
-/** An address, a prefix or an AS like `AS64500`, in its one spelling. The name is empty if it has none. */
+/** An address, a prefix, an AS like `AS64500`, `root` or `gtld`, in its one spelling. The name is empty if it has none. */
 export type WatchEntry = Pick<Target, 'text' | 'name'>;
 
 /** As it is stored: each entry's text, then a space and its name if it has one. */
@@ -15,9 +16,14 @@ const HEADINGS = /^(targets?|address(es)?|prefix(es)?|ip(_.*)?|asn?)$/i;
 /** A bare number is no AS here, since it may as well be an address that was cut short. */
 export const isAsLike = (text: string): boolean => /^as ?\d[\d.]*$/i.test(text.trim());
 
+export const isServerGroup = (text: string): boolean => /^(root|gtld)$/i.test(text.trim());
+
 export const parseTarget = (text: string): WatchEntry => parseEntry(text, '');
 
 function parseEntry(text: string, name: string): WatchEntry {
+  if (isServerGroup(text)) return { text: text.trim().toLowerCase(), name };
+  if (/^[a-z][a-z_-]*$/i.test(text.trim()))
+    throw new UsageError(`"${text}" is not a target; write an address, a prefix, an AS like AS64500, root or gtld`);
   return isAsLike(text) ? { text: `AS${parseAsn(text.replace(' ', ''))}`, name } : makeTarget(parsePrefix(text), name);
 }
 
@@ -27,7 +33,9 @@ export function readWatchFile(path: string): WatchEntry[] {
     const place = [words.findIndex(isAddressLike), words.findIndex(isAsLike)].find((found) => found >= 0) ?? 0;
     const [text] = words.splice(place, 1);
     const entry = parseEntry(text, words.join(' '));
-    if (words.some((word) => isAddressLike(word) || word.startsWith('/') || (isAsLike(text) && isAsLike(word)))) {
+    const isLikeIt = (word: string): boolean =>
+      [isAsLike, isServerGroup].some((isKind) => isKind(text) && isKind(word));
+    if (words.some((word) => isAddressLike(word) || word.startsWith('/') || isLikeIt(word))) {
       throw new Error('write one address, prefix or AS on each line, like 192.0.2.0/24, and then its name');
     }
     return entry;
@@ -53,7 +61,7 @@ export function watchedEntries(watched: Watched): WatchEntry[] {
 /** The addresses and prefixes. */
 export function watchedTargets(watched: Watched): Target[] {
   return watchedEntries(watched).flatMap(({ text, name }) =>
-    isAsLike(text) ? [] : makeTarget(parsePrefix(text), name),
+    isAsLike(text) || isServerGroup(text) ? [] : makeTarget(parsePrefix(text), name),
   );
 }
 

@@ -1,4 +1,5 @@
 /** The files that a flag names for one command. Each takes the place of all that is attached of its kind. */
+import type { ArchiveOptions } from '../../sources/archive/archive.js';
 import type { RpkiSet } from '../../sources/rpki/set.js';
 import { NamedAses } from './as-names.js';
 import { statedDate } from './dates.js';
@@ -17,23 +18,26 @@ export interface SideFiles {
 
 export type SideOverrides = { [Kind in SideKind]?: { content?: Contents[Kind]; file: string; dated?: Dated } };
 
-export async function readSideFiles({ asRel, asOrg, asNames, vrpFile }: SideFiles): Promise<SideOverrides> {
+export async function readSideFiles(
+  { asRel, asOrg, asNames, vrpFile }: SideFiles,
+  downloads: ArchiveOptions = {},
+): Promise<SideOverrides> {
   const read = async <Content>(file: string | undefined, parse: (text: string, file: string) => Content) => {
     if (file === undefined) return undefined;
-    const text = await (await import('../../sources/text-file.js')).loadTextFile(file);
+    const text = await (await import('../../sources/text-file.js')).loadTextFile(file, downloads);
     return { content: parse(text, file), file, dated: statedDate(text, file) };
   };
   return {
     relationships: await read(asRel, Relations.parse),
     organisations: await read(asOrg, Organisations.parse),
     names: await read(asNames, NamedAses.parse),
-    rpki: vrpFile === undefined ? undefined : await readRpkiFile(vrpFile),
+    rpki: vrpFile === undefined ? undefined : await readRpkiFile(vrpFile, downloads),
   };
 }
 
-async function readRpkiFile(file: string): Promise<SideOverrides['rpki']> {
+async function readRpkiFile(file: string, downloads: ArchiveOptions): Promise<SideOverrides['rpki']> {
   const { loadRpkiText, parseRpki } = await import('../../sources/rpki/text.js');
-  const text = await loadRpkiText(file);
+  const text = await loadRpkiText(file, downloads);
   return rpkiOverride(parseRpki(text, file), file);
 }
 

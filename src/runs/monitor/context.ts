@@ -7,6 +7,7 @@ import type { Watched } from '../../features/path-filter/watch-list.js';
 import { resolveWatched } from '../../features/path-filter/watcher.js';
 import { lastingSideData, type SideTimeline } from '../../features/side/side-data.js';
 import { readSideFiles } from '../../features/side/side-files.js';
+import { proxyFor } from '../../sources/archive/proxy.js';
 import { type Endpoint, parseEndpoint, parseUrl } from '../../sources/live/endpoint.js';
 import type { LiveRpki } from '../../sources/rpki/live.js';
 import { DEFAULT_DATABASE, withDatabase } from '../../store/database.js';
@@ -84,7 +85,8 @@ export async function contextOf(
   failure: AbortController,
 ): Promise<MonitorContext> {
   const { db = DEFAULT_DATABASE, clock = SYSTEM_CLOCK, webhook, metrics, risLiveUrl = RIS_LIVE_URL, signal } = settings;
-  const sideAt = lastingSideData(db, await readSideFiles({ ...settings, vrpFile: undefined }), settings.onWarning);
+  const overrides = await readSideFiles({ ...settings, vrpFile: undefined }, settings);
+  const sideAt = lastingSideData(db, overrides, settings.onWarning);
   const checked = {
     webhook: webhook === undefined ? undefined : parseUrl(webhook, '--webhook', ['https', 'http']),
     risLive: settings.risLive ? parseUrl(risLiveUrl, '--ris-live-url', ['wss', 'ws']) : undefined,
@@ -92,6 +94,8 @@ export async function contextOf(
     filterSettings: combinations(settings)[0],
     verifier: liveVerifier(settings, rpki, sideAt),
   };
+  if (checked.risLive) proxyFor(checked.risLive);
+  if (checked.webhook?.protocol === 'https:') proxyFor(checked.webhook);
   await rpki?.start(signal);
   // Last, so that a mistake above leaves no file behind.
   const engine = adoptDatabase(db, resolveWatched(settings), settings);

@@ -26,6 +26,7 @@ export interface MonitorOptions {
   cacheDir?: string;
   mirror?: string;
   stallTimeout?: number;
+  /** It takes the place of the root and gTLD servers, unless it holds `root` and `gtld`. */
   watch?: string[];
   watchFile?: string | string[];
   period?: number;

@@ -9,7 +9,10 @@ const PLAIN_NAME = /^\w[\w.-]{0,99}$/;
 export function defaultCacheDir(env: NodeJS.ProcessEnv = process.env): string {
   // The XDG specification says to ignore a relative path.
   const base = env.XDG_CACHE_HOME;
-  return join(base && isAbsolute(base) ? base : join(homedir(), '.cache'), 'bgptrace');
+  if (base && isAbsolute(base)) return join(base, 'bgptrace');
+  // systemd lists the folders of a unit's CacheDirectory=. Such a service often has no home that it may write.
+  const [ofService] = env.CACHE_DIRECTORY?.split(':') ?? [];
+  return ofService && isAbsolute(ofService) ? ofService : join(homedir(), '.cache', 'bgptrace');
 }
 
 export function digest(text: string): string {
@@ -50,7 +53,7 @@ export class Cache {
   /** Rewords a failure of the file system for users. */
   explain(error: unknown): unknown {
     if (!(error instanceof Error && 'syscall' in error)) return error;
-    const message = `cannot use the cache in ${this.folder}: ${messageOf(error)}; name another with --cache-dir`;
+    const message = `cannot use the cache in ${this.folder}: ${messageOf(error)}; name another with --cache-dir or XDG_CACHE_HOME`;
     return new BgptraceError(message, { code: 'cannot_write', cause: error });
   }
 }

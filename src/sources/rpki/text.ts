@@ -45,7 +45,8 @@ const EXPECTED =
 
 const refusal = (message: string): BgptraceError => new BgptraceError(message, { code: 'bad_input' });
 
-export const readRpki = (path: string): RpkiSet => parseRpki(readTextFile(path, MOST_RPKI_MEBIBYTES), path);
+export const readRpki = (path: string, name = path): RpkiSet =>
+  parseRpki(readTextFile(path, MOST_RPKI_MEBIBYTES), name);
 
 export const isVrpHeading = (line: string): boolean =>
   findColumns(

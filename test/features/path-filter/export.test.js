@@ -1,6 +1,6 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
@@ -148,7 +148,7 @@ describeWith('vtysh')('FRR', () => {
     expect(check(frrConfig(filters).replace('match as-path', 'match path'))).not.toBe(0);
   });
 
-  test('a running bgpd takes learned paths and refuses hijacks', async () => {
+  test("a running bgpd takes learned paths and refuses hijacks, and the manual's script replaces only the filter", async () => {
     const [port, senderPort] = [await freePort('127.0.0.1'), await freePort('127.0.0.2')];
     const folder = tempDir();
     const vtysh = (...args) =>
@@ -161,7 +161,10 @@ describeWith('vtysh')('FRR', () => {
     const config = join(folder, 'bgpd.conf');
     writeFileSync(
       config,
-      `${frrConfig(filters)}router bgp 64500
+      `${frrConfig(filters)}ip prefix-list own seq 5 permit 10.0.0.0/8
+      route-map own permit 10
+      exit
+      router bgp 64500
       bgp router-id 10.0.0.1
       neighbor 127.0.0.2 remote-as 1
       neighbor 127.0.0.2 passive
@@ -179,5 +182,23 @@ describeWith('vtysh')('FRR', () => {
     await expect
       .poll(() => [prefixes('routes', 'routes'), prefixes('filtered-routes', 'receivedRoutes')], WAIT)
       .toEqual([offered(true), offered(false)]);
+
+    const [, script] = /^```bash\n(.*?)^```/ms.exec(readFileSync('docs/path-filter.md', 'utf8'));
+    const ownDaemon = `vtysh() { command vtysh --vty_socket '${folder}' "$@"; }\n`;
+    const load = (text) => spawnSync('sh', ['-c', ownDaemon + script, 'load', textFile(text)], { encoding: 'utf8' });
+    const running = () => vtysh('-c', 'show running-config').stdout;
+    const before = running();
+    const routes = [{ prefix: '192.0.2.0/25', hops: [1, 666], unverified: false }];
+    const changed = frrConfig([{ ...filters[0], routes, guarded: filters[0].guarded.slice(0, 1) }]);
+    expect(load(changed)).toMatchObject({ status: 0 });
+    await expect.poll(() => prefixes('filtered-routes', 'receivedRoutes'), WAIT).toEqual(['192.0.0.0/16', NET]);
+    expect(running()).not.toMatch(new RegExp(`198_51_100|65535|${filters[1].name}`));
+    expect(load(frrConfig(filters))).toMatchObject({ status: 0 });
+    await expect.poll(() => prefixes('routes', 'routes'), WAIT).toEqual(offered(true));
+    expect(load(frrConfig([filters[1]]))).toMatchObject({ status: 1, stderr: expect.stringContaining('in use') });
+    expect(load(changed.replace('match as-path', 'match path')).status).not.toBe(0);
+    expect(running().split('\n').sort()).toEqual(before.split('\n').sort());
+    const { connectionsDropped } = JSON.parse(vtysh('-c', 'show bgp neighbors json').stdout)['127.0.0.2'];
+    expect(connectionsDropped).toBe(0);
   });
 });

@@ -176,6 +176,7 @@ test('no address maps outside the cache', () => {
 test('the cache follows XDG_CACHE_HOME', () => {
   expect(defaultCacheDir({ XDG_CACHE_HOME: '/var/c' })).toBe(join('/var/c', 'bgptrace'));
   expect(defaultCacheDir({ XDG_CACHE_HOME: 'relative' })).toBe(join(homedir(), '.cache', 'bgptrace'));
+  expect(defaultCacheDir({ CACHE_DIRECTORY: '/var/cache/a:/var/cache/b' })).toBe('/var/cache/a');
 });
 
 test('goes through the proxy that the environment names', async () => {

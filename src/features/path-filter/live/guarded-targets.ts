@@ -1,8 +1,8 @@
 import { MINUTE } from '../../../base/time.js';
 import { formatPrefix, type Prefix, parsePrefix } from '../../../formats/bgp/address.js';
 import { dnsServers } from '../dns-servers.js';
-import { asTarget, shortestCover, type Target, TargetIndex } from '../target.js';
-import { type Watched, watchedAsns, watchedTargets } from '../watch-list.js';
+import { asTarget, distinctTargets, groupOf, shortestCover, type Target, TargetIndex } from '../target.js';
+import { type Watched, watchedAsns, watchedEntries, watchedTargets } from '../watch-list.js';
 import type { SavedState } from './saved-state.js';
 
 /** How long a watched AS's new prefix takes to reach every peer. Its first routes are trusted for that long. */
@@ -20,9 +20,11 @@ export class GuardedTargets {
   private readonly learnedAt = new Map<string, { asn: number; time: number }>();
   private readonly unsaved: string[] = [];
 
-  /** With an empty list, the targets are the root and gTLD servers of the time. */
+  /** The root and gTLD servers of the time are targets if the list names them, or is empty. */
   constructor(watched: Watched, saved: SavedState, time: number) {
-    this.all = watched.length > 0 ? watchedTargets(watched) : dnsServers(time, time + 1);
+    const listed = new Set(watchedEntries(watched).map(({ text }) => text));
+    const servers = dnsServers(time, time + 1).filter((server) => listed.size === 0 || listed.has(groupOf(server)));
+    this.all = distinctTargets([...watchedTargets(watched), ...servers]);
     this.asns = new Set(watchedAsns(watched));
     for (const [prefix, learned] of saved.load<{ asn: number; time: number }>('targets')) {
       if (!this.asns.has(learned.asn)) continue;

@@ -3,8 +3,8 @@ import { groupBy } from '../../../base/grouping.js';
 import { type Prefix, parseAsn, parsePrefix } from '../../../formats/bgp/address.js';
 import { dnsServers } from '../dns-servers.js';
 import { isAddressLike } from '../lines.js';
-import { asTarget, groupOf, makeTarget, shortestCover, type Target, TargetIndex } from '../target.js';
-import { isAsLike, parseTarget, type Watched, watchedEntries, watchedTargets } from '../watch-list.js';
+import { asTarget, distinctTargets, groupOf, makeTarget, shortestCover, type Target, TargetIndex } from '../target.js';
+import { isAsLike, isServerGroup, parseTarget, type Watched, watchedEntries, watchedTargets } from '../watch-list.js';
 
 /** What a database can offer as targets. */
 export interface TargetSource {
@@ -43,11 +43,6 @@ function targetsOfWatchedAs(text: string, source: TargetSource): Target[] {
   }
 }
 
-/** Each once, as it first comes. */
-export function distinctTargets(targets: Target[]): Target[] {
-  return [...groupBy(targets, ({ text }) => text).values()].map(([first]) => first);
-}
-
 /** The targets that `wanted` names; if it is empty, the DNS servers and all that is watched. */
 export function selectTargets(wanted: string[], source: TargetSource): Target[] {
   const known = distinctTargets([...dnsServers(source.start, source.end), ...watchedTargets(source.watched)]);
@@ -59,7 +54,7 @@ export function selectTargets(wanted: string[], source: TargetSource): Target[] 
   const byName = groupBy([...known, ...ases], ({ name }) => name.toLowerCase());
   const chosen = wanted.flatMap((typed) => {
     const word = typed.trim().toLowerCase();
-    if (word === 'root' || word === 'gtld') return known.filter((one) => groupOf(one) === word);
+    if (isServerGroup(word)) return known.filter((one) => groupOf(one) === word);
     const named = word === '' ? undefined : byName.get(word);
     if (!named && !isAddressLike(word) && !isAsLike(word)) {
       throw new UsageError(
