@@ -43,6 +43,7 @@ const LOST_PAIR_SECONDS = column.number('looped and dropped pairs times the seco
 const VERDICT = {
   held_lost_pair_seconds: optional(
     column.number('lost_pair_seconds of isis-planned if the neighbours hold the adjacency, and do not drop it', {
+      rank: 'answer',
       label: 'held pair-s',
     }),
   ),
