@@ -129,6 +129,8 @@ function realSeeds(root) {
       .sort()
       .map((name) => joinPath(root, folder, name)),
   );
+  const routers = joinPath(root, 'routers');
+  for (const name of readdirSync(routers).sort()) if (name.endsWith('.bmp')) paths.push(joinPath(routers, name));
   return paths.map((path) => {
     const start = readFileSync(path).subarray(0, REAL_BYTES);
     const bytes = path.endsWith('.gz') ? gunzipSync(start, { finishFlush: constants.Z_SYNC_FLUSH }) : start;

@@ -13,7 +13,8 @@ import type { PeerMessage } from './listener.js';
 import { endTrack, expireTransfers, sessionDown, sessionUp } from './sessions.js';
 import { settleDue } from './settle.js';
 import type { Track } from './track.js';
-import { beginRefresh, beginSnapshot, endRefresh } from './transfers/refresh.js';
+import { beginRefresh, endRefresh } from './transfers/refresh.js';
+import { beginSnapshot, markSnapshotEnd, reviewSnapshots } from './transfers/snapshot.js';
 import { writeEntry } from './updates/batch.js';
 import { UpdateQueue } from './updates/queue.js';
 
@@ -31,6 +32,10 @@ export class Classifier implements TraceSink {
   /** Prefix updates so far, for showing progress. */
   get updates(): number {
     return this.queue.updates;
+  }
+
+  get clock(): number {
+    return this.collector.clock;
   }
 
   takes(head: RecordHead, peer: Peer): boolean {
@@ -70,7 +75,7 @@ export class Classifier implements TraceSink {
     if (head.asn !== UNKNOWN_AS && (from === ESTABLISHED) !== (to === ESTABLISHED)) {
       const track = collector.track(head.meantPeer ?? peer);
       if (to === ESTABLISHED) sessionUp(collector, track, 'logged');
-      else sessionDown(collector, track);
+      else sessionDown(collector, track, head.unseenSince);
     }
     for (const tap of collector.taps) tap.state(head, peer, from, to);
   }
@@ -84,7 +89,7 @@ export class Classifier implements TraceSink {
     if (message.type === 'begin_snapshot') {
       this.hear(head, peer);
       beginSnapshot(collector, track);
-    } else if (message.type === 'end_snapshot') endRefresh(collector, track, message.family);
+    } else if (message.type === 'end_snapshot') markSnapshotEnd(collector, track, message.family);
     this.tellMessage(track, head.local, message);
     if (head.local) return;
     if (message.type === 'begin_refresh') beginRefresh(collector, track, message.family, 'refresh');
@@ -102,7 +107,7 @@ export class Classifier implements TraceSink {
 
   ribEntry(head: RecordHead, peer: Peer, nlri: Nlri, attributes: Attributes, learnedAt: number): void {
     const { taps, isTapped } = this.collector;
-    writeEntry(attributes, isTapped);
+    writeEntry(attributes, peer.asn, isTapped);
     this.dump?.add(this.collector.track(peer), nlri, attributes, head.time, learnedAt);
     for (let i = 0; i < taps.length; i++) taps[i].ribEntry(head, peer, nlri);
   }
@@ -151,7 +156,7 @@ export class Classifier implements TraceSink {
 
   private tellSent(head: RecordHead, peer: Peer, nlri: Nlri, attributes: Attributes | undefined): void {
     const { taps, isTapped } = this.collector;
-    if (attributes && isTapped) writeEntry(attributes, isTapped);
+    if (attributes && isTapped) writeEntry(attributes, peer.asn, isTapped);
     for (const tap of taps) tap.sent(head, peer, nlri, attributes !== undefined);
   }
 
@@ -165,6 +170,10 @@ export class Classifier implements TraceSink {
     if (session.status === 'down') {
       this.flush();
       sessionUp(collector, track, 'inferred');
+    }
+    if (track.refreshes.length > 0 && session.heardAt < collector.clock) {
+      this.flush();
+      reviewSnapshots(collector, track, collector.clock, head.continuesTable);
     }
     session.status = 'up';
     session.heardAt = collector.clock;

@@ -17,6 +17,8 @@ export interface SessionEvent {
   time: number;
   /** `logged` by a state record, or `inferred` from what the peer sent. */
   source: 'logged' | 'inferred';
+  /** A logged drop may have come as early as this, if it was only learned of after a gap. */
+  earliest?: number;
 }
 
 export interface AuditResult extends Omit<Audit, 'until' | 'before'> {

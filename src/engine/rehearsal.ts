@@ -67,11 +67,11 @@ export class Rehearsal {
     return track;
   }
 
-  /** It shares what `endTrack` only reads. Without unsettled updates there is no transfer to infer, and no route changes. */
+  /** It shares what `endTrack` only reads. Routes change only by a transfer that is inferred from the log, or by a snapshot. */
   private copyTrack(real: Track): Track {
     const { copy } = this.scratch;
     return Object.assign(new Track(real.peer, () => {}), real, {
-      table: real.log.length > 0 ? real.table.withOwnRecords(copy) : real.table,
+      table: real.log.length > 0 || real.refreshes.length > 0 ? real.table.withOwnRecords(copy) : real.table,
       log: real.log.copy(copy),
       session: { ...real.session },
       exchange: real.exchange && { ...real.exchange },

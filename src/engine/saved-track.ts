@@ -1,8 +1,11 @@
 /** A peer's section of a checkpoint. These names and layouts are a released format: see docs/checkpoints.md. */
+import { hasEmptyPath } from '../formats/bgp/attribute-set.js';
+import { ORIGIN_AS, SIZE } from '../formats/bgp/canonical-form.js';
 import type { Session } from './session.js';
 import { AttributePool } from './tables/attribute-pool.js';
 import { RouteTable } from './tables/route-table.js';
 import type { Audit, Track } from './track.js';
+import { newFlow, noteGrowth } from './transfers/flow.js';
 import type { TableSnapshot, Transfer } from './transfers/transfer.js';
 import { UpdateLog } from './update-log.js';
 
@@ -22,6 +25,8 @@ type SavedTransfer = {
   marked_end_at: number | null;
   complete: boolean;
   progress: number[];
+  /** Not in the checkpoints of the first release. `until` is null for no end. */
+  flow?: { until: number | null; routes: number };
 };
 
 type SavedAudit = {
@@ -64,7 +69,7 @@ const copyTable = ({ attributes, known }: TableSnapshot | SavedTable): TableSnap
 });
 
 function saveTransfer(transfer: Transfer): SavedTransfer {
-  const { source, kind, family, start, end, after, routes, bytes, complete, progress } = transfer;
+  const { source, kind, family, start, end, after, routes, bytes, complete, progress, flow } = transfer;
   const unsure = { downtime: transfer.downtime ?? null, marked_end_at: transfer.markedEndAt ?? null };
   return {
     source,
@@ -78,13 +83,18 @@ function saveTransfer(transfer: Transfer): SavedTransfer {
     bytes,
     complete,
     progress,
+    flow: { until: Number.isFinite(flow.until) ? flow.until : null, routes: flow.routes },
     ...unsure,
   };
 }
 
-function loadTransfer({ downtime, marked_end_at, before, ...same }: SavedTransfer): Transfer {
+function loadTransfer({ downtime, marked_end_at, before, flow: saved, ...same }: SavedTransfer): Transfer {
+  const flow = newFlow();
+  if (saved) Object.assign(flow, { until: saved.until ?? flow.until, routes: saved.routes });
+  else if (same.routes > 0) noteGrowth(flow, same.end, same.routes);
   return {
     ...same,
+    flow,
     before: copyTable(before),
     downtime: downtime ?? undefined,
     markedEndAt: marked_end_at ?? undefined,
@@ -129,6 +139,15 @@ export function saveTrack(track: Track): SavedTrack {
   };
 }
 
+/** The first release gave an empty path no origin. Whether any set has changed. */
+function giveOwnOrigins(sets: Int32Array, peerAsn: number): boolean {
+  const empty: number[] = [];
+  for (let set = 1; set < sets.length; set += sets[set + SIZE]) if (hasEmptyPath(sets, set)) empty.push(set);
+  if (peerAsn === 0 || empty.length === 0 || empty.some((set) => sets[set + ORIGIN_AS] !== 0)) return false;
+  for (const set of empty) sets[set + ORIGIN_AS] = peerAsn;
+  return true;
+}
+
 /** Fills a new track. `prefixOf` gives today's id for a saved prefix id. */
 export function loadTrack(track: Track, saved: SavedTrack, prefixOf: (saved: number) => number): void {
   track.peer.asWidth = saved.as_width;
@@ -142,6 +161,7 @@ export function loadTrack(track: Track, saved: SavedTrack, prefixOf: (saved: num
     heardAt: saved.heard_at,
     families: saved.families,
   };
+  track.hasGainedOrigins = giveOwnOrigins(saved.attribute_sets, track.peer.asn);
   track.pool = AttributePool.of(saved.attribute_sets);
   track.table = RouteTable.of({ routes: saved.routes, pathIds: saved.path_ids }, prefixOf);
   track.log = UpdateLog.of(saved.unsettled, saved.settled_until, prefixOf);

@@ -7,14 +7,18 @@ import { closeExchange, settleCut, tellSession } from './settle.js';
 import { NOTHING } from './tables/route-table.js';
 import type { Track } from './track.js';
 import { abandonRefreshes } from './transfers/refresh.js';
+import { endMarkedSnapshots, reviewSnapshots } from './transfers/snapshot.js';
 import { ALL_FAMILIES, openTransfer } from './transfers/transfer.js';
 
-export function sessionDown(collector: Collector, track: Track): void {
+/** `unseenSince` is not 0 if the drop fell in a gap that began then. */
+export function sessionDown(collector: Collector, track: Track, unseenSince: number): void {
   const { session } = track;
   emptyTable(collector, track);
   if (session.status === 'up') {
-    session.droppedAt = collector.clock;
-    tellSession(collector, track, 'drop', collector.clock, 'logged');
+    const time = collector.clock;
+    const earliest = unseenSince === 0 ? time : Math.max(unseenSince, session.heardAt);
+    session.droppedAt = earliest;
+    collector.tell((listener) => listener.session?.(track, { event: 'drop', time, source: 'logged', earliest }));
   }
   session.status = 'down';
 }
@@ -43,7 +47,9 @@ export function sessionUp(collector: Collector, track: Track, source: SessionEve
 /** Closes the transfers whose window has passed. */
 export function expireTransfers(collector: Collector, track: Track, now: number): void {
   if (now > track.session.exchangeUntil) closeExchange(collector, track, now);
-  if (track.refreshes.length > 0) abandonRefreshes(collector, track, now - collector.options.exchangeWindow);
+  if (track.refreshes.length === 0) return;
+  reviewSnapshots(collector, track, now, false);
+  abandonRefreshes(collector, track, now - collector.options.exchangeWindow);
 }
 
 /** The trace has ended. rehearsal.ts must copy whatever this changes. */
@@ -57,6 +63,7 @@ function cutShort(collector: Collector, track: Track): void {
   closeAudit(collector, track);
   settleCut(collector, track);
   closeExchange(collector, track, collector.clock);
+  endMarkedSnapshots(collector, track, Number.POSITIVE_INFINITY);
   abandonRefreshes(collector, track, Number.POSITIVE_INFINITY);
 }
 

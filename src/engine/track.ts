@@ -32,6 +32,8 @@ export class Track implements AttributeHolder {
   audit: Audit | undefined = undefined;
   /** The RIB dump that the trace opens with is filling its table, which was empty. True until listeners have heard `dumped`. */
   isInOpeningDump = false;
+  /** Its checkpoint is from before empty paths had an origin, and loading gave them one. */
+  hasGainedOrigins = false;
   /** The times of End-of-RIB markers among the updates in the log. */
   endOfRibTimes: number[] = [];
   /** This minute's announcements of routes that had been quiet. */

@@ -105,12 +105,12 @@ export abstract class InputLog {
 
   /** As `skip`, for what only decoding a record that the sink took can show. One lane alone gets to see it. */
   skipOfPeer(kind: string): void {
-    this.ofPeers.skip(kind);
+    if (!this.currentSink?.isMute) this.ofPeers.skip(kind);
   }
 
   /** As `report`, likewise. It leaves a dump whole for the other peers. */
   reportOfPeer(kind: DamageKind, offset: number, bytes: number, detail: string): void {
-    this.ofPeers.report(this.tolerate({ kind, offset, bytes, detail }));
+    if (!this.currentSink?.isMute) this.ofPeers.report(this.tolerate({ kind, offset, bytes, detail }));
   }
 
   private tolerate(damage: Damage): Damage {

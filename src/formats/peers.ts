@@ -6,12 +6,12 @@ import type { Encoding } from './bgp/update.js';
 /** Who a neighbour of one collector is. */
 type Identity = {
   readonly address: Uint8Array;
-  /** The address as text. A link-local one that another peer has too ends in `%` and its interface. */
+  /** The address as text. If an earlier peer has it and the AS too, it ends in `%` and a number. */
   readonly ip: string;
   asn: number;
-  /** For a link-local address, the index of the interface that it is on; else 0. */
+  /** What tells it from others of its address and AS, or 0. In MRT, the interface of a link-local address. */
   link: number;
-  /** The collector's address on the session, once a message has shown it; else empty. */
+  /** The collector's address on the session, once a message has shown it; else empty. In recorded BMP, its BGP identifier. */
   ownIp: string;
 };
 
@@ -46,7 +46,7 @@ function hasAddress({ address }: Peer, view: DataView, at: number, size: number)
 }
 
 /** fe80::/10. */
-const isLinkLocal = (view: DataView, at: number, size: number): boolean =>
+export const isLinkLocal = (view: DataView, at: number, size: number): boolean =>
   size === 16 && view.getUint16(at) >> 6 === 0x3fa;
 
 /** AS 23456 stands in for a four-byte AS, and AS 0 for any, whichever shows up first at an address. */

@@ -18,11 +18,19 @@ export class RecordHead {
   asn = 0;
   /** For a state record that has its two ends swapped, the peer that it is really about. */
   meantPeer: Peer | undefined = undefined;
+  /** For a drop that is only learned of after a gap: when that gap began. Else 0. */
+  unseenSince = 0;
+  /** The record is part of the table that a router is copying to us, even if its time says that the table had paused. */
+  continuesTable = false;
 }
 
 /** Takes one collector's records. The arguments are reused: nothing may be kept past the call. */
 export interface TraceSink {
   readonly peers: PeerDirectory;
+  /** The time up to which the collector has been observed, if the sink keeps that. */
+  readonly clock?: number;
+  /** Its records are decoded only for the reader's own state. Another lane reports what is wrong with them. */
+  readonly isMute?: boolean;
   /**
    * Asked once for each message, state change, route and RIB entry, as soon as its time and its peer are known. If
    * the answer is no, the rest of it is neither decoded nor delivered: it is another lane's.

@@ -69,6 +69,11 @@ class Decline extends Discard {
   }
 }
 
+/** A BMP reader knows a peer only from its earlier messages, so every lane must decode those that are passed over. */
+class Mute extends Discard {
+  readonly isMute = true;
+}
+
 /** Makes each collector's sink when it is first asked for. */
 export function sinksOf(newSink: (collector: string) => TraceSink): SinkFor {
   const sinks = new Map<string, TraceSink>();
@@ -140,7 +145,12 @@ export async function openReading(spec: ReadingSpec, sinkFor: SinkFor, checksPas
   const { name, collector, strict, head, isAll } = spec;
   const format = await detectFormat(name, Buffer.from(head.buffer, head.byteOffset, head.length), isAll, spec);
   const log = openLog(name, collector, sinkFor, strict);
-  const marker = new Marker(log, sinkFor, checksPassed ? sinksOf(() => new Discard()) : decliningSinks());
+  const Unchecked = format.name === 'bmp' ? Mute : Decline;
+  const marker = new Marker(
+    log,
+    sinkFor,
+    sinksOf(() => (checksPassed ? new Discard() : new Unchecked())),
+  );
   const reader = format.reader(log);
   reader.expect?.(spec.plainBytes ?? 0);
   let bytes = 0;

@@ -2,6 +2,8 @@ import { MINUTE } from '../../base/time.js';
 import type { Fields } from '../../store/checkpoint-fields.js';
 import type { Collector } from '../collector.js';
 import type { Track } from '../track.js';
+import { refreshOf } from '../transfers/refresh.js';
+import type { Transfer } from '../transfers/transfer.js';
 
 /** Without an End-of-RIB, a pause ends a table transfer. A large table may pause for its sender's timers. */
 const SMALL_TABLE = 100;
@@ -14,6 +16,13 @@ export const UPDATED = 0;
 export const FIRST_SEEN = 1;
 /** Part of the table that a peer sends when its session comes up. */
 export const TRANSFERRED = 2;
+
+/** Each family has its own, and one that the peer does not use never ends. */
+function snapshotOfLastUpdate(track: Track): Transfer | undefined {
+  const { refreshes, log } = track;
+  const refresh = refreshes.length > 0 && log.length > 0 ? refreshOf(track, log.family(log.length - 1)) : undefined;
+  return refresh?.kind === 'snapshot' ? refresh : undefined;
+}
 
 /** Tells the routes of a peer's first table, which only show what is there, from those that are news. */
 export class FirstTables {
@@ -42,11 +51,13 @@ export class FirstTables {
   }
 
   /** Call it once for each new route. A table that follows a known one has only old routes and news. */
-  whyNew({ session, exchange, refreshes, table, peer }: Track): number {
-    const transfer = exchange ?? (refreshes.length > 0 ? refreshes.find(({ kind }) => kind === 'snapshot') : undefined);
+  whyNew(track: Track): number {
+    const { session, exchange, table, peer } = track;
+    const transfer = exchange ?? snapshotOfLastUpdate(track);
     if (transfer === undefined) return session.tableKnown ? UPDATED : FIRST_SEEN;
     if (transfer.before.known && transfer.before.attributes.length > 1) return UPDATED;
     const { clock } = this.collector;
+    if (transfer.kind === 'snapshot') return clock < transfer.flow.until ? TRANSFERRED : UPDATED;
     const isSmall = table.live < SMALL_TABLE;
     const pause = clock - (this.transferredAt[peer.index] ?? 0);
     // In a large table, another family may follow an End-of-RIB at once.

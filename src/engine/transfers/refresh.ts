@@ -1,5 +1,5 @@
 /** Enhanced route refresh: what lies between BoRR and EoRR (RFC 7313 §4). */
-import { FAMILY_NAMES, OTHER_FAMILY } from '../../formats/bgp/family.js';
+import { OTHER_FAMILY } from '../../formats/bgp/family.js';
 import type { Collector } from '../collector.js';
 import { closeAudit } from '../dumps/audit.js';
 import { settleAll } from '../settle.js';
@@ -18,11 +18,6 @@ export function beginRefresh(collector: Collector, track: Track, family: number,
   }
   const before = { attributes, known: track.session.tableKnown };
   track.refreshes.push(openTransfer({ source: 'logged', kind, family, downtime: 0 }, collector.clock, before));
-}
-
-/** A router shows a monitoring station the table that it holds. The peer sends nothing, so it is no transfer. */
-export function beginSnapshot(collector: Collector, track: Track): void {
-  for (const family of FAMILY_NAMES.keys()) beginRefresh(collector, track, family, 'snapshot');
 }
 
 export const refreshOf = ({ refreshes }: Track, family: number): Transfer | undefined =>

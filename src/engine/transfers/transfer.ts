@@ -1,6 +1,7 @@
 import { grown } from '../../base/grow.js';
 import { MINUTE } from '../../base/time.js';
 import type { Move } from '../tables/attribute-pool.js';
+import { FIRST_ROUTE_WAIT, type Flow, newFlow, noteGrowth } from './flow.js';
 
 export const ALL_FAMILIES = -1;
 /** The share of a transfer's routes after which a pause ends it. */
@@ -36,6 +37,7 @@ export interface Transfer {
   complete: boolean;
   /** For each second with routes, that second and how many had come before it. */
   progress: number[];
+  flow: Flow;
 }
 
 export function openTransfer(
@@ -58,6 +60,7 @@ export function openTransfer(
     markedEndAt: undefined,
     complete: true,
     progress: [],
+    flow: newFlow(),
   };
 }
 
@@ -72,10 +75,14 @@ export function addToTransfer(
   transfer.after = grown(transfer.after, route + 1);
   if (transfer.after[route] !== 0) return false;
   transfer.after[route] = attributes;
-  if (transfer.routes === 0 || time > transfer.end) transfer.progress.push(time, transfer.routes);
+  const { routes, markedEndAt, kind } = transfer;
+  if (routes === 0 && kind !== 'snapshot' && markedEndAt !== undefined && time < markedEndAt + FIRST_ROUTE_WAIT)
+    transfer.markedEndAt = undefined;
+  if (routes === 0 || time > transfer.end) transfer.progress.push(time, transfer.routes);
   transfer.end = time;
   transfer.routes++;
   transfer.bytes += bytes;
+  noteGrowth(transfer.flow, time, transfer.routes);
   return true;
 }
 

@@ -22,8 +22,8 @@ export const hasRoomForUpdate = (): boolean => batch[at.UPDATES_END] < at.SETS;
 export const hasRoomForRun = (): boolean => hasRoomForUpdate() && batch[at.SETS_END] < at.FULL_SETS_END;
 
 /** Writes a run's set, and after it perhaps its list order. Returns their end. */
-function writeSet(attributes: Attributes, run: number, set: number, keepsOrder: boolean): number {
-  const end = canonicalize(attributes, batch, set);
+function writeSet(attributes: Attributes, run: number, set: number, peerAsn: number, keepsOrder: boolean): number {
+  const end = canonicalize(attributes, batch, set, peerAsn);
   const orderEnd = keepsOrder ? writeListOrder(attributes, batch, set) : end;
   batch[run + at.SET] = set;
   batch[run + at.HASH] = hashWords(batch, set, end);
@@ -31,19 +31,19 @@ function writeSet(attributes: Attributes, run: number, set: number, keepsOrder: 
   return orderEnd;
 }
 
-export function writeEntry(attributes: Attributes, keepsOrder: boolean): void {
-  writeSet(attributes, at.ENTRY_RUN, at.ENTRY_SET, keepsOrder);
+export function writeEntry(attributes: Attributes, peerAsn: number, keepsOrder: boolean): void {
+  writeSet(attributes, at.ENTRY_RUN, at.ENTRY_SET, peerAsn, keepsOrder);
 }
 
 /** Begins a run, and returns it. The caller fills in what the record says, and adds at least one update. */
-export function addRun(nlri: Nlri, attributes: Attributes | undefined, keepsOrder: boolean): number {
+export function addRun(nlri: Nlri, attributes: Attributes | undefined, peerAsn: number, keepsOrder: boolean): number {
   const run = batch[at.RUNS_END];
   batch[run + at.HAS_PATH_IDS] = Number(nlri.addPath);
   batch[run + at.FAMILY] = nlri.family;
   batch[run + at.SET] = at.NO_SET;
   batch[run + at.ORDER_WORDS] = 0;
   batch[run + at.BYTES] = 0;
-  if (attributes !== undefined) batch[at.SETS_END] = writeSet(attributes, run, batch[at.SETS_END], keepsOrder);
+  if (attributes !== undefined) batch[at.SETS_END] = writeSet(attributes, run, batch[at.SETS_END], peerAsn, keepsOrder);
   batch[at.RUNS_END] = run + at.RUN_WORDS;
   return run;
 }

@@ -60,7 +60,7 @@ export class UpdateQueue {
       owner = this;
       this.firstStep = collector.step;
     }
-    const run = addRun(nlri, attributes, collector.isTapped);
+    const run = addRun(nlri, attributes, peer.asn, collector.isTapped);
     batch[run + at.PEER] = peer.index;
     batch[run + at.TIME] = collector.clock;
     batch[run + at.STEP] = collector.step - this.firstStep;

@@ -2,7 +2,7 @@
 import type { LaneContext, LanePart } from '../../engine/feature.js';
 import { liveAttributes } from '../../engine/tables/route-table.js';
 import type { Track } from '../../engine/track.js';
-import { originAs } from '../../formats/bgp/attribute-set.js';
+import { hasEmptyPath, originAs } from '../../formats/bgp/attribute-set.js';
 
 /** A change is a route's origin after it and before it, 0 for none. */
 export const AFTER = 0;
@@ -30,6 +30,16 @@ export class OriginChanges implements LanePart {
     event[AFTER] = to;
     event[BEFORE] = from;
     this.lane.send(track, prefix, event, 0, CHANGE_WORDS);
+  }
+
+  loaded(): void {
+    for (const track of this.lane.collector.allTracks().filter(({ hasGainedOrigins }) => hasGainedOrigins)) {
+      const { table, pool } = track;
+      for (let route = 1; route < table.size; route++) {
+        const set = liveAttributes(table.held(route));
+        if (set !== 0 && hasEmptyPath(pool.words, set)) this.pathChanged(track, table.prefix(route), 0, set);
+      }
+    }
   }
 
   dumped(): void {

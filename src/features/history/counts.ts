@@ -121,10 +121,15 @@ export function countsByPrefix(db: Database, filters: Filters): Iterable<PrefixC
     for (let at = 0; at < size * ROW_WORDS; ) {
       const place = words[at + PREFIX];
       const prefix = sums.numberOf(prefixes[place]);
-      for (let path = -1, offset = 0; at < size * ROW_WORDS && words[at + PREFIX] === place; at += ROW_WORDS) {
-        if (words[at + PATH] !== path) {
+      for (
+        let path = -1, peer = -1, offset = 0;
+        at < size * ROW_WORDS && words[at + PREFIX] === place;
+        at += ROW_WORDS
+      ) {
+        if (words[at + PATH] !== path || words[at + PEER_AND_KIND] >> KIND_BITS !== peer) {
           path = words[at + PATH];
-          offset = sums.offsetOf(prefix, path === 0 ? 0 : segment.paths.originAsn(path));
+          peer = words[at + PEER_AND_KIND] >> KIND_BITS;
+          offset = sums.offsetOf(prefix, path === 0 ? 0 : segment.paths.originAsn(path, segment.peers[peer].asn));
         }
         sums.counts[offset + (words[at + PEER_AND_KIND] & KIND_MASK)]++;
       }

@@ -57,7 +57,7 @@ function lastType(words: Int32Array, start: number, end: number): number | undef
 function* liveRoutes(db: Database, filters: Filters, at: number): ReturnType<RpkiQueries['liveRoutes']> {
   const history = historyOf(db);
   requireTablesAt(history, filters, at, '--at');
-  // A router's own routes have empty paths, which the history credits to no origin.
+  // The history credits a path inside a confederation to no origin, and its older segments do so with an empty path too.
   const peerAsns = db.prepare<[], number>('SELECT peer_asn FROM named_peers').pluck().all();
   const asksForPeer = peerAsns.some((asn) => filters.originAsn?.includes(asn));
   for (const live of routesAt(history, asksForPeer ? { ...filters, originAsn: undefined } : filters, at)) {

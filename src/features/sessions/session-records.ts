@@ -57,8 +57,8 @@ class SessionRecords implements LanePart {
     this.collector = lane.collector;
   }
 
-  session(track: Track, { event, time, source }: SessionEvent): void {
-    this.add('session_events', track, time, { event, source });
+  session(track: Track, { event, time, source, earliest = time }: SessionEvent): void {
+    this.add('session_events', track, earliest, { event, source: earliest < time ? 'inferred' : source });
   }
 
   message(track: Track, time: number, byCollector: boolean, message: PeerMessage): void {

@@ -60,6 +60,12 @@ export class AsPath {
     for (const { type, asns } of tail) this.words.set(asns, this.open(type, asns.length));
   }
 
+  fillIfEmpty(asn: number): void {
+    if (this.size > 0) return;
+    this.clear();
+    this.words[this.open(AS_SEQUENCE, 1)] = asn;
+  }
+
   /** Makes room for a segment's AS numbers and says where they go. */
   private open(type: number, count: number): number {
     if (count === 0) return this.size;
@@ -113,9 +119,11 @@ export function formatPath(segments: PathSegment[]): string {
 
 /**
  * The AS that a path is credited to, as a signed word; 0 for none. A final set of several names no one
- * origin, so the route goes to the AS before the set, which made the aggregate.
+ * origin, so the route goes to the AS before the set, which made the aggregate. An empty path is of a
+ * route that has not left the peer's own AS (RFC 6811 §2).
  */
-export function originOf(words: Int32Array, start: number, end: number): number {
+export function originOf(words: Int32Array, start: number, end: number, peerAsn: number): number {
+  if (start === end) return peerAsn | 0;
   let origin = 0;
   for (let at = start; at < end; at += 1 + segmentCount(words[at])) {
     const type = segmentType(words[at]);

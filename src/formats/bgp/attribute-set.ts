@@ -22,12 +22,13 @@ import type { RouteAttributes } from './encode.js';
 
 type SetReader = (words: Int32Array, set: number) => number;
 
-/** As a signed word; 0 if the path names none. */
+/** As a signed word; the peer's AS if the path is empty, and 0 if it names none. */
 export const originAs: SetReader = (words, set) => words[set + ORIGIN_AS];
 /** Bits of GRACEFUL_SHUTDOWN, LLGR_STALE and NO_LLGR. */
 export const marksOf: SetReader = (words, set) => (words[set + FLAGS] >> MARKS_SHIFT) & 7;
 export const pathStart: SetReader = (_words, set) => set + HEAD_WORDS;
 export const pathEnd: SetReader = (words, set) => set + HEAD_WORDS + (words[set + COUNTS] & 0xffff);
+export const hasEmptyPath = (words: Int32Array, set: number): boolean => pathEnd(words, set) === pathStart(words, set);
 
 export const nextHopSize: SetReader = (words, set) => words[set + FLAGS] >>> NEXT_HOP_SHIFT;
 export const nextHopEnd: SetReader = (words, set) => pathEnd(words, set) + ((nextHopSize(words, set) + 3) >> 2);
@@ -43,7 +44,9 @@ export function differ(words: Int32Array, a: number, aEnd: number, b: number, bE
   return aEnd - a !== bEnd - b || !sameWords(words, a, words, b, aEnd - a);
 }
 
+/** Two empty paths differ in their origin if the peer's AS was learned between them. */
 export function samePath(words: Int32Array, a: number, b: number): boolean {
+  if (originAs(words, a) !== originAs(words, b)) return false;
   return !differ(words, pathStart(words, a), pathEnd(words, a), pathStart(words, b), pathEnd(words, b));
 }
 

@@ -33,11 +33,11 @@ import {
 const LONG_LIST = 256;
 
 /** Writes the canonical form at an offset, and returns its end. */
-export function canonicalize(attributes: Attributes, out: Int32Array, set = 0): number {
+export function canonicalize(attributes: Attributes, out: Int32Array, set = 0, peerAsn = 0): number {
   const { view, at, size } = attributes;
   let end = writePath(attributes, out, set + HEAD_WORDS);
   const pathWords = end - set - HEAD_WORDS;
-  out[set + ORIGIN_AS] = originOf(out, set + HEAD_WORDS, end);
+  out[set + ORIGIN_AS] = originOf(out, set + HEAD_WORDS, end, peerAsn);
   end = writeBytes(view, attributes.nextHopAt, attributes.nextHopSize, out, end);
 
   let flags = attributes.nextHopSize << NEXT_HOP_SHIFT;

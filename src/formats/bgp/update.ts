@@ -13,6 +13,8 @@ export const HEADER_SIZE = 19;
 
 export type { Encoding };
 
+export const announces = (update: Update): boolean => !update.announced.isEmpty || !update.mpAnnounced.isEmpty;
+
 /** A reusable UPDATE: its bytes, an index of its attributes, and four runs of prefixes, decoded on demand. */
 export class Update {
   readonly attributes = new Attributes();

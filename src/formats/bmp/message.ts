@@ -33,10 +33,13 @@ const FLAGS = 7;
 const DISTINGUISHER = 8;
 const ADDRESS = 16;
 const ASN = 32;
+const BGP_ID = 36;
 const SECONDS = 40;
 const MICROSECONDS = 44;
 
 const PEER_TYPE_NAMES = ['global', 'rd', 'instance'];
+const GLOBAL_PEER = 0;
+const LOCAL_PEER = 2;
 const LOC_RIB_PEER = 3;
 const IPV6_FLAG = 0x80;
 const POST_POLICY_FLAG = 0x40;
@@ -48,10 +51,21 @@ type Field<T> = (view: DataView, at: number) => T;
 export const lengthOf: Field<number> = (view, at) => view.getUint32(at + 1);
 export const typeOf: Field<number> = (view, at) => view.getUint8(at + 5);
 export const peerAsnOf: Field<number> = (view, at) => view.getUint32(at + ASN);
+export const peerIdOf: Field<number> = (view, at) => view.getUint32(at + BGP_ID);
+export const peerIdTextOf: Field<string> = (view, at) => formatAddress(bytesOf(view, at + BGP_ID, at + SECONDS));
 export const secondsOf: Field<number> = (view, at) => view.getUint32(at + SECONDS);
 export const microsecondsOf: Field<number> = (view, at) => view.getUint32(at + MICROSECONDS);
 export const isLocRib: Field<boolean> = (view, at) => view.getUint8(at + PEER_TYPE) === LOC_RIB_PEER;
 export const hasPeerHeader = (type: number): boolean => type <= PEER_UP || type === ROUTE_MIRRORING;
+
+const hasDistinguisher: Field<boolean> = (view, at) =>
+  (view.getInt32(at + DISTINGUISHER) | view.getInt32(at + DISTINGUISHER + 4)) !== 0;
+
+/** BIRD calls each iBGP peer a local instance peer, and names no instance. */
+function peerTypeOf(view: DataView, at: number): number {
+  const type = view.getUint8(at + PEER_TYPE);
+  return type === LOCAL_PEER && !hasDistinguisher(view, at) ? GLOBAL_PEER : type;
+}
 
 /** A Loc-RIB peer has flags of its own: there, the first says that the table is filtered. */
 const peerFlags: Field<number> = (view, at) => (isLocRib(view, at) ? 0 : view.getUint8(at + FLAGS));
@@ -70,22 +84,24 @@ export function peerAddressOf(view: DataView, at: number): Uint8Array {
   return Uint8Array.from(bytesOf(view, at + ASN - size, at + ASN));
 }
 
-/** The same for all messages about one peer: its type, distinguisher and address. */
+/** A message about the router's own routes, or about all its peers, has no address of a peer. */
+export const isRouterItself: Field<boolean> = (view, at) => peerAddressOf(view, at).every((byte) => byte === 0);
+
+/** The same for all messages about the peers at one address of one instance. */
 export function peerKeyOf(view: DataView, at: number): string {
-  return view.getUint8(at + PEER_TYPE) + bytesOf(view, at + DISTINGUISHER, at + ASN).toString('latin1');
+  return peerTypeOf(view, at) + bytesOf(view, at + DISTINGUISHER, at + ASN).toString('latin1');
 }
 
 /** Whether two messages are about the same peer. It spares making a key for each. */
 export function isSamePeer(view: DataView, at: number, other: DataView): boolean {
-  for (let i = DISTINGUISHER; i < ASN; i += 4) if (view.getInt32(at + i) !== other.getInt32(i)) return false;
+  for (let i = DISTINGUISHER; i < SECONDS; i += 4) if (view.getInt32(at + i) !== other.getInt32(i)) return false;
   return view.getUint8(at + PEER_TYPE) === other.getUint8(PEER_TYPE);
 }
 
 /** The VRF or other instance that a peer is in, such as `rd-64500:1`; empty for the global one. */
 export function instanceOf(view: DataView, at: number): string {
-  const type = view.getUint8(at + PEER_TYPE);
-  const isZero = view.getBigUint64(at + DISTINGUISHER) === 0n;
-  if (isZero && (type === 0 || type === LOC_RIB_PEER)) return '';
+  const type = peerTypeOf(view, at);
+  if (!hasDistinguisher(view, at) && (type === GLOBAL_PEER || type === LOC_RIB_PEER)) return '';
   const kind = type === LOC_RIB_PEER ? 'rd' : (PEER_TYPE_NAMES[type] ?? `type${type}`);
   return `${kind}-${formatDistinguisher(bytesOf(view, at + DISTINGUISHER, at + ADDRESS))}`;
 }

@@ -1,28 +1,35 @@
 import type { ControlMessage } from '../bgp/control.js';
 import { FAMILY_NAMES } from '../bgp/family.js';
-import { HEADER_SIZE, UPDATE, Update } from '../bgp/update.js';
+import { announces, HEADER_SIZE, UPDATE, Update } from '../bgp/update.js';
 import type { InputLog } from '../input-log.js';
 import { ESTABLISHED } from '../mrt/types.js';
 import type { Peer } from '../peers.js';
 import { RecordHead } from '../sink.js';
-import { announces, isEcho, stripOwnAs, WITHOUT_MIRROR } from './frr.js';
+import { type Frr, stripOwnAses } from './frr.js';
+import { MIRRORED_MESSAGE, Mirror, WITHOUT_MIRROR } from './frr-mirror.js';
 import * as bmp from './message.js';
 import type { MonitoredPeer } from './monitored-peer.js';
-import { addPathFamilies, decodePeerDown, decodePeerUp } from './peer-notices.js';
+import { addPathFamilies, agreedAsWidth, decodePeerDown, type Opens, unlessMalformed } from './peer-notices.js';
 import type { BmpView } from './views.js';
 
 export const IDLE = 1;
 const OPEN_CONFIRM = 5;
 const ALL_FAMILIES = (1 << FAMILY_NAMES.length) - 1;
 const OTHER_FAMILIES = 'the router also sends VPN, labelled or other routes, and only plain IPv4 and IPv6 are counted';
-const MIRRORED_MESSAGE = 0;
-const MIRROR_INFORMATION = 1;
-const MESSAGES_LOST = 1;
+
+/** Whether an UPDATE of FRR's route monitoring says nothing new. */
+function isEcho({ mirror, isEmpty, snapshotFamilies }: MonitoredPeer, update: Update): boolean {
+  if (update.endOfRib !== undefined) return false;
+  // After a reset, the last session's routes are withdrawn once the new one is up.
+  if (!announces(update)) return isEmpty || mirror?.hasShown(update) === true;
+  const { family } = update.announced.isEmpty ? update.mpAnnounced : update.announced;
+  return (snapshotFamilies & (1 << family)) === 0 && mirror?.hasShown(update) === true;
+}
 
 /** Turns the messages about one peer into that peer's records. Nothing here decides anything for another peer. */
 export class PeerDecoder {
   readonly head = new RecordHead();
-  isFrr = false;
+  frr: Frr | undefined;
   /** The message's place in the stream, for damage. */
   offset = 0;
   private readonly update = new Update();
@@ -32,18 +39,23 @@ export class PeerDecoder {
     private readonly tableView: BmpView,
   ) {}
 
+  /** FRR mirrors every message, and only the mirror shows what its policy rejects. Others mirror just faulty ones. */
+  get readsMirror(): boolean {
+    return this.frr !== undefined && this.tableView === 'pre-policy';
+  }
+
   /** `isSnapshot`: the session was up before the router began to report it, so the table that follows is a copy. */
-  peerUp(known: MonitoredPeer, peer: Peer, body: Buffer, isSnapshot: boolean): void {
+  peerUp(known: MonitoredPeer, peer: Peer, opens: Opens | undefined, isSnapshot: boolean): void {
     const wasUp = known.status === 'up';
-    const opens = this.unlessMalformed('Peer Up', body, decodePeerUp);
     // Some routers send a Peer Up for each view, or for each family.
     if (!wasUp) known.addPathFamilies = 0;
     if (opens) {
       known.addPathFamilies |= addPathFamilies(opens, this.tableView);
+      known.agreedAsWidth = agreedAsWidth(opens, this.tableView);
       known.ownAsn = opens.sent.asn === opens.received.asn ? undefined : opens.sent.asn;
     }
     // FRR leaves out the path ids that it negotiated.
-    known.encoding.hiddenPathIds = this.isFrr ? 0 : known.addPathFamilies;
+    known.encoding.hiddenPathIds = this.frr ? 0 : known.addPathFamilies;
     if (wasUp) return;
     if (isSnapshot) {
       this.beginSnapshot(known, peer);
@@ -60,7 +72,8 @@ export class PeerDecoder {
 
   peerDown(known: MonitoredPeer, peer: Peer, body: Buffer): void {
     if (known.status === 'down') return;
-    const down = this.unlessMalformed('Peer Down', body, decodePeerDown);
+    const down = unlessMalformed(body, decodePeerDown);
+    if (down === undefined) this.reportShort('Peer Down', body.length);
     known.snapshotFamilies = 0;
     known.status = down?.isUnmonitored ? 'unmonitored' : 'down';
     if (down?.isUnmonitored) return;
@@ -70,8 +83,7 @@ export class PeerDecoder {
 
   routeMonitoring(known: MonitoredPeer, peer: Peer, view: DataView, at: number, end: number): void {
     const { update, log } = this;
-    known.encoding.asWidth = bmp.asWidthOf(view, at);
-    if (!this.parse(known, view, at + bmp.PEER_BODY, end)) return;
+    if (!this.parse(known, peer, view, at + bmp.PEER_BODY, end, bmp.asWidthOf(view, at))) return;
     if (known.status === 'down') {
       // Withdrawals that trail a Peer Down must not bring the session up again.
       if (!announces(update)) {
@@ -82,41 +94,44 @@ export class PeerDecoder {
     }
     // GoBGP sends no Peer Up for its Loc-RIB.
     if (known.status === 'unmonitored') this.beginSnapshot(known, peer);
-    if (this.isFrr && update.skippedFamily === undefined) {
+    if (this.frr && update.skippedFamily === undefined) {
       if (isEcho(known, update)) {
         log.skipOfPeer("BMP message that repeats FRR's mirror or its last session");
         return;
       }
       const isWithdrawal = !announces(update) && update.endOfRib === undefined;
       if (isWithdrawal && this.tableView === 'pre-policy') log.caveats.add(WITHOUT_MIRROR);
-      if (known.ownAsn !== undefined) stripOwnAs(update.attributes.path, known.ownAsn);
+      stripOwnAses(update.attributes.path, this.frr, known, this.tableView);
     }
+    // The router's own route has no AS yet, and would pass for the neighbour's.
+    if (this.tableView === 'out-pre-policy' && known.ownAsn !== undefined)
+      update.attributes.path.fillIfEmpty(known.ownAsn);
     this.deliver(known, peer);
     if (update.endOfRib !== undefined) this.endSnapshot(known, peer, update.endOfRib);
   }
 
-  /** FRR mirrors every message, and only the mirror shows what its policy rejects. Others mirror just faulty ones. */
   routeMirroring(known: MonitoredPeer, peer: Peer, view: DataView, at: number, end: number): void {
     // FRR's snapshots have no path ids, so with ADD-PATH they would not match the mirror.
-    if (!this.isFrr || this.tableView !== 'pre-policy' || known.addPathFamilies !== 0 || known.status !== 'up') {
+    if (!this.readsMirror || known.addPathFamilies !== 0 || known.status !== 'up') {
       this.log.skipOfPeer('BMP route mirroring');
       return;
     }
     for (const item of bmp.itemsOf(view, at + bmp.PEER_BODY, end)) {
-      const size = item.end - item.start;
-      if (item.type === MIRROR_INFORMATION && size === 2 && view.getUint16(item.start) === MESSAGES_LOST) {
-        known.isMirrored = false;
-        this.log.reportOfPeer(
-          'cut_record',
-          this.offset,
-          0,
-          'the router lost mirrored messages; raise its buffer-limit',
-        );
-      } else if (item.type === MIRRORED_MESSAGE && size >= HEADER_SIZE && view.getUint8(item.start + 18) === UPDATE) {
-        known.isMirrored = true;
-        if (this.parse(known, view, item.start, item.end)) this.deliver(known, peer);
-      }
+      if (
+        item.type !== MIRRORED_MESSAGE ||
+        item.end - item.start < HEADER_SIZE ||
+        view.getUint8(item.start + 18) !== UPDATE
+      )
+        continue;
+      known.mirror ??= new Mirror();
+      if (!this.parse(known, peer, view, item.start, item.end, bmp.asWidthOf(view, at))) continue;
+      known.mirror.show(this.update, this.head.time);
+      this.deliver(known, peer);
     }
+  }
+
+  reportShort(name: string, bytes: number): void {
+    this.log.reportOfPeer('malformed_message', this.offset, bytes, `a ${name} is shorter than its fields`);
   }
 
   private beginSnapshot(known: MonitoredPeer, peer: Peer): void {
@@ -132,14 +147,40 @@ export class PeerDecoder {
     this.control(peer, { type: 'end_snapshot', family }, false);
   }
 
-  private parse(known: MonitoredPeer, view: DataView, at: number, end: number): boolean {
+  /** False if the UPDATE is malformed. Its routes are then withdrawn, if they can be found (RFC 7606 §2). */
+  private parse(
+    known: MonitoredPeer,
+    peer: Peer,
+    view: DataView,
+    at: number,
+    end: number,
+    flaggedWidth: number,
+  ): boolean {
+    const { update, log } = this;
     const size = at + HEADER_SIZE <= end ? view.getUint16(at + 16) : 0;
     const isUpdate = size >= HEADER_SIZE && at + size <= end && view.getUint8(at + 18) === UPDATE;
+    known.encoding.asWidth = Math.min(flaggedWidth, known.agreedAsWidth);
     const fault = isUpdate
-      ? this.update.parse(view, at + HEADER_SIZE, at + size, at + size, known.encoding)
+      ? this.parseBody(known, view, at + HEADER_SIZE, at + size)
       : 'the BMP message holds no whole UPDATE';
-    if (fault !== undefined) this.log.reportOfPeer('malformed_message', this.offset, end - at, fault);
-    return fault === undefined;
+    if (fault === undefined) return true;
+    log.reportOfPeer('malformed_message', this.offset, end - at, fault);
+    if (isUpdate && update.isRepairable && known.status === 'up')
+      for (const withdrawals of update.asWithdrawals()) log.sink.update(this.head, peer, withdrawals);
+    return false;
+  }
+
+  /**
+   * Without the flag for two-byte ASes, a router may have rewritten a two-byte session's path (RFC 7854 §4.2), or may
+   * have forgotten the flag. If it has rewritten it, the first AS reads as 0.
+   */
+  private parseBody({ encoding }: MonitoredPeer, view: DataView, start: number, end: number): string | undefined {
+    const { update } = this;
+    const fault = update.parse(view, start, end, end, encoding);
+    const { size, words } = update.attributes.path;
+    if (fault !== undefined || encoding.asWidth === 4 || size === 0 || words[1] !== 0) return fault;
+    encoding.asWidth = 4;
+    return update.parse(view, start, end, end, encoding);
   }
 
   private deliver(known: MonitoredPeer, peer: Peer): void {
@@ -159,15 +200,5 @@ export class PeerDecoder {
     this.head.local = byRouter;
     this.log.sink.control(this.head, peer, message);
     this.head.local = false;
-  }
-
-  private unlessMalformed<T>(name: string, body: Buffer, decode: (body: Buffer) => T): T | undefined {
-    try {
-      return decode(body);
-    } catch (error) {
-      if (!(error instanceof RangeError)) throw error;
-      this.log.reportOfPeer('malformed_message', this.offset, body.length, `a ${name} is shorter than its fields`);
-      return undefined;
-    }
   }
 }

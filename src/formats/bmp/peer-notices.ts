@@ -4,6 +4,7 @@ import { type ControlMessage, decodeControl } from '../bgp/control.js';
 import { FAMILY_NAMES } from '../bgp/family.js';
 import { decodeOpen, type Open } from '../bgp/open.js';
 import { HEADER_SIZE, NOTIFICATION } from '../bgp/update.js';
+import { type Frr, frrOf } from './frr.js';
 import { itemsOf } from './message.js';
 import type { BmpView } from './views.js';
 
@@ -11,18 +12,27 @@ const SYSTEM_DESCRIPTION = 1;
 const SYSTEM_NAME = 2;
 const LONGEST_NAME = 64;
 
+export function unlessMalformed<T>(body: Buffer, decode: (body: Buffer) => T): T | undefined {
+  try {
+    return decode(body);
+  } catch (error) {
+    if (error instanceof RangeError) return undefined;
+    throw error;
+  }
+}
+
 export interface Initiation {
   /** Made safe to use in a collector's name. */
   name: string;
-  isFrr: boolean;
+  frr: Frr | undefined;
 }
 
 export function decodeInitiation(view: DataView, start: number, end: number): Initiation {
-  const initiation = { name: '', isFrr: false };
+  const initiation: Initiation = { name: '', frr: undefined };
   for (const item of itemsOf(view, start, end)) {
     const text = bytesOf(view, item.start, item.end).toString('latin1').trim();
     if (item.type === SYSTEM_NAME) initiation.name = text.slice(0, LONGEST_NAME).replace(/[^\w.-]/g, '_');
-    if (item.type === SYSTEM_DESCRIPTION) initiation.isFrr = text.startsWith('FRRouting');
+    if (item.type === SYSTEM_DESCRIPTION) initiation.frr = frrOf(text);
   }
   return initiation;
 }
@@ -46,6 +56,13 @@ function bgpMessage(bytes: Buffer, at: number): Buffer {
   const end = at + bytes.readUInt16BE(at + 16);
   if (end > bytes.length) throw new RangeError('a BGP message overruns the BMP message');
   return bytes.subarray(at + HEADER_SIZE, end);
+}
+
+/** RFC 6793 §4.1. A Loc-RIB always has four (RFC 9069 §5.4.1). */
+export function agreedAsWidth({ sent, received }: Opens, view: BmpView): number {
+  return view === 'loc-rib' || [sent, received].every(({ capabilities }) => capabilities.includes('four-byte-as'))
+    ? 4
+    : 2;
 }
 
 /** A bit for each family whose prefixes have path ids in a view: the sender must offer them, and the receiver take them. */

@@ -4,7 +4,7 @@ import type { InputLog } from '../input-log.js';
 import type { RecordReader, Upcoming } from '../record-reader.js';
 import * as bmp from './message.js';
 import { PendingBytes } from './pending-bytes.js';
-import { isLeap, OpeningSearch, stampOf } from './recorded-clock.js';
+import { RecordedClock } from './recorded-clock.js';
 import { Station } from './station.js';
 import { type BmpView, DEFAULT_VIEW } from './views.js';
 
@@ -26,11 +26,7 @@ export class BmpReader implements RecordReader {
   private readonly tableView: BmpView;
   private station: Station;
   private ended = false;
-  /** The latest stamp so far. Messages are in order of arrival, whatever their stamps say. */
-  private clock = 0;
-  private opening: OpeningSearch | undefined = new OpeningSearch();
-  /** The last stamp, if it was too far ahead to believe alone. */
-  private leap = 0;
+  private readonly clock: RecordedClock;
   /** While searching for a header: where in the input the framing was lost, and why. */
   private lost: { offset: number; reason: string } | undefined;
 
@@ -40,6 +36,7 @@ export class BmpReader implements RecordReader {
   ) {
     this.tableView = options.view ?? DEFAULT_VIEW;
     this.station = this.newStation();
+    this.clock = new RecordedClock(log);
   }
 
   push(chunk: Buffer): void {
@@ -53,42 +50,44 @@ export class BmpReader implements RecordReader {
   }
 
   drain(until: number): Upcoming | undefined {
-    const { bytes, log } = this;
+    const { bytes, log, clock } = this;
     while (this.hasMessage()) {
       const { view, at, offset } = bytes;
       const type = bmp.typeOf(view, at);
-      if (this.opening) {
-        const time = this.opening.time(bytes, this.ended);
-        if (time === undefined) return undefined;
-        this.opening = undefined;
-        this.clock = Math.max(this.clock, time);
-      }
-      const stamp = stampOf(view, at);
-      const isWild = isLeap(stamp, this.clock) && (this.leap === 0 || isLeap(stamp, this.leap));
-      const time = isWild ? this.clock : Math.max(this.clock, stamp);
+      const time = clock.timeOfNext(bytes, this.ended);
+      if (time === undefined) return undefined;
       if (time >= until) {
         const collector = this.station.collectorOf(view, at);
         if (collector !== undefined) return { time, isDump: false, collector };
       }
-      if (isWild || stamp > 0) this.leap = isWild ? stamp : 0;
-      this.clock = time;
+      clock.moveTo(time, bytes);
       if (type < this.counts.length) this.counts[type]++;
       if (type === bmp.INITIATION && offset > 0) {
+        this.endConnection();
         this.station = this.newStation();
-        this.opening = new OpeningSearch();
+        clock.beginConnection();
       }
       bytes.at = bytes.messageEnd();
-      this.station.decode(view, at, bytes.at, time, offset);
+      this.station.decode(view, at, bytes.at, time, offset, clock.isInTable(offset));
     }
     if (!this.ended) return undefined;
-    const advice = this.station.viewAdvice;
-    if (advice) log.caveats.add(advice);
-    if (this.station.hasRoutes && this.clock === 0) log.caveats.add(WITHOUT_TIMES);
+    this.endConnection();
+    if (this.station.hasRoutes && clock.time === 0) log.caveats.add(WITHOUT_TIMES);
     return undefined;
   }
 
   private newStation(): Station {
-    return new Station(this.log, this.tableView, (name) => name || UNNAMED_ROUTER);
+    return new Station(this.log, {
+      view: this.tableView,
+      routerName: (name) => name || UNNAMED_ROUTER,
+      isRecorded: true,
+    });
+  }
+
+  private endConnection(): void {
+    const advice = this.station.advice(Number.POSITIVE_INFINITY);
+    if (advice) this.log.caveats.add(advice);
+    this.station.close();
   }
 
   /** Whether a whole message is next, once anything that is none has been passed over. */

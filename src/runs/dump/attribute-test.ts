@@ -3,7 +3,7 @@ import type { Attributes } from '../../formats/bgp/attributes.js';
 import { communityTest, type Filters, filtersAttributes, matchesOrigin, matchesPath } from '../../query/filters.js';
 import { communityTexts, largeCommunityTexts, pathText } from './attribute-text.js';
 
-export type AttributeTest = (attributes: Attributes | undefined) => boolean;
+export type AttributeTest = (attributes: Attributes | undefined, peerAsn: number) => boolean;
 
 const communitiesOf = (attributes: Attributes): number[][] =>
   [...communityTexts(attributes), ...largeCommunityTexts(attributes)].map((text) => text.split(':').map(Number));
@@ -12,9 +12,9 @@ const communitiesOf = (attributes: Attributes): number[][] =>
 export function attributeTest(filters: Filters): AttributeTest {
   if (!filtersAttributes(filters)) return () => true;
   const hasCommunity = filters.community && communityTest(filters.community);
-  return (attributes) =>
+  return (attributes, peerAsn) =>
     attributes !== undefined &&
-    matchesOrigin(filters, originOf(attributes.path.words, 0, attributes.path.size) >>> 0) &&
+    matchesOrigin(filters, originOf(attributes.path.words, 0, attributes.path.size, peerAsn) >>> 0) &&
     (!filters.asPath || matchesPath(filters, pathText(attributes))) &&
     (!hasCommunity || hasCommunity(communitiesOf(attributes)));
 }

@@ -144,7 +144,8 @@ export class DumpSink implements TraceSink, Listener {
     event.attributes = attributes;
     const isOfPeer = matchesPeer(filters, peer);
     this.isInScope = isOfPeer && matchesTime(filters, head.time + head.microseconds / 1e6);
-    this.hasAttributes = (this.isInScope || (isOfPeer && this.matched !== undefined)) && this.passes(attributes);
+    this.hasAttributes =
+      (this.isInScope || (isOfPeer && this.matched !== undefined)) && this.passes(attributes, head.asn);
   }
 
   /** Call once for each prefix of the event. */

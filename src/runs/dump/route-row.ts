@@ -19,10 +19,10 @@ export function nextHopText({ view, nextHopAt, nextHopSize }: Attributes, shorte
     : undefined;
 }
 
-function addAttributes(row: Row, attributes: Attributes): void {
+function addAttributes(row: Row, attributes: Attributes, peerAsn: number): void {
   const { view, at, path, aggregatorAddressAt } = attributes;
   row.as_path = pathText(attributes);
-  row.origin_asn = originOf(path.words, 0, path.size) >>> 0 || null;
+  row.origin_asn = originOf(path.words, 0, path.size, peerAsn) >>> 0 || null;
   row.origin = (attributes.has(ORIGIN) && ORIGIN_NAMES[view.getUint8(at[ORIGIN])]) || null;
   row.next_hop = nextHopText(attributes) ?? null;
   if (attributes.has(LOCAL_PREF)) row.local_pref = view.getUint32(at[LOCAL_PREF]);
@@ -71,7 +71,7 @@ export function eventRow({ kind, head, collector, peerIp, attributes, oldState, 
     new_state: isState ? newState : null,
     class: null,
   };
-  if (attributes) addAttributes(row, attributes);
+  if (attributes) addAttributes(row, attributes, head.asn);
   return row;
 }
 

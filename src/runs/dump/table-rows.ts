@@ -131,6 +131,6 @@ export class TablePrinter {
     event.head.asn = route.peer.asn;
     nlri.pathId = route.pathId;
     nlri.addPath = route.pathId !== 0;
-    return this.passes(event.attributes);
+    return this.passes(event.attributes, route.peer.asn);
   }
 }

@@ -58,8 +58,8 @@ export class Connections {
         totals.messages++;
         totals.heardAt = time;
       },
-      close: (reason) => {
-        this.review(tracked, clock.now());
+      close: (reason, lostAt = clock.now()) => {
+        this.review(tracked, lostAt);
         this.open.delete(tracked);
         if (log.spans.size > 0) this.ended.push(tracked);
         if (!this.context.signal.aborted) warn(`lost ${name}, which leaves a gap until it is back: ${reason}`);

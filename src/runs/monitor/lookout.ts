@@ -78,6 +78,10 @@ export class Lookout {
     const { context } = this;
     context.rpki?.expire();
     this.filter.advance();
+    for (const asn of this.filter.takeUnseenAsns())
+      context.warn(
+        `no route from the watched AS${asn} has been seen, so no filter guards its prefixes yet; give them to --watch too`,
+      );
     this.store(hasInput, context.signal.aborted);
     this.filterFile?.update(context.clock.elapsed());
     if (!this.hasLetters) return;

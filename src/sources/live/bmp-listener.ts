@@ -15,6 +15,8 @@ export interface BmpListenerOptions {
 
 /** A station never writes, so only TCP's keepalive finds a router that has vanished. */
 const KEEPALIVE_MS = 30_000;
+/** Seconds in which it does: that pause, and then ten probes a second apart. */
+const NOTICED_WITHIN = KEEPALIVE_MS / 1000 + 10;
 /** A router may send its other views first. */
 const VIEW_WAIT = 60;
 
@@ -22,17 +24,25 @@ const VIEW_WAIT = 60;
 class RouterStream {
   private readonly bytes = new PendingBytes();
   private open: { connection: Connection; station: Station } | undefined;
+  private heardAt = 0;
 
   constructor(
     private readonly address: string,
     private readonly view: BmpView,
     private readonly host: FeedHost,
+    private readonly lostAt: number | undefined,
   ) {}
+
+  /** For a connection that is found dead: the last time at which it is sure to have worked. */
+  get aliveAt(): number {
+    return Math.max(this.heardAt, this.host.now() - NOTICED_WITHIN);
+  }
 
   /** Returns why the stream cannot be read on, if so. Only a new connection brings the router's table again. */
   push(chunk: Buffer): string | undefined {
     const { bytes } = this;
     const time = this.host.now();
+    this.heardAt = time;
     bytes.push(chunk);
     while (bytes.hasHeader()) {
       const { view, at, offset } = bytes;
@@ -50,19 +60,21 @@ class RouterStream {
     return undefined;
   }
 
-  close(reason: string, isFault: boolean): void {
-    if (this.open) this.open.connection.close(reason);
+  close(reason: string, isFault: boolean, lostAt?: number): void {
+    if (this.open) this.open.connection.close(reason, lostAt);
     else if (isFault) this.host.warn(`closed the BMP connection from ${this.address}: ${reason}`);
   }
 
   private connect(): { connection: Connection; station: Station } {
-    const { address } = this;
+    const { address, view, lostAt } = this;
     const start = this.host.now();
     const connection = this.host.connect(`bmp://${address}`, 'bmp', (time) => {
       station.advance(time);
-      if (time - start >= VIEW_WAIT && station.viewAdvice) connection.log.caveats.add(station.viewAdvice);
+      const advice = time - start >= VIEW_WAIT && station.advice(time - VIEW_WAIT);
+      if (advice) connection.log.caveats.add(advice);
     });
-    const station = new Station(connection.log, this.view, (name) => (name ? `${name}@${address}` : address));
+    const routerName = (name: string): string => (name ? `${name}@${address}` : address);
+    const station = new Station(connection.log, { view, routerName, isRecorded: false, lostAt });
     return { connection, station };
   }
 }
@@ -70,7 +82,9 @@ class RouterStream {
 /** Takes BMP connections from routers: one from each allowed address. */
 export class BmpListener implements LiveFeed {
   private readonly server: Server = createServer((socket) => this.accept(socket));
-  private readonly routers = new Map<string, { socket: Socket; end(reason: string): void }>();
+  private readonly routers = new Map<string, { socket: Socket; end(reason: string, hasVanished?: boolean): void }>();
+  /** By address, since when a router that vanished without closing its connection may have been away. */
+  private readonly lostAt = new Map<string, number>();
 
   constructor(
     private readonly options: BmpListenerOptions,
@@ -105,24 +119,27 @@ export class BmpListener implements LiveFeed {
       return;
     }
     // A router that has restarted connects again before its old connection is known to be dead.
-    routers.get(address)?.end('the router connected again');
-    const stream = new RouterStream(address, this.options.view, host);
+    routers.get(address)?.end('the router connected again', true);
+    const stream = new RouterStream(address, this.options.view, host, this.lostAt.get(address));
     let isOpen = true;
-    const finish = (reason: string, isFault: boolean): void => {
-      if (isOpen) stream.close(reason, isFault);
+    const finish = (reason: string, isFault: boolean, lostAt?: number): void => {
+      if (!isOpen) return;
       isOpen = false;
+      stream.close(reason, isFault, lostAt);
+      if (lostAt === undefined) this.lostAt.delete(address);
+      else this.lostAt.set(address, lostAt);
     };
     const hangUp = (): void => {
       socket.destroy();
       if (routers.get(address)?.socket === socket) routers.delete(address);
     };
-    const end = (reason: string): void => {
+    const end = (reason: string, hasVanished = false): void => {
       hangUp();
-      host.deliver(() => finish(reason, false));
+      host.deliver(() => finish(reason, false, hasVanished ? stream.aliveAt : undefined));
     };
     routers.set(address, { socket, end });
     socket.setKeepAlive(true, KEEPALIVE_MS);
-    socket.on('error', (error) => end(error.message)).on('close', () => end('the router closed it'));
+    socket.on('error', (error) => end(error.message, true)).on('close', () => end('the router closed it'));
     socket.on('data', (chunk: Buffer) =>
       host.deliver(() => {
         const fault = isOpen ? stream.push(chunk) : undefined;

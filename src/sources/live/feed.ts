@@ -5,8 +5,8 @@ export interface Connection {
   readonly log: InputLog;
   /** Counts one message, for the metrics. */
   heard(time: number): void;
-  /** What follows is a gap. */
-  close(reason: string): void;
+  /** What follows is a gap. It begins at `lostAt`, if the connection may have been dead since then. */
+  close(reason: string, lostAt?: number): void;
 }
 
 /** What a feed needs from the run that reads it. */

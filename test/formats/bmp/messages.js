@@ -35,7 +35,7 @@ export function update(prefixes, path, { width = 4, isIpv6 = prefixes[0]?.includ
     bgp(2, join(u16(withdrawn.length), withdrawn, u16(attributes.length), attributes, announced));
   const family = join(u16(2), u8(1));
   if (!path) return isIpv6 ? body([], attribute(0x80, 15, join(family, nlri)), []) : body(nlri, [], []);
-  const segment = join(u8(2), u8(path.length), path.map(width === 4 ? u32 : u16));
+  const segment = path.length === 0 ? [] : join(u8(2), u8(path.length), path.map(width === 4 ? u32 : u16));
   const shared = join(attribute(0x40, 1, u8(0)), attribute(0x40, 2, segment));
   if (!isIpv6) return body([], join(shared, attribute(0x40, 3, addressBytes('192.0.2.2'))), nlri);
   const reach = join(family, u8(16), addressBytes('2001:db8::2'), u8(0), nlri);
@@ -43,30 +43,33 @@ export function update(prefixes, path, { width = 4, isIpv6 = prefixes[0]?.includ
 }
 
 /** `addPath` gives the mode (1 receive, 2 send, 3 both) by AFI. */
-function open(asn, addPath = {}) {
+function open(asn, id, addPath = {}, hasFourBytes = true) {
   const modes = Object.entries(addPath).map(([afi, mode]) => join(u8(69), u8(4), u16(afi), u8(1), u8(mode)));
-  const capabilities = join(u8(65), u8(4), u32(asn), modes);
+  const capabilities = join(hasFourBytes ? join(u8(65), u8(4), u32(asn)) : [], modes);
   const parameter = join(u8(2), u8(capabilities.length), capabilities);
-  return bgp(1, join(u8(4), u16(23456), u16(90), u32(1), u8(parameter.length), parameter));
+  return bgp(1, join(u8(4), u16(hasFourBytes ? 23456 : asn), u16(90), u32(id), u8(parameter.length), parameter));
 }
 
 /** The messages about one peer. `with` gives the same peer with other fields, such as `time` or `flags`. */
 export function peer(fields = {}) {
   const { ip = '192.0.2.2', asn = 64501, type = 0, flags = 0, distinguisher = 0, time = 1_700_000_000 } = fields;
+  const { id = 2, ownAsn = 64500, routerId = 1, openAsn = asn, hasFourBytes = true } = fields;
   const address = addressBytes(ip);
   const header = join(
     [u8(type), u8(flags | (isIPv4(ip) ? 0 : 0x80)), u32(distinguisher && 64500), u32(distinguisher)],
-    [Buffer.alloc(16 - address.length), address, u32(asn), u32(2), u32(time), u32(0)],
+    [Buffer.alloc(16 - address.length), address, u32(asn), u32(id), u32(time), u32(0)],
   );
   const about = (kind, ...body) => message(kind, join(header, ...body));
   return {
     with: (more) => peer({ ...fields, ...more }),
-    up: ({ sent, received } = {}) => about(3, Buffer.alloc(20), open(64500, sent), open(asn, received)),
+    up: ({ sent, received } = {}) =>
+      about(3, Buffer.alloc(20), open(ownAsn, routerId, sent), open(openAsn, 1, received, hasFourBytes)),
     down: (reason = 3) => about(2, u8(reason), reason === 1 || reason === 3 ? bgp(3, Buffer.of(6, 2)) : []),
     announce: (prefixes, path, options) => about(0, update([prefixes].flat(), path, options)),
     withdraw: (prefixes) => about(0, update([prefixes].flat())),
     endOfRib: (isIpv6 = false) => about(0, update([], undefined, { isIpv6 })),
     mirror: (bytes) => about(6, item(0, bytes)),
+    mirrorLost: () => about(6, item(1, u16(1))),
     statistics: () => about(1, u32(1), item(0, u32(5))),
     raw: about,
   };
@@ -83,6 +86,7 @@ export function sampleStream(description = 'FRRouting 8.4.4') {
     [vrf.announce('2001:db8:1::/48#7', [64501]), vrf.endOfRib(true)],
     [one.with({ flags: 0x40 }).announce('10.0.0.0/8', [64501]), one.with({ type: 3 }).announce('10.0.0.0/8', [64501])],
     [later.mirror(update(['198.51.100.0/25'], [64501, 64666])), later.withdraw('198.51.100.0/25')],
+    [later.with({ ip: '0.0.0.0', asn: 0 }).mirrorLost(), later.announce('11.0.0.0/8', [64500, 64501])],
     [later.statistics(), later.down(), later.up(), later.announce('10.0.0.0/8', [64501]), termination()],
   );
 }

@@ -36,7 +36,7 @@ export class BlockWriter {
     this.lastOfPeer = new Int32Array(draft.peers.length);
     this.origins = new Int32Array(path.count + 1);
     for (let entry = 1; entry <= path.count; entry++)
-      this.origins[entry] = originOf(path.words, path.start(entry), path.end(entry));
+      this.origins[entry] = originOf(path.words, path.start(entry), path.end(entry), 0);
   }
 
   /** `members` are the rows' numbers, by prefix and peer. */
@@ -120,15 +120,22 @@ export class BlockWriter {
     return this.pages.add(out, count);
   }
 
+  /** For a path that names no origin itself. */
+  private originOfPeer(entry: number, peer: number): number {
+    const { dictionaries, peers } = this.draft;
+    const { path } = dictionaries;
+    return entry === 0 ? 0 : originOf(path.words, path.start(entry), path.end(entry), peers[peer].asn);
+  }
+
   /** For each prefix its origins and a zero. */
   private writeOrigins(): number {
     const { size, out, origins } = this;
-    const { prefix, path } = this.columns;
+    const { prefix, path, peer } = this.columns;
     let count = 0;
     for (let row = 0; row < size; out[count++] = 0) {
       const first = count;
       for (let own = prefix[row], last = 0; row < size && prefix[row] === own; row++) {
-        const origin = origins[path[row]];
+        const origin = origins[path[row]] || this.originOfPeer(path[row], peer[row]);
         if (origin === last || origin === 0) continue;
         last = origin;
         let at = Math.max(first, count - ORIGINS_RECALLED);

@@ -46,10 +46,12 @@ export function communitiesOf(entry: Entry): number[][] {
 /** Whether a row's attributes pass the filters. For a withdrawal those are the attributes of the route withdrawn. */
 export function attributeFilter(filters: Filters): (entry: Entry) => boolean {
   const { originAsn, asPath, community } = filters;
-  const hasPath = remembered(
-    (entry) => entry.path,
-    (entry) => matchesOrigin(filters, entry.originAsn) && (!asPath || matchesPath(filters, entry.pathText)),
-  );
+  const testPath = (entry: Entry): boolean =>
+    matchesOrigin(filters, entry.originAsn) && (!asPath || matchesPath(filters, entry.pathText));
+  const testOnce = remembered((entry) => entry.path, testPath);
+  // The origin of an empty path depends on the peer.
+  const hasPath = (entry: Entry): boolean =>
+    entry.path !== 0 && entry.segment.paths.isEmpty(entry.path) ? testPath(entry) : testOnce(entry);
   const isWanted = communityTest(community ?? []);
   const hasCommunity = remembered(
     (entry) => entry.rest,

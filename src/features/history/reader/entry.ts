@@ -66,7 +66,7 @@ export class Entry {
 
   /** 0 if there is none. */
   get originAsn(): number {
-    return this.path === 0 ? 0 : this.segment.paths.originAsn(this.path);
+    return this.path === 0 ? 0 : this.segment.paths.originAsn(this.path, this.peer.asn);
   }
 
   /** The time that its record has. For a route that a transfer left out, the transfer's end. */

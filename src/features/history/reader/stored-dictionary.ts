@@ -55,8 +55,12 @@ export class StoredDictionary {
   }
 
   /** Of an AS path; 0 if it names none. */
-  originAsn(entry: number): number {
-    return originOf(this.words(entry), this.start(entry), this.end(entry)) >>> 0;
+  originAsn(entry: number, peerAsn: number): number {
+    return originOf(this.words(entry), this.start(entry), this.end(entry), peerAsn) >>> 0;
+  }
+
+  isEmpty(entry: number): boolean {
+    return this.start(entry) === this.end(entry);
   }
 
   pathText(entry: number): string {

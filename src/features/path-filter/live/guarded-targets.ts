@@ -17,6 +17,8 @@ export class GuardedTargets {
   readonly index: TargetIndex;
   /** Learned since the tables were last searched for routes to them. */
   readonly unsearched = new Set<Target>();
+  /** The watched ASes of which no prefix is guarded yet. */
+  readonly unseenAsns: Set<number>;
   private readonly learnedAt = new Map<string, { asn: number; time: number }>();
   private readonly unsaved: string[] = [];
 
@@ -26,8 +28,10 @@ export class GuardedTargets {
     const servers = dnsServers(time, time + 1).filter((server) => listed.size === 0 || listed.has(groupOf(server)));
     this.all = distinctTargets([...watchedTargets(watched), ...servers]);
     this.asns = new Set(watchedAsns(watched));
+    this.unseenAsns = new Set(this.asns);
     for (const [prefix, learned] of saved.load<{ asn: number; time: number }>('targets')) {
       if (!this.asns.has(learned.asn)) continue;
+      this.unseenAsns.delete(learned.asn);
       this.learnedAt.set(prefix, learned);
       this.all.push(asTarget(parsePrefix(prefix), learned.asn));
     }
@@ -37,7 +41,9 @@ export class GuardedTargets {
 
   /** Call for a prefix that a watched AS originates. One inside a target is no new target, but a new route to it. */
   learn(prefix: Prefix, asn: number, time: number): void {
-    if (prefix.length < shortestCover(prefix) || this.index.holds(prefix)) return;
+    if (prefix.length < shortestCover(prefix)) return;
+    this.unseenAsns.delete(asn);
+    if (this.index.holds(prefix)) return;
     const target = asTarget(prefix, asn);
     const text = formatPrefix(prefix);
     this.all.push(target);

@@ -32,6 +32,9 @@ interface SavedPeer {
 /** With nothing else to save, the clocks are saved this often. A kill loses that much of a pair's usage at most. */
 const CLOCK_SAVED_EVERY = MINUTE;
 
+/** How long a watched AS may go without a prefix, if no table's end shows sooner that it has none. */
+const TABLES_WAIT = 5 * MINUTE;
+
 /** The adaptive filter of every peer, driven by the engine as records arrive. */
 export class LiveFilter implements TapHost {
   readonly targets: GuardedTargets;
@@ -57,6 +60,9 @@ export class LiveFilter implements TapHost {
   private readonly savedPeers = new Map<string, string>();
   /** By key; undefined for a pair that is forgotten. */
   private readonly unsaved = new Map<string, LivePair | undefined>();
+  private firstHeardAt: number | undefined;
+  /** A first table has ended in this run. */
+  private hasTakenTable = false;
   private readonly seededTargets = new Set<Target>();
   private readonly hooks: PeerFilterHooks = {
     verify: (entry, time) => this.verifications.request(entry, time),
@@ -134,11 +140,28 @@ export class LiveFilter implements TapHost {
       if (tap?.isActive) filter.advance(tap.collector.clock);
       if (!filter.isObserved) filter.firstTable = undefined;
       if (!filter.firstTable?.isOver(filter.time)) continue;
+      filter.hasTable ||= filter.firstTable.wasShown;
+      this.hasTakenTable = true;
       filter.firstTable = undefined;
-      filter.hasTable = true;
       this.revision++;
     }
     this.verifications.startDue();
+  }
+
+  /** The watched ASes that have no prefix, each once, when the routes that are there have had time to come. */
+  takeUnseenAsns(): number[] {
+    const { unseenAsns } = this.targets;
+    if (unseenAsns.size === 0) return [];
+    const heard = [...this.peers.values()].filter(({ isObserved }) => isObserved);
+    if (heard.length === 0) return [];
+    const now = Math.max(...heard.map(({ time }) => time));
+    this.firstHeardAt ??= now;
+    // After a restart, the tables come again though the filters have them.
+    const areTablesIn = this.hasTakenTable && heard.every(({ firstTable }) => firstTable === undefined);
+    if (!areTablesIn && now < this.firstHeardAt + TABLES_WAIT) return [];
+    const asns = [...unseenAsns];
+    unseenAsns.clear();
+    return asns;
   }
 
   /** Saves what has changed, and gives the rejections among it. */

@@ -44,7 +44,7 @@ export class RouteTap implements LanePart {
     if (cause === 'dump' || !this.isActive) return;
     const { clock } = this.collector;
     const filter = this.filters[track.peer.index] ?? this.filterOf(track, { route, before });
-    if (after !== 0) filter.firstTable?.heard(clock, track.table.live);
+    if (after !== 0) filter.firstTable?.heard(clock, this.collector.prefixes.family(prefix), track.table.live);
     const isOfWatchedAs = after !== 0 && this.learn(track, prefix, after);
     if (!this.routes.has(prefix) && !isOfWatchedAs) return;
     filter.advance(clock);
@@ -73,8 +73,7 @@ export class RouteTap implements LanePart {
     const filter = this.filterOf(track);
     if (message.type === 'begin_snapshot') this.expectTable(filter);
     else if (message.type === 'end_of_rib' && filter.firstTable) {
-      filter.firstTable.endOfRib(message.familyName, time);
-      filter.hasTable = true;
+      if (filter.firstTable.endOfRib(message.familyName, time)) filter.hasTable = true;
     } else if (message.type === 'end_snapshot' && isUnicast(message.family)) {
       // After a kill, the filter may hold routes that the tables, which went back to their checkpoint, never had.
       const isOfFamily = ({ prefix }: Route): boolean => prefix.includes(':') === (message.family === IPV6);
