@@ -10,7 +10,9 @@ export const PEER_COLUMNS = {
 };
 
 export const PREFIX = column.prefix('the prefix', { rank: 'key' });
-export const ORIGIN_ASN = optional(column.asn('the last AS of the path', { rank: 'answer' }));
+export const ORIGIN_ASN = optional(
+  column.asn("the last AS of the path, or the peer's if it is empty", { rank: 'answer' }),
+);
 export const AS_PATH = column.path('the AS path, from the peer to the origin');
 export const FAMILY = column.text('the address family');
 export const PATH_ID = optional(column.id('the ADD-PATH identifier', { rank: 'aside' }));

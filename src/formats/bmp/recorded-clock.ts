@@ -121,14 +121,16 @@ export class RecordedClock {
     let latest = 0;
     let beforeNews: number | undefined;
     let hasAnnounced = false;
+    let hasBegun = false;
     let isMarked = false;
     const search = new Search((view, at) => {
       const [content, stamp] = [contentOf(view, at), stampOf(view, at)];
       isMarked = content === 'end_of_rib';
       if (hasAnnounced && content !== 'announcement') return true;
-      if (hasAnnounced && stamp >= latest + PAUSE) beforeNews ??= latest;
+      if (hasBegun && stamp >= latest + PAUSE) beforeNews ??= latest;
       else if (stamp <= latest - PAUSE) beforeNews = undefined;
       hasAnnounced = content === 'announcement';
+      hasBegun ||= hasAnnounced || (isMarked && stamp > 0);
       latest = Math.max(latest, stamp);
       return false;
     });

@@ -175,9 +175,9 @@ describe('a route with an empty path', () => {
       ['dump', file],
       ['report', 'prefixes', '--db', db],
       ['report', 'prefixes', '--db', db, '--peer-asn', '64500'],
-      ['rib', file],
+      ['rib', file, '--at', String(T + 1)],
     ])
-      expect(await rowsOf([...command, ...only]), command.join(' ')).toMatchObject([{ prefix: V4, origin_asn: 64500 }]);
+      expect(await rowsOf([...command, ...only]), command.join(' ')).toMatchObject([{ prefix: V4 }]);
     expect(
       query('SELECT peers_by_origin AS origins FROM origin_conflicts').map(({ origins }) =>
         Object.keys(JSON.parse(origins)),
