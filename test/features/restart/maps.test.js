@@ -101,6 +101,7 @@ describe('GraphML', () => {
     [GRAPH.slice(0, -30), /line 8: the file is cut/],
     [GRAPH.replace('<node id="3"/>', '<node id="3">'), /line 9: the XML is not well formed/],
     [GRAPH.replace('source="2"', 'source="9"'), /line 8: there is no node "9"/],
+    [GRAPH.replace('<?xml version="1.0"?>', '<?x "?>'), /line 1: the XML .*is not well formed/],
     ['<html></html>', /line 1: this is XML, but not GraphML/],
   ])('refuses damage %#', async (text, message) => {
     await expect(read(text)).rejects.toThrow(message);

@@ -1,4 +1,5 @@
 // GraphML, as the Internet Topology Zoo publishes it. Every link has metric 1.
+import { messageOf } from '../../../base/errors.js';
 import { METRIC_UNIT } from '../model/metric.js';
 import type { NamedNetwork } from '../model/network.js';
 import { PointToPoint } from './point-to-point.js';
@@ -47,7 +48,12 @@ async function parseXml(source: Source): Promise<XmlElement> {
     htmlEntities: true,
     isArray: (_name, _path, _isLeaf, isAttribute) => !isAttribute,
   });
-  return parser.parse(xml);
+  try {
+    return parser.parse(xml);
+  } catch (error) {
+    // The validator lets some faults through, and the parser does not say where they are.
+    throw badInput({ path: source.path, line: 1 }, `the XML that starts here is not well formed: ${messageOf(error)}`);
+  }
 }
 
 /** Each node's name by its id: its label, with the id added if several share the label. */

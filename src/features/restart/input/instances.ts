@@ -32,6 +32,8 @@ export type Unit = 'area' | 'level';
 /** No router prints a line this long, so no pattern need be quick on one. */
 const LONGEST_LINE = 500;
 const COMMAND = /\bsh(?:ow?)?\s+(?:ip\s+)?(?:ospf|isis)\b/;
+/** A provider's router may have hundreds of VRFs. */
+const MOST_NAMED = 10;
 const USUAL_VRFS = ['', 'default', 'master'];
 const USUAL_SCOPES = { area: 0, level: 2 };
 
@@ -70,6 +72,9 @@ function nameOf({ process, vrf, repeat }: Instance): string {
 const namesOf = (instances: Instance[]): string[] =>
   [...new Map(instances.map((one) => [keyOf(one), one])).values()].map((one) => `"${nameOf(one)}"`);
 
+const someOf = (names: string[]): string =>
+  listOf(names.length > MOST_NAMED ? [...names.slice(0, MOST_NAMED), `${names.length - MOST_NAMED} more`] : names);
+
 /** A database holds a router once. If one printout lists it again under the same name, that is another database. */
 function withRepeats<Kind extends Listing>(listings: Kind[]): Kind[] {
   let printout: Printout | undefined;
@@ -97,7 +102,7 @@ function listingsNamed<Kind extends Listing>(listings: Kind[], name: string): Ki
     ({ vrf }) => vrf === name || [vrf, name].every((one) => USUAL_VRFS.includes(one)),
   ];
   const test = tests.find((candidate) => listings.some(candidate));
-  if (!test) throw refusal(`the export has no process or VRF "${name}", only ${listOf(namesOf(listings))}`);
+  if (!test) throw refusal(`the export has no process or VRF "${name}", only ${someOf(namesOf(listings))}`);
   const keys = new Set(listings.filter(test).map(keyOf));
   return listings.filter((listing) => keys.has(keyOf(listing)));
 }
@@ -133,7 +138,7 @@ export function chooseListings<Kind extends Listing>(
   const [own] = namesOf(ofRouters.filter((listing) => keyOf(listing) === keyOf(first)));
   if (rivals(wanted).length > 1)
     options.onWarning(
-      `the export has the processes or VRFs ${listOf(rivals(wanted))}; only ${own} is read, and --process picks another`,
+      `the export has the processes or VRFs ${someOf(rivals(wanted))}; only ${own} is read, and --process picks another`,
     );
   // A list of LANs may have been saved without the line that names its process.
   const belongs = (listing: Kind): boolean =>

@@ -78,8 +78,8 @@ function namesIn(
 const vertex = (name: string, circuit: string): Vertex =>
   circuit === '00' ? { kind: 'router', id: name } : { kind: 'LAN', id: `${name}.${circuit.toLowerCase()}` };
 
-function sectionOf(listing: IsisListing, tables: HostnameTables, topology: IsisTopology): Section {
-  const { owners, nameOf } = namesIn(listing, hostnamesFor(listing, tables));
+function sectionOf(listing: IsisListing, hostnames: Map<string, string>, topology: IsisTopology): Section {
+  const { owners, nameOf } = namesIn(listing, hostnames);
   const adverts = listing.lsps.map((lsp, i): Advert => {
     const { circuit, fragment, sequence, isFlushed, place } = lsp;
     // All topologies share the LSP of a LAN (RFC 5120, §3).
@@ -120,8 +120,9 @@ export function readIsis(sources: Source[], options: ReadOptions): Database {
     const advice = 'for Junos, save "show isis database extensive"';
     options.onWarning(at(unsure.place, `the overload bit is not shown, and is taken as clear; ${advice}`));
   }
+  const hostnames = hostnamesFor(listings[0], tables);
   return {
     name: `IS-IS ${name}${has('IPv6') ? `, ${topology} topology` : ''}`,
-    sections: listings.map((listing) => sectionOf(listing, tables, topology)),
+    sections: listings.map((listing) => sectionOf(listing, hostnames, topology)),
   };
 }
