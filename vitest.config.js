@@ -13,6 +13,7 @@ const QUICK = {
     'test/features/map/{same-map,inherit}.test.js',
     'test/features/path-filter/{export,unwatched,live/dns}.test.js',
     'test/features/recovery/expected-overhead.test.js',
+    'test/features/simulate/property.test.js',
     'test/features/restart/{frr,property}.test.js',
   ],
 };

@@ -9,6 +9,7 @@ export { type IncidentsOptions, incidents } from './api/incidents.js';
 export { type Alert, type DnsVerifierOptions, dnsVerifier, type MonitorOptions, monitor } from './api/monitor.js';
 export { replay, replayAsync } from './api/replay.js';
 export { type ReportName, type ReportOptions, type ReportRows, report } from './api/report.js';
+export { type SimulateExplainRow, type SimulateOptions, type SimulateRow, simulate } from './api/simulate.js';
 export { BgptraceError, type ErrorCode, UsageError } from './base/errors.js';
 export type { IncidentRow, Kind as IncidentKind } from './features/incidents/columns.js';
 export type { AsyncReplayOptions, ReplayOptions } from './features/path-filter/options.js';

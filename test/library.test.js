@@ -22,6 +22,7 @@ test('the exports are the promised ones', () => {
     'replay',
     'replayAsync',
     'report',
+    'simulate',
     'storedUpdates',
   ]);
 });

@@ -17,6 +17,7 @@ import { addRecovery } from './recovery.js';
 import { addReplay } from './replay.js';
 import { addReport } from './report.js';
 import { addRestart } from './restart.js';
+import { addSimulate } from './simulate.js';
 
 const program = new Command('bgptrace')
   .description(
@@ -37,6 +38,7 @@ const COMMANDS = [
   addAttach,
   addMonitor,
   addReplay,
+  addSimulate,
   addRecovery,
   addRestart,
   addDump,

@@ -70,6 +70,7 @@ const QUESTIONS = [
 /** Each is run with the inputs. */
 const READINGS = ['dump --format table --limit 50 --classify', 'rib --format table --limit 50 --at NOON'];
 
+const GRAPH = 'fixtures/as-rel.txt';
 const NETWORK = 'fixtures/restart/backbone.txt';
 
 /** These need no database with a trace. */
@@ -81,6 +82,8 @@ const OTHERS = [
   `restart lsps ${NETWORK} --router fra --each link`,
   `restart study ${NETWORK}`,
   'restart refresh --sessions 1000',
+  `simulate --as-rel ${GRAPH} --trials 9 --attack more-specific,leak --defence none,path-filter --adopters 50%`,
+  `simulate --as-rel ${GRAPH} --victim 64510 --attacker 64511 --attack exact,more-specific --explain 64500`,
 ];
 
 function everyCommandFits(inputs, { TARGET, NOON, LATER }) {

@@ -62,6 +62,15 @@ export class Relations {
     return at >= 0 && rows[at] === a && rows[at + NEIGHBOUR] === b ? ROLES[rows[at + ROLE]] : undefined;
   }
 
+  /** Gives each link from both of its ends, with what the AS is to the neighbour. */
+  each(take: (asn: number, neighbour: number, role: Role) => void): void {
+    const { rows } = this;
+    for (let at = 0; at < rows.length; at += WIDTH) {
+      const isOverruled = rows[at + WIDTH] === rows[at] && rows[at + WIDTH + NEIGHBOUR] === rows[at + NEIGHBOUR];
+      if (!isOverruled) take(rows[at], rows[at + NEIGHBOUR], ROLES[rows[at + ROLE]]);
+    }
+  }
+
   /** The AS, its customers, their customers, and so on. */
   customerCone(asn: number): Set<number> {
     const { rows, key, cones } = this;

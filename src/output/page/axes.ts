@@ -68,9 +68,9 @@ export function countAxis(highest: number): Axis {
   return linearAxis(0, highest, 1, (value) => (value === 0 ? '0' : formatCount(value / size) + suffix));
 }
 
-/** Up to 100%, from just under the lowest share. */
-export function shareAxis(lowest: number): Axis {
-  return linearAxis(lowest === 1 ? 0 : lowest, 1, 1e-5, (value) => `${Number((value * 100).toFixed(3))}%`);
+/** From just under the lowest share to just over the highest. */
+export function shareAxis(lowest: number, highest = 1): Axis {
+  return linearAxis(lowest === 1 ? 0 : lowest, highest || 1, 1e-5, (value) => `${Number((value * 100).toFixed(3))}%`);
 }
 
 /** Powers of ten; no bytes at all are drawn as one. */

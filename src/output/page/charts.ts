@@ -131,7 +131,9 @@ function lanes({ span, lanes: all }: LaneChart): Markup {
 
 function curves({ steps, stepUnit, unit, scale, curves: all }: CurveChart, title: string): Markup {
   const values = all.flatMap((curve) => curve.values).filter((value) => value !== null);
-  const y = scale === 'share' ? shareAxis(Math.min(...values)) : bytesAxis(Math.min(...values), Math.max(...values));
+  const [lowest, highest] = [Math.min(...values), Math.max(...values)];
+  const y =
+    scale === 'bytes' ? bytesAxis(lowest, highest) : scale === 'share' ? shareAxis(lowest) : shareAxis(0, highest);
   const at = (step: number): number => (step + 0.5) / steps.length;
   const marks = all.flatMap(({ colour, dashed, values: own }) => {
     const points = own.map((value, i) => [at(i), value === null ? Number.NaN : y.place(value)]);

@@ -62,7 +62,7 @@ export interface CurveChart {
   steps: string[];
   stepUnit: string;
   unit: string;
-  scale: 'share' | 'bytes';
+  scale: 'share' | 'share from zero' | 'bytes';
   curves: { colour: Colour; dashed: boolean; values: (number | null)[] }[];
 }
 

@@ -1,0 +1,110 @@
+/** The page: for each attack, the fooled share against adoption. */
+import { groupBy } from '../../base/grouping.js';
+import { formatShare } from '../../output/cells.js';
+import { type ColumnOf, gridOf } from '../../output/page/grid.js';
+import { pageHtml } from '../../output/page/html.js';
+import { type Colour, type Figure, type Finding, text } from '../../output/page/model.js';
+import { listOf, sentences } from '../../output/words.js';
+import type { SimulateRow } from './columns.js';
+import { DEFENCES, type Defence, type SimulateOptions } from './options.js';
+import type { Study } from './study.js';
+import { answerOf, byAttack, caveatsOf, DEFENCE_NAMES, partOf, premiseOf } from './words.js';
+
+const USUAL_ADOPTERS = ['10%', '25%', '50%', '75%', '90%', 'all'];
+/** Curves may lie close together, so some are dashed and let the others show. */
+const LINES: Record<Defence, { colour: Colour; dashed: boolean }> = {
+  none: { colour: 'faint', dashed: false },
+  rov: { colour: 'calm', dashed: false },
+  'moas-list': { colour: 'warm', dashed: true },
+  aspa: { colour: 'cool', dashed: false },
+  'path-filter': { colour: 'alarm', dashed: true },
+};
+
+/** A plot needs several points, and the share with no defence to start from. */
+export function withPageDefaults(options: SimulateOptions): SimulateOptions {
+  const {
+    defence = [...DEFENCES],
+    adoptersFile,
+    adopters = adoptersFile === undefined ? USUAL_ADOPTERS : undefined,
+  } = options;
+  return { ...options, defence: ['none', ...[defence].flat()], adopters };
+}
+
+const capital = (words: string): string => words[0].toUpperCase() + words.slice(1);
+
+/** The first row is of no defence. The others follow from the fewest adopters to the most. */
+function inOrder(rows: SimulateRow[]): SimulateRow[] {
+  const defended = rows.filter(({ defence }) => defence !== 'none');
+  return [rows[0], ...defended.sort((a, b) => a.adopter_count - b.adopter_count)];
+}
+
+function figureOf(rows: SimulateRow[]): Figure {
+  const [plain, ...defended] = rows;
+  const steps = ['none', ...new Set(defended.map(({ adopters }) => adopters))];
+  const lines = [...groupBy(rows, ({ defence }) => defence)].map(([defence, own]) => ({
+    defence,
+    values: steps.map((step) => (own.find(({ adopters }) => adopters === step) ?? plain).to_attacker_share),
+  }));
+  // Defences often do equally well, and then they share a curve.
+  const curves = [...groupBy(lines, ({ values }) => values.map(formatShare).join()).values()].map((same) => ({
+    ...LINES[same[0].defence],
+    label: capital(listOf(same.map(({ defence }) => DEFENCE_NAMES[defence]))),
+    values: same[0].values,
+  }));
+  const interval: ColumnOf<SimulateRow> = [
+    '95% interval',
+    (row) => `${formatShare(row.to_attacker_low ?? 0)} to ${formatShare(row.to_attacker_high ?? 0)}`,
+  ];
+  return {
+    type: 'figure',
+    title: premiseOf(plain),
+    note: `${partOf(plain)} The steps of adoption are not to scale.`,
+    chart: {
+      type: 'curves',
+      steps,
+      stepUnit: 'Networks that adopt',
+      unit: 'Networks fooled',
+      scale: 'share from zero',
+      curves,
+    },
+    legend: curves.map(({ colour, dashed, label }) => ({ colour, dashed, label })),
+    numbers: gridOf(rows, [
+      ['Defence', (row) => capital(DEFENCE_NAMES[row.defence]), 'name'],
+      ['Adopters', (row) => (row === plain ? null : row.adopters)],
+      ['To an attacker', (row) => formatShare(row.to_attacker_share)],
+      ...(plain.trials > 1 ? [interval] : []),
+      ['To the victim', (row) => formatShare(row.to_victim_share)],
+      ['No route', (row) => formatShare(row.unreachable_share)],
+    ]),
+  };
+}
+
+/** With no defence, and then each defence at the middle step. */
+function findingOf(rows: SimulateRow[], isPartSaid: boolean): Finding {
+  const { adopters } = rows[Math.ceil((rows.length - 1) / 2)];
+  const answer = answerOf(rows.filter((row, i) => i === 0 || row.adopters === adopters));
+  const [headline, ...rest] = answer.slice(0, -1).split('; ');
+  const detail = sentences(rest.length > 0 && `${capital(rest.join('; '))}.`, !isPartSaid && partOf(rows[0]));
+  return { headline: `${headline}.`, detail };
+}
+
+const warningOf = (message: string): Finding => ({ headline: 'Warning:', detail: message.replace(/\.?$/, '.') });
+
+/** The study must have been opened `withPageDefaults`. */
+export function simulationPage(study: Study, rows: SimulateRow[]): string {
+  const groups = byAttack(rows).map(inOrder);
+  const isOnePart = new Set(rows.map(partOf)).size === 1;
+  return pageHtml({
+    title: 'How far would it spread?',
+    subtitle: sentences('A model by bgptrace.', isOnePart && partOf(rows[0])),
+    sections: [
+      {
+        id: 'adoption',
+        title: 'What each defence changes',
+        findings: [...study.warnings.map(warningOf), ...groups.map((group) => findingOf(group, isOnePart))],
+        blocks: groups.map(figureOf),
+      },
+      { id: 'model', title: 'What this rests on', findings: [], blocks: caveatsOf(study).map(text) },
+    ],
+  });
+}
