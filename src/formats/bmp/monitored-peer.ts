@@ -15,7 +15,7 @@ export class MonitoredPeer {
   wasReported = false;
   /** When its Peer Up came, unless a Peer Down has followed. */
   upAt: number | undefined = undefined;
-  /** A route or an End-of-RIB of the view that we read has come for it. */
+  /** Route monitoring of our view, or a mirror that we read, has come for it. */
   hasRoutes = false;
 
   // The rest is known only in the lane that decodes the peer's messages.

@@ -190,7 +190,8 @@ export class Station {
     if (type === bmp.ROUTE_MONITORING) {
       known.hasRoutes = true;
       this.hasRoutes = true;
-    } else if (type !== bmp.ROUTE_MIRRORING) {
+    } else if (type === bmp.ROUTE_MIRRORING) known.hasRoutes ||= this.decoder.readsMirror;
+    else {
       known.wasReported = true;
       known.upAt = type === bmp.PEER_UP ? time : undefined;
     }

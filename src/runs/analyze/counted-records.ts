@@ -35,9 +35,13 @@ export async function passCounted(feed: Feed, stored: StoredInput, counted: numb
     return;
   }
   await feed.advance(clock + 1, pace);
+  // The times of recorded BMP are partly guessed, and the first release guessed some otherwise.
+  const hasGuessedTimes = stored.format === 'bmp';
+  while (hasGuessedTimes && reading.passed.records < counted && feed.upcoming)
+    if (!(await feed.advance(feed.upcoming.time + 1, pace))) break;
   const { records, checksum, latest } = reading.passed;
   const isSame = stored.time_checksum === null ? latest === stored.last_time : checksum === stored.time_checksum;
-  if (isSame && records === counted) return;
+  if ((isSame || hasGuessedTimes) && records === counted) return;
   throw refusal(
     `${input.source.name} begins as ${stored.name} does, but its first records are not those that were counted; ${START_AGAIN}`,
   );

@@ -172,6 +172,10 @@ describe('a router that sends no routes', () => {
     ]);
   });
 
+  it('gets none if its mirror has them', () => {
+    expect(readBmp([frr(), one.up(), one.mirror(update(['10.0.0.0/8'], [1]))]).caveats).toEqual([]);
+  });
+
   it('gets none for one silent neighbour, unless it is BIRD', () => {
     expect(readBmp([one.up(), peer({ ip: '192.0.2.3' }).up(), one.endOfRib()]).caveats).toEqual([]);
   });

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import Sqlite from 'better-sqlite3';
 import { describe, expect, it } from 'vitest';
 import { Classifier } from '../../../src/engine/classifier.js';
 import { openLog } from '../../../src/engine/clock/clock.js';
@@ -142,6 +143,15 @@ describe('analyze, on a recording', () => {
       ),
     ]);
     expect(resets(result)).toEqual([{ down_at: T + 100, downtime_seconds: 13, source: 'inferred' }]);
+  });
+
+  it('resumes an input whose times an earlier release guessed otherwise', async () => {
+    const file = tempFile(stream(table(one), route(at(500), NEWS), route(at(900), V4)));
+    const { db } = await analyzed([file], { end: T + 600 });
+    const stored = new Sqlite(db);
+    stored.exec(`UPDATE inputs SET time_checksum = 1, clock_time = ${T}, last_time = ${T}`);
+    stored.close();
+    expect((await analyzed([file], { db })).classes).toEqual({ table_exchange: 2, new: 2 });
   });
 
   it('knows the sessions in every lane when it resumes', async () => {

@@ -11,7 +11,7 @@ const ROUTER = '127.0.0.1';
 const NEIGHBOUR = '127.0.0.2';
 export const ROUTES = 22;
 
-const frrConfig = (station) => `hostname edge
+const frrConfig = (station, more) => `hostname edge
 ip prefix-list upto24 seq 10 permit 0.0.0.0/0 le 24
 router bgp 64500
  bgp router-id 192.0.2.1
@@ -19,6 +19,7 @@ router bgp 64500
  neighbor ${NEIGHBOUR} remote-as 64501
  neighbor ${NEIGHBOUR} passive
  neighbor ${NEIGHBOUR} ebgp-multihop 5
+ ${more}
  address-family ipv4 unicast
   neighbor ${NEIGHBOUR} soft-reconfiguration inbound
   neighbor ${NEIGHBOUR} prefix-list upto24 in
@@ -51,7 +52,7 @@ const gobgpConfig = (station, port) => ({
 
 const route = (prefix, origin) => `route ${prefix} unreachable { bgp_path.prepend(${origin}); };`;
 
-const birdConfig = (port, ownPort) => `router id 192.0.2.2;
+const birdConfig = (port, ownPort, routerAsn) => `router id 192.0.2.2;
 protocol device {}
 protocol static { ipv4; ${route('198.51.100.0/24', 64510)}
   ${Array.from({ length: ROUTES - 2 }, (_, i) => route(`10.${i}.0.0/16`, 64520 + i)).join('\n')} }
@@ -60,15 +61,19 @@ protocol static hijack { disabled; ipv4; ${route('198.51.100.0/25', 64666)} }
 protocol static second_hijack { disabled; ipv4; ${route('198.51.100.128/25', 64667)} }
 protocol static noise { disabled; ipv4; ${route('203.0.113.0/24', 64502)} }
 protocol bgp session {
-  local ${NEIGHBOUR} port ${ownPort} as 64501; neighbor ${ROUTER} port ${port} as 64500;
+  local ${NEIGHBOUR} port ${ownPort} as 64501; neighbor ${ROUTER} port ${port} as ${routerAsn};
   multihop; strict bind; connect delay time 1; connect retry time 1; error wait time 1, 1;
   ipv4 { import none; export all; next hop address 192.0.2.2; };
   ipv6 { import none; export all; next hop address 2001:db8::2; };
 }
 `;
 
-/** Gives `birdc`, once the session is up. */
-export async function startRouter(kind, station) {
+/** Gives `birdc`, once the session is up. `localAs` and `mirrorBytes` are for FRR. */
+export async function startRouter(kind, station, { localAs, mirrorBytes } = {}) {
+  const more = [
+    localAs && `neighbor ${NEIGHBOUR} local-as ${localAs}`,
+    mirrorBytes && `bmp mirror buffer-limit ${mirrorBytes}`,
+  ];
   const folder = tempDir();
   const [port, ownPort, apiPort] = [await freePort(), await freePort(), await freePort()];
   const file = (name, text) => {
@@ -82,7 +87,7 @@ export async function startRouter(kind, station) {
           [
             ...`-M bmp -S -Z -n -P 0 -l ${ROUTER} -p ${port}`.split(' '),
             '-f',
-            file('bgpd.conf', frrConfig(station)),
+            file('bgpd.conf', frrConfig(station, more.filter(Boolean).join('\n '))),
             '-i',
             join(folder, 'bgpd.pid'),
             '--vty_socket',
@@ -103,7 +108,11 @@ export async function startRouter(kind, station) {
           ],
           folder,
         );
-  const bird = daemon('bird', ['-f', '-c', file('bird.conf', birdConfig(port, ownPort)), '-s', 'bird.ctl'], folder);
+  const bird = daemon(
+    'bird',
+    ['-f', '-c', file('bird.conf', birdConfig(port, ownPort, localAs ?? 64500)), '-s', 'bird.ctl'],
+    folder,
+  );
   onTestFinished(() => Promise.all([router.stop(), bird.stop()]));
   const birdc = async (command) => {
     const options = { cwd: folder, env: { ...process.env, PATH } };

@@ -5,12 +5,23 @@ import { freePort, until } from '../../support/daemons.js';
 import { tempDir } from '../../support/data.js';
 import { classesIn, query, start } from '../../support/run.js';
 import { hasTool } from '../../support/tools.js';
-import { HIJACKED, inShort, routeAlerts, WATCHED, webhookServer } from './rig.js';
+import { HIJACKED, inShort, Rig, routeAlerts, WATCHED, webhookServer } from './rig.js';
 import { ROUTES, startRouter } from './routers.js';
 
 const SECOND = '198.51.100.128/25';
 
 describe.skipIf(!['bird', 'gobgpd', '/usr/lib/frr/bgpd'].every(hasTool))('the monitor, with a real router', () => {
+  it('FRR: shows true paths with local-as, though its mirror loses every message', { timeout: 120_000 }, async () => {
+    const rig = await Rig.bmp({ watch: ['203.0.113.0/24'], checkpointEvery: 0.001 });
+    const { birdc } = await startRouter('FRR', rig.port, { localAs: 64999, mirrorBytes: 1 });
+    await rig.until('the notice', () => rig.warnings.join().includes('buffer-limit'));
+    await rig.until('the table', () => classesIn(rig.db).table_exchange === ROUTES);
+    await rig.pass(60);
+    await birdc('enable noise');
+    await rig.expectAlerts(1);
+    expect(routeAlerts(rig.alerts)).toMatchObject([{ prefix: '203.0.113.0/24', as_path: '64501 64502' }]);
+  });
+
   it.each(['FRR', 'GoBGP'])(
     '%s: alerts once, counts one reset, and outlasts kill -9',
     { timeout: 240_000 },
