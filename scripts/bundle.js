@@ -10,7 +10,6 @@ const ENTRIES = [
   'runs/monitor/monitor.js',
   'runs/analyze/analyze.js',
   'runs/lanes/worker.js',
-  'runs/lanes/detached/worker.js',
   'runs/dump/dump.js',
   'sources/bzip2/worker.js',
 ];

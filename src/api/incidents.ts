@@ -28,6 +28,8 @@ export interface IncidentsOptions extends Pick<FilterOptions, 'collector' | 'sta
   asNames?: string;
   /** Validated ROA payloads and ASPAs. */
   vrpFile?: string;
+  /** The ASes of DDoS scrubbers, besides the well-known ones. */
+  scrubber?: OneOrMany<number>;
   /** Is told of side data whose date is far from the trace's, and of time in which no incidents were looked for. */
   onWarning?(message: string): void;
 }
@@ -47,6 +49,7 @@ const OPTIONS = {
   asOrg: TEXT,
   asNames: TEXT,
   vrpFile: TEXT,
+  scrubber: FILTERS.originAsn,
   onWarning: FUNCTION,
 };
 
@@ -59,7 +62,7 @@ export async function incidents(options: IncidentsOptions = {}): Promise<Inciden
     prefix: asArray(options.prefix)?.map(parsePrefix),
     asn: asArray(options.asn),
   };
-  return askIncidents(options, { id, all, start, end, ...lists }, (found) =>
+  return askIncidents({ ...options, scrubber: asArray(options.scrubber) }, { id, all, start, end, ...lists }, (found) =>
     found.incidents.slice(0, limit || undefined).map(incidentRow),
   );
 }

@@ -18,6 +18,7 @@ import {
   TEXT,
   THREADS,
   TIME,
+  WHOLE,
 } from './option-checks.js';
 
 export type { Alert, DnsVerifierOptions, MonitorOptions };
@@ -64,6 +65,7 @@ const MONITOR: Record<keyof MonitorOptions, Kind> = {
   dns: [v.object({}), 'an object'],
   asRel: TEXT,
   asOrg: TEXT,
+  scrubber: list(WHOLE),
   webhook: TEXT,
   metrics: TEXT,
   filterFile: TEXT,

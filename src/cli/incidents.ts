@@ -23,6 +23,7 @@ export function addSideDataOptions(command: Command): Command {
     new Option('--as-rel <file|url>', "AS relationships, as in CAIDA's as-rel"),
     new Option('--as-org <file|url>', "the organisation of each AS, as in CAIDA's as-org2info"),
     new Option('--vrp-file <file|url>', 'validated ROA payloads and ASPAs, from Routinator or rpki-client'),
+    list('--scrubber <asn>', 'a DDoS scrubber that may announce or carry the prefixes of others', parseAsn),
   ];
   for (const option of options) command.addOption(option.helpGroup('Side data:'));
   return command;

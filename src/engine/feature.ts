@@ -1,6 +1,7 @@
 /** How a feature follows the engine. Each lane has some of the peers; what crosses peers is reduced afterwards. */
 import type { Peer } from '../formats/peers.js';
 import type { Fields } from '../store/checkpoint-fields.js';
+import type { Database } from '../store/database.js';
 import type { Row, RowDetail } from '../store/row-writer.js';
 import type { Revision } from '../store/running-totals.js';
 import type { Collector } from './collector.js';
@@ -40,10 +41,11 @@ export interface LanePart extends Listener {
   loaded?(): void;
 }
 
-export type NumberedPeer = Pick<Peer, 'index' | 'asn'>;
+export type NumberedPeer = Pick<Peer, 'index' | 'asn' | 'ip'>;
 
-/** What a feature's reducer has on any thread, for one collector. */
-export interface DetachedContext {
+/** What a feature's reducer has, for one collector. It runs on the thread that writes the database. */
+export interface ReducerContext {
+  db: Database;
   collectorName: string;
   /** Its ids stay the same across checkpoints. */
   prefixes: PrefixTable;
@@ -57,29 +59,23 @@ export interface DetachedContext {
   warn(sentence: string): void;
   /** Adds a row to a table that has the columns `collector_id` and `provisional`, which are filled in. */
   addRow(table: string, row: ResultRow): void;
-}
-
-/** The same on the thread that writes the database. */
-export interface ReducerContext extends DetachedContext {
   peerId(peer: NumberedPeer): number;
   /** In `finish`, for a table of totals that is too large to write whole at each checkpoint. */
   revise(revision: Revision): void;
+  /** That of a feature which comes earlier in the list. */
+  reducerOf(feature: Feature): Reducer;
 }
 
 export interface Reducer {
   /** What the lanes sent, in the order of the records, however many lanes there are. `time` is the clock's. */
-  receive(peer: NumberedPeer, prefix: number, time: number, words: Int32Array, from: number, to: number): void;
+  receive?(peer: NumberedPeer, prefix: number, time: number, words: Int32Array, from: number, to: number): void;
   /** The clock has moved on to another minute, and all that came before has been received. */
   tick?(time: number): void;
-  /** Waits until it has done nearly all that it was given, if it works in the background. */
-  catchUp?(): Promise<void>;
-  save(): Fields | Promise<Fields>;
+  save(): Fields;
   /** Adds the rows that it would if the trace ended now, which are provisional. It changes nothing, since the trace may go on. */
-  finish(time: number): void | Promise<void>;
+  finish(time: number): void;
   /** What takes a rehearsal's events and its `finish` in this one's place. By default a copy, loaded from `save`. */
   standIn?(): Pick<Reducer, 'receive' | 'finish'>;
-  /** No call follows. */
-  close?(): void;
 }
 
 export interface Feature {
@@ -89,8 +85,6 @@ export interface Feature {
   version: number;
   /** Its part in a lane has about as much to do for each record as the engine has. */
   isHeavy?: boolean;
-  inLane(context: LaneContext): LanePart;
+  inLane?(context: LaneContext): LanePart;
   reducer?(context: ReducerContext, saved: Fields | undefined, version: number): Reducer;
-  /** In place of `reducer`, for one that has much to do. With many lanes, it runs on another thread. */
-  detachableReducer?(context: DetachedContext, saved: Fields | undefined, version: number): Reducer;
 }

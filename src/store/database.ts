@@ -3,7 +3,7 @@ import { BgptraceError } from '../base/errors.js';
 import { LOGS, realFile } from './companions.js';
 import { hasBytes } from './disk.js';
 import { APPLICATION_ID, FORMAT_VERSION, migrate, versionOf } from './migrations.js';
-import { addStandIns, upgradedCopy } from './old-formats.js';
+import { addStandIns, isReadInPlace, upgradedCopy } from './old-formats.js';
 import { refuseLeftovers, strayLog } from './ownership.js';
 import { beginSnapshot, type Snapshot } from './snapshot.js';
 import { codeOf, connect, type Database, explainStoreError, isConnected } from './sqlite.js';
@@ -96,7 +96,7 @@ export function upgrade(db: Database, warn: Warn | undefined, check?: () => void
 function connectInPlace(path: string): Database | undefined {
   try {
     const db = connectAsIs(path, 'read');
-    return closingOnError(db, () => addStandIns(db) || db.close()).open ? db : undefined;
+    return closingOnError(db, () => (isReadInPlace(db) ? addStandIns(db) : db.close())).open ? db : undefined;
   } catch (error) {
     if (/^SQLITE_(READONLY|CANTOPEN)/.test(codeOf(error))) return undefined;
     throw error;
@@ -124,7 +124,7 @@ export function openDatabase(path: string, access: Access, warn?: Warn): Databas
   }
 }
 
-/** The file to ATTACH for reading a database. It may lack whole tables of the newest format, but no columns. */
+/** The file to ATTACH for reading a database. It may lack tables of the newest format, and columns that are then NULL. */
 export function fileToAttach(path: string): string {
   return withDatabase(path, 'read', (db) =>
     db.readonly ? upgradedCopy(path) : (db.pragma('database_list') as { file: string }[])[0].file,

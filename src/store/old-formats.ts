@@ -32,19 +32,26 @@ function newestSchema(): Map<string, Definition> {
   return newest;
 }
 
-/**
- * Gives the connection an empty table for each that the file lacks, and the newest views. False if that will not do,
- * because a table lacks columns.
- */
-export function addStandIns(db: Database): boolean {
-  if (versionOf(db) === FORMAT_VERSION) return true;
+/** The migrations after this format add columns only at the end of a table, and leave them NULL. */
+const FIRST_THAT_ONLY_GAINS = 2;
+
+/** Whether the file's own tables can be read as they are, with NULL for the columns that they lack. */
+export const isReadInPlace = (db: Database): boolean => versionOf(db) >= FIRST_THAT_ONLY_GAINS;
+
+/** Gives the connection a stand-in for each table that the file lacks or has with fewer columns, and the newest views. */
+export function addStandIns(db: Database): void {
+  if (versionOf(db) === FORMAT_VERSION) return;
   const own = schemaOf(db);
-  const wanted = [...newestSchema()];
-  if (wanted.some(([name, { columns }]) => own.has(name) && own.get(name)?.columns !== columns)) return false;
   // A view in the file sees only the file's tables and views, so all are made again.
-  for (const [name, { type, sql }] of wanted)
-    if (type === 'view' || !own.has(name)) db.exec(sql.replace(/^CREATE/, 'CREATE TEMP'));
-  return true;
+  for (const [name, { type, sql, columns }] of newestSchema()) {
+    const had = own.get(name)?.columns?.split(',');
+    const lacking = columns?.split(',').filter((column) => !had?.includes(column)) ?? [];
+    if (type === 'view' || !had) db.exec(sql.replace(/^CREATE/, 'CREATE TEMP'));
+    else if (lacking.length > 0)
+      db.exec(
+        `CREATE TEMP VIEW ${name} AS SELECT rowid AS rowid, *, ${lacking.map((column) => `NULL AS ${column}`)} FROM main.${name}`,
+      );
+  }
 }
 
 /** By the path of the original. Each lasts until that changes, or the process ends. */

@@ -53,10 +53,10 @@ export class RowWriter {
   }
 
   /** The rows that `work` adds are provisional. */
-  async provisionally(work: () => Promise<void>): Promise<void> {
+  provisionally(work: () => void): void {
     this.flush();
     this.provisional = 1;
-    await work();
+    work();
     this.flush();
     this.provisional = 0;
   }

@@ -1,7 +1,7 @@
 import { grown } from '../../base/grow.js';
 import { formatPrefix, type Prefix } from '../../formats/bgp/address.js';
 import { wordBytes } from '../../formats/bgp/bytes.js';
-import { addressSize } from '../../formats/bgp/family.js';
+import { addressSize, IPV4, IPV6 } from '../../formats/bgp/family.js';
 import { emptySlots, mixPair } from '../../formats/bgp/hash.js';
 import { ADDRESS, hasExactKey, KEY, KIND, keyOf, PREFIX_WORDS } from '../../formats/bgp/prefix-words.js';
 
@@ -10,6 +10,19 @@ export const PREFIX_RECORD = 5;
 const STRIDE = PREFIX_RECORD;
 
 const keyed = new Int32Array(PREFIX_WORDS);
+
+function keyedRecord(records: Int32Array, at: number): Int32Array {
+  keyed[KEY] = keyOf(records[at], records, at + 1);
+  for (let i = 0; i < STRIDE; i++) keyed[KIND + i] = records[at + i];
+  return keyed;
+}
+
+function recordOf({ address, length }: Prefix): Int32Array {
+  const record = new Int32Array(STRIDE);
+  record[0] = ((address.length === addressSize(IPV4) ? IPV4 : IPV6) << 8) | length;
+  for (const [i, byte] of address.entries()) record[1 + (i >> 2)] |= byte << (24 - 8 * (i & 3));
+  return record;
+}
 
 /** Gives each prefix of each family a small integer, from 1 up, for good. */
 export class PrefixTable {
@@ -37,9 +50,22 @@ export class PrefixTable {
 
   /** The id of the prefix whose record lies at an offset. */
   internRecord(records: Int32Array, at: number): number {
-    keyed[KEY] = keyOf(records[at], records, at + 1);
-    for (let i = 0; i < STRIDE; i++) keyed[KIND + i] = records[at + i];
-    return this.intern(keyed, 0);
+    return this.intern(keyedRecord(records, at), 0);
+  }
+
+  /** The id of a unicast prefix. It is slow. */
+  add(prefix: Prefix): number {
+    return this.internRecord(recordOf(prefix), 0);
+  }
+
+  /** The same, but 0 for one that the table lacks. */
+  find(prefix: Prefix): number {
+    const { slots } = this;
+    const words = keyedRecord(recordOf(prefix), 0);
+    const mask = slots.length - 2;
+    for (let at = mixPair(words[KEY], 0) & mask; slots[at + 1] !== 0; at = (at + 2) & mask)
+      if (this.matches(Math.abs(slots[at + 1]), words, 0)) return Math.abs(slots[at + 1]);
+    return 0;
   }
 
   /** Brings a key's place into the processor's cache. The result means nothing. */
@@ -63,7 +89,7 @@ export class PrefixTable {
     }
     slots[at] = key;
     slots[at + 1] = exact ? this.size : -this.size;
-    return this.add(words, prefix);
+    return this.append(words, prefix);
   }
 
   family(id: number): number {
@@ -104,7 +130,7 @@ export class PrefixTable {
     return true;
   }
 
-  private add(words: Int32Array, prefix: number): number {
+  private append(words: Int32Array, prefix: number): number {
     const id = this.size++;
     this.records = grown(this.records, this.size * STRIDE);
     this.records[id * STRIDE] = words[prefix + KIND];

@@ -1,11 +1,9 @@
 import type { Feature } from '../../engine/feature.js';
-import { DetectorLane } from './detect/lane.js';
 import { Detector } from './detect/reducer.js';
 
-/** Looks for hijacks, leaks and outages, and stores what it finds for `bgptrace incidents` to judge. */
+/** Looks for hijacks, leaks and outages, and stores what it finds for `bgptrace incidents` to judge. It follows the map. */
 export const incidentDetector: Feature = {
   name: 'incidents',
-  version: 1,
-  inLane: (context) => new DetectorLane(context),
-  detachableReducer: (context, saved) => new Detector(context, saved),
+  version: 2,
+  reducer: (context, saved, version) => new Detector(context, saved, version),
 };

@@ -1,11 +1,17 @@
-/** The rows that the detector writes and the judges read. sql/migrations/002/incidents.sql explains each column. */
+/**
+ * The rows that the detector writes and the judges read. sql/migrations/002/incidents.sql and 003/findings.sql explain each
+ * column. Those of the second are null in what an earlier release stored.
+ */
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
+import type { Relationship } from '../map/relationships/words.js';
 
-type Finding = {
+export type Finding = {
   start: number;
   end: number | null;
   seen_until: number;
   peer_asns: string;
+  peer_marks: string | null;
+  audience: number | null;
 };
 
 export type SuspectRouteRow = Finding & {
@@ -28,7 +34,31 @@ export type SuspectRouteRow = Finding & {
   pair_since: number | null;
   is_new_as: number;
   suspect_neighbours: number;
+  hides_origin: number | null;
+  prepended_peers: number | null;
+  was_doubted: number | null;
+  owner_routes: number | null;
+  owner_fewest: number | null;
+  owner_withdrawals: number | null;
+  owner_is_up: number | null;
+  suspect_size: number | null;
+  upstream_size: number | null;
+  shared_asn: number | null;
+  similar_prefix: string | null;
 };
+
+/** In place of a time: it was in a starting table, or in the map that the trace started from. */
+export const IN_TABLE = 0;
+export const IN_EARLIER_MAP = 1;
+
+/** A surge lists so many of its origins and of its sources, the largest first. */
+export const MOST_LISTED = 10;
+
+/** In place of the receiver of a surge. */
+export const COLLECTOR = 0;
+
+/** An AS from which the sender of a surge learned routes, and what it is to the sender. An earlier release knew only the first three. */
+export type Source = [asn: number, routes: number, path: string, is?: Relationship | null, size?: number];
 
 export type SurgeRow = Finding & {
   receiver_asn: number;
@@ -43,6 +73,11 @@ export type SurgeRow = Finding & {
   prefixes: number;
   top_origins: string;
   top_sources: string;
+  held_origins: number | null;
+  receiver_is: Relationship | null;
+  receiver_size: number | null;
+  sender_size: number | null;
+  otc_routes: number | null;
 };
 
 export type LossRow = Finding & {
@@ -53,6 +88,9 @@ export type LossRow = Finding & {
   lost: number;
   unreachable: number;
   prefix_list: string;
+  most_down: number | null;
+  own_covered: number | null;
+  taken_over: number | null;
 };
 
 /** The long lists of a surge, which are made or read only when they are needed. */
@@ -65,6 +103,21 @@ export type Found<Row> = Row & { collector: string };
 
 export type LossStart = Found<{ start: number }>;
 
+/** An origin that a prefix has had. */
+export interface Claim {
+  origin: number;
+  /** Since when, or IN_TABLE or IN_EARLIER_MAP, if it was the prefix's settled owner at a time. */
+  settledSince(time: number): number | undefined;
+}
+
+/** What the other collectors and shards knew. A detector knows only its own. */
+export interface Witnesses {
+  /** By prefix. */
+  claims(prefixes: string[]): Map<string, Claim[]>;
+  /** Tells whether two ASes, of these pairs, had a usual link before a time. */
+  links(pairs: [number, number][]): (a: number, b: number, time: number) => boolean;
+}
+
 /** What the detectors of any number of collectors found. */
 export interface Findings {
   routes: Found<SuspectRouteRow>[];
@@ -72,8 +125,10 @@ export interface Findings {
   losses: Found<LossRow>[];
   /** Where `losses` are only some: all that began at about their time. */
   lossesAround?: LossStart[];
-  /** How many different ASes the collectors have as peers. */
-  peerAses: number;
+  /** The peer ASes of each collector that was watched at a time. */
+  audiences(time: number): Map<string, number[]>;
+  /** Undefined if one detector saw everything. */
+  witnesses: Witnesses | undefined;
 }
 
 export const packList = (items: (string | number)[]): Uint8Array => deflateRawSync(items.join(' '), { level: 1 });

@@ -1,24 +1,17 @@
 import { createHash } from 'node:crypto';
 import { groupBy } from '../../base/grouping.js';
 import type { Kind } from './columns.js';
+import { type Cause, pointsOf, type Reason, type Reasons } from './reasons.js';
 
 /** An incident with this score is listed by default, unless something explains it. */
 export const LISTED_SCORE = 50;
-
-/** One term of a score. */
-export interface Reason {
-  name: string;
-  points: number;
-  text: string;
-  /** It is an ordinary cause, which keeps the incident off the default list whatever the score. */
-  explains?: boolean;
-}
 
 export interface Verdict {
   reasons: Reason[];
   score: number;
   listed: boolean;
-  /** Why it is probably harmless. */
+  /** Why it is probably harmless, as a name and in words. */
+  cause: Cause | null;
   explained: string | null;
 }
 
@@ -27,11 +20,13 @@ export interface Incident extends Verdict {
   /** The ids that it would have at each of its collectors alone. They find it too. */
   otherIds: string[];
   kind: Kind;
+  /** It is a side of another incident, or shows nothing at all. Only its id finds it. */
+  isFolded: boolean;
   start: number;
   /** Null if it had not ended by `seenUntil`. */
   end: number | null;
   seenUntil: number;
-  /** Null for an outage. */
+  /** Null for an outage, and where the routes cannot tell. */
   suspect: number | null;
   /** The worst hit first. Of a leak, only the first few. */
   victims: number[];
@@ -48,11 +43,11 @@ export interface Incident extends Verdict {
   collectors: string[];
 }
 
-export function verdictOf(found: (Reason | false)[]): Verdict {
+export function verdictOf(found: Reasons): Verdict {
   const reasons = found.filter((reason) => reason !== false);
-  const score = reasons.reduce((total, { points }) => total + points, 0);
-  const explained = reasons.find(({ explains }) => explains)?.text ?? null;
-  return { reasons, score, explained, listed: explained === null && score >= LISTED_SCORE };
+  const score = pointsOf(reasons);
+  const { cause = null, text: explained = null } = reasons.find((reason) => reason.cause) ?? {};
+  return { reasons, score, cause, explained, listed: cause === null && score >= LISTED_SCORE };
 }
 
 const ID_DIGITS = 7;

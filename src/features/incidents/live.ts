@@ -1,9 +1,10 @@
 import { MINUTE } from '../../base/time.js';
-import type { DetachedContext, Feature } from '../../engine/feature.js';
+import type { Feature, ReducerContext } from '../../engine/feature.js';
 import type { RpkiSet } from '../../sources/rpki/set.js';
 import type { Fields } from '../../store/checkpoint-fields.js';
 import type { SideTimeline } from '../side/side-data.js';
 import { Detector } from './detect/reducer.js';
+import { liveWitnesses } from './detect/witnesses.js';
 import { incidentDetector } from './detector.js';
 import type { Findings, Found } from './findings.js';
 import type { Incident } from './incident.js';
@@ -21,11 +22,12 @@ class LiveDetector extends Detector {
   private collectedAt = 0;
 
   constructor(
-    context: DetachedContext,
+    context: ReducerContext,
     saved: Fields | undefined,
+    version: number,
     private readonly collect: () => void,
   ) {
-    super(context, saved);
+    super(context, saved, version);
     this.noteChanges();
   }
 
@@ -43,9 +45,8 @@ export class LiveIncidents {
   /** It takes the place of `incidentDetector`, and saves and stores the same. */
   readonly feature: Feature = {
     ...incidentDetector,
-    detachableReducer: (context, saved) => {
-      if (context.isRehearsal) return new Detector(context, saved);
-      const detector = new LiveDetector(context, saved, () => this.collect());
+    reducer: (context, saved, version) => {
+      const detector = new LiveDetector(context, saved, version, () => this.collect());
       this.detectors.set(context.collectorName, detector);
       return detector;
     },
@@ -123,13 +124,15 @@ export class LiveIncidents {
     const detectors = [...this.detectors.values()];
     const fromAll = <Row>(rowsOf: (detector: Detector) => Row[]): Found<Row>[] =>
       detectors.flatMap((detector) =>
-        rowsOf(detector).map((row) => ({ ...row, collector: detector.context.collectorName })),
+        rowsOf(detector).map((row) => ({ ...row, collector: detector.scene.collectorName })),
       );
+    const audiences = new Map(detectors.map(({ scene }) => [scene.collectorName, scene.peers.map(({ asn }) => asn)]));
     return {
       routes: fromAll(({ episodes, now }) => episodes.rows(now, suspects)),
       surges: fromAll(({ surges, now }) => surges.rows(now)),
       losses: fromAll(({ losses, now }) => losses.rows(now)),
-      peerAses: new Set(detectors.flatMap(({ context }) => context.peers.map(({ asn }) => asn))).size,
+      audiences: () => audiences,
+      witnesses: detectors.length > 1 ? liveWitnesses(detectors.map(({ scene }) => scene)) : undefined,
     };
   }
 }

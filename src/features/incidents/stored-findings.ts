@@ -16,9 +16,9 @@ import {
 import { SAME_INCIDENT_GAP } from './following.js';
 import { idOf } from './incident.js';
 import { least, most, runsOf } from './judge/court.js';
-import type { FoundSurge } from './judge/leak-reasons.js';
-import { linkCases, mayBeOneLeak, NEAR } from './judge/leaks.js';
+import { type FoundSurge, isSameLeak, linkCases, NEAR } from './judge/link-case.js';
 import { CROWD_BIN, LEAK_TAIL } from './judge/outages.js';
+import { storedWitnesses } from './stored-witnesses.js';
 
 /** Epoch seconds, with both ends included. */
 interface Stretch {
@@ -47,7 +47,8 @@ const LOSSES: Source = { table: 'origin_losses', asn: 'origin_asn', begins: 'sta
 const SOURCE_OF: Record<Kind, Source> = { hijack: ROUTES, forged_path: ROUTES, leak: SURGES, outage: LOSSES };
 
 const SURGE_COLUMNS = `t.rowid AS id, receiver_asn, sender_asn, start, end, seen_until, receiver_neighbours,
-  sender_neighbours, origins, foreign_origins, has_table, routes, sure_routes, prefixes, peer_asns, top_origins, top_sources`;
+  sender_neighbours, origins, foreign_origins, has_table, routes, sure_routes, prefixes, peer_asns, top_origins, top_sources,
+  peer_marks, audience, held_origins, receiver_is, receiver_size, sender_size, otc_routes`;
 
 /** Where a finding lies, its gap included. An index has all of this. */
 interface Place extends Stretch {
@@ -84,7 +85,7 @@ export class StoredFindings {
 
   all(): Findings {
     const [routes, losses] = [this.rows<SuspectRouteRow>(ROUTES, 't.*'), this.rows<LossRow>(LOSSES, 't.*')];
-    return { routes, surges: this.surges(), losses, peerAses: this.peerAses() };
+    return { routes, surges: this.surges(), losses, ...this.surroundings() };
   }
 
   /** Whole incidents, those of the focus among them, and all that their scores look at. */
@@ -105,7 +106,7 @@ export class StoredFindings {
       surges: this.linkedSurges(leakTime),
       losses,
       lossesAround: this.lossStarts(startsOf(losses, CROWD_BIN)),
-      peerAses: this.peerAses(),
+      ...this.surroundings(),
     };
   }
 
@@ -151,7 +152,7 @@ export class StoredFindings {
       }));
       const linked = new Set(all.filter((one) => meet(one, asked)));
       const others = all.filter((one) => !linked.has(one));
-      for (const one of linked) for (const other of others) if (mayBeOneLeak(one, other)) linked.add(other);
+      for (const one of linked) for (const other of others) if (isSameLeak(one, other)) linked.add(other);
       return [...linked];
     });
     return cases.flatMap(({ rows }) => rows);
@@ -210,9 +211,18 @@ export class StoredFindings {
     );
   }
 
-  private peerAses(): number {
-    const peers = new Query(this.db, { collector: this.collector }).peers();
-    return new Set([...peers.values()].map(({ peer_asn }) => peer_asn)).size;
+  private surroundings(): Pick<Findings, 'audiences' | 'witnesses'> {
+    const query = new Query(this.db, {});
+    const spans = query.rows<{ name: string; start: number; end: number; asns: string }>(
+      `SELECT name, start, end, (SELECT json_group_array(DISTINCT asn) FROM peers WHERE peers.collector_id = collectors.id) AS asns
+       FROM spans JOIN collectors ON id = collector_id WHERE ${query.oneOf('name', this.collector) ?? 1}`,
+    );
+    const watched = spans.map((span) => ({ ...span, asns: JSON.parse(span.asns) as number[] }));
+    return {
+      audiences: (time) =>
+        new Map(watched.filter(({ start, end }) => start <= time && time <= end).map(({ name, asns }) => [name, asns])),
+      witnesses: storedWitnesses(this.db, this.collector),
+    };
   }
 
   private ofCollectors(query: Query): string {

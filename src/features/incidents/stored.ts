@@ -29,6 +29,7 @@ function passes(incident: Incident, { all, kind, asn, prefix, start, end }: Inci
   const overlaps = (one: Prefix): boolean =>
     prefix?.some((wanted) => contains(wanted, one) || contains(one, wanted)) === true;
   return (
+    !incident.isFolded &&
     (all === true || incident.listed) &&
     (kind?.includes(incident.kind) ?? true) &&
     overlapsTime({ start, end }, incident.start, incident.seenUntil) &&

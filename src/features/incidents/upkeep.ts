@@ -8,7 +8,7 @@ import type { Database } from '../../store/database.js';
 import type { UpkeepRules } from '../../store/upkeep-rules.js';
 import { KINDS } from './columns.js';
 import type { Findings } from './findings.js';
-import { CROWD_BIN } from './judge/outages.js';
+import { CROWD, CROWD_BIN } from './judge/outages.js';
 import { StoredFindings } from './stored-findings.js';
 
 /** Findings that agree in these columns are of one incident, and stay or go together. */
@@ -22,8 +22,6 @@ const TABLES = Object.keys(KEYS) as Table[];
 
 /** A finding that begins later than this after the cut depends on none that ended before it. */
 const REACH = HOUR;
-/** Fewer losses at once explain none of them. */
-const SMALLEST_CROWD = 20;
 /** Dropping waits until the cut has moved on by an hour, or by this share of the time that is kept. */
 const LEAST_STEP = 0.1;
 
@@ -60,7 +58,7 @@ function neededKeys(db: Database, cut: number): Set<string> {
   // The losses of a crowd are incidents themselves, and may add bins for this loop.
   for (const first of bins) {
     const byCollector = groupBy(lossesIn.all(first, first + CROWD_BIN), (row) => row.collector_id);
-    const crowds = [...byCollector.values()].filter((rows) => rows.length >= SMALLEST_CROWD);
+    const crowds = [...byCollector.values()].filter((rows) => rows.length >= CROWD);
     const origins = new Set(crowds.flat().map((row) => row.origin_asn));
     if (origins.size === 0) continue;
     const found = stored.near({ kinds: ['outage'], first, last: first + CROWD_BIN });

@@ -32,6 +32,7 @@ export function incidentRow(incident: Incident): IncidentRow {
     collectors: incident.collectors.join(' '),
     reasons: incident.reasons.map(({ name, points }) => `${name}:${points}`).join(' '),
     unlisted_because: unlistedBecause(incident),
+    cause: incident.cause,
   };
 }
 

@@ -71,6 +71,16 @@ export class Relations {
     }
   }
 
+  /** Undefined for an AS that the file lacks. */
+  customerCount(asn: number): number | undefined {
+    const { rows, key } = this;
+    key[0] = asn;
+    let count: number | undefined;
+    for (let at = lastUpTo(rows, WIDTH, key, 1); at >= 0 && rows[at] === asn; at -= WIDTH)
+      count = (count ?? 0) + Number(rows[at + ROLE] === PROVIDER);
+    return count;
+  }
+
   /** The AS, its customers, their customers, and so on. */
   customerCone(asn: number): Set<number> {
     const { rows, key, cones } = this;

@@ -9,7 +9,7 @@ import { type Dated, LASTS, SIDE_KINDS, type SideKind } from './kinds.js';
 import type { Organisations } from './organisations.js';
 import type { Relations } from './relations.js';
 import { type Contents, listAttachments, Shelf } from './shelf.js';
-import type { SideOverrides } from './side-files.js';
+import type { GivenFiles, SideOverrides } from './side-files.js';
 
 interface DatedFile extends Dated {
   file: string;
@@ -40,6 +40,11 @@ export class SideData {
 
   get rpki(): RpkiSet | undefined {
     return this.content('rpki');
+  }
+
+  /** The DDoS scrubbers that the user has named. */
+  get scrubbers(): number[] {
+    return this.overrides.scrubbers ?? [];
   }
 
   /** For many questions, take it once. */
@@ -96,7 +101,8 @@ export class SideData {
 
   private content<Kind extends SideKind>(kind: Kind): Contents[Kind] | undefined {
     this.onUse?.(kind);
-    const given = this.overrides[kind];
+    const files: GivenFiles = this.overrides;
+    const given = files[kind];
     if (given) return given.content;
     const nearest = this.shelf.nearest(kind, this.time);
     return nearest && this.shelf.content(kind, nearest);

@@ -14,12 +14,15 @@ export interface SideFiles {
   asOrg?: string;
   asNames?: string;
   vrpFile?: string;
+  /** No file, but the ASes of further DDoS scrubbers. */
+  scrubber?: number[];
 }
 
-export type SideOverrides = { [Kind in SideKind]?: { content?: Contents[Kind]; file: string; dated?: Dated } };
+export type GivenFiles = { [Kind in SideKind]?: { content?: Contents[Kind]; file: string; dated?: Dated } };
+export type SideOverrides = GivenFiles & { scrubbers?: number[] };
 
 export async function readSideFiles(
-  { asRel, asOrg, asNames, vrpFile }: SideFiles,
+  { asRel, asOrg, asNames, vrpFile, scrubber }: SideFiles,
   downloads: ArchiveOptions = {},
 ): Promise<SideOverrides> {
   const read = async <Content>(file: string | undefined, parse: (text: string, file: string) => Content) => {
@@ -32,6 +35,7 @@ export async function readSideFiles(
     organisations: await read(asOrg, Organisations.parse),
     names: await read(asNames, NamedAses.parse),
     rpki: vrpFile === undefined ? undefined : await readRpkiFile(vrpFile, downloads),
+    scrubbers: scrubber,
   };
 }
 

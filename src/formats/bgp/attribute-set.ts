@@ -1,7 +1,7 @@
 /** Reading attribute sets in canonical form. Each function takes the words and the set's offset in them. */
 import { sameWords } from '../../base/words.js';
 import { pathSegments } from './as-path.js';
-import { EXTENDED_COMMUNITIES, LARGE_COMMUNITIES } from './attribute-types.js';
+import { EXTENDED_COMMUNITIES, LARGE_COMMUNITIES, ONLY_TO_CUSTOMER } from './attribute-types.js';
 import { wordBytes } from './bytes.js';
 import {
   COUNTS,
@@ -38,6 +38,13 @@ const aggregatorEnd: SetReader = (words, set) =>
   localPrefEnd(words, set) + (words[set + FLAGS] & HAS_AGGREGATOR ? 2 : 0);
 export const communitiesEnd: SetReader = (words, set) => aggregatorEnd(words, set) + (words[set + COUNTS] >>> 16);
 export const otherEnd: SetReader = (words, head) => head + 1 + (((words[head] & 0xffff) + 3) >> 2);
+
+/** The AS in the OTC attribute of RFC 9234, as a signed word; 0 if there is none. */
+export const onlyToCustomer: SetReader = (words, set) => {
+  for (let at = communitiesEnd(words, set), end = set + words[set + SIZE]; at < end; at = otherEnd(words, at))
+    if (words[at] === ((ONLY_TO_CUSTOMER << 16) | 4)) return words[at + 1];
+  return 0;
+};
 
 /** Whether two ranges of words differ. */
 export function differ(words: Int32Array, a: number, aEnd: number, b: number, bEnd: number): boolean {

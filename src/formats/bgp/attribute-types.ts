@@ -13,6 +13,7 @@ export const EXTENDED_COMMUNITIES = 16;
 export const AS4_PATH = 17;
 export const AS4_AGGREGATOR = 18;
 export const LARGE_COMMUNITIES = 32;
+export const ONLY_TO_CUSTOMER = 35;
 
 /** The flag of an attribute whose length takes two bytes. */
 export const EXTENDED_LENGTH = 0x10;

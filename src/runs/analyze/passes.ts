@@ -16,7 +16,7 @@ import type { LaneCollector } from '../lanes/lane-collector.js';
 import { mirrored } from '../lanes/mirror.js';
 import { LaneThreads, OtherLanes } from '../lanes/other-lanes.js';
 import type { Packet } from '../lanes/outbox.js';
-import { Reduction, type ReductionSetup } from '../lanes/reduction.js';
+import { Reduction } from '../lanes/reduction.js';
 import { type AskedRange, resumableCollector } from '../lanes/resuming.js';
 import { saveLanes } from '../lanes/saving.js';
 import { upkeep } from '../upkeep.js';
@@ -39,8 +39,6 @@ export interface PassOptions extends Omit<ClassifyOptions, 'countFrom'>, AskedRa
 const BYTES_WORTH_A_LANE = 4 << 20;
 /** Every lane walks all records, so past this many, more only use memory. */
 const MOST_LANES = 32;
-/** From this many, the lanes would wait for a first thread that ran every reducer. */
-const LANES_TO_DETACH = 4;
 const ROUTES_SAVED_A_SECOND = 3e6;
 
 export function lanesFor({
@@ -68,7 +66,6 @@ export class Passes {
   private readonly features: Feature[];
   private readonly lanes: number;
   private readonly others: OtherLanes;
-  private readonly detached: ReductionSetup['detached'];
   private own: Lane;
   /** In the order of the lanes' collectors. */
   private reductions: Reduction[] = [];
@@ -91,7 +88,6 @@ export class Passes {
     this.lanes = isUpgrade ? 1 : lanesFor(options);
     const start = { settings: featureSettingsOf(options), features: this.features.map(({ name }) => name) };
     this.others = new OtherLanes(threads.start(this.lanes - 1), start);
-    if (this.lanes >= LANES_TO_DETACH) this.detached = { thread: threads.startForReducers(), settings: start.settings };
     this.own = this.beginRound();
   }
 
@@ -114,7 +110,6 @@ export class Passes {
   async keepUp(): Promise<void> {
     await this.others.catchUp();
     this.reduce();
-    for (const reduction of this.reductions) await reduction.keepUp();
   }
 
   /** For records that come from no reading; only with one lane. */
@@ -155,10 +150,7 @@ export class Passes {
     await upkeep(writer, options.keep);
     await durable;
     writer.commit(() => {
-      for (const reduction of reductions) {
-        if (endsRound) reduction.close();
-        else reduction.goOn();
-      }
+      if (!endsRound) for (const reduction of reductions) reduction.goOn();
       // Records that were handed in meanwhile may have filled a segment.
       if (this.lanes === 1) this.seal();
       rows.release();
@@ -192,17 +184,14 @@ export class Passes {
   }
 
   private openReduction({ setup: { name }, collector }: LaneCollector, checkpoint: Checkpoint | undefined): void {
-    const { db, rows, options, features, detached, warned } = this;
+    const { db, rows, options, features, warned } = this;
     const collectorId = resumableCollector(db, name, options, checkpoint?.collector);
     const [{ countFrom }, peers] = [collector.options, collector.peers.all];
     const onWarning = (message: string): void => {
       if (!warned.has(message)) options.onWarning?.(message);
       warned.add(message);
     };
-    const reduction = new Reduction(
-      { db, rows, name, collectorId, countFrom, features, peers, detached, onWarning },
-      checkpoint,
-    );
+    const reduction = new Reduction({ db, rows, name, collectorId, countFrom, features, peers, onWarning }, checkpoint);
     if (checkpoint) reduction.goOn();
     this.reductions.push(reduction);
   }

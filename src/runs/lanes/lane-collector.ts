@@ -125,7 +125,7 @@ export class LaneCollector {
   private partsFor(collector: Collector): Map<Feature, LanePart> {
     const parts = new Map<Feature, LanePart>();
     for (const [kind, feature] of this.setup.features.entries())
-      parts.set(feature, feature.inLane(this.contextFor(collector, kind)));
+      parts.set(feature, feature.inLane?.(this.contextFor(collector, kind)) ?? {});
     for (const part of parts.values()) collector.listen(part);
     return parts;
   }

@@ -1,6 +1,5 @@
 import { copyBytes } from '../../base/shared-rooms.js';
 import { Thread } from '../../base/thread-pool.js';
-import type { ReducerThread } from './detached/jobs.js';
 import type { Packet } from './outbox.js';
 import type { Answer, LaneStart, Order } from './script.js';
 
@@ -12,7 +11,6 @@ const MOST_BEHIND = 24;
 /** Threads for lanes. Each takes a while to start, so that may be done before it is known what it will do. */
 export class LaneThreads {
   private readonly all: Thread<Order[], Answer>[] = [];
-  private forReducers: ReducerThread | undefined;
 
   /** The first so many, started if they were not. */
   start(count: number): Thread<Order[], Answer>[] {
@@ -20,14 +18,8 @@ export class LaneThreads {
     return this.all.slice(0, count);
   }
 
-  /** The thread of the detached reducers, started if it was not. */
-  startForReducers(): ReducerThread {
-    this.forReducers ??= new Thread('runs/lanes/detached/worker.js');
-    return this.forReducers;
-  }
-
   async close(): Promise<void> {
-    await Promise.all([...this.all, this.forReducers].map((thread) => thread?.close()));
+    await Promise.all(this.all.map((thread) => thread.close()));
   }
 }
 

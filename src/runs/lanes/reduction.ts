@@ -10,9 +10,6 @@ import type { Database } from '../../store/database.js';
 import type { RowWriter } from '../../store/row-writer.js';
 import { type Revision, RunningTotals } from '../../store/running-totals.js';
 import type { Checkpoint } from '../checkpoints/checkpoint.js';
-import type { FeatureSettings } from '../features.js';
-import type { ReducerThread } from './detached/jobs.js';
-import { DetachedReducer } from './detached/reducer.js';
 import {
   compareRuns,
   endOf,
@@ -39,8 +36,6 @@ export interface ReductionSetup {
   features: Feature[];
   /** The first lane's, which has met every peer that any packet names. */
   peers: readonly Peer[];
-  /** Where detachable reducers are to run, unless on this thread. */
-  detached?: { thread: ReducerThread; settings: FeatureSettings };
   onWarning(message: string): void;
 }
 
@@ -78,6 +73,7 @@ export class Reduction {
     this.prefixes = checkpoint ? PrefixTable.of(checkpoint.prefixes()) : new PrefixTable();
     this.rowIds = checkpoint?.collector.peers.map((peer) => peer.row_id) ?? [];
     this.context = {
+      db: setup.db,
       collectorName: name,
       prefixes: this.prefixes,
       peers,
@@ -87,6 +83,7 @@ export class Reduction {
       peerId: (peer) => this.rowIdOf(peer.index),
       addRow: (table, row) => rows.add(table, { collector_id: collectorId, ...row }),
       revise: (revision) => this.revisions.push(revision),
+      reducerOf: (feature) => this.reducers.get(feature) as Reducer,
     };
     this.byKind = setup.features.map((feature) => {
       const reducer = this.reducerOf(feature, this.context, checkpoint?.reducer(feature));
@@ -120,30 +117,22 @@ export class Reduction {
     for (const { events } of packets) releaseRoom(events);
   }
 
-  /** Keeps this thread from running far ahead of the reducers on another. */
-  async keepUp(): Promise<void> {
-    for (const reducer of this.reducers.values()) await reducer.catchUp?.();
-  }
-
   /** What each reducer saves. All the rows that they have found are then with `rows`. */
-  async save(): Promise<Map<Feature, Fields>> {
-    const saved = new Map<Feature, Fields>();
-    for (const [feature, reducer] of this.reducers) saved.set(feature, await reducer.save());
-    return saved;
+  save(): Map<Feature, Fields> {
+    return new Map(Array.from(this.reducers, ([feature, reducer]) => [feature, reducer.save()]));
   }
 
   /**
    * Takes the packets of a rehearsal, and adds the rows that would end the trace. `saved` is what `save` has just given.
    * Most reducers get no event, and so need no stand-in.
    */
-  async finish(packets: Packet[], saved: Map<Feature, Fields>, time: number): Promise<void> {
-    const standIns: (Pick<Reducer, 'receive' | 'finish' | 'close'> | undefined)[] = [];
+  finish(packets: Packet[], saved: Map<Feature, Fields>, time: number): void {
+    const standIns: (Pick<Reducer, 'receive' | 'finish'> | undefined)[] = [];
     this.take(packets, (kind) => {
       standIns[kind] ??= this.standInFor(this.setup.features[kind], saved);
       return standIns[kind];
     });
-    for (const [kind, reducer] of this.byKind.entries()) await (standIns[kind] ?? reducer)?.finish(time);
-    for (const standIn of standIns) standIn?.close?.();
+    for (const [kind, reducer] of this.byKind.entries()) (standIns[kind] ?? reducer)?.finish(time);
   }
 
   /** Completes the provisional rows. Other work on this thread goes on meanwhile. */
@@ -161,10 +150,6 @@ export class Reduction {
     this.setup.rows.removeProvisional(this.setup.collectorId, [...this.totals.keys()]);
   }
 
-  close(): void {
-    for (const reducer of this.reducers.values()) reducer.close?.();
-  }
-
   private standInFor(feature: Feature, saved: Map<Feature, Fields>): Pick<Reducer, 'receive' | 'finish'> | undefined {
     const real = this.reducers.get(feature);
     if (!real || real.standIn) return real?.standIn?.();
@@ -173,15 +158,7 @@ export class Reduction {
   }
 
   private reducerOf(feature: Feature, context: ReducerContext, section?: Omit<Section, 'name'>): Reducer | undefined {
-    const make = feature.reducer ?? feature.detachableReducer;
-    if (!make) return undefined;
-    const { fields: saved, version = feature.version } = section ?? {};
-    const { detached } = this.setup;
-    if (!detached || !feature.detachableReducer) return make(context, saved, version);
-    const { thread, settings } = detached;
-    const { collectorName, countFrom, isRehearsal } = context;
-    const start = { settings, feature: feature.name, saved, version, collectorName, countFrom, isRehearsal };
-    return new DetachedReducer(thread, context, start);
+    return feature.reducer?.(context, section?.fields, section?.version ?? feature.version);
   }
 
   private learnPrefixes(lane: number, named: Int32Array): Int32Array {
@@ -205,7 +182,7 @@ export class Reduction {
       end = endOf(events, at);
       if (kind === NOTE) this.takeNote(index, notes[events[at + HEAD]]);
       else if (kind === TICK) this.tick(events[at + HEAD] >>> 0);
-      else receivers(kind)?.receive(peers[index], events[at + PREFIX], time, events, at + HEAD, end);
+      else receivers(kind)?.receive?.(peers[index], events[at + PREFIX], time, events, at + HEAD, end);
     }
     return runEnd;
   }

@@ -49,14 +49,14 @@ export async function saveLanes(lanes: Lanes, askedEnd: number | undefined): Pro
   lanes.reduce();
   const savings: Saving[] = [];
   for (const [i, collector] of own.all().entries()) {
-    savings.push({ own: collector, reduction: reductions[i], reducers: await reductions[i].save() });
+    savings.push({ own: collector, reduction: reductions[i], reducers: reductions[i].save() });
     files.push(saveHead(savings[i], ofCollector(peers, i), headOf(stem, i)));
   }
 
   const ends = [own.rehearse()];
   for (const { rehearsed = [] } of await othersRehearsed) ends.push(rehearsed);
-  await rows.provisionally(async () => {
-    for (const [i, saving] of savings.entries()) await storeEnd(saving, ofCollector(ends, i), askedEnd);
+  rows.provisionally(() => {
+    for (const [i, saving] of savings.entries()) storeEnd(saving, ofCollector(ends, i), askedEnd);
   });
   const durable = Promise.all(files);
   durable.catch(() => {});
@@ -91,12 +91,12 @@ function saveHead({ own, reduction, reducers }: Saving, byLane: SavedLanePeer[][
 }
 
 /** Stores how a collector's trace would end. */
-async function storeEnd(saving: Saving, byLane: Rehearsed[], askedEnd: number | undefined): Promise<void> {
+function storeEnd(saving: Saving, byLane: Rehearsed[], askedEnd: number | undefined): void {
   const { own, reduction, reducers } = saving;
   const { collector } = own;
   const { db, collectorId, countFrom } = reduction.setup;
   const packets = byLane.map(({ packet }) => packet);
-  await reduction.finish(packets, reducers, collector.clock);
+  reduction.finish(packets, reducers, collector.clock);
   for (const { index, end } of byLane.flatMap(({ peers }) => peers)) {
     const id = reduction.rowIds[index];
     if (id) updatePeer(db, id, collector.peers.all[index].asn, end);

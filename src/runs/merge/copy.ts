@@ -110,6 +110,8 @@ function copyTable(db: Database, { name, columns, hasId, hasRowid, references }:
   const { isKeptOnce, summedBy, peerIdsIn = [] } = TABLE_RULES[name] ?? {};
   const firstId = hasId ? db.prepare(`SELECT coalesce(max(id), 0) FROM main.${name}`).pluck().get() : 0;
   const values: Record<string, string> = { provisional: '0' };
+  const theirs = db.prepare<[string], string>("SELECT name FROM pragma_table_info(?, 'shard')").pluck().all(name);
+  for (const column of columns) if (!theirs.includes(column)) values[column] = 'NULL';
   const joins: string[] = [];
   const conditions = [name === 'inputs' ? `NOT (${IS_LEAD_IN})` : '1'];
   for (const column of peerIdsIn) values[column] = `renumber_peers(t.${column})`;

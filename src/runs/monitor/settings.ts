@@ -42,6 +42,7 @@ export interface MonitorOptions {
   dns?: DnsVerifierOptions;
   asRel?: string;
   asOrg?: string;
+  scrubber?: number[];
   webhook?: string;
   metrics?: string;
   filterFile?: string;

@@ -1,10 +1,13 @@
 import { DAY, HOUR, MINUTE } from '../../../base/time.js';
 import { BitSet } from '../../../engine/tables/bit-set.js';
 import { counted } from '../../../output/cells.js';
+import type { RouteChange } from '../../map/known/route-change.js';
 import type { SuspectRouteRow } from '../findings.js';
 import { LONGEST_FOLLOWED, LONGEST_GROWTH, SAME_INCIDENT_GAP } from '../following.js';
+import { HELD, SETTLED } from '../measures.js';
+import { dismiss, reconsider } from './doubts.js';
 import { removeFrom, type Scene } from './scene.js';
-import { type Sighting, sightingRow } from './sighting.js';
+import { follow, hasBeenAway, type Sighting, sightingRow } from './sighting.js';
 
 /** A route that may be old, because no table shows otherwise, must reach this many peers in this time. */
 const PROBATION = 10 * MINUTE;
@@ -52,7 +55,8 @@ export class Episodes {
     return this.followed.has(prefix) ? (this.byPrefix.get(prefix) ?? NONE) : NONE;
   }
 
-  add(sighting: Sighting): void {
+  /** `now` is later than its start for one that is noted in hindsight. */
+  add(sighting: Sighting, now = sighting.start): void {
     if (this.sightings >= MOST_SIGHTINGS) {
       this.scene.warn(TOO_MANY);
       return;
@@ -60,14 +64,28 @@ export class Episodes {
     const key = keyOf(sighting);
     const { start } = sighting;
     let episode = this.latest.get(key);
-    if (!episode || !isGrowing(episode, start)) {
+    if (!episode || !isGrowing(episode, now) || start < episode.start) {
       episode = { key, start, grownAt: start, sightings: [] };
       this.makeLatest(episode);
       this.all.push(episode);
     }
-    episode.grownAt = start;
+    episode.grownAt = now;
     episode.sightings.push(sighting);
     this.index(sighting);
+  }
+
+  /** Each sighting of the prefix hears of it. */
+  change(change: RouteChange): void {
+    const sightings = this.on(change.prefix);
+    for (let i = 0; i < sightings.length; i++)
+      if (follow(this.scene.known, sightings[i], change)) this.touch(sightings[i]);
+  }
+
+  /** A young forged path scores more once it has been held, though no route has changed. */
+  tick(now: number): void {
+    if (this.changed === undefined) return;
+    for (const { key, grownAt } of this.latestForged.values())
+      if (now - grownAt <= HELD + MINUTE) this.changed.add(key);
   }
 
   takesForgedRoute(suspect: number, time: number): boolean {
@@ -96,13 +114,16 @@ export class Episodes {
       one.surePeers === 0 && one.peers.length < fewest && now - one.start >= PROBATION;
     this.all = this.all.filter((episode) => {
       if (episode.sightings.some(isOldRoute)) {
-        for (const sighting of episode.sightings) if (isOldRoute(sighting)) this.release(sighting, true, now);
+        const old = episode.sightings.filter(isOldRoute);
+        dismiss(this.scene, old);
+        for (const sighting of old) this.release(sighting);
         episode.sightings = episode.sightings.filter((sighting) => !isOldRoute(sighting));
       }
       for (const sighting of episode.sightings) this.checkOwner(sighting, now);
+      if (isOver(episode, now) || now - episode.grownAt > SETTLED) reconsider(this.scene, episode.sightings, now);
       if (!isOver(episode, now)) return true;
       this.store(episode, now);
-      for (const sighting of episode.sightings) this.release(sighting, isRightful(sighting), now);
+      for (const sighting of episode.sightings) this.release(sighting);
       if (this.latest.get(episode.key) === episode) this.latest.delete(episode.key);
       if (this.latestForged.get(suspectOf(episode)) === episode) this.latestForged.delete(suspectOf(episode));
       return false;
@@ -141,17 +162,15 @@ export class Episodes {
 
   private checkOwner(sighting: Sighting, now: number): void {
     if (sighting.end !== null || sighting.ownerLeft || sighting.owner === 0 || sighting.kind !== 'hijack') return;
-    const { claims } = this.scene;
     // A hijack of the same prefix may hide the owner from every peer, so there it takes longer to tell.
     const patience = sighting.ownerPrefix === sighting.prefix ? DAY : HOUR;
-    if (claims.absence(claims.find(sighting.ownerPrefix, sighting.owner), now) < patience) return;
+    if (!hasBeenAway(this.scene, this.scene.known.origins.find(sighting.ownerPrefix, sighting.owner), patience, now))
+      return;
     sighting.ownerLeft = true;
     this.touch(sighting);
   }
 
-  /** A suspect whose routes are gone is forgotten, so that its return is a new sighting. */
-  private release(sighting: Sighting, becomesOwner: boolean, now: number): void {
-    const { claims } = this.scene;
+  private release(sighting: Sighting): void {
     const { prefix } = sighting;
     const others = this.byPrefix.get(prefix) as Sighting[];
     removeFrom(others, sighting);
@@ -160,10 +179,6 @@ export class Episodes {
       this.byPrefix.delete(prefix);
       this.followed.delete(prefix);
     }
-    const claim = claims.find(prefix, sighting.origin);
-    if (sighting.kind !== 'hijack' || claim === 0) return;
-    if (becomesOwner) claims.setOwner(claim, true);
-    else if (claims.routes(claim) === 0) claims.forget(prefix, now, claim);
   }
 
   private index(sighting: Sighting): void {
@@ -180,10 +195,6 @@ const suspectOf = ({ key }: Episode): number => Number(key.split(' ')[1]);
 
 const isGrowing = ({ start, grownAt }: Episode, time: number): boolean =>
   time - grownAt <= SAME_INCIDENT_GAP && time - start <= LONGEST_GROWTH;
-
-/** Age alone makes no owner: the old one must have left, or have passed the route on itself. */
-const isRightful = (one: Sighting): boolean =>
-  one.peersViaOwner * 2 > one.peers.length || (one.end === null && (one.ownerLeft || one.owner === 0));
 
 function isOver(episode: Episode, now: number): boolean {
   const { sightings, grownAt } = episode;

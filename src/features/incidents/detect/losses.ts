@@ -1,101 +1,103 @@
 import { MINUTE } from '../../../base/time.js';
+import type { RouteChange } from '../../map/known/route-change.js';
 import type { LossRow } from '../findings.js';
 import { LONGEST_FOLLOWED, SAME_INCIDENT_GAP } from '../following.js';
-import { type Change, DROPPED } from './events.js';
-import { addOnce, peerAsns, type Scene } from './scene.js';
-import { Visibility } from './visibility.js';
+import { OUTAGE_GRACE } from '../measures.js';
+import { addOnce, audienceOf, peerColumns, type Scene } from './scene.js';
+import type { Visibility } from './visibility.js';
 
-/** An origin is out when it loses half of its prefixes within this time. */
+/** An origin is out when it loses half of its prefixes of one family within this time. */
 const FALL = 5 * MINUTE;
+
+/** What became of a lost prefix, from the gravest on. */
+export const UNREACHABLE = 0;
+export const COVERED = 1;
+const OWN_COVERED = 2;
+const TAKEN_OVER = 3;
 
 type Facts = {
   origin: number;
+  family: number;
   start: number;
   had: number;
+  audience: number | null;
   /** 0 until half of the prefixes are lost. */
   spells: number;
   downAt: number;
   end: number | null;
   secondsDown: number;
+  mostDown: number;
   peers: number[];
 };
 
-/** One origin's lost prefixes: all of them, those that are lost now, and those that nothing covered. */
-type Loss<Prefixes> = Facts & { lost: Prefixes; down: Prefixes; unreachable: Prefixes };
+/** One origin's lost prefixes of one family: what became of each, and those that are lost now. */
+type Loss = Facts & { lost: Map<number, number>; down: Set<number> };
 
-export type SavedLosses = { visibility: Int32Array; losses: Loss<number[]>[]; withdrawers: Withdrawers[] };
+/** The peers that have withdrawn an origin's routes of one family since a time. */
+type Withdrawers = { key: number; at: number; peers: number[] };
 
-/** The peers that have withdrawn an origin's routes since a time. */
-type Withdrawers = { origin: number; at: number; peers: number[] };
+export type SavedLosses = {
+  losses: (Facts & { lost: [number, number][]; down: number[] })[];
+  withdrawers: Withdrawers[];
+};
+
+export const lossKey = (origin: number, family: number): number => 2 * origin + family;
+const isOut = ({ spells, end }: Facts): boolean => spells > 0 && end === null;
 
 /** Follows the origins that lose their prefixes. */
 export class Losses {
   /** The origins whose outage changed, if a live reader wants them. */
   private changed: Set<number> | undefined;
-  private readonly visibility: Visibility;
-  private readonly byOrigin = new Map<number, Loss<Set<number>>>();
-  private readonly byPrefix = new Map<number, number>();
+  private readonly byKey = new Map<number, Loss>();
+  private readonly byPrefix = new Map<number, Loss>();
   private readonly withdrawers = new Map<number, Withdrawers>();
 
   constructor(
     private readonly scene: Scene,
+    private readonly visibility: Visibility,
     saved?: SavedLosses,
   ) {
-    this.visibility = new Visibility(saved?.visibility);
-    for (const one of saved?.withdrawers ?? []) this.withdrawers.set(one.origin, one);
-    for (const { lost, down, unreachable, ...facts } of saved?.losses ?? []) {
-      const sets = { lost: new Set(lost), down: new Set(down), unreachable: new Set(unreachable) };
-      this.byOrigin.set(facts.origin, { ...facts, ...sets });
-      for (const prefix of down) this.byPrefix.set(prefix, facts.origin);
+    for (const one of saved?.withdrawers ?? []) this.withdrawers.set(one.key, one);
+    for (const one of saved?.losses ?? []) {
+      const loss = { ...one, lost: new Map(one.lost), down: new Set(one.down) };
+      this.byKey.set(lossKey(loss.origin, loss.family), loss);
+      for (const prefix of loss.down) this.byPrefix.set(prefix, loss);
     }
   }
 
   save(): SavedLosses {
-    const losses = Array.from(this.byOrigin.values(), (loss) => ({
-      ...loss,
-      lost: [...loss.lost],
-      down: [...loss.down],
-      unreachable: [...loss.unreachable],
-    }));
-    return {
-      visibility: this.visibility.save(this.scene.prefixes.size),
-      losses,
-      withdrawers: [...this.withdrawers.values()],
-    };
+    const losses = Array.from(this.byKey.values(), (loss) => ({ ...loss, lost: [...loss.lost], down: [...loss.down] }));
+    return { losses, withdrawers: [...this.withdrawers.values()] };
   }
 
   addFromTable(prefix: number, routes: number, time: number): void {
     if (this.visibility.addFromTable(prefix, routes) === 'back') this.regain(prefix, time);
   }
 
-  /** For a route that came or went. Call it before the claims hear of it. */
-  change(change: Change): void {
+  /** For a route that came or went. */
+  change(change: RouteChange): void {
     const turn = this.visibility.change(change);
-    if (change.origin === 0 && change.why !== DROPPED) this.noteWithdrawer(change);
-    if (turn === 'back') this.regain(change.prefix, change.time);
+    if (change.origin === 0 && !change.isDropped) this.noteWithdrawer(change);
+    if (turn === 'back') this.regain(change.prefix, change.time, change.origin);
     else if (turn !== 'none') this.lose(change, turn === 'lost');
   }
 
   tick(now: number): void {
-    for (const [origin, { at }] of this.withdrawers) if (now - at > FALL) this.withdrawers.delete(origin);
-    for (const loss of this.byOrigin.values()) {
-      if (loss.spells > 0 && loss.end === null && now - loss.downAt <= FALL) this.findUnreachable(loss);
+    for (const [key, { at }] of this.withdrawers) if (now - at > FALL) this.withdrawers.delete(key);
+    for (const loss of this.byKey.values()) {
+      if (isOut(loss) && now - loss.downAt <= FALL) this.look(loss, now);
+      if (isOut(loss) && now - loss.downAt <= OUTAGE_GRACE + MINUTE) this.changed?.add(loss.origin);
       const lastsUntil = loss.end === null ? loss.downAt + LONGEST_FOLLOWED.outage : loss.end + SAME_INCIDENT_GAP;
       if (now > (loss.spells === 0 ? loss.start + FALL : lastsUntil)) this.close(loss, now);
     }
   }
 
   finish(now: number): void {
-    for (const loss of this.byOrigin.values()) {
-      if (!this.counts(loss, now)) continue;
-      const uncovered = loss.end === null ? [...loss.down].filter((prefix) => !this.isCovered(prefix)) : [];
-      const unreachable = new Set([...loss.unreachable, ...uncovered]);
-      this.scene.addRow('origin_losses', this.row({ ...loss, unreachable }, now));
-    }
+    for (const row of this.rows(now)) this.scene.addRow('origin_losses', row);
   }
 
   noteChanges(): void {
-    this.changed = new Set(this.byOrigin.keys());
+    this.changed = new Set(Array.from(this.byKey.values(), ({ origin }) => origin));
   }
 
   takeChanges(): number[] {
@@ -106,94 +108,119 @@ export class Losses {
 
   /** The rows that would be stored now. */
   rows(now: number): LossRow[] {
-    return [...this.byOrigin.values()].filter((loss) => this.counts(loss, now)).map((loss) => this.row(loss, now));
+    return [...this.byKey.values()].filter((loss) => this.counts(loss, now)).map((loss) => this.row(loss, now));
   }
 
-  private noteWithdrawer({ oldOrigin: origin, peer, time }: Change): void {
-    const known = this.withdrawers.get(origin);
-    if (known === undefined) this.withdrawers.set(origin, { origin, at: time, peers: [peer] });
+  private noteWithdrawer({ oldOrigin, family, peer, time }: RouteChange): void {
+    const key = lossKey(oldOrigin, family);
+    const known = this.withdrawers.get(key);
+    if (known === undefined) this.withdrawers.set(key, { key, at: time, peers: [peer] });
     else {
       known.at = time;
-      if (addOnce(known.peers, peer)) this.addLatePeer(origin, peer);
+      const loss = addOnce(known.peers, peer) ? this.byKey.get(key) : undefined;
+      if (loss !== undefined && isOut(loss) && addOnce(loss.peers, peer)) this.changed?.add(oldOrigin);
     }
   }
 
-  private addLatePeer(origin: number, peer: number): void {
-    const loss = this.byOrigin.get(origin);
-    if (loss !== undefined && loss.spells > 0 && loss.end === null && addOnce(loss.peers, peer))
-      this.changed?.add(origin);
-  }
-
-  private lose({ prefix, oldOrigin: origin, time }: Change, wasStable: boolean): void {
-    let loss = this.byOrigin.get(origin);
+  private lose({ prefix, family, oldOrigin: origin, time }: RouteChange, wasStable: boolean): void {
+    const key = lossKey(origin, family);
+    let loss = this.byKey.get(key);
     if (!wasStable && !loss?.lost.has(prefix)) return;
+    const { owners, origins } = this.scene.known;
+    const fact = origins.find(prefix, origin);
     // The end of a hijack is no outage of the hijacker.
-    const { claims } = this.scene;
-    if (claims.isSuspect(claims.find(prefix, origin))) return;
+    if (owners.isDoubted(fact) || origins.covers.isTooShort(prefix)) return;
     if (loss === undefined) {
-      const had = this.scene.topology.prefixes(origin);
-      const facts = { origin, start: time, had, spells: 0, downAt: time, end: null, secondsDown: 0, peers: [] };
-      loss = { ...facts, lost: new Set(), down: new Set(), unreachable: new Set() };
-      this.byOrigin.set(origin, loss);
+      const had = origins.prefixCount(origin, family) + Number(owners.routes(fact) === 0);
+      const facts = {
+        origin,
+        family,
+        start: time,
+        had,
+        audience: null,
+        spells: 0,
+        downAt: time,
+        end: null,
+        secondsDown: 0,
+      };
+      loss = { ...facts, mostDown: 0, peers: [], lost: new Map(), down: new Set() };
+      this.byKey.set(key, loss);
     }
-    loss.lost.add(prefix);
+    loss.lost.set(prefix, loss.lost.get(prefix) ?? OWN_COVERED);
     loss.down.add(prefix);
-    this.byPrefix.set(prefix, origin);
-    const isOut = loss.spells > 0 && loss.end === null;
-    if (!isOut && 2 * loss.down.size < loss.had) return;
-    for (const peer of this.withdrawers.get(origin)?.peers ?? []) addOnce(loss.peers, peer);
+    loss.mostDown = Math.max(loss.mostDown, loss.down.size);
+    this.byPrefix.set(prefix, loss);
+    if (!isOut(loss) && 2 * loss.down.size < loss.had) return;
+    for (const peer of this.withdrawers.get(key)?.peers ?? []) addOnce(loss.peers, peer);
     this.changed?.add(origin);
-    if (isOut) {
-      if (!this.isCovered(prefix)) loss.unreachable.add(prefix);
+    if (isOut(loss)) {
+      this.settle(loss, prefix, false);
       return;
     }
+    loss.audience ??= audienceOf(this.scene, family);
     loss.downAt = loss.spells++ === 0 ? loss.start : time;
     loss.end = null;
-    this.findUnreachable(loss);
+    for (const one of loss.lost.keys()) if (loss.spells === 1 && !loss.down.has(one)) loss.lost.delete(one);
+    for (const one of loss.down) this.settle(loss, one, false);
   }
 
   /** An outage ends when more than half of the lost prefixes are back, and the origin is no longer out. */
-  private regain(prefix: number, time: number): void {
-    const loss = this.byOrigin.get(this.byPrefix.get(prefix) ?? 0);
+  private regain(prefix: number, time: number, origin?: number): void {
+    const loss = this.byPrefix.get(prefix);
     if (loss === undefined) return;
     this.byPrefix.delete(prefix);
     loss.down.delete(prefix);
-    if (loss.spells === 0 || loss.end !== null || 2 * loss.down.size >= Math.min(loss.lost.size, loss.had)) return;
+    if (origin !== undefined && origin !== loss.origin && time - loss.downAt <= FALL) loss.lost.set(prefix, TAKEN_OVER);
+    if (loss.spells > 0) this.changed?.add(loss.origin);
+    if (!isOut(loss) || 2 * loss.down.size >= Math.min(loss.lost.size, loss.had)) return;
     loss.end = time;
     loss.secondsDown += time - loss.downAt;
+  }
+
+  /** Covers go and come a little after the prefixes themselves. */
+  private look(loss: Loss, now: number): void {
+    const mayBeReplaced = loss.spells === 1 && now - loss.downAt <= OUTAGE_GRACE + MINUTE;
+    for (const prefix of loss.down) this.settle(loss, prefix, mayBeReplaced);
+  }
+
+  /** A prefix keeps its gravest fate, unless the origin has just replaced it by others. */
+  private settle(loss: Loss, prefix: number, mayBeReplaced: boolean): void {
+    const fate = this.fateOf(prefix, loss.origin);
+    const before = loss.lost.get(prefix) as number;
+    if (fate === before || (fate > before && !(mayBeReplaced && fate === OWN_COVERED))) return;
+    loss.lost.set(prefix, fate);
     this.changed?.add(loss.origin);
   }
 
-  private findUnreachable(loss: Loss<Set<number>>): void {
-    const before = loss.unreachable.size;
-    for (const prefix of loss.down) if (!this.isCovered(prefix)) loss.unreachable.add(prefix);
-    if (loss.unreachable.size > before) this.changed?.add(loss.origin);
-  }
-
-  private isCovered(prefix: number): boolean {
-    const { covers } = this.scene.claims;
-    let cover = covers.around(prefix);
-    while (cover !== 0 && !this.visibility.isUp(cover)) cover = covers.around(cover);
-    return cover !== 0;
+  private fateOf(prefix: number, origin: number): number {
+    const { owners, origins } = this.scene.known;
+    const isOwn = (other: number): boolean =>
+      this.visibility.isUp(other) && owners.routes(origins.find(other, origin)) > 0;
+    let fate = UNREACHABLE;
+    for (let cover = origins.covers.around(prefix); cover !== 0; cover = origins.covers.around(cover)) {
+      if (isOwn(cover)) return OWN_COVERED;
+      if (this.visibility.isUp(cover)) fate = COVERED;
+    }
+    return origins.covers.isFilled(prefix, isOwn) ? OWN_COVERED : fate;
   }
 
   private counts(loss: Facts, now: number): boolean {
     return loss.spells > 0 && (loss.end ?? now) >= this.scene.countFrom;
   }
 
-  private close(loss: Loss<Set<number>>, now: number): void {
+  private close(loss: Loss, now: number): void {
     if (this.counts(loss, now)) this.scene.addRow('origin_losses', this.row(loss, now));
-    this.byOrigin.delete(loss.origin);
+    this.byKey.delete(lossKey(loss.origin, loss.family));
     for (const prefix of loss.down) this.byPrefix.delete(prefix);
   }
 
-  private row(loss: Loss<Set<number>>, now: number): LossRow {
+  private row(loss: Loss, now: number): LossRow {
     const { prefixes } = this.scene;
-    const { end, lost, unreachable } = loss;
-    const gravestFirst = (a: number, b: number): number =>
-      Number(unreachable.has(b)) - Number(unreachable.has(a)) ||
-      prefixes.length(a) - prefixes.length(b) ||
-      prefixes.compare(a, b);
+    const { end } = loss;
+    const lost = [...loss.lost].sort(
+      ([a, one], [b, other]) => one - other || prefixes.length(a) - prefixes.length(b) || prefixes.compare(a, b),
+    );
+    const count = (wanted: number): number => lost.filter(([, fate]) => fate === wanted).length;
     return {
       origin_asn: loss.origin >>> 0,
       start: loss.start,
@@ -201,14 +228,15 @@ export class Losses {
       seen_until: end ?? now,
       spells: loss.spells,
       seconds_down: loss.secondsDown + (end === null ? now - loss.downAt : 0),
-      had: Math.max(loss.had, lost.size),
-      lost: lost.size,
-      unreachable: unreachable.size,
-      peer_asns: peerAsns(this.scene, loss.peers),
-      prefix_list: [...lost]
-        .sort(gravestFirst)
-        .map((prefix) => prefixes.text(prefix))
-        .join(' '),
+      had: Math.max(loss.had, lost.length),
+      lost: lost.length,
+      most_down: loss.mostDown,
+      unreachable: count(UNREACHABLE),
+      own_covered: count(OWN_COVERED),
+      taken_over: count(TAKEN_OVER),
+      audience: loss.audience,
+      ...peerColumns(this.scene, loss.peers),
+      prefix_list: lost.map(([prefix]) => prefixes.text(prefix)).join(' '),
     };
   }
 }

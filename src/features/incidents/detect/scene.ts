@@ -1,16 +1,51 @@
-import type { DetachedContext } from '../../../engine/feature.js';
-import type { Claims } from './claims.js';
-import type { Topology } from './topology.js';
+import type { ReducerContext } from '../../../engine/feature.js';
+import type { KnownMap } from '../../map/known/known-map.js';
+import { type Finding, IN_EARLIER_MAP, IN_TABLE } from '../findings.js';
+import { SETTLED } from '../measures.js';
+
+/** A peer has a full view if it has this share of the largest table's routes. */
+const FULL_VIEW = 0.5;
+/** A route that no more than this share of the full views has is local to those peers. */
+const LOCAL_SHARE = 0.25;
 
 /** What the parts of one collector's detector share. */
-export interface Scene extends DetachedContext {
-  topology: Topology;
-  claims: Claims;
+export interface Scene extends ReducerContext {
+  known: KnownMap;
 }
 
-/** The `peer_asns` of a finding, from the indexes of its peers. */
-export const peerAsns = ({ peers }: Scene, indexes: Iterable<number>): string =>
-  JSON.stringify([...indexes].map((index) => peers[index].asn).sort((a, b) => a - b));
+/** How many peer ASes have routes of a family now. */
+export const audienceOf = ({ known, peers }: Scene, family: number): number =>
+  new Set(known.routes[family].flatMap((routes, index) => (routes > 0 ? peers[index].asn : []))).size;
+
+/** Whether so few routes are only some peers' own affair, which neither owns nor covers address space. */
+export function isLocal({ known }: Scene, family: number, routes: number): boolean {
+  const tables = known.routes[family];
+  if (routes === 0 || routes > LOCAL_SHARE * tables.length || known.tablesAt[family] === 0) return false;
+  const largest = tables.reduce((most, size) => Math.max(most, size), 0);
+  return routes <= LOCAL_SHARE * tables.filter((size) => size >= FULL_VIEW * largest).length;
+}
+
+/** The `owner_since` of an owner's fact. */
+export function ownerSince({ owners }: KnownMap, fact: number): number {
+  if (owners.isInTable(fact)) return IN_TABLE;
+  return owners.isInherited(fact) ? IN_EARLIER_MAP : owners.firstSeen(fact);
+}
+
+export const isSettled = (known: KnownMap, fact: number, now: number): boolean =>
+  known.origins.isOwner(fact, now) && now - ownerSince(known, fact) >= SETTLED;
+
+/** Findings of all releases are compared by it, so it never changes. */
+const markOf = (ip: string): number => [...ip].reduce((hash, letter) => (hash * 31 + letter.charCodeAt(0)) % 65_521, 0);
+
+/** Which peers saw a finding, from their indexes. */
+export function peerColumns({ peers }: Scene, indexes: Iterable<number>): Pick<Finding, 'peer_asns' | 'peer_marks'> {
+  const seen = Array.from(indexes, (index) => [peers[index].asn, markOf(peers[index].ip)]);
+  seen.sort((a, b) => a[0] - b[0] || a[1] - b[1]);
+  return {
+    peer_asns: JSON.stringify(seen.map(([asn]) => asn)),
+    peer_marks: JSON.stringify(seen.map(([, mark]) => mark)),
+  };
+}
 
 export function addOnce(items: number[], item: number): boolean {
   return !items.includes(item) && items.push(item) > 0;

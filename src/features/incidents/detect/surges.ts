@@ -1,109 +1,84 @@
-import { grown } from '../../../base/grow.js';
 import { MINUTE } from '../../../base/time.js';
 import { PairMap } from '../../../engine/tables/pair-map.js';
-import { packList, type SurgeLists, type SurgeRow } from '../findings.js';
+import type { Path } from '../../map/known/path.js';
+import type { RouteChange } from '../../map/known/route-change.js';
+import { COLLECTOR, packList, type SurgeLists, type SurgeRow } from '../findings.js';
 import { LONGEST_FOLLOWED } from '../following.js';
-import { type Change, MOST_HOPS, TRANSFERRED, UPDATED } from './events.js';
-import { IN_TABLE } from './pair-times.js';
-import type { Scene } from './scene.js';
-import { ANY_RECEIVER, addToSketch, makeRoom, sketchHas } from './sketch.js';
+import { SETTLED, SURGE_ORIGINS } from '../measures.js';
+import { audienceOf, type Scene } from './scene.js';
+import { STILL_NEW } from './sighting.js';
+import { type SavedTables, SteadyTables } from './steady-tables.js';
 import { type SavedSurge, Surge } from './surge.js';
+import { mayBeValley } from './valleys.js';
 
-/** A link surges when this many origins appear behind it within this time, with no longer pause than this. */
-export const FEWEST_ORIGINS = 50;
+/** A new transit belongs to the surge on its link if that has grown within this time. */
 const RISE = 10 * MINUTE;
-const PAUSE = 2 * MINUTE;
 /** A surge that has ended may return within this time. */
 const LINGER = 10 * MINUTE;
-/** An AS with no more neighbours than this is small. A sender is far smaller if the receiver has so many times its. */
-const FEW_NEIGHBOURS = 10;
-const FAR_SMALLER = 4;
+/** A peer floods when it suddenly adds this many times the routes that it had. */
+const FLOOD = 10;
 
-const NO_SURGE = -1;
+export type SavedSurges = { surges: SavedSurge[]; tables: SavedTables };
 
-/** Learns the links of each path, and follows those behind which many origins are suddenly new. */
+/** A surge that a path is part of. */
+type Crossing = { surge: Surge; source: number };
+
+/** Follows the routes that take a transit which is not usual and may be a valley. */
 export class Surges {
-  /** Whether a followed surge has changed, for a live reader. */
+  /** Whether one that is worth a row has changed, for a live reader. */
   private changed = true;
   private all: Surge[] = [];
-  private followed: Surge[] = [];
-  /** By link, one more than the surge's place in `all`. */
+  /** By link, one more than its place in `byLink`, which has its surges from the oldest on. */
   private places = new PairMap();
-  /** For each prefix and each peer, a bit for each followed surge that has had it. Beyond 32, surges share bits. */
-  private prefixMarks: Int32Array = new Int32Array(0);
-  private peerMarks: Int32Array = new Int32Array(0);
-  /** By the sender's place in the path that was last learned, the surge that it is part of. */
-  private readonly crossed = new Int32Array(MOST_HOPS);
-  private crossesAny = false;
+  private byLink: Surge[][] = [];
+  private hasOldSurge = false;
+  private readonly tables: SteadyTables;
+  /** For the paths of the latest change. */
+  private readonly entered: Crossing[] = [];
+  private readonly left: Surge[] = [];
 
   constructor(
     private readonly scene: Scene,
-    saved: SavedSurge[] = [],
+    private readonly began: () => number,
+    saved?: SavedSurges,
   ) {
-    this.keep(saved.map(Surge.load));
+    this.tables = new SteadyTables(saved?.tables);
+    this.keep(saved?.surges.map(Surge.load) ?? []);
   }
 
-  save(): SavedSurge[] {
-    return this.all.map((surge) => surge.save());
+  save(): SavedSurges {
+    return { surges: this.all.map((surge) => surge.save()), tables: this.tables.saved };
   }
 
-  /** Call it for each path that differs from the last, before `change`. */
-  learn(change: Change): void {
-    const { topology } = this.scene;
-    const { hops, length, origin, why } = change;
-    const time = why === TRANSFERRED ? IN_TABLE : change.time;
-    this.crossesAny = false;
-    if (length < 2) return;
-    const sketch = topology.sketchOf(origin, time);
-    for (let at = 1; at < length; at++) {
-      this.crossed[at] = NO_SURGE;
-      if (sketchHas(topology.sketches, sketch, hops[at - 1], hops[at])) continue;
-      const isSurging = at < length - 1 && why !== TRANSFERRED && this.join(change, at, sketch);
-      if (!isSurging) this.remember(sketch, hops[at - 1], hops[at]);
-      topology.addLink(hops[at - 1], hops[at], time);
-    }
-  }
-
-  change(change: Change): void {
-    const { prefix, peer } = change;
-    const mayLeave = change.oldOrigin !== 0 && peer < this.peerMarks.length && prefix < this.prefixMarks.length;
-    const marks = mayLeave ? this.peerMarks[peer] && this.peerMarks[peer] & this.prefixMarks[prefix] : 0;
-    for (let rest = marks; rest !== 0; rest &= rest - 1) {
-      const lowestBit = 31 - Math.clz32(rest & -rest);
-      for (let i = lowestBit; i < this.followed.length; i += 32) {
-        const surge = this.followed[i];
-        if (!change.crosses(surge.facts.receiver, surge.facts.sender) && surge.remove(change)) this.changed = true;
-      }
-    }
-    if (!this.crossesAny) return;
-    for (let at = 1; at < change.length - 1; at++) {
-      if (this.crossed[at] === NO_SURGE) continue;
-      const surge = this.all[this.crossed[at]];
-      surge.add(change, at);
-      if (!surge.isFollowed) continue;
-      this.mark(prefix, peer, surge.place);
-      this.changed = true;
+  change(change: RouteChange): void {
+    const { entered, left } = this;
+    if (change.hasNewPaths) this.cross(change);
+    for (let i = 0; i < left.length; i++) if (left[i].remove(change)) this.changed ||= isWorthRow(left[i]);
+    for (let i = 0; i < entered.length; i++) {
+      const { surge, source } = entered[i];
+      surge.add(change, source);
+      this.changed ||= isWorthRow(surge);
     }
   }
 
   tick(now: number): void {
     const kept = this.all.filter((surge) => {
-      const { start, grownAt, end, receiver, sender } = surge.facts;
-      const isOver = surge.isFollowed
-        ? now - start > LONGEST_FOLLOWED.leak || (end !== null && now - end > LINGER)
-        : now - start > RISE || now - grownAt > PAUSE;
-      if (!isOver) return true;
-      if (surge.isFollowed) this.store(surge, now);
+      const { start, end } = surge.facts;
+      if (surge.countHeld(now)) this.changed ||= isWorthRow(surge);
+      if (now - start <= LONGEST_FOLLOWED.leak && (end === null || now - end <= LINGER)) return true;
+      if (isWorthRow(surge)) this.store(surge, now);
       // A surge that came and went teaches nothing, so that the same leak is found again.
-      if (end !== null) return false;
-      for (const origin of surge.origins) this.remember(this.scene.topology.sketchOf(origin, now), receiver, sender);
+      this.setDoubt(surge, end !== null && isWorthRow(surge));
       return false;
     });
     if (kept.length < this.all.length) this.keep(kept);
+    this.tables.tick(this.scene.known.routes);
   }
 
+  /** What the end of the trace cuts short may have gone on, so it is kept however brief. */
   finish(now: number): void {
-    for (const surge of this.all) if (surge.isFollowed) this.store(surge, now);
+    for (const surge of this.all)
+      if (isWorthRow(surge) || (surge.facts.end === null && isSure(surge))) this.store(surge, now);
   }
 
   takeChanges(): boolean {
@@ -112,82 +87,135 @@ export class Surges {
     return changed;
   }
 
-  /** The rows that would be stored now. */
+  /** The rows that are sure to be stored. */
   rows(now: number): (SurgeRow & SurgeLists)[] {
-    return this.followed.map((surge) => surge.row(this.scene, now));
+    return this.all.filter(isWorthRow).map((surge) => surge.row(this.scene, now));
   }
 
-  /** Adds the path's origin to the surge on a link, unless the link is of no interest. */
-  private join(change: Change, at: number, sketch: number): boolean {
-    const { hops, origin, time } = change;
-    const { topology } = this.scene;
-    const receiver = hops[at - 1];
-    const sender = hops[at];
-    let place = this.places.get(receiver, sender) - 1;
-    if (place === NO_SURGE) {
-      const receiverNeighbours = topology.neighbours(receiver);
-      const senderNeighbours = topology.neighbours(sender);
-      if (!this.mayLeak(change, receiver, receiverNeighbours, senderNeighbours)) return false;
-      const sizes = { receiverNeighbours, senderNeighbours, foreignOrigins: 0, sureRoutes: 0 };
-      place = this.all.push(new Surge({ receiver, sender, start: time, grownAt: time, end: null, ...sizes })) - 1;
-      this.places.set(receiver, sender, place + 1);
+  private cross(change: RouteChange): void {
+    const { entered, left } = this;
+    const { known } = this.scene;
+    const { transits } = known;
+    const { path, before, time } = change;
+    if (entered.length > 0) entered.length = 0;
+    if (left.length > 0) left.length = 0;
+    // What follows the first copy of the origin is poison.
+    const last = change.isTransferred ? 0 : path.placeOf(path.hop(path.length - 1));
+    for (let at = 1; at < last; at++) {
+      const transit = path.transit(at);
+      if (transit === 0 || transits.isUsual(transit, time)) continue;
+      const surge = transits.isDoubted(transit) ? this.surgeOf(path, at) : undefined;
+      if (
+        surge ||
+        mayBeValley(known, change, at, { began: this.began(), isRising: this.rising(change, at) !== undefined })
+      )
+        this.enter(change, at, surge);
     }
-    const surge = this.all[place];
-    if (!surge.origins.has(origin)) {
-      if (surge.isFollowed && surge.facts.end === null && time - surge.facts.grownAt > RISE) return false;
-      surge.origins.add(origin);
-      surge.facts.grownAt = time;
-      if (!sketchHas(topology.sketches, sketch, ANY_RECEIVER, sender)) surge.facts.foreignOrigins++;
-      if (surge.origins.size === FEWEST_ORIGINS) {
-        surge.follow();
-        this.markAll(surge, this.followed.push(surge) - 1);
-      }
+    if (last > 0 && !known.links.isUsual(path.link(1), time)) this.checkPeer(change);
+    for (let at = this.places.get(COLLECTOR, before.hop(0)) === 0 ? 1 : 0; at < before.length - 1; at++) {
+      const surge =
+        at === 0 || this.hasOldSurge || transits.isDoubted(before.transit(at)) ? this.leftSurge(before, at) : undefined;
+      if (surge && !(change.oldOrigin === change.origin && entered.some((one) => one.surge === surge)))
+        left.push(surge);
     }
-    this.crossed[at] = place;
-    this.crossesAny = true;
-    return true;
   }
 
-  /**
-   * A sender that is larger than the receiver is taken as its provider, which may pass it anything. Without a starting
-   * table most links seem to surge as they are learned, so the sender must then be far smaller, or small and surely new.
-   */
-  private mayLeak({ why, time }: Change, receiver: number, receiverSize: number, senderSize: number): boolean {
-    if (senderSize > Math.max(receiverSize, FEW_NEIGHBOURS)) return false;
-    const { topology } = this.scene;
-    if (FAR_SMALLER * Math.max(senderSize, 2) <= receiverSize || topology.seenBy(receiver, IN_TABLE)) return true;
-    return senderSize <= FEW_NEIGHBOURS && why === UPDATED && topology.seenBy(receiver, time - RISE);
+  /** A peer's own transit shows in no path. But it may suddenly send many new routes, of a neighbour whose routes it never sent. */
+  private checkPeer(change: RouteChange): void {
+    const { path, peer, family, oldOrigin, isNews } = change;
+    const surge = this.surgeOf(path, 0);
+    if (surge || (oldOrigin === 0 && isNews && this.tables.routes(family, peer) > 0)) this.enter(change, 0, surge);
   }
 
-  private remember(sketch: number, receiver: number, sender: number): void {
-    const { sketches } = this.scene.topology;
-    makeRoom(sketches, sketch, receiver, sender);
-    addToSketch(sketches, sketch, receiver, sender);
+  /** The surge that follows the transit at this place of a path. */
+  private surgeOf(path: Path, at: number): Surge | undefined {
+    const source = path.hop(at + 1);
+    return this.onLink(path, at)?.find(({ sources }) => sources.has(source));
+  }
+
+  /** A surge from a checkpoint of version 1 does not know all its sources, so any route of its link may be its own. */
+  private leftSurge(path: Path, at: number): Surge | undefined {
+    return this.onLink(path, at)?.find(isOld) ?? this.surgeOf(path, at);
+  }
+
+  private onLink(path: Path, at: number): Surge[] | undefined {
+    const place = this.places.get(at === 0 ? COLLECTOR : path.hop(at - 1), path.hop(at));
+    return place === 0 ? undefined : this.byLink[place - 1];
+  }
+
+  /** The surge on a link of the path that still takes new transits. */
+  private rising({ path, time }: RouteChange, at: number): Surge | undefined {
+    const latest = this.onLink(path, at)?.at(-1);
+    return latest && time - latest.facts.grownAt <= RISE ? latest : undefined;
+  }
+
+  private enter(change: RouteChange, at: number, followed: Surge | undefined): void {
+    const { known } = this.scene;
+    const { transits } = known;
+    const { path, time } = change;
+    const [sender, source] = [path.hop(at), path.hop(at + 1)];
+    const surge = followed ?? this.rising(change, at) ?? this.open(change, at);
+    if (!followed) {
+      const survey = known.survey(time);
+      const transit = at === 0 ? 0 : path.transit(at);
+      const firstSeen = transits.firstSeen(transit);
+      if (firstSeen === 0 || firstSeen >= time - STILL_NEW || transits.isDoubted(transit))
+        surge.facts.foreignSources.push(source);
+      if (transit !== 0) transits.setDoubt(transit, true);
+      surge.sources.set(source, [
+        source,
+        0,
+        path.hops().join(' '),
+        survey.relationship(sender, source) ?? null,
+        survey.size(source),
+      ]);
+    }
+    this.entered.push({ surge, source });
+  }
+
+  private open({ path, time, family, peer }: RouteChange, at: number): Surge {
+    const { known } = this.scene;
+    const survey = known.survey(time);
+    const [receiver, sender] = [at === 0 ? COLLECTOR : path.hop(at - 1), path.hop(at)];
+    const fixed = {
+      receiver_neighbours: known.degree(receiver),
+      sender_neighbours: known.degree(sender),
+      has_table: Number(known.tablesAt[family] !== 0 || known.hasInherited || time - this.began() >= SETTLED),
+      audience: audienceOf(this.scene, family),
+      receiver_is: survey.relationship(sender, receiver) ?? null,
+      receiver_size: survey.size(receiver),
+      sender_size: survey.size(sender),
+    };
+    const counts = { foreignSources: [], foreignOrigins: 0, heldOrigins: 0, sureRoutes: 0, otcRoutes: 0 };
+    const peerRoutes = at === 0 ? this.tables.routes(family, peer) : 0;
+    const surge = new Surge({ fixed, receiver, sender, start: time, grownAt: time, end: null, peerRoutes, ...counts });
+    this.add(surge);
+    return surge;
+  }
+
+  private setDoubt({ facts: { receiver, sender }, sources }: Surge, isDoubted: boolean): void {
+    const { known } = this.scene;
+    for (const source of sources.keys()) {
+      if (receiver !== COLLECTOR) known.transits.setDoubt(known.transits.of(receiver, sender, source), isDoubted);
+      else if (isDoubted)
+        for (const link of known.linksBetween(sender, source))
+          if (known.links.key(link, 0) === sender) known.links.setDoubt(link, true);
+    }
   }
 
   private keep(surges: Surge[]): void {
-    this.all = surges;
+    this.all = [];
     this.places = new PairMap();
-    for (const [place, { facts }] of surges.entries()) this.places.set(facts.receiver, facts.sender, place + 1);
-    const followed = surges.filter((surge) => surge.isFollowed);
-    if (followed.length === this.followed.length) return;
-    this.followed = followed;
-    this.prefixMarks.fill(0, 0, this.scene.prefixes.size);
-    this.peerMarks.fill(0);
-    for (const [place, surge] of followed.entries()) this.markAll(surge, place);
+    this.byLink = [];
+    this.hasOldSurge = surges.some(isOld);
+    for (const surge of surges) this.add(surge);
   }
 
-  private markAll(surge: Surge, place: number): void {
-    const { routes } = surge;
-    surge.place = place;
-    for (let at = 0; at < routes.length; at += 3) this.mark(routes[at], routes[at + 1], place);
-  }
-
-  private mark(prefix: number, peer: number, place: number): void {
-    if (prefix >= this.prefixMarks.length) this.prefixMarks = grown(this.prefixMarks, prefix + 1);
-    if (peer >= this.peerMarks.length) this.peerMarks = grown(this.peerMarks, peer + 1);
-    this.prefixMarks[prefix] |= 1 << place;
-    this.peerMarks[peer] |= 1 << place;
+  private add(surge: Surge): void {
+    const { receiver, sender } = surge.facts;
+    if (this.places.get(receiver, sender) === 0) this.places.set(receiver, sender, this.byLink.push([]));
+    this.byLink[this.places.get(receiver, sender) - 1].push(surge);
+    this.all.push(surge);
   }
 
   private store(surge: Surge, now: number): void {
@@ -199,4 +227,13 @@ export class Surges {
       prefix_list: packList(prefixList()),
     });
   }
+}
+
+const isOld = ({ facts }: Surge): boolean => facts.fixed.audience === null;
+const isSure = ({ facts }: Surge): boolean => facts.sureRoutes > 0 && facts.receiver !== COLLECTOR;
+
+/** Most are paths that routers try for a minute after a failure. */
+function isWorthRow(surge: Surge): boolean {
+  const { heldOrigins, sureRoutes, peerRoutes } = surge.facts;
+  return surge.origins >= SURGE_ORIGINS ? sureRoutes >= FLOOD * peerRoutes : heldOrigins > 0 && isSure(surge);
 }

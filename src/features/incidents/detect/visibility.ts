@@ -1,8 +1,10 @@
 import { grown } from '../../../base/grow.js';
 import { DAY, HOUR, MINUTE } from '../../../base/time.js';
-import { type Change, DROPPED, TRANSFERRED } from './events.js';
-import { IN_TABLE } from './pair-times.js';
+import type { RouteChange } from '../../map/known/route-change.js';
+import { isLocal, type Scene } from './scene.js';
 
+/** In place of a time: it was in a starting table, so it is older than the trace. */
+const IN_TABLE = 1;
 /** A prefix is lost when no more than this share of its routes is left, and back when over the next share is. */
 const LOST_SHARE = 0.2;
 const BACK_SHARE = 0.5;
@@ -21,16 +23,37 @@ const STRIDE = 4;
 
 export type Turn = 'none' | 'lost' | 'lost_unstable' | 'back';
 
+/** The same with no routes, for a map that is about to list all of them. */
+export const withoutRoutes = (words: Int32Array): Int32Array =>
+  words.map((word, at) => (at % STRIDE === ROUTES ? 0 : word));
+
 /** How many routes each prefix has, against how many it usually has. */
 export class Visibility {
-  constructor(private words: Int32Array = new Int32Array(0)) {}
+  constructor(
+    private readonly scene: Scene,
+    private words: Int32Array = new Int32Array(0),
+  ) {}
 
-  save(prefixes: number): Int32Array {
-    return this.words.subarray(0, prefixes * STRIDE);
+  save(): Int32Array {
+    return this.words.subarray(0, this.scene.prefixes.size * STRIDE);
   }
 
+  /** It is not lost, and not only at a few peers. */
   isUp(prefix: number): boolean {
-    return this.words[prefix * STRIDE + UP_SINCE] !== 0 && this.words[prefix * STRIDE + ROUTES] > 0;
+    const routes = this.words[prefix * STRIDE + ROUTES];
+    return (
+      this.words[prefix * STRIDE + UP_SINCE] !== 0 &&
+      routes > 0 &&
+      !isLocal(this.scene, this.scene.prefixes.family(prefix), routes)
+    );
+  }
+
+  /** How many of its usual routes the prefix had lately lost. Ask before `change`. */
+  missing({ prefix, time }: RouteChange): number {
+    const at = this.place(prefix);
+    const { words } = this;
+    const isRecent = time - (words[at + CHANGED_AT] >>> 0) <= SETTLED;
+    return isRecent ? words[at + USUAL] - words[at + ROUTES] : 0;
   }
 
   addFromTable(prefix: number, routes: number): Turn {
@@ -39,7 +62,7 @@ export class Visibility {
   }
 
   /** For a route that came or went. */
-  change({ prefix, origin, time, why }: Change): Turn {
+  change({ prefix, origin, time, isTransferred, isDropped }: RouteChange): Turn {
     const at = this.place(prefix);
     const { words } = this;
     const upSince = words[at + UP_SINCE] >>> 0;
@@ -47,10 +70,10 @@ export class Visibility {
       words[at + USUAL] = words[at + ROUTES];
     }
     words[at + CHANGED_AT] = time;
-    if (origin !== 0) return this.gain(at, 1, why === TRANSFERRED ? IN_TABLE : time);
+    if (origin !== 0) return this.gain(at, 1, isTransferred ? IN_TABLE : time);
     words[at + ROUTES]--;
-    if (why === DROPPED) words[at + USUAL]--;
-    if (why === DROPPED || upSince === 0 || words[at + ROUTES] > LOST_SHARE * words[at + USUAL]) return 'none';
+    if (isDropped) words[at + USUAL]--;
+    if (isDropped || upSince === 0 || words[at + ROUTES] > LOST_SHARE * words[at + USUAL]) return 'none';
     words[at + UP_SINCE] = 0;
     return time - upSince >= STABLE ? 'lost' : 'lost_unstable';
   }

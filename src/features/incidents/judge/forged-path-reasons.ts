@@ -1,82 +1,116 @@
 /** Why one prefix over a new link does or does not look like a forged path. */
-import { AS_TRANS, parsePrefix } from '../../../formats/bgp/address.js';
+import { AS_TRANS } from '../../../formats/bgp/address.js';
+import { AS_SEQUENCE } from '../../../formats/bgp/as-path.js';
+import { lengthOf, stamp } from '../../../output/words.js';
 import { isInvalid } from '../../../sources/rpki/set.js';
-import { type Court, most } from './court.js';
-import { courseReasons, hopsOf, isPrivate, type Reasons, type RouteCase } from './route-case.js';
+import { verifyPath } from '../../rpki/aspa.js';
+import { IN_TABLE } from '../findings.js';
+import { HELD, SEVERAL } from '../measures.js';
+import { isPrivate } from '../path-ends.js';
+import { type Reason, type Reasons, reason } from '../reasons.js';
+import { type Blame, isSmall, newUpstream } from './blame.js';
+import { type Court, least, most } from './court.js';
+import { validityOf } from './hijack-reasons.js';
+import { beaconReason, scrubberReason } from './known-networks.js';
+import { atMostPeers, courseReasons, oldRouteReasons, type RouteCase } from './route-case.js';
 
-const SEVERAL = 3;
-const FEW_NEIGHBOURS = 5;
+/** How many of the origin's prefixes crossed the new link, and how many origins the suspect gained. */
+export interface Gains {
+  prefixes: number;
+  origins: number;
+}
 
-/** `prefixes` is how many of the origin's prefixes crossed the new link, and `origins` how many origins the suspect gained. */
-export function forgedPathReasons(
-  one: RouteCase,
-  { prefixes, origins }: { prefixes: number; origins: number },
-  court: Court,
-): Reasons {
-  const { rows, lead } = one;
-  const { side, as } = court;
-  const { suspect_asn: suspect } = lead;
-  const hops = hopsOf(lead);
-  const beyond = hops[hops.lastIndexOf(suspect) + 1];
-  const origin = hops[hops.length - 1];
-  const isInAspa = side.rpki?.hasProvider(beyond, suspect);
-  const isKnown = side.relations?.between(suspect, beyond) !== undefined || isInAspa === true;
-  const isSibling = [beyond, origin].some((asn) => side.organisations?.areSiblings(suspect, asn));
+export const beyondOf = ({ hops, lead }: RouteCase): number => hops[hops.lastIndexOf(lead.suspect_asn) + 1];
+
+/** What says that the link is real. */
+function linkReason(one: RouteCase, asn: number, { side, as }: Court): Reason | false {
+  const { rows, hops, lead } = one;
+  const [beyond, origin] = [beyondOf(one), hops[hops.length - 1]];
+  const link = `${as(asn)} and ${as(beyond)}`;
+  const isSibling = [beyond, origin].some((other) => side.organisations?.areSiblings(asn, other));
+  if (side.relations?.between(asn, beyond) !== undefined || side.rpki?.hasProvider(beyond, asn) || isSibling)
+    return reason(
+      'known_link',
+      `The side data knows of a tie between ${isSibling && beyond !== origin ? `${as(asn)} and an AS behind it` : link}.`,
+    );
+  if ([asn, beyond].some((end) => end === AS_TRANS || (isPrivate(end) && !isPrivate(origin))))
+    return reason('reserved_as', 'One end of the link is a private AS or AS23456.');
+  if (rows.some((row) => row.was_doubted)) return false;
+  if (rows.some((row) => row.wasUsual))
+    return reason('standing', `Another collector or shard had a link between ${link} before.`);
+  // In an earlier release, this column was about address space.
+  const since = least(rows, (row) => row.pair_since ?? Number.POSITIVE_INFINITY);
+  return (
+    lead.audience !== null &&
+    Number.isFinite(since) &&
+    reason('seen_before', `A link between ${link} had been seen briefly, first at ${stamp(since)}.`)
+  );
+}
+
+function plausibilityReasons(one: RouteCase, asn: number, gains: Gains, court: Court): Reasons {
+  const { rows, lead, hops } = one;
+  const { as } = court;
+  const [beyond, origin] = [beyondOf(one), hops[hops.length - 1]];
+  const known = rows.filter((row) => !row.is_new_as);
+  const size = known.length === 0 ? null : most(known, (row) => row.suspect_size ?? row.suspect_neighbours);
+  const shared = rows.find((row) => row.shared_asn !== null)?.shared_asn;
+  const upstream = newUpstream(one, asn);
   return [
-    { name: 'new_link', points: 20, text: `The link from ${as(suspect)} to ${as(beyond)} had never been seen.` },
-    lead.owner_since !== 0 && {
-      name: 'no_table',
-      points: -20,
-      text: 'Without a RIB dump, many real links are unseen.',
-    },
-    lead.owner_prefix !== lead.prefix && {
-      name: 'new_more_specific',
-      points: 20,
-      text: `The prefix is a new more-specific of ${lead.owner_prefix}.`,
-    },
-    prefixes >= SEVERAL &&
-      2 * prefixes > lead.owner_prefixes && {
-        name: 'whole_origin',
-        points: -10,
-        text: `Most prefixes of ${as(origin)} took the link, as they do with a new provider.`,
-      },
-    most(rows, (row) => row.suspect_neighbours) <= FEW_NEIGHBOURS && {
-      name: 'small_suspect',
-      points: 10,
-      text: `${as(suspect)} has too few neighbours to be a likely provider.`,
-    },
-    origins >= SEVERAL && {
-      name: 'many_origins',
-      points: -20,
-      text: `${as(suspect)} gained links to several origins, as a provider does.`,
-    },
-    rows.some((row) => row.is_neighbour) && {
-      name: 'neighbours',
-      points: -25,
-      text: `${as(suspect)} is a neighbour of ${as(origin)}.`,
-    },
-    (isKnown || isSibling) && {
-      name: 'known_link',
-      points: -40,
-      text: `The side data knows of a tie between ${as(suspect)} and ${as(beyond)}.`,
-      explains: true,
-    },
-    [suspect, beyond].some((asn) => asn === AS_TRANS || (isPrivate(asn) && !isPrivate(origin))) && {
-      name: 'reserved_as',
-      points: -40,
-      text: 'One end of the link is a private AS or AS23456.',
-      explains: true,
-    },
-    isInAspa === false && {
-      name: 'not_in_aspa',
-      points: 20,
-      text: `The ASPA of ${as(beyond)} does not name ${as(suspect)} as a provider.`,
-    },
-    isInvalid(side.rpki?.originState(parsePrefix(lead.prefix), origin)) && {
-      name: 'rpki_invalid',
-      points: 20,
-      text: 'The route is RPKI-invalid.',
-    },
-    ...courseReasons(one, court),
+    isSmall(asn, size, court) &&
+      reason('small_suspect', `${as(asn)} gives transit to too few to be a likely provider.`),
+    upstream !== undefined &&
+      newUpstream(one, upstream) !== undefined &&
+      reason('several_new_links', `The links before ${as(asn)} are new too, so the fault may be at any of them.`),
+    gains.prefixes >= SEVERAL &&
+      2 * gains.prefixes > lead.owner_prefixes &&
+      reason('whole_origin', `Most prefixes of ${as(origin)} took the link, as they do with a new provider.`),
+    gains.origins >= SEVERAL &&
+      reason('many_origins', `${as(asn)} gained the routes of several origins, as a provider does.`),
+    rows.some((row) => row.is_neighbour) && reason('neighbours', `${as(asn)} is a neighbour of ${as(origin)}.`),
+    !!shared &&
+      reason('shared_neighbour', `${as(asn)} and ${as(beyond)} are both neighbours of the small ${as(shared)}.`),
+    lead.owner_prefix === lead.prefix &&
+      atMostPeers(rows, 'prepended_peers') &&
+      reason('prepended', `${as(beyond)} was prepended for ${lead.prefix}, as on a backup link.`),
+  ];
+}
+
+export function forgedPathReasons(one: RouteCase, { asn, suspect }: Blame, gains: Gains, court: Court): Reasons {
+  const { lead, hops, start, end, seenUntil } = one;
+  const { side, as } = court;
+  const [beyond, origin] = [beyondOf(one), hops[hops.length - 1]];
+  const newLink = reason('new_link', `The link from ${as(asn)} to ${as(beyond)} is not a usual one.`);
+  if (suspect !== asn)
+    return [
+      newLink,
+      reason(
+        'poisoning',
+        `${as(origin)} seems to have put ${as(asn)} into its own path, to keep the route from that AS.`,
+      ),
+    ];
+  const isMoreSpecific = lead.owner_prefix !== lead.prefix;
+  // A link that the ASPA does not name may be a peering, so only the whole path can tell.
+  const aspa = side.rpki && verifyPath([{ type: AS_SEQUENCE, asns: hops }], 'downstream', side.rpki);
+  const isDenied = aspa?.state === 'invalid' && side.rpki?.hasProvider(beyond, asn) === false;
+  const length = lengthOf(seenUntil - start);
+  return [
+    newLink,
+    isMoreSpecific && reason('new_more_specific', `${lead.prefix} is a new more-specific of ${lead.owner_prefix}.`),
+    lead.owner_since !== IN_TABLE && reason('no_table', 'Without a RIB dump, many real links are unseen.'),
+    ...plausibilityReasons(one, asn, gains, court),
+    linkReason(one, asn, court),
+    beaconReason(origin, court),
+    scrubberReason(asn, court),
+    ...oldRouteReasons(one, `The usual path to ${lead.prefix}`),
+    seenUntil - start < HELD &&
+      reason(
+        'brief',
+        `For ${lead.prefix}, it ${end === null ? 'has so far lasted' : 'lasted'} only ${length}, as paths do after a failure.`,
+        true,
+      ),
+    isDenied &&
+      reason('aspa_invalid', `The path is ASPA-invalid, and the ASPA of ${as(beyond)} does not name ${as(asn)}.`),
+    isInvalid(validityOf(one, court)) && reason('rpki_invalid', 'The route is RPKI-invalid.'),
+    ...courseReasons(one),
   ];
 }

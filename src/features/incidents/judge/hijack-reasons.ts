@@ -1,143 +1,184 @@
 /** Why one prefix from a new origin does or does not look like a hijack. */
-
 import { sum } from '../../../base/grouping.js';
-import { DAY, HOUR } from '../../../base/time.js';
+import { HOUR } from '../../../base/time.js';
 import { AS_TRANS, parsePrefix } from '../../../formats/bgp/address.js';
 import { lengthOf, stamp } from '../../../output/words.js';
 import { isInvalid } from '../../../sources/rpki/set.js';
-import { type Court, isWide, least } from './court.js';
-import { answerTime, courseReasons, isPrivate, ownerAge, type Reasons, type RouteCase } from './route-case.js';
+import { IN_EARLIER_MAP, IN_TABLE } from '../findings.js';
+import { SETTLED } from '../measures.js';
+import { mayBeCount } from '../path-ends.js';
+import { has, type Reason, type Reasons, reason } from '../reasons.js';
+import type { Blame } from './blame.js';
+import { type Court, least } from './court.js';
+import { beaconReason, scrubberReason } from './known-networks.js';
+import {
+  answerTime,
+  atMostPeers,
+  courseReasons,
+  isNewLink,
+  oldRouteReasons,
+  ownerAge,
+  type RouteCase,
+} from './route-case.js';
 
-function tieReasons({ rows, lead }: RouteCase, owner: number, { side, as }: Court): Reasons {
-  const { suspect_asn: suspect } = lead;
-  const [they, them] = [as(suspect), as(owner)];
-  const ofOwner = rows.filter((row) => row.owner_asn === owner);
-  const isNeighbour = ofOwner.some((row) => row.is_neighbour) || side.relations?.between(suspect, owner) !== undefined;
-  const pairSince = least(ofOwner, (row) => row.pair_since ?? Number.POSITIVE_INFINITY);
-  const [from, to] = [suspect, owner].map((asn) => side.country(asn));
+/** Short numbers are too often alike by chance. */
+const SHORTEST_MISTYPED = 4;
+
+/** One digit is wrong, missing or extra, or two have changed places. */
+function isMistyped(a: number, b: number): boolean {
+  const [long, short] = [String(a), String(b)].sort((one, other) => other.length - one.length);
+  const at = [...long].findIndex((digit, i) => digit !== short[i]);
+  if (at < 0 || short.length < SHORTEST_MISTYPED) return false;
+  const isSwap = long[at] === short[at + 1] && long[at + 1] === short[at] && long.slice(at + 2) === short.slice(at + 2);
+  return isSwap || long.slice(at + 1) === short.slice(long.length > short.length ? at : at + 1);
+}
+
+function typingReason({ rows }: RouteCase, asn: number, owner: number, { as }: Court): Reason | false {
+  const similar = rows.find((row) => row.similar_prefix !== null)?.similar_prefix;
+  if (isMistyped(asn, owner)) return reason('typing_mistake', `It looks like a typing mistake: ${asn} for ${owner}.`);
+  return (
+    similar !== undefined &&
+    reason('typing_mistake', `It looks like a typing mistake: ${as(asn)} usually announces ${similar}.`)
+  );
+}
+
+function tieReasons({ ofOwner, lead }: RouteCase, asn: number, owner: number, { side, as }: Court): Reasons {
+  const isSamePrefix = lead.owner_prefix === lead.prefix;
+  const [they, them] = [as(asn), as(owner)];
+  const isNeighbour = ofOwner.some((row) => row.is_neighbour) || side.relations?.between(asn, owner) !== undefined;
+  // An earlier release noted any sight of the two, a hijack too.
+  const isPair = least(ofOwner, (row) => row.pair_since ?? Number.POSITIVE_INFINITY) === IN_TABLE;
+  const shared = ofOwner.find((row) => row.shared_asn !== null)?.shared_asn;
+  const [from, to] = [asn, owner].map((one) => side.country(one));
   return [
-    side.organisations?.areSiblings(suspect, owner) === true && {
-      name: 'same_organisation',
-      points: -40,
-      text: `${they} and ${them} belong to one organisation.`,
-      explains: true,
-    },
-    pairSince <= lead.start - DAY && {
-      name: 'usual_pair',
-      points: -30,
-      text: `${they} had announced address space of ${them} ${pairSince === 0 ? 'in the starting table' : 'over a day before'}.`,
-    },
-    pairSince > lead.start - DAY &&
-      pairSince < least(rows, (row) => row.episode) && {
-        name: 'repeated',
-        points: -10,
-        text: `${they} had announced address space of ${them} at ${stamp(pairSince)} too.`,
-      },
-    isNeighbour && { name: 'neighbours', points: -25, text: `${they} is a neighbour of ${them}.` },
+    side.organisations?.areSiblings(asn, owner) === true &&
+      reason('same_organisation', `${they} and ${them} belong to one organisation.`),
+    isPair && reason('usual_pair', `${they} and ${them} share other address space.`),
+    isNeighbour &&
+      !(isSamePrefix && isMistyped(asn, owner)) &&
+      reason('neighbours', `${they} is a neighbour of ${them}.`),
+    !isNeighbour &&
+      (shared
+        ? reason('shared_neighbour', `${they} and ${them} are both neighbours of the small ${as(shared)}.`)
+        : 2 * sum(ofOwner, (row) => row.shares_upstream) > ofOwner.length &&
+          reason('shared_upstream', `It came through a neighbour of ${them}.`)),
+    isSamePrefix &&
+      atMostPeers(ofOwner, 'prepended_peers') &&
+      reason('prepended', `${they} prepended itself for ${lead.prefix}, as a backup does.`),
     from !== undefined &&
       to !== undefined &&
-      from !== to && {
-        name: 'other_country',
-        points: 5,
-        text: `${they} is registered in ${from}, and ${them} in ${to}.`,
-      },
+      from !== to &&
+      reason('other_country', `${they} is registered in ${from}, and ${them} in ${to}.`),
   ];
 }
 
-function ownerReasons(one: RouteCase, owner: number, court: Court): Reasons {
-  const { rows, lead, reach } = one;
+function ageReason({ lead }: RouteCase, owner: number, { as }: Court): Reason {
+  const { owner_since: since, owner_prefix: prefix } = lead;
+  if (since === IN_TABLE)
+    return reason('settled_owner', `${as(owner)} was the origin of ${prefix} in the starting table.`, true);
+  if (since === IN_EARLIER_MAP)
+    return reason('settled_owner', `${as(owner)} was the origin of ${prefix} in an earlier map.`);
+  if (ownerAge(lead) >= SETTLED)
+    return reason('settled_owner', `${as(owner)} had first announced ${prefix} over a day before.`);
+  return reason(
+    'unsure_owner',
+    `${as(owner)} was first seen with ${prefix} only ${lengthOf(ownerAge(lead))} earlier, so either may own it.`,
+  );
+}
+
+/** The causes that the end of the path shows. */
+function pathReason({ lead, hops, ofOwner }: RouteCase, asn: number, owner: number, { as }: Court): Reason | false {
+  const last = hops[hops.length - 1];
+  const isTied = asn === owner || ofOwner.some((row) => row.is_neighbour || row.peers_via_owner > 0);
+  if (mayBeCount(last) && last !== asn && (isTied || mayBeCount(owner)))
+    return reason('prepending_mistake', `${as(asn)} seems to have written a count of prepends, ${last}, as an AS.`);
+  if (mayBeCount(owner) && isTied)
+    return reason('prepending_mistake', `${as(asn)} seems to have written a count of prepends, ${owner}, as an AS.`);
+  if (asn === AS_TRANS || owner === AS_TRANS)
+    return reason('reserved_origin', 'AS23456 stands in for a four-byte AS, which may be the same one.');
+  if (lead.hides_origin && isTied)
+    return reason('aggregation', `${as(asn)} announces an aggregate, whose AS_SET has changed.`);
+  return (
+    atMostPeers(ofOwner, 'peers_via_owner') &&
+    reason('through_owner', `Most paths run through ${as(owner)}, as they do for its customers.`)
+  );
+}
+
+function standingReason({ rows, lead }: RouteCase, asn: number, { as }: Court): Reason | false {
+  if (!rows.some((row) => row.wasUsual) || rows.some((row) => row.was_doubted)) return false;
+  if (ownerAge(lead) < SETTLED && !lead.wasOwnerUsual)
+    return reason('owner_returning', `${as(asn)} had been the origin of ${lead.prefix} before.`);
+  return reason('standing', `Both ASes had been origins of ${lead.prefix} or the prefix around it before.`);
+}
+
+function ownerReasons(one: RouteCase, { asn, upstream, suspect }: Blame, owner: number, court: Court): Reasons {
+  const { lead } = one;
   const { as } = court;
   const answered = answerTime(one);
-  const ofOwner = rows.filter((row) => row.owner_asn === owner);
-  const hasLeft = ofOwner.every((row) => row.owner_left);
-  const ties = tieReasons(one, owner, court);
-  const isNeighbour = ties.some((reason) => reason && reason.name === 'neighbours');
   const what = lead.owner_prefix === lead.prefix ? 'a prefix' : 'a more-specific of a prefix';
+  const link = upstream !== undefined && `the small ${as(upstream)} had never been seen to carry its routes`;
   return [
-    { name: 'new_origin', points: 25, text: `${as(lead.suspect_asn)} announced ${what} of ${as(owner)}.` },
-    ownerAge(lead) >= DAY && {
-      name: 'settled_owner',
-      points: lead.owner_since === 0 ? 20 : 10,
-      text: `${as(owner)} ${lead.owner_since === 0 ? 'was its origin in the starting table' : 'had been its origin for over a day'}.`,
-    },
-    ownerAge(lead) < HOUR && {
-      name: 'unsure_owner',
-      points: 0,
-      text: `${as(owner)} was first seen only ${lengthOf(ownerAge(lead))} earlier, so either may be the owner.`,
-    },
-    answered !== undefined && {
-      name: 'owner_answered',
-      points: ownerAge(lead) < HOUR ? 15 : 35,
-      text: `${as(owner)} answered with a more-specific of its own at ${stamp(answered)}.`,
-    },
-    2 * sum(ofOwner, (row) => row.peers_via_owner) > sum(ofOwner, (row) => JSON.parse(row.peer_asns).length) && {
-      name: 'through_owner',
-      points: -40,
-      text: `Most paths run through ${as(owner)}, as they do for its customers.`,
-      explains: true,
-    },
-    ...ties,
-    !isNeighbour &&
-      2 * sum(ofOwner, (row) => row.shares_upstream) > ofOwner.length && {
-        name: 'shared_upstream',
-        points: -5,
-        text: `It came through a neighbour of ${as(owner)}.`,
-      },
-    !hasLeft &&
-      isWide(reach, court) &&
-      lead.owner_prefix === lead.prefix && {
-        name: 'contested',
-        points: 5,
-        text: `${as(owner)} was announcing the same prefix, and lost many peers to it.`,
-      },
-    hasLeft && {
-      name: 'owner_left',
-      points: -25,
-      text: `${as(owner)} no longer announced it, as when a prefix moves.`,
-    },
+    reason('new_origin', `${as(asn)} is a new origin for ${what} of ${as(owner)}.`),
+    ageReason(one, owner, court),
+    answered !== undefined &&
+      reason(
+        'owner_answered',
+        `${as(owner)} answered with a more-specific of its own at ${stamp(answered)}.`,
+        ownerAge(lead) >= HOUR,
+      ),
+    link !== false &&
+      suspect === null &&
+      reason('either_end', `${as(asn)} is a known AS, but ${link}, so either may be at fault.`),
+    ...(suspect === upstream
+      ? [reason('forged_origin', `${as(asn)} is tied to ${as(owner)}, but ${link}.`)]
+      : [
+          pathReason(one, asn, owner, court),
+          ...tieReasons(one, asn, owner, court),
+          typingReason(one, asn, owner, court),
+        ]),
+    standingReason(one, asn, court),
+    ...oldRouteReasons(one, `The route of ${as(owner)} to ${lead.owner_prefix}`, !isMistyped(asn, owner)),
   ];
 }
 
-function registryReasons({ lead }: RouteCase, { side, as }: Court): Reasons {
-  const { prefix, suspect_asn: origin } = lead;
-  const validity = side.rpki?.originState(parsePrefix(prefix), origin);
+/** A path that ends in an AS_SET has no origin for RPKI (RFC 6811). */
+export const validityOf = ({ lead, hops }: RouteCase, { side }: Court) =>
+  side.rpki?.originState(parsePrefix(lead.prefix), lead.hides_origin ? null : (hops.at(-1) ?? lead.suspect_asn));
+
+function registryReasons(one: RouteCase, { asn, suspect }: Blame, court: Court): Reasons {
+  const { lead, hops } = one;
+  const { side, as } = court;
+  const validity = validityOf(one, court);
   // Route objects are often stale or forged, so they count only where RPKI says nothing.
-  const inIrr = (validity ?? 'not_found') === 'not_found' ? side.irr?.state(parsePrefix(prefix), origin) : undefined;
+  const inIrr = (validity ?? 'not_found') === 'not_found' ? side.irr?.state(parsePrefix(lead.prefix), asn) : undefined;
   // Anyone can put a valid origin at the end of a path, but must then show a link to it.
-  const mayBeForged = lead.new_links.includes(`,${origin}]`) && !lead.is_new_as;
+  const mayBeForged = suspect !== asn || (isNewLink(lead, hops[hops.length - 2], asn) && !lead.is_new_as);
   return [
-    isInvalid(validity) && { name: 'rpki_invalid', points: 20, text: 'The route is RPKI-invalid.' },
-    validity === 'valid' && {
-      name: 'rpki_valid',
-      points: mayBeForged ? -10 : -40,
-      text: `A ROA allows ${as(origin)} to announce it${mayBeForged ? ', but the link to that AS is new' : ''}.`,
-    },
-    inIrr === 'conflict' && {
-      name: 'irr_conflict',
-      points: 5,
-      text: 'The IRR has the prefix only with other origins.',
-    },
-    inIrr === 'match' &&
-      !mayBeForged && { name: 'irr_match', points: -10, text: `The IRR has a route object for it with ${as(origin)}.` },
+    isInvalid(validity) && reason('rpki_invalid', 'The route is RPKI-invalid.'),
+    validity === 'valid' &&
+      reason(
+        'rpki_valid',
+        `A ROA allows ${as(asn)} to announce it${mayBeForged ? ', but the link to that AS is new' : ''}.`,
+        mayBeForged,
+      ),
+    inIrr === 'conflict' && reason('irr_conflict', 'The IRR has the prefix only with other origins.'),
+    inIrr === 'match' && !mayBeForged && reason('irr_match', `The IRR has a route object for it with ${as(asn)}.`),
   ];
 }
 
-export function hijackReasons(one: RouteCase, court: Court): Reasons {
-  const { suspect_asn: suspect, owner_asn: owner } = one.lead;
-  const hidesOrigin = suspect === AS_TRANS || owner === AS_TRANS;
+export function hijackReasons(one: RouteCase, blame: Blame, court: Court): Reasons {
+  const { owner_asn: owner } = one.lead;
+  const registry = registryReasons(one, blame, court);
   return [
     ...(owner === null
-      ? [{ name: 'unused_space', points: 20, text: 'No route in the RIB dump covered the prefix.' }]
-      : ownerReasons(one, owner, court)),
-    (hidesOrigin || (owner !== null && isPrivate(suspect) && !isPrivate(owner))) && {
-      name: 'reserved_origin',
-      points: -40,
-      text: hidesOrigin
-        ? 'AS23456 stands in for a four-byte AS, which may be the same one.'
-        : 'The origin is a private AS, which its provider should have removed.',
-      explains: true,
-    },
-    ...courseReasons(one, court),
-    ...registryReasons(one, court),
+      ? [
+          reason('unused_space', 'No route had covered the prefix since the starting table.'),
+          standingReason(one, blame.asn, court),
+        ]
+      : ownerReasons(one, blame, owner, court)),
+    beaconReason(blame.asn, court) || beaconReason(owner, court),
+    !has(registry, 'rpki_invalid') && scrubberReason(blame.upstream ?? blame.asn, court),
+    ...courseReasons(one),
+    ...registry,
   ];
 }

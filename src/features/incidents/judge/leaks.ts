@@ -1,59 +1,56 @@
 /** Joins surges into leaks. One leak lights several links in a row, at many collectors. */
 import { groupBy } from '../../../base/grouping.js';
-import { MINUTE } from '../../../base/time.js';
 import { counted } from '../../../output/cells.js';
 import { listOf, sentences } from '../../../output/words.js';
-import { graverFirst, type Incident, idOf, type Reason, type Verdict, verdictOf } from '../incident.js';
-import { type Court, type CourtAt, extentOf, hasLink, reachOf, runsOf, seenBy } from './court.js';
-import { type FoundSurge, type LinkCase, leakReasons, linkCase, steepness } from './leak-reasons.js';
+import { COLLECTOR, type Source } from '../findings.js';
+import { graverFirst, type Incident, idOf, type Verdict, verdictOf } from '../incident.js';
+import { SURGE_ORIGINS } from '../measures.js';
+import { has, pointsOf, type Reason, reason } from '../reasons.js';
+import { type Court, type CourtAt, extentOf, runsOf } from './court.js';
+import { FEWEST_ORIGINS, leakReasons } from './leak-reasons.js';
+import {
+  carries,
+  type FoundSurge,
+  isSameLeak,
+  type LinkCase,
+  linkCases,
+  NEAR,
+  overlap,
+  steepness,
+} from './link-case.js';
+import { reachOf, seenBy } from './reach.js';
+import { valleyReasons } from './valley.js';
 
-/** Surges this close in time may be one event. */
-export const NEAR = 10 * MINUTE;
-/** The links of one leak light up within this time of each other. */
-const SPREAD = 2 * MINUTE;
 /** A sender with at most this share of the receiver's neighbours is further down the valley. */
 const LOWER_RATIO = 2;
 const NAMED = 3;
 
 export interface Leak {
   incident: Incident;
-  /** The links on which the suspect passed the routes on. */
-  links: [receiver: number, sender: number][];
+  /** What both neighbours are to the suspect is known, and not guessed from their size. */
+  isProven: boolean;
+  /** Whether a path takes the way of the leak. */
+  carries(path: string): boolean;
 }
 
-type Judged = LinkCase & Verdict;
+/** `shape` is the points of its valley. */
+type Judged = LinkCase & Verdict & { shape: number; source: Source | undefined };
 
-export const partOfLeak = ({ incident }: Leak): Reason => ({
-  name: 'part_of_leak',
-  points: -40,
-  text: `It is part of the leak ${incident.id}.`,
-  explains: true,
-});
+export const partOfLeak = ({ incident }: Leak): Reason =>
+  reason('part_of_leak', `It is part of the leak ${incident.id}.`);
 
-const overlap = (a: LinkCase, b: LinkCase): boolean => a.start <= b.seenUntil + NEAR && b.start <= a.seenUntil + NEAR;
-const runsOver = ({ sources }: LinkCase, { receiver, sender }: LinkCase): boolean =>
-  sources.length > 0 && hasLink(sources[0][2], receiver, sender);
+const isValley = ({ reasons }: Verdict): boolean =>
+  has(reasons, 'valley', 'likely_valley', 'peer_valley', 'full_table');
 
-function isSameLeak(head: LinkCase, other: LinkCase): boolean {
-  if (!overlap(head, other)) return false;
-  const touchesSuspect = other.sender === head.sender || other.receiver === head.sender;
-  const passesSuspect = other.sources[0]?.[2].split(' ').includes(String(head.sender)) ?? false;
-  return touchesSuspect || passesSuspect || runsOver(head, other);
-}
-
-/** A verdict depends only on the surges that are linked to it in this way, directly or through others. */
-export const mayBeOneLeak = (a: LinkCase, b: LinkCase): boolean => isSameLeak(a, b) || isSameLeak(b, a);
-
-/** The providers of the AS that leaks pass its routes uphill too. The suspect is the lowest AS that has most of them. */
+/** The providers of the AS that leaks pass its routes uphill too. With no valley in view, the suspect is the lowest AS that has most. */
 function lowest(head: Judged, near: Judged[]): Judged {
-  if (head.reasons.some(({ name }) => name === 'valley')) return head;
+  if (isValley(head)) return head;
   const below = near.find(
     (one) =>
       one.receiver === head.sender &&
       one.explained === null &&
       Math.abs(one.start - head.start) <= NEAR &&
-      steepness(one) >= LOWER_RATIO &&
-      one.lead.receiver_neighbours > 2 * LOWER_RATIO &&
+      (isValley(one) || (steepness(one) >= LOWER_RATIO && one.lead.receiver_neighbours > 2 * LOWER_RATIO)) &&
       2 * one.lead.origins > head.lead.origins,
   );
   return below === undefined
@@ -64,44 +61,48 @@ function lowest(head: Judged, near: Judged[]): Judged {
       );
 }
 
-/** The ASes from the receiver on that most of the routes passed in a row. */
-function chainOf(root: LinkCase, members: LinkCase[]): number[] {
-  const chain = [root.receiver, root.sender];
-  for (let link: LinkCase | undefined = root; link !== undefined; ) {
-    const [source, routes]: [number, number, string] = link.sources[0] ?? [0, 0, ''];
-    if (2 * routes <= link.lead.routes || chain.includes(source)) break;
-    link = members.find(({ receiver, sender }) => receiver === chain.at(-1) && sender === source);
-    chain.push(source);
-  }
-  return chain;
+function namesOf(asns: number[], { as }: Court): string {
+  const others = asns.length > NAMED ? [counted(asns.length - NAMED, 'other AS', 'other ASes')] : [];
+  return listOf([...asns.slice(0, NAMED).map((asn) => (asn === COLLECTOR ? 'the collector' : as(asn))), ...others]);
+}
+
+/** The prefixes and origins of some rows. One row spares the reading of its lists. */
+function extent(rows: FoundSurge[]): { prefixes(): string[]; prefixCount: number; originCount: number } {
+  const prefixes = (): string[] => [...new Set(rows.flatMap((row) => row.prefixList()))];
+  if (rows.length === 1) return { prefixes, prefixCount: rows[0].prefixes, originCount: rows[0].origins };
+  return {
+    prefixes,
+    prefixCount: prefixes().length,
+    originCount: new Set(rows.flatMap((row) => row.originList())).size,
+  };
 }
 
 function leakOf(head: Judged, root: Judged, members: Judged[], court: Court): Leak {
   const { as } = court;
   const suspect = root.sender;
-  const core = members.filter((one) => one === root || (one.start >= root.start - SPREAD && one.explained === null));
-  const passedOn = core.filter(({ sender }) => sender === suspect);
-  const rows = core
-    .filter(({ receiver, sender }) => sender === suspect || receiver === suspect)
-    .flatMap((one) => one.rows);
+  const own = members.filter(
+    (one) => one.sender === suspect && one !== root && one.shape > 0 === root.shape > 0 && one.cause === root.cause,
+  );
+  const passedOn = [root, ...own.filter(({ receiver }) => receiver !== COLLECTOR)];
+  const rows = passedOn.flatMap((one) => one.rows);
   const largest = rows.reduce((best, row) => (row.prefixes > best.prefixes ? row : best));
   const origins: [asn: number, prefixes: number, prefix: string][] = JSON.parse(largest.top_origins);
-  const prefixes = (): string[] => [...new Set(rows.flatMap((row) => row.prefixList()))];
-  // Joining the lists takes time, which a surge that is not listed is spared: its largest row stands for all.
-  const isJoined = head.listed && rows.length > 1;
-  const prefixCount = isJoined ? prefixes().length : largest.prefixes;
-  const originCount = isJoined ? new Set(rows.flatMap((row) => row.originList())).size : largest.origins;
-  const reach = reachOf(rows);
-  const { reasons } = verdictOf(leakReasons({ ...head, reach }, court));
-  const extent = extentOf(passedOn.flatMap((one) => one.rows));
+  const { prefixes, prefixCount, originCount } = extent(rows);
+  const reach = reachOf(rows, court);
+  const when = extentOf(rows);
   const receivers = [...new Set(passedOn.map(({ receiver }) => receiver))];
-  const others = receivers.length > NAMED ? [counted(receivers.length - NAMED, 'other AS', 'other ASes')] : [];
+  const isEmpty =
+    root.lead.origins < SURGE_ORIGINS &&
+    (root.lead.origins < FEWEST_ORIGINS
+      ? !has(root.reasons, 'valley', 'likely_valley', 'otc', 'aspa_invalid')
+      : root.shape <= 0);
   const incident: Incident = {
-    id: idOf('leak', suspect, extent.start),
+    id: idOf('leak', suspect, when.start),
     otherIds: members.flatMap((one) => one.rows.map((row) => idOf('leak', row.sender_asn, row.start))),
     kind: 'leak',
-    ...verdictOf(reasons),
-    ...extent,
+    ...verdictOf((root.score >= head.score ? root : head).reasons),
+    isFolded: isEmpty,
+    ...when,
     suspect,
     victims: origins.map(([asn]) => asn),
     involves: (asn) => asn === suspect || rows.some((row) => row.originList().includes(asn)),
@@ -109,55 +110,76 @@ function leakOf(head: Judged, root: Judged, members: Judged[], court: Court): Le
     prefixCount,
     prefixes,
     peers: reach.peers,
-    asPath: root.sources[0]?.[2] ?? `${root.receiver} ${suspect}`,
+    asPath: root.source?.[2] ?? `${root.receiver} ${suspect}`,
     evidence: sentences(
       `${as(suspect)} passed ${counted(prefixCount, 'prefix', 'prefixes')} of ${counted(originCount, 'origin')}`,
-      `to ${listOf([...receivers.slice(0, NAMED).map(as), ...others])}, where they had not been seen before.`,
-      `The paths run through ${chainOf(root, members).join(' ')}.`,
-      `${as(origins[0][0])} was hit worst, with ${counted(origins[0][1], 'prefix', 'prefixes')}.`,
-      `${seenBy(reach)} saw it.`,
-      reasons.find(({ name }) => name === 'may_be_failover')?.text,
+      `to ${namesOf(receivers, court)}, which is not their usual way.`,
+      root.source &&
+        `It had learned ${rows.length > 1 || root.sources.length > 1 ? 'some' : prefixCount > 1 ? 'them' : 'it'} from ${as(root.source[0])}.`,
+      originCount > 1 &&
+        `${as(origins[0][0])} was hit${rows.length > 1 ? ' with at least' : ' worst, with'} ${counted(origins[0][1], 'prefix', 'prefixes')}.`,
+      `${seenBy(reach)} saw ${prefixCount > 1 ? 'some or all of them' : 'it'}.`,
+      root.reasons.find(({ name }) => name === 'may_be_failover')?.text,
     ),
   };
-  return { incident, links: passedOn.map(({ receiver }) => [receiver, suspect]) };
+  return {
+    incident,
+    isProven: has(root.reasons, 'valley'),
+    carries: (path) => passedOn.some((one) => carries(one, path)),
+  };
 }
 
-export function linkCases(rows: FoundSurge[]): LinkCase[] {
-  return [...groupBy(rows, (row) => `${row.receiver_asn} ${row.sender_asn}`).values()]
-    .flatMap((ofLink) =>
-      runsOf(
-        ofLink,
-        ({ start }) => start,
-        ({ seen_until }) => seen_until + NEAR,
-      ),
-    )
-    .map(linkCase);
+function judged(one: LinkCase, court: Court): Judged {
+  const { reasons, source } = valleyReasons(one, court);
+  return { ...one, source, shape: pointsOf(reasons), ...verdictOf(leakReasons(one, reasons, court)) };
+}
+
+/** Those that may be one leak with a case share an AS of its path, or its sender. */
+function neighbourhoods(cases: Judged[]): (one: Judged) => Judged[] {
+  const keysOf = ({ sender, sources }: Judged): number[] => [
+    ...new Set([sender, ...(sources[0]?.[2].split(' ').map(Number) ?? [])]),
+  ];
+  const bySender = groupBy(cases, ({ sender }) => sender);
+  const byHop = groupBy(
+    cases.flatMap((one) => keysOf(one).map((hop) => ({ hop, one }))),
+    ({ hop }) => hop,
+  );
+  return (one) => [
+    ...new Set([
+      ...keysOf(one).flatMap((hop) => bySender.get(hop) ?? []),
+      ...(byHop.get(one.sender) ?? []).map((item) => item.one),
+    ]),
+  ];
 }
 
 export function judgeSurges(rows: FoundSurge[], courtAt: CourtAt): Leak[] {
   const cases = linkCases(rows)
     .sort((a, b) => a.start - b.start)
-    .map((one): Judged => ({ ...one, ...verdictOf(leakReasons(one, courtAt(one.start))) }));
+    .map((one) => judged(one, courtAt(one.start)));
+  const gravestFirst = (a: Judged, b: Judged): number =>
+    Number(b.listed) - Number(a.listed) ||
+    Number(isValley(b)) - Number(isValley(a)) ||
+    Number(b.shape > 0) - Number(a.shape > 0) ||
+    graverFirst(a, b) ||
+    steepness(b) - steepness(a) ||
+    a.start - b.start ||
+    a.sender - b.sender ||
+    a.receiver - b.receiver;
   const leaks: Leak[] = [];
   for (const period of runsOf(
     cases,
     ({ start }) => start,
     ({ seenUntil }) => seenUntil + NEAR,
   )) {
-    const left = new Set(
-      period.sort(
-        (a, b) =>
-          graverFirst(a, b) ||
-          steepness(b) - steepness(a) ||
-          a.start - b.start ||
-          a.sender - b.sender ||
-          a.receiver - b.receiver,
-      ),
-    );
+    const left = new Set(period.sort(gravestFirst));
+    const around = neighbourhoods(period);
+    const nearOf = (head: Judged): Judged[] =>
+      around(head)
+        .filter((one) => left.has(one) && overlap(head, one))
+        .sort(gravestFirst);
     for (const head of left) {
-      const near = [...left].filter((one) => overlap(head, one));
-      const root = lowest(head, near);
-      const members = near.filter((one) => one === head || isSameLeak(root, one));
+      const root = lowest(head, nearOf(head));
+      const members = [...new Set([head, ...nearOf(root).filter((one) => isSameLeak(root, one))])];
       for (const one of members) left.delete(one);
       leaks.push(leakOf(head, root, members, courtAt(head.start)));
     }

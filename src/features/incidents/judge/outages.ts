@@ -5,91 +5,141 @@ import { counted, formatCount } from '../../../output/cells.js';
 import { lengthOf, sentences } from '../../../output/words.js';
 import type { Found, LossRow, LossStart } from '../findings.js';
 import { SAME_INCIDENT_GAP } from '../following.js';
-import { type Incident, idOf, verdictOf } from '../incident.js';
-import { type Court, type CourtAt, extentOf, isNarrow, most, reachOf, reachReason, runsOf, seenBy } from './court.js';
+import { graverFirst, type Incident, idOf, type Verdict, verdictOf } from '../incident.js';
+import { OUTAGE_GRACE } from '../measures.js';
+import { type Reason, reason, stepOf } from '../reasons.js';
+import { type Court, type CourtAt, extentOf, runsOf } from './court.js';
+import { beaconReason } from './known-networks.js';
 import { type Leak, partOfLeak } from './leaks.js';
+import { isNarrow, reachOf, reachReason, seenBy } from './reach.js';
 
 const BRIEF = 10 * MINUTE;
 /** The withdrawals that end a leak take this long. */
 export const LEAK_TAIL = 15 * MINUTE;
 /** When this many origins go out in one such bin, and only at a peer or two, those peers have lost their routes. */
-const CROWD = 20;
+export const CROWD = 20;
 export const CROWD_BIN = 5 * MINUTE;
-/** From so many prefixes on, so many points. A covered one counts half: its traffic often ends at the provider. */
-const SIZES = [
-  [500, 70],
-  [50, 50],
-  [20, 40],
-  [10, 30],
-  [1, 10],
-  [0, 0],
-];
+/** The numbers of prefixes from which on an outage scores more. */
+const SIZES = [1, 10, 20, 50, 500];
 
-function incidentOf(rows: Found<LossRow>[], crowd: number, leaks: Leak[], court: Court): Incident {
+type Row = Found<LossRow>;
+
+/** The losses of one family, and the row of the collector that saw the worst of them. */
+type FamilyCase = Verdict & { rows: Row[]; lead: Row };
+
+const familyOf = ({ prefix_list }: Row): string => (prefix_list.includes(':') ? 'IPv6' : 'IPv4');
+const coveredByOthers = ({ lost, unreachable, own_covered, taken_over }: Row): number =>
+  lost - unreachable - (own_covered ?? 0) - (taken_over ?? 0);
+
+/** A prefix that another AS covers counts half, since its traffic often ends there. */
+function sizeReason(lead: Row, { as }: Court): Reason {
+  const { origin_asn: origin, unreachable, lost, own_covered: own, taken_over: taken } = lead;
+  const covered = coveredByOthers(lead);
+  if (unreachable > 0)
+    return reason(
+      'unreachable',
+      `Nothing covered ${counted(unreachable, `lost ${familyOf(lead)} prefix`, `lost ${familyOf(lead)} prefixes`)}.`,
+      stepOf(unreachable + covered / 2, SIZES),
+    );
+  if (2 * (taken ?? 0) > lost) return reason('moved', 'Another origin took over most of the prefixes within minutes.');
+  if (2 * (own ?? 0) > lost)
+    return reason(
+      'aggregation',
+      `Other prefixes of ${as(origin)} covered most of those that it withdrew, and others the rest.`,
+    );
+  return reason('covered', 'Other routes still covered all the lost prefixes.');
+}
+
+function leakOf(rows: Row[], leaks: Leak[]): Leak | undefined {
+  const { start, end } = extentOf(rows);
+  // Prefixes that came back are the origin's own, and not more-specifics that only the leak had shown.
+  if (end !== null) return undefined;
+  return leaks.find(({ incident }) => {
+    if (!incident.listed || start < incident.start || Math.abs(start - (incident.end ?? 0)) > LEAK_TAIL) return false;
+    const [leaked, prefixes] = [new Set(incident.prefixes()), prefixesOf(rows)];
+    return 2 * prefixes.filter((prefix) => leaked.has(prefix)).length > prefixes.length;
+  });
+}
+
+const prefixesOf = (rows: Row[]): string[] => [...new Set(rows.flatMap((row) => row.prefix_list.split(' ')))];
+
+function familyCase(rows: Row[], crowd: number, leaks: Leak[], court: Court): FamilyCase {
   const lead = rows.reduce((best, row) =>
     (row.unreachable - best.unreachable || row.lost - best.lost) > 0 ? row : best,
   );
-  const { origin_asn: origin, unreachable, lost, had } = lead;
-  const extent = extentOf(rows);
-  const { start, end } = extent;
-  const reach = reachOf(rows);
-  const prefixes = [...new Set([lead, ...rows].flatMap((row) => row.prefix_list.split(' ')))];
-  const down = most(rows, (row) => row.seconds_down);
-  const spells = most(rows, (row) => row.spells);
-  const leak = leaks.find(({ incident }) => {
-    // Prefixes that came back are the origin's own, and not more-specifics that only the leak had shown.
-    if (end !== null || start < incident.start || Math.abs(start - (incident.end ?? 0)) > LEAK_TAIL) return false;
-    const leaked = new Set(incident.prefixes());
-    return 2 * prefixes.filter((prefix) => leaked.has(prefix)).length > prefixes.length;
-  });
-  const share = lost < had ? `${formatCount(lost)} of its ` : had > 1 ? 'all its ' : 'its ';
-  const loss = `${court.as(origin)} lost ${share}${counted(had, 'known prefix', 'known prefixes')}`;
-  const covered = lost - unreachable;
+  const { end } = extentOf(rows);
+  const reach = reachOf(rows, court);
+  const down = Math.max(...rows.map((row) => row.seconds_down));
+  const leak = leakOf(rows, leaks);
+  const verdict = verdictOf([
+    leak !== undefined && partOfLeak(leak),
+    sizeReason(lead, court),
+    beaconReason(lead.origin_asn, court),
+    reachReason(reach, `withdrew its ${familyOf(lead)} routes`),
+    end !== null && down < BRIEF && reason('brief', `It was down for less than ${lengthOf(BRIEF)} in all.`, true),
+    end === null &&
+      down < OUTAGE_GRACE &&
+      reason('just_begun', 'It has only just begun, and other routes may take their place.'),
+    crowd >= CROWD &&
+      (isNarrow(reach) || reach.ases.length === 1) &&
+      reason('peer_failure', 'Many origins went at once at so few peers that the fault is probably near those.'),
+  ]);
+  return { ...verdict, rows, lead };
+}
+
+/** Its numbers are those of one row, so it names the collector or the spell if there are more. */
+function lossWords({ rows, lead }: FamilyCase, isOnlyIpv4: boolean, court: Court): string {
+  const { origin_asn: origin, lost, had, spells, most_down: atOnce, unreachable, taken_over: taken } = lead;
+  const kind = isOnlyIpv4 ? 'known' : `known ${familyOf(lead)}`;
+  const wereTogether = atOnce === null ? spells === 1 : atOnce === lost;
+  const share =
+    lost < had ? `${formatCount(lost)} of its ` : had === 1 ? 'its ' : wereTogether ? 'all its ' : 'each of its ';
+  const covered = lost - unreachable - (taken ?? 0);
+  const isElsewhere = rows.some(({ collector }) => collector !== lead.collector);
+  return sentences(
+    `${isElsewhere ? `At ${lead.collector}, ` : ''}${court.as(origin)} lost ${share}${counted(had, `${kind} prefix`, `${kind} prefixes`)}` +
+      `${atOnce !== null && atOnce < lost ? `, but never more than ${formatCount(atOnce)} at once` : ''}.`,
+    spells > 1 && `It was down ${spells} times, for ${lengthOf(lead.seconds_down)} in all.`,
+    covered > 0 && `Other routes covered ${formatCount(covered)} of them.`,
+    !!taken && `Another origin took over ${formatCount(taken)}.`,
+    `${seenBy(reachOf(rows, court))} withdrew its routes.`,
+  );
+}
+
+function incidentOf(rows: Row[], crowd: number, leaks: Leak[], court: Court): Incident {
+  const [{ origin_asn: origin, start }] = rows;
+  const cases = [...groupBy(rows, familyOf).values()]
+    .map((ofFamily) => familyCase(ofFamily, crowd, leaks, court))
+    .sort((a, b) => graverFirst(a, b) || b.lead.lost - a.lead.lost);
+  const [gravest] = cases;
+  const members = cases.filter(({ cause }) => cause === gravest.cause);
+  const memberRows = members.flatMap((one) => [one.lead, ...one.rows]);
+  const prefixes = prefixesOf(memberRows);
+  const isOnlyIpv4 = rows.every((row) => familyOf(row) === 'IPv4');
   return {
     id: idOf('outage', origin, start),
     otherIds: rows.slice(1).map((row) => idOf('outage', origin, row.start)),
     kind: 'outage',
-    ...verdictOf([
-      leak !== undefined && partOfLeak(leak),
-      unreachable === 0
-        ? { name: 'covered', points: 0, text: 'Other routes still covered all the lost prefixes.', explains: true }
-        : {
-            name: 'unreachable',
-            points: (SIZES.find(([size]) => unreachable + covered / 2 >= size) as number[])[1],
-            text:
-              `${counted(unreachable, 'prefix', 'prefixes')} had no route at all` +
-              `${covered > 0 ? `, and ${formatCount(covered)} only a covering one` : ''}.`,
-          },
-      reachReason(reach, court),
-      end !== null && down < BRIEF && { name: 'brief', points: -20, text: `It was down for only ${lengthOf(down)}.` },
-      crowd >= CROWD &&
-        (isNarrow(reach, court) || reach.ases.length === 1) && {
-          name: 'peer_failure',
-          points: -40,
-          text: `${formatCount(crowd)} origins went at once at so few peers that the fault is probably near those.`,
-          explains: true,
-        },
-    ]),
-    ...extent,
+    ...verdictOf(gravest.reasons),
+    // The new origin has an incident of its own.
+    isFolded: gravest.cause === 'move',
+    ...extentOf(memberRows),
     suspect: null,
     victims: [origin],
     involves: (asn) => asn === origin,
     prefix: prefixes[0],
     prefixCount: prefixes.length,
     prefixes: () => prefixes,
-    peers: reach.peers,
+    peers: reachOf(memberRows, court).peers,
     asPath: null,
-    evidence: sentences(
-      `${loss}${spells > 1 ? `, ${spells} times, for ${lengthOf(down)} in all` : ''}.`,
-      covered > 0 && `Other routes covered ${formatCount(covered)} of them.`,
-      `${seenBy(reach)} withdrew them.`,
-    ),
+    evidence: sentences(...members.map((one) => lossWords(one, isOnlyIpv4, court))),
   };
 }
 
-export function judgeLosses(rows: Found<LossRow>[], around: LossStart[], leaks: Leak[], courtAt: CourtAt): Incident[] {
+export function judgeLosses(rows: Row[], around: LossStart[], leaks: Leak[], courtAt: CourtAt): Incident[] {
   const binOf = ({ collector, start }: LossStart): string => `${collector} ${floorTo(start, CROWD_BIN)}`;
   const crowds = groupBy(around, binOf);
+  const listed = leaks.filter(({ incident }) => incident.listed);
   return [...groupBy(rows, (row) => row.origin_asn).values()]
     .flatMap((ofOrigin) =>
       runsOf(
@@ -98,5 +148,5 @@ export function judgeLosses(rows: Found<LossRow>[], around: LossStart[], leaks: 
         ({ seen_until }) => seen_until + SAME_INCIDENT_GAP,
       ),
     )
-    .map((run) => incidentOf(run, crowds.get(binOf(run[0]))?.length ?? 0, leaks, courtAt(run[0].start)));
+    .map((run) => incidentOf(run, crowds.get(binOf(run[0]))?.length ?? 0, listed, courtAt(run[0].start)));
 }

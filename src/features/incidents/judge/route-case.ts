@@ -1,70 +1,104 @@
-import { DAY } from '../../../base/time.js';
-import { lengthOf } from '../../../output/words.js';
+import { sum } from '../../../base/grouping.js';
+import { lengthOf, stamp } from '../../../output/words.js';
 import type { Found, SuspectRouteRow } from '../findings.js';
-import type { Reason } from '../incident.js';
-import { type Court, extentOf, isWide, least, type Reach, reachOf, reachReason } from './court.js';
+import { SETTLED, VANISHED_SHARE } from '../measures.js';
+import { type Reasons, reason } from '../reasons.js';
+import { type Court, extentOf, least } from './court.js';
+import { isWide, type Reach, reachOf, reachReason } from './reach.js';
+
+export type RouteRow = Found<SuspectRouteRow> & {
+  /** By another collector or shard, the suspect owned the prefix, or its link was usual. */
+  wasUsual?: boolean;
+  /** By the same, the owner did. */
+  wasOwnerUsual?: boolean;
+};
 
 /** One prefix from one suspect, over all collectors. */
 export interface RouteCase {
-  rows: Found<SuspectRouteRow>[];
-  /** The row of the collector that knew the owner best. */
-  lead: Found<SuspectRouteRow>;
+  rows: RouteRow[];
+  /** The row of the collector that knew the owner best, and its path. */
+  lead: RouteRow;
+  hops: number[];
+  /** The rows that name the same owner. */
+  ofOwner: RouteRow[];
   reach: Reach;
   start: number;
   end: number | null;
   seenUntil: number;
 }
 
-export type Reasons = (Reason | false)[];
+/** No false route wins all of so many peers. */
+const TOO_MANY_TO_WIN = 15;
+/** One withdrawal may be any peer's trouble. */
+const WITHDRAWN_SHARE = 0.1;
 
 export const ownerAge = ({ start, owner_since }: SuspectRouteRow): number =>
   owner_since === null ? -1 : start - owner_since;
 
-export function routeCase(rows: Found<SuspectRouteRow>[]): RouteCase {
-  const knowsBest = (row: SuspectRouteRow): number => Math.min(ownerAge(row), DAY);
+export const hopsOf = ({ as_path }: SuspectRouteRow): number[] =>
+  as_path === '' ? [] : as_path.split(' ').map(Number);
+
+export const isNewLink = ({ new_links }: SuspectRouteRow, receiver: number, sender: number): boolean =>
+  new_links.includes(`[${receiver},${sender}]`);
+
+export function routeCase(rows: RouteRow[], court: Court): RouteCase {
+  const knowsBest = (row: SuspectRouteRow): number => Math.min(ownerAge(row), SETTLED);
   const lead = rows.reduce((best, row) =>
     (knowsBest(row) - knowsBest(best) || best.start - row.start) > 0 ? row : best,
   );
-  return { rows, lead, reach: reachOf(rows), ...extentOf(rows) };
+  const ofOwner = rows.filter((row) => row.owner_asn === lead.owner_asn);
+  return { rows, lead, hops: hopsOf(lead), ofOwner, reach: reachOf(rows, court), ...extentOf(rows) };
 }
 
-/** RFC 6996, and the last number of each range (RFC 7300). */
-export const isPrivate = (asn: number): boolean => (asn >= 64512 && asn <= 65535) || asn >= 4_200_000_000;
+/** Whether most of the peers in these rows are among those that a column counts. */
+export const atMostPeers = (rows: RouteRow[], column: 'peers_via_owner' | 'prepended_peers'): boolean =>
+  2 * sum(rows, (row) => row[column] ?? 0) > sum(rows, (row) => JSON.parse(row.peer_asns).length);
 
 /** Most networks accept nothing longer than a /24, or in IPv6 a /48. */
 const isTooLong = (prefix: string): boolean => Number(prefix.split('/')[1]) > (prefix.includes(':') ? 48 : 24);
-
-export const hopsOf = ({ as_path }: SuspectRouteRow): number[] => as_path.split(' ').map(Number);
 
 export function answerTime({ rows }: RouteCase): number | undefined {
   const time = least(rows, ({ answered_at }) => answered_at ?? Number.POSITIVE_INFINITY);
   return Number.isFinite(time) ? time : undefined;
 }
 
-/** The reasons that hijacks and forged paths share: how far the route spread, and for how long. */
-export function courseReasons(one: RouteCase, court: Court): Reasons {
-  const { rows, lead, start, end, seenUntil } = one;
-  const isLasting = seenUntil - start > DAY;
+/** What became of the route that the prefix had. `it` names that route. */
+export function oldRouteReasons({ ofOwner, lead, end }: RouteCase, it: string, mayFailOver = true): Reasons {
+  const total = (column: 'owner_routes' | 'owner_fewest' | 'owner_withdrawals'): number =>
+    sum(ofOwner, (row) => row[column] ?? 0);
+  const routes = lead.owner_prefix === lead.prefix ? total('owner_routes') : 0;
+  const hasVanished = routes > 0 && total('owner_fewest') <= VANISHED_SHARE * routes;
+  const wasWithdrawn = total('owner_withdrawals') > WITHDRAWN_SHARE * routes;
+  const hasFailed =
+    wasWithdrawn || (mayFailOver && (routes >= TOO_MANY_TO_WIN || atMostPeers(ofOwner, 'prepended_peers')));
+  if (ofOwner.every((row) => row.owner_left) || (hasVanished && hasFailed)) {
+    if (ofOwner.some((row) => row.owner_is_up))
+      return [reason('failover', `${it} was gone for a time and came back, as in a failover.`)];
+    if (end === null) return [reason('moved', `${it} went and has not come back, as when a prefix moves.`)];
+    return [reason('owner_left', `${it} was gone.`)];
+  }
+  if (routes === 0) return [];
+  if (wasWithdrawn) return [reason('owner_withdrew', `${it} was withdrawn at some peers at about that time.`)];
+  return [!hasVanished && ownerAge(lead) >= SETTLED && reason('contested', `${it} stayed at other peers.`)];
+}
+
+/** How far the route spread, and for how long. */
+export function courseReasons({ rows, lead, reach, start, end, seenUntil }: RouteCase): Reasons {
+  const { prefix } = lead;
+  const isLasting = seenUntil - start > SETTLED;
   return [
-    reachReason(one.reach, court),
-    rows.every(({ sure_peers }) => sure_peers === 0) && {
-      name: 'may_be_old',
-      points: -15,
-      text: 'No table shows that these peers lacked the route before.',
-    },
-    isTooLong(lead.prefix) &&
-      !isWide(one.reach, court) && {
-        name: 'too_long',
-        points: -15,
-        text: 'Most networks filter a prefix of this length.',
-      },
+    reachReason(reach, `saw it for ${prefix}`),
+    rows.every(({ sure_peers }) => sure_peers === 0) &&
+      reason('may_be_old', 'No table shows that these peers lacked the route before.'),
+    isTooLong(prefix) && !isWide(reach) && reason('too_long', 'Most networks filter a prefix of this length.'),
     end !== null &&
       !isLasting &&
-      (lead.owner_asn === null || ownerAge(lead) >= DAY) && {
-        name: 'withdrawn',
-        points: 5,
-        text: `It was gone after ${lengthOf(end - start)}.`,
-      },
-    isLasting && { name: 'lasting', points: -15, text: 'It stayed for more than a day, as planned changes do.' },
+      (lead.owner_asn === null || ownerAge(lead) >= SETTLED) &&
+      reason('withdrawn', `For ${prefix}, it was gone after ${lengthOf(end - start)}.`),
+    end === null &&
+      !isLasting &&
+      reach.ases.length < reach.audience &&
+      reason('not_over', `For ${prefix}, it had not ended by ${stamp(seenUntil)}, so it may be a planned change.`),
+    isLasting && reason('lasting', `For ${prefix}, it stayed for more than a day, as planned changes do.`),
   ];
 }

@@ -1,82 +1,92 @@
 /** Joins suspect routes into hijacks and forged paths. */
-import { groupBy } from '../../../base/grouping.js';
-import { HOUR, MINUTE } from '../../../base/time.js';
+import { groupBy, sum } from '../../../base/grouping.js';
+import { MINUTE } from '../../../base/time.js';
 import { counted } from '../../../output/cells.js';
-import { sentences, stamp } from '../../../output/words.js';
-import type { Found, SuspectRouteRow } from '../findings.js';
 import { SAME_INCIDENT_GAP } from '../following.js';
-import { graverFirst, type Incident, idOf, type Reason, type Verdict, verdictOf } from '../incident.js';
-import { type Court, type CourtAt, extentOf, hasLink, least, reachOf, runsOf, seenBy } from './court.js';
+import { graverFirst, type Incident, idOf, verdictOf } from '../incident.js';
+import { SEVERAL } from '../measures.js';
+import { has, type Reason, type Reasons, reason } from '../reasons.js';
+import { blameOf } from './blame.js';
+import { type Court, type CourtAt, extentOf, least, runsOf } from './court.js';
 import { forgedPathReasons } from './forged-path-reasons.js';
 import { hijackReasons } from './hijack-reasons.js';
 import { type Leak, partOfLeak } from './leaks.js';
-import { answerTime, hopsOf, type RouteCase, routeCase } from './route-case.js';
+import { isNarrow, reachOf } from './reach.js';
+import { type RouteCase, type RouteRow, routeCase } from './route-case.js';
+import { type JudgedRoute, routeEvidence } from './route-words.js';
 
 /** A route reaches all collectors within this time. */
 const SPREAD = 5 * MINUTE;
-const SEVERAL_VICTIMS = 3;
 const MANY_VICTIMS = 20;
-/** These show a tie to the owner, so that it does not count as one more victim. */
-const TIES = ['neighbours', 'usual_pair', 'owner_left', 'rpki_valid', 'may_be_old'];
+/** Squatters take this many unused prefixes at once, or as many IPv4 addresses as this. */
+const MANY_UNUSED = 10;
+const MUCH_UNUSED = 2 ** 18;
 
-type Row = Found<SuspectRouteRow>;
-type Judged = RouteCase & Verdict;
+/** A leak explains the routes that came with it. One that is not listed explains only the links that it made seem new. */
+function leakOf({ lead, start }: RouteCase, leaks: Leak[], isListed: boolean): Leak | undefined {
+  return leaks.find(({ incident, isProven, carries }) => {
+    const isOwn = lead.kind === 'forged_path' && lead.suspect_asn === incident.suspect && !isListed;
+    if (start < incident.start - SPREAD || start > incident.seenUntil || !(isOwn || carries(lead.as_path)))
+      return false;
+    return incident.listed || (lead.kind === 'forged_path' && (isProven || !isListed));
+  });
+}
 
-function leakReason({ lead, start }: RouteCase, leaks: Leak[]): Reason | false {
-  const leak = leaks.find(
-    ({ incident, links }) =>
-      start >= incident.start && start <= incident.seenUntil && links.some(([a, b]) => hasLink(lead.as_path, a, b)),
+const addresses = (prefix: string): number => (prefix.includes(':') ? 0 : 2 ** (32 - Number(prefix.split('/')[1])));
+
+/** The reasons that rest on all of a suspect's prefixes. */
+function joinedReasons(members: JudgedRoute[], all: JudgedRoute[], court: Court): Reasons {
+  const [{ lead, blame, explained }] = members;
+  const strangers = members.filter(
+    ({ reasons }) => !has(reasons, 'neighbours', 'usual_pair', 'owner_left', 'rpki_valid', 'may_be_old'),
   );
-  return leak !== undefined && partOfLeak(leak);
+  const { size } = new Set(strangers.flatMap((one) => one.lead.owner_asn ?? []));
+  const unused = members.filter((one) => one.lead.owner_asn === null);
+  const isMuch = unused.length >= MANY_UNUSED || sum(unused, (one) => addresses(one.lead.prefix)) >= MUCH_UNUSED;
+  const reach = reachOf(
+    members.flatMap(({ rows }) => rows),
+    court,
+  );
+  const handedOver = all.filter(({ reasons }) => has(reasons, 'failover', 'moved'));
+  const victims = counted(size, 'unrelated AS', 'unrelated ASes');
+  if (size >= SEVERAL && isNarrow(reach) && reach.ases.length === 1 && reach.ases[0] === blame.asn)
+    return [
+      reason(
+        'faulty_peer',
+        `Only ${court.as(blame.asn)} itself showed it, for ${victims}, as when a peer strips its paths.`,
+      ),
+    ];
+  return [
+    size >= SEVERAL && reason('many_victims', `It took prefixes of ${victims}.`, size >= MANY_VICTIMS),
+    isMuch &&
+      lead.owner_asn === null &&
+      reason('much_space', `It announced ${counted(unused.length, 'unused prefix', 'unused prefixes')}.`),
+    explained === null &&
+      2 * handedOver.length > all.length &&
+      reason(
+        has(handedOver[0].reasons, 'moved') ? 'moved' : 'failover',
+        'Most prefixes that it took then had lost their usual route.',
+      ),
+  ];
 }
 
-function victimsReason(cases: Judged[]): Reason | false {
-  const strangers = cases.filter(({ reasons }) => !reasons.some(({ name }) => TIES.includes(name)));
-  const { size } = new Set(strangers.flatMap(({ lead }) => lead.owner_asn ?? []));
-  const text = `It took prefixes of ${counted(size, 'unrelated AS', 'unrelated ASes')}.`;
-  return size >= SEVERAL_VICTIMS && { name: 'many_victims', points: size >= MANY_VICTIMS ? 40 : 15, text };
-}
-
-function claimWords({ lead }: RouteCase, { as }: Court): string {
-  const { prefix, owner_prefix, owner_asn: owner, suspect_asn: suspect } = lead;
-  const hops = hopsOf(lead);
-  const inside = owner_prefix === prefix ? '' : `, inside ${owner_prefix}`;
-  if (owner === null) return `${as(suspect)} announced ${prefix}, which no route covered.`;
-  if (lead.kind === 'forged_path') {
-    const beyond = hops[hops.lastIndexOf(suspect) + 1];
-    return `${as(suspect)} passed on ${prefix}${inside} of ${as(owner)}, over a link to ${as(beyond)} never seen before.`;
-  }
-  if (owner_prefix === prefix && lead.start - (lead.owner_since ?? 0) < HOUR)
-    return `${as(suspect)} and ${as(owner)} both announced ${prefix}; the data does not show which owns it.`;
-  return `${as(suspect)} announced ${prefix}${inside || ', a prefix'} of ${as(owner)}.`;
-}
-
-/** A forged path names innocent ASes, so the AS before the suspect is named too if that link is new everywhere. */
-function upstreamWords({ rows, lead }: RouteCase, { as }: Court): string | false {
-  const hops = hopsOf(lead);
-  const upstream = hops[hops.lastIndexOf(lead.suspect_asn) - 1];
-  const isOnlyWay = rows.every(({ new_links }) => new_links.includes(`[${upstream},${lead.suspect_asn}]`));
-  return isOnlyWay && `It came through ${as(upstream)}, whose link to ${as(lead.suspect_asn)} is new.`;
-}
-
-/** `firstSights` are the suspect's routes at collectors that knew no owner. */
-function incidentOf(rows: Row[], firstSights: Row[], leaks: Leak[], court: Court): Incident {
-  const { suspect_asn: suspect, episode } = rows[0];
-  const kind = rows[0].kind === 'forged_path' ? 'forged_path' : 'hijack';
+function judgedCases(rows: RouteRow[], firstSights: RouteRow[], leaks: Leak[], court: Court): JudgedRoute[] {
   const cases = [...groupBy(rows, ({ prefix }) => prefix).values()].map((found) => {
     const start = least(found, (row) => row.start);
-    const isSame = (row: Row): boolean => row.prefix === found[0].prefix && Math.abs(row.start - start) <= SPREAD;
-    return routeCase(kind === 'hijack' ? [...found, ...firstSights.filter(isSame)] : found);
+    const isSame = (row: RouteRow): boolean => row.prefix === found[0].prefix && Math.abs(row.start - start) <= SPREAD;
+    return routeCase([...found, ...firstSights.filter(isSame)], court);
   });
   const byOwner = groupBy(cases, ({ lead }) => lead.owner_asn);
-  const judged = cases
-    .map((one): Judged => {
-      const prefixes = byOwner.get(one.lead.owner_asn)?.length ?? 0;
+  return cases
+    .map((one): JudgedRoute => {
+      const blame = blameOf(one, court);
+      const gains = { prefixes: byOwner.get(one.lead.owner_asn)?.length ?? 0, origins: byOwner.size };
       const reasons =
-        kind === 'hijack'
-          ? hijackReasons(one, court)
-          : forgedPathReasons(one, { prefixes, origins: byOwner.size }, court);
-      return { ...one, ...verdictOf([leakReason(one, leaks), ...reasons]) };
+        one.lead.kind === 'forged_path'
+          ? forgedPathReasons(one, blame, gains, court)
+          : hijackReasons(one, blame, court);
+      const leak = leakOf(one, leaks, verdictOf(reasons).listed);
+      return { ...one, blame, ...verdictOf([leak !== undefined && partOfLeak(leak), ...reasons]) };
     })
     .sort(
       (a, b) =>
@@ -85,39 +95,41 @@ function incidentOf(rows: Row[], firstSights: Row[], leaks: Leak[], court: Court
         a.start - b.start ||
         (a.lead.prefix < b.lead.prefix ? -1 : 1),
     );
+}
+
+/** `firstSights` are the suspect's routes at collectors that knew no owner. */
+function incidentOf(rows: RouteRow[], firstSights: RouteRow[], leaks: Leak[], court: Court): Incident {
+  const { suspect_asn: asn, episode } = rows[0];
+  const found = rows[0].kind === 'forged_path' ? 'forged_path' : 'hijack';
+  const judged = judgedCases(rows, found === 'hijack' ? firstSights : [], leaks, court);
   const [gravest] = judged;
-  const members = judged.filter(({ explained }) => (explained === null) === (gravest.explained === null));
+  const { kind, suspect } = gravest.blame;
+  const members = judged.filter(({ cause, blame }) => cause === gravest.cause && blame.suspect === suspect);
   const memberRows = members.flatMap((one) => one.rows);
-  const victims = [...groupBy(members, ({ lead }) => lead.owner_asn).keys()].filter((asn) => asn !== null);
-  const reach = reachOf(memberRows);
-  const answered = answerTime(gravest);
-  const ofOthers = victims.length > 1 ? `, of ${counted(victims.length, 'AS', 'ASes')} in all` : '';
+  const victims = [...groupBy(members, ({ lead }) => lead.owner_asn).keys()].filter((owner) => owner !== null);
+  const joined: (Reason | false)[] = found === 'hijack' ? joinedReasons(members, judged, court) : [];
+  const named = [asn, gravest.blame.asn, gravest.blame.upstream, suspect, ...victims];
   return {
-    id: idOf(kind, suspect, episode),
-    otherIds: [...new Set(rows.map((row) => row.episode))].slice(1).map((start) => idOf(kind, suspect, start)),
+    id: idOf(found, asn, episode),
+    otherIds: [...new Set(rows.map((row) => row.episode))].slice(1).map((start) => idOf(found, asn, start)),
     kind,
-    ...verdictOf([...gravest.reasons, kind === 'hijack' && victimsReason(members)]),
+    ...verdictOf([...gravest.reasons, ...joined]),
+    // The links that a leak makes seem new would name innocent ASes.
+    isFolded: found === 'forged_path' && gravest.cause === 'leak',
     ...extentOf(memberRows),
     suspect,
     victims,
-    involves: (asn) => asn === suspect || victims.includes(asn),
+    involves: (one) => named.includes(one),
     prefix: gravest.lead.prefix,
     prefixCount: members.length,
     prefixes: () => members.map(({ lead }) => lead.prefix),
-    peers: reach.peers,
+    peers: reachOf(memberRows, court).peers,
     asPath: gravest.lead.as_path,
-    evidence: sentences(
-      claimWords(gravest, court),
-      members.length > 1 &&
-        `It did the same with ${counted(members.length - 1, 'more prefix', 'more prefixes')}${ofOthers}.`,
-      upstreamWords(gravest, court),
-      `${seenBy(reach)} saw it.`,
-      answered !== undefined && `The owner answered with a more-specific at ${stamp(answered).slice(11)}.`,
-    ),
+    evidence: routeEvidence(members, victims, court),
   };
 }
 
-export function judgeRoutes(rows: Row[], leaks: Leak[], courtAt: CourtAt): Incident[] {
+export function judgeRoutes(rows: RouteRow[], leaks: Leak[], courtAt: CourtAt): Incident[] {
   const groups = groupBy(rows, ({ kind, suspect_asn }) => `${kind} ${suspect_asn}`);
   return (
     [...groups.values()]
@@ -131,8 +143,12 @@ export function judgeRoutes(rows: Row[], leaks: Leak[], courtAt: CourtAt): Incid
       )
       // In order of time, so that the side data of each date is read once.
       .sort(([a], [b]) => a.episode - b.episode)
-      .map((run) =>
-        incidentOf(run, groups.get(`first_sight ${run[0].suspect_asn}`) ?? [], leaks, courtAt(run[0].episode)),
-      )
+      .map((run) => {
+        const { start, seenUntil } = extentOf(run);
+        const near = leaks.filter(
+          ({ incident }) => incident.start - SPREAD <= seenUntil && start <= incident.seenUntil,
+        );
+        return incidentOf(run, groups.get(`first_sight ${run[0].suspect_asn}`) ?? [], near, courtAt(run[0].episode));
+      })
   );
 }

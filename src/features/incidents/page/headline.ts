@@ -6,5 +6,5 @@ import { TITLES } from '../words.js';
 export function headlineOf(incident: Incident, nameOf: (asn: number) => string): string {
   const { kind, suspect, victims, prefix, prefixCount } = incident;
   const what = prefixCount === 1 ? prefix : counted(prefixCount, 'prefix', 'prefixes');
-  return `${TITLES[kind]} of ${suspect === null ? nameOf(victims[0]) : `${what} by ${nameOf(suspect)}`}`;
+  return `${TITLES[kind]} of ${kind === 'outage' ? nameOf(victims[0]) : suspect === null ? what : `${what} by ${nameOf(suspect)}`}`;
 }

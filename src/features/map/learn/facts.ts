@@ -13,8 +13,10 @@ export const FIRST_UNTIL = 8;
 export const SECONDS = 9;
 /** The number of its row, above the flags. A word of 0 marks a free place. */
 export const STATE = 10;
+/** What the detector's view of it rests on, as flags. No row has them. */
+const STANDING = 11;
 /** A bit for each of the first peers, by index. The bits of later peers are kept apart. */
-export const PEERS = 11;
+export const PEERS = 12;
 export const PEER_WORDS = 2;
 export const STRIDE = PEERS + PEER_WORDS;
 
@@ -25,6 +27,13 @@ const CHANGED = 4;
 /** Its row is being written, as it was at the checkpoint. */
 const AWAITED = 8;
 export const FLAG_BITS = 4;
+
+/** It has lasted, or was taken for usual. This outlives the row, which begins anew when counting starts. */
+const VOUCHED = 1;
+/** It came as part of an incident, so it is not usual however long it lasts. */
+const DOUBTED = 2;
+/** It was normal in the map that the trace started from. */
+const INHERITED = 4;
 
 export type SavedFacts = { words: Int32Array; numbers: number; laterPeers: Int32Array; peerWords: number };
 
@@ -64,14 +73,96 @@ export class Facts {
 
   /** The fact with this key. It is added if there is none, and has no row until a route has it. */
   of(a: number, b: number, c: number): number {
-    const { slots, words } = this;
-    const mask = slots.length - 1;
-    let at = mixPair(mixPair(a, b), c) & mask;
-    for (let fact = slots[at]; fact !== 0; fact = slots[at]) {
-      if (words[fact] === a && words[fact + 1] === b && words[fact + 2] === c) return fact;
-      at = (at + 1) & mask;
+    const slot = this.slotOf(a, b, c);
+    return this.slots[slot] || this.add(slot, a, b, c);
+  }
+
+  /** The same, but 0 if there is none. Fact 0 has no routes, and is not usual. */
+  find(a: number, b: number, c: number): number {
+    return this.slots[this.slotOf(a, b, c)];
+  }
+
+  /** How many facts it has ever held. */
+  get count(): number {
+    return this.numbers;
+  }
+
+  each(take: (fact: number) => void): void {
+    for (let fact = STRIDE; fact < this.used; fact += STRIDE) if (this.words[fact + STATE] !== 0) take(fact);
+  }
+
+  key(fact: number, part: number): number {
+    return this.words[fact + part];
+  }
+
+  routes(fact: number): number {
+    return this.words[fact + ROUTES];
+  }
+
+  /** When a route first had it; 0 if none has. */
+  firstSeen(fact: number): number {
+    return Math.min(this.words[fact + FIRST_SEEN] >>> 0, this.words[fact + SINCE] >>> 0);
+  }
+
+  /** For how long routes have had it without a break. */
+  spell(fact: number, now: number): number {
+    return this.absence(fact, now) > 0 ? 0 : now - (this.words[fact + SINCE] >>> 0);
+  }
+
+  /** For how long it has had no route. Infinite if it never had one. */
+  absence(fact: number, now: number): number {
+    return this.routes(fact) > 0 ? 0 : now - (this.words[fact + UNTIL] >>> 0 || Number.NEGATIVE_INFINITY);
+  }
+
+  /** What the detector takes for normal: it was in an opening table or has lasted, is not long gone, and is not in doubt. */
+  isUsual(fact: number, now: number): boolean {
+    const { words } = this;
+    const until = words[fact + UNTIL] >>> 0;
+    if (this.isDoubted(fact) || (until !== 0 && now - until > REMEMBERED)) return false;
+    if (words[fact + STANDING] !== 0 || this.isInTable(fact)) return true;
+    const since = words[fact + SINCE] >>> 0;
+    return since !== 0 && (until || now) - since >= LASTING;
+  }
+
+  isInTable(fact: number): boolean {
+    return (this.words[fact + STATE] & IN_TABLE) !== 0;
+  }
+
+  isInherited(fact: number): boolean {
+    return (this.words[fact + STANDING] & INHERITED) !== 0;
+  }
+
+  isVouched(fact: number): boolean {
+    return (this.words[fact + STANDING] & VOUCHED) !== 0;
+  }
+
+  isDoubted(fact: number): boolean {
+    return (this.words[fact + STANDING] & DOUBTED) !== 0;
+  }
+
+  vouch(fact: number): void {
+    this.words[fact + STANDING] |= VOUCHED;
+  }
+
+  setDoubt(fact: number, isDoubted: boolean): void {
+    if (isDoubted) this.words[fact + STANDING] |= DOUBTED;
+    else this.words[fact + STANDING] &= ~DOUBTED;
+  }
+
+  /** It was normal until this time, before the trace. That gives it no row. */
+  inherit(fact: number, until: number): void {
+    this.words[fact + STANDING] |= INHERITED;
+    if (this.words[fact + FIRST_SEEN] === 0) this.words[fact + UNTIL] = until;
+  }
+
+  /** The indexes of the peers that have had it. */
+  peers(fact: number): number[] {
+    const indexes: number[] = [];
+    for (let word = 0; word < this.peerWords; word++) {
+      const bits = word < PEER_WORDS ? this.words[fact + PEERS + word] : this.laterPeers.get(fact, word);
+      for (let bit = 0; bit < 32 && bits !== 0; bit++) if (bits & (1 << bit)) indexes.push(word * 32 + bit);
     }
-    return this.add(at, a, b, c);
+    return indexes;
   }
 
   gain(fact: number, routes: number, time: number): void {
@@ -138,6 +229,17 @@ export class Facts {
     if (forgotten > 0) this.index();
   }
 
+  private slotOf(a: number, b: number, c: number): number {
+    const { slots, words } = this;
+    const mask = slots.length - 1;
+    let at = mixPair(mixPair(a, b), c) & mask;
+    for (let fact = slots[at]; fact !== 0; fact = slots[at]) {
+      if (words[fact] === a && words[fact + 1] === b && words[fact + 2] === c) break;
+      at = (at + 1) & mask;
+    }
+    return at;
+  }
+
   private endedBefore(fact: number, time: number): boolean {
     const until = this.words[fact + UNTIL] >>> 0;
     return until !== 0 && until < time;
@@ -155,16 +257,21 @@ export class Facts {
     const since = words[fact + SINCE] >>> 0;
     const until = words[fact + UNTIL] >>> 0;
     this.change(fact);
-    if (until !== time) {
-      if (until === 0 || until < countFrom) {
+    if (until !== time || since === 0) {
+      const isLongGone = until !== 0 && time - until > REMEMBERED;
+      const hasLasted = since !== 0 && until - since >= LASTING;
+      let standing = words[fact + STANDING] | (hasLasted ? VOUCHED : 0);
+      if (since === 0 || until < countFrom) {
+        if (this.isInTable(fact)) standing |= VOUCHED;
         this.clear(fact, words[fact + STATE] & ~(IN_TABLE | HAS_LASTED));
         words[fact + FIRST_SEEN] = Math.max(time, countFrom);
       } else {
         words[fact + SECONDS] += until - Math.max(since, countFrom);
         words[fact + FIRST_UNTIL] ||= until;
-        if (until - since >= LASTING) words[fact + STATE] |= HAS_LASTED;
-        if (time - until > REMEMBERED) words[fact + STATE] &= ~(IN_TABLE | HAS_LASTED);
+        if (hasLasted) words[fact + STATE] |= HAS_LASTED;
+        if (isLongGone) words[fact + STATE] &= ~(IN_TABLE | HAS_LASTED);
       }
+      words[fact + STANDING] = isLongGone ? 0 : standing;
       words[fact + SINCE] = time;
     }
     words[fact + UNTIL] = 0;

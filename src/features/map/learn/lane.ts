@@ -1,20 +1,43 @@
 import { grown } from '../../../base/grow.js';
 import type { LaneContext, LanePart } from '../../../engine/feature.js';
 import type { ChangeReason } from '../../../engine/listener.js';
-import { FirstTables, TRANSFERRED } from '../../../engine/routes/first-tables.js';
+import { FIRST_SEEN, FirstTables, TRANSFERRED } from '../../../engine/routes/first-tables.js';
 import { PathTable } from '../../../engine/tables/path-table.js';
 import { liveAttributes } from '../../../engine/tables/route-table.js';
 import type { Track } from '../../../engine/track.js';
 import { AS_SEQUENCE, segmentCount, segmentType } from '../../../formats/bgp/as-path.js';
-import { originAs, pathEnd, pathStart } from '../../../formats/bgp/attribute-set.js';
+import { onlyToCustomer, originAs, pathEnd, pathStart } from '../../../formats/bgp/attribute-set.js';
 import { isUnicast } from '../../../formats/bgp/family.js';
 import type { Fields } from '../../../store/checkpoint-fields.js';
-import { CHANGE, FIRST_TABLE, HEAD, LISTED_OWNER, LISTED_PATH, NO_LINK, PATH, PATH_HEAD, SHOWN } from './events.js';
+import {
+  CHANGE,
+  DROPPED,
+  FIRST_TABLE,
+  HEAD,
+  HIDES_ORIGIN,
+  LISTED_OWNER,
+  LISTED_PATH,
+  MAY_BE_OLD,
+  NO_LINK,
+  PATH,
+  PATH_HEAD,
+  SHOWN,
+} from './events.js';
 
 /** The most that an event can hold. The longest path that fits a BGP message has half as many ASes. */
 const EVENT_WORDS = 0xffff;
 const event = new Int32Array(EVENT_WORDS);
 const PEERS_IN_EVENT = 1024;
+
+/** AS 0 is no AS (RFC 7607), so the one before it stands in. */
+function ownerOf(words: Int32Array, set: number): number {
+  let owner = originAs(words, set);
+  if (owner !== 0) return owner;
+  for (let at = pathStart(words, set), end = pathEnd(words, set); at < end; at += 1 + segmentCount(words[at]))
+    for (let i = 1; i <= segmentCount(words[at]) && segmentType(words[at]) === AS_SEQUENCE; i++)
+      owner = words[at + i] || owner;
+  return owner;
+}
 
 /** One peer's numbered paths, and what a dump has listed of them that is not yet sent. */
 class PeerPaths {
@@ -53,8 +76,8 @@ export class MapLane implements LanePart {
   routeChanged(track: Track, _route: number, prefix: number, before: number, after: number, cause: ChangeReason): void {
     const family = this.context.collector.prefixes.family(prefix);
     if (before === 0 && after === 0) return;
-    if (cause === 'dump' && before === 0) {
-      this.list(track, prefix, after, 1, this.firstTables.isFirstDump(track, prefix) ? FIRST_TABLE : 0);
+    if (cause === 'dump' && before === 0 && this.firstTables.isFirstDump(track, prefix)) {
+      this.list(track, prefix, after, 1, FIRST_TABLE);
       return;
     }
     const paths = this.pathsOf(track, family);
@@ -62,11 +85,15 @@ export class MapLane implements LanePart {
     if (paths.listed.length > 0) this.sendListed(track, paths);
     const from = before === 0 ? 0 : this.numberOf(track, paths, before);
     const to = after === 0 ? 0 : this.numberOf(track, paths, after);
-    const isTransferred = before === 0 && this.firstTables.whyNew(track) === TRANSFERRED;
-    event[0] = CHANGE | (cause === 'announce' ? SHOWN : 0) | (isTransferred ? FIRST_TABLE : 0);
+    event[0] = CHANGE | (cause === 'announce' ? SHOWN : 0);
+    if (before === 0) {
+      const why = this.firstTables.whyNew(track);
+      event[0] |= why === TRANSFERRED ? FIRST_TABLE : why === FIRST_SEEN ? MAY_BE_OLD : 0;
+    } else if (after === 0 && cause !== 'withdraw') event[0] |= DROPPED;
     event[1] = from;
     event[2] = to;
-    this.context.send(track, prefix, event, 0, HEAD);
+    event[HEAD] = to === 0 || to === from ? 0 : onlyToCustomer(track.pool.words, after);
+    this.context.send(track, prefix, event, 0, event[HEAD] === 0 ? HEAD : HEAD + 1);
   }
 
   listedAgain(track: Track, prefix: number, set: number): void {
@@ -142,14 +169,19 @@ export class MapLane implements LanePart {
     event[0] = PATH;
     event[1] = number;
     event[2] = family;
-    event[3] = isUnicast(family) ? originAs(words, set) : 0;
+    event[3] = isUnicast(family) ? ownerOf(words, set) : 0;
     let size = PATH_HEAD;
+    let prepended = 0;
     for (let at = pathStart(words, set), end = pathEnd(words, set); at < end; at += 1 + segmentCount(words[at])) {
       if (segmentType(words[at]) !== AS_SEQUENCE) event[size++] = NO_LINK;
       else
-        for (let i = at + 1, last = at + segmentCount(words[at]); i <= last; i++)
-          if (size === PATH_HEAD || words[i] !== event[size - 1]) event[size++] = words[i];
+        for (let i = at + 1, last = at + segmentCount(words[at]); i <= last; i++) {
+          const isAgain = size > PATH_HEAD && words[i] === event[size - 1];
+          if (words[i] !== NO_LINK) prepended = isAgain ? prepended | 1 : prepended << 1;
+          if (!isAgain) event[size++] = words[i];
+        }
     }
+    event[4] = (prepended << 1) | (size > PATH_HEAD + 1 && event[size - 1] === NO_LINK ? HIDES_ORIGIN : 0);
     this.context.send(track, 0, event, 0, Math.min(size, EVENT_WORDS));
   }
 
@@ -165,7 +197,7 @@ export class MapLane implements LanePart {
     if (!isUnicast(family)) return;
 
     const { owner } = this;
-    const origin = originAs(track.pool.words, set);
+    const origin = ownerOf(track.pool.words, set);
     const type = LISTED_OWNER | flags;
     const isSame = prefix === this.ownerPrefix && origin === owner[1] && type === owner[0];
     if (this.ownerSize > 0 && (!isSame || this.ownerSize === owner.length)) this.sendOwner(this.ownerTrack as Track);

@@ -1,36 +1,35 @@
-import { grown } from '../../../base/grow.js';
 import { DAY, floorTo, MINUTE } from '../../../base/time.js';
 import type { NumberedPeer, Reducer, ReducerContext } from '../../../engine/feature.js';
 import { isUnicast } from '../../../formats/bgp/family.js';
 import type { Fields } from '../../../store/checkpoint-fields.js';
+import { inheritInto } from '../known/inherited.js';
+import { KnownMap, type SavedMap } from '../known/known-map.js';
+import { END, ENTRY_HEAD, FAMILY, HOP_WORDS, LINK, TRANSIT } from '../known/path.js';
+import { type Follower, RouteChange } from '../known/route-change.js';
 import { LASTING, REMEMBERED } from '../normal.js';
 import { CHANGE, FIRST_TABLE, HEAD, LISTED_PATH, PATH, SHOWN, TYPE_BITS } from './events.js';
-import { Facts, IN_TABLE, type SavedFacts } from './facts.js';
-import { END, ENTRY_HEAD, FAMILY, KnownPaths, LINK_WORDS, ORIGIN } from './known-paths.js';
+import { type Facts, IN_TABLE } from './facts.js';
+import { KnownPaths } from './known-paths.js';
 import { reviseRows } from './rows.js';
 
 type Saved = {
   began: number;
   now: number;
-  /** When IPv4 and IPv6 first had a whole table, or 0. */
-  tablesAt: number[];
   heard: number[];
-  owners: SavedFacts;
-  links: SavedFacts;
-  transits: SavedFacts;
+  known: SavedMap;
 };
 
 /** One collector's map, as it learns. */
 export class Learner implements Reducer {
+  readonly known: KnownMap;
+  follower: Follower | undefined;
   private readonly owners: Facts;
   private readonly links: Facts;
   private readonly transits: Facts;
-  /** By prefix id, the fact that was last asked for. Updates name prefixes in order, so this spares a wait for memory. */
-  private lastOwners: Int32Array = new Int32Array(0);
+  private readonly routeChange = new RouteChange();
   /** The times of the first event and of the latest. */
   private began: number;
   private now: number;
-  private readonly tablesAt: number[];
   /** By peer index. */
   private readonly paths: (KnownPaths | undefined)[] = [];
   /** The indexes of the peers that have had a route. */
@@ -43,30 +42,31 @@ export class Learner implements Reducer {
     fields: Fields | undefined,
   ) {
     const saved = fields as Saved | undefined;
-    const { countFrom } = context;
     this.began = saved?.began ?? 0;
     this.now = saved?.now ?? 0;
-    this.tablesAt = saved?.tablesAt ?? [0, 0];
     this.heard = new Set(saved?.heard);
-    const isStored = this.now >= countFrom;
-    this.owners = new Facts(countFrom, saved?.owners, isStored);
-    this.links = new Facts(countFrom, saved?.links, isStored);
-    this.transits = new Facts(countFrom, saved?.transits, isStored);
+    this.known = new KnownMap(context, saved?.known, this.now >= context.countFrom);
+    ({ owners: this.owners, links: this.links, transits: this.transits } = this.known);
+    this.known.hasInherited ||= inheritInto(this.known, context);
   }
 
   receive({ index }: NumberedPeer, prefix: number, time: number, words: Int32Array, from: number, to: number): void {
     const type = words[from];
     if (time !== this.now) this.tick(time);
     if ((type & TYPE_BITS) === CHANGE) {
+      this.routeChange.otc = to > from + HEAD ? words[from + HEAD] : 0;
       this.change(index, prefix, type, words[from + 1], words[from + 2]);
       return;
     }
     this.endRun();
-    if (type === PATH) this.pathsOf(index).add(words, from, to, this.links, this.transits);
+    if (type === PATH) this.pathsOf(index).add(words, from, to, this.known);
     else if ((type & TYPE_BITS) === LISTED_PATH) this.gainPath(index, words[from + 1], words[from + 2], type);
     else if (words[from + 1] !== 0) {
-      const owner = this.ownerOf(prefix, words[from + 1]);
-      if (words[from + 2] > 0) this.owners.gain(owner, words[from + 2], time);
+      const owner = this.known.origins.of(prefix, words[from + 1]);
+      if (words[from + 2] > 0) {
+        this.known.origins.gain(owner, words[from + 2], time);
+        this.follower?.listed(prefix, words[from + 2], time);
+      }
       for (let at = from + HEAD; at < to; at++)
         this.owners.see(owner, words[at], this.shownAt(type), this.flagsOf(type));
     }
@@ -82,22 +82,14 @@ export class Learner implements Reducer {
 
   save(): Saved {
     this.endRun();
-    const { began, now, tablesAt, heard, owners, links, transits } = this;
-    return {
-      began,
-      now,
-      tablesAt,
-      heard: [...heard],
-      owners: owners.save(),
-      links: links.save(),
-      transits: transits.save(),
-    };
+    const { began, now, heard, known } = this;
+    return { began, now, heard: [...heard], known: known.save() };
   }
 
   finish(time: number): void {
     const { context, owners, links, transits, start } = this;
     if (time < context.countFrom || this.began === 0) return;
-    const [ipv4_table_at, ipv6_table_at] = this.tablesAt.map((at) => (at === 0 ? null : Math.max(at, start)));
+    const [ipv4_table_at, ipv6_table_at] = this.known.tablesAt.map((at) => (at === 0 ? null : Math.max(at, start)));
     context.addRow('map_watches', { start, ipv4_table_at, ipv6_table_at });
     const peerIds: number[] = [];
     for (const index of [...this.heard].sort((a, b) => a - b)) peerIds[index] = context.peerId(context.peers[index]);
@@ -106,13 +98,6 @@ export class Learner implements Reducer {
 
   private get start(): number {
     return Math.max(this.began, this.context.countFrom);
-  }
-
-  private ownerOf(prefix: number, origin: number): number {
-    if (prefix >= this.lastOwners.length) this.lastOwners = grown(this.lastOwners, prefix + 1);
-    const { lastOwners, owners } = this;
-    if (owners.words[lastOwners[prefix] + 1] !== origin) lastOwners[prefix] = owners.of(prefix, origin, 0);
-    return lastOwners[prefix];
   }
 
   private pathsOf(peer: number): KnownPaths {
@@ -138,24 +123,31 @@ export class Learner implements Reducer {
   }
 
   private change(peer: number, prefix: number, type: number, before: number, after: number): void {
-    const { owners, run, now } = this;
-    const { words, entries } = this.paths[peer] as KnownPaths;
-    const oldOrigin = before === 0 ? 0 : words[entries[before] + ORIGIN];
-    const origin = after === 0 ? 0 : words[entries[after] + ORIGIN];
-    if (origin !== 0) {
-      const owner = this.ownerOf(prefix, origin);
-      if (origin !== oldOrigin) owners.gain(owner, 1, now);
-      owners.see(owner, peer, this.shownAt(type), this.flagsOf(type));
-    }
-    if (oldOrigin !== 0 && oldOrigin !== origin) owners.lose(this.ownerOf(prefix, oldOrigin), 1, now);
-    if (peer !== run.peer || type !== run.type || before !== run.before || after !== run.after) {
+    const { run, now, routeChange: change } = this;
+    const { origins } = this.known;
+    change.hasNewPaths =
+      run.routes === 0 || peer !== run.peer || type !== run.type || before !== run.before || after !== run.after;
+    if (change.hasNewPaths) {
       this.endRun();
       run.peer = peer;
       run.type = type;
       run.before = before;
       run.after = after;
+      const { words, entries } = this.paths[peer] as KnownPaths;
+      change.begin(peer, now, type, words, entries[before], entries[after]);
     }
     run.routes++;
+    const { origin, oldOrigin } = change;
+    change.prefix = prefix;
+    if (before === 0 || after === 0) this.known.countRoutes(peer, change.family, after === 0 ? -1 : 1);
+    change.owner = origin === 0 ? 0 : origins.of(prefix, origin);
+    if (origin !== 0) {
+      change.absence = this.owners.absence(change.owner, now);
+      if (origin !== oldOrigin) origins.gain(change.owner, 1, now);
+      this.owners.see(change.owner, peer, this.shownAt(type), this.flagsOf(type));
+    }
+    if (oldOrigin !== 0 && oldOrigin !== origin) origins.lose(origins.of(prefix, oldOrigin), now);
+    if (before !== after && (origin !== 0 || oldOrigin !== 0)) this.follower?.change(change);
   }
 
   private endRun(): void {
@@ -166,9 +158,10 @@ export class Learner implements Reducer {
     if (before === 0 || before === after) return;
     const { links, transits, now } = this;
     const { words, entries } = this.paths[peer] as KnownPaths;
-    for (let at = entries[before] + ENTRY_HEAD, end = words[entries[before] + END]; at < end; at += LINK_WORDS) {
-      links.lose(words[at], routes, now);
-      if (words[at + 1] !== 0) transits.lose(words[at + 1], routes, now);
+    const entry = entries[before];
+    for (let at = entry + ENTRY_HEAD + HOP_WORDS, end = words[entry + END]; at < end; at += HOP_WORDS) {
+      if (words[at + LINK] !== 0) links.lose(words[at + LINK], routes, now);
+      if (words[at + TRANSIT] !== 0) transits.lose(words[at + TRANSIT], routes, now);
     }
   }
 
@@ -178,22 +171,22 @@ export class Learner implements Reducer {
     const entry = entries[number];
     const shownAt = this.shownAt(type);
     const flags = this.flagsOf(type);
-    if (flags !== 0 && isUnicast(words[entry + FAMILY])) this.tablesAt[words[entry + FAMILY]] ||= now;
-    for (let at = entry + ENTRY_HEAD, end = words[entry + END]; at < end; at += LINK_WORDS) {
-      if (routes > 0) links.gain(words[at], routes, now);
-      links.see(words[at], peer, shownAt, flags);
-      if (words[at + 1] === 0) continue;
-      if (routes > 0) transits.gain(words[at + 1], routes, now);
-      transits.see(words[at + 1], peer, shownAt, flags);
+    const family = words[entry + FAMILY];
+    if (flags !== 0 && isUnicast(family)) this.known.noteTable(family, now);
+    if ((type & TYPE_BITS) !== CHANGE) this.known.countRoutes(peer, family, routes);
+    for (let at = entry + ENTRY_HEAD + HOP_WORDS, end = words[entry + END]; at < end; at += HOP_WORDS) {
+      if (words[at + LINK] === 0) continue;
+      if (routes > 0) links.gain(words[at + LINK], routes, now);
+      links.see(words[at + LINK], peer, shownAt, flags);
+      if (words[at + TRANSIT] === 0) continue;
+      if (routes > 0) transits.gain(words[at + TRANSIT], routes, now);
+      transits.see(words[at + TRANSIT], peer, shownAt, flags);
     }
   }
 
   private forget(time: number): void {
     const [links, transits] = [new Set<number>(), new Set<number>()];
     for (const paths of this.paths) paths?.addFactsTo(links, transits);
-    this.owners.forget(time, () => false);
-    this.lastOwners.fill(0);
-    this.links.forget(time, (fact) => links.has(fact));
-    this.transits.forget(time, (fact) => transits.has(fact));
+    this.known.forget(time, links, transits);
   }
 }

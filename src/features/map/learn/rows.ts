@@ -24,16 +24,13 @@ class PeerSets {
 
   constructor(private readonly peerIds: number[]) {}
 
-  of({ words, laterPeers, peerWords }: Facts, fact: number): PeerSet {
+  of(facts: Facts, fact: number): PeerSet {
+    const { words, laterPeers, peerWords } = facts;
     let mayBeKept = true;
     for (let word = PEER_WORDS; word < peerWords && mayBeKept; word++) mayBeKept = laterPeers.get(fact, word) === 0;
     const place = mayBeKept ? this.places.get(words[fact + PEERS], words[fact + PEERS + 1]) : 0;
     if (place !== 0) return this.sets[place - 1];
-    const ids: number[] = [];
-    for (let word = 0; word < peerWords; word++) {
-      const bits = word < PEER_WORDS ? words[fact + PEERS + word] : laterPeers.get(fact, word);
-      for (let bit = 0; bit < 32 && bits !== 0; bit++) if (bits & (1 << bit)) ids.push(this.peerIds[word * 32 + bit]);
-    }
+    const ids = facts.peers(fact).map((index) => this.peerIds[index]);
     const set = { count: ids.length, packed: packPeers(ids) };
     if (mayBeKept && this.sets.length < SETS_KEPT)
       this.places.set(words[fact + PEERS], words[fact + PEERS + 1], this.sets.push(set));

@@ -1,7 +1,5 @@
 /** The normal links and transits, as the inference reads them. */
 import { PairMap } from '../../../engine/tables/pair-map.js';
-import type { Database } from '../../../store/database.js';
-import { ENDS, IS_NORMAL } from '../normal.js';
 import type { Confidence, Relationship } from './words.js';
 
 /**
@@ -34,7 +32,7 @@ export class Neighbour {
 
 export class AutonomousSystem {
   readonly neighbours: Neighbour[] = [];
-  /** For each transit, the places of its receiver and of its sender, and the peers that had it. */
+  /** For each transit, the places of its receiver and of its sender. */
   readonly transits: number[] = [];
   /** The neighbours for which it gives transit. */
   size = 0;
@@ -44,7 +42,13 @@ export class AutonomousSystem {
   constructor(readonly asn: number) {}
 }
 
-export const TRANSIT_WORDS = 3;
+export const TRANSIT_WORDS = 2;
+
+/** What is normal, in any order. */
+export interface GraphSource {
+  eachLink(take: (receiver: number, sender: number) => void): void;
+  eachTransit(take: (receiver: number, asn: number, sender: number) => void): void;
+}
 
 export class Graph {
   /** From the largest down. */
@@ -53,22 +57,11 @@ export class Graph {
   private readonly ases = new Map<number, AutonomousSystem>();
   private readonly places = new PairMap();
 
-  constructor(db: Database) {
-    // Rows cross into JavaScript several times sooner as the arguments of a function than as results.
-    const each = (table: string, columns: string, take: (...cells: number[]) => void): void => {
-      db.function('take', { varargs: true }, (...cells) => take(...(cells as number[])) ?? null);
-      db.prepare(`SELECT count(take(${columns})) FROM ${table} ${ENDS} WHERE ${IS_NORMAL}`).get();
-    };
-    each(
-      "(SELECT * FROM map_links WHERE family IN ('ipv4', 'ipv6'))",
-      'receiver_asn, sender_asn',
-      (receiver, sender) => {
-        (this.neighbour(receiver, sender) ?? this.addLink(receiver, sender)).sends = true;
-      },
-    );
-    each('map_transits', 'receiver_asn, asn, sender_asn, peers', (receiver, asn, sender, peers) =>
-      this.addTransit(receiver, asn, sender, peers),
-    );
+  constructor(source: GraphSource) {
+    source.eachLink((receiver, sender) => {
+      (this.neighbour(receiver, sender) ?? this.addLink(receiver, sender)).sends = true;
+    });
+    source.eachTransit((receiver, asn, sender) => this.addTransit(receiver, asn, sender));
     this.ranked = [...this.ases.values()].sort(
       (a, b) => b.size - a.size || b.neighbours.length - a.neighbours.length || a.asn - b.asn,
     );
@@ -100,7 +93,7 @@ export class Graph {
     return as;
   }
 
-  private addTransit(receiver: number, asn: number, sender: number, peers: number): void {
+  private addTransit(receiver: number, asn: number, sender: number): void {
     const to = this.neighbour(asn, receiver);
     const from = this.neighbour(asn, sender);
     if (!to || !from || ROUTE_SERVERS.has(receiver) || ROUTE_SERVERS.has(asn) || ROUTE_SERVERS.has(sender)) return;
@@ -108,6 +101,6 @@ export class Graph {
     as.size += Number(!to.isInTransit) + Number(!from.isInTransit);
     to.isInTransit = true;
     from.isInTransit = true;
-    as.transits.push(to.place, from.place, peers);
+    as.transits.push(to.place, from.place);
   }
 }

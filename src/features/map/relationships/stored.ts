@@ -1,6 +1,7 @@
 /** What two ASes are to each other, by the paths and by an attached file. */
 import type { Database } from '../../../store/database.js';
 import { type SideData, sideDataAt } from '../../side/side-data.js';
+import { ENDS, IS_NORMAL } from '../normal.js';
 import { Graph } from './graph.js';
 import { infer } from './infer.js';
 import { type Confidence, REVERSE, type Relationship, type SOURCES } from './words.js';
@@ -17,6 +18,21 @@ export interface Verdict {
   confidence: Confidence | null;
 }
 
+function inferFrom(db: Database): Graph {
+  // Rows cross into JavaScript several times sooner as the arguments of a function than as results.
+  const each = (table: string, columns: string, take: (...cells: number[]) => void): void => {
+    db.function('take', { varargs: true }, (...cells) => take(...(cells as number[])) ?? null);
+    db.prepare(`SELECT count(take(${columns})) FROM ${table} ${ENDS} WHERE ${IS_NORMAL}`).get();
+  };
+  return infer(
+    new Graph({
+      eachLink: (take) =>
+        each("(SELECT * FROM map_links WHERE family IN ('ipv4', 'ipv6'))", 'receiver_asn, sender_asn', take),
+      eachTransit: (take) => each('map_transits', 'receiver_asn, asn, sender_asn', take),
+    }),
+  );
+}
+
 /** Call it whenever the map has changed. */
 export function forgetRelationships(db: Database): void {
   db.exec('DELETE FROM map_relationships');
@@ -26,14 +42,14 @@ export function forgetRelationships(db: Database): void {
 export function storeRelationships(db: Database): void {
   forgetRelationships(db);
   const add = db.prepare('INSERT INTO map_relationships VALUES (?, ?, ?, ?)');
-  for (const { asn, neighbours } of infer(new Graph(db)).ranked.sort((a, b) => a.asn - b.asn))
+  for (const { asn, neighbours } of inferFrom(db).ranked.sort((a, b) => a.asn - b.asn))
     for (const { as, relationship, confidence } of neighbours)
       if (asn < as.asn && relationship !== 'unknown') add.run(asn, as.asn, relationship, confidence);
 }
 
 function inferredIn(db: Database): (asn: number, neighbour: number) => Inferred | undefined {
   if (db.prepare('SELECT 1 FROM map_relationships').get() === undefined) {
-    const graph = infer(new Graph(db));
+    const graph = inferFrom(db);
     return (asn, neighbour) => graph.neighbour(asn, neighbour);
   }
   const stored = db.prepare<[number, number], Inferred>(

@@ -84,6 +84,7 @@ export class IncidentAlerts {
   /** For what is watched, being seen by few peers is no reason to keep quiet: a router may have only one. */
   private concernsUs(incident: Incident): boolean {
     const { targets } = this;
+    if (incident.isFolded) return false;
     if (!targets) return incident.listed;
     if (!incident.listed && incident.explained !== null) return false;
     const isOfWatchedAs = [...targets.asns].some((asn) => incident.involves(asn));

@@ -13,6 +13,9 @@ const BUCKETS = 1 << 16;
 const leading = (word: number, bits: number): number =>
   bits <= 0 ? 0 : bits >= 32 ? word : word & (-1 << (32 - bits));
 
+const secondKey = (family: number, low: number, length: number): number =>
+  family === IPV4 ? length : leading(low, length - 32) | (family << 8) | length;
+
 /** Finds the prefixes around a unicast prefix. Each bucket has a bit for each length in use, which spares most lookups. */
 export class Covers {
   private readonly ids = new PairMap();
@@ -21,12 +24,39 @@ export class Covers {
   constructor(private readonly prefixes: PrefixTable) {}
 
   add(prefix: number): void {
-    const family = this.prefixes.family(prefix);
-    const length = this.prefixes.length(prefix);
+    const { prefixes } = this;
+    const family = prefixes.family(prefix);
+    const length = prefixes.length(prefix);
     if (length < SHORTEST[family] || length > LONGEST[family]) return;
     const bucket = length < BUCKET_BITS[family] ? family * BUCKETS : this.bucket(prefix, family);
     this.lengths[bucket] |= 1 << (length - SHORTEST[family]);
-    this.ids.set(this.prefixes.word(prefix, 0), this.secondKey(prefix, family, length), prefix);
+    this.ids.set(prefixes.word(prefix, 0), secondKey(family, prefixes.word(prefix, 1), length), prefix);
+  }
+
+  /** Whether it is a default route or its like, which has no owner. */
+  isTooShort(prefix: number): boolean {
+    return this.prefixes.length(prefix) < SHORTEST[this.prefixes.family(prefix)];
+  }
+
+  /** The prefix that was added with these first two words of address, cut to a length; 0 if there is none. */
+  at(family: number, high: number, low: number, length: number): number {
+    return this.ids.get(leading(high, length), secondKey(family, low, length));
+  }
+
+  /** Whether more-specifics that pass a test fill all of a prefix. */
+  isFilled(prefix: number, passes: (part: number) => boolean): boolean {
+    const { prefixes } = this;
+    const family = prefixes.family(prefix);
+    const bit = (place: number): number => (place >= 0 && place < 32 ? 1 << (31 - place) : 0);
+    const fills = (high: number, low: number, length: number): boolean => {
+      const part = this.at(family, high, low, length);
+      return (part !== 0 && passes(part)) || halvesFill(high, low, length);
+    };
+    const halvesFill = (high: number, low: number, length: number): boolean =>
+      length < LONGEST[family] &&
+      fills(high, low, length + 1) &&
+      fills(high | bit(length), low | bit(length - 32), length + 1);
+    return halvesFill(prefixes.word(prefix, 0), prefixes.word(prefix, 1), prefixes.length(prefix));
   }
 
   /** The longest prefix that was added and is a less-specific of this one; 0 if there is none. */
@@ -36,7 +66,7 @@ export class Covers {
     const inUse = this.lengths[family * BUCKETS] | this.lengths[this.bucket(prefix, family)];
     for (let length = Math.min(prefixes.length(prefix) - 1, LONGEST[family]); length >= SHORTEST[family]; length--) {
       if ((inUse & (1 << (length - SHORTEST[family]))) === 0) continue;
-      const found = this.ids.get(leading(prefixes.word(prefix, 0), length), this.secondKey(prefix, family, length));
+      const found = this.at(family, prefixes.word(prefix, 0), prefixes.word(prefix, 1), length);
       if (found !== 0) return found;
     }
     return 0;
@@ -44,9 +74,5 @@ export class Covers {
 
   private bucket(prefix: number, family: number): number {
     return family * BUCKETS + ((this.prefixes.word(prefix, 0) >>> (32 - BUCKET_BITS[family])) & (BUCKETS - 1));
-  }
-
-  private secondKey(prefix: number, family: number, length: number): number {
-    return family === IPV4 ? length : leading(this.prefixes.word(prefix, 1), length - 32) | (family << 8) | length;
   }
 }

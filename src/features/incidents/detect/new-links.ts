@@ -1,0 +1,92 @@
+import type { Path } from '../../map/known/path.js';
+import type { RouteChange } from '../../map/known/route-change.js';
+import { SMALL_AS } from '../measures.js';
+import type { Episodes } from './episodes.js';
+import { coverOwner } from './new-origins.js';
+import { isSettled, type Scene } from './scene.js';
+import { newSighting, type Sighting, STILL_NEW } from './sighting.js';
+import type { Visibility } from './visibility.js';
+
+/** A forger puts itself at most this many links from the origin; further away, its route would attract little. */
+const FORGED_LINKS = 3;
+
+/** Opens a sighting for a route from its usual origin over a link that is not usual. */
+export class NewLinks {
+  /** Where the path of the latest change has such a link: the place of its far end, or 0. */
+  private place = 0;
+
+  constructor(
+    private readonly scene: Scene,
+    private readonly episodes: Episodes,
+    private readonly visibility: Visibility,
+  ) {}
+
+  change(change: RouteChange): void {
+    if (change.hasNewPaths)
+      this.place = change.origin === 0 || change.isTransferred ? 0 : this.placeIn(change.path, change.time);
+    if (this.place !== 0 && this.episodes.takesForgedRoute(change.path.hop(this.place - 1), change.time))
+      this.suspect(change);
+  }
+
+  /** A link that is seen from both of its ends is real, since a forger can write only one of them. */
+  private isNew(path: Path, at: number, now: number): boolean {
+    const { known } = this.scene;
+    const { links } = known;
+    const link = path.link(at);
+    if (link === 0 || links.isUsual(link, now) || links.spell(link, now) >= STILL_NEW) return false;
+    const isReal = (other: number): boolean =>
+      links.isUsual(other, now) ||
+      (links.key(other, 0) === path.hop(at) && links.firstSeen(other) !== 0 && links.firstSeen(other) < now);
+    return !known.linksBetween(path.hop(at - 1), path.hop(at)).some(isReal);
+  }
+
+  /**
+   * A forger may invent several links, and then its own is the first that follows a usual one. Where the map does not show that,
+   * it is the link whose near end is least like a provider, and among equals the one nearest to the origin.
+   */
+  private placeIn(path: Path, now: number): number {
+    const last = path.placeOf(path.hop(path.length - 1));
+    let nearest = 0;
+    let small = 0;
+    let smallest = SMALL_AS + 1;
+    let anchored = 0;
+    // A peer's own links are often seen by no other, so the first link counts only if it is the last too.
+    for (let at = last; at > last - FORGED_LINKS && at >= (last > 1 ? 2 : 1); at--) {
+      if (!this.isNew(path, at, now)) continue;
+      nearest ||= at;
+      const size = this.scene.known.survey(now).size(path.hop(at - 1));
+      if (size > SMALL_AS) continue;
+      if (size < smallest) [small, smallest] = [at, size];
+      if (at > 2 && this.scene.known.links.isUsual(path.link(at - 1), now)) anchored = at;
+    }
+    const poisoned = last < path.length - 1 && this.isNew(path, path.length - 1, now) ? path.length - 1 : 0;
+    return anchored || small || nearest || poisoned;
+  }
+
+  private suspect(change: RouteChange): void {
+    const { scene, episodes, place } = this;
+    const { owners, origins, links } = scene.known;
+    const { prefix, origin, path, time } = change;
+    let ownerFact = change.owner;
+    if (!isSettled(scene.known, ownerFact, time)) {
+      if (owners.isDoubted(ownerFact) || time - owners.firstSeen(ownerFact) > STILL_NEW) return;
+      ownerFact = origins.find(owners.key(coverOwner(scene, change), 0), origin);
+      if (!isSettled(scene.known, ownerFact, time)) return;
+    }
+    const suspect = path.hop(place - 1);
+    const beyond = path.hop(place);
+    if (
+      origins.covers.isTooShort(prefix) ||
+      episodes.on(prefix).some((one) => one.suspect === suspect && one.beyond === beyond)
+    )
+      return;
+    // An owner that fights a hijack announces its prefixes on every link that it has.
+    const isFought = (one: Sighting): boolean => one.owner === origin && one.answeredAt !== null;
+    if (episodes.on(prefix).some(isFought) || episodes.on(origins.covers.around(prefix)).some(isFought)) return;
+    const link = path.link(place);
+    const wasDoubted = links.isDoubted(link) && links.firstSeen(link) < time - STILL_NEW;
+    const facts = { ownerFact, hops: path.hops(), start: time, wasDoubted, missing: this.visibility.missing(change) };
+    episodes.add(newSighting(scene, change, { kind: 'forged_path', suspect, beyond, origin, ...facts }));
+    links.setDoubt(link, true);
+  }
+}

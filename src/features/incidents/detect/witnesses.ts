@@ -1,0 +1,23 @@
+/** What the maps of a running monitor's collectors say, for the judges. */
+import { parsePrefix } from '../../../formats/bgp/address.js';
+import type { Claim, Witnesses } from '../findings.js';
+import { SETTLED } from '../measures.js';
+import { isSettled, ownerSince, type Scene } from './scene.js';
+import { linkedSince } from './sighting.js';
+
+function claimsAt({ known, prefixes }: Scene, prefix: string): Claim[] {
+  return known.origins.all(prefixes.find(parsePrefix(prefix))).map((fact) => ({
+    origin: known.origins.origin(fact) >>> 0,
+    settledSince: (time) =>
+      isSettled(known, fact, time) && known.owners.isUsual(fact, time) ? ownerSince(known, fact) : undefined,
+  }));
+}
+
+export const liveWitnesses = (scenes: Scene[]): Witnesses => ({
+  claims: (prefixes) => new Map(prefixes.map((prefix) => [prefix, scenes.flatMap((scene) => claimsAt(scene, prefix))])),
+  links: () => (a, b, time) =>
+    scenes.some(({ known }) => {
+      const usual = known.linksBetween(a | 0, b | 0).filter((link) => known.links.isUsual(link, time));
+      return linkedSince(known, usual, time - SETTLED) !== undefined;
+    }),
+});

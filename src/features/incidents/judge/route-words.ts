@@ -1,0 +1,61 @@
+/** What was seen of a hijack or a forged path, in words. */
+import { counted } from '../../../output/cells.js';
+import { sentences, stamp } from '../../../output/words.js';
+import type { Verdict } from '../incident.js';
+import { SETTLED } from '../measures.js';
+import { has } from '../reasons.js';
+import { type Blame, newUpstream } from './blame.js';
+import type { Court } from './court.js';
+import { beyondOf } from './forged-path-reasons.js';
+import { seenBy } from './reach.js';
+import { answerTime, ownerAge, type RouteCase } from './route-case.js';
+
+export type JudgedRoute = RouteCase & Verdict & { blame: Blame };
+
+function claimWords(one: JudgedRoute, { as }: Court): string {
+  const { lead, hops, blame } = one;
+  const { prefix, owner_prefix, owner_asn: owner } = lead;
+  const { asn, upstream, suspect } = blame;
+  if (owner === null) return `${as(asn)} announced ${prefix}, which no route covered.`;
+  const what = `${prefix}, ${owner_prefix === prefix ? 'a prefix' : `inside ${owner_prefix}`} of ${as(owner)}`;
+  if (lead.kind === 'forged_path')
+    return suspect === asn
+      ? `${as(asn)} passed on ${what}, over a link to ${as(beyondOf(one))} that is not a usual one.`
+      : `${as(owner)} announced ${prefix} with ${as(asn)} between two copies of itself.`;
+  if (upstream !== undefined)
+    return sentences(
+      `${as(upstream)} passed on ${what}, with the origin ${as(asn)}, over a link to that AS that is not a usual one.`,
+      suspect === null && 'The routes cannot tell which of the two is at fault.',
+    );
+  if (ownerAge(lead) < SETTLED && !has(one.reasons, 'owner_answered', 'rpki_invalid', 'owner_returning'))
+    return `${as(asn)} announced ${prefix}, and ${as(owner)} ${owner_prefix === prefix ? 'had too' : `had announced ${owner_prefix}`}; the data does not show which owns it.`;
+  const last = hops.at(-1) ?? asn;
+  if (asn === owner)
+    return `${as(asn)} announced its own ${prefix}, with ${last === asn ? 'an AS_SET' : as(last)} behind it.`;
+  return `${as(asn)} announced ${what}${last === asn ? '' : `, with ${as(last)} behind it`}.`;
+}
+
+/** `members` has the gravest first. */
+export function routeEvidence(members: JudgedRoute[], victims: number[], court: Court): string {
+  const [gravest] = members;
+  const { lead, blame, reasons } = gravest;
+  const { as } = court;
+  const answered = answerTime(gravest);
+  const ofOthers = victims.length > 1 ? `, of ${counted(victims.length, 'AS', 'ASes')} in all` : '';
+  const isAlike = members.every(({ reach }) => seenBy(reach) === seenBy(gravest.reach));
+  // A forged path names innocent ASes, so the AS before the suspect is named too if that link is new everywhere.
+  const upstream = blame.suspect === blame.asn ? newUpstream(gravest, blame.asn) : undefined;
+  const isMove =
+    gravest.explained === null && gravest.end === null && lead.kind !== 'forged_path' && lead.owner_asn !== null;
+  return sentences(
+    claimWords(gravest, court),
+    members.length > 1 &&
+      `It did the same with ${counted(members.length - 1, 'more prefix', 'more prefixes')}${ofOthers}.`,
+    upstream !== undefined && `It came through ${as(upstream)}, whose link to ${as(blame.asn)} is new.`,
+    `${seenBy(gravest.reach)} saw ${members.length === 1 ? 'it' : isAlike ? 'each prefix' : lead.prefix}.`,
+    answered !== undefined &&
+      `The owner answered with a more-specific at ${stamp(answered).slice(stamp(answered, 10) === stamp(gravest.start, 10) ? 11 : 0)}.`,
+    gravest.cause === null && reasons.find(({ name }) => name === 'typing_mistake')?.text,
+    isMove && answered === undefined && 'It had not ended, so it may be a move.',
+  );
+}
