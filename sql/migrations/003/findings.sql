@@ -9,8 +9,8 @@ ALTER TABLE suspect_routes ADD audience INTEGER;
 ALTER TABLE suspect_routes ADD hides_origin INTEGER;
 -- Peers whose path had the suspect prepended, or in a forged path the AS beyond it.
 ALTER TABLE suspect_routes ADD prepended_peers INTEGER;
--- The route or its link was part of an earlier finding, or a starting table had it at only a few peers.
-ALTER TABLE suspect_routes ADD was_doubted INTEGER;
+-- How many earlier findings the route or its link was part of. A starting table that had it at only a few peers counts as one.
+ALTER TABLE suspect_routes ADD earlier_findings INTEGER;
 -- The owner's routes before, the fewest that were left meanwhile, and those that were withdrawn around the start. In a forged
 -- path, these are the routes that do not take the new link.
 ALTER TABLE suspect_routes ADD owner_routes INTEGER;
@@ -19,15 +19,17 @@ ALTER TABLE suspect_routes ADD owner_withdrawals INTEGER;
 -- The owner had most of its routes when the finding was stored.
 ALTER TABLE suspect_routes ADD owner_is_up INTEGER;
 ALTER TABLE suspect_routes ADD suspect_size INTEGER;
--- The size of the AS before the suspect in as_path.
+-- The sizes of the ASes before and after the suspect in as_path. NULL for one that had no usual link.
 ALTER TABLE suspect_routes ADD upstream_size INTEGER;
+ALTER TABLE suspect_routes ADD beyond_size INTEGER;
 -- A small AS that is a neighbour of both the suspect and the owner, or the AS beyond the new link.
 ALTER TABLE suspect_routes ADD shared_asn INTEGER;
 -- A prefix of the suspect's own that differs from this one in one digit.
 ALTER TABLE suspect_routes ADD similar_prefix TEXT;
 
 -- From this format on, a row is any run of routes that the sender passed the receiver from neighbours whose routes it does not
--- usually pass there. A receiver of 0 is the collector. foreign_origins are those that came by a transit that had never been seen,
+-- usually pass there. has_table is also 1 after a day of updates, or with an earlier map.
+-- A receiver of 0 is the collector. foreign_origins are those that came by a transit that had never been seen,
 -- but in an earlier finding. Each of top_sources also has what that AS is to the sender, or null without a usual link, and its size.
 ALTER TABLE link_surges ADD peer_marks TEXT;
 ALTER TABLE link_surges ADD audience INTEGER;

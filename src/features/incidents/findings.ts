@@ -36,13 +36,14 @@ export type SuspectRouteRow = Finding & {
   suspect_neighbours: number;
   hides_origin: number | null;
   prepended_peers: number | null;
-  was_doubted: number | null;
+  earlier_findings: number | null;
   owner_routes: number | null;
   owner_fewest: number | null;
   owner_withdrawals: number | null;
   owner_is_up: number | null;
   suspect_size: number | null;
   upstream_size: number | null;
+  beyond_size: number | null;
   shared_asn: number | null;
   similar_prefix: string | null;
 };

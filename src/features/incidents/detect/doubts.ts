@@ -1,14 +1,16 @@
 /** What a suspect brought stays in doubt, so that a repeat is found again. Here is when that is over. */
+import type { Facts } from '../../map/learn/facts.js';
 import { HELD, SETTLED, SEVERAL, SMALL_AS, VANISHED_SHARE } from '../measures.js';
 import type { Scene } from './scene.js';
 import type { Sighting } from './sighting.js';
 
-/** Age alone makes no owner: the old one must have left, passed the route on itself, or be a neighbour. */
+/** Age alone makes no owner: the old one must have left, passed the route on itself, be a neighbour, or be as new. */
 function isRightful(one: Sighting): boolean {
-  const { owner, end, ownerFewest, ownerWithdrawals, fixed } = one;
+  const { owner, start, end, ownerFewest, ownerWithdrawals, answeredAt, fixed } = one;
   const isFailover = ownerWithdrawals > 0 && ownerFewest <= VANISHED_SHARE * Number(fixed.owner_routes);
+  const isOwnerUnsure = owner !== 0 && start - Number(fixed.owner_since) < SETTLED && answeredAt === null;
   const hasTie = owner === 0 || one.ownerLeft || fixed.is_neighbour === 1 || fixed.pair_since !== null;
-  return one.peersViaOwner * 2 > one.peers.length || isFailover || (end === null && hasTie);
+  return one.peersViaOwner * 2 > one.peers.length || isFailover || isOwnerUnsure || (end === null && hasTie);
 }
 
 /** Links that stay are nearly all real. So are those of a provider, and those that show only while routers look for a path. */
@@ -18,9 +20,23 @@ const isRealLink = ({ start, end, fixed }: Sighting, origins: number, now: numbe
   Number(fixed.suspect_size) > SMALL_AS ||
   origins >= SEVERAL;
 
-function clear({ known, prefixes }: Scene, { kind, prefix, origin, suspect, beyond }: Sighting): void {
-  if (kind === 'hijack') known.owners.setDoubt(known.origins.find(prefix, origin), false);
-  if (kind === 'forged_path') known.links.setDoubt(known.links.find(suspect, beyond, prefixes.family(prefix)), false);
+function factOf({ known, prefixes }: Scene, { kind, prefix, origin, suspect, beyond }: Sighting): [Facts, number] {
+  if (kind === 'forged_path') return [known.links, known.links.find(suspect, beyond, prefixes.family(prefix))];
+  return [known.owners, known.origins.find(prefix, origin)];
+}
+
+function clear(scene: Scene, one: Sighting): void {
+  const [facts, fact] = factOf(scene, one);
+  if (one.kind !== 'first_sight') facts.setDoubt(fact, false);
+}
+
+/** For the sightings of an episode that is over. */
+export function countFindings(scene: Scene, sightings: Sighting[]): void {
+  const counted = new Set<number>();
+  for (const [facts, fact] of sightings.map((one) => factOf(scene, one))) {
+    if (facts.isDoubted(fact) && !counted.has(fact)) facts.countFinding(fact);
+    counted.add(fact);
+  }
 }
 
 /** For sightings that turned out to be old routes. */

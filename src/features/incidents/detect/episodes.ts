@@ -5,7 +5,7 @@ import type { RouteChange } from '../../map/known/route-change.js';
 import type { SuspectRouteRow } from '../findings.js';
 import { LONGEST_FOLLOWED, LONGEST_GROWTH, SAME_INCIDENT_GAP } from '../following.js';
 import { HELD, SETTLED } from '../measures.js';
-import { dismiss, reconsider } from './doubts.js';
+import { countFindings, dismiss, reconsider } from './doubts.js';
 import { removeFrom, type Scene } from './scene.js';
 import { follow, hasBeenAway, type Sighting, sightingRow } from './sighting.js';
 
@@ -123,6 +123,7 @@ export class Episodes {
       if (isOver(episode, now) || now - episode.grownAt > SETTLED) reconsider(this.scene, episode.sightings, now);
       if (!isOver(episode, now)) return true;
       this.store(episode, now);
+      countFindings(this.scene, episode.sightings);
       for (const sighting of episode.sightings) this.release(sighting);
       if (this.latest.get(episode.key) === episode) this.latest.delete(episode.key);
       if (this.latestForged.get(suspectOf(episode)) === episode) this.latestForged.delete(suspectOf(episode));

@@ -42,21 +42,19 @@ export class NewLinks {
 
   /**
    * A forger may invent several links, and then its own is the first that follows a usual one. Where the map does not show that,
-   * it is the link whose near end is least like a provider, and among equals the one nearest to the origin.
+   * it is the link nearest to the origin whose near end is too small to be a provider.
    */
   private placeIn(path: Path, now: number): number {
     const last = path.placeOf(path.hop(path.length - 1));
     let nearest = 0;
     let small = 0;
-    let smallest = SMALL_AS + 1;
     let anchored = 0;
     // A peer's own links are often seen by no other, so the first link counts only if it is the last too.
     for (let at = last; at > last - FORGED_LINKS && at >= (last > 1 ? 2 : 1); at--) {
       if (!this.isNew(path, at, now)) continue;
       nearest ||= at;
-      const size = this.scene.known.survey(now).size(path.hop(at - 1));
-      if (size > SMALL_AS) continue;
-      if (size < smallest) [small, smallest] = [at, size];
+      if (this.scene.known.survey(now).size(path.hop(at - 1)) > SMALL_AS) continue;
+      small ||= at;
       if (at > 2 && this.scene.known.links.isUsual(path.link(at - 1), now)) anchored = at;
     }
     const poisoned = last < path.length - 1 && this.isNew(path, path.length - 1, now) ? path.length - 1 : 0;
@@ -84,8 +82,13 @@ export class NewLinks {
     const isFought = (one: Sighting): boolean => one.owner === origin && one.answeredAt !== null;
     if (episodes.on(prefix).some(isFought) || episodes.on(origins.covers.around(prefix)).some(isFought)) return;
     const link = path.link(place);
-    const wasDoubted = links.isDoubted(link) && links.firstSeen(link) < time - STILL_NEW;
-    const facts = { ownerFact, hops: path.hops(), start: time, wasDoubted, missing: this.visibility.missing(change) };
+    const facts = {
+      ownerFact,
+      hops: path.hops(),
+      start: time,
+      earlierFindings: links.findings(link),
+      missing: this.visibility.missing(change),
+    };
     episodes.add(newSighting(scene, change, { kind: 'forged_path', suspect, beyond, origin, ...facts }));
     links.setDoubt(link, true);
   }

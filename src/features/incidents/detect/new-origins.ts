@@ -39,13 +39,13 @@ export class NewOrigins {
     const { owner: fact, prefix, origin, absence } = change;
     if (owners.isDoubted(fact)) {
       if (absence > 0 && !this.episodes.on(prefix).some((one) => one.origin === origin && one.beyond === 0))
-        this.suspect(change, true);
-    } else if (absence > REMEMBERED) this.suspect(change, false);
+        this.suspect(change);
+    } else if (absence > REMEMBERED) this.suspect(change);
     else if (absence >= SETTLED) this.doubtHeirs(change);
     else if (change.isNews && owners.isInTable(fact) && !owners.isVouched(fact)) {
       // A starting table may hold a hijack already, which shows when it spreads.
       const rival = origins.owner(prefix, origin, change.time) || coverOwner(this.scene, change);
-      if (this.scene.known.isOutweighed(fact, rival, owners.routes(fact) - 1)) this.suspect(change, true);
+      if (this.scene.known.isOutweighed(fact, rival, owners.routes(fact) - 1)) this.suspect(change);
       else owners.vouch(fact);
     }
   }
@@ -59,7 +59,7 @@ export class NewOrigins {
         owners.setDoubt(fact, true);
   }
 
-  private suspect(change: RouteChange, wasDoubted: boolean): void {
+  private suspect(change: RouteChange): void {
     const { scene } = this;
     const { known } = scene;
     const { owners, origins } = known;
@@ -82,7 +82,7 @@ export class NewOrigins {
       ownerFact,
       hops,
       start: time,
-      wasDoubted,
+      earlierFindings: owners.findings(fact) + Number(owners.isInTable(fact)),
       missing: this.visibility.missing(change),
     };
     const owner = origins.origin(ownerFact);
@@ -115,7 +115,7 @@ export class NewOrigins {
     const { ownerFact: fact } = suspicion;
     const origin = origins.origin(fact);
     if (change.oldOrigin !== origin || this.episodes.on(change.prefix).some((one) => one.origin === origin)) return;
-    const own = { kind: 'first_sight', suspect: origin, origin, ownerFact: 0, wasDoubted: false } as const;
+    const own = { kind: 'first_sight', suspect: origin, origin, ownerFact: 0, earlierFindings: 0 } as const;
     const sighting = newSighting(this.scene, change, {
       ...suspicion,
       ...own,

@@ -90,8 +90,8 @@ function sightingOf({ prefixes, known }: Scene, old: OldSighting): Sighting {
     ...{ owner_asn: old.owner >>> 0 || null, owner_prefix: old.owner === 0 ? null : prefixes.text(old.ownerPrefix) },
     ...{ owner_since: timeOf(ownerSince), owner_prefixes: ownerPrefixes },
     ...{ is_neighbour: Number(isNeighbour), shares_upstream: Number(sharesUpstream), is_new_as: Number(isNewAs) },
-    ...{ audience: null, hides_origin: null, was_doubted: null, owner_routes: null },
-    ...{ suspect_size: null, upstream_size: null, shared_asn: null, similar_prefix: null },
+    ...{ audience: null, hides_origin: null, earlier_findings: null, owner_routes: null },
+    ...{ suspect_size: null, upstream_size: null, beyond_size: null, shared_asn: null, similar_prefix: null },
   };
   return { ...rest, fixed, prependedPeers: 0, ownerFewest: 0, ownerWithdrawals: 0 };
 }

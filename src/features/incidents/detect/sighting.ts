@@ -52,7 +52,7 @@ export interface Suspicion extends Pick<Sighting, 'kind' | 'suspect' | 'beyond' 
   ownerFact: number;
   hops: number[];
   start: number;
-  wasDoubted: boolean;
+  earlierFindings: number;
   /** How many of the prefix's usual routes had been withdrawn by then. */
   missing: number;
 }
@@ -92,6 +92,7 @@ function tieColumns(scene: Scene, { kind, suspect, beyond, hops, start, ownerFac
   const upstream = hops[hops.indexOf(suspect >>> 0) - 1] ?? 0;
   const shared = survey.smallestShared(suspect, beyond || owner);
   const links = hops.slice(1).map((sender, at) => [hops[at], sender]);
+  const sizeOf = (asn: number): number | null => (survey.neighbourCount(asn) === 0 ? null : survey.size(asn));
   const partnersSince = survey.arePartners(suspect, owner) ? 0 : undefined;
   return {
     new_links: JSON.stringify(links.filter(([a, b]) => since(a, b, start - STILL_NEW) === undefined)),
@@ -101,7 +102,8 @@ function tieColumns(scene: Scene, { kind, suspect, beyond, hops, start, ownerFac
     is_new_as: Number(survey.neighbourCount(suspect) === 0),
     suspect_neighbours: known.degree(suspect),
     suspect_size: survey.size(suspect),
-    upstream_size: survey.neighbourCount(upstream | 0) === 0 ? null : survey.size(upstream | 0),
+    upstream_size: sizeOf(upstream | 0),
+    beyond_size: sizeOf(beyond),
     shared_asn:
       shared !== 0 && shared !== owner && survey.neighbourCount(shared) <= SMALL_NEIGHBOUR ? shared >>> 0 : null,
   };
@@ -126,7 +128,7 @@ export function newSighting(scene: Scene, change: RouteChange, suspicion: Suspic
     as_path: hops.join(' '),
     audience: audienceOf(scene, family),
     hides_origin: Number(change.path.hidesOrigin),
-    was_doubted: Number(suspicion.wasDoubted),
+    earlier_findings: suspicion.earlierFindings,
     owner_asn: owner >>> 0 || null,
     owner_prefix: owner === 0 ? null : prefixes.text(ownerPrefix),
     owner_since: owner === 0 ? null : ownerSince(known, ownerFact),

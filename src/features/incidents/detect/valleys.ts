@@ -2,6 +2,7 @@
 import { MINUTE } from '../../../base/time.js';
 import type { KnownMap } from '../../map/known/known-map.js';
 import type { RouteChange } from '../../map/known/route-change.js';
+import { ROUTE_SERVERS } from '../../map/relationships/graph.js';
 import { isFarLarger } from '../measures.js';
 
 /** An AS with no more neighbours than this is small. */
@@ -25,6 +26,7 @@ export function mayBeValley(
 ): boolean {
   const { path, time, isNews } = change;
   const [receiver, asn, source] = [path.hop(at - 1), path.hop(at), path.hop(at + 1)];
+  if (ROUTE_SERVERS.has(asn)) return false;
   const survey = known.survey(time);
   const to = survey.relationship(asn, receiver) ?? 'unknown';
   const from = survey.relationship(asn, source) ?? 'unknown';

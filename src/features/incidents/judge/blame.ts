@@ -8,7 +8,7 @@ export interface Blame {
   kind: 'hijack' | 'forged_path';
   /** The AS that announced the route, or stands at the near end of the new link. */
   asn: number;
-  /** The AS that may have forged this origin. */
+  /** The AS before that one, if it may have forged it. */
   upstream?: number;
   /** Null if the routes cannot tell. */
   suspect: number | null;
@@ -51,10 +51,20 @@ function blameForOrigin(one: RouteCase, court: Court): Blame {
   return rows.some((row) => !row.is_new_as) ? { kind: 'hijack', asn, upstream, suspect: null } : plain;
 }
 
-export function blameOf(one: RouteCase, court: Court): Blame {
-  const { lead, hops } = one;
-  if (lead.kind !== 'forged_path') return blameForOrigin(one, court);
-  const asn = lead.suspect_asn;
-  if (!withoutPoison(hops).includes(asn)) return { kind: 'forged_path', asn, suspect: hops[hops.length - 1] };
-  return { kind: 'forged_path', asn, suspect: asn };
+function blameForLink(one: RouteCase): Blame {
+  const { rows, lead, hops } = one;
+  const plain: Blame = { kind: 'forged_path', asn: lead.suspect_asn, suspect: lead.suspect_asn };
+  if (!withoutPoison(hops).includes(plain.asn)) return { ...plain, suspect: hops[hops.length - 1] };
+  const upstream = newUpstream(one, plain.asn);
+  if (upstream === undefined) return plain;
+  if (newUpstream(one, upstream) !== undefined) return { ...plain, upstream, suspect: null };
+  // Of two new links in a row, an AS that nobody has seen is more likely the author than one that gives transit.
+  const isStranger = rows.every((row) => row.audience !== null && row.upstream_size === null);
+  return isStranger && rows.some((row) => row.suspect_size) ? { ...plain, upstream, suspect: upstream } : plain;
 }
+
+export const blameOf = (one: RouteCase, court: Court): Blame =>
+  one.lead.kind === 'forged_path' ? blameForLink(one) : blameForOrigin(one, court);
+
+export const isPoisoning = ({ kind, asn, upstream, suspect }: Blame): boolean =>
+  kind === 'forged_path' && upstream === undefined && suspect !== asn;

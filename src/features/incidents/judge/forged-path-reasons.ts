@@ -1,20 +1,20 @@
 /** Why one prefix over a new link does or does not look like a forged path. */
 import { AS_TRANS } from '../../../formats/bgp/address.js';
 import { AS_SEQUENCE } from '../../../formats/bgp/as-path.js';
-import { lengthOf, stamp } from '../../../output/words.js';
+import { stamp } from '../../../output/words.js';
 import { isInvalid } from '../../../sources/rpki/set.js';
 import { verifyPath } from '../../rpki/aspa.js';
 import { IN_TABLE } from '../findings.js';
 import { HELD, SEVERAL } from '../measures.js';
 import { isPrivate } from '../path-ends.js';
 import { type Reason, type Reasons, reason } from '../reasons.js';
-import { type Blame, isSmall, newUpstream } from './blame.js';
+import { type Blame, isPoisoning, isSmall } from './blame.js';
 import { type Court, least, most } from './court.js';
 import { validityOf } from './hijack-reasons.js';
 import { beaconReason, scrubberReason } from './known-networks.js';
 import { atMostPeers, courseReasons, oldRouteReasons, type RouteCase } from './route-case.js';
 
-/** How many of the origin's prefixes crossed the new link, and how many origins the suspect gained. */
+/** How many of the origin's prefixes crossed the new link, and how many origins did. */
 export interface Gains {
   prefixes: number;
   origins: number;
@@ -35,7 +35,7 @@ function linkReason(one: RouteCase, asn: number, { side, as }: Court): Reason | 
     );
   if ([asn, beyond].some((end) => end === AS_TRANS || (isPrivate(end) && !isPrivate(origin))))
     return reason('reserved_as', 'One end of the link is a private AS or AS23456.');
-  if (rows.some((row) => row.was_doubted)) return false;
+  if (rows.some((row) => row.earlier_findings)) return false;
   if (rows.some((row) => row.wasUsual))
     return reason('standing', `Another collector or shard had a link between ${link} before.`);
   // In an earlier release, this column was about address space.
@@ -47,25 +47,26 @@ function linkReason(one: RouteCase, asn: number, { side, as }: Court): Reason | 
   );
 }
 
-function plausibilityReasons(one: RouteCase, asn: number, gains: Gains, court: Court): Reasons {
+function plausibilityReasons(one: RouteCase, { asn, suspect }: Blame, gains: Gains, court: Court): Reasons {
   const { rows, lead, hops } = one;
   const { as } = court;
   const [beyond, origin] = [beyondOf(one), hops[hops.length - 1]];
   const known = rows.filter((row) => !row.is_new_as);
   const size = known.length === 0 ? null : most(known, (row) => row.suspect_size ?? row.suspect_neighbours);
   const shared = rows.find((row) => row.shared_asn !== null)?.shared_asn;
-  const upstream = newUpstream(one, asn);
   return [
-    isSmall(asn, size, court) &&
-      reason('small_suspect', `${as(asn)} gives transit to too few to be a likely provider.`),
-    upstream !== undefined &&
-      newUpstream(one, upstream) !== undefined &&
+    isSmall(asn, size, court)
+      ? reason('small_suspect', `${as(asn)} gives transit to too few to be a likely provider.`)
+      : size !== null &&
+        most(rows, (row) => row.beyond_size ?? 0) > size &&
+        reason('larger_beyond', `${as(beyond)} is larger than ${as(asn)}, and so no likely customer of it.`),
+    suspect === null &&
       reason('several_new_links', `The links before ${as(asn)} are new too, so the fault may be at any of them.`),
     gains.prefixes >= SEVERAL &&
       2 * gains.prefixes > lead.owner_prefixes &&
       reason('whole_origin', `Most prefixes of ${as(origin)} took the link, as they do with a new provider.`),
     gains.origins >= SEVERAL &&
-      reason('many_origins', `${as(asn)} gained the routes of several origins, as a provider does.`),
+      reason('many_origins', `${as(asn)} passed on several origins over the link, as a provider does.`),
     rows.some((row) => row.is_neighbour) && reason('neighbours', `${as(asn)} is a neighbour of ${as(origin)}.`),
     !!shared &&
       reason('shared_neighbour', `${as(asn)} and ${as(beyond)} are both neighbours of the small ${as(shared)}.`),
@@ -75,12 +76,13 @@ function plausibilityReasons(one: RouteCase, asn: number, gains: Gains, court: C
   ];
 }
 
-export function forgedPathReasons(one: RouteCase, { asn, suspect }: Blame, gains: Gains, court: Court): Reasons {
-  const { lead, hops, start, end, seenUntil } = one;
+export function forgedPathReasons(one: RouteCase, blame: Blame, gains: Gains, court: Court): Reasons {
+  const { asn } = blame;
+  const { lead, hops, start, seenUntil } = one;
   const { side, as } = court;
   const [beyond, origin] = [beyondOf(one), hops[hops.length - 1]];
   const newLink = reason('new_link', `The link from ${as(asn)} to ${as(beyond)} is not a usual one.`);
-  if (suspect !== asn)
+  if (isPoisoning(blame))
     return [
       newLink,
       reason(
@@ -92,25 +94,18 @@ export function forgedPathReasons(one: RouteCase, { asn, suspect }: Blame, gains
   // A link that the ASPA does not name may be a peering, so only the whole path can tell.
   const aspa = side.rpki && verifyPath([{ type: AS_SEQUENCE, asns: hops }], 'downstream', side.rpki);
   const isDenied = aspa?.state === 'invalid' && side.rpki?.hasProvider(beyond, asn) === false;
-  const length = lengthOf(seenUntil - start);
   return [
     newLink,
     isMoreSpecific && reason('new_more_specific', `${lead.prefix} is a new more-specific of ${lead.owner_prefix}.`),
     lead.owner_since !== IN_TABLE && reason('no_table', 'Without a RIB dump, many real links are unseen.'),
-    ...plausibilityReasons(one, asn, gains, court),
+    ...plausibilityReasons(one, blame, gains, court),
     linkReason(one, asn, court),
     beaconReason(origin, court),
     scrubberReason(asn, court),
     ...oldRouteReasons(one, `The usual path to ${lead.prefix}`),
-    seenUntil - start < HELD &&
-      reason(
-        'brief',
-        `For ${lead.prefix}, it ${end === null ? 'has so far lasted' : 'lasted'} only ${length}, as paths do after a failure.`,
-        true,
-      ),
     isDenied &&
       reason('aspa_invalid', `The path is ASPA-invalid, and the ASPA of ${as(beyond)} does not name ${as(asn)}.`),
     isInvalid(validityOf(one, court)) && reason('rpki_invalid', 'The route is RPKI-invalid.'),
-    ...courseReasons(one),
+    ...courseReasons(one, seenUntil - start < HELD),
   ];
 }

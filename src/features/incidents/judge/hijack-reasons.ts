@@ -5,7 +5,7 @@ import { AS_TRANS, parsePrefix } from '../../../formats/bgp/address.js';
 import { lengthOf, stamp } from '../../../output/words.js';
 import { isInvalid } from '../../../sources/rpki/set.js';
 import { IN_EARLIER_MAP, IN_TABLE } from '../findings.js';
-import { SETTLED } from '../measures.js';
+import { HELD, SETTLED } from '../measures.js';
 import { mayBeCount } from '../path-ends.js';
 import { has, type Reason, type Reasons, reason } from '../reasons.js';
 import type { Blame } from './blame.js';
@@ -35,7 +35,8 @@ function isMistyped(a: number, b: number): boolean {
 
 function typingReason({ rows }: RouteCase, asn: number, owner: number, { as }: Court): Reason | false {
   const similar = rows.find((row) => row.similar_prefix !== null)?.similar_prefix;
-  if (isMistyped(asn, owner)) return reason('typing_mistake', `It looks like a typing mistake: ${asn} for ${owner}.`);
+  if (isMistyped(asn, owner))
+    return reason('typing_mistake', `It looks like a typing mistake: ${asn} for ${owner}.`, true);
   return (
     similar !== undefined &&
     reason('typing_mistake', `It looks like a typing mistake: ${as(asn)} usually announces ${similar}.`)
@@ -62,8 +63,7 @@ function tieReasons({ ofOwner, lead }: RouteCase, asn: number, owner: number, { 
         ? reason('shared_neighbour', `${they} and ${them} are both neighbours of the small ${as(shared)}.`)
         : 2 * sum(ofOwner, (row) => row.shares_upstream) > ofOwner.length &&
           reason('shared_upstream', `It came through a neighbour of ${them}.`)),
-    isSamePrefix &&
-      atMostPeers(ofOwner, 'prepended_peers') &&
+    atMostPeers(ofOwner, 'prepended_peers') &&
       reason('prepended', `${they} prepended itself for ${lead.prefix}, as a backup does.`),
     from !== undefined &&
       to !== undefined &&
@@ -105,7 +105,7 @@ function pathReason({ lead, hops, ofOwner }: RouteCase, asn: number, owner: numb
 }
 
 function standingReason({ rows, lead }: RouteCase, asn: number, { as }: Court): Reason | false {
-  if (!rows.some((row) => row.wasUsual) || rows.some((row) => row.was_doubted)) return false;
+  if (!rows.some((row) => row.wasUsual) || rows.some((row) => row.earlier_findings)) return false;
   if (ownerAge(lead) < SETTLED && !lead.wasOwnerUsual)
     return reason('owner_returning', `${as(asn)} had been the origin of ${lead.prefix} before.`);
   return reason('standing', `Both ASes had been origins of ${lead.prefix} or the prefix around it before.`);
@@ -167,7 +167,8 @@ function registryReasons(one: RouteCase, { asn, suspect }: Blame, court: Court):
 }
 
 export function hijackReasons(one: RouteCase, blame: Blame, court: Court): Reasons {
-  const { owner_asn: owner } = one.lead;
+  const { lead, start, end } = one;
+  const { owner_asn: owner } = lead;
   const registry = registryReasons(one, blame, court);
   return [
     ...(owner === null
@@ -178,7 +179,7 @@ export function hijackReasons(one: RouteCase, blame: Blame, court: Court): Reaso
       : ownerReasons(one, blame, owner, court)),
     beaconReason(blame.asn, court) || beaconReason(owner, court),
     !has(registry, 'rpki_invalid') && scrubberReason(blame.upstream ?? blame.asn, court),
-    ...courseReasons(one),
+    ...courseReasons(one, end !== null && end - start < HELD && lead.owner_prefix === lead.prefix),
     ...registry,
   ];
 }

@@ -29,6 +29,8 @@ export interface RouteCase {
 
 /** No false route wins all of so many peers. */
 const TOO_MANY_TO_WIN = 15;
+/** A route that keeps coming back is somebody's arrangement. A hijacker may well try two or three times. */
+const RECURRING = 3;
 /** One withdrawal may be any peer's trouble. */
 const WITHDRAWN_SHARE = 0.1;
 
@@ -63,14 +65,17 @@ export function answerTime({ rows }: RouteCase): number | undefined {
 }
 
 /** What became of the route that the prefix had. `it` names that route. */
-export function oldRouteReasons({ ofOwner, lead, end }: RouteCase, it: string, mayFailOver = true): Reasons {
+export function oldRouteReasons({ ofOwner, lead, reach, end }: RouteCase, it: string, mayFailOver = true): Reasons {
   const total = (column: 'owner_routes' | 'owner_fewest' | 'owner_withdrawals'): number =>
     sum(ofOwner, (row) => row[column] ?? 0);
   const routes = lead.owner_prefix === lead.prefix ? total('owner_routes') : 0;
   const hasVanished = routes > 0 && total('owner_fewest') <= VANISHED_SHARE * routes;
   const wasWithdrawn = total('owner_withdrawals') > WITHDRAWN_SHARE * routes;
   const hasFailed =
-    wasWithdrawn || (mayFailOver && (routes >= TOO_MANY_TO_WIN || atMostPeers(ofOwner, 'prepended_peers')));
+    wasWithdrawn ||
+    (mayFailOver &&
+      ((total('owner_fewest') === 0 && reach.ases.length >= TOO_MANY_TO_WIN) ||
+        atMostPeers(ofOwner, 'prepended_peers')));
   if (ofOwner.every((row) => row.owner_left) || (hasVanished && hasFailed)) {
     if (ofOwner.some((row) => row.owner_is_up))
       return [reason('failover', `${it} was gone for a time and came back, as in a failover.`)];
@@ -82,8 +87,8 @@ export function oldRouteReasons({ ofOwner, lead, end }: RouteCase, it: string, m
   return [!hasVanished && ownerAge(lead) >= SETTLED && reason('contested', `${it} stayed at other peers.`)];
 }
 
-/** How far the route spread, and for how long. */
-export function courseReasons({ rows, lead, reach, start, end, seenUntil }: RouteCase): Reasons {
+/** How far the route spread, and for how long. `isBrief` says that it may have been only a path that routers tried after a failure. */
+export function courseReasons({ rows, lead, reach, start, end, seenUntil }: RouteCase, isBrief: boolean): Reasons {
   const { prefix } = lead;
   const isLasting = seenUntil - start > SETTLED;
   return [
@@ -91,7 +96,16 @@ export function courseReasons({ rows, lead, reach, start, end, seenUntil }: Rout
     rows.every(({ sure_peers }) => sure_peers === 0) &&
       reason('may_be_old', 'No table shows that these peers lacked the route before.'),
     isTooLong(prefix) && !isWide(reach) && reason('too_long', 'Most networks filter a prefix of this length.'),
+    isBrief &&
+      reason(
+        'brief',
+        `For ${prefix}, it ${end === null ? 'has so far lasted' : 'lasted'} only ${lengthOf(seenUntil - start)}, as paths do after a failure.`,
+        true,
+      ),
+    rows.some((row) => Number(row.earlier_findings) >= RECURRING) &&
+      reason('recurring', `It had come and gone ${RECURRING} times or more before.`),
     end !== null &&
+      !isBrief &&
       !isLasting &&
       (lead.owner_asn === null || ownerAge(lead) >= SETTLED) &&
       reason('withdrawn', `For ${prefix}, it was gone after ${lengthOf(end - start)}.`),

@@ -4,7 +4,7 @@ import { sentences, stamp } from '../../../output/words.js';
 import type { Verdict } from '../incident.js';
 import { SETTLED } from '../measures.js';
 import { has } from '../reasons.js';
-import { type Blame, newUpstream } from './blame.js';
+import { type Blame, isPoisoning, newUpstream } from './blame.js';
 import type { Court } from './court.js';
 import { beyondOf } from './forged-path-reasons.js';
 import { seenBy } from './reach.js';
@@ -18,10 +18,15 @@ function claimWords(one: JudgedRoute, { as }: Court): string {
   const { asn, upstream, suspect } = blame;
   if (owner === null) return `${as(asn)} announced ${prefix}, which no route covered.`;
   const what = `${prefix}, ${owner_prefix === prefix ? 'a prefix' : `inside ${owner_prefix}`} of ${as(owner)}`;
-  if (lead.kind === 'forged_path')
-    return suspect === asn
-      ? `${as(asn)} passed on ${what}, over a link to ${as(beyondOf(one))} that is not a usual one.`
-      : `${as(owner)} announced ${prefix} with ${as(asn)} between two copies of itself.`;
+  if (isPoisoning(blame)) return `${as(owner)} announced ${prefix} with ${as(asn)} between two copies of itself.`;
+  if (lead.kind === 'forged_path') {
+    if (upstream === undefined)
+      return `${as(asn)} passed on ${what}, over a link to ${as(beyondOf(one))} that is not a usual one.`;
+    const links = `${upstream} ${asn} ${beyondOf(one)}`;
+    if (suspect === null)
+      return `${what}, came over several unusual links in a row, up to ${links}. The routes cannot tell which AS is at fault.`;
+    return `${as(upstream)} passed on ${what}, with a path through ${links}, of which neither link is a usual one.`;
+  }
   if (upstream !== undefined)
     return sentences(
       `${as(upstream)} passed on ${what}, with the origin ${as(asn)}, over a link to that AS that is not a usual one.`,

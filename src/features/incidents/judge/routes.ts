@@ -6,9 +6,9 @@ import { SAME_INCIDENT_GAP } from '../following.js';
 import { graverFirst, type Incident, idOf, verdictOf } from '../incident.js';
 import { SEVERAL } from '../measures.js';
 import { has, type Reason, type Reasons, reason } from '../reasons.js';
-import { blameOf } from './blame.js';
+import { type Blame, blameOf } from './blame.js';
 import { type Court, type CourtAt, extentOf, least, runsOf } from './court.js';
-import { forgedPathReasons } from './forged-path-reasons.js';
+import { beyondOf, forgedPathReasons } from './forged-path-reasons.js';
 import { hijackReasons } from './hijack-reasons.js';
 import { type Leak, partOfLeak } from './leaks.js';
 import { isNarrow, reachOf } from './reach.js';
@@ -22,13 +22,16 @@ const MANY_VICTIMS = 20;
 const MANY_UNUSED = 10;
 const MUCH_UNUSED = 2 ** 18;
 
-/** A leak explains the routes that came with it. One that is not listed explains only the links that it made seem new. */
-function leakOf({ lead, start }: RouteCase, leaks: Leak[], isListed: boolean): Leak | undefined {
+/**
+ * A leak explains the routes that came with it. One that is not listed explains only the links that it made seem new, and not
+ * its suspect's own unless the relationships are known: a forged link makes a valley too.
+ */
+function leakOf({ lead, start }: RouteCase, { suspect }: Blame, leaks: Leak[], isListed: boolean): Leak | undefined {
   return leaks.find(({ incident, isProven, carries }) => {
-    const isOwn = lead.kind === 'forged_path' && lead.suspect_asn === incident.suspect && !isListed;
-    if (start < incident.start - SPREAD || start > incident.seenUntil || !(isOwn || carries(lead.as_path)))
-      return false;
-    return incident.listed || (lead.kind === 'forged_path' && (isProven || !isListed));
+    if (start < incident.start - SPREAD || start > incident.seenUntil) return false;
+    if (lead.kind !== 'forged_path') return incident.listed && carries(lead.as_path);
+    if (suspect === null && lead.suspect_asn === incident.suspect) return true;
+    return carries(lead.as_path) && (incident.listed || isProven || (!isListed && suspect !== incident.suspect));
   });
 }
 
@@ -76,16 +79,19 @@ function judgedCases(rows: RouteRow[], firstSights: RouteRow[], leaks: Leak[], c
     const isSame = (row: RouteRow): boolean => row.prefix === found[0].prefix && Math.abs(row.start - start) <= SPREAD;
     return routeCase([...found, ...firstSights.filter(isSame)], court);
   });
-  const byOwner = groupBy(cases, ({ lead }) => lead.owner_asn);
+  const byLink = new Map(
+    [...groupBy(cases, beyondOf)].map(([beyond, over]) => [beyond, groupBy(over, ({ lead }) => lead.owner_asn)]),
+  );
   return cases
     .map((one): JudgedRoute => {
       const blame = blameOf(one, court);
+      const byOwner = byLink.get(beyondOf(one)) as Map<number | null, RouteCase[]>;
       const gains = { prefixes: byOwner.get(one.lead.owner_asn)?.length ?? 0, origins: byOwner.size };
       const reasons =
         one.lead.kind === 'forged_path'
           ? forgedPathReasons(one, blame, gains, court)
           : hijackReasons(one, blame, court);
-      const leak = leakOf(one, leaks, verdictOf(reasons).listed);
+      const leak = leakOf(one, blame, leaks, verdictOf(reasons).listed);
       return { ...one, blame, ...verdictOf([leak !== undefined && partOfLeak(leak), ...reasons]) };
     })
     .sort(
@@ -108,7 +114,7 @@ function incidentOf(rows: RouteRow[], firstSights: RouteRow[], leaks: Leak[], co
   const memberRows = members.flatMap((one) => one.rows);
   const victims = [...groupBy(members, ({ lead }) => lead.owner_asn).keys()].filter((owner) => owner !== null);
   const joined: (Reason | false)[] = found === 'hijack' ? joinedReasons(members, judged, court) : [];
-  const named = [asn, gravest.blame.asn, gravest.blame.upstream, suspect, ...victims];
+  const named = [gravest.blame.asn, gravest.blame.upstream, suspect, ...victims];
   return {
     id: idOf(found, asn, episode),
     otherIds: [...new Set(rows.map((row) => row.episode))].slice(1).map((start) => idOf(found, asn, start)),

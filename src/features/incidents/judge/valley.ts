@@ -1,5 +1,6 @@
 /** Whether an AS passed routes from a provider or peer to another provider or peer. */
 import { sum } from '../../../base/grouping.js';
+import { ROUTE_SERVERS } from '../../map/relationships/graph.js';
 import type { Relationship } from '../../map/relationships/words.js';
 import { COLLECTOR, type Source } from '../findings.js';
 import { isFarLarger, SURGE_ORIGINS } from '../measures.js';
@@ -37,6 +38,7 @@ function sideOf(
   const inFile = inferred !== null && side.isFarOff('relationships') ? undefined : relations?.between(asn, sender);
   // Paths that show a provider at work outweigh a file that knows only of peering.
   let role: Role = (inFile === 'peer' && inferred === 'provider' ? inferred : (inFile ?? inferred)) ?? 'unknown';
+  if (ROUTE_SERVERS.has(asn)) role = 'peer';
   if (role === 'unknown') role = isFarLarger(theirs, own) ? 'larger' : isFarLarger(own, theirs) ? 'smaller' : role;
   if (rpki?.hasProvider(sender, asn)) role = 'provider';
   if (rpki?.hasProvider(asn, sender)) role = 'customer';
@@ -60,7 +62,12 @@ function shapeReasons(one: LinkCase, to: Side, from: Side, court: Court): Reason
   if (isAbove(to) && isAbove(from))
     return [
       reason('peer_valley', `${passed}.`),
-      to.isFarLarger && from.isFarLarger && reason('small_sender', `${as(sender)} is far smaller than both.`),
+      to.isFarLarger &&
+        reason(
+          'small_sender',
+          `${as(sender)} is far smaller than ${from.isFarLarger ? 'both' : as(to.asn)}.`,
+          from.isFarLarger,
+        ),
     ];
   const cone = side.relations?.customerCount(sender) === undefined ? undefined : side.relations.customerCone(sender);
   const outside = cone && lead.originList().filter((origin) => !cone.has(origin)).length;

@@ -34,6 +34,8 @@ const VOUCHED = 1;
 const DOUBTED = 2;
 /** It was normal in the map that the trace started from. */
 const INHERITED = 4;
+/** Above those flags, how many findings it has been part of. */
+const FINDINGS_SHIFT = 3;
 
 export type SavedFacts = { words: Int32Array; numbers: number; laterPeers: Int32Array; peerWords: number };
 
@@ -119,7 +121,7 @@ export class Facts {
     const { words } = this;
     const until = words[fact + UNTIL] >>> 0;
     if (this.isDoubted(fact) || (until !== 0 && now - until > REMEMBERED)) return false;
-    if (words[fact + STANDING] !== 0 || this.isInTable(fact)) return true;
+    if (words[fact + STANDING] & (VOUCHED | INHERITED) || this.isInTable(fact)) return true;
     const since = words[fact + SINCE] >>> 0;
     return since !== 0 && (until || now) - since >= LASTING;
   }
@@ -138,6 +140,15 @@ export class Facts {
 
   isDoubted(fact: number): boolean {
     return (this.words[fact + STANDING] & DOUBTED) !== 0;
+  }
+
+  /** How many findings have ended with it still in doubt. */
+  findings(fact: number): number {
+    return this.words[fact + STANDING] >>> FINDINGS_SHIFT;
+  }
+
+  countFinding(fact: number): void {
+    this.words[fact + STANDING] += 1 << FINDINGS_SHIFT;
   }
 
   vouch(fact: number): void {
