@@ -10,6 +10,8 @@ export const OUTAGE_GRACE = MINUTE;
 
 /** An AS that gives transit for no more neighbours than this is small. */
 export const SMALL_AS = 5;
+/** Fewer origins in a valley are nearly always a backup that somebody arranged. */
+export const FEWEST_ORIGINS = 4;
 /** So many new origins on one link are a surge, which needs no relationships to be noticed. */
 export const SURGE_ORIGINS = 50;
 /** A new provider brings at least this many origins or prefixes, and a fault this many victims. */

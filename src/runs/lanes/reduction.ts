@@ -83,7 +83,7 @@ export class Reduction {
       peerId: (peer) => this.rowIdOf(peer.index),
       addRow: (table, row) => rows.add(table, { collector_id: collectorId, ...row }),
       revise: (revision) => this.revisions.push(revision),
-      reducerOf: (feature) => this.reducers.get(feature) as Reducer,
+      reducerOf: ({ name }) => [...this.reducers].find(([feature]) => feature.name === name)?.[1] as Reducer,
     };
     this.byKind = setup.features.map((feature) => {
       const reducer = this.reducerOf(feature, this.context, checkpoint?.reducer(feature));

@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { incidents } from '../../../src/api/incidents.js';
 import { LiveIncidents } from '../../../src/features/incidents/live.js';
+import { mapFeature } from '../../../src/features/map/feature.js';
 import { analyze } from '../../../src/runs/analyze/analyze.js';
 import { tempDir } from '../../support/data.js';
 import { tempFile } from '../../support/run.js';
@@ -11,8 +12,8 @@ test("one peer's hijack opens and closes under the id that the database gives it
   const db = join(tempDir(), 'live.db');
   const [peer] = PEERS;
   const after = async (world) => {
-    const live = new LiveIncidents(() => ({ country: () => undefined }));
-    await analyze({ inputs: [tempFile(world)], db, history: false }, { features: [live.feature] });
+    const live = new LiveIncidents(() => ({ country: () => undefined, scrubbers: [] }));
+    await analyze({ inputs: [tempFile(world)], db, history: false }, { features: [mapFeature, live.feature] });
     const changed = live.takeChanged(true);
     expect(live.takeChanged(true)).toEqual([]);
     return changed;

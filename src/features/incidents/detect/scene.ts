@@ -14,8 +14,11 @@ export interface Scene extends ReducerContext {
 }
 
 /** How many peer ASes have routes of a family now. */
-export const audienceOf = ({ known, peers }: Scene, family: number): number =>
-  new Set(known.routes[family].flatMap((routes, index) => (routes > 0 ? peers[index].asn : []))).size;
+export function audienceOf({ known, peers }: Scene, family: number): number {
+  const ases = new Set<number>();
+  for (const [index, routes] of known.routes[family].entries()) if (routes > 0) ases.add(peers[index].asn);
+  return ases.size;
+}
 
 /** Whether so few routes are only some peers' own affair, which neither owns nor covers address space. */
 export function isLocal({ known }: Scene, family: number, routes: number): boolean {

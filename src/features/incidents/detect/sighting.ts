@@ -15,6 +15,8 @@ const LEFT_BEFORE = 10 * MINUTE;
 const ONSET = 10 * MINUTE;
 /** Sharing a neighbour with no more neighbours than this is seldom chance. */
 const SMALL_NEIGHBOUR = 40;
+/** But an AS with more neighbours than this shares one with nearly everybody. */
+const EVERYBODYS_NEIGHBOUR = 400;
 /** An owner is up with more than this share of its routes. */
 const UP_SHARE = 0.5;
 
@@ -90,7 +92,8 @@ function tieColumns(scene: Scene, { kind, suspect, beyond, hops, start, ownerFac
   const since = (a: number, b: number, time: number): number | undefined =>
     linkedSince(known, known.linksBetween(a | 0, b | 0), time);
   const upstream = hops[hops.indexOf(suspect >>> 0) - 1] ?? 0;
-  const shared = survey.smallestShared(suspect, beyond || owner);
+  const isChance = [suspect, beyond || owner].some((asn) => survey.neighbourCount(asn) > EVERYBODYS_NEIGHBOUR);
+  const shared = isChance ? 0 : survey.smallestShared(suspect, beyond || owner);
   const links = hops.slice(1).map((sender, at) => [hops[at], sender]);
   const sizeOf = (asn: number): number | null => (survey.neighbourCount(asn) === 0 ? null : survey.size(asn));
   const partnersSince = survey.arePartners(suspect, owner) ? 0 : undefined;

@@ -1,18 +1,19 @@
 import { MINUTE } from '../../../base/time.js';
-import { PairMap } from '../../../engine/tables/pair-map.js';
 import type { Path } from '../../map/known/path.js';
 import type { RouteChange } from '../../map/known/route-change.js';
 import { COLLECTOR, packList, type SurgeLists, type SurgeRow } from '../findings.js';
 import { LONGEST_FOLLOWED } from '../following.js';
-import { SETTLED, SURGE_ORIGINS } from '../measures.js';
-import { audienceOf, type Scene } from './scene.js';
+import { FEWEST_ORIGINS, SETTLED, SMALL_AS, SURGE_ORIGINS } from '../measures.js';
+import { audienceOf, removeFrom, type Scene } from './scene.js';
 import { STILL_NEW } from './sighting.js';
 import { type SavedTables, SteadyTables } from './steady-tables.js';
 import { type SavedSurge, Surge } from './surge.js';
-import { mayBeValley } from './valleys.js';
+import { seemsUphill, shapeOf } from './valleys.js';
 
 /** A new transit belongs to the surge on its link if that has grown within this time. */
 const RISE = 10 * MINUTE;
+/** One that shows nothing yet is given up after a pause this long. */
+const PAUSE = 2 * MINUTE;
 /** A surge that has ended may return within this time. */
 const LINGER = 10 * MINUTE;
 /** A peer floods when it suddenly adds this many times the routes that it had. */
@@ -27,11 +28,12 @@ type Crossing = { surge: Surge; source: number };
 export class Surges {
   /** Whether one that is worth a row has changed, for a live reader. */
   private changed = true;
-  private all: Surge[] = [];
-  /** By link, one more than its place in `byLink`, which has its surges from the oldest on. */
-  private places = new PairMap();
-  private byLink: Surge[][] = [];
-  private hasOldSurge = false;
+  private readonly all = new Set<Surge>();
+  /** From the oldest on. */
+  private readonly bySender = new Map<number, Surge[]>();
+  /** How many are from a checkpoint of version 1, and how many are floods. Both are looked for at more cost. */
+  private oldOnes = 0;
+  private floods = 0;
   private readonly tables: SteadyTables;
   /** For the paths of the latest change. */
   private readonly entered: Crossing[] = [];
@@ -43,11 +45,11 @@ export class Surges {
     saved?: SavedSurges,
   ) {
     this.tables = new SteadyTables(saved?.tables);
-    this.keep(saved?.surges.map(Surge.load) ?? []);
+    for (const surge of saved?.surges ?? []) this.add(Surge.load(surge));
   }
 
   save(): SavedSurges {
-    return { surges: this.all.map((surge) => surge.save()), tables: this.tables.saved };
+    return { surges: Array.from(this.all, (surge) => surge.save()), tables: this.tables.saved };
   }
 
   change(change: RouteChange): void {
@@ -62,23 +64,21 @@ export class Surges {
   }
 
   tick(now: number): void {
-    const kept = this.all.filter((surge) => {
-      const { start, end } = surge.facts;
+    for (const surge of this.all) {
       if (surge.countHeld(now)) this.changed ||= isWorthRow(surge);
-      if (now - start <= LONGEST_FOLLOWED.leak && (end === null || now - end <= LINGER)) return true;
+      if (!isOver(surge, now)) continue;
       if (isWorthRow(surge)) this.store(surge, now);
       // A surge that came and went teaches nothing, so that the same leak is found again.
-      this.setDoubt(surge, end !== null && isWorthRow(surge));
-      return false;
-    });
-    if (kept.length < this.all.length) this.keep(kept);
+      this.setDoubt(surge, surge.facts.end !== null && isWorthRow(surge));
+      this.remove(surge);
+    }
     this.tables.tick(this.scene.known.routes);
   }
 
   /** What the end of the trace cuts short may have gone on, so it is kept however brief. */
   finish(now: number): void {
     for (const surge of this.all)
-      if (isWorthRow(surge) || (surge.facts.end === null && isSure(surge))) this.store(surge, now);
+      if (isWorthRow(surge) || (surge.facts.end === null && isTelling(surge))) this.store(surge, now);
   }
 
   takeChanges(): boolean {
@@ -89,7 +89,7 @@ export class Surges {
 
   /** The rows that are sure to be stored. */
   rows(now: number): (SurgeRow & SurgeLists)[] {
-    return this.all.filter(isWorthRow).map((surge) => surge.row(this.scene, now));
+    return [...this.all].filter(isWorthRow).map((surge) => surge.row(this.scene, now));
   }
 
   private cross(change: RouteChange): void {
@@ -105,19 +105,23 @@ export class Surges {
       const transit = path.transit(at);
       if (transit === 0 || transits.isUsual(transit, time)) continue;
       const surge = transits.isDoubted(transit) ? this.surgeOf(path, at) : undefined;
-      if (
-        surge ||
-        mayBeValley(known, change, at, { began: this.began(), isRising: this.rising(change, at) !== undefined })
-      )
-        this.enter(change, at, surge);
+      if (surge || this.mayLeak(change, at)) this.enter(change, at, surge);
     }
     if (last > 0 && !known.links.isUsual(path.link(1), time)) this.checkPeer(change);
-    for (let at = this.places.get(COLLECTOR, before.hop(0)) === 0 ? 1 : 0; at < before.length - 1; at++) {
+    for (let at = this.floods === 0 ? 1 : 0; at < before.length - 1; at++) {
       const surge =
-        at === 0 || this.hasOldSurge || transits.isDoubted(before.transit(at)) ? this.leftSurge(before, at) : undefined;
+        at === 0 || this.oldOnes > 0 || transits.isDoubted(before.transit(at)) ? this.leftSurge(before, at) : undefined;
       if (surge && !(change.oldOrigin === change.origin && entered.some((one) => one.surge === surge)))
         left.push(surge);
     }
+  }
+
+  /** A surge that is growing makes its AS seem larger than it is, so it takes what relationships do not rule out. */
+  private mayLeak(change: RouteChange, at: number): boolean {
+    const { known } = this.scene;
+    const shape = shapeOf(known, change, at);
+    if (shape !== 'unknown') return shape === 'valley';
+    return this.rising(change, at) !== undefined || seemsUphill(known, change, at, this.began());
   }
 
   /** A peer's own transit shows in no path. But it may suddenly send many new routes, of a neighbour whose routes it never sent. */
@@ -130,23 +134,22 @@ export class Surges {
   /** The surge that follows the transit at this place of a path. */
   private surgeOf(path: Path, at: number): Surge | undefined {
     const source = path.hop(at + 1);
-    return this.onLink(path, at)?.find(({ sources }) => sources.has(source));
+    return this.latestOn(path, at, ({ sources }) => sources.has(source));
   }
 
   /** A surge from a checkpoint of version 1 does not know all its sources, so any route of its link may be its own. */
   private leftSurge(path: Path, at: number): Surge | undefined {
-    return this.onLink(path, at)?.find(isOld) ?? this.surgeOf(path, at);
+    return this.latestOn(path, at, isOld) ?? this.surgeOf(path, at);
   }
 
-  private onLink(path: Path, at: number): Surge[] | undefined {
-    const place = this.places.get(at === 0 ? COLLECTOR : path.hop(at - 1), path.hop(at));
-    return place === 0 ? undefined : this.byLink[place - 1];
+  private latestOn(path: Path, at: number, passes: (surge: Surge) => boolean): Surge | undefined {
+    const receiver = at === 0 ? COLLECTOR : path.hop(at - 1);
+    return this.bySender.get(path.hop(at))?.findLast((surge) => surge.facts.receiver === receiver && passes(surge));
   }
 
   /** The surge on a link of the path that still takes new transits. */
   private rising({ path, time }: RouteChange, at: number): Surge | undefined {
-    const latest = this.onLink(path, at)?.at(-1);
-    return latest && time - latest.facts.grownAt <= RISE ? latest : undefined;
+    return this.latestOn(path, at, ({ facts }) => time - facts.grownAt <= RISE);
   }
 
   private enter(change: RouteChange, at: number, followed: Surge | undefined): void {
@@ -203,19 +206,24 @@ export class Surges {
     }
   }
 
-  private keep(surges: Surge[]): void {
-    this.all = [];
-    this.places = new PairMap();
-    this.byLink = [];
-    this.hasOldSurge = surges.some(isOld);
-    for (const surge of surges) this.add(surge);
+  private add(surge: Surge): void {
+    const { sender } = surge.facts;
+    this.all.add(surge);
+    this.bySender.set(sender, [...(this.bySender.get(sender) ?? []), surge]);
+    this.count(surge, 1);
   }
 
-  private add(surge: Surge): void {
-    const { receiver, sender } = surge.facts;
-    if (this.places.get(receiver, sender) === 0) this.places.set(receiver, sender, this.byLink.push([]));
-    this.byLink[this.places.get(receiver, sender) - 1].push(surge);
-    this.all.push(surge);
+  private remove(surge: Surge): void {
+    const others = this.bySender.get(surge.facts.sender) as Surge[];
+    this.all.delete(surge);
+    removeFrom(others, surge);
+    if (others.length === 0) this.bySender.delete(surge.facts.sender);
+    this.count(surge, -1);
+  }
+
+  private count(surge: Surge, step: number): void {
+    if (isOld(surge)) this.oldOnes += step;
+    if (surge.facts.receiver === COLLECTOR) this.floods += step;
   }
 
   private store(surge: Surge, now: number): void {
@@ -230,10 +238,21 @@ export class Surges {
 }
 
 const isOld = ({ facts }: Surge): boolean => facts.fixed.audience === null;
-const isSure = ({ facts }: Surge): boolean => facts.sureRoutes > 0 && facts.receiver !== COLLECTOR;
+
+/** Of a larger AS, a few routes would make too many rows that say nothing. */
+function isTelling({ facts: { sureRoutes, otcRoutes, receiver, fixed }, origins }: Surge): boolean {
+  const isEnough = origins >= FEWEST_ORIGINS || otcRoutes > 0 || Number(fixed.sender_size) <= SMALL_AS;
+  return isEnough && sureRoutes > 0 && receiver !== COLLECTOR;
+}
+
+function isOver(surge: Surge, now: number): boolean {
+  const { start, grownAt, end } = surge.facts;
+  if (isWorthRow(surge)) return now - start > LONGEST_FOLLOWED.leak || (end !== null && now - end > LINGER);
+  return now - grownAt > (end === null && isTelling(surge) ? RISE : PAUSE);
+}
 
 /** Most are paths that routers try for a minute after a failure. */
 function isWorthRow(surge: Surge): boolean {
   const { heldOrigins, sureRoutes, peerRoutes } = surge.facts;
-  return surge.origins >= SURGE_ORIGINS ? sureRoutes >= FLOOD * peerRoutes : heldOrigins > 0 && isSure(surge);
+  return surge.origins >= SURGE_ORIGINS ? sureRoutes >= FLOOD * peerRoutes : heldOrigins > 0 && isTelling(surge);
 }

@@ -10,37 +10,38 @@ const FEW_NEIGHBOURS = 10;
 /** Without a table, so long a trace has shown the busiest links. */
 const WARM_UP = 10 * MINUTE;
 
-interface Circumstances {
-  /** When the detector did. */
-  began: number;
-  /** The link has a surge that is growing, which makes the AS seem larger than it is. */
-  isRising: boolean;
+/** By the relationships. `at` is the place in the path of the AS that gave the transit. */
+export function shapeOf(known: KnownMap, { path, time, otc }: RouteChange, at: number): 'valley' | 'sound' | 'unknown' {
+  const asn = path.hop(at);
+  const source = path.hop(at + 1);
+  const survey = known.survey(time);
+  const from = survey.relationship(asn, source) ?? 'unknown';
+  if (from === 'customer' && otc !== source) return 'sound';
+  const to = survey.relationship(asn, path.hop(at - 1)) ?? 'unknown';
+  if (to === 'customer' || ROUTE_SERVERS.has(asn)) return 'sound';
+  // An origin next to a far larger AS is taken for its customer.
+  const isCustomer =
+    from === 'unknown' &&
+    otc !== source &&
+    at + 2 === path.length &&
+    isFarLarger(survey.size(asn), survey.size(source));
+  if (isCustomer) return 'sound';
+  return to === 'unknown' ? 'unknown' : 'valley';
 }
 
-/** `at` is the place in the path of the AS that gave the transit. */
-export function mayBeValley(
+/** By the neighbours that the AS and its receiver have been seen with. `began` is when the detector did. */
+export function seemsUphill(
   known: KnownMap,
-  change: RouteChange,
+  { path, time, family, isNews }: RouteChange,
   at: number,
-  { began, isRising }: Circumstances,
+  began: number,
 ): boolean {
-  const { path, time, isNews } = change;
-  const [receiver, asn, source] = [path.hop(at - 1), path.hop(at), path.hop(at + 1)];
-  if (ROUTE_SERVERS.has(asn)) return false;
-  const survey = known.survey(time);
-  const to = survey.relationship(asn, receiver) ?? 'unknown';
-  const from = survey.relationship(asn, source) ?? 'unknown';
-  if (to === 'customer' || (from === 'customer' && change.otc !== source)) return false;
-  if (to !== 'unknown' && (from !== 'unknown' || change.otc === source)) return true;
-  // An AS that is far larger than a neighbour is taken for its provider.
-  const size = survey.size(asn);
-  if (from === 'unknown' && isFarLarger(size, survey.size(source)) && at + 2 === path.length) return false;
-  if (to !== 'unknown' || isRising) return true;
-  const [own, theirs] = [known.degree(asn), known.degree(receiver)];
+  const own = known.degree(path.hop(at));
+  const theirs = known.degree(path.hop(at - 1));
   if (own > Math.max(theirs, FEW_NEIGHBOURS)) return false;
   // Without a table, most transits are new to us and to nobody else.
   return (
-    known.tablesAt[change.family] !== 0 ||
+    known.tablesAt[family] !== 0 ||
     isFarLarger(theirs, own) ||
     (own <= FEW_NEIGHBOURS && isNews && time - began >= WARM_UP)
   );

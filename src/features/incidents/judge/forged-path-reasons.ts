@@ -47,19 +47,30 @@ function linkReason(one: RouteCase, asn: number, { side, as }: Court): Reason | 
   );
 }
 
+function sizeReason(one: RouteCase, asn: number, court: Court): Reason {
+  const { rows } = one;
+  const { as, side } = court;
+  const beyond = beyondOf(one);
+  const known = rows.filter((row) => !row.is_new_as);
+  const size = known.length === 0 ? null : most(known, (row) => row.suspect_size ?? row.suspect_neighbours);
+  if (isSmall(asn, size, court))
+    return reason('small_suspect', `${as(asn)} gives transit to too few to be a likely provider.`);
+  const isLarger =
+    size === null
+      ? Number(side.relations?.customerCount(beyond)) > Number(side.relations?.customerCount(asn))
+      : most(rows, (row) => row.beyond_size ?? 0) > size;
+  return isLarger
+    ? reason('larger_beyond', `${as(beyond)} is larger than ${as(asn)}, and so no likely customer of it.`)
+    : reason('likely_provider', `${as(asn)} gives transit to many, and may have gained a customer.`);
+}
+
 function plausibilityReasons(one: RouteCase, { asn, suspect }: Blame, gains: Gains, court: Court): Reasons {
   const { rows, lead, hops } = one;
   const { as } = court;
   const [beyond, origin] = [beyondOf(one), hops[hops.length - 1]];
-  const known = rows.filter((row) => !row.is_new_as);
-  const size = known.length === 0 ? null : most(known, (row) => row.suspect_size ?? row.suspect_neighbours);
   const shared = rows.find((row) => row.shared_asn !== null)?.shared_asn;
   return [
-    isSmall(asn, size, court)
-      ? reason('small_suspect', `${as(asn)} gives transit to too few to be a likely provider.`)
-      : size !== null &&
-        most(rows, (row) => row.beyond_size ?? 0) > size &&
-        reason('larger_beyond', `${as(beyond)} is larger than ${as(asn)}, and so no likely customer of it.`),
+    sizeReason(one, asn, court),
     suspect === null &&
       reason('several_new_links', `The links before ${as(asn)} are new too, so the fault may be at any of them.`),
     gains.prefixes >= SEVERAL &&

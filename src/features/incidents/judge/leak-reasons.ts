@@ -4,13 +4,11 @@ import { HOUR } from '../../../base/time.js';
 import { counted } from '../../../output/cells.js';
 import { lengthOf } from '../../../output/words.js';
 import { COLLECTOR } from '../findings.js';
-import { HELD, SURGE_ORIGINS } from '../measures.js';
+import { FEWEST_ORIGINS, HELD, SURGE_ORIGINS } from '../measures.js';
 import { type Reasons, reason, stepOf } from '../reasons.js';
 import { type Court, most } from './court.js';
 import type { LinkCase } from './link-case.js';
 
-/** Fewer origins in a valley are nearly always a backup that somebody arranged. */
-export const FEWEST_ORIGINS = 4;
 const MANY_ORIGINS = 200;
 const VERY_MANY_ORIGINS = 1000;
 const LASTING = 5 * HOUR;

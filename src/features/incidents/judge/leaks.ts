@@ -4,10 +4,10 @@ import { counted } from '../../../output/cells.js';
 import { listOf, sentences } from '../../../output/words.js';
 import { COLLECTOR, type Source } from '../findings.js';
 import { graverFirst, type Incident, idOf, type Verdict, verdictOf } from '../incident.js';
-import { SURGE_ORIGINS } from '../measures.js';
+import { FEWEST_ORIGINS, SURGE_ORIGINS } from '../measures.js';
 import { has, pointsOf, type Reason, reason } from '../reasons.js';
 import { type Court, type CourtAt, extentOf, runsOf } from './court.js';
-import { FEWEST_ORIGINS, leakReasons } from './leak-reasons.js';
+import { leakReasons } from './leak-reasons.js';
 import {
   carries,
   type FoundSurge,
@@ -134,22 +134,23 @@ function judged(one: LinkCase, court: Court): Judged {
   return { ...one, source, shape: pointsOf(reasons), ...verdictOf(leakReasons(one, reasons, court)) };
 }
 
-/** Those that may be one leak with a case share an AS of its path, or its sender. */
+/** Those that may be one leak with a case have its sender, or the link of one is in the path of the other. */
 function neighbourhoods(cases: Judged[]): (one: Judged) => Judged[] {
-  const keysOf = ({ sender, sources }: Judged): number[] => [
-    ...new Set([sender, ...(sources[0]?.[2].split(' ').map(Number) ?? [])]),
-  ];
+  const linkOf = ({ receiver, sender }: Judged): string => `${receiver} ${sender}`;
+  const linksOf = ({ sources }: Judged): string[] =>
+    (sources[0]?.[2].split(' ') ?? []).map((hop, at, hops) => `${hops[at - 1] ?? COLLECTOR} ${hop}`);
   const bySender = groupBy(cases, ({ sender }) => sender);
-  const byHop = groupBy(
-    cases.flatMap((one) => keysOf(one).map((hop) => ({ hop, one }))),
-    ({ hop }) => hop,
+  const byLink = groupBy(cases, linkOf);
+  const byPathLink = groupBy(
+    cases.flatMap((one) => linksOf(one).map((link) => ({ link, one }))),
+    ({ link }) => link,
   );
-  return (one) => [
-    ...new Set([
-      ...keysOf(one).flatMap((hop) => bySender.get(hop) ?? []),
-      ...(byHop.get(one.sender) ?? []).map((item) => item.one),
-    ]),
-  ];
+  return (one) =>
+    [
+      ...(bySender.get(one.sender) ?? []),
+      ...linksOf(one).flatMap((link) => byLink.get(link) ?? []),
+      ...(byPathLink.get(linkOf(one)) ?? []).map((item) => item.one),
+    ].filter((other) => overlap(one, other));
 }
 
 export function judgeSurges(rows: FoundSurge[], courtAt: CourtAt): Leak[] {
@@ -174,12 +175,13 @@ export function judgeSurges(rows: FoundSurge[], courtAt: CourtAt): Leak[] {
     const left = new Set(period.sort(gravestFirst));
     const around = neighbourhoods(period);
     const nearOf = (head: Judged): Judged[] =>
-      around(head)
-        .filter((one) => left.has(one) && overlap(head, one))
-        .sort(gravestFirst);
+      [...new Set(around(head))].filter((one) => left.has(one)).sort(gravestFirst);
     for (const head of left) {
-      const root = lowest(head, nearOf(head));
-      const members = [...new Set([head, ...nearOf(root).filter((one) => isSameLeak(root, one))])];
+      const near = nearOf(head);
+      const root = lowest(head, near);
+      const members = [
+        ...new Set([head, ...(root === head ? near : nearOf(root)).filter((one) => isSameLeak(root, one))]),
+      ];
       for (const one of members) left.delete(one);
       leaks.push(leakOf(head, root, members, courtAt(head.start)));
     }
