@@ -10,7 +10,9 @@ const UPDATES = [2e6, 20e6];
 const ASES = [100_001, 100];
 
 function added(input, db, runs) {
-  const rounds = Array.from({ length: runs }, () => ['map', 'nothing'].map((name) => analysisWithout(name, input, db)));
+  const rounds = Array.from({ length: runs }, () =>
+    ['map,incidents', 'incidents'].map((name) => analysisWithout(name, input, db)),
+  );
   const more = (what) => median(rounds.map(([without, withMap]) => withMap[what] - without[what]));
   return { peak: more('peak'), cpuSeconds: more('cpuSeconds') };
 }

@@ -6,7 +6,7 @@ import { digestOf } from '../../fixtures/released/records.js';
 import { Trace } from '../../fixtures/trace.js';
 import { incidents, replay, report } from '../../src/index.ts';
 import { query, rowsOf, tempFile } from '../support/run.js';
-import { printed, releases } from './fixtures.js';
+import { identityOf, printed, releases } from './fixtures.js';
 
 /** Later releases may add columns. */
 function expectRecorded(actual, { columns, rows }, name) {
@@ -15,6 +15,22 @@ function expectRecorded(actual, { columns, rows }, name) {
     actual.map((row) => named((column) => row[column])),
     name,
   ).toEqual(rows.map((row) => named((_, i) => row[i])));
+}
+
+/** Verdicts and their words are corrected, but what was listed here is real, and every id must still find its incident. */
+async function expectIncidents(args, { columns, rows }) {
+  const recorded = rows.map((row) => Object.fromEntries(columns.map((column, i) => [column, row[i]])));
+  const listed = (all) =>
+    all
+      .filter((row) => row.unlisted_because === null)
+      .map(identityOf)
+      .sort();
+  expect(listed(await rowsOf(args))).toEqual(listed(recorded));
+  for (const { id, start, kind } of recorded) {
+    const [found] = await incidents({ db: args[args.indexOf('--db') + 1], id });
+    expect(Object.keys(found)).toEqual(expect.arrayContaining(columns));
+    expect(found).toMatchObject({ id, start, kind });
+  }
 }
 
 describe.each(releases)('what $commit stored', (release) => {
@@ -32,7 +48,7 @@ describe.each(releases)('what $commit stored', (release) => {
       'recovery resets': await rowsOf(['recovery', 'resets', '--db', db]),
       ...(hasHistory && {
         updates: (await printed(folder, 'dump', '--db', name, '--classify')).split('\n').sort(),
-        incidents: await incidents({ db, all: true }),
+        incidents: (await incidents({ db })).map(identityOf).sort(),
       }),
     };
   }
@@ -60,7 +76,8 @@ describe.each(releases)('what $commit stored', (release) => {
     const folder = copy();
     for (const [command, expected] of Object.entries(recorded(file))) {
       const args = [...command.split(' '), '--db', join(folder, `${name}.db`)];
-      if (expected.rows) expectRecorded(await rowsOf(args), expected, command);
+      if (args[0] === 'incidents' && expected.rows) await expectIncidents(args, expected);
+      else if (expected.rows) expectRecorded(await rowsOf(args), expected, command);
       else expect(digestOf(await printed(folder, ...args)), command).toEqual(expected);
     }
   });
@@ -123,6 +140,6 @@ test('a killed database merges as of its last checkpoint, without the files that
   await printed(folder, 'merge', 'both.db', 'killed.db', 'stopped.db');
   const expected = recorded('killed.printed.json');
   const ofWorld = ['--db', join(folder, 'both.db'), '--collector', 'world'];
-  expectRecorded(await rowsOf(['incidents', '--all', ...ofWorld]), expected['incidents --all']);
+  await expectIncidents(['incidents', '--all', ...ofWorld], expected['incidents --all']);
   expect(digestOf(await printed(folder, 'dump', '--classify', ...ofWorld))).toEqual(expected['dump --classify']);
 });

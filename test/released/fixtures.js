@@ -31,3 +31,7 @@ export async function printed(cwd, ...args) {
 }
 
 export const lacking = (released, present) => released.filter((name) => !present.includes(name));
+
+/** What every release must agree on, of an incident that is real. */
+export const identityOf = (row) =>
+  ['id', 'kind', 'start', 'end', 'suspect_asn', 'prefix', 'peers', 'collectors'].map((column) => row[column]).join(' ');

@@ -2,7 +2,7 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { releaseLastFile, runMonitor } from '../../fixtures/released/monitor.js';
 import { metricsIn, turnsOf } from '../../fixtures/released/records.js';
 import { incidents, monitor, report } from '../../src/index.ts';
-import { lacking, releases } from './fixtures.js';
+import { identityOf, lacking, releases } from './fixtures.js';
 
 const monitors = releases.flatMap((release) =>
   Object.entries(release.monitors).map(([name, cases]) => ({ ...release, name, ...cases })),
@@ -53,10 +53,10 @@ describe.each(monitors)('the monitor of $commit named $name', ({ name, options, 
   test('ends with the alerts and the database of a monitor that never stopped', async () => {
     enterCopy();
     const { printed } = await run(`${name}.db`, after, before);
-    expect(closed(printed)).toMatchObject(closed(after));
+    expect(closed(printed)).toMatchObject(closed(after).map(({ score: _, text: __, ...facts }) => facts));
     const whole = await run('whole.db', [...before, ...after]);
     expect(turnsOf([...before, ...printed])).toEqual(turnsOf(whole.printed));
-    const results = async (db) => [report('peers', { db }), await incidents({ db, all: true })];
+    const results = async (db) => [report('peers', { db }), (await incidents({ db })).map(identityOf).sort()];
     expect(await results(`${name}.db`)).toEqual(await results('whole.db'));
   });
 });

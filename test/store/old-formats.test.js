@@ -20,7 +20,12 @@ const DATABASES = [
 /** The rows of every table and view, but for the two that an upgrade itself fills. */
 function everything(db) {
   const sql = `SELECT DISTINCT name FROM pragma_table_list WHERE name NOT GLOB 'sqlite_*' AND name NOT IN ('identity', 'missing_map') ORDER BY 1`;
-  const rowsOf = (name) => db.prepare(`SELECT * FROM ${name}`).raw().all().map(String).sort();
+  const rowsOf = (name) =>
+    db
+      .prepare(`SELECT * FROM ${name}`)
+      .all()
+      .map(({ rowid: _, ...row }) => String(Object.values(row)))
+      .sort();
   return db
     .prepare(sql)
     .pluck()

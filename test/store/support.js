@@ -73,6 +73,10 @@ export function asReleased(path) {
   const kept = partsOf(released);
   for (const part of partsOf(db).filter((each) => !kept.includes(each)))
     db.exec(`DROP ${part.replace(' ', ' IF EXISTS ')}`);
+  const columnsOf = (one, table) => one.prepare('SELECT name FROM pragma_table_info(?)').pluck().all(table);
+  for (const table of kept.filter((part) => part.startsWith('table ')).map((part) => part.split(' ')[1]))
+    for (const column of columnsOf(db, table).slice(columnsOf(released, table).length))
+      db.exec(`ALTER TABLE ${table} DROP ${column}`);
   db.exec('PRAGMA user_version = 2').close();
   for (const folder of [`${path}.checkpoint`, `${path}.history`].filter(existsSync))
     for (const name of readdirSync(folder)) if (name.startsWith('mark-')) rmSync(join(folder, name));

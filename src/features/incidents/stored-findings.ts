@@ -16,8 +16,9 @@ import {
 import { SAME_INCIDENT_GAP } from './following.js';
 import { idOf } from './incident.js';
 import { least, most, runsOf } from './judge/court.js';
-import { type FoundSurge, isSameLeak, linkCases, NEAR } from './judge/link-case.js';
+import { type FoundSurge, linkCases, mayBeOneLeak, NEAR } from './judge/link-case.js';
 import { CROWD_BIN, LEAK_TAIL } from './judge/outages.js';
+import { SPREAD } from './judge/routes.js';
 import { storedWitnesses } from './stored-witnesses.js';
 
 /** Epoch seconds, with both ends included. */
@@ -100,7 +101,11 @@ export class StoredFindings {
         margin,
       );
     // A leak explains the routes that came with it, and the losses at its end.
-    const leakTime = around([startsOf(routes, 0), startsOf(losses, LEAK_TAIL), ...(isAsked(SURGES) ? [focus] : [])]);
+    const leakTime = around([
+      startsOf(routes, SPREAD),
+      startsOf(losses, LEAK_TAIL),
+      ...(isAsked(SURGES) ? [focus] : []),
+    ]);
     return {
       routes,
       surges: this.linkedSurges(leakTime),
@@ -152,7 +157,7 @@ export class StoredFindings {
       }));
       const linked = new Set(all.filter((one) => meet(one, asked)));
       const others = all.filter((one) => !linked.has(one));
-      for (const one of linked) for (const other of others) if (isSameLeak(one, other)) linked.add(other);
+      for (const one of linked) for (const other of others) if (mayBeOneLeak(one, other)) linked.add(other);
       return [...linked];
     });
     return cases.flatMap(({ rows }) => rows);

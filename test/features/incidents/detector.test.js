@@ -31,7 +31,7 @@ describe('hijacks', () => {
 
   test.each([
     ['a customer of the owner', '10 1000 777', /run through AS1000/],
-    ['a private AS', '20 65001', /private AS/],
+    ['a private AS behind the owner', '10 1000 65001', /run through AS1000/],
     ['the provider of the owner', '10', /under 50/],
   ])('%s is listed only with --all', async (_, tail, because) => {
     const world = new World().spread(T, INSIDE, tail);
@@ -68,9 +68,12 @@ describe('hijacks', () => {
     expect((await onlyOf(unused(new World()), { vrpFile })).reasons).toMatch(/unused_space.*rpki_invalid/);
   });
 
-  test('with no dump, two origins that contest a prefix are both named', async () => {
+  test('with no dump, two origins that contest a prefix are both named, and not listed', async () => {
     const world = new World(null).spread(T, INSIDE, '10 1000').spread(T + 10 * MINUTE, INSIDE, '20 666');
-    expect((await onlyOf(world)).evidence).toMatch(/AS666 and AS1000 both/);
+    expect(await world.incidents()).toEqual([]);
+    expect((await onlyOf(world, { all: true })).evidence).toMatch(
+      /AS666 announced.*and AS1000 had too.*does not show which owns it/,
+    );
   });
 
   test('what several collectors saw is one incident, even where one of them knows no owner', async () => {

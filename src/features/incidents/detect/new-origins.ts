@@ -46,7 +46,7 @@ export class NewOrigins {
       // A starting table may hold a hijack already, which shows when it spreads.
       const rival = origins.owner(prefix, origin, change.time) || coverOwner(this.scene, change);
       if (this.scene.known.isOutweighed(fact, rival, owners.routes(fact) - 1)) this.suspect(change);
-      else owners.vouch(fact);
+      owners.vouch(fact);
     }
   }
 
@@ -65,7 +65,6 @@ export class NewOrigins {
     const { owners, origins } = known;
     const { owner: fact, prefix, origin, time, family } = change;
     owners.setDoubt(fact, false);
-    if (owners.isInTable(fact)) owners.vouch(fact);
     if (origins.covers.isTooShort(prefix) || (isSameAggregator(change.before, change.path) && !change.path.hidesOrigin))
       return;
     this.noteAnswer(change, prefix);
@@ -95,9 +94,9 @@ export class NewOrigins {
       return;
     }
     if (!change.isNews && (time - ownerSince(known, ownerFact) < HEAD_START || change.path.placeOf(owner) >= 0)) return;
+    owners.setDoubt(fact, true);
     if (ownerFact === rival && !isSettled(known, rival, time)) this.noteFirstSight(change, suspicion);
     this.episodes.add(newSighting(scene, change, { kind: 'hijack', suspect, ...suspicion }));
-    owners.setDoubt(fact, true);
   }
 
   /** A table shows that no route at all covered it, and it is no aggregate of the origin's own prefixes. */

@@ -14,10 +14,15 @@ import { validityOf } from './hijack-reasons.js';
 import { beaconReason, scrubberReason } from './known-networks.js';
 import { atMostPeers, courseReasons, oldRouteReasons, type RouteCase } from './route-case.js';
 
+/** A forger may have a few victims at once. */
+const MANY_LINKS = 10;
+
 /** How many of the origin's prefixes crossed the new link, and how many origins did. */
 export interface Gains {
   prefixes: number;
   origins: number;
+  /** How many new links the suspect had in all. */
+  links: number;
 }
 
 export const beyondOf = ({ hops, lead }: RouteCase): number => hops[hops.lastIndexOf(lead.suspect_asn) + 1];
@@ -76,8 +81,8 @@ function plausibilityReasons(one: RouteCase, { asn, suspect }: Blame, gains: Gai
     gains.prefixes >= SEVERAL &&
       2 * gains.prefixes > lead.owner_prefixes &&
       reason('whole_origin', `Most prefixes of ${as(origin)} took the link, as they do with a new provider.`),
-    gains.origins >= SEVERAL &&
-      reason('many_origins', `${as(asn)} passed on several origins over the link, as a provider does.`),
+    (gains.origins >= SEVERAL || gains.links >= MANY_LINKS) &&
+      reason('many_origins', `${as(asn)} gained the routes of several origins, as a provider does.`),
     rows.some((row) => row.is_neighbour) && reason('neighbours', `${as(asn)} is a neighbour of ${as(origin)}.`),
     !!shared &&
       reason('shared_neighbour', `${as(asn)} and ${as(beyond)} are both neighbours of the small ${as(shared)}.`),

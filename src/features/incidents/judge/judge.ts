@@ -3,7 +3,7 @@ import type { SideTimeline } from '../../side/side-data.js';
 import type { Findings } from '../findings.js';
 import { graverFirst, type Incident } from '../incident.js';
 import type { CourtAt } from './court.js';
-import { judgeSurges, type Leak } from './leaks.js';
+import { judgeSurges } from './leaks.js';
 import { judgeLosses } from './outages.js';
 import { judgeRoutes } from './routes.js';
 import { secondOpinion } from './second-opinion.js';
@@ -19,14 +19,9 @@ export function judge(
   };
   const leaks = judgeSurges(surges, courtAt);
   const shown = leaks.filter(({ incident }) => !incident.isFolded);
-  const ofRoutes = judgeRoutes(secondOpinion(routes, witnesses), shown, courtAt);
-  const forged = ofRoutes.filter(({ kind, listed }) => kind === 'forged_path' && listed);
-  // A forged link makes a valley too, which is then no second event.
-  const isForged = ({ incident: { listed, suspect, start, seenUntil } }: Leak): boolean =>
-    !listed && forged.some((one) => one.suspect === suspect && one.start <= seenUntil && start <= one.seenUntil);
   return [
-    ...leaks.map((leak) => (isForged(leak) ? { ...leak.incident, isFolded: true } : leak.incident)),
-    ...ofRoutes,
+    ...leaks.map(({ incident }) => incident),
+    ...judgeRoutes(secondOpinion(routes, witnesses), shown, courtAt),
     ...judgeLosses(losses, lossesAround, shown, courtAt),
   ].sort((a, b) => graverFirst(a, b) || b.prefixCount - a.prefixCount || a.start - b.start || (a.id < b.id ? -1 : 1));
 }

@@ -72,6 +72,10 @@ export const overlap = (a: LinkCase, b: LinkCase): boolean =>
 const runsOver = ({ sources }: LinkCase, other: LinkCase): boolean =>
   sources.length > 0 && carries(other, sources[0][2]);
 
+/** A verdict depends only on the surges that are linked to it in this way, directly or through others. */
+export const mayBeOneLeak = (a: LinkCase, b: LinkCase): boolean =>
+  isSameLeak(a, b) || (overlap(a, b) && (a.receiver === b.sender || b.receiver === a.sender));
+
 /** They began together, and have one sender or share their paths. */
 export function isSameLeak(a: LinkCase, b: LinkCase): boolean {
   if (!overlap(a, b)) return false;

@@ -16,7 +16,7 @@ import { type RouteCase, type RouteRow, routeCase } from './route-case.js';
 import { type JudgedRoute, routeEvidence } from './route-words.js';
 
 /** A route reaches all collectors within this time. */
-const SPREAD = 5 * MINUTE;
+export const SPREAD = 5 * MINUTE;
 const MANY_VICTIMS = 20;
 /** Squatters take this many unused prefixes at once, or as many IPv4 addresses as this. */
 const MANY_UNUSED = 10;
@@ -86,7 +86,11 @@ function judgedCases(rows: RouteRow[], firstSights: RouteRow[], leaks: Leak[], c
     .map((one): JudgedRoute => {
       const blame = blameOf(one, court);
       const byOwner = byLink.get(beyondOf(one)) as Map<number | null, RouteCase[]>;
-      const gains = { prefixes: byOwner.get(one.lead.owner_asn)?.length ?? 0, origins: byOwner.size };
+      const gains = {
+        prefixes: byOwner.get(one.lead.owner_asn)?.length ?? 0,
+        origins: byOwner.size,
+        links: byLink.size,
+      };
       const reasons =
         one.lead.kind === 'forged_path'
           ? forgedPathReasons(one, blame, gains, court)
