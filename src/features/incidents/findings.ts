@@ -117,6 +117,8 @@ export interface Witnesses {
   claims(prefixes: string[]): Map<string, Claim[]>;
   /** Tells whether two ASes, of these pairs, had a usual link before a time. */
   links(pairs: [number, number][]): (a: number, b: number, time: number) => boolean;
+  /** The same for transits that these ASes gave. */
+  transits(asns: number[]): (receiver: number, asn: number, sender: number, time: number) => boolean;
 }
 
 /** What the detectors of any number of collectors found. */

@@ -6,12 +6,13 @@ import { type Filters, overlapsTime } from '../../query/filters.js';
 import { countedTime } from '../../query/observed.js';
 import { Query } from '../../query/query.js';
 import type { Database } from '../../store/database.js';
+import { sourcesOf } from '../map/watches.js';
 import { dateWarnings, sideDataAt } from '../side/side-data.js';
 import type { SideOverrides } from '../side/side-files.js';
 
 export const LOOKED_FOR =
-  'bgptrace looked for new origins and more-specifics (hijacks), new links next to an origin (forged ' +
-  'paths), many new origins on one link (leaks), and origins that lost half their prefixes (outages).';
+  'bgptrace looked for new origins and more-specifics (hijacks), new links near an origin (forged ' +
+  'paths), routes passed between providers or peers (leaks), and origins that lost half their prefixes (outages).';
 
 type Asked = Pick<Filters, 'collector' | 'start' | 'end'>;
 
@@ -92,7 +93,7 @@ export function blindSpots(db: Database, asked: Asked): string[] {
   );
   const ases = new Set(peers.map(({ asn }) => asn)).size;
   const length = time.end - time.start;
-  const lacksTables = dumps.length === 0 && peers.some((peer) => !peer.table_known);
+  const lacksTables = dumps.length === 0 && sourcesOf(db).length === 0 && peers.some((peer) => !peer.table_known);
   return [
     ...timeNotKnown(db, asked),
     lacksTables &&
@@ -101,7 +102,7 @@ export function blindSpots(db: Database, asked: Asked): string[] {
         'their start.',
     lacksTables &&
       length < DAY &&
-      `Without a dump, forged paths need a day of updates${length < HOUR ? ', and outages an hour' : ''}.`,
+      `Without a dump, hijacks, forged paths and most leaks need a day of updates${length < HOUR ? ', and outages an hour' : ''}.`,
     ases < FEW_PEER_ASES && `The routes come from only ${counted(ases, 'peer AS', 'peer ASes')}, so much stays unseen.`,
   ].filter((sentence) => typeof sentence === 'string');
 }

@@ -50,6 +50,7 @@ export const REASONS = {
   irr_conflict: 5,
   irr_match: -10,
   aspa_invalid: 25,
+  not_in_aspa: 20,
   // New links
   new_link: 20,
   new_more_specific: 20,

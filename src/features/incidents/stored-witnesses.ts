@@ -1,4 +1,5 @@
 /** What the stored map says of a time, for the judges. */
+import { groupBy } from '../../base/grouping.js';
 import { Query } from '../../query/query.js';
 import type { Database } from '../../store/database.js';
 import { ENDS, HELD_UNTIL, REMEMBERED } from '../map/normal.js';
@@ -24,6 +25,11 @@ function heldSince(
   if (first_seen > time || held_until < time - REMEMBERED) return undefined;
   if (in_table) return collector_id === INHERITED ? IN_EARLIER_MAP : IN_TABLE;
   return first_seen + SETTLED <= time && seconds >= SETTLED ? first_seen : undefined;
+}
+
+function usualAmong(rows: (Held & { hops: string })[]): (hops: number[], time: number) => boolean {
+  const byHops = groupBy(rows, ({ hops }) => hops);
+  return (hops, time) => byHops.get(hops.join(' '))?.some((row) => heldSince(row, time) !== undefined) === true;
 }
 
 /** Undefined if the map is that of one run at one collector, whose detector knew all of it. */
@@ -57,15 +63,15 @@ export function storedWitnesses(db: Database, collector: string[] | undefined): 
       const ends = [...new Set(pairs.flat())];
       const among = (query: Query): string =>
         `${query.oneOf('receiver_asn', ends)} AND ${query.oneOf('sender_asn', ends)}`;
-      const links = new Map<string, Held[]>();
-      for (const row of rowsOf<{ pair: string }>(
-        'map_links',
-        "min(receiver_asn, sender_asn) || ' ' || max(receiver_asn, sender_asn) AS pair",
-        among,
-      ))
-        links.set(row.pair, [...(links.get(row.pair) ?? []), row]);
-      return (a, b, time) =>
-        links.get(`${Math.min(a, b)} ${Math.max(a, b)}`)?.some((row) => heldSince(row, time) !== undefined) === true;
+      const wasUsual = usualAmong(rowsOf('map_links', "receiver_asn || ' ' || sender_asn AS hops", among));
+      return (a, b, time) => wasUsual([a, b], time) || wasUsual([b, a], time);
+    },
+    transits(asns) {
+      const key = "receiver_asn || ' ' || asn || ' ' || sender_asn AS hops";
+      const wasUsual = usualAmong(
+        asns.length === 0 ? [] : rowsOf('map_transits', key, (query) => query.oneOf('asn', asns) as string),
+      );
+      return (receiver, asn, sender, time) => wasUsual([receiver, asn, sender], time);
     },
   };
 }

@@ -20,4 +20,9 @@ export const liveWitnesses = (scenes: Scene[]): Witnesses => ({
       const usual = known.linksBetween(a | 0, b | 0).filter((link) => known.links.isUsual(link, time));
       return linkedSince(known, usual, time - SETTLED) !== undefined;
     }),
+  transits: () => (receiver, asn, sender, time) =>
+    scenes.some(({ known: { transits } }) => {
+      const fact = transits.find(receiver | 0, asn | 0, sender | 0);
+      return transits.isUsual(fact, time) && (transits.isInTable(fact) || transits.firstSeen(fact) <= time - SETTLED);
+    }),
 });

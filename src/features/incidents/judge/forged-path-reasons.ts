@@ -7,7 +7,7 @@ import { verifyPath } from '../../rpki/aspa.js';
 import { IN_TABLE } from '../findings.js';
 import { HELD, SEVERAL } from '../measures.js';
 import { isPrivate } from '../path-ends.js';
-import { type Reason, type Reasons, reason } from '../reasons.js';
+import { has, type Reason, type Reasons, reason } from '../reasons.js';
 import { type Blame, isPoisoning, isSmall } from './blame.js';
 import { type Court, least, most } from './court.js';
 import { validityOf } from './hijack-reasons.js';
@@ -107,20 +107,21 @@ export function forgedPathReasons(one: RouteCase, blame: Blame, gains: Gains, co
       ),
     ];
   const isMoreSpecific = lead.owner_prefix !== lead.prefix;
-  // A link that the ASPA does not name may be a peering, so only the whole path can tell.
-  const aspa = side.rpki && verifyPath([{ type: AS_SEQUENCE, asns: hops }], 'downstream', side.rpki);
-  const isDenied = aspa?.state === 'invalid' && side.rpki?.hasProvider(beyond, asn) === false;
+  const plausibility = plausibilityReasons(one, blame, gains, court);
+  // A link that the ASPA does not name may be a peering. Its routes then go only to customers, of which a small AS has few.
+  const aspa = side.rpki && verifyPath([{ type: AS_SEQUENCE, asns: hops }], 'downstream', side.rpki).state;
+  const isNoPeering = aspa === 'invalid' || (aspa === 'unknown' && has(plausibility, 'small_suspect'));
+  const isDenied = isNoPeering && side.rpki?.hasProvider(beyond, asn) === false;
   return [
     newLink,
     isMoreSpecific && reason('new_more_specific', `${lead.prefix} is a new more-specific of ${lead.owner_prefix}.`),
     lead.owner_since !== IN_TABLE && reason('no_table', 'Without a RIB dump, many real links are unseen.'),
-    ...plausibilityReasons(one, blame, gains, court),
+    ...plausibility,
     linkReason(one, asn, court),
     beaconReason(origin, court),
     scrubberReason(asn, court),
     ...oldRouteReasons(one, `The usual path to ${lead.prefix}`),
-    isDenied &&
-      reason('aspa_invalid', `The path is ASPA-invalid, and the ASPA of ${as(beyond)} does not name ${as(asn)}.`),
+    isDenied && reason('not_in_aspa', `The ASPA of ${as(beyond)} does not name ${as(asn)} as a provider.`),
     isInvalid(validityOf(one, court)) && reason('rpki_invalid', 'The route is RPKI-invalid.'),
     ...courseReasons(one, seenUntil - start < HELD),
   ];

@@ -17,7 +17,7 @@ export function judge(
     const side = sideAt(time);
     return { side, audiences: audiences(time), as: (asn) => `AS${namedAs(asn, side.names)}` };
   };
-  const leaks = judgeSurges(surges, courtAt);
+  const leaks = judgeSurges(surges, witnesses, courtAt);
   const shown = leaks.filter(({ incident }) => !incident.isFolded);
   return [
     ...leaks.map(({ incident }) => incident),

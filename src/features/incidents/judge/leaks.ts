@@ -2,7 +2,7 @@
 import { groupBy } from '../../../base/grouping.js';
 import { counted } from '../../../output/cells.js';
 import { listOf, sentences } from '../../../output/words.js';
-import { COLLECTOR, type Source } from '../findings.js';
+import { COLLECTOR, type Source, type Witnesses } from '../findings.js';
 import { graverFirst, type Incident, idOf, type Verdict, verdictOf } from '../incident.js';
 import { FEWEST_ORIGINS, SURGE_ORIGINS } from '../measures.js';
 import { has, pointsOf, type Reason, reason } from '../reasons.js';
@@ -129,9 +129,19 @@ function leakOf(head: Judged, root: Judged, members: Judged[], court: Court): Le
   };
 }
 
-function judged(one: LinkCase, court: Court): Judged {
-  const { reasons, source } = valleyReasons(one, court);
-  return { ...one, source, shape: pointsOf(reasons), ...verdictOf(leakReasons(one, reasons, court)) };
+function judgedCases(cases: LinkCase[], witnesses: Witnesses | undefined, courtAt: CourtAt): Judged[] {
+  const shaped = cases.map((one) => ({ one, ...valleyReasons(one, courtAt(one.start)) }));
+  const wasUsual = witnesses?.transits([
+    ...new Set(shaped.flatMap(({ one, reasons }) => (pointsOf(reasons) > 0 ? one.sender : []))),
+  ]);
+  return shaped.map(({ one, reasons, source }) => {
+    const shape = pointsOf(reasons);
+    const isStanding =
+      shape > 0 && source !== undefined && wasUsual?.(one.receiver, one.sender, source[0], one.start) === true;
+    const standing =
+      isStanding && reason('standing', 'Another collector or shard had seen routes take this way before.');
+    return { ...one, source, shape, ...verdictOf([...leakReasons(one, reasons, courtAt(one.start)), standing]) };
+  });
 }
 
 /** Those that may be one leak with a case have its sender, or the link of one is in the path of the other. */
@@ -153,10 +163,12 @@ function neighbourhoods(cases: Judged[]): (one: Judged) => Judged[] {
     ].filter((other) => overlap(one, other));
 }
 
-export function judgeSurges(rows: FoundSurge[], courtAt: CourtAt): Leak[] {
-  const cases = linkCases(rows)
-    .sort((a, b) => a.start - b.start)
-    .map((one) => judged(one, courtAt(one.start)));
+export function judgeSurges(rows: FoundSurge[], witnesses: Witnesses | undefined, courtAt: CourtAt): Leak[] {
+  const cases = judgedCases(
+    linkCases(rows).sort((a, b) => a.start - b.start),
+    witnesses,
+    courtAt,
+  );
   const gravestFirst = (a: Judged, b: Judged): number =>
     Number(b.listed) - Number(a.listed) ||
     Number(isValley(b)) - Number(isValley(a)) ||
