@@ -126,8 +126,12 @@ describe.skipIf(!['bird', 'gobgpd', '/usr/lib/frr/bgpd'].every(hasTool))('the mo
       await stop('SIGTERM');
       expect(routeAlerts(hook.delivered)).toHaveLength(7);
       expect(resets()).toHaveLength(1);
-      const ids = hook.delivered.map(({ id, state }) => `${id} ${state}`);
-      expect(new Set(ids).size).toBe(ids.length);
+      // An incident that returns opens again under its id, so it is only a state twice in a row that is doubled.
+      const turns = hook.delivered.filter(({ state }) => state !== 'update');
+      for (const id of new Set(turns.map((alert) => alert.id)))
+        expect(turns.flatMap((alert) => (alert.id === id ? alert.state : [])).join(' ')).toMatch(
+          /^open( close open)*( close)?$/,
+        );
     },
   );
 });

@@ -82,10 +82,9 @@ export class Episodes {
   }
 
   /** A young forged path scores more once it has been held, though no route has changed. */
-  tick(now: number): void {
+  tick(since: number): void {
     if (this.changed === undefined) return;
-    for (const { key, grownAt } of this.latestForged.values())
-      if (now - grownAt <= HELD + MINUTE) this.changed.add(key);
+    for (const { key, grownAt } of this.latestForged.values()) if (since - grownAt <= HELD) this.changed.add(key);
   }
 
   takesForgedRoute(suspect: number, time: number): boolean {

@@ -82,11 +82,12 @@ export class Losses {
     else if (turn !== 'none') this.lose(change, turn === 'lost');
   }
 
-  tick(now: number): void {
+  /** No route has changed from `since` to `now`. */
+  tick(now: number, since: number): void {
     for (const [key, { at }] of this.withdrawers) if (now - at > FALL) this.withdrawers.delete(key);
     for (const loss of this.byKey.values()) {
-      if (isOut(loss) && now - loss.downAt <= FALL) this.look(loss, now);
-      if (isOut(loss) && now - loss.downAt <= OUTAGE_GRACE + MINUTE) this.changed?.add(loss.origin);
+      if (isOut(loss) && since - loss.downAt <= FALL) this.look(loss, since);
+      if (isOut(loss) && since - loss.downAt <= OUTAGE_GRACE) this.changed?.add(loss.origin);
       const lastsUntil = loss.end === null ? loss.downAt + LONGEST_FOLLOWED.outage : loss.end + SAME_INCIDENT_GAP;
       if (now > (loss.spells === 0 ? loss.start + FALL : lastsUntil)) this.close(loss, now);
     }

@@ -60,10 +60,12 @@ export class Detector implements Reducer, Follower {
 
   tick(time: number): void {
     if (time >= floorTo(this.now, SWEEP) + SWEEP) this.episodes.sweep(time, this.peersHeard());
+    // In a quiet trace, no route has changed since long before this minute.
+    const since = this.now;
     if (time > this.now) this.moveTo(time);
-    this.episodes.tick(time);
-    this.surges.tick(time);
-    this.losses.tick(time);
+    this.episodes.tick(since);
+    this.surges.tick(time, since);
+    this.losses.tick(time, since);
   }
 
   save(): Saved {

@@ -9,10 +9,12 @@ export class SteadyTables {
     return this.saved.steady[family][peer] ?? 0;
   }
 
-  tick(routes: number[][]): void {
+  /** `isQuiet` says that they were the same a minute ago. */
+  tick(routes: number[][], isQuiet: boolean): void {
     const { saved } = this;
+    const before = isQuiet ? routes : saved.latest;
     saved.steady = routes.map((counts, family) =>
-      counts.map((count, peer) => Math.min(count, saved.latest[family][peer] ?? 0) || this.routes(family, peer)),
+      counts.map((count, peer) => Math.min(count, before[family][peer] ?? 0) || this.routes(family, peer)),
     );
     saved.latest = routes.map((counts) => [...counts]);
   }

@@ -63,7 +63,8 @@ export class Surges {
     }
   }
 
-  tick(now: number): void {
+  /** No route has changed from `since` to `now`. */
+  tick(now: number, since: number): void {
     for (const surge of this.all) {
       if (surge.countHeld(now)) this.changed ||= isWorthRow(surge);
       if (!isOver(surge, now)) continue;
@@ -72,7 +73,7 @@ export class Surges {
       this.setDoubt(surge, surge.facts.end !== null && isWorthRow(surge));
       this.remove(surge);
     }
-    this.tables.tick(this.scene.known.routes);
+    this.tables.tick(this.scene.known.routes, now - since >= MINUTE);
   }
 
   /** What the end of the trace cuts short may have gone on, so it is kept however brief. */

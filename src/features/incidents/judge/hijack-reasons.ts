@@ -33,9 +33,9 @@ function isMistyped(a: number, b: number): boolean {
   return isSwap || long.slice(at + 1) === short.slice(long.length > short.length ? at : at + 1);
 }
 
-function typingReason({ rows }: RouteCase, asn: number, owner: number, { as }: Court): Reason | false {
+function typingReason({ rows, hops }: RouteCase, asn: number, owner: number, { as }: Court): Reason | false {
   const similar = rows.find((row) => row.similar_prefix !== null)?.similar_prefix;
-  if (isMistyped(asn, owner))
+  if (isMistyped(asn, owner) && asn === hops.at(-1))
     return reason('typing_mistake', `It looks like a typing mistake: ${asn} for ${owner}.`, true);
   return (
     similar !== undefined &&
@@ -90,14 +90,14 @@ function ageReason({ lead }: RouteCase, owner: number, { as }: Court): Reason {
 function pathReason({ lead, hops, ofOwner }: RouteCase, asn: number, owner: number, { as }: Court): Reason | false {
   const last = hops[hops.length - 1];
   const isTied = asn === owner || ofOwner.some((row) => row.is_neighbour || row.peers_via_owner > 0);
+  if (lead.hides_origin && isTied)
+    return reason('aggregation', `${as(asn)} announces an aggregate, whose AS_SET has changed.`);
   if (mayBeCount(last) && last !== asn && (isTied || mayBeCount(owner)))
     return reason('prepending_mistake', `${as(asn)} seems to have written a count of prepends, ${last}, as an AS.`);
   if (mayBeCount(owner) && isTied)
     return reason('prepending_mistake', `${as(asn)} seems to have written a count of prepends, ${owner}, as an AS.`);
   if (asn === AS_TRANS || owner === AS_TRANS)
     return reason('reserved_origin', 'AS23456 stands in for a four-byte AS, which may be the same one.');
-  if (lead.hides_origin && isTied)
-    return reason('aggregation', `${as(asn)} announces an aggregate, whose AS_SET has changed.`);
   return (
     atMostPeers(ofOwner, 'peers_via_owner') &&
     reason('through_owner', `Most paths run through ${as(owner)}, as they do for its customers.`)

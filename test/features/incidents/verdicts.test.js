@@ -1,0 +1,309 @@
+// Events that are easily misjudged, each with its right verdict.
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { incidents } from '../../../src/api/incidents.js';
+import { mergeDatabases } from '../../../src/runs/merge/merge.js';
+import { tempDir } from '../../support/data.js';
+import { analyzed, tempFile } from '../../support/run.js';
+import { DAY, HOUR, INSIDE, iso, LARGE, MINUTE, ORIGINS, PEERS, T0, tableOf, VICTIM, World } from './world.js';
+
+const T = T0 + 2 * HOUR;
+const LATER = T + HOUR;
+const brief = (rows) =>
+  rows.map((row) => [row.kind, row.suspect_asn, row.cause ?? (row.unlisted_because ? 'low' : 'listed')].join(' '));
+const verdicts = async (world, options) => brief(await world.until(T0 + 5 * HOUR).incidents({ all: true, ...options }));
+const vrps = (roas, aspas = []) => tempFile(JSON.stringify({ roas, aspas }), 'vrps.json');
+const everywhere = (prefix, tail, peers = PEERS) => peers.map((peer) => [peer, prefix, `${peer.asn} ${tail}`.trim()]);
+const visit = (tail, prefix = INSIDE, world = new World()) => world.spread(T, prefix, tail).retract(LATER, prefix);
+const FOUR = PEERS.slice(0, 4);
+
+describe('who is blamed for a path', () => {
+  test.each([
+    ['a private origin', '20 666 65001', 'hijack 666 listed'],
+    ['two private ASes', '20 666 65001 65002', 'hijack 666 listed'],
+    ['AS 0', '20 666 0', 'hijack 666 listed'],
+    ['an AS_SET', '20 666 {7,8}', 'hijack 666 listed'],
+    ['a count behind a stranger', '20 666 3', 'hijack 666 listed'],
+    ['a hijacker that poisons the owner', '20 666 1000 666', 'hijack 666 listed'],
+    ['an owner that poisons another', '10 1000 777 1000', 'forged_path 1000 poisoning'],
+    ['a count behind the owner', '10 1000 3', 'hijack 1000 prepending_mistake'],
+    ['a customer', '10 1000 777', 'hijack 777 customer'],
+    ['a beacon', '20 12654', 'hijack 12654 beacon'],
+    ['a scrubber', '20 32787', 'hijack 32787 scrubber'],
+    ['a known origin behind a small AS that never carried it', '20 1001 1002', 'hijack  listed'],
+    ['one true hop', '20 1001 1000', 'forged_path 1001 listed'],
+  ])('%s', async (_, tail, verdict) => {
+    expect(await verdicts(visit(tail), { kind: ['hijack', 'forged_path'] })).toEqual([verdict]);
+  });
+
+  test("the owner's provider, behind a small AS that never carried it", async () => {
+    expect(await verdicts(visit('10 1000 20', '11.0.5.0/24'), { kind: ['hijack', 'forged_path'] })).toEqual([
+      'forged_path 1000 listed',
+    ]);
+  });
+
+  test('a forger that keeps three true hops, or invents a link further on', async () => {
+    const deep = () => new World(everywhere('13.0.0.0/16', '10 30 40 50'));
+    for (const tail of ['20 1001 30 40 50', '20 1001 1003 50'])
+      expect(await verdicts(visit(tail, '13.0.1.0/24', deep()), { kind: 'forged_path' })).toEqual([
+        'forged_path 1001 listed',
+      ]);
+  });
+
+  test('the user can name a scrubber, but an invalid route stays listed', async () => {
+    const world = visit('20 666');
+    expect(await verdicts(world, { scrubber: 666 })).toEqual(['hijack 666 scrubber']);
+    const vrpFile = vrps([{ asn: 1000, prefix: VICTIM.prefix, maxLength: 22 }]);
+    expect(await verdicts(world, { scrubber: 666, vrpFile })).toEqual(['hijack 666 listed']);
+  });
+
+  test.each([
+    ['20 666 {7,8}', 666],
+    ['20 666 65001', 666],
+  ])('%s is RPKI-invalid, though a ROA names AS%i', async (tail, asn) => {
+    const [row] = await visit(tail).incidents({ vrpFile: vrps([{ asn, prefix: VICTIM.prefix, maxLength: 24 }]) });
+    expect(row.reasons).toContain('rpki_invalid');
+  });
+
+  test('a peering that the ASPAs allow gains no points', async () => {
+    const world = new World().spread(T, VICTIM.prefix, '20 1000', FOUR).until(LATER);
+    const aspas = [
+      { customer_asid: 1000, providers: [10] },
+      ...PEERS.map(({ asn }) => ({ customer_asid: asn, providers: [10, 20] })),
+    ];
+    const plain = await world.incidents({ all: true });
+    expect(brief(plain)).toEqual(['forged_path 20 low']);
+    expect(
+      await world.incidents({ all: true, vrpFile: vrps([{ asn: 1, prefix: '1.0.0.0/24', maxLength: 24 }], aspas) }),
+    ).toEqual(plain);
+  });
+});
+
+describe('what is ordinary', () => {
+  test('a default route has no owner and no outage', async () => {
+    const world = new World(everywhere('0.0.0.0/0', '', [PEERS[0]])).spread(T0 + 10, '0.0.0.0/0', '20', PEERS.slice(1));
+    expect(await verdicts(world.retract(T, '0.0.0.0/0'))).toEqual([]);
+  });
+
+  test.each(['{8}', '{7,8}', ''])("an aggregate's AS_SET becomes '%s'", async (set) => {
+    const world = new World(everywhere('13.0.0.0/16', '10 900 {7}')).spread(T, '13.0.0.0/16', `10 900 ${set}`.trim());
+    expect(await verdicts(world)).toEqual(set ? ['hijack 900 aggregation'] : []);
+  });
+
+  test('a move is one event, and does not say that the owner stayed', async () => {
+    const world = new World().retract(T, LARGE.prefixes).spread(T + 20, LARGE.prefixes, '20 777');
+    expect(await verdicts(world)).toEqual(['hijack 777 move']);
+    expect((await world.incidents({ all: true }))[0].reasons).not.toContain('contested');
+  });
+
+  test('a failover is one event', async () => {
+    const world = new World().retract(T, LARGE.prefixes).spread(T + 20, LARGE.prefixes, '20 777');
+    expect(await verdicts(world.spread(LATER, LARGE.prefixes, '10 5000'))).toEqual(['hijack 777 failover']);
+  });
+
+  test('a peer that strips its paths is at fault, and no hijacker', async () => {
+    const world = new World();
+    for (const { prefix, transit, asn } of ORIGINS.slice(0, 25))
+      world.spread(T, prefix, '', [PEERS[0]]).spread(T + 200, prefix, `${transit} ${asn}`, [PEERS[0]]);
+    expect(await verdicts(world)).toEqual(['hijack 101 faulty_peer']);
+  });
+
+  test("one peer's own route neither owns nor covers", async () => {
+    const covered = () => new World(everywhere('12.0.0.0/15', '', [PEERS[0]]));
+    expect(await verdicts(covered().spread(T, '12.1.0.0/24', '20 777'))).toEqual([]);
+    expect(await verdicts(covered().retract(T, LARGE.prefixes))).toEqual(['outage  listed']);
+  });
+
+  test('prefixes that are joined or split are no outage', async () => {
+    const halves = LARGE.prefixes.flatMap((prefix) => [prefix.replace('/24', '/25'), prefix.replace('0/24', '128/25')]);
+    for (const instead of [['12.0.0.0/20', '12.0.16.0/21'], halves])
+      expect(await verdicts(new World().retract(T, LARGE.prefixes).spread(T + 20, instead, '10 5000'))).toEqual([
+        'outage  aggregation',
+      ]);
+  });
+});
+
+describe('what is grave', () => {
+  test('an outage of IPv6 alone', async () => {
+    const prefixes = Array.from({ length: 20 }, (_, i) => `2a00:${i + 1}::/32`);
+    const world = new World(prefixes.flatMap((prefix) => everywhere(prefix, '10 5000'))).retract(T, prefixes);
+    expect(await world.until(LATER).incidents()).toMatchObject([
+      { prefixes: 20, evidence: expect.stringContaining('all its 20 known IPv6') },
+    ]);
+  });
+
+  test('an outage in halves was never whole', async () => {
+    const world = new World();
+    for (const [i, half] of [LARGE.prefixes.slice(0, 12), LARGE.prefixes.slice(12)].entries())
+      world.retract(T + i * 40 * MINUTE, half).spread(T + (i * 40 + 20) * MINUTE, half, '10 5000');
+    expect((await world.incidents())[0].evidence).toMatch(
+      /each of its 24 known prefixes, but never more than 12 at once/,
+    );
+  });
+
+  test('much unused space', async () => {
+    const prefixes = Array.from({ length: 12 }, (_, i) => `15.${i}.0.0/20`);
+    expect(await verdicts(visit('20 666', prefixes))).toEqual(['hijack 666 listed']);
+  });
+
+  test('peers are counted for each prefix', async () => {
+    const world = new World();
+    for (const [i, peer] of PEERS.entries()) world.spread(T, ORIGINS[i].prefix, '20 666', [peer]);
+    expect((await world.incidents({ all: true }))[0]).toMatchObject({
+      peers: 6,
+      evidence: expect.stringContaining('1 peer saw each prefix'),
+    });
+  });
+
+  const leaking = (origins, minutes, peers, attributes) => {
+    const world = new World();
+    for (const { prefix, asn } of ORIGINS.filter(({ transit }) => transit === 10).slice(0, origins))
+      for (const peer of peers)
+        world
+          .announce(T, peer, prefix, { path: `${peer.asn} 20 1001 10 ${asn}`, ...attributes })
+          .spread(T + minutes * MINUTE, prefix, `10 ${asn}`, [peer]);
+    return world;
+  };
+
+  test('a leak of five origins at one peer, but not paths that are tried for a minute', async () => {
+    expect(await verdicts(leaking(5, 12, [PEERS[0]]))).toEqual(['leak 1001 listed']);
+    expect(await leaking(5, 1, PEERS).until(LATER).incidents()).toEqual([]);
+  });
+
+  test('the OTC attribute makes a leak of one origin grave', async () => {
+    const otc = { others: [{ type: 35, value: Uint8Array.of(0, 0, 0, 10) }] };
+    expect(await verdicts(leaking(1, 12, [PEERS[0]]), { kind: 'leak' })).toEqual(['leak 1001 low']);
+    expect(await verdicts(leaking(1, 12, [PEERS[0]], otc), { kind: 'leak' })).toEqual(['leak 1001 listed']);
+  });
+
+  test('a customer that suddenly sends a full table, twice', async () => {
+    const customer = { ip: '192.0.2.77', asn: 777 };
+    const world = new World([[customer, '13.0.0.0/16', '777']]);
+    for (const start of [T, T + DAY])
+      for (const { prefix, transit, asn } of ORIGINS)
+        world.spread(start, prefix, `${transit} ${asn}`, [customer]).retract(start + 2 * HOUR, prefix, [customer]);
+    expect(await world.incidents()).toMatchObject(
+      Array(2).fill({ kind: 'leak', suspect_asn: 777, peers: 1, prefixes: 300 }),
+    );
+  });
+
+  test("a hijack beside a leak is its own, and side data does not move the leak's blame", async () => {
+    const world = new World()
+      .leak(T)
+      .spread(T + MINUTE, INSIDE, '20 1001')
+      .retract(T + 9 * MINUTE, INSIDE);
+    for (const asRel of [undefined, tempFile('10|20|-1\n20|666|-1\n10|666|-1\n20|1001|-1\n', 'rel.txt')])
+      expect(brief(await world.incidents({ asRel })).sort()).toEqual(['hijack 1001 listed', 'leak 666 listed']);
+  });
+});
+
+describe('a repeat is found again', () => {
+  const repeated = (prefix, tail, peers, spells) => {
+    const world = new World();
+    for (const [from, length] of spells) {
+      world.spread(T + from, prefix, tail, peers);
+      if (prefix === INSIDE) world.retract(T + from + length, prefix, peers);
+      else world.spread(T + from + length, prefix, '10 1000', peers);
+    }
+    // Without updates, the days between would be a gap.
+    for (let time = T0 + HOUR; time < T + spells.at(-1)[0] + DAY; time += 6 * HOUR) world.until(time);
+    return world;
+  };
+  const ROUTES = [
+    ['a more-specific', INSIDE, '20 666', PEERS],
+    ['the same prefix', VICTIM.prefix, '20 666', FOUR],
+    ['the same prefix at all peers', VICTIM.prefix, '20 666', PEERS],
+  ];
+
+  test.each([...ROUTES, ['a forged path', VICTIM.prefix, '20 666 1000', FOUR]])(
+    '%s, for two hours on days 0, 60 and 90',
+    async (_, ...route) => {
+      const days = [0, 60, 90].map((day) => day * DAY);
+      const rows = await repeated(
+        ...route,
+        days.map((from) => [from, 2 * HOUR]),
+      ).incidents();
+      expect(rows.map((row) => [row.suspect_asn, row.start]).sort()).toEqual(days.map((from) => [666, iso(T + from)]));
+    },
+  );
+
+  test.each(ROUTES)('%s, after eight days of it', async (_, ...route) => {
+    const world = repeated(...route, [
+      [0, 8 * DAY],
+      [12 * DAY, HOUR],
+    ]);
+    expect(await world.incidents({ start: T + 11 * DAY })).toMatchObject([
+      { suspect_asn: 666, start: iso(T + 12 * DAY) },
+    ]);
+  });
+});
+
+describe('other data', () => {
+  test('a collector of a year later changes no verdict', async () => {
+    const two = PEERS.slice(0, 2);
+    const { db } = await analyzed(
+      new World(null).rib(T0, two.flatMap(tableOf)).spread(T, INSIDE, '20 666', two).until(LATER),
+    );
+    const before = await incidents({ db });
+    await analyzed(new World(null).rib(T0 + 365 * DAY, PEERS.flatMap(tableOf)).until(T + 365 * DAY), {
+      db,
+      collectors: ['later'],
+    });
+    expect(before).toHaveLength(1);
+    expect(await incidents({ db })).toEqual(before);
+  });
+
+  const week2 = (others) => {
+    const world = new World(null);
+    for (const { prefix, transit, asn } of ORIGINS.slice(1, others + 2))
+      world.spread(T + 7 * DAY, prefix, `${transit} ${asn}`);
+    return world
+      .spread(LATER + 7 * DAY, VICTIM.prefix, '20 666')
+      .spread(LATER + 7 * DAY + HOUR, VICTIM.prefix, '10 1000')
+      .sort();
+  };
+  const HIJACK = [
+    {
+      suspect_asn: 666,
+      victim_asns: '1000',
+      start: iso(LATER + 7 * DAY),
+      end: iso(LATER + 7 * DAY + HOUR + 5),
+      peers: 6,
+    },
+  ];
+
+  test.each([0, 200])(
+    'a shard with no table and %i other prefixes blames the hijacker once it is merged',
+    async (others) => {
+      const shards = [await analyzed(new World().until(T)), await analyzed(week2(others))].map(({ db }) => db);
+      expect(await incidents({ db: shards[1] })).toEqual([]);
+      const db = join(tempDir(), 'merged.db');
+      mergeDatabases(db, shards);
+      expect(await incidents({ db })).toMatchObject(HIJACK);
+      expect(brief(await incidents({ db, all: true }))).toEqual(['hijack 666 listed', 'hijack 1000 owner_returning']);
+      const [{ id }] = await incidents({ db });
+      expect(await incidents({ db, id })).toMatchObject(HIJACK);
+    },
+  );
+
+  test('an earlier map tells the owner', async () => {
+    const { db: map } = await analyzed(new World().until(T));
+    expect(await incidents({ db: (await analyzed(week2(0), { map })).db })).toMatchObject(HIJACK);
+  });
+
+  test('what another collector has always seen is no news', async () => {
+    const valley = ORIGINS.filter(({ transit }) => transit === 10).slice(0, 5);
+    const seen = [
+      ...valley.flatMap(({ prefix, asn }) => everywhere(prefix, `20 1001 10 ${asn}`)),
+      ...everywhere(INSIDE, '20 777'),
+    ];
+    const world = visit('20 777');
+    for (const { prefix, asn } of valley)
+      world.spread(T, prefix, `20 1001 10 ${asn}`).spread(LATER, prefix, `10 ${asn}`);
+    const { db } = await analyzed(world.sort(), { collectors: ['a'] });
+    expect(brief(await incidents({ db })).sort()).toEqual(['hijack 777 listed', 'leak 1001 listed']);
+    await analyzed(new World(null).rib(T0, seen).until(LATER), { db, collectors: ['b'] });
+    expect(await incidents({ db })).toEqual([]);
+    expect(await incidents({ db, collector: 'a' })).toHaveLength(2);
+  });
+});
