@@ -3,7 +3,7 @@ import { EXPLAIN_COLUMNS, SIMULATE_COLUMNS, type SimulateRow } from '../features
 import { explain } from '../features/simulate/explain.js';
 import type { SimulateOptions } from '../features/simulate/options.js';
 import { Study } from '../features/simulate/study.js';
-import { caveatsOf, choicesOf, paragraphsOf } from '../features/simulate/words.js';
+import { caveatsOf, choicesOf, needsBefore, paragraphsOf } from '../features/simulate/words.js';
 import { printable } from '../output/cells.js';
 import type { Columns, Row } from '../output/columns.js';
 import type { HTML } from '../output/formats.js';
@@ -16,7 +16,7 @@ import { isOurLayout, type TableFlags } from './table-options.js';
 
 export interface SimulateFlags extends SimulateOptions, TableFlags<typeof HTML> {
   db: string;
-  explain?: number;
+  explain?: number | 'all';
 }
 
 const TERMINAL_ROWS = 60;
@@ -37,7 +37,7 @@ const varying = (names: string[], rows: Row[]): string[] =>
   names.filter((name) => rows.some((row) => row[name] !== rows[0][name]));
 
 interface Answer extends Table {
-  paragraphs: string[];
+  paragraphs: string[][];
   /** The columns of our own layout. */
   shown: string[];
 }
@@ -51,6 +51,7 @@ async function counts(options: SimulateOptions): Promise<Answer> {
     ...CASE,
     'to_attacker_share',
     ...interval,
+    ...(rows.some(needsBefore) ? ['to_attacker_before_share'] : []),
     'to_victim_share',
     'unreachable_share',
   ];
@@ -64,14 +65,13 @@ async function counts(options: SimulateOptions): Promise<Answer> {
   };
 }
 
-async function choice(asn: number, options: SimulateOptions): Promise<Answer> {
+async function choice(asn: number | 'all', options: SimulateOptions): Promise<Answer> {
   const { study, rows } = await explain(asn, options);
   const shown = [
-    ...varying([...SETTINGS, ...CASE, 'prefix'], rows),
-    'neighbour_asn',
-    'relationship',
-    'outcome',
-    'traffic',
+    ...varying([...SETTINGS, ...CASE], rows),
+    ...(asn === 'all'
+      ? ['asn', 'traffic', 'traffic_before']
+      : [...varying(['prefix'], rows), 'neighbour_asn', 'relationship', 'outcome', 'traffic']),
     'as_path',
   ];
   const notes = rows.length > 0 ? caveatsOf(study) : [`No neighbour offers AS${asn} a route.`];
@@ -101,7 +101,7 @@ export async function printSimulation(flags: SimulateFlags): Promise<void> {
     async make(): Promise<Table> {
       const { paragraphs, shown, ...table } = await (asn === undefined ? counts(options) : choice(asn, options));
       if (!isOurLayout(tableFlags)) return table;
-      result.preface = paragraphs.map((words) => `${wrap(printable(words))}\n`).join('');
+      result.preface = paragraphs.map((lines) => `${lines.map(printable).map(wrap).join('')}\n`).join('');
       return { ...table, columns: Object.fromEntries(shown.map((name) => [name, columns[name]])) };
     },
   };

@@ -49,7 +49,9 @@ export function addSimulate(program: Command): void {
     ),
     list('--sample <ases>', 'run each trial on a connected sample of this size', (text) => parseCount(text)),
     parsed('--seed <number>', 'for all that is drawn (default: 0)', (text) => parseCount(text, 0)),
-    parsed('--explain <asn>', 'show the routes that this AS is offered, and its choice', parseAsn),
+    parsed('--explain <asn|all>', "show the routes that this AS is offered, or list every AS's choice", (text) =>
+      text.trim().toLowerCase() === 'all' ? 'all' : parseAsn(text),
+    ),
   ];
   for (const option of options) command.addOption(option);
   withTableOptions(command, [...ROW_FORMATS, HTML]);

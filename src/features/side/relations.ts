@@ -1,8 +1,9 @@
+import { counted } from '../../output/cells.js';
 import { lastUpTo, RowList } from '../../sources/rpki/rows.js';
 import { fieldsOf, parseLines, plainAsn, refusal } from './lines.js';
 import { pack, unpack, wordsOf } from './packed.js';
 
-/** Stored by their places. If a file gives a link several, the later one counts. */
+/** Stored by their places. If a file gives a link several, the later of these counts. */
 const ROLES = ['peer', 'customer', 'provider'] as const;
 const [PEER, CUSTOMER, PROVIDER] = ROLES.keys();
 /** What one AS is to another. */
@@ -13,6 +14,22 @@ const FORM = 'provider|customer|-1 or peer|peer|0';
 const WIDTH = 3;
 const [NEIGHBOUR, ROLE] = [1, 2];
 
+/** Of the links that the sorted rows give more than one relationship. */
+function warnOfConflicts(rows: Uint32Array, file: string, warn: (message: string) => void): void {
+  const links = new Set<string>();
+  for (let at = 0, next = WIDTH; next < rows.length; at = next, next += WIDTH) {
+    const isSameLink = rows[next] === rows[at] && rows[next + NEIGHBOUR] === rows[at + NEIGHBOUR];
+    if (isSameLink && rows[at] < rows[at + NEIGHBOUR] && rows[next + ROLE] !== rows[at + ROLE])
+      links.add(`AS${rows[at]} and AS${rows[at + NEIGHBOUR]}`);
+  }
+  const [first] = links;
+  if (first)
+    warn(
+      `${file} has conflicting lines for ${counted(links.size, 'link')}, such as between ${first}; ` +
+        'every line with -1 counts, and overrules one with 0; keep one line for each link',
+    );
+}
+
 /** CAIDA's AS relationships, serial 1 or 2. */
 export class Relations {
   private readonly key = new Uint32Array(ROLE);
@@ -20,7 +37,7 @@ export class Relations {
 
   private constructor(private readonly rows: Uint32Array) {}
 
-  static parse(text: string, file: string): Relations {
+  static parse(text: string, file: string, warn?: (message: string) => void): Relations {
     const list = new RowList(WIDTH);
     const add = (asn: number, neighbour: number, role: number): void => {
       const at = list.append();
@@ -37,7 +54,9 @@ export class Relations {
       add(b, a, kind === '0' ? PEER : CUSTOMER);
     });
     if (list.count === 0) throw refusal(`${file} holds no AS relationships (${FORM})`);
-    return new Relations(list.sorted());
+    const rows = list.sorted();
+    if (warn) warnOfConflicts(rows, file, warn);
+    return new Relations(rows);
   }
 
   static fromBytes(bytes: Uint8Array, name: string): Relations {

@@ -31,7 +31,7 @@ export async function readSideFiles(
     return { content: parse(text, file), file, dated: statedDate(text, file) };
   };
   return {
-    relationships: await read(asRel, Relations.parse),
+    relationships: await read(asRel, (text, file) => Relations.parse(text, file, downloads.onWarning)),
     organisations: await read(asOrg, Organisations.parse),
     names: await read(asNames, NamedAses.parse),
     rpki: vrpFile === undefined ? undefined : await readRpkiFile(vrpFile, downloads),

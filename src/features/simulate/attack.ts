@@ -9,6 +9,16 @@ export const FATES = ['to_victim', 'to_attacker', 'unreachable'] as const;
 const [TO_VICTIM, TO_ATTACKER, UNREACHABLE] = FATES.keys();
 const UNDECIDED = FATES.length;
 
+/** Gives each undecided AS the fate of the first decided one on its route. */
+function inherit(fates: Uint8Array, { nextHop }: Routes): Uint8Array {
+  for (let as = 0; as < fates.length; as++) {
+    let last = as;
+    while (fates[last] === UNDECIDED) last = nextHop[last];
+    for (let hop = as; hop !== last; hop = nextHop[hop]) fates[hop] = fates[last];
+  }
+  return fates;
+}
+
 /** It is used for one trial after another, to save making its arrays again. */
 export class Stage implements Scene {
   victim = NOBODY;
@@ -87,20 +97,22 @@ export class Stage implements Scene {
       else fates[as] = before?.has(as) ? UNDECIDED : UNREACHABLE;
     }
     fates[victim] = TO_VICTIM;
-    if (!before) return fates;
     // Without the longer prefix, traffic follows the old route, up to the first AS that does have it.
-    const { nextHop } = before;
-    for (let as = 0; as < fates.length; as++) {
-      let last = as;
-      while (fates[last] === UNDECIDED) last = nextHop[last];
-      for (let hop = as; hop !== last; hop = nextHop[hop]) fates[hop] = fates[last];
-    }
-    return fates;
+    return before ? inherit(fates, before) : fates;
   }
 
-  /** After `play`, how many ASes have each of the FATES, apart from the victim and the attackers. */
-  count(): Int32Array {
-    const fates = this.followTraffic();
+  /** The same with no attack. Traffic that passes through an attacker is `to_attacker`, as it is in a leak. */
+  followTrafficBefore(): Uint8Array {
+    const before = this.before();
+    const fates = new Uint8Array(this.graph.size);
+    for (let as = 0; as < fates.length; as++) fates[as] = before.has(as) ? UNDECIDED : UNREACHABLE;
+    fates[this.victim] = TO_VICTIM;
+    for (const as of this.attackers) fates[as] = TO_ATTACKER;
+    return inherit(fates, before);
+  }
+
+  /** How many ASes have each of the FATES, apart from the victim and the attackers. */
+  count(fates: Uint8Array): Int32Array {
     const counts = new Int32Array(FATES.length);
     for (let as = 0; as < fates.length; as++) counts[fates[as]]++;
     for (const as of [this.victim, ...this.attackers]) counts[fates[as]]--;

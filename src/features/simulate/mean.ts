@@ -19,11 +19,20 @@ export class Mean {
     this.squares += before * (value - this.value);
   }
 
-  /** The 95% confidence interval of the mean, as shares of a whole. One value gives none. */
+  /**
+   * An approximate 95% confidence interval of the mean, as shares of a whole. Attacks are skewed: a few trials may all miss
+   * the rare one that fools everybody. So each end is Student's, with one more trial that is as extreme as can be on that side.
+   * One value gives none.
+   */
   interval(whole: number): [low: number | null, high: number | null] {
+    if (this.count < 2) return [null, null];
+    return [Math.max(0, this.endWith(0, -1) / whole), Math.min(1, this.endWith(whole, 1) / whole)];
+  }
+
+  private endWith(extreme: number, side: number): number {
     const { count, value } = this;
-    if (count < 2) return [null, null];
-    const margin = tFor(count - 1) * Math.sqrt(this.squares / (count - 1) / count);
-    return [Math.max(0, (value - margin) / whole), Math.min(1, (value + margin) / whole)];
+    const mean = (this.total + extreme) / (count + 1);
+    const squares = this.squares + (extreme - value) * (extreme - mean);
+    return mean + side * tFor(count) * Math.sqrt(squares / count / (count + 1));
   }
 }

@@ -1,6 +1,6 @@
 /** What a caller may ask of a simulation, and the same when it has been checked. */
 import { BgptraceError, UsageError } from '../../base/errors.js';
-import { formatCount } from '../../output/cells.js';
+import { counted, formatCount } from '../../output/cells.js';
 import { parseChoice } from '../../output/names.js';
 import type { OneOrMany } from '../../query/filter-options.js';
 
@@ -65,6 +65,7 @@ export interface Question {
 }
 
 const MOST_ROWS = 1000;
+const FEW_TRIALS = 100;
 const MOST_TRIALS = 1_000_000;
 /** A victim, an attacker, and one AS to fool. */
 export const FEWEST_ASES = 3;
@@ -130,6 +131,36 @@ export function rowCount({
   return lists.reduce((product, { length }) => product * length, 1);
 }
 
+/** Whether chance has a part in a row. */
+export const isDrawn = ({ victims, attackers }: Question, defence: Defence, adoption: Adoption): boolean =>
+  victims.includes(null) ||
+  attackers === null ||
+  (defence !== 'none' && adoption.kind === 'share' && adoption.value > 0 && adoption.value < 1);
+
+export const drawsAnything = (question: Question): boolean =>
+  question.defences.some((defence) => question.adoptions.some((adoption) => isDrawn(question, defence, adoption)));
+
+/** Of options that change nothing, and of too few trials. */
+export function warningsOf(
+  { defence, adopters, adoptersFile, trials, seed }: SimulateOptions,
+  question: Question,
+): string[] {
+  const draws = drawsAnything(question);
+  const undrawn =
+    'changes nothing, since nothing is drawn; leave out --attacker, or give a --defence and a share of --adopters';
+  return [
+    defence === undefined &&
+      (adopters ?? adoptersFile) !== undefined &&
+      `${adopters === undefined ? '--adopters-file' : '--adopters'} changes nothing without a defence to adopt; add one, such as --defence rov`,
+    !draws && trials !== undefined && `--trials ${undrawn}`,
+    !draws && seed !== undefined && `--seed ${undrawn}`,
+    draws &&
+      trials !== undefined &&
+      trials < FEW_TRIALS &&
+      `with only ${counted(trials, 'trial')}, the shares may be far off, since a few rare attacks weigh much; take --trials 1000`,
+  ].filter((warning) => warning !== false);
+}
+
 /** Refuses whatever is wrong for every graph. */
 export function questionOf(options: SimulateOptions): Question {
   checkCombination(options);
@@ -164,5 +195,5 @@ export function questionOf(options: SimulateOptions): Question {
   };
   refuse(trials, MOST_TRIALS, 'trials');
   refuse(rowCount(question), MOST_ROWS, 'combinations of the options');
-  return question;
+  return drawsAnything(question) ? question : { ...question, trials: 1 };
 }

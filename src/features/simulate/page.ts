@@ -1,4 +1,4 @@
-/** The page: for each attack, the fooled share against adoption. */
+/** The page: for each attack, the share that reaches an attacker against adoption. */
 import { groupBy } from '../../base/grouping.js';
 import { formatShare } from '../../output/cells.js';
 import { type ColumnOf, gridOf } from '../../output/page/grid.js';
@@ -6,9 +6,9 @@ import { pageHtml } from '../../output/page/html.js';
 import { type Colour, type Figure, type Finding, text } from '../../output/page/model.js';
 import { listOf, sentences } from '../../output/words.js';
 import type { SimulateRow } from './columns.js';
-import { DEFENCES, type Defence, type SimulateOptions } from './options.js';
+import { DEFENCES, type Defence, parseAdoption, type SimulateOptions } from './options.js';
 import type { Study } from './study.js';
-import { answerOf, byAttack, caveatsOf, DEFENCE_NAMES, partOf, premiseOf } from './words.js';
+import { answerOf, byAttack, capital, caveatsOf, DEFENCE_NAMES, needsBefore, partOf, premiseOf } from './words.js';
 
 const USUAL_ADOPTERS = ['10%', '25%', '50%', '75%', '90%', 'all'];
 /** Curves may lie close together, so some are dashed and let the others show. */
@@ -30,7 +30,7 @@ export function withPageDefaults(options: SimulateOptions): SimulateOptions {
   return { ...options, defence: ['none', ...[defence].flat()], adopters };
 }
 
-const capital = (words: string): string => words[0].toUpperCase() + words.slice(1);
+const BEFORE = { colour: 'ink', dashed: true, label: 'Before the attack' } as const;
 
 /** The first row is of no defence. The others follow from the fewest adopters to the most. */
 function inOrder(rows: SimulateRow[]): SimulateRow[] {
@@ -38,32 +38,56 @@ function inOrder(rows: SimulateRow[]): SimulateRow[] {
   return [rows[0], ...defended.sort((a, b) => a.adopter_count - b.adopter_count)];
 }
 
+/** The largest ASes, a random share and a list are not steps of one scale. No defence and `all` are the ends of each. */
+function byScale(rows: SimulateRow[]): SimulateRow[][] {
+  const scaleOf = ({ defence, adopters }: SimulateRow): string | undefined => {
+    if (defence === 'none' || adopters === 'all') return undefined;
+    return adopters === 'file' ? adopters : parseAdoption(adopters).kind;
+  };
+  const scales = [...new Set(rows.flatMap((row) => scaleOf(row) ?? []))];
+  return scales.length < 2 ? [rows] : scales.map((scale) => rows.filter((row) => (scaleOf(row) ?? scale) === scale));
+}
+
+const rangeOf = ({ to_attacker_low: low, to_attacker_high: high }: SimulateRow): [number, number] | null =>
+  low === null || high === null ? null : [low, high];
+const intervalOf = (row: SimulateRow): string | null => rangeOf(row)?.map(formatShare).join(' to ') ?? null;
+
 function figureOf(rows: SimulateRow[]): Figure {
   const [plain, ...defended] = rows;
   const steps = ['none', ...new Set(defended.map(({ adopters }) => adopters))];
   const lines = [...groupBy(rows, ({ defence }) => defence)].map(([defence, own]) => ({
     defence,
-    values: steps.map((step) => (own.find(({ adopters }) => adopters === step) ?? plain).to_attacker_share),
+    points: steps.map((step) => own.find(({ adopters }) => adopters === step) ?? plain),
   }));
   // Defences often do equally well, and then they share a curve.
-  const curves = [...groupBy(lines, ({ values }) => values.map(formatShare).join()).values()].map((same) => ({
-    ...LINES[same[0].defence],
-    label: capital(listOf(same.map(({ defence }) => DEFENCE_NAMES[defence]))),
-    values: same[0].values,
-  }));
-  const interval: ColumnOf<SimulateRow> = [
-    '95% interval',
-    (row) => `${formatShare(row.to_attacker_low ?? 0)} to ${formatShare(row.to_attacker_high ?? 0)}`,
+  const alike = groupBy(lines, ({ points }) =>
+    points.map((row) => [formatShare(row.to_attacker_share), intervalOf(row)]).join(),
+  );
+  const curves = [
+    ...[...alike.values()].map((same) => ({
+      ...LINES[same[0].defence],
+      label: capital(listOf(same.map(({ defence }) => DEFENCE_NAMES[defence]))),
+      values: same[0].points.map((row) => row.to_attacker_share),
+      ranges: same[0].points.map(rangeOf),
+    })),
+    ...(needsBefore(plain) ? [{ ...BEFORE, values: steps.map(() => plain.to_attacker_before_share) }] : []),
   ];
+  const hasIntervals = rows.some(rangeOf);
+  const interval: ColumnOf<SimulateRow> = ['Approximate 95% interval', intervalOf];
+  const before: ColumnOf<SimulateRow> = ['Through one before', (row) => formatShare(row.to_attacker_before_share)];
   return {
     type: 'figure',
     title: premiseOf(plain),
-    note: `${partOf(plain)} The steps of adoption are not to scale.`,
+    note: sentences(
+      partOf(plain),
+      'The steps of adoption are not to scale.',
+      hasIntervals && 'Each upright bar is an approximate 95% interval.',
+    ),
     chart: {
       type: 'curves',
       steps,
       stepUnit: 'Networks that adopt',
-      unit: 'Networks fooled',
+      unit: `Networks that send traffic ${plain.attack === 'leak' ? 'through' : 'to'} an attacker`,
       scale: 'share from zero',
       curves,
     },
@@ -72,7 +96,8 @@ function figureOf(rows: SimulateRow[]): Figure {
       ['Defence', (row) => capital(DEFENCE_NAMES[row.defence]), 'name'],
       ['Adopters', (row) => (row === plain ? null : row.adopters)],
       ['To an attacker', (row) => formatShare(row.to_attacker_share)],
-      ...(plain.trials > 1 ? [interval] : []),
+      ...(hasIntervals ? [interval] : []),
+      ...(needsBefore(plain) ? [before] : []),
       ['To the victim', (row) => formatShare(row.to_victim_share)],
       ['No route', (row) => formatShare(row.unreachable_share)],
     ]),
@@ -82,10 +107,8 @@ function figureOf(rows: SimulateRow[]): Figure {
 /** With no defence, and then each defence at the middle step. */
 function findingOf(rows: SimulateRow[], isPartSaid: boolean): Finding {
   const { adopters } = rows[Math.ceil((rows.length - 1) / 2)];
-  const answer = answerOf(rows.filter((row, i) => i === 0 || row.adopters === adopters));
-  const [headline, ...rest] = answer.slice(0, -1).split('; ');
-  const detail = sentences(rest.length > 0 && `${capital(rest.join('; '))}.`, !isPartSaid && partOf(rows[0]));
-  return { headline: `${headline}.`, detail };
+  const { headline, context, defences } = answerOf(rows.filter((row, i) => i === 0 || row.adopters === adopters));
+  return { headline, detail: sentences(context, ...defences, !isPartSaid && partOf(rows[0])) };
 }
 
 const warningOf = (message: string): Finding => ({ headline: 'Warning:', detail: message.replace(/\.?$/, '.') });
@@ -102,7 +125,7 @@ export function simulationPage(study: Study, rows: SimulateRow[]): string {
         id: 'adoption',
         title: 'What each defence changes',
         findings: [...study.warnings.map(warningOf), ...groups.map((group) => findingOf(group, isOnePart))],
-        blocks: groups.map(figureOf),
+        blocks: groups.flatMap(byScale).map(figureOf),
       },
       { id: 'model', title: 'What this rests on', findings: [], blocks: caveatsOf(study).map(text) },
     ],

@@ -15,9 +15,9 @@ import type { SimulateOptions } from './options.js';
 
 type Warn = SimulateOptions['onWarning'];
 
-function graphOfFile(text: string, file: string): Graph {
+function graphOfFile(text: string, file: string, warn: Warn): Graph {
   const links: Links = { transit: [], peering: [] };
-  Relations.parse(text, file).each((asn, neighbour, role) => {
+  Relations.parse(text, file, warn).each((asn, neighbour, role) => {
     if (role === 'provider') links.transit.push(asn, neighbour);
     else if (role === 'peer' && asn < neighbour) links.peering.push(asn, neighbour);
   });
@@ -54,7 +54,7 @@ function graphOfMap(db: Database, warn: Warn): Graph {
 }
 
 export async function readGraph({ asRel, db = DEFAULT_DATABASE, signal, onWarning }: SimulateOptions): Promise<Graph> {
-  if (asRel !== undefined) return graphOfFile(await loadTextFile(asRel, { signal, onWarning }), asRel);
+  if (asRel !== undefined) return graphOfFile(await loadTextFile(asRel, { signal, onWarning }), asRel, onWarning);
   if (!hasBytes(db))
     throw new BgptraceError(`there is no database ${db}; run \`bgptrace analyze\` first, or give --as-rel FILE`, {
       code: 'no_database',

@@ -64,11 +64,6 @@ export class Routes {
     return this.source[as] !== NOBODY;
   }
 
-  /** The share of the ASes that have no route. */
-  shareWithout(): number {
-    return this.source.reduce((count, source) => count + Number(source === NOBODY), 0) / this.source.length;
-  }
-
   /** Whether the sender has a route, and gives it to a neighbour to which it is `role`. */
   isOffered(sender: number, role: number): boolean {
     return this.has(sender) && (role === PROVIDER || this.preference[sender] <= CUSTOMER);

@@ -12,11 +12,13 @@ import {
   type Adoption,
   type Attack,
   type Defence,
+  isDrawn,
   type Policy,
   type Question,
   questionOf,
   rowCount,
   type SimulateOptions,
+  warningsOf,
 } from './options.js';
 import { readAdopters, readGraph } from './read.js';
 
@@ -43,7 +45,6 @@ const SAMPLE_STEPS = 400;
 const BETWEEN_PAUSES_MS = 50;
 /** In CAIDA's graphs, about 1% of ASes lack a route with no attack. A graph past this share lacks links that matter. */
 const MOST_CUT_OFF = 0.1;
-const TRIALS_FOR_CUT_OFF = 20;
 
 /** 0 for the AS with the most customers. In a tie, the lower number comes first. */
 function ranksBySize(graph: Graph): Int32Array {
@@ -97,38 +98,39 @@ export class Study {
     const question = questionOf(options);
     const graph = await readGraph(options);
     const listed = given.adoptersFile === undefined ? [] : await readAdopters(given.adoptersFile, graph, options);
-    return new Study(question, graph, listed, options, warnings);
+    const study = new Study(question, graph, listed, options, warnings);
+    for (const warning of warningsOf(given, question)) onWarning(warning);
+    return study;
   }
 
   /** `onTrial` hears how many trials are done, and of how many. */
   async rows(onTrial?: (done: number, total: number) => void): Promise<SimulateRow[]> {
     const { settings, cases, question } = this;
     const rows: SimulateRow[] = [];
-    let mostCutOff = 0;
     let paused = performance.now();
     for (const [number, setting] of settings.entries()) {
       const means = cases.map(() => FATES.map(() => new Mean()));
-      const cutOff = new Mean();
+      const before = FATES.map(() => new Mean());
       let stage: Stage | undefined;
       for (let trial = 0; trial < question.trials; trial++) {
         stage = this.stageFor(setting, trial, stage);
-        if (trial < TRIALS_FOR_CUT_OFF) cutOff.add(stage.before().shareWithout());
+        for (const [fate, count] of stage.count(stage.followTrafficBefore()).entries()) before[fate].add(count);
         const adoptersOf = this.adoptersIn(stage.graph, trial);
         for (const [i, { attack, defence, adoption }] of cases.entries()) {
           this.options.signal?.throwIfAborted();
           // With no defence the adopters do not matter, so the routes of the case before still hold.
           if (defence !== 'none' || adoption === question.adoptions[0])
             stage.play(attack, defence, adoptersOf(adoption));
-          for (const [fate, count] of stage.count().entries()) means[i][fate].add(count);
+          for (const [fate, count] of stage.count(stage.followTraffic()).entries()) means[i][fate].add(count);
           if (performance.now() - paused < BETWEEN_PAUSES_MS) continue;
           onTrial?.(number * question.trials + trial, settings.length * question.trials);
           await setImmediate();
           paused = performance.now();
         }
       }
-      rows.push(...cases.map((one, i) => this.rowOf(setting, one, means[i])));
-      mostCutOff = Math.max(mostCutOff, cutOff.value);
+      rows.push(...cases.map((one, i) => this.rowOf(setting, one, means[i], before)));
     }
+    const mostCutOff = Math.max(...rows.map((row) => row.unreachable_before_share));
     if (mostCutOff > MOST_CUT_OFF) this.warnOfPieces(mostCutOff);
     return rows;
   }
@@ -206,17 +208,20 @@ export class Study {
     { sample, policy, victim, attackerCount }: Setting,
     { attack, defence, adoption }: Case,
     means: Mean[],
+    [, toAttackerBefore, unreachableBefore]: Mean[],
   ): SimulateRow {
     const size = sample ?? this.graph.size;
     const ases = size - 1 - attackerCount;
     const [to_victim, to_attacker, unreachable] = means.map(({ value }) => value);
     const [[to_victim_low, to_victim_high], [to_attacker_low, to_attacker_high], [unreachable_low, unreachable_high]] =
-      means.map((mean) => mean.interval(ases));
+      means.map((mean) => (isDrawn(this.question, defence, adoption) ? mean.interval(ases) : [null, null]));
     return {
       ...{ attack, defence, adopters: adoption.label, ases, to_victim, to_attacker, unreachable },
       to_victim_share: to_victim / ases,
       to_attacker_share: to_attacker / ases,
       unreachable_share: unreachable / ases,
+      to_attacker_before_share: toAttackerBefore.value / ases,
+      unreachable_before_share: unreachableBefore.value / ases,
       ...{ to_victim_low, to_victim_high, to_attacker_low, to_attacker_high, unreachable_low, unreachable_high },
       victim_asn: victim,
       attacker_asns: this.question.attackers?.join(' ') ?? null,

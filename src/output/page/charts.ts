@@ -130,15 +130,21 @@ function lanes({ span, lanes: all }: LaneChart): Markup {
 }
 
 function curves({ steps, stepUnit, unit, scale, curves: all }: CurveChart, title: string): Markup {
-  const values = all.flatMap((curve) => curve.values).filter((value) => value !== null);
+  const values = all
+    .flatMap((curve) => [...curve.values, ...(curve.ranges?.flat() ?? [])])
+    .filter((value) => value !== null);
   const [lowest, highest] = [Math.min(...values), Math.max(...values)];
   const y =
     scale === 'bytes' ? bytesAxis(lowest, highest) : scale === 'share' ? shareAxis(lowest) : shareAxis(0, highest);
   const at = (step: number): number => (step + 0.5) / steps.length;
-  const marks = all.flatMap(({ colour, dashed, values: own }) => {
+  const marks = all.flatMap(({ colour, dashed, values: own, ranges = [] }) => {
     const points = own.map((value, i) => [at(i), value === null ? Number.NaN : y.place(value)]);
     const style = { stroke: paint(colour), className: 'thin' };
+    const bars = ranges.flatMap((range, i) =>
+      range ? [...range.map((end) => [at(i), y.place(end)]), [Number.NaN, Number.NaN]] : [],
+    );
     return [
+      bars.length > 0 ? Plot.line(bars, { ...style, strokeWidth: 5, strokeOpacity: 0.4, strokeLinecap: 'butt' }) : null,
       Plot.line(points, { ...style, strokeWidth: 2, strokeDasharray: dashed ? '5 5' : undefined }),
       // A round cap on a line of no length is a dot that stays round when the drawing is stretched.
       Plot.line(

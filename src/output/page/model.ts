@@ -63,7 +63,13 @@ export interface CurveChart {
   stepUnit: string;
   unit: string;
   scale: 'share' | 'share from zero' | 'bytes';
-  curves: { colour: Colour; dashed: boolean; values: (number | null)[] }[];
+  /** `ranges` has an upright bar for each value. */
+  curves: {
+    colour: Colour;
+    dashed: boolean;
+    values: (number | null)[];
+    ranges?: ([low: number, high: number] | null)[];
+  }[];
 }
 
 /** Counts over time that overlap, and so are not stacked. Each series has a value for each bin; the first lies on top. */

@@ -17,8 +17,8 @@ const prose = async (line) => (await bgptrace(words(line))).stdout.replace(/\s+/
 
 test('the answer comes in words first, and the library gives the rows of JSON', async () => {
   expect(await prose(`${NAMED} --defence rov,none --adopters top:1`)).toContain(
-    'You are AS64510. If AS64511 announced your prefix, 70% of networks would send your traffic to AS64511; ' +
-      'with origin validation at the largest, 50%. attack defence',
+    'You are AS64510. If AS64511 announced your prefix, 70% of networks would send traffic for your prefix to AS64511. ' +
+      'With origin validation at the largest: 50%. attack defence',
   );
   expect(await rowsOf(words(`${NAMED} --defence none,aspa`))).toEqual(
     await simulate({ ...PARTIES, defence: ['none', 'aspa'] }),
@@ -30,7 +30,7 @@ test('--explain gives each offer, and why it lost', async () => {
     (await simulate({ ...PARTIES, explain, ...options })).map(
       ({ neighbour_asn, outcome }) => `${neighbour_asn} ${outcome}`,
     );
-  expect(await offers(64496)).toEqual(['64500 chosen', '64497 less-preferred', '64501 higher-neighbour']);
+  expect(await offers(64496)).toEqual(['64500 chosen', '64497 less-preferred', '64501 higher-asn']);
   expect(await offers(64501, { defence: 'rov' })).toEqual([
     '64500 chosen',
     '64496 less-preferred',
@@ -58,10 +58,86 @@ test('trials give the mean over all attackers, the same for a seed whatever else
   expect(await simulate({ ...options, seed: 1 })).not.toEqual([half]);
 });
 
-test("the interval is Student's", () => {
+test("each end of the interval is Student's, with one more trial at that extreme", () => {
   const mean = new Mean();
-  for (const value of [40, 50, 60]) mean.add(value);
-  expect(mean.interval(100).map((end) => end.toFixed(4))).toEqual(['0.2516', '0.7484']);
+  for (const value of [49, 50, 50, 51]) mean.add(value);
+  // 0, 49, 50, 50 and 51 have the mean 40 and the standard error 10.005, and t is 2.776.
+  expect(mean.interval(100).map((end) => end.toFixed(3))).toEqual(['0.122', '0.878']);
+});
+
+test.each([2, 10, 30, 300])('the interval of %i skewed trials holds the true mean', (trials) => {
+  const [runs, whole] = [400, 1000];
+  for (const rare of [1, 5, 50]) {
+    const truth = (rare * 900 + (100 - rare) * 0.5) / 100 / whole;
+    let held = 0;
+    for (let seed = 0; seed < runs; seed++) {
+      const [chance, mean] = [new Chance(seed, trials, 'skew'), new Mean()];
+      for (let i = 0; i < trials; i++) mean.add(chance.below(100) < rare ? 900 : chance.below(2));
+      const [low, high] = mean.interval(whole);
+      held += Number(low <= truth && truth <= high);
+    }
+    expect(held / runs).toBeGreaterThan(0.93);
+  }
+});
+
+test('a row in which nothing is drawn has no interval', async () => {
+  const rows = await simulate({ ...PARTIES, trials: 100, defence: ['none', 'rov'], adopters: ['50%', 'top:1'] });
+  expect(rows.map(({ to_attacker_high: high }) => high !== null)).toEqual([false, false, true, false]);
+});
+
+test.each([
+  ['--victim 64510 --attacker 64501 --attack leak', 'Before the leak, 30% already sent it through AS64501'],
+  ['--victim 64510 --attacker 64500 --attack forged-origin', 'Before the attack, 100% already sent it through AS64500'],
+  [
+    '--victim 64510 --attacker 64501 --defence rov',
+    'everywhere: 0%, and the share with no route would rise from 0.0% to 20.0%.',
+  ],
+  [`${NAMED} --defence rov`, 'With origin validation everywhere: 0%. attack'],
+  [`${NAMED} --defence rov --adopters 75%,12.5%`, /at 3 in 4 networks: .* at 125 in 1,000 networks: /],
+  ['--trials 100', /^If a random attacker announced a random victim's prefix, on average \d+% of networks/],
+  ['--victim 64510 --attacker 64501 --defence rov --explain all', 'from 0 of 10 ASes. The route is lost at 2 ASes.'],
+])('the words for %s', async (line, expected) => {
+  expect(await prose(line)).toMatch(expected);
+});
+
+test('--explain all lists the fooled first, and of those the new ones', async () => {
+  const rows = await rowsOf(words('--victim 64510 --attacker 64501 --attack leak --explain all'));
+  const kinds = new Set(rows.map(({ traffic_before: before, traffic }) => `${before} ${traffic}`));
+  expect([...kinds]).toEqual(['to_victim to_attacker', 'to_attacker to_attacker', 'to_victim to_victim']);
+});
+
+test.each([
+  [{ adopters: '50%' }, ['--adopters changes nothing']],
+  [{ adoptersFile: tempFile('64501', 'a.txt') }, ['--adopters-file changes nothing']],
+  [{ trials: 5, seed: 1, defence: 'rov', adopters: 'top:1' }, ['--trials changes nothing', '--seed changes nothing']],
+  [{ trials: 99, attacker: undefined }, ['only 99 trials']],
+  [{ trials: 100, seed: 1, defence: 'rov', adopters: '50%' }, []],
+])('the warnings for %j', async (options, expected) => {
+  const warnings = [];
+  await simulate({ ...PARTIES, ...options, onWarning: (text) => warnings.push(text) });
+  expect(warnings).toEqual(expected.map((text) => expect.stringContaining(text)));
+});
+
+test('conflicting lines cause a warning, here and in attach, and repeated ones do not', async () => {
+  const graph = tempFile(`${readFileSync(asRel)}64510|64500|0\n64497|64496|0\n64496|64500|-1\n`, 'graph.txt');
+  const warning = 'conflicting lines for 1 link, such as between AS64500 and AS64510';
+  expect((await bgptrace(words(NAMED, graph))).stderr).toContain(warning);
+  expect((await bgptrace(['attach', graph, '--db', join(tempDir(), 'new.db')])).stderr).toContain(warning);
+  expect(await simulate({ ...PARTIES, asRel: graph })).toEqual(await simulate(PARTIES));
+});
+
+test('the page keeps unlike adopters apart, and draws intervals and the share before a leak', async () => {
+  const line = '--victim 64510 --trials 100 --attack leak --defence aspa --adopters top:1,50%,all --format html';
+  const figures = (await bgptrace(words(line))).stdout.match(/<figure>.*?<\/figure>/gs);
+  const steps = (figure) => [...figure.matchAll(/<span style="left[^>]*>([^<]*)/g)].map(([, label]) => label);
+  expect(figures.map(steps)).toEqual([
+    ['none', 'top:1', 'all'],
+    ['none', '50%', 'all'],
+  ]);
+  for (const figure of figures) {
+    expect(figure).toMatch(/Before the attack.*stroke-opacity="0.4"/s);
+    expect(figure).not.toContain('fooled');
+  }
 });
 
 test('a sample has its size, and is connected', async () => {
@@ -105,12 +181,13 @@ test('warns of adopters that are not there, and of a graph in pieces', async () 
   await simulate({
     ...PARTIES,
     asRel: pieces,
+    defence: 'rov',
     adoptersFile: tempFile('64501\n7\n', 'a.txt'),
     onWarning: (text) => warnings.push(text),
   });
   expect(warnings).toEqual([
     expect.stringContaining('such as AS7'),
-    expect.stringContaining('about 20% of the ASes have no route'),
+    expect.stringContaining('about 23% of the ASes have no route'),
   ]);
 });
 
@@ -136,7 +213,7 @@ test.each([
   [`${NAMED} --explain 64510`, 2, 'explain another AS'],
   [`${NAMED} --adopters 20`, 2, 'top:20'],
   [`${NAMED} --adopters 101%`, 2, 'a share like 50%'],
-  [`${NAMED} --trials 1000001`, 1, 'over the limit of 1,000,000'],
+  ['--trials 1000001', 1, 'over the limit of 1,000,000'],
   [
     '--trials 1000000 --sample 12 --attack exact,leak --defence none,rov,aspa --adopters 1%,2%',
     1,

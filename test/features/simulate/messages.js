@@ -65,5 +65,11 @@ export function passMessages({ links, victim, attackers, attack, defence, adopte
   const others = [...roles.keys()].filter((asn) => asn !== victim && !attackers.includes(asn));
   const counts = { ases: others.length, to_victim: 0, to_attacker: 0, unreachable: 0 };
   for (const asn of others) counts[fateOf(asn)]++;
-  return { counts, others, pathOf, fateOf };
+  function fateBefore(asn) {
+    if (!before.get(asn)) return 'unreachable';
+    return before.get(asn).some((hop) => attackers.includes(hop)) ? 'to_attacker' : 'to_victim';
+  }
+  for (const fate of ['to_attacker', 'unreachable'])
+    counts[`${fate}_before_share`] = others.filter((asn) => fateBefore(asn) === fate).length / others.length;
+  return { counts, others, pathOf, fateOf, fateBefore };
 }

@@ -56,6 +56,18 @@ test('the sweeps give the counts and the choices of plain message passing', asyn
       expect(choices.map((one) => [one?.as_path, one?.traffic ?? 'unreachable'])).toEqual(
         plain.map(({ pathOf, fateOf }) => [pathOf(asn)?.slice(1).join(' '), fateOf(asn)]),
       );
+
+      const listed = (await simulate({ ...options, explain: 'all' })).map(
+        (one) =>
+          `${one.policy} ${one.attack} ${one.defence} ${one.asn} ${one.traffic_before} ${one.traffic} ${one.as_path}`,
+      );
+      const expected = plain.flatMap(({ others, pathOf, fateOf, fateBefore }, i) =>
+        others.map(
+          (one) =>
+            `${rows[i].policy} ${rows[i].attack} ${rows[i].defence} ${one} ${fateBefore(one)} ${fateOf(one)} ${pathOf(one)?.slice(1).join(' ') ?? null}`,
+        ),
+      );
+      expect(listed.sort()).toEqual(expected.sort());
     },
   );
   await fc.assert(property, { numRuns: RUNS, seed: 1 });

@@ -38,8 +38,13 @@ function guessedDate(file: string): Dated {
   return { date: Math.floor((stats?.isFile() ? stats.mtimeMs : Date.now()) / 1000), dateFrom: 'guess' };
 }
 
-function fromText(kind: Exclude<SideKind, 'irr'>, text: string, file: string): Reading {
-  const parsed = kind === 'rpki' ? parseRpki(text, file) : LISTS[kind].parse(text, file);
+function fromText(
+  kind: Exclude<SideKind, 'irr'>,
+  text: string,
+  file: string,
+  warn?: (message: string) => void,
+): Reading {
+  const parsed = kind === 'rpki' ? parseRpki(text, file) : LISTS[kind].parse(text, file, warn);
   const [records, builtAt] = 'vrpCount' in parsed ? [parsed.vrpCount, parsed.builtAt] : [parsed.count, undefined];
   const dated = statedDate(text, file, builtAt) ?? guessedDate(file);
   const endsInLine = !text.endsWith('\n') && !(kind === 'rpki' && text.trimEnd().endsWith('}'));
@@ -96,7 +101,12 @@ export async function readSideFile(
     const kind = given ?? seen;
     if (kind === undefined) throw unknownKind(file, head);
     if (kind === 'irr') return await fromRpsl(all(), new Narrower(encoding), file, options);
-    return fromText(kind, await wholeText(all(), file, kind === 'rpki' ? MOST_RPKI_MEBIBYTES : undefined), file);
+    return fromText(
+      kind,
+      await wholeText(all(), file, kind === 'rpki' ? MOST_RPKI_MEBIBYTES : undefined),
+      file,
+      options.onWarning,
+    );
   } finally {
     await content.return(undefined);
   }
