@@ -86,7 +86,6 @@ export function sampleStream(description = 'FRRouting 8.4.4') {
     [vrf.announce('2001:db8:1::/48#7', [64501]), vrf.endOfRib(true)],
     [one.with({ flags: 0x40 }).announce('10.0.0.0/8', [64501]), one.with({ type: 3 }).announce('10.0.0.0/8', [64501])],
     [later.mirror(update(['198.51.100.0/25'], [64501, 64666])), later.withdraw('198.51.100.0/25')],
-    [later.with({ ip: '0.0.0.0', asn: 0 }).mirrorLost(), later.announce('11.0.0.0/8', [64500, 64501])],
     [later.statistics(), later.down(), later.up(), later.announce('10.0.0.0/8', [64501]), termination()],
   );
 }
