@@ -29,6 +29,7 @@ const shapes = fc.record({
   count: fc.constant(200),
   seconds: fc.constantFrom(12 * HOUR, 3 * DAY),
   ases: fc.constantFrom(6, 20, 200),
+  released: fc.constantFrom(0, 0.3, 1),
 });
 const collectors = fc.constantFrom(undefined, undefined, COLLECTORS.slice(1));
 

@@ -30,6 +30,7 @@ test('an incident is dropped whole or stays as it was, and those after the cut a
     count: fc.constant(300),
     seconds: fc.constantFrom(DAY, 4 * DAY),
     ases: fc.constantFrom(20, 200),
+    released: fc.constantFrom(0, 0.3, 1),
   });
   const property = fc.property(shapes, fc.constantFrom(undefined, COLLECTORS.slice(1)), (shape, collector) =>
     withFindings(shape, (db) => {
