@@ -76,7 +76,7 @@ export const REASONS = {
   held: 10,
   may_be_failover: 0,
   // Outages
-  unreachable: [0, 10, 30, 40, 50, 70],
+  unreachable: [10, 30, 40, 50, 70],
   just_begun: -40,
   // How far, and how long
   wide_reach: 20,

@@ -137,7 +137,7 @@ describe('what is grave', () => {
     for (const [i, half] of [LARGE.prefixes.slice(0, 12), LARGE.prefixes.slice(12)].entries())
       world.retract(T + i * 40 * MINUTE, half).spread(T + (i * 40 + 20) * MINUTE, half, '10 5000');
     expect((await world.incidents())[0].evidence).toMatch(
-      /each of its 24 known prefixes, but never more than 12 at once/,
+      /each of its 24 known IPv4 prefixes, but never more than 12 at once/,
     );
   });
 

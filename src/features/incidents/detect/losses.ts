@@ -4,7 +4,7 @@ import type { LossRow } from '../findings.js';
 import { LONGEST_FOLLOWED, SAME_INCIDENT_GAP } from '../following.js';
 import { OUTAGE_GRACE } from '../measures.js';
 import { addOnce, audienceOf, peerColumns, type Scene } from './scene.js';
-import type { Visibility } from './visibility.js';
+import { SETTLED, type Visibility } from './visibility.js';
 
 /** An origin is out when it loses half of its prefixes of one family within this time. */
 const FALL = 5 * MINUTE;
@@ -14,6 +14,8 @@ export const UNREACHABLE = 0;
 export const COVERED = 1;
 const OWN_COVERED = 2;
 const TAKEN_OVER = 3;
+/** It was lost while the origin was not out, and counts only if that follows. */
+const PENDING = 4;
 
 type Facts = {
   origin: number;
@@ -84,7 +86,7 @@ export class Losses {
 
   /** No route has changed from `since` to `now`. */
   tick(now: number, since: number): void {
-    for (const [key, { at }] of this.withdrawers) if (now - at > FALL) this.withdrawers.delete(key);
+    for (const [key, { at }] of this.withdrawers) if (now - at > SETTLED) this.withdrawers.delete(key);
     for (const loss of this.byKey.values()) {
       if (isOut(loss) && since - loss.downAt <= FALL) this.look(loss, since);
       if (isOut(loss) && since - loss.downAt <= OUTAGE_GRACE) this.changed?.add(loss.origin);
@@ -116,11 +118,9 @@ export class Losses {
     const key = lossKey(oldOrigin, family);
     const known = this.withdrawers.get(key);
     if (known === undefined) this.withdrawers.set(key, { key, at: time, peers: [peer] });
-    else {
-      known.at = time;
-      const loss = addOnce(known.peers, peer) ? this.byKey.get(key) : undefined;
-      if (loss !== undefined && isOut(loss) && addOnce(loss.peers, peer)) this.changed?.add(oldOrigin);
-    }
+    else known.at = time;
+    const loss = known === undefined || addOnce(known.peers, peer) ? this.byKey.get(key) : undefined;
+    if (loss !== undefined && isOut(loss) && addOnce(loss.peers, peer)) this.changed?.add(oldOrigin);
   }
 
   private lose({ prefix, family, oldOrigin: origin, time }: RouteChange, wasStable: boolean): void {
@@ -147,7 +147,7 @@ export class Losses {
       loss = { ...facts, mostDown: 0, peers: [], lost: new Map(), down: new Set() };
       this.byKey.set(key, loss);
     }
-    loss.lost.set(prefix, loss.lost.get(prefix) ?? OWN_COVERED);
+    loss.lost.set(prefix, loss.lost.get(prefix) ?? PENDING);
     loss.down.add(prefix);
     loss.mostDown = Math.max(loss.mostDown, loss.down.size);
     this.byPrefix.set(prefix, loss);
@@ -161,7 +161,8 @@ export class Losses {
     loss.audience ??= audienceOf(this.scene, family);
     loss.downAt = loss.spells++ === 0 ? loss.start : time;
     loss.end = null;
-    for (const one of loss.lost.keys()) if (loss.spells === 1 && !loss.down.has(one)) loss.lost.delete(one);
+    for (const [one, fate] of loss.lost)
+      if ((loss.spells === 1 || fate === PENDING) && !loss.down.has(one)) loss.lost.delete(one);
     for (const one of loss.down) this.settle(loss, one, false);
   }
 
@@ -218,9 +219,9 @@ export class Losses {
   private row(loss: Loss, now: number): LossRow {
     const { prefixes } = this.scene;
     const { end } = loss;
-    const lost = [...loss.lost].sort(
-      ([a, one], [b, other]) => one - other || prefixes.length(a) - prefixes.length(b) || prefixes.compare(a, b),
-    );
+    const lost = [...loss.lost]
+      .filter(([, fate]) => fate !== PENDING)
+      .sort(([a, one], [b, other]) => one - other || prefixes.length(a) - prefixes.length(b) || prefixes.compare(a, b));
     const count = (wanted: number): number => lost.filter(([, fate]) => fate === wanted).length;
     return {
       origin_asn: loss.origin >>> 0,

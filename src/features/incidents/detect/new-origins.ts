@@ -45,7 +45,13 @@ export class NewOrigins {
     else if (change.isNews && owners.isInTable(fact) && !owners.isVouched(fact)) {
       // A starting table may hold a hijack already, which shows when it spreads.
       const rival = origins.owner(prefix, origin, change.time) || coverOwner(this.scene, change);
-      if (this.scene.known.isOutweighed(fact, rival, owners.routes(fact) - 1)) this.suspect(change);
+      const { known } = this.scene;
+      // An owner that comes back from an outage has few routes too, but many peers have had them.
+      if (
+        known.isOutweighed(fact, rival, owners.routes(fact) - 1) &&
+        known.isOutweighed(fact, rival, owners.peers(fact).length - 1)
+      )
+        this.suspect(change);
       owners.vouch(fact);
     }
   }

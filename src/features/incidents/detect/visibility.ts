@@ -9,7 +9,7 @@ const IN_TABLE = 1;
 const LOST_SHARE = 0.2;
 const BACK_SHARE = 0.5;
 /** After this long without a change, the routes that a prefix has are its usual number. */
-const SETTLED = 10 * MINUTE;
+export const SETTLED = 10 * MINUTE;
 const SETTLED_WHEN_LOST = DAY;
 /** Only the loss of a prefix that was up for this long says something about its origin. */
 const STABLE = HOUR;

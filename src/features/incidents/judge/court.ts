@@ -1,5 +1,6 @@
 /** What the judges of the three kinds of finding share. */
 import { groupBy } from '../../../base/grouping.js';
+import { stamp } from '../../../output/words.js';
 import type { SideData } from '../../side/side-data.js';
 import type { Finding, Found } from '../findings.js';
 
@@ -36,6 +37,22 @@ export function extentOf(findings: Found<Finding>[]): {
   });
   const start = least(findings, (one) => one.start);
   return { start, end: isOpen ? null : seenUntil, seenUntil, collectors: [...byCollector.keys()].sort() };
+}
+
+/**
+ * A sentence whose numbers are those of one finding among `rows`. It opens with the collector if others were watched, and with
+ * the time if that collector has other findings.
+ */
+export function ofPart(lead: Found<Finding>, rows: Found<Finding>[], { audiences }: Court, sentence: string): string {
+  const collectors = new Set([...audiences.keys(), ...rows.map(({ collector }) => collector)]);
+  const part = [
+    collectors.size > 1 && `at ${lead.collector}`,
+    rows.some((row) => row !== lead && row.collector === lead.collector) &&
+      `from ${stamp(lead.start)} to ${stamp(lead.seen_until)}`,
+  ].filter(Boolean);
+  if (part.length === 0) return sentence;
+  const text = `${part.join(', ')}, ${sentence.replace(/^[A-Z](?=[a-z])/, (letter) => letter.toLowerCase())}`;
+  return text[0].toUpperCase() + text.slice(1);
 }
 
 /** Splits items into runs: an item joins the run before it if it starts by the time that the run reaches. */

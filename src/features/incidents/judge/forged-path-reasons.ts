@@ -4,7 +4,7 @@ import { AS_SEQUENCE } from '../../../formats/bgp/as-path.js';
 import { stamp } from '../../../output/words.js';
 import { isInvalid } from '../../../sources/rpki/set.js';
 import { verifyPath } from '../../rpki/aspa.js';
-import { IN_TABLE } from '../findings.js';
+import { IN_EARLIER_MAP, IN_TABLE } from '../findings.js';
 import { HELD, SEVERAL } from '../measures.js';
 import { isPrivate } from '../path-ends.js';
 import { has, type Reason, type Reasons, reason } from '../reasons.js';
@@ -48,7 +48,10 @@ function linkReason(one: RouteCase, asn: number, { side, as }: Court): Reason | 
   return (
     lead.audience !== null &&
     Number.isFinite(since) &&
-    reason('seen_before', `A link between ${link} had been seen briefly, first at ${stamp(since)}.`)
+    reason(
+      'seen_before',
+      `A link between ${link} had been seen before${since > IN_EARLIER_MAP ? `, at ${stamp(since)}` : ''}.`,
+    )
   );
 }
 

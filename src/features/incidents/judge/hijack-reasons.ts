@@ -2,14 +2,14 @@
 import { sum } from '../../../base/grouping.js';
 import { HOUR } from '../../../base/time.js';
 import { AS_TRANS, parsePrefix } from '../../../formats/bgp/address.js';
-import { lengthOf, stamp } from '../../../output/words.js';
+import { stamp } from '../../../output/words.js';
 import { isInvalid } from '../../../sources/rpki/set.js';
 import { IN_EARLIER_MAP, IN_TABLE } from '../findings.js';
 import { HELD, SETTLED } from '../measures.js';
 import { mayBeCount } from '../path-ends.js';
 import { has, type Reason, type Reasons, reason } from '../reasons.js';
 import type { Blame } from './blame.js';
-import { type Court, least } from './court.js';
+import { type Court, least, ofPart } from './court.js';
 import { beaconReason, scrubberReason } from './known-networks.js';
 import {
   answerTime,
@@ -72,7 +72,8 @@ function tieReasons({ ofOwner, lead }: RouteCase, asn: number, owner: number, { 
   ];
 }
 
-function ageReason({ lead }: RouteCase, owner: number, { as }: Court): Reason {
+function ageReason({ lead }: RouteCase, owner: number, court: Court): Reason {
+  const { as } = court;
   const { owner_since: since, owner_prefix: prefix } = lead;
   if (since === IN_TABLE)
     return reason('settled_owner', `${as(owner)} was the origin of ${prefix} in the starting table.`, true);
@@ -80,10 +81,8 @@ function ageReason({ lead }: RouteCase, owner: number, { as }: Court): Reason {
     return reason('settled_owner', `${as(owner)} was the origin of ${prefix} in an earlier map.`);
   if (ownerAge(lead) >= SETTLED)
     return reason('settled_owner', `${as(owner)} had first announced ${prefix} over a day before.`);
-  return reason(
-    'unsure_owner',
-    `${as(owner)} was first seen with ${prefix} only ${lengthOf(ownerAge(lead))} earlier, so either may own it.`,
-  );
+  const seen = `${as(owner)} was first seen with ${prefix} at ${stamp(Number(since))}, less than a day earlier`;
+  return reason('unsure_owner', ofPart(lead, [lead], court, `${seen}, so either may own it.`));
 }
 
 /** The causes that the end of the path shows. */
@@ -116,7 +115,7 @@ function ownerReasons(one: RouteCase, { asn, upstream, suspect }: Blame, owner: 
   const { as } = court;
   const answered = answerTime(one);
   const what = lead.owner_prefix === lead.prefix ? 'a prefix' : 'a more-specific of a prefix';
-  const link = upstream !== undefined && `the small ${as(upstream)} had never been seen to carry its routes`;
+  const link = upstream !== undefined && `the small ${as(upstream)} does not usually carry its routes`;
   return [
     reason('new_origin', `${as(asn)} is a new origin for ${what} of ${as(owner)}.`),
     ageReason(one, owner, court),

@@ -6,7 +6,7 @@ import { lengthOf } from '../../../output/words.js';
 import { COLLECTOR } from '../findings.js';
 import { FEWEST_ORIGINS, HELD, SURGE_ORIGINS } from '../measures.js';
 import { type Reasons, reason, stepOf } from '../reasons.js';
-import { type Court, most } from './court.js';
+import { type Court, most, ofPart } from './court.js';
 import type { LinkCase } from './link-case.js';
 
 const MANY_ORIGINS = 200;
@@ -17,12 +17,17 @@ const LASTING = 5 * HOUR;
 export function leakReasons(
   { rows, lead, receiver, sender, start, end, seenUntil }: LinkCase,
   valley: Reasons,
-  { as }: Court,
+  court: Court,
 ): Reasons {
+  const { as } = court;
   const { origins, foreign_origins: foreign } = lead;
   const to = receiver === COLLECTOR ? 'the collector' : as(receiver);
-  const where = new Set(rows.map((row) => row.collector)).size > 1 ? ` at ${lead.collector}` : '';
-  const passed = `${as(sender)} passed ${to} unusual routes of ${counted(origins, 'origin')}${where}${rows.length > 1 && !where ? ' in one run' : ''}.`;
+  const passed = ofPart(
+    lead,
+    rows,
+    court,
+    `${as(sender)} passed ${to} unusual routes of ${counted(origins, 'origin')}.`,
+  );
   // An earlier release did not time each origin.
   const held = most(rows, (row) => row.held_origins ?? (row.seen_until - row.start >= HELD ? row.origins : 0));
   const isSure = 2 * sum(rows, (row) => row.sure_routes) > sum(rows, (row) => row.routes);
@@ -43,7 +48,7 @@ export function leakReasons(
       origins < VERY_MANY_ORIGINS &&
       reason(
         'brief',
-        `Few routes ${end === null ? 'have so far ' : ''}stayed for ${lengthOf(HELD)}, as with the paths that follow a failure.`,
+        `On the way to ${to}, few origins ${end === null ? 'have so far ' : ''}stayed for ${lengthOf(HELD)}, as with the paths that follow a failure.`,
       ),
     origins < VERY_MANY_ORIGINS &&
       !rows.some((row) => row.has_table) &&

@@ -2,7 +2,7 @@
 import { groupBy } from '../../../base/grouping.js';
 import { counted } from '../../../output/cells.js';
 import { listOf, sentences } from '../../../output/words.js';
-import { COLLECTOR, type Source, type Witnesses } from '../findings.js';
+import { COLLECTOR, MOST_LISTED, type Source, type Witnesses } from '../findings.js';
 import { graverFirst, type Incident, idOf, type Verdict, verdictOf } from '../incident.js';
 import { FEWEST_ORIGINS, SURGE_ORIGINS } from '../measures.js';
 import { has, pointsOf, type Reason, reason } from '../reasons.js';
@@ -77,6 +77,17 @@ function extent(rows: FoundSurge[]): { prefixes(): string[]; prefixCount: number
   };
 }
 
+type Hit = [asn: number, prefixes: number, prefix: string];
+
+/** Each origin with the most prefixes that one row has of it. */
+function worstHit(rows: FoundSurge[]): Hit[] {
+  const hits = rows
+    .toSorted((a, b) => b.prefixes - a.prefixes)
+    .flatMap((row): Hit[] => JSON.parse(row.top_origins))
+    .sort((a, b) => b[1] - a[1]);
+  return Array.from(groupBy(hits, ([asn]) => asn).values(), ([worst]) => worst).slice(0, MOST_LISTED);
+}
+
 function leakOf(head: Judged, root: Judged, members: Judged[], court: Court): Leak {
   const { as } = court;
   const suspect = root.sender;
@@ -85,12 +96,13 @@ function leakOf(head: Judged, root: Judged, members: Judged[], court: Court): Le
   );
   const passedOn = [root, ...own.filter(({ receiver }) => receiver !== COLLECTOR)];
   const rows = passedOn.flatMap((one) => one.rows);
-  const largest = rows.reduce((best, row) => (row.prefixes > best.prefixes ? row : best));
-  const origins: [asn: number, prefixes: number, prefix: string][] = JSON.parse(largest.top_origins);
+  const origins = worstHit(rows);
   const { prefixes, prefixCount, originCount } = extent(rows);
   const reach = reachOf(rows, court);
   const when = extentOf(rows);
   const receivers = [...new Set(passedOn.map(({ receiver }) => receiver))];
+  // A collector that saw only a little of it, for a short time, has no finding.
+  const isEverywhere = [...court.audiences.keys()].every((name) => when.collectors.includes(name));
   const isEmpty =
     root.lead.origins < SURGE_ORIGINS &&
     (root.lead.origins < FEWEST_ORIGINS
@@ -118,7 +130,7 @@ function leakOf(head: Judged, root: Judged, members: Judged[], court: Court): Le
         `It had learned ${rows.length > 1 || root.sources.length > 1 ? 'some' : prefixCount > 1 ? 'them' : 'it'} from ${as(root.source[0])}.`,
       originCount > 1 &&
         `${as(origins[0][0])} was hit${rows.length > 1 ? ' with at least' : ' worst, with'} ${counted(origins[0][1], 'prefix', 'prefixes')}.`,
-      `${seenBy(reach)} saw ${prefixCount > 1 ? 'some or all of them' : 'it'}.`,
+      `${isEverywhere ? '' : 'At least '}${seenBy(reach)} saw ${prefixCount > 1 ? 'some or all of them' : 'it'}.`,
       root.reasons.find(({ name }) => name === 'may_be_failover')?.text,
     ),
   };
@@ -195,6 +207,14 @@ export function judgeSurges(rows: FoundSurge[], witnesses: Witnesses | undefined
         ...new Set([head, ...(root === head ? near : nearOf(root)).filter((one) => isSameLeak(root, one))]),
       ];
       for (const one of members) left.delete(one);
+      // The gravest may be a later part of the leak, with which its first links did not begin.
+      for (const member of members.filter((one) => one !== root && one.sender === root.sender))
+        for (const one of nearOf(member).filter(
+          ({ sender, start }) => sender === root.sender && Math.abs(start - member.start) <= NEAR,
+        )) {
+          members.push(one);
+          left.delete(one);
+        }
       leaks.push(leakOf(head, root, members, courtAt(head.start)));
     }
   }

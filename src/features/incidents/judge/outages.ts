@@ -1,5 +1,5 @@
 /** Joins the losses of one origin into outages. */
-import { groupBy } from '../../../base/grouping.js';
+import { groupBy, sum } from '../../../base/grouping.js';
 import { floorTo, MINUTE } from '../../../base/time.js';
 import { counted, formatCount } from '../../../output/cells.js';
 import { lengthOf, sentences } from '../../../output/words.js';
@@ -8,7 +8,7 @@ import { SAME_INCIDENT_GAP } from '../following.js';
 import { graverFirst, type Incident, idOf, type Verdict, verdictOf } from '../incident.js';
 import { OUTAGE_GRACE } from '../measures.js';
 import { type Reason, reason, stepOf } from '../reasons.js';
-import { type Court, type CourtAt, extentOf, runsOf } from './court.js';
+import { type Court, type CourtAt, extentOf, most, ofPart, runsOf } from './court.js';
 import { beaconReason } from './known-networks.js';
 import { type Leak, partOfLeak } from './leaks.js';
 import { isNarrow, reachOf, reachReason, seenBy } from './reach.js';
@@ -20,7 +20,7 @@ export const LEAK_TAIL = 15 * MINUTE;
 export const CROWD = 20;
 export const CROWD_BIN = 5 * MINUTE;
 /** The numbers of prefixes from which on an outage scores more. */
-const SIZES = [1, 10, 20, 50, 500];
+const SIZES = [10, 20, 50, 500];
 
 type Row = Found<LossRow>;
 
@@ -28,26 +28,30 @@ type Row = Found<LossRow>;
 type FamilyCase = Verdict & { rows: Row[]; lead: Row };
 
 const familyOf = ({ prefix_list }: Row): string => (prefix_list.includes(':') ? 'IPv6' : 'IPv4');
+/** A noun with the family before it. An earlier release counted both families together. */
+const inFamily = (row: Row, noun: string): string => (row.most_down === null ? noun : `${familyOf(row)} ${noun}`);
 const coveredByOthers = ({ lost, unreachable, own_covered, taken_over }: Row): number =>
   lost - unreachable - (own_covered ?? 0) - (taken_over ?? 0);
 
 /** A prefix that another AS covers counts half, since its traffic often ends there. */
 function sizeReason(lead: Row, { as }: Court): Reason {
+  const prefixes = inFamily(lead, 'prefixes');
   const { origin_asn: origin, unreachable, lost, own_covered: own, taken_over: taken } = lead;
   const covered = coveredByOthers(lead);
   if (unreachable > 0)
     return reason(
       'unreachable',
-      `Nothing covered ${counted(unreachable, `lost ${familyOf(lead)} prefix`, `lost ${familyOf(lead)} prefixes`)}.`,
+      `Nothing covered ${counted(unreachable, `lost ${inFamily(lead, 'prefix')}`, `lost ${prefixes}`)}.`,
       stepOf(unreachable + covered / 2, SIZES),
     );
-  if (2 * (taken ?? 0) > lost) return reason('moved', 'Another origin took over most of the prefixes within minutes.');
+  if (2 * (taken ?? 0) > lost)
+    return reason('moved', `Another origin took over most of the lost ${prefixes} within minutes.`);
   if (2 * (own ?? 0) > lost)
     return reason(
       'aggregation',
-      `Other prefixes of ${as(origin)} covered most of those that it withdrew, and others the rest.`,
+      `Other prefixes of ${as(origin)} covered most of the ${prefixes} that it withdrew, and others the rest.`,
     );
-  return reason('covered', 'Other routes still covered all the lost prefixes.');
+  return reason('covered', `Other routes still covered all the lost ${prefixes}.`);
 }
 
 function leakOf(rows: Row[], leaks: Leak[]): Leak | undefined {
@@ -69,17 +73,20 @@ function familyCase(rows: Row[], crowd: number, leaks: Leak[], court: Court): Fa
   );
   const { end } = extentOf(rows);
   const reach = reachOf(rows, court);
-  const down = Math.max(...rows.map((row) => row.seconds_down));
+  const byCollector = [...groupBy(rows, ({ collector }) => collector).values()];
+  const down = most(byCollector, (own) => sum(own, (row) => row.seconds_down));
+  const size = sizeReason(lead, court);
+  const its = `Its ${inFamily(lead, 'prefixes')}`;
   const leak = leakOf(rows, leaks);
   const verdict = verdictOf([
     leak !== undefined && partOfLeak(leak),
-    sizeReason(lead, court),
+    { ...size, text: ofPart(lead, rows, court, size.text) },
     beaconReason(lead.origin_asn, court),
-    reachReason(reach, `withdrew its ${familyOf(lead)} routes`),
-    end !== null && down < BRIEF && reason('brief', `It was down for less than ${lengthOf(BRIEF)} in all.`, true),
+    reachReason(reach, `withdrew its ${inFamily(lead, 'routes')}`),
+    end !== null && down < BRIEF && reason('brief', `${its} were down for less than ${lengthOf(BRIEF)} in all.`, true),
     end === null &&
       down < OUTAGE_GRACE &&
-      reason('just_begun', 'It has only just begun, and other routes may take their place.'),
+      reason('just_begun', `${its} have only just gone, and other routes may take their place.`),
     crowd >= CROWD &&
       (isNarrow(reach) || reach.ases.length === 1) &&
       reason('peer_failure', 'Many origins went at once at so few peers that the fault is probably near those.'),
@@ -87,22 +94,20 @@ function familyCase(rows: Row[], crowd: number, leaks: Leak[], court: Court): Fa
   return { ...verdict, rows, lead };
 }
 
-/** Its numbers are those of one row, so it names the collector or the spell if there are more. */
-function lossWords({ rows, lead }: FamilyCase, isOnlyIpv4: boolean, court: Court): string {
+function lossWords({ rows, lead }: FamilyCase, court: Court): string {
   const { origin_asn: origin, lost, had, spells, most_down: atOnce, unreachable, taken_over: taken } = lead;
-  const kind = isOnlyIpv4 ? 'known' : `known ${familyOf(lead)}`;
+  const known = counted(had, `known ${inFamily(lead, 'prefix')}`, `known ${inFamily(lead, 'prefixes')}`);
   const wereTogether = atOnce === null ? spells === 1 : atOnce === lost;
   const share =
     lost < had ? `${formatCount(lost)} of its ` : had === 1 ? 'its ' : wereTogether ? 'all its ' : 'each of its ';
   const covered = lost - unreachable - (taken ?? 0);
-  const isElsewhere = rows.some(({ collector }) => collector !== lead.collector);
+  const limit = atOnce !== null && atOnce < lost ? `, but never more than ${formatCount(atOnce)} at once` : '';
   return sentences(
-    `${isElsewhere ? `At ${lead.collector}, ` : ''}${court.as(origin)} lost ${share}${counted(had, `${kind} prefix`, `${kind} prefixes`)}` +
-      `${atOnce !== null && atOnce < lost ? `, but never more than ${formatCount(atOnce)} at once` : ''}.`,
+    ofPart(lead, rows, court, `${court.as(origin)} lost ${share}${known}${limit}.`),
     spells > 1 && `It was down ${spells} times, for ${lengthOf(lead.seconds_down)} in all.`,
     covered > 0 && `Other routes covered ${formatCount(covered)} of them.`,
     !!taken && `Another origin took over ${formatCount(taken)}.`,
-    `${seenBy(reachOf(rows, court))} withdrew its routes.`,
+    `${rows.length > 1 ? 'In all, ' : ''}${seenBy(reachOf(rows, court))} withdrew its ${inFamily(lead, 'routes')}.`,
   );
 }
 
@@ -115,7 +120,6 @@ function incidentOf(rows: Row[], crowd: number, leaks: Leak[], court: Court): In
   const members = cases.filter(({ cause }) => cause === gravest.cause);
   const memberRows = members.flatMap((one) => [one.lead, ...one.rows]);
   const prefixes = prefixesOf(memberRows);
-  const isOnlyIpv4 = rows.every((row) => familyOf(row) === 'IPv4');
   return {
     id: idOf('outage', origin, start),
     otherIds: rows.slice(1).map((row) => idOf('outage', origin, row.start)),
@@ -132,7 +136,7 @@ function incidentOf(rows: Row[], crowd: number, leaks: Leak[], court: Court): In
     prefixes: () => prefixes,
     peers: reachOf(memberRows, court).peers,
     asPath: null,
-    evidence: sentences(...members.map((one) => lossWords(one, isOnlyIpv4, court))),
+    evidence: sentences(...members.map((one) => lossWords(one, court))),
   };
 }
 

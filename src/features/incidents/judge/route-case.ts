@@ -103,7 +103,10 @@ export function courseReasons({ rows, lead, reach, start, end, seenUntil }: Rout
         true,
       ),
     rows.some((row) => Number(row.earlier_findings) >= RECURRING) &&
-      reason('recurring', `It had come and gone ${RECURRING} times or more before.`),
+      reason(
+        'recurring',
+        `${lead.kind === 'forged_path' ? 'The link' : `For ${prefix}, it`} had come and gone ${RECURRING} times or more before.`,
+      ),
     end !== null &&
       !isBrief &&
       !isLasting &&
@@ -113,6 +116,6 @@ export function courseReasons({ rows, lead, reach, start, end, seenUntil }: Rout
       !isLasting &&
       reach.ases.length < reach.audience &&
       reason('not_over', `For ${prefix}, it had not ended by ${stamp(seenUntil)}, so it may be a planned change.`),
-    isLasting && reason('lasting', `For ${prefix}, it stayed for more than a day, as planned changes do.`),
+    isLasting && reason('lasting', `For ${prefix}, it was still there after a day, as planned changes are.`),
   ];
 }

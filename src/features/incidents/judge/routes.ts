@@ -51,7 +51,8 @@ function joinedReasons(members: JudgedRoute[], all: JudgedRoute[], court: Court)
     court,
   );
   const handedOver = all.filter(({ reasons }) => has(reasons, 'failover', 'moved'));
-  const victims = counted(size, 'unrelated AS', 'unrelated ASes');
+  const isAll = size === new Set(members.flatMap((one) => one.lead.owner_asn ?? [])).size;
+  const victims = `${isAll ? '' : 'at least '}${counted(size, 'unrelated AS', 'unrelated ASes')}`;
   if (size >= SEVERAL && isNarrow(reach) && reach.ases.length === 1 && reach.ases[0] === blame.asn)
     return [
       reason(
@@ -139,18 +140,32 @@ function incidentOf(rows: RouteRow[], firstSights: RouteRow[], leaks: Leak[], co
   };
 }
 
+/** One suspect's incidents. A route that reaches a collector late, while another still has it, is no new one. */
+function suspectRuns(rows: RouteRow[]): RouteRow[][] {
+  const runs: RouteRow[][] = [];
+  const latest = new Map<string, { until: number; run: RouteRow[] }>();
+  const isFollowed = ({ prefix, start }: RouteRow): boolean => start < (latest.get(prefix)?.until ?? 0);
+  for (const own of runsOf(
+    rows,
+    ({ episode }) => episode,
+    ({ start }) => start + SAME_INCIDENT_GAP,
+  )) {
+    const run = latest.get(own.find(isFollowed)?.prefix ?? '')?.run ?? [];
+    if (run.length === 0) runs.push(run);
+    for (const row of own) {
+      run.push(row);
+      if (row.seen_until > (latest.get(row.prefix)?.until ?? 0)) latest.set(row.prefix, { until: row.seen_until, run });
+    }
+  }
+  return runs;
+}
+
 export function judgeRoutes(rows: RouteRow[], leaks: Leak[], courtAt: CourtAt): Incident[] {
   const groups = groupBy(rows, ({ kind, suspect_asn }) => `${kind} ${suspect_asn}`);
   return (
     [...groups.values()]
       .filter(([{ kind }]) => kind !== 'first_sight')
-      .flatMap((ofSuspect) =>
-        runsOf(
-          ofSuspect,
-          ({ episode }) => episode,
-          ({ start }) => start + SAME_INCIDENT_GAP,
-        ),
-      )
+      .flatMap(suspectRuns)
       // In order of time, so that the side data of each date is read once.
       .sort(([a], [b]) => a.episode - b.episode)
       .map((run) => {
