@@ -107,6 +107,45 @@ describe('recovery resets', () => {
     expect((await resets(db, '--total')).gr).toMatchObject({ transfers_kept: 1, transfers_supposed: 1 });
   });
 
+  test.each([
+    [[T + 1, T + 1060], 'measured'],
+    [[T + 1], 'supposed'],
+    [[T + 1060], 'supposed'],
+  ])('with OPENs at %j, that the routes were kept is %s', async (times, basis) => {
+    const trace = withRib();
+    for (const time of times) trace.message(time, PEER, OPEN, open(120, false, 0));
+    const { db: opened } = await analyzed(dayWithReset(60, trace));
+    expect((await resets(opened)).gr).toMatchObject({ kept: true, basis });
+    const { stdout } = await bgptrace(['recovery', 'resets', '--db', opened]);
+    expect(/what\sthe\sOPENs\soffered/.test(stdout)).toBe(basis === 'measured');
+  });
+
+  test("does not take an earlier session's OPEN for a measurement", async () => {
+    const trace = withRib();
+    for (const time of [T + 1, T + 9010]) trace.message(time, PEER, OPEN, open(120, false, 0));
+    sendTable(
+      dayWithReset(60, trace)
+        .drop(T + 9000, PEER)
+        .up(T + 9010, PEER),
+      T + 9011,
+    ).sort();
+    expect((await resetsIn(trace, '--total')).gr).toMatchObject({ transfers_kept: 2, transfers_supposed: 2 });
+  });
+
+  test('says that route seconds are supposed, also where the routes were not kept to the end', async () => {
+    const { db: late } = await analyzed(dayWithReset(200));
+    expect((await resets(late, '--total')).gr).toMatchObject({ transfers_kept: 0, transfers_supposed: 1 });
+    const { stdout } = await bgptrace(['recovery', 'resets', '--db', late, '--scheme', 'gr']);
+    expect(stdout.replaceAll('\n', ' ')).toContain('route seconds under gr are supposed');
+  });
+
+  test('shows a person no share of routes that are all unknown', async () => {
+    const { db: first } = await analyzed(sendTable(new Trace().up(T, PEER), T + 1));
+    const { stdout } = await bgptrace(['recovery', 'resets', '--db', first]);
+    expect(stdout).toMatch(/initial +- +5,980 +- +- /);
+    expect((await resets(first)).full.unchanged_share).toBe(0);
+  });
+
   test('supposes long-lived graceful restart only on request', async () => {
     const trace = withRib();
     const body = Buffer.of(4, 0xfb, 0xf4, 0, 90, 192, 0, 2, 1, 10, 2, 8, 64, 6, 0, 120, 0, 1, 1, 0x80);

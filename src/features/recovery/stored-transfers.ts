@@ -22,6 +22,8 @@ export interface StoredTransfer {
   /** From the peer's OPEN; null where the trace has none, or it lacks the capability. */
   open: { restartSeconds: number | null; staleSeconds: number | null; afterNotification: boolean | null };
   offers: Pick<Outage, 'before' | 'after'>;
+  /** Whether `offers.before` is from the session that ended. If not, the OPEN of another session stands in. */
+  hasOwnOpen: boolean;
   /** The time that was counted at this collector. */
   observedSeconds: number;
   summary: TransferSummary;
@@ -82,6 +84,9 @@ const TRANSFERS = `
   )
   SELECT t.*, costs.*, collector, peer_ip, peer_asn, notified, hard,
     opens.restart_seconds, opens.stale_seconds, opens.restart_n, opens.rowid AS open_before, renewed.rowid AS open_after,
+    opens.time < t.start - t.downtime_seconds AND opens.time >= coalesce(
+      lag(t.start - t.downtime_seconds) OVER (PARTITION BY t.peer_id, t.kind, t.source ORDER BY t.start, t.id), 0
+    ) AS has_own_open,
     (SELECT sum(end - start + 1) FROM spans WHERE spans.collector_id = named_peers.collector_id) AS observed_seconds
   FROM transfers AS t
   JOIN transfer_costs AS costs ON transfer_id = t.id
@@ -142,6 +147,7 @@ export function storedTransfers(db: Database): StoredTransfer[] {
         afterNotification: row.restart_n === null ? null : row.restart_n === 1,
       },
       offers: { before: offerIn(row.open_before), after: offerIn(row.open_after) },
+      hasOwnOpen: row.has_own_open === 1,
       observedSeconds: row.observed_seconds,
       summary: summaryOf(row),
     }));

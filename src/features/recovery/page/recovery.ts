@@ -79,7 +79,7 @@ function overhead(costs: Costs, title: string): Block {
 
 function aboutPrices(transfers: PricedTransfer[], kept: number): string {
   const partial = transfers.filter(({ tableKnown, complete }) => !tableKnown || !complete).length;
-  const assumed = transfers.some(({ cause }) => cause !== 'refresh' && !cause.before);
+  const assumed = transfers.some((transfer) => transfer.basisOf('gr') === 'supposed');
   return sentences(
     'After a reset, a peer sends its whole table again, however little of it has changed.',
     'Overhead is the bytes spent on anything but the routes that changed.',
@@ -92,7 +92,7 @@ function aboutPrices(transfers: PricedTransfer[], kept: number): string {
     `The schemes that compare tables keep them for ${lengthOf(DEFAULT_TIMERS.restartSeconds)} after any loss of the session.`,
     'frtr is priced for one round, which leaves a few routes wrong.',
     assumed &&
-      `Where the trace has no OPEN, the peer is supposed to offer graceful restart, for ${lengthOf(DEFAULT_TIMERS.restartSeconds)}.`,
+      `Some of this is supposed, as the trace lacks an OPEN or does not log an outage. With no OPEN, the peer is supposed to offer graceful restart, for ${lengthOf(DEFAULT_TIMERS.restartSeconds)}.`,
     partial > 0 &&
       `Only some routes of ${counted(partial, 'transfer')} are priced, ` +
         'as the table before was not wholly known or the transfer was cut short.',

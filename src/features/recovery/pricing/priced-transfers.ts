@@ -36,11 +36,14 @@ function basisOf(
   scheme: RecoveryScheme,
   transfer: StoredTransfer,
   supposeOffered: boolean,
+  kept: boolean,
 ): ReturnType<PricedTransfer['basisOf']> {
-  const { before } = transfer.offers;
+  const { before, after } = transfer.offers;
   if (transfer.kind === 'refresh') return 'measured';
   if (scheme === 'full' || scheme === 'refresh') return null;
-  if (!before || (scheme !== 'gr' && scheme !== 'llgr')) return 'supposed';
+  if (!before || !transfer.hasOwnOpen || (scheme !== 'gr' && scheme !== 'llgr')) return 'supposed';
+  // Only the new OPEN shows whether forwarding went on.
+  if (kept && !after) return 'supposed';
   if (supposeOffered && !(scheme === 'gr' ? before.graceful : before.longLived)) return 'supposed';
   const isOutageKnown = transfer.source === 'logged' && transfer.downSeconds !== null;
   return isOutageKnown || !before.graceful ? 'measured' : 'supposed';
@@ -63,11 +66,12 @@ export function pricedTransfers(db: Database, options: EstimateOptions): PricedT
       const offers = supposeOffered ? supposedOffers(transfer.offers) : transfer.offers;
       const outage = { downSeconds, notification, timers, ownSeconds: assumed.restartSeconds, ...offers };
       const cause = kind === 'refresh' ? kind : outage;
+      const under = (scheme: RecoveryScheme): Estimate => estimate(scheme, summary, cause, encodingRatio);
       return {
         ...transfer,
         cause,
-        under: (scheme) => estimate(scheme, summary, cause, encodingRatio),
-        basisOf: (scheme) => basisOf(scheme, transfer, supposeOffered),
+        under,
+        basisOf: (scheme) => basisOf(scheme, transfer, supposeOffered, under(scheme).kept),
       };
     });
 }

@@ -68,7 +68,7 @@ export const SCHEME_COLUMNS = {
   basis: optional(
     column.choice(
       ['measured', 'supposed'],
-      "whether kept follows from the peer's OPEN and the outage, or supposes that the scheme was in use",
+      "whether kept follows from the peer's OPENs and the outage, or supposes that the scheme was in use",
       { rank: 'answer' },
     ),
   ),
@@ -79,7 +79,7 @@ export const TOTAL_COLUMNS = {
   transfers: column.count('the transfers that could be priced', { rank: 'answer' }),
   transfers_kept: column.count('those before which the old routes were kept', { rank: 'answer', label: 'kept' }),
   ...COST_COLUMNS,
-  transfers_supposed: column.count('those of transfers_kept for which that is only supposed', {
+  transfers_supposed: column.count('the transfers whose basis is supposed, whether the routes were kept or not', {
     rank: 'answer',
     label: 'supposed',
   }),

@@ -1,5 +1,6 @@
 /** What a reader of `recovery resets` must know. */
 import { counted, formatShare } from '../../../output/cells.js';
+import { listOf } from '../../../output/words.js';
 import { isPriced, type PricedTransfer } from '../pricing/priced-transfers.js';
 import type { FlushCause } from '../pricing/retention.js';
 import { falsePositiveRate, routesPerDigest } from '../protocols/bloom-digest.js';
@@ -9,10 +10,22 @@ const OVERHEAD =
   'Overhead is the bytes that correct nothing. A saving is against sending the whole table, with routes packed into ' +
   'UPDATEs or one in each (unpacked). A scheme that has not kept the old routes sends the whole table too.';
 
-const BASIS =
-  'Measured: the routes that were sent and how they had changed, the outages, and what the OPENs offered. Supposed: ' +
-  'every overhead and saving, which are computed from those, and that the collector takes part in the scheme. ' +
-  `It is also supposed that both ends have versioned, ${PROTOCOLS.join(', ')}, which are no router features.`;
+/** It calls measured only what the trace shows of every reset. */
+function basisNote(transfers: PricedTransfer[]): string {
+  const resets = transfers.filter((transfer) => isPriced(transfer) && transfer.kind !== 'refresh');
+  const isAlways = (isShown: (reset: PricedTransfer) => boolean): boolean => resets.length > 0 && resets.every(isShown);
+  const measured = [
+    'the routes that were sent',
+    transfers.some(isPriced) && 'how the known ones had changed',
+    isAlways(({ source, downSeconds }) => source === 'logged' && downSeconds !== null) && 'the outages',
+    isAlways(({ hasOwnOpen, offers }) => hasOwnOpen && offers.after !== undefined) && 'what the OPENs offered',
+  ].filter((fact) => fact !== false);
+  return (
+    `Measured: ${listOf(measured)}. Supposed: every overhead and saving, which are computed from those, and that the ` +
+    `collector takes part in the scheme. It is also supposed that both ends have versioned, ${PROTOCOLS.join(', ')}, ` +
+    'which are no router features.'
+  );
+}
 
 const GRACEFUL_LOSSES: [FlushCause, string][] = [
   ['offer', "the peer's OPEN did not offer it. --suppose-offered prices it as if it had"],
@@ -36,7 +49,7 @@ export function resetNotes(
   encodingRatio: number,
 ): string[] {
   if (transfers.length === 0) return ['No table transfer matches, so there is no reset to price.'];
-  const notes = [OVERHEAD, BASIS];
+  const notes = [OVERHEAD, basisNote(transfers)];
   const add = (which: (transfer: PricedTransfer) => boolean, note: (count: string) => string): void => {
     const { length } = transfers.filter(which);
     if (length > 0) notes.push(note(counted(length, 'transfer')));
@@ -46,13 +59,14 @@ export function resetNotes(
 
   if (schemes.includes('frtr')) notes.push(oneRoundNote(encodingRatio));
   for (const [loss, why] of schemes.every(isProtocol) ? [] : GRACEFUL_LOSSES) {
-    add(lost('gr', loss), (count) => `Before ${count} graceful restart did not keep the routes: ${why}.`);
+    add(lost('gr', loss), (count) => `Before ${count} graceful restart would not have kept the routes: ${why}.`);
   }
   for (const scheme of schemes.filter((name) => name === 'gr' || name === 'llgr')) {
     add(
-      (transfer) => isPriced(transfer) && transfer.under(scheme).kept && transfer.basisOf(scheme) === 'supposed',
+      (transfer) => isPriced(transfer) && transfer.basisOf(scheme) === 'supposed',
       (count) =>
-        `For ${count}, "kept" under ${scheme} is supposed: the trace shows no OPEN that offers it, or does not log the outage.`,
+        `For ${count}, "kept" and the saved route seconds under ${scheme} are supposed: the trace lacks the OPEN of the ` +
+        'old or the new session, shows none that offers it, or does not log the outage.',
     );
   }
   if (schemes.some(isProtocol)) {

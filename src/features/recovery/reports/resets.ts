@@ -102,7 +102,7 @@ export function recoveryResets(db: Database, options: ResetOptions = {}): ResetT
     transfers: priced.length,
     transfers_kept: priced.filter((transfer) => transfer.under(scheme).kept).length,
     ...costCells(scheme, priced),
-    transfers_supposed: priced.filter((one) => one.under(scheme).kept && one.basisOf(scheme) === 'supposed').length,
+    transfers_supposed: priced.filter((one) => one.basisOf(scheme) === 'supposed').length,
   }));
   const cut = shown.length < all.length ? [`The ${shown.length} largest of ${counted(all.length, 'transfer')}.`] : [];
   return {
@@ -115,6 +115,10 @@ export function recoveryResets(db: Database, options: ResetOptions = {}): ResetT
 const only = (columns: Columns, names: string[]): Columns =>
   Object.fromEntries(names.map((name) => [name, columns[name]]));
 
+/** Programs have been promised a share of 0 where every route is unknown. A person would read it as "all changed". */
+const withKnownShares = (row: RowOf<Columns>): RowOf<Columns> =>
+  row.unknown === row.routes ? { ...row, unchanged_share: null, changed_share: null } : row;
+
 /** What a person is shown, in this order. A lone transfer's costs are the totals, and are not given twice. */
 export function resetsForTerminal({ transfers, schemes, totals }: ResetTables): Table<Columns>[] {
   const fates = ['kind', 'downtime_seconds', 'routes', 'unchanged_share', 'changed_share', 'added', 'gone', 'unknown'];
@@ -122,7 +126,11 @@ export function resetsForTerminal({ transfers, schemes, totals }: ResetTables): 
   const named = ['start', 'peer_ip', 'peer_asn'];
   const isLone = totals.rows.every((row) => row.transfers === 1);
   const parts = [
-    { ...transfers, columns: only(TRANSFER_COLUMNS, [...named, ...fates, 'sent_bytes']) },
+    {
+      ...transfers,
+      rows: transfers.rows.map(withKnownShares),
+      columns: only(TRANSFER_COLUMNS, [...named, ...fates, 'sent_bytes']),
+    },
     {
       columns: only(SCHEME_COLUMNS, [...named, ...costs]),
       rows: isLone ? [] : schemes.rows.filter((row) => row.kept !== null),
