@@ -2,6 +2,7 @@ import { type Command, Option } from 'commander';
 import { UsageError } from '../base/errors.js';
 import type { Check } from '../features/restart/check/check.js';
 import { CHECK_COLUMNS, CHECK_TOTAL_COLUMNS, PATH_COLUMNS } from '../features/restart/columns.js';
+import type { Topology } from '../features/restart/input/read-network.js';
 import { SCHEMES, type Scheme, type Timers } from '../features/restart/model/schemes.js';
 import { HTML, ROW_FORMATS } from '../output/formats.js';
 import { parseChoice } from '../output/names.js';
@@ -13,8 +14,8 @@ import {
   addTimers,
   type ChangeFlags,
   changeOf,
-  exitIfUnsafe,
   type InputFlags,
+  reportSafety,
   restartingOf,
   routerOption,
   type SafetyFlags,
@@ -70,35 +71,43 @@ export function addCheck(restart: Command): void {
   withTableOptions(command, [...ROW_FORMATS, HTML]);
 }
 
-async function checkOf(files: string[], flags: Flags): Promise<Check> {
+async function checkOf(files: string[], flags: Flags): Promise<[Check, Topology]> {
   const [{ check, isUnsafe }, { warn }] = await Promise.all([
     import('../features/restart/check/check.js'),
     import('./output.js'),
   ]);
   const options = { ...changeOf(flags), routers: restartingOf(flags), schemes: flags.scheme, timers: timersOf(flags) };
-  const { network } = await topologyOf(files, flags);
-  const result = check(network, { ...options, groups: flags.keepOneOf, onWarning: warn });
+  const topology = await topologyOf(files, flags);
+  const onWarning = (message: string): void => {
+    topology.warnings.push(message);
+    warn(message);
+  };
+  const result = check(topology.network, { ...options, groups: flags.keepOneOf, onWarning });
   // With no scheme left, nothing has been shown to be safe.
-  exitIfUnsafe(flags, result.schemes.length > 0 && !result.outcomes.some(isUnsafe));
-  return result;
+  await reportSafety(flags, topology, result.schemes.length > 0 && !result.outcomes.some(isUnsafe));
+  return [result, topology];
 }
 
 /** The verdict and the failing paths, as they stand above the table. */
-async function inWords(check: Check, explain = false): Promise<string> {
-  const [{ questionOf, verdictOf }, { explanationOf }, { printable }, { wrapped }, { proseWidth }] = await Promise.all([
-    import('../features/restart/check/verdict.js'),
-    import('../features/restart/check/explain.js'),
-    import('../output/cells.js'),
-    import('../output/text-width.js'),
-    import('./output.js'),
-  ]);
+async function inWords(check: Check, topology: Topology, explain = false): Promise<string> {
+  const [{ questionOf, verdictOf }, { explanationOf }, { scopeOf }, { printable }, { wrapped }, { proseWidth }] =
+    await Promise.all([
+      import('../features/restart/check/verdict.js'),
+      import('../features/restart/check/explain.js'),
+      import('../features/restart/scope.js'),
+      import('../output/cells.js'),
+      import('../output/text-width.js'),
+      import('./output.js'),
+    ]);
   const width = proseWidth();
   const paragraph = (text: string, depth = 0): string => {
     const indent = INDENT.repeat(depth);
     const lines = wrapped(printable(text), Math.max(1, width - indent.length - INDENT.length));
     return `${indent}${lines.join(`\n${indent}${INDENT}`)}\n`;
   };
-  const verdict = verdictOf(check).map(({ headline, detail }) => paragraph(`${headline} ${detail}`.trim()));
+  const verdict = [...verdictOf(check), ...scopeOf(topology)].map(({ headline, detail }) =>
+    paragraph(`${headline} ${detail}`.trim()),
+  );
   const paths = explain
     ? [...explanationOf(check)].map(([depth, text]) => (depth === 0 ? '\n' : '') + paragraph(text, depth))
     : [];
@@ -112,20 +121,20 @@ async function run(files: string[], flags: Flags): Promise<void> {
   const columns = listsPaths ? PATH_COLUMNS : total ? CHECK_TOTAL_COLUMNS : CHECK_COLUMNS;
   if (flags.columns) return showColumns(flags, columns);
   if (listsPaths && total) throw new UsageError(`--format ${format.name} holds one table; choose --explain or --total`);
-  const check = await checkOf(files, flags);
+  const [check, topology] = await checkOf(files, flags);
   if (format.holds === 'page') {
     const [{ checkPage }, { writeWhole }] = await Promise.all([
       import('../features/restart/page/page.js'),
       import('./destination.js'),
     ]);
-    return writeWhole(flags, checkPage(check));
+    return writeWhole(flags, checkPage(check, topology));
   }
   if (listsPaths) {
     const { pathRows } = await import('../features/restart/check/explain.js');
     return showRows({ ...flags, format }, columns, () => pathRows(check));
   }
   const { checkTable, checkTotals } = await import('../features/restart/check/tables.js');
-  const preface = format.isLayout && check.schemes.length > 0 ? await inWords(check, explain) : undefined;
+  const preface = format.isLayout && check.schemes.length > 0 ? await inWords(check, topology, explain) : undefined;
   await showTable(
     { ...flags, format },
     { columns, preface, terminalRows: TERMINAL_ROWS, make: () => (total ? checkTotals(check) : checkTable(check)) },

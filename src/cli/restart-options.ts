@@ -11,6 +11,7 @@ export interface InputFlags {
   area?: string;
   level?: string;
   process?: string;
+  ipv4?: boolean;
   ipv6?: boolean;
   partial?: boolean;
 }
@@ -47,6 +48,7 @@ export function addInput(command: Command): void {
     new Option('--area <area>', 'the OSPF area (default: 0, or the only one)'),
     choice('--level <level>', 'the IS-IS level; by default 2, or the only one', ['1', '2']),
     new Option('--process <name>', 'the routing process or VRF, if the export has several (default: the first)'),
+    new Option('--ipv4', 'the standard topology of IS-IS (the default, if it has links)').conflicts('ipv6'),
     new Option('--ipv6', 'the IPv6 topology of IS-IS, where it has its own'),
     new Option('--partial', 'analyse an export although it seems cut'),
   ]);
@@ -67,6 +69,7 @@ export async function topologyOf(files: string[], flags: InputFlags): Promise<To
     area,
     level,
     process: flags.process,
+    ipv4: flags.ipv4,
     ipv6: flags.ipv6,
     partial: flags.partial,
     onWarning: warn,
@@ -85,11 +88,26 @@ export function addSafety(command: Command, unsafe: string): void {
   const about = 'one of these routers must stay up; repeat it for several groups';
   command
     .addOption(parsed<string[]>('--keep-one-of <A,B>', about, (text, previous = []) => [...previous, text]))
-    .addOption(new Option('--fail-if-unsafe', `end with exit status ${EXIT.notSafe} if ${unsafe}`));
+    .addOption(
+      new Option(
+        '--fail-if-unsafe',
+        `end with exit status ${EXIT.notSafe} if ${unsafe}, or if a VRF, area or topology is left out that you did not choose to leave out`,
+      ),
+    );
 }
 
-export function exitIfUnsafe({ failIfUnsafe }: SafetyFlags, isSafe: boolean): void {
-  if (failIfUnsafe && !isSafe) process.exitCode = EXIT.notSafe;
+/** What was not checked is not known to be safe, unless the user has chosen to leave it out. */
+export async function reportSafety({ failIfUnsafe }: SafetyFlags, topology: Topology, isSafe: boolean): Promise<void> {
+  const [{ skippedWords, unchosenOf }, { warn }] = await Promise.all([
+    import('../features/restart/scope.js'),
+    import('./output.js'),
+  ]);
+  const unchosen = unchosenOf(topology);
+  if (unchosen.length > 0) {
+    const result = failIfUnsafe ? `, so the exit status is ${EXIT.notSafe}` : '';
+    warn(`a part of the export is not checked${result}: ${skippedWords(unchosen)}`);
+  }
+  if (failIfUnsafe && (!isSafe || unchosen.length > 0)) process.exitCode = EXIT.notSafe;
 }
 
 export function restartingOf({ router }: { router?: string[] }): string[] {

@@ -16,8 +16,8 @@ import {
   addTimers,
   type ChangeFlags,
   changeOf,
-  exitIfUnsafe,
   type InputFlags,
+  reportSafety,
   routerOption,
   type SafetyFlags,
   timersOf,
@@ -84,17 +84,24 @@ function addPlan(restart: Command): void {
 }
 
 async function runPlan(files: string[], flags: PlanFlags): Promise<void> {
-  const [{ plan }, { showTable }] = await Promise.all([import('../features/restart/plan.js'), import('./show.js')]);
+  const [{ plan }, { scopeOf }, { showTable }] = await Promise.all([
+    import('../features/restart/plan.js'),
+    import('../features/restart/scope.js'),
+    import('./show.js'),
+  ]);
   const options = { ...changeOf(flags), routers: flags.router, scheme: flags.scheme, timers: timersOf(flags) };
   await showTable(flags, {
     columns: PLAN_COLUMNS,
     async make() {
-      const table = plan((await topologyOf(files, flags)).network, { ...options, groups: flags.keepOneOf });
-      exitIfUnsafe(
+      const topology = await topologyOf(files, flags);
+      const table = plan(topology.network, { ...options, groups: flags.keepOneOf });
+      await reportSafety(
         flags,
+        topology,
         table.rows.every(({ safe }) => safe),
       );
-      return table;
+      const scope = scopeOf(topology).map(({ headline, detail }) => `${headline} ${detail}`);
+      return { ...table, notes: [...scope, ...(table.notes ?? [])] };
     },
   });
 }

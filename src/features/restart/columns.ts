@@ -47,7 +47,7 @@ const VERDICT = {
       label: 'held pair-s',
     }),
   ),
-  safe: column.flag('no pair is lost, whatever the neighbours choose, and each group keeps a router', KEY),
+  safe: column.flag('no pair is lost, whatever the neighbours choose, and each group keeps a reachable router', KEY),
 };
 
 export const CHECK_COLUMNS = {
@@ -67,10 +67,13 @@ export const CHECK_COLUMNS = {
 export const CHECK_TOTAL_COLUMNS = {
   scheme: SCHEME,
   scenarios: SCENARIOS,
-  unsafe_scenarios: column.count('changes under which any pair is looped or dropped, or a group has no router left', {
-    rank: 'answer',
-    label: 'unsafe',
-  }),
+  unsafe_scenarios: column.count(
+    'changes under which any pair is looped or dropped, or a group has no reachable router',
+    {
+      rank: 'answer',
+      label: 'unsafe',
+    },
+  ),
   ...PAIR_COUNTS,
   lost_pair_seconds: LOST_PAIR_SECONDS,
   held_unsafe_scenarios: optional(
@@ -94,7 +97,7 @@ export const PLAN_COLUMNS = {
   router: column.text('the router', KEY),
   wave: column.id('routers of the same wave can restart together', KEY),
   lost_alone: column.count('pairs that are lost even if it restarts alone, summed over the changes', ANSWER),
-  safe: column.flag('no pair is lost if it restarts alone, and each of its groups keeps a router', ANSWER),
+  safe: column.flag('no pair is lost if it restarts alone, and each of its groups keeps a reachable router', ANSWER),
 };
 
 const LSP_COUNTS = {

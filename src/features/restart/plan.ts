@@ -5,7 +5,7 @@ import { PLAN_COLUMNS } from './columns.js';
 import { checkLimit } from './limits.js';
 import { type Change, type ChangeRequest, changesOf, routersNamed } from './model/changes.js';
 import { type Forwarding, isLost } from './model/forwarding.js';
-import { groupsNamed, isTakenDown, NO_BGP } from './model/groups.js';
+import { bgpNote, groupsNamed, isTakenDown } from './model/groups.js';
 import type { Network } from './model/network.js';
 import { heldTimelineOf, isIbb, type Phase, type Scheme, type Timers, timelineOf } from './model/schemes.js';
 import { Simulation } from './model/simulation.js';
@@ -93,7 +93,13 @@ export function plan(network: Network, options: PlanOptions): Table<typeof PLAN_
   const phases = [...timelineOf(scheme, timers, hasChange).phases, ...(held?.phases ?? [])];
   const groups = groupsNamed(network, options.groups);
   const takesDown = (group: number[], restarting: number[]): boolean =>
-    changes.some((change) => isTakenDown(group, restarting, change));
+    changes.some((change) => isTakenDown(network, group, restarting, change));
+  /** Losses that a member has alone are excused, so they could hide that the only path to a group is gone. */
+  const cutsOff = (group: number[], wave: number[], router: number): boolean =>
+    changes.some((change) => {
+      const isDown = (away: number[]): boolean => isTakenDown(network, group, away, change, away);
+      return isDown([...wave, router]) && !isDown(wave) && !isDown([router]);
+    });
   const neighbours = network.names.map((_, router) => network.neighbours(router));
 
   const fits = (router: number, alone: Map<number, Set<number>>, wave: Wave): boolean => {
@@ -101,6 +107,7 @@ export function plan(network: Network, options: PlanOptions): Table<typeof PLAN_
     const isShared = (group: number[]): boolean =>
       group.includes(router) && wave.routers.some((member) => group.includes(member));
     if (groups.some((group) => isShared(group) && takesDown(group, [...wave.routers, router]))) return false;
+    if (groups.some((group) => cutsOff(group, wave.routers, router))) return false;
     for (const [scenario, sources] of lossesOf(network, [...wave.routers, router], changes, phases)) {
       if (!sources.every((source) => alone.get(scenario)?.has(source) || wave.excused.get(scenario)?.has(source)))
         return false;
@@ -134,9 +141,10 @@ export function plan(network: Network, options: PlanOptions): Table<typeof PLAN_
     `With ${scheme}, ${counted(rows.length, 'router restarts', 'routers restart')} in ${counted(waves.length, 'wave')}. --sort wave:asc groups them.`,
     harmful > 0 &&
       `${counted(harmful, 'router loses', 'routers lose')} traffic even alone; "restart check --explain" shows why.`,
-    last > 0 && `${counted(last, 'router is', 'routers are')} the last of a group if another router fails meanwhile.`,
+    last > 0 &&
+      `${counted(last, 'router is', 'routers are')} the last of a group that the others can reach${hasChange ? ', now or after a change' : ''}.`,
     held !== undefined && 'Losses count whether the neighbours drop the adjacency at the change or hold it.',
-    NO_BGP,
+    bgpNote(network, groups),
     'Convergence is taken as instant, and the capacity of links is not considered.',
     isIbb(scheme) && "The ibb schemes (I'll-Be-Back) are research, not a router feature.",
     timers.bfd === 'extended' && 'Extended BFD is a proposal that the IETF rejected.',

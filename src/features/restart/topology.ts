@@ -4,12 +4,13 @@ import type { Table } from '../../output/table.js';
 import { LINK_COLUMNS, ROUTER_COLUMNS, TOPOLOGY_COLUMNS } from './columns.js';
 import type { Topology } from './input/read-network.js';
 import { METRIC_UNIT } from './model/metric.js';
+import { skippedWords } from './scope.js';
 
-export function topologyTable({ network, origin }: Topology): Table<typeof TOPOLOGY_COLUMNS> {
+export function topologyTable({ network, origin, skipped = [] }: Topology): Table<typeof TOPOLOGY_COLUMNS> {
   const islands = network.islands();
   const apart = network.size - islands[0].length;
   const notes = [`Read as ${origin}. "--list routers" and "--list links" show the names.`];
-  if (origin.endsWith('standard topology')) notes.push('IPv6 has a topology of its own, which --ipv6 reads.');
+  if (skipped.length > 0) notes.push(`Not read: ${skippedWords(skipped)}.`);
   if (apart > 0) notes.push(`The largest island has no path to ${counted(apart, 'router')}.`);
   const rows = [{ routers: network.size, links: network.links.length, islands: islands.length }];
   return { columns: TOPOLOGY_COLUMNS, rows, notes };

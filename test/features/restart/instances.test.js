@@ -61,6 +61,21 @@ describe.each([
   ],
   ['FRR IS-IS with the hostnames of one VRF', [isis('frr') + newer(isis('frr')), HOSTNAMES], 'core', 'core #2'],
   ['Junos IS-IS', junosIsis('master') + newer(junosIsis('red')), 'master', 'red'],
+  ...[
+    'op@a> show isis database extensive inst red',
+    'op@a> sh is da i red ext | no-more',
+    'op@a> show isis database extensive logi red',
+    'op@a:red> show isis database extensive',
+    'op@a:red# run show isis database extensive',
+    'Logical system: red\nshow isis database extensive',
+  ].map((command) => [
+    `Junos IS-IS after ${command}`,
+    `${isis('junos')}${command}\n${newer(isis('junos'))}`,
+    'default',
+    'red',
+  ]),
+  ['Junos OSPF after an abbreviation', junosOspf() + junos('ins red'), 'master', 'red'],
+  ['Junos OSPF by its prompt', junosOspf() + junos().replace('@a>', '@a:red>'), 'master', 'red'],
   ...['arista', 'nxos'].map((dialect) => [
     `${dialect} IS-IS`,
     isis(dialect) + newer(isis(dialect)).replace('default', 'red'),
@@ -69,14 +84,19 @@ describe.each([
   ]),
 ])('two VRFs of %s', (title, contents, first, second) => {
   const links = title.includes('OSPF') ? OSPF_LINKS : LINKS;
+  const guess = contents === FRR_VRFS ? [expect.stringContaining('the name of the VRF is a guess')] : [];
 
   test('give the first alone, and a notice names it', async () => {
     const notice = expect.stringMatching(new RegExp(`${second}.*; only "[^"]*${first}" is read`));
-    expect(await read(contents)).toMatchObject({ links, warnings: [notice] });
+    expect(await read(contents)).toMatchObject({
+      links,
+      warnings: [notice, ...guess],
+      skipped: expect.arrayContaining([{ what: expect.stringContaining(second), remedy: 'choose with --process' }]),
+    });
   });
 
   test('give the one that --process names', async () => {
-    expect(await read(contents, { process: first })).toMatchObject({ links, warnings: [] });
+    expect(await read(contents, { process: first })).toMatchObject({ links, warnings: guess });
     const other = await read(contents, { process: second });
     expect(other.links).toEqual(
       Object.fromEntries(Object.entries(links).map(([name, metrics]) => [name, metrics.replace(/\d+/g, '1')])),
@@ -89,6 +109,18 @@ test('the first VRF is read although only another has area 0', async () => {
   expect(await read(both)).toMatchObject({ links: OSPF_LINKS, origin: 'OSPF area 1 of "default"' });
   expect(await read(both, { area: 0 })).toMatchObject({ origin: 'OSPF area 0 of "red"' });
   expect(await refusal(both, { process: 'blue' })).toMatch(/no process or VRF "blue", only "default" and "red"/);
+});
+
+test("FRR's VRFs are named by their routers where those differ, in any order of the tables", async () => {
+  const renamed = (text) => text.replace(/\bd(?=\.00-00|$)/gm, 'e');
+  const contents = [isis('frr') + renamed(isis('frr')), `vrf : red\n${renamed(HOSTNAMES)}vrf : default\n${HOSTNAMES}`];
+  expect(await read(contents, { process: 'default' })).toMatchObject({ links: LINKS, warnings: [] });
+  expect((await read(FRR_VRFS)).origin).toContain('a guessed name');
+});
+
+test("a shell's folder is no logical system", async () => {
+  const again = `root@a:etc# vtysh -c "show isis database detail"\n${isis('frr')}`;
+  expect(await read([isis('frr') + again, HOSTNAMES])).toMatchObject({ links: LINKS, warnings: [] });
 });
 
 test('the same command, given again, shows the same database later', async () => {

@@ -17,6 +17,7 @@ describe("an LSP's first line", () => {
 
   test.each([
     ['junos', /(c\.00-00 Sequence[\s\S]*?)0x3 <L1 L2>/, '$10x7 <L1 L2 Overload>'],
+    ['junos', /(c\.00-00 Sequence[\s\S]*?)0x3 <L1 L2>/, '$10x7 <L1 L2 Over\nload>'],
     ['arista', /(c\.00-00.*)<>/, '$1<DBOverload>'],
   ])('has the overload bit on %s', async (dialect, pattern, set) => {
     expect(await overloaded(isis(dialect).replace(pattern, set))).toEqual([0, 0, 1, 0]);
@@ -113,4 +114,45 @@ test.each([
 
 test("a vendor's command in a comment is no export of it", async () => {
   expect(await refusal('# from display isis lsdb\na b 1\nb c\n')).toMatch(/line 3: "b c" is not a link/);
+});
+
+describe('the end of an export', () => {
+  const lsp = (name, neighbours, life = 900) => [
+    `${name}.00-00   0x00000002   0x1A2B   ${life}/1200   0/0/0`,
+    `  Hostname: ${name}`,
+    ...[...neighbours].map((to) => `  Metric: 10   IS-Extended ${to}.00`),
+    '  Metric: 0   IP 192.0.2.0/24',
+  ];
+  const exportOf = (...lsps) => ['IS-IS Level-2 Link State Database:', ...lsps.flat()].join('\n');
+  const [a, b, c, dead] = [lsp('a', 'bc'), lsp('b', 'ac'), lsp('c', 'ab'), lsp('x', 'c')];
+
+  test.each([
+    ['the last LSP is purged', exportOf(a, b, lsp('c', 'ab', 0)), ['a~b']],
+    ['a dead router still lists the last one', exportOf(dead, a, b, c), ['a~b', 'a~c', 'b~c']],
+  ])('is no cut if %s', async (_, text, expected) => {
+    const { links, warnings } = await read(text);
+    expect([Object.keys(links), warnings]).toEqual([expected, [expect.stringContaining('none leads back')]]);
+  });
+
+  test.each([
+    ['stops among its neighbours', exportOf(dead, a, b, c.slice(0, -1))],
+    ['may list more after its prefixes', exportOf(dead, a.toSpliced(3, 0, a.at(-1)), b, c)],
+    ['lacks a link to a live router', exportOf(a, b, lsp('c', 'a'))],
+  ])('is a cut if the last LSP %s', async (_, text) => {
+    expect(await refusal(text)).toMatch(/seems cut/);
+  });
+
+  test('is no cut, and no reason to doubt the overload bit, if Junos ends with a purged LSP', async () => {
+    const { warnings } = await read(isis('junos').replace(/(d\.00-00 Sequence.*)900/, '$10'));
+    expect(warnings).toEqual([expect.stringContaining('none leads back')]);
+  });
+
+  test('is a cut anywhere before the last overload bit of Junos', async () => {
+    const tail = 'Header: LSP ID: d.00-00\n  Checksum: 0x1a2b, Sequence: 0x2, Attributes: 0x7 <L1 L2 Overload>';
+    const start = isis('junos').replace(/.*Packet: LSP ID: d.*\n.*\n/, '');
+    expect(await overloaded(start + tail)).toEqual([0, 0, 0, 1]);
+    for (const length of [0, 25, tail.length - 10])
+      expect(await refusal(start + tail.slice(0, length))).toMatch(/seems cut: the LSP of "d" stops before/);
+    expect((await read(start, { partial: true })).warnings.join()).not.toContain('extensive');
+  });
 });

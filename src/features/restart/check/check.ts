@@ -47,7 +47,7 @@ export interface Course {
 export interface Outcome extends Course {
   /** The course if the neighbours keep the adjacency, where the scheme leaves that to them. */
   held?: Course;
-  /** The groups that have no router left. */
+  /** The groups that have no router left that the others can reach. */
   downGroups: number[][];
 }
 
@@ -57,6 +57,7 @@ export interface Check {
   timers: Timers;
   schemes: Scheme[];
   changes: Change[];
+  groups: number[][];
   /** By scheme, then by change. */
   outcomes: Outcome[];
 }
@@ -163,16 +164,17 @@ export function check(network: Network, options: CheckOptions): Check {
     const lostPairSeconds = toMilliseconds(sum(phases, (phase) => lostPairs(phase) * (phase.end - phase.start)));
     return { scheme, change: changes[number], withdrawnAt: timeline.withdrawnAt, phases, lostPairSeconds };
   };
+  const downGroups = changes.map((change) => groups.filter((group) => isTakenDown(network, group, restarting, change)));
   const outcomes = schemes.flatMap((scheme, i) =>
     changes.map(
-      (change, number): Outcome => ({
+      (_, number): Outcome => ({
         ...courseOf(scheme, timelines[i], number),
         held: heldTimelines[i] && courseOf(scheme, heldTimelines[i], number),
-        downGroups: groups.filter((group) => isTakenDown(group, restarting, change)),
+        downGroups: downGroups[number],
       }),
     ),
   );
-  return { network, restarting, timers, schemes, changes, outcomes };
+  return { network, restarting, timers, schemes, changes, groups, outcomes };
 }
 
 export const outcomesOf = ({ outcomes }: Check, scheme: Scheme): Outcome[] =>

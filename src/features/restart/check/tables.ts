@@ -2,7 +2,7 @@ import { sum } from '../../../base/grouping.js';
 import type { RowOf } from '../../../output/columns.js';
 import { orEmpty, type Table } from '../../../output/table.js';
 import { CHECK_COLUMNS, CHECK_TOTAL_COLUMNS } from '../columns.js';
-import { NO_BGP } from '../model/groups.js';
+import { bgpNote } from '../model/groups.js';
 import { isIbb, toMilliseconds } from '../model/schemes.js';
 import { type Check, type CountedPhase, isUnsafe, isUnsafeIn, lostPairs, type Outcome, outcomesOf } from './check.js';
 
@@ -31,11 +31,11 @@ function rowOf(outcome: Outcome): CheckRow {
 }
 
 /** What a reader must know about the model before trusting these rows. */
-export function caveatsOf({ schemes, timers, changes, outcomes }: Check): string[] {
+export function caveatsOf({ network, groups, schemes, timers, changes, outcomes }: Check): string[] {
   const hasChange = changes[0].name !== null;
   return [
     `The counts are pairs of routers, in the worst phase${hasChange ? ' after the change' : ''}. Convergence is taken as instant, so microloops are not seen.`,
-    NO_BGP,
+    bgpNote(network, groups),
     outcomes.some(({ held }) => held) &&
       'With isis-planned, the neighbours may drop the adjacency at the change, or hold it. ' +
         'Columns whose names start with "held" are for holding it, and the other counts for dropping it.',

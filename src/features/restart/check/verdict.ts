@@ -3,6 +3,7 @@ import { groupBy } from '../../../base/grouping.js';
 import { counted, formatCount } from '../../../output/cells.js';
 import type { Finding } from '../../../output/page/model.js';
 import { listOf, sentences } from '../../../output/words.js';
+import { groupWords } from '../model/groups.js';
 import { isIbb, type Scheme } from '../model/schemes.js';
 import { type Check, type CountedPhase, type Course, costliest, coursesOf, losesTraffic, outcomesOf } from './check.js';
 
@@ -75,9 +76,8 @@ function groupHarmOf(check: Check): string {
   if (harmful.length === 0) return '';
   const [{ change, downGroups }] = harmful;
   const isAlways = harmful.length === check.changes.length;
-  const names = downGroups.map((group) => `of ${listOf(group.map((router) => check.network.names[router]))}`);
   return sentences(
-    `one ${names.join(', and one ')} must stay up, but none does${isAlways ? '' : ` when ${change.story}`}.`,
+    `${groupWords(check.network, downGroups)} must stay up and reachable, but none does${isAlways ? '' : ` when ${change.story}`}.`,
     !isAlways && harmful.length > 1 && `A group is down under ${shareOf(check, harmful.length)}.`,
   );
 }

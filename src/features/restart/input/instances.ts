@@ -1,7 +1,7 @@
 // An export may hold the databases of several processes and VRFs. They are told apart here, and never mixed.
 import { BgptraceError } from '../../../base/errors.js';
 import { listOf } from '../../../output/words.js';
-import { linesOf, type Place, type ReadOptions, type Source } from './source.js';
+import { linesOf, type Place, type ReadOptions, type Skipped, type Source } from './source.js';
 
 /** What one command printed. A file without prompts is one printout. */
 export interface Printout {
@@ -31,24 +31,43 @@ export type Unit = 'area' | 'level';
 
 /** No router prints a line this long, so no pattern need be quick on one. */
 const LONGEST_LINE = 500;
-const COMMAND = /\bsh(?:ow?)?\s+(?:ip\s+)?(?:ospf|isis)\b/;
+const COMMAND = /\bsh(?:ow?)?\s+(?:ip\s+)?(?:os(?:pf?)?|is(?:is?)?)\b/;
+/** The prompt of Junos names the logical system, as in `op@a:red>`. */
+const JUNOS_PROMPT = /@[\w.-]+(?::([\w.-]+))?(?:>|# ?run )/;
+/** Its answers to `set cli logical-system` and to `clear cli logical-system`. */
+const JUNOS_SYSTEM = /^(?:Logical system: (\S+)|Cleared default logical system)$/;
 /** A provider's router may have hundreds of VRFs. */
 const MOST_NAMED = 10;
 const USUAL_VRFS = ['', 'default', 'master'];
 const USUAL_SCOPES = { area: 0, level: 2 };
 
+/** The name that follows a keyword in a command. Routers take any start of a keyword that is not ambiguous. */
+function nameAfter(command: string, keyword: string, shortest: string): string | undefined {
+  const words = command.split('|')[0].split(/[ '"]+/);
+  const place = words.findIndex((word) => word.startsWith(shortest) && keyword.startsWith(word));
+  const name = place < 0 ? '' : words[place + 1];
+  return name && !/^all(?:-inclusive)?$/.test(name) ? name : undefined;
+}
+
 /** The lines that a router printed, with single spaces. */
 export function* printedLines(source: Source): Generator<[text: string, place: Place, printout: Printout]> {
   let printout: Printout = {};
+  let entered: string | undefined;
   for (const [line, place] of linesOf(source)) {
     if (line.length > LONGEST_LINE) continue;
     const text = line.replace(/\s+/g, ' ');
-    if (COMMAND.test(text)) {
-      const [vrf, logicalSystem] = [
-        / (?:vrf|instance) (?!all(?:-inclusive)?(?: |$))([^\s'"]+)/,
-        / logical-system (?!all(?: |$))(\S+)/,
-      ].map((pattern) => pattern.exec(text)?.[1]);
-      printout = { vrf, logicalSystem };
+    const [start, answer] = [text.search(COMMAND), JUNOS_SYSTEM.exec(text)];
+    if (answer) {
+      entered = answer[1];
+      printout = { logicalSystem: entered };
+    } else if (start >= 0) {
+      const [prompt, command] = [JUNOS_PROMPT.exec(text), text.slice(start)];
+      if (prompt) entered = prompt[1];
+      const system = nameAfter(command, 'logical-system', 'lo') ?? entered;
+      printout = {
+        vrf: nameAfter(command, 'vrf', 'vr') ?? nameAfter(command, 'instance', 'i'),
+        logicalSystem: system === 'default' ? undefined : system,
+      };
     } else yield [text, place, printout];
   }
 }
@@ -72,7 +91,7 @@ function nameOf({ process, vrf, repeat }: Instance): string {
 const namesOf = (instances: Instance[]): string[] =>
   [...new Map(instances.map((one) => [keyOf(one), one])).values()].map((one) => `"${nameOf(one)}"`);
 
-const someOf = (names: string[]): string =>
+export const someOf = (names: string[]): string =>
   listOf(names.length > MOST_NAMED ? [...names.slice(0, MOST_NAMED), `${names.length - MOST_NAMED} more`] : names);
 
 /** A database holds a router once. If one printout lists it again under the same name, that is another database. */
@@ -121,12 +140,28 @@ function scopeOf(listings: Listing[], unit: Unit, options: ReadOptions): number 
   return scope;
 }
 
+/** The other databases. One that holds a single router has no traffic to lose. */
+function skippedBeside(first: Listing, all: Listing[], wanted: Listing[], unit: Unit, options: ReadOptions): Skipped[] {
+  const eligible = new Set(wanted);
+  const skipped = new Map<string, Skipped>();
+  for (const other of all.filter(({ routers }) => routers.length > 1)) {
+    const [isSameInstance, isSameScope] = [keyOf(other) === keyOf(first), other.scope === first.scope];
+    if (isSameInstance && isSameScope) continue;
+    const what = isSameInstance ? `${unit} ${other.scope}` : `"${nameOf(other)}"`;
+    const isDeclined =
+      !eligible.has(other) || (options[unit] !== undefined && !isSameScope && vrfKey(other) === vrfKey(first));
+    const remedy = isSameInstance ? `choose with --${unit}` : 'choose with --process';
+    if (!isDeclined || !skipped.has(what)) skipped.set(what, { what, remedy: isDeclined ? undefined : remedy });
+  }
+  return [...skipped.values()];
+}
+
 /** One area or level, of one process in one VRF, and its name. An export that has only one needs no option. */
 export function chooseListings<Kind extends Listing>(
   given: Kind[],
   unit: Unit,
   options: ReadOptions,
-): { name: string; listings: Kind[] } {
+): { name: string; listings: Kind[]; skipped: Skipped[] } {
   const all = withRepeats(given);
   const ofRouters = all.filter(({ routers }) => routers.length > 0);
   const wanted = options.process === undefined ? ofRouters : listingsNamed(ofRouters, options.process);
@@ -147,5 +182,6 @@ export function chooseListings<Kind extends Listing>(
   return {
     name: `${unit} ${scope}${rivals(ofRouters).length > 1 ? ` of ${own}` : ''}`,
     listings: all.filter((listing) => listing.scope === scope && belongs(listing)),
+    skipped: skippedBeside(first, ofRouters, wanted, unit, options),
   };
 }

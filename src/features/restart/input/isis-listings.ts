@@ -19,6 +19,8 @@ export interface Lsp extends LspHead {
   hostname?: string;
   isIpv6Overloaded?: boolean;
   neighbours: (Node & { metric: string; topology: IsisTopology; place: Place })[];
+  /** How many neighbours it had listed, each time that it went on to prefixes. */
+  pauses: Set<number>;
 }
 
 export interface IsisListing extends Listing {
@@ -27,6 +29,8 @@ export interface IsisListing extends Listing {
   area?: Place;
   /** FRR and IOS XR end a level with a count of its LSPs. */
   endsWithCount: boolean;
+  /** It is the `extensive` form of Junos. */
+  isExtensive?: boolean;
   openEnd?: Place;
 }
 
@@ -43,7 +47,12 @@ const PROCESSES = [
 /** Junos prints this below the heading. */
 const JUNOS_PROCESS = /^IS-?IS instance: (\S+), Routing Instance: (\S+)/;
 /** Only `extensive` has this line, and so the overload bit. */
-const JUNOS_ATTRIBUTES = /^Checksum: .* Attributes: \w+ <([^<>]*)>/;
+const JUNOS_ATTRIBUTES = /^Checksum: .* Attributes: ?\w+ ?<([^<>]*)>/;
+/** The start of that line, if the terminal has wrapped it. */
+const JUNOS_WRAPPED = /^Checksum: [^>]*$/;
+const JUNOS_EXTENSIVE = /^(?:Header|Packet): LSP ID/;
+/** A prefix with its metric, or the part that Junos prints after the neighbours and prefixes. */
+const PAST_NEIGHBOURS = /^(?=.*Metric).*(?:\.\d+|::)(?:\/\d| 255\.)|^Header: LSP ID/;
 const NXOS_TOPOLOGY = /^TopoId ?: ?(\d+)$/;
 const HOSTNAME = /^Hostname ?: ?(\S+)/;
 const LSP_COUNT = /^(?:(\d+) LSPs?$|Total Level-\d LSP count: (\d+))/;
@@ -61,6 +70,7 @@ class IsisReader {
   private lsp?: Lsp;
   /** The first line of an LSP, which goes on in the next line if the name is long. */
   private unfinished?: [text: string, place: Place];
+  private wrapped = '';
   private announced: IsisTopology = 'IPv6';
   private hostnameVrf = 'default';
 
@@ -111,6 +121,9 @@ class IsisReader {
   }
 
   private endListing(place: Place): void {
+    const short =
+      this.listing?.isExtensive && this.listing.lsps.find((lsp) => !lsp.isFlushed && lsp.isOverloaded === undefined);
+    if (short) reportCut(this.options, short.place, `the LSP of ${quoted(short.system)} stops before its overload bit`);
     if (this.listing?.endsWithCount)
       reportCut(this.options, place, `level ${this.listing.scope} ends without its count of LSPs`);
     this.listing = undefined;
@@ -119,6 +132,7 @@ class IsisReader {
 
   private readInListing(listing: IsisListing, text: string, place: Place): void {
     const [count, junos] = [LSP_COUNT.exec(text), JUNOS_PROCESS.exec(text)];
+    listing.isExtensive ||= JUNOS_EXTENSIVE.test(text);
     if (/^LSP ID PduLen/.test(text)) listing.endsWithCount = true;
     else if (junos) {
       listing.process = [listing.process, junos[1]].filter((name) => name && name !== 'Default').join('/');
@@ -139,7 +153,8 @@ class IsisReader {
   /** What follows a first line that cannot be read belongs to no LSP. */
   private startLsp(text: string, place: Place): boolean {
     const head = lspHeadOf(text);
-    this.lsp = head && { ...head, place, neighbours: [] };
+    this.wrapped = '';
+    this.lsp = head && { ...head, place, neighbours: [], pauses: new Set() };
     if (!this.lsp) return false;
     this.listing?.lsps.push(this.lsp);
     if (this.lsp.circuit === '00' && this.lsp.fragment === 0) this.listing?.routers.push(this.lsp.system);
@@ -157,9 +172,10 @@ class IsisReader {
   private readInLsp(lsp: Lsp, text: string, place: Place): void {
     const neighbour = neighbourOf(text, this.announced, lsp.neighbours.at(-1)?.topology);
     if (neighbour) lsp.neighbours.push({ ...neighbour, place });
-    const [hostname, attributes, topology] = [HOSTNAME, JUNOS_ATTRIBUTES, NXOS_TOPOLOGY].map(
-      (pattern) => pattern.exec(text)?.[1],
-    );
+    else if (PAST_NEIGHBOURS.test(text)) lsp.pauses.add(lsp.neighbours.length);
+    const [hostname, topology] = [HOSTNAME, NXOS_TOPOLOGY].map((pattern) => pattern.exec(text)?.[1]);
+    const attributes = JUNOS_ATTRIBUTES.exec(this.wrapped + text)?.[1];
+    this.wrapped = JUNOS_WRAPPED.test(text) ? text : '';
     if (attributes !== undefined) lsp.isOverloaded = /overload/i.test(attributes);
     if (topology) this.announced = topology === '2' ? 'IPv6' : 'other';
     lsp.isIpv6Overloaded ??= ipv6OverloadOf(text);

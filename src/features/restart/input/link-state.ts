@@ -2,7 +2,7 @@
 import { counted } from '../../../output/cells.js';
 import type { NamedLink, NamedNetwork } from '../model/network.js';
 import { PointToPoint } from './point-to-point.js';
-import { at, type Place, type ReadOptions, reportCut } from './source.js';
+import { at, type Place, type ReadOptions, reportCut, type Skipped } from './source.js';
 
 export interface Vertex {
   kind: 'router' | 'LAN';
@@ -31,6 +31,8 @@ export interface Section {
   adverts: Advert[];
   /** The file's last line, if nothing shows that the section ended before the file did. */
   openEnd?: Place;
+  /** Its last LSP is seen to have no more links. A further fragment may still be missing. */
+  isLastWhole?: boolean;
 }
 
 /** One area or level. */
@@ -38,15 +40,19 @@ export interface Database {
   /** Such as `OSPF area 0`. */
   name: string;
   sections: Section[];
+  skipped: Skipped[];
 }
 
 const keyOf = ({ kind, id }: Vertex): string => `${kind} ${id}`;
 
-const linksOf = ({ adjacencies }: Advert): string =>
-  String(adjacencies.map((to) => `${keyOf(to)} ${to.metric}`).sort());
+const linksOf = ({ adjacencies, isOverloaded }: Advert): string =>
+  `${isOverloaded} ${adjacencies.map((to) => `${keyOf(to)} ${to.metric}`).sort()}`;
 
 /** The newest copy of each advert, with the fragments of one vertex joined. */
-function newestAdverts(sections: Section[], options: ReadOptions): Map<string, Advert> {
+function newestAdverts(
+  sections: Section[],
+  options: ReadOptions,
+): { adverts: Map<string, Advert>; skipped: Skipped[] } {
   const newest = new Map<string, Advert>();
   let doubt: string | undefined;
   for (const advert of sections.flatMap((section) => section.adverts)) {
@@ -68,12 +74,17 @@ function newestAdverts(sections: Section[], options: ReadOptions): Map<string, A
     if (advert.fragment === 0) joined.set(keyOf(advert), { ...advert });
     else if (whole) whole.adjacencies = whole.adjacencies.concat(advert.adjacencies);
   }
-  return joined;
+  const older = { what: 'older adverts with other links, which may be of another VRF', remedy: 'give only one export' };
+  return { adverts: joined, skipped: doubt ? [older] : [] };
 }
 
 interface OneWay {
   from: Vertex;
   to: Adjacency;
+  /** Routers ignore the other end, as its advert is flushed. */
+  isEndGone: boolean;
+  /** No link of `from` is answered, as when it has died and its advert has not yet aged out. */
+  isStale: boolean;
 }
 
 const describe = ({ from, to }: OneWay): string => `${keyOf(from)} has a link to ${keyOf(to)}`;
@@ -95,7 +106,8 @@ function judgeOneWayLinks(links: OneWay[], sections: Section[], options: ReadOpt
     const isAbsent = !listed.has(keyOf(link.to));
     // An OSPF LSA states its length, but the last LSP of IS-IS can stop anywhere.
     const isLastLsp = open?.holds.length === 2 && keyOf(open.adverts.at(-1) ?? link.from) === keyOf(link.to);
-    if (open?.openEnd && (isAbsent || isLastLsp)) {
+    const isExplained = link.isEndGone || (link.isStale && open?.isLastWhole);
+    if (open?.openEnd && (isAbsent || (isLastLsp && !isExplained))) {
       reportCut(
         options,
         open.openEnd,
@@ -112,16 +124,17 @@ function judgeOneWayLinks(links: OneWay[], sections: Section[], options: ReadOpt
 }
 
 /** As in a router's own computation, a link counts only if both of its ends advertise it. */
-export function networkOf(sections: Section[], options: ReadOptions): NamedNetwork {
-  const adverts = newestAdverts(sections, options);
+export function networkOf(sections: Section[], options: ReadOptions): { named: NamedNetwork; skipped: Skipped[] } {
+  const { adverts, skipped } = newestAdverts(sections, options);
   const arcKey = (from: Vertex, to: Vertex): string => `${keyOf(from)}\n${keyOf(to)}`;
   const advertised = new Set([...adverts.values()].flatMap((from) => from.adjacencies.map((to) => arcKey(from, to))));
   const direct = new PointToPoint();
   const lans = new Map<string, NamedLink>();
   const oneWay: OneWay[] = [];
   for (const from of adverts.values()) {
+    const isStale = from.adjacencies.every((to) => !advertised.has(arcKey(to, from)));
     for (const to of from.adjacencies) {
-      if (!advertised.has(arcKey(to, from))) oneWay.push({ from, to });
+      if (!advertised.has(arcKey(to, from))) oneWay.push({ from, to, isStale, isEndGone: !adverts.has(keyOf(to)) });
       else if (from.kind === 'LAN') continue;
       else if (to.kind === 'router') direct.add(from.id, to.id, to.metric);
       else {
@@ -133,9 +146,10 @@ export function networkOf(sections: Section[], options: ReadOptions): NamedNetwo
   }
   judgeOneWayLinks(oneWay, sections, options);
   const routers = [...adverts.values()].filter((advert) => advert.kind === 'router');
-  return {
+  const named = {
     routers: routers.map(({ id }) => id),
     overloaded: new Set(routers.filter((router) => router.isOverloaded).map(({ id }) => id)),
     links: [...direct.links(), ...[...lans.values()].filter((lan) => lan.metrics.size > 1)],
   };
+  return { named, skipped };
 }

@@ -23,6 +23,6 @@ export function readOspf(sources: Source[], options: ReadOptions): Database {
   if (!all.flatMap(routerLsas).some(({ adjacencies }) => adjacencies.length > 0))
     throw badInput(endOf(sources[0]), `the export ends without the links of any router; save the output of ${COMMAND}`);
   const listed = all.map((section) => ({ ...section, routers: routerLsas(section).map(({ id }) => id) }));
-  const { name, listings } = chooseListings(listed, 'area', options);
-  return { name: `OSPF ${name}`, sections: listings };
+  const { name, listings, skipped } = chooseListings(listed, 'area', options);
+  return { name: `OSPF ${name}`, sections: listings, skipped };
 }

@@ -11,7 +11,7 @@ import { networkOf } from './link-state.js';
 import { isOspf, readOspf } from './ospf.js';
 import { refusalByVendor } from './other-vendors.js';
 import { isRepetita, readRepetita } from './repetita.js';
-import { badInput, endOf, type ReadOptions, type Source } from './source.js';
+import { badInput, endOf, type ReadOptions, type Skipped, type Source } from './source.js';
 
 type Format = 'OSPF' | 'IS-IS' | 'Repetita' | 'GraphML' | 'a list of links';
 
@@ -19,6 +19,10 @@ export interface Topology {
   network: Network;
   /** What was read, such as `OSPF area 0`. */
   origin: string;
+  /** Undefined for the formats that hold only one network. */
+  skipped?: Skipped[];
+  /** Those that were given while it was read. */
+  warnings: string[];
 }
 
 /** Far beyond any network that can be simulated. JSON and XML may be all on one line. */
@@ -61,17 +65,22 @@ function formatOf(source: Source): Format {
   return holdsIsis ? 'IS-IS' : 'a list of links';
 }
 
-async function readAs(format: Format, sources: Source[], options: ReadOptions): Promise<[NamedNetwork, string]> {
+async function readAs(
+  format: Format,
+  sources: Source[],
+  options: ReadOptions,
+): Promise<[NamedNetwork, string, Skipped[]?]> {
   if (format === 'OSPF' || format === 'IS-IS') {
-    const { name, sections } = (format === 'OSPF' ? readOspf : readIsis)(sources, options);
-    return [networkOf(sections, options), name];
+    const { name, sections, skipped } = (format === 'OSPF' ? readOspf : readIsis)(sources, options);
+    const made = networkOf(sections, options);
+    return [made.named, name, [...skipped, ...made.skipped]];
   }
   if (format === 'a list of links') return [readLinkLists(sources, options), format];
   if (sources.length > 1) throw new UsageError(`a ${format} file holds a whole network; give only one`);
   return [format === 'Repetita' ? readRepetita(sources[0]) : await readGraphml(sources[0], options), format];
 }
 
-async function topologyOf(sources: Source[], options: ReadOptions): Promise<Topology> {
+async function topologyOf(sources: Source[], options: ReadOptions): Promise<Omit<Topology, 'warnings'>> {
   const paths = sources.map(({ path }) => path);
   const formats = sources.map(formatOf);
   const [format] = formats;
@@ -89,24 +98,30 @@ async function topologyOf(sources: Source[], options: ReadOptions): Promise<Topo
   const applies = {
     area: format === 'OSPF',
     level: format === 'IS-IS',
+    ipv4: format === 'IS-IS',
     ipv6: format === 'IS-IS',
     process: format === 'OSPF' || format === 'IS-IS',
   };
-  for (const option of ['area', 'level', 'ipv6', 'process'] as const) {
+  for (const option of ['area', 'level', 'ipv4', 'ipv6', 'process'] as const) {
     if (options[option] !== undefined && !applies[option])
       throw new UsageError(`--${option} does not apply to ${paths[0]}, which is ${format}`);
   }
-  const [named, origin] = await readAs(format, sources, options);
+  const [named, origin, skipped] = await readAs(format, sources, options);
   if (named.links.length === 0)
     throw badInput(endOf(sources[0]), `the file was read as ${origin}, and no two routers are linked`);
-  return { network: new Network(named), origin };
+  return { network: new Network(named), origin, skipped };
 }
 
 /** The network that some files describe together. Their format is told from their content. */
 export async function readNetwork(paths: string[], options: ReadOptions): Promise<Topology> {
   const sources = paths.map(openSource);
+  const warnings: string[] = [];
+  const onWarning = (message: string): void => {
+    warnings.push(message);
+    options.onWarning(message);
+  };
   try {
-    return await topologyOf(sources, options);
+    return { ...(await topologyOf(sources, { ...options, onWarning })), warnings };
   } catch (error) {
     const isUnread = error instanceof BgptraceError && ['bad_input', 'usage'].includes(error.code);
     throw (isUnread && sources.map(refusalByVendor).find(Boolean)) || error;

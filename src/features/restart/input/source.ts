@@ -18,9 +18,19 @@ export interface ReadOptions {
   process?: string;
   /** Read the IPv6 topology of IS-IS. */
   ipv6?: boolean;
+  /** Read its standard topology. */
+  ipv4?: boolean;
   /** Take an export that seems cut, with a warning. */
   partial?: boolean;
   onWarning(message: string): void;
+}
+
+/** A part of an export that is not in the network that was read. */
+export interface Skipped {
+  /** Such as `area 1`. */
+  what: string;
+  /** How to say which part is meant. Undefined if the user has said so. */
+  remedy?: string;
 }
 
 const QUOTED_LENGTH = 60;

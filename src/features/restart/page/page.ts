@@ -8,7 +8,9 @@ import { type Check, lostPairs } from '../check/check.js';
 import { pathTitle, settingOf, type Trouble, titleOf, troublesOf } from '../check/explain.js';
 import { caveatsOf, checkTable, checkTotals } from '../check/tables.js';
 import { questionOf, restartersOf, verdictOf } from '../check/verdict.js';
+import type { Topology } from '../input/read-network.js';
 import { isIbb } from '../model/schemes.js';
+import { scopeOf } from '../scope.js';
 import { ARROW_HEADS, drawNetwork, type Scene } from './drawing.js';
 import { calmScene, troubledScene } from './scene.js';
 
@@ -98,14 +100,17 @@ function schemeTable({ columns, rows }: Table<Columns>): Markup {
 <tbody>${cells.map((row) => html`<tr>${row}</tr>\n`)}</tbody></table></div>`;
 }
 
-export function checkPage(check: Check): string {
+/** A page is read without the terminal, so it repeats the warnings. */
+export function checkPage(check: Check, topology: Topology): string {
+  const warnings = topology.warnings.map((detail) => ({ headline: 'Warning:', detail }));
+  const findings = [...verdictOf(check), ...scopeOf(topology), ...warnings];
   const title = `Can ${restartersOf(check)} restart?`;
   const loops = ({ phase }: Trouble): number => Math.sign(phase.counts.looped);
   const research = ({ phase }: Trouble): number => Number(isIbb(phase.stance));
   const troubles = troublesOf(check).sort((a, b) => research(a) - research(b) || loops(b) - loops(a));
   const isEach = check.changes.length > 1;
   const body = html`${ARROW_HEADS}
-<ul id="findings" aria-label="Verdict">${verdictOf(check).map(({ headline, detail }) => html`<li><strong>${headline}</strong> ${detail}</li>\n`)}</ul>
+<ul id="findings" aria-label="Verdict">${findings.map(({ headline, detail }) => html`<li><strong>${headline}</strong> ${detail}</li>\n`)}</ul>
 ${troubles.map((trouble) => troubleSection(check, trouble))}
 ${troubles.length === 0 && html`<section><h2>The network</h2>${figure(check, calmScene(check), 'The network')}</section>`}
 <section><h2>The schemes side by side${isEach && ', summed over all failures'}</h2>
