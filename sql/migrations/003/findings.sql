@@ -16,6 +16,10 @@ ALTER TABLE suspect_routes ADD earlier_findings INTEGER;
 ALTER TABLE suspect_routes ADD owner_routes INTEGER;
 ALTER TABLE suspect_routes ADD owner_fewest INTEGER;
 ALTER TABLE suspect_routes ADD owner_withdrawals INTEGER;
+-- The last of them went only after the suspect's route had long spread.
+ALTER TABLE suspect_routes ADD owner_went_later INTEGER;
+-- Peers whose earlier path for the prefix had the suspect in it.
+ALTER TABLE suspect_routes ADD peers_via_suspect INTEGER;
 -- The owner had most of its routes when the finding was stored.
 ALTER TABLE suspect_routes ADD owner_is_up INTEGER;
 ALTER TABLE suspect_routes ADD suspect_size INTEGER;

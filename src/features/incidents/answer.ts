@@ -56,7 +56,7 @@ export async function askIncidents<Result>(
   question: Question,
   use: (answer: Answer, asNames: AsNames | undefined, db: Database) => Result,
 ): Promise<Result> {
-  const overrides = await readSideFiles(sources);
+  const overrides = await readSideFiles(sources, { onWarning: sources.onWarning });
   return readSnapshot(sources.db, question, (db, asked) => {
     const found = answer(db, asked, overrides);
     for (const warning of found.warnings) sources.onWarning?.(warning);

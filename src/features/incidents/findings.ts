@@ -40,6 +40,8 @@ export type SuspectRouteRow = Finding & {
   owner_routes: number | null;
   owner_fewest: number | null;
   owner_withdrawals: number | null;
+  owner_went_later: number | null;
+  peers_via_suspect: number | null;
   owner_is_up: number | null;
   suspect_size: number | null;
   upstream_size: number | null;

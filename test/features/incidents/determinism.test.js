@@ -46,7 +46,6 @@ test.each([1, 2])(
     const whole = findingsIn((await analyzed(world, options)).db);
     for (const rows of whole) expect(rows.length).toBeGreaterThan(0);
 
-    // From four lanes on, the detector has a thread of its own.
     for (const jobs of ['3', '4']) {
       const db = join(tempDir(), 'lanes.db');
       const { status, stderr } = await bgptrace([

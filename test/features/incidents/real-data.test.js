@@ -56,7 +56,7 @@ describeWithData('incidents in real data', () => {
         asOrg: dataPath('side/20080402.as-org2info.jsonl.gz'),
       };
       const informed = startingOn(await incidents({ db, ...side }), '2008-02-24');
-      expect(informed.slice(0, 2).map((row) => row.suspect_asn)).toEqual([37958, 17557]);
+      expect(informed.slice(0, 2).map((row) => row.suspect_asn)).toEqual([17557, 37958]);
       expect((await bgptrace(['report', '--db', db])).stdout).toContain('AS17557 announced 208.65.153.0/24');
     },
     LONG,

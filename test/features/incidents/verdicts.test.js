@@ -96,16 +96,29 @@ describe('what is ordinary', () => {
     expect((await world.incidents({ all: true }))[0].reasons).not.toContain('contested');
   });
 
+  test('the owner of a moved prefix may leave some time after the heir has come', async () => {
+    const world = new World().spread(T, VICTIM.prefix, '20 777', FOUR).spread(T + 20 * MINUTE, VICTIM.prefix, '20 777');
+    expect(await verdicts(world)).toEqual(['hijack 777 move']);
+  });
+
   test('a failover is one event', async () => {
     const world = new World().retract(T, LARGE.prefixes).spread(T + 20, LARGE.prefixes, '20 777');
     expect(await verdicts(world.spread(LATER, LARGE.prefixes, '10 5000'))).toEqual(['hijack 777 failover']);
   });
 
-  test('a peer that strips its paths is at fault, and no hijacker', async () => {
-    const world = new World();
-    for (const { prefix, transit, asn } of ORIGINS.slice(0, 25))
-      world.spread(T, prefix, '', [PEERS[0]]).spread(T + 200, prefix, `${transit} ${asn}`, [PEERS[0]]);
-    expect(await verdicts(world)).toEqual(['hijack 101 faulty_peer']);
+  test.each([
+    ['all', () => '', 101],
+    ['the end', () => '30', 30],
+  ])('a peer that strips %s of its paths is at fault, and no hijacker', async (_, cut, suspect) => {
+    const far = Array.from({ length: 25 }, (_, i) => [`13.${i}.0.0/16`, `30 40 ${2000 + i}`]);
+    const world = new World(far.flatMap((route) => everywhere(...route)));
+    for (const [prefix, tail] of far) world.spread(T, prefix, cut(), [PEERS[0]]).spread(LATER, prefix, tail, [PEERS[0]]);
+    expect(await verdicts(world)).toEqual([`hijack ${suspect} faulty_peer`]);
+  });
+
+  test('an outage ends when an aggregate comes in place of its prefixes', async () => {
+    const world = new World().retract(T, LARGE.prefixes).spread(LATER, '12.0.0.0/19', '10 5000');
+    expect(await world.until(LATER + HOUR).incidents({ kind: 'outage' })).toMatchObject([{ prefixes: 24, end: iso(LATER) }]);
   });
 
   test("one peer's own route neither owns nor covers", async () => {
@@ -117,7 +130,7 @@ describe('what is ordinary', () => {
   test('prefixes that are joined or split are no outage', async () => {
     const halves = LARGE.prefixes.flatMap((prefix) => [prefix.replace('/24', '/25'), prefix.replace('0/24', '128/25')]);
     for (const instead of [['12.0.0.0/20', '12.0.16.0/21'], halves])
-      expect(await verdicts(new World().retract(T, LARGE.prefixes).spread(T + 20, instead, '10 5000'))).toEqual([
+      expect(await verdicts(new World().retract(T, LARGE.prefixes).spread(T + 200, instead, '10 5000'))).toEqual([
         'outage  aggregation',
       ]);
   });

@@ -29,6 +29,8 @@ type Facts = {
   end: number | null;
   secondsDown: number;
   mostDown: number;
+  /** When the origin last gained a prefix that it had not lost. */
+  gainedAt: number;
   peers: number[];
 };
 
@@ -80,15 +82,20 @@ export class Losses {
   change(change: RouteChange): void {
     const turn = this.visibility.change(change);
     if (change.origin === 0 && !change.isDropped) this.noteWithdrawer(change);
-    if (turn === 'back') this.regain(change.prefix, change.time, change.origin);
-    else if (turn !== 'none') this.lose(change, turn === 'lost');
+    if (turn === 'back') {
+      const own = this.byKey.get(lossKey(change.origin, change.family));
+      if (own !== undefined && !own.lost.has(change.prefix)) own.gainedAt = change.time;
+      this.regain(change.prefix, change.time, change.origin);
+    } else if (turn !== 'none') this.lose(change, turn === 'lost');
   }
 
   /** No route has changed from `since` to `now`. */
   tick(now: number, since: number): void {
     for (const [key, { at }] of this.withdrawers) if (now - at > SETTLED) this.withdrawers.delete(key);
     for (const loss of this.byKey.values()) {
-      if (isOut(loss) && since - loss.downAt <= FALL) this.look(loss, since);
+      if (isOut(loss) && since - loss.gainedAt <= FALL) this.findReplaced(loss);
+      // Covers go a little after the prefixes themselves.
+      if (isOut(loss) && since - loss.downAt <= FALL) for (const prefix of loss.down) this.settle(loss, prefix);
       if (isOut(loss) && since - loss.downAt <= OUTAGE_GRACE) this.changed?.add(loss.origin);
       const lastsUntil = loss.end === null ? loss.downAt + LONGEST_FOLLOWED.outage : loss.end + SAME_INCIDENT_GAP;
       if (now > (loss.spells === 0 ? loss.start + FALL : lastsUntil)) this.close(loss, now);
@@ -144,7 +151,7 @@ export class Losses {
         end: null,
         secondsDown: 0,
       };
-      loss = { ...facts, mostDown: 0, peers: [], lost: new Map(), down: new Set() };
+      loss = { ...facts, mostDown: 0, gainedAt: 0, peers: [], lost: new Map(), down: new Set() };
       this.byKey.set(key, loss);
     }
     loss.lost.set(prefix, loss.lost.get(prefix) ?? PENDING);
@@ -155,7 +162,7 @@ export class Losses {
     for (const peer of this.withdrawers.get(key)?.peers ?? []) addOnce(loss.peers, peer);
     this.changed?.add(origin);
     if (isOut(loss)) {
-      this.settle(loss, prefix, false);
+      this.settle(loss, prefix);
       return;
     }
     loss.audience ??= audienceOf(this.scene, family);
@@ -163,7 +170,7 @@ export class Losses {
     loss.end = null;
     for (const [one, fate] of loss.lost)
       if ((loss.spells === 1 || fate === PENDING) && !loss.down.has(one)) loss.lost.delete(one);
-    for (const one of loss.down) this.settle(loss, one, false);
+    for (const one of loss.down) this.settle(loss, one);
   }
 
   /** An outage ends when more than half of the lost prefixes are back, and the origin is no longer out. */
@@ -179,17 +186,20 @@ export class Losses {
     loss.secondsDown += time - loss.downAt;
   }
 
-  /** Covers go and come a little after the prefixes themselves. */
-  private look(loss: Loss, now: number): void {
-    const mayBeReplaced = loss.spells === 1 && now - loss.downAt <= OUTAGE_GRACE + MINUTE;
-    for (const prefix of loss.down) this.settle(loss, prefix, mayBeReplaced);
+  /** A prefix is back too when the origin has announced others in its place. If that was soon, it was never unreachable. */
+  private findReplaced(loss: Loss): void {
+    const { origin, gainedAt, downAt, spells, lost } = loss;
+    for (const prefix of loss.down) {
+      if (lost.get(prefix) === OWN_COVERED || this.fateOf(prefix, origin) !== OWN_COVERED) continue;
+      if (spells === 1 && gainedAt - downAt <= FALL) lost.set(prefix, OWN_COVERED);
+      this.regain(prefix, Math.max(gainedAt, downAt));
+    }
   }
 
-  /** A prefix keeps its gravest fate, unless the origin has just replaced it by others. */
-  private settle(loss: Loss, prefix: number, mayBeReplaced: boolean): void {
+  /** A prefix keeps its gravest fate. */
+  private settle(loss: Loss, prefix: number): void {
     const fate = this.fateOf(prefix, loss.origin);
-    const before = loss.lost.get(prefix) as number;
-    if (fate === before || (fate > before && !(mayBeReplaced && fate === OWN_COVERED))) return;
+    if (fate >= (loss.lost.get(prefix) as number)) return;
     loss.lost.set(prefix, fate);
     this.changed?.add(loss.origin);
   }

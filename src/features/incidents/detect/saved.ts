@@ -93,7 +93,7 @@ function sightingOf({ prefixes, known }: Scene, old: OldSighting): Sighting {
     ...{ audience: null, hides_origin: null, earlier_findings: null, owner_routes: null },
     ...{ suspect_size: null, upstream_size: null, beyond_size: null, shared_asn: null, similar_prefix: null },
   };
-  return { ...rest, fixed, prependedPeers: 0, ownerFewest: 0, ownerWithdrawals: 0 };
+  return { ...rest, fixed, peersViaSuspect: 0, prependedPeers: 0, ownerFewest: 0, ownerWithdrawals: 0, ownerWentLater: false };
 }
 
 function surgeOf({ facts, origins, routes, states, sources }: OldSurge, hasTable: boolean): SavedSurge[] {
@@ -112,7 +112,7 @@ function surgeOf({ facts, origins, routes, states, sources }: OldSurge, hasTable
         ...rest,
         fixed,
         foreignSources: sources.map(([source]) => source),
-        peerRoutes: 0,
+        peerRoutes: 0, addedAt: facts.grownAt,
         heldOrigins: 0,
         otcRoutes: 0,
       },
@@ -132,6 +132,7 @@ function lossesOf({ prefixes }: Scene, { losses, withdrawers }: Version1['losses
         ...facts,
         family: prefixes.family(lost[0]),
         audience: null,
+        gainedAt: 0,
         mostDown: facts.spells > 1 ? facts.down.length : lost.length,
         lost: lost.map((prefix) => [prefix, isUnreachable.has(prefix) ? UNREACHABLE : COVERED]),
       };

@@ -5,8 +5,9 @@ import { SETTLED } from '../measures.js';
 
 /** A peer has a full view if it has this share of the largest table's routes. */
 const FULL_VIEW = 0.5;
-/** A route that no more than this share of the full views has is local to those peers. */
-const LOCAL_SHARE = 0.25;
+/** A route is thin if no more than this share of the full views has it, and local if that is a peer or two. */
+const THIN_SHARE = 1 / 3;
+const MOST_LOCAL = 2;
 
 /** What the parts of one collector's detector share. */
 export interface Scene extends ReducerContext {
@@ -20,13 +21,16 @@ export function audienceOf({ known, peers }: Scene, family: number): number {
   return ases.size;
 }
 
-/** Whether so few routes are only some peers' own affair, which neither owns nor covers address space. */
-export function isLocal({ known }: Scene, family: number, routes: number): boolean {
+/** Whether so few routes do little for the addresses that they cover. */
+export function isThin({ known }: Scene, family: number, routes: number): boolean {
   const tables = known.routes[family];
-  if (routes === 0 || routes > LOCAL_SHARE * tables.length || known.tablesAt[family] === 0) return false;
+  if (routes === 0 || routes > THIN_SHARE * tables.length || known.tablesAt[family] === 0) return false;
   const largest = tables.reduce((most, size) => Math.max(most, size), 0);
-  return routes <= LOCAL_SHARE * tables.filter((size) => size >= FULL_VIEW * largest).length;
+  return routes <= THIN_SHARE * tables.filter((size) => size >= FULL_VIEW * largest).length;
 }
+
+/** Whether they are only some peers' own affair, which owns no address space. */
+export const isLocal = (scene: Scene, family: number, routes: number): boolean => routes <= MOST_LOCAL && isThin(scene, family, routes);
 
 /** The `owner_since` of an owner's fact. */
 export function ownerSince({ owners }: KnownMap, fact: number): number {

@@ -5,6 +5,7 @@ import type { KnownMap } from '../../map/known/known-map.js';
 import type { Path } from '../../map/known/path.js';
 import type { RouteChange } from '../../map/known/route-change.js';
 import type { SuspectRouteRow } from '../findings.js';
+import { HELD } from '../measures.js';
 import { addOnce, audienceOf, ownerSince, peerColumns, removeFrom, type Scene } from './scene.js';
 
 /** A link that first appeared within this time is still new. */
@@ -39,12 +40,14 @@ export type Sighting = {
   carriers: number[];
   surePeers: number;
   peersViaOwner: number;
+  peersViaSuspect: number;
   prependedPeers: number;
   /** 0 for unused address space. */
   owner: number;
   ownerPrefix: number;
   ownerFewest: number;
   ownerWithdrawals: number;
+  ownerWentLater: boolean;
   answeredAt: number | null;
   ownerLeft: boolean;
 };
@@ -142,8 +145,8 @@ export function newSighting(scene: Scene, change: RouteChange, suspicion: Suspic
   };
   return {
     ...{ fixed, kind, suspect, beyond, origin, prefix, start, end: null },
-    ...{ peers: [], carriers: [], surePeers: 0, peersViaOwner: 0, prependedPeers: 0 },
-    ...{ owner, ownerPrefix, ownerFewest: routes, ownerWithdrawals: missing, answeredAt: null },
+    ...{ peers: [], carriers: [], surePeers: 0, peersViaOwner: 0, peersViaSuspect: 0, prependedPeers: 0 },
+    ...{ owner, ownerPrefix, ownerFewest: routes, ownerWithdrawals: missing, ownerWentLater: false, answeredAt: null },
     ownerLeft: owner !== 0 && hasBeenAway(scene, ownerFact, LEFT_BEFORE, time),
   };
 }
@@ -171,6 +174,7 @@ function addCarrier(sighting: Sighting, { peer, path, before, isNews }: RouteCha
   sighting.end = null;
   if (!addOnce(sighting.carriers, peer) || !addOnce(sighting.peers, peer)) return;
   if (isNews) sighting.surePeers++;
+  if (before.placeOf(suspect) >= 0) sighting.peersViaSuspect++;
   if (path.prepends(beyond || suspect) && !before.prepends(beyond || suspect)) sighting.prependedPeers++;
   const ownerAt = path.placeOf(owner);
   const isViaOwner =
@@ -191,7 +195,11 @@ export function follow(known: KnownMap, sighting: Sighting, change: RouteChange)
     if (isGone) sighting.end ??= time;
   } else if (change.oldOrigin !== owner && change.origin !== owner) return false;
   else if (change.origin === 0 && !change.isDropped && time - sighting.start <= ONSET) sighting.ownerWithdrawals++;
-  if (sighting.end === null) sighting.ownerFewest = Math.min(sighting.ownerFewest, ownerRoutes(known, sighting));
+  const routes = ownerRoutes(known, sighting);
+  if (sighting.end !== null || routes >= sighting.ownerFewest) return true;
+  // A false route wins what it can within minutes.
+  sighting.ownerWentLater = routes === 0 && time - sighting.start >= HELD;
+  sighting.ownerFewest = routes;
   return true;
 }
 
@@ -208,6 +216,8 @@ function changingColumns(scene: Scene, one: Sighting, routesBefore: number | nul
     owner_left: Number(one.ownerLeft),
     owner_fewest: ifKnown(one.ownerFewest),
     owner_withdrawals: ifKnown(one.ownerWithdrawals),
+    owner_went_later: ifKnown(Number(one.ownerWentLater)),
+    peers_via_suspect: ifKnown(one.peersViaSuspect),
     owner_is_up: ifKnown(Number(ownerRoutes(scene.known, one) > UP_SHARE * Number(routesBefore))),
   };
 }

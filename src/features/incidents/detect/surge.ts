@@ -1,3 +1,4 @@
+import { MINUTE } from '../../../base/time.js';
 import { PairMap } from '../../../engine/tables/pair-map.js';
 import type { RouteChange } from '../../map/known/route-change.js';
 import { MOST_LISTED, type Source, type SurgeLists, type SurgeRow } from '../findings.js';
@@ -27,6 +28,8 @@ export type SurgeFacts = {
   start: number;
   /** When it last gained an origin. */
   grownAt: number;
+  /** When it last gained a route. */
+  addedAt: number;
   end: number | null;
   /** The sources whose routes had never come this way, but in an earlier finding. */
   foreignSources: number[];
@@ -93,6 +96,7 @@ export class Surge {
     const state = this.states.get(prefix, peer);
     if (state === CARRIED) return;
     this.states.set(prefix, peer, CARRIED);
+    facts.addedAt = time;
     if (state === NEVER) {
       routes.push(prefix, peer, origin);
       (this.sources.get(source) as Source)[1]++;
@@ -121,10 +125,11 @@ export class Surge {
     return true;
   }
 
-  /** Whether more origins have now been held. */
-  countHeld(now: number): boolean {
-    const { heldOrigins } = this.facts;
-    if (heldOrigins < this.origins) for (const hold of this.holds.values()) this.noteIfHeld(hold, now);
+  /** Whether more origins have now been held. It was last asked a minute before `since`, or later. */
+  countHeld(now: number, since: number): boolean {
+    const { heldOrigins, addedAt, start } = this.facts;
+    const mayHave = this.carried > 0 && now - start >= HELD && since - addedAt <= HELD + MINUTE;
+    if (mayHave && heldOrigins < this.origins) for (const hold of this.holds.values()) this.noteIfHeld(hold, now);
     return this.facts.heldOrigins > heldOrigins;
   }
 

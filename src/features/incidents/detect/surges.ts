@@ -66,7 +66,7 @@ export class Surges {
   /** No route has changed from `since` to `now`. */
   tick(now: number, since: number): void {
     for (const surge of this.all) {
-      if (surge.countHeld(now)) this.changed ||= isWorthRow(surge);
+      if (surge.countHeld(now, since)) this.changed ||= isWorthRow(surge);
       if (!isOver(surge, now)) continue;
       if (isWorthRow(surge)) this.store(surge, now);
       // A surge that came and went teaches nothing, so that the same leak is found again.
@@ -192,7 +192,7 @@ export class Surges {
     };
     const counts = { foreignSources: [], foreignOrigins: 0, heldOrigins: 0, sureRoutes: 0, otcRoutes: 0 };
     const peerRoutes = at === 0 ? this.tables.routes(family, peer) : 0;
-    const surge = new Surge({ fixed, receiver, sender, start: time, grownAt: time, end: null, peerRoutes, ...counts });
+    const surge = new Surge({ fixed, receiver, sender, start: time, grownAt: time, addedAt: time, end: null, peerRoutes, ...counts });
     this.add(surge);
     return surge;
   }

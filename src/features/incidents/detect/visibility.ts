@@ -1,7 +1,7 @@
 import { grown } from '../../../base/grow.js';
 import { DAY, HOUR, MINUTE } from '../../../base/time.js';
 import type { RouteChange } from '../../map/known/route-change.js';
-import { isLocal, type Scene } from './scene.js';
+import { isThin, type Scene } from './scene.js';
 
 /** In place of a time: it was in a starting table, so it is older than the trace. */
 const IN_TABLE = 1;
@@ -44,7 +44,7 @@ export class Visibility {
     return (
       this.words[prefix * STRIDE + UP_SINCE] !== 0 &&
       routes > 0 &&
-      !isLocal(this.scene, this.scene.prefixes.family(prefix), routes)
+      !isThin(this.scene, this.scene.prefixes.family(prefix), routes)
     );
   }
 
