@@ -26,9 +26,10 @@ export async function partOfTime({ scratch, runs, findings = FINDINGS }) {
   const questions = { 'all of them': [], 'one hour': ['--start', start, '--duration', '1h'], 'one id': [id] };
   const timing = (words) => () => seconds(bgptrace('incidents', '--db', db, '--format', 'json', ...words));
   const times = sideBySide(runs, Object.values(questions).map(timing));
-  return Object.keys(questions).map((name, i) =>
+  const [all, ...parts] = Object.keys(questions).map((name, i) =>
     figure(`${findings.count} findings: incidents, ${name}`, times[i], 's'),
   );
+  return [all, ...parts.map((part) => atMost(1, part))];
 }
 
 export const needsData = true;

@@ -112,13 +112,16 @@ describe('what is ordinary', () => {
   ])('a peer that strips %s of its paths is at fault, and no hijacker', async (_, cut, suspect) => {
     const far = Array.from({ length: 25 }, (_, i) => [`13.${i}.0.0/16`, `30 40 ${2000 + i}`]);
     const world = new World(far.flatMap((route) => everywhere(...route)));
-    for (const [prefix, tail] of far) world.spread(T, prefix, cut(), [PEERS[0]]).spread(LATER, prefix, tail, [PEERS[0]]);
+    for (const [prefix, tail] of far)
+      world.spread(T, prefix, cut(), [PEERS[0]]).spread(LATER, prefix, tail, [PEERS[0]]);
     expect(await verdicts(world)).toEqual([`hijack ${suspect} faulty_peer`]);
   });
 
   test('an outage ends when an aggregate comes in place of its prefixes', async () => {
     const world = new World().retract(T, LARGE.prefixes).spread(LATER, '12.0.0.0/19', '10 5000');
-    expect(await world.until(LATER + HOUR).incidents({ kind: 'outage' })).toMatchObject([{ prefixes: 24, end: iso(LATER) }]);
+    expect(await world.until(LATER + HOUR).incidents({ kind: 'outage' })).toMatchObject([
+      { prefixes: 24, end: iso(LATER) },
+    ]);
   });
 
   test("one peer's own route neither owns nor covers", async () => {

@@ -93,7 +93,15 @@ function sightingOf({ prefixes, known }: Scene, old: OldSighting): Sighting {
     ...{ audience: null, hides_origin: null, earlier_findings: null, owner_routes: null },
     ...{ suspect_size: null, upstream_size: null, beyond_size: null, shared_asn: null, similar_prefix: null },
   };
-  return { ...rest, fixed, peersViaSuspect: 0, prependedPeers: 0, ownerFewest: 0, ownerWithdrawals: 0, ownerWentLater: false };
+  return {
+    ...rest,
+    fixed,
+    peersViaSuspect: 0,
+    prependedPeers: 0,
+    ownerFewest: 0,
+    ownerWithdrawals: 0,
+    ownerWentLater: false,
+  };
 }
 
 function surgeOf({ facts, origins, routes, states, sources }: OldSurge, hasTable: boolean): SavedSurge[] {
@@ -112,7 +120,8 @@ function surgeOf({ facts, origins, routes, states, sources }: OldSurge, hasTable
         ...rest,
         fixed,
         foreignSources: sources.map(([source]) => source),
-        peerRoutes: 0, addedAt: facts.grownAt,
+        peerRoutes: 0,
+        addedAt: facts.grownAt,
         heldOrigins: 0,
         otcRoutes: 0,
       },

@@ -30,7 +30,8 @@ export function isThin({ known }: Scene, family: number, routes: number): boolea
 }
 
 /** Whether they are only some peers' own affair, which owns no address space. */
-export const isLocal = (scene: Scene, family: number, routes: number): boolean => routes <= MOST_LOCAL && isThin(scene, family, routes);
+export const isLocal = (scene: Scene, family: number, routes: number): boolean =>
+  routes <= MOST_LOCAL && isThin(scene, family, routes);
 
 /** The `owner_since` of an owner's fact. */
 export function ownerSince({ owners }: KnownMap, fact: number): number {

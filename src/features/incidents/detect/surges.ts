@@ -192,7 +192,17 @@ export class Surges {
     };
     const counts = { foreignSources: [], foreignOrigins: 0, heldOrigins: 0, sureRoutes: 0, otcRoutes: 0 };
     const peerRoutes = at === 0 ? this.tables.routes(family, peer) : 0;
-    const surge = new Surge({ fixed, receiver, sender, start: time, grownAt: time, addedAt: time, end: null, peerRoutes, ...counts });
+    const surge = new Surge({
+      fixed,
+      receiver,
+      sender,
+      start: time,
+      grownAt: time,
+      addedAt: time,
+      end: null,
+      peerRoutes,
+      ...counts,
+    });
     this.add(surge);
     return surge;
   }

@@ -53,8 +53,10 @@ export function routeCase(rows: RouteRow[], court: Court): RouteCase {
 }
 
 /** Whether most of the peers in these rows are among those that a column counts. */
-export const atMostPeers = (rows: RouteRow[], column: 'peers_via_owner' | 'prepended_peers'): boolean =>
-  2 * sum(rows, (row) => row[column] ?? 0) > sum(rows, (row) => JSON.parse(row.peer_asns).length);
+export const atMostPeers = (
+  rows: RouteRow[],
+  column: 'peers_via_owner' | 'peers_via_suspect' | 'prepended_peers',
+): boolean => 2 * sum(rows, (row) => row[column] ?? 0) > sum(rows, (row) => JSON.parse(row.peer_asns).length);
 
 /** Most networks accept nothing longer than a /24, or in IPv6 a /48. */
 const isTooLong = (prefix: string): boolean => Number(prefix.split('/')[1]) > (prefix.includes(':') ? 48 : 24);
@@ -73,6 +75,7 @@ export function oldRouteReasons({ ofOwner, lead, reach, end }: RouteCase, it: st
   const wasWithdrawn = total('owner_withdrawals') > WITHDRAWN_SHARE * routes;
   const hasFailed =
     wasWithdrawn ||
+    (end === null && ofOwner.some((row) => row.owner_went_later)) ||
     (mayFailOver &&
       ((total('owner_fewest') === 0 && reach.ases.length >= TOO_MANY_TO_WIN) ||
         atMostPeers(ofOwner, 'prepended_peers')));

@@ -12,7 +12,7 @@ import { beyondOf, forgedPathReasons } from './forged-path-reasons.js';
 import { hijackReasons } from './hijack-reasons.js';
 import { type Leak, partOfLeak } from './leaks.js';
 import { isNarrow, reachOf } from './reach.js';
-import { type RouteCase, type RouteRow, routeCase } from './route-case.js';
+import { atMostPeers, type RouteCase, type RouteRow, routeCase } from './route-case.js';
 import { type JudgedRoute, routeEvidence } from './route-words.js';
 
 /** A route reaches all collectors within this time. */
@@ -46,18 +46,16 @@ function joinedReasons(members: JudgedRoute[], all: JudgedRoute[], court: Court)
   const { size } = new Set(strangers.flatMap((one) => one.lead.owner_asn ?? []));
   const unused = members.filter((one) => one.lead.owner_asn === null);
   const isMuch = unused.length >= MANY_UNUSED || sum(unused, (one) => addresses(one.lead.prefix)) >= MUCH_UNUSED;
-  const reach = reachOf(
-    members.flatMap(({ rows }) => rows),
-    court,
-  );
-  const handedOver = all.filter(({ reasons }) => has(reasons, 'failover', 'moved'));
+  const rows = members.flatMap((one) => one.rows);
+  const reach = reachOf(rows, court);
   const isAll = size === new Set(members.flatMap((one) => one.lead.owner_asn ?? [])).size;
   const victims = `${isAll ? '' : 'at least '}${counted(size, 'unrelated AS', 'unrelated ASes')}`;
-  if (size >= SEVERAL && isNarrow(reach) && reach.ases.length === 1 && reach.ases[0] === blame.asn)
+  const isOwnPath = reach.ases[0] === blame.asn || atMostPeers(rows, 'peers_via_suspect');
+  if (size >= SEVERAL && isNarrow(reach) && reach.ases.length === 1 && isOwnPath)
     return [
       reason(
         'faulty_peer',
-        `Only ${court.as(blame.asn)} itself showed it, for ${victims}, as when a peer strips its paths.`,
+        `Only the peer ${court.as(reach.ases[0])} showed it, for ${victims}, as when a peer strips its paths.`,
       ),
     ];
   return [
