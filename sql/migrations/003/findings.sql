@@ -20,6 +20,8 @@ ALTER TABLE suspect_routes ADD owner_withdrawals INTEGER;
 ALTER TABLE suspect_routes ADD owner_went_later INTEGER;
 -- Peers whose earlier path for the prefix had the suspect in it.
 ALTER TABLE suspect_routes ADD peers_via_suspect INTEGER;
+-- How often it came back after five minutes or more.
+ALTER TABLE suspect_routes ADD breaks INTEGER;
 -- The owner had most of its routes when the finding was stored.
 ALTER TABLE suspect_routes ADD owner_is_up INTEGER;
 ALTER TABLE suspect_routes ADD suspect_size INTEGER;

@@ -9,7 +9,7 @@ import type { Database } from '../../store/database.js';
 import { attachedNames } from '../side/side-data.js';
 import { readSideFiles, type SideFiles, type SideOverrides } from '../side/side-files.js';
 import type { Incident } from './incident.js';
-import { blindSpots, farOffData, LOOKED_FOR, timeNotKnown, tracedTime } from './limits.js';
+import { blindSpots, farOffData, gapsWithin, LOOKED_FOR, timeNotKnown, tracedTime } from './limits.js';
 import { type IncidentFilters, incidentNamed, storedIncidents } from './stored.js';
 
 export interface Question extends IncidentFilters {
@@ -29,10 +29,15 @@ function answer(db: Database, question: Question, overrides: SideOverrides): Ans
   const time = tracedTime(db, collector);
   const named = id === undefined ? undefined : incidentNamed(db, id, collector, overrides);
   const gaps = timeNotKnown(db, named ? { collector, start: named.start, end: named.seenUntil + 1 } : question);
-  if (named) return { incidents: [named], notes: [], warnings: [...farOffData(db, [named], overrides), ...gaps] };
+  if (named)
+    return {
+      incidents: [named],
+      notes: [],
+      warnings: [...farOffData(db, [named], overrides), ...gaps, ...gapsWithin(db, [named])],
+    };
   const every = storedIncidents(db, { ...question, all: true }, overrides);
   const incidents = every.filter(({ listed }) => all || listed);
-  const warnings = [...farOffData(db, every, overrides), ...gaps];
+  const warnings = [...farOffData(db, every, overrides), ...gaps, ...gapsWithin(db, incidents)];
   const hidden = every.length - incidents.length;
   const isOutside = time !== undefined && !overlapsTime(question, time.start, time.end);
   const notes = [

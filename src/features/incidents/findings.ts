@@ -42,6 +42,7 @@ export type SuspectRouteRow = Finding & {
   owner_withdrawals: number | null;
   owner_went_later: number | null;
   peers_via_suspect: number | null;
+  breaks: number | null;
   owner_is_up: number | null;
   suspect_size: number | null;
   upstream_size: number | null;

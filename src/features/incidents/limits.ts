@@ -3,7 +3,7 @@ import { DAY, floorTo, HOUR } from '../../base/time.js';
 import { counted } from '../../output/cells.js';
 import { stamp } from '../../output/words.js';
 import { type Filters, overlapsTime } from '../../query/filters.js';
-import { countedTime } from '../../query/observed.js';
+import { countedTime, gapsIn } from '../../query/observed.js';
 import { Query } from '../../query/query.js';
 import type { Database } from '../../store/database.js';
 import { sourcesOf } from '../map/watches.js';
@@ -62,6 +62,21 @@ export function dropped(db: Database, asked: Asked): string | undefined {
 /** Sentences on counted time of which the incidents are not known. */
 export function timeNotKnown(db: Database, asked: Asked): string[] {
   return [unwatched(db, asked.collector), dropped(db, asked)].filter((sentence) => sentence !== undefined);
+}
+
+/** A sentence if one of these events was under way when a gap of the inputs began. */
+export function gapsWithin(
+  db: Database,
+  events: { start: number; seenUntil: number; collectors: string[] }[],
+): string[] {
+  const gap = gapsIn(new Query(db, {})).find(({ collector, start, end }) =>
+    events.some((one) => one.collectors.includes(collector) && one.start <= start && end <= one.seenUntil),
+  );
+  return gap
+    ? [
+        `No input covers ${stamp(gap.start)} to ${stamp(gap.end)} UTC, so what was under way then may have ended sooner than it seems.`,
+      ]
+    : [];
 }
 
 /** A warning for each file of side data that is far from the time of an event that it has judged. */

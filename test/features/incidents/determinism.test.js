@@ -19,6 +19,8 @@ function busyWorld(seed) {
     if (random() < 0.4) world.retract(when(), prefix, somePeers());
     else world.spread(when(), prefix, tail, somePeers());
   }
+  // A link that is seen from both ends is one neighbour.
+  world.spread(T0 + 5, ORIGINS[98].prefix, '20 10 1098').spread(T0 + 5, ORIGINS[99].prefix, '10 20 1099');
   for (let i = 0; i < 3; i++) world.retract(when(), LARGE.prefixes).spread(when(), LARGE.prefixes, '10 5000');
   const reset = when();
   world.drop(reset, PEERS[1]).up(reset + 30, PEERS[1]);

@@ -96,6 +96,7 @@ function sightingOf({ prefixes, known }: Scene, old: OldSighting): Sighting {
   return {
     ...rest,
     fixed,
+    breaks: 0,
     peersViaSuspect: 0,
     prependedPeers: 0,
     ownerFewest: 0,

@@ -35,6 +35,7 @@ export type Sighting = {
   prefix: number;
   start: number;
   end: number | null;
+  breaks: number;
   /** By index: the peers that have carried it, and those that carry it now. */
   peers: number[];
   carriers: number[];
@@ -144,7 +145,7 @@ export function newSighting(scene: Scene, change: RouteChange, suspicion: Suspic
     ...tieColumns(scene, suspicion, time),
   };
   return {
-    ...{ fixed, kind, suspect, beyond, origin, prefix, start, end: null },
+    ...{ fixed, kind, suspect, beyond, origin, prefix, start, end: null, breaks: 0 },
     ...{ peers: [], carriers: [], surePeers: 0, peersViaOwner: 0, peersViaSuspect: 0, prependedPeers: 0 },
     ...{ owner, ownerPrefix, ownerFewest: routes, ownerWithdrawals: missing, ownerWentLater: false, answeredAt: null },
     ownerLeft: owner !== 0 && hasBeenAway(scene, ownerFact, LEFT_BEFORE, time),
@@ -169,8 +170,9 @@ export const isSameAggregator = (before: Path, path: Path): boolean =>
   before.hidesOrigin && before.hop(before.length - 1) === path.hop(path.length - 1);
 
 /** Notes that the change's peer carries the sighting's route. */
-function addCarrier(sighting: Sighting, { peer, path, before, isNews }: RouteChange): void {
+function addCarrier(sighting: Sighting, { peer, path, before, isNews, time }: RouteChange): void {
   const { kind, suspect, beyond, owner } = sighting;
+  if (sighting.end !== null && time - sighting.end >= HELD) sighting.breaks++;
   sighting.end = null;
   if (!addOnce(sighting.carriers, peer) || !addOnce(sighting.peers, peer)) return;
   if (isNews) sighting.surePeers++;
@@ -189,9 +191,10 @@ export function follow(known: KnownMap, sighting: Sighting, change: RouteChange)
   if (change.origin === origin && (beyond === 0 || change.path.crosses(suspect, beyond))) addCarrier(sighting, change);
   else if (change.oldOrigin === origin && (beyond === 0 || carriers.includes(peer))) {
     removeFrom(carriers, peer);
-    // With ADD-PATH, a peer may have another route from the same origin.
+    // With ADD-PATH, a peer may have another route from the same origin. Those that a starting table had may stay.
+    const fact = known.origins.find(sighting.prefix, origin);
     const isGone =
-      beyond === 0 ? known.owners.routes(known.origins.find(sighting.prefix, origin)) === 0 : carriers.length === 0;
+      beyond === 0 && !known.owners.isInTable(fact) ? known.owners.routes(fact) === 0 : carriers.length === 0;
     if (isGone) sighting.end ??= time;
   } else if (change.oldOrigin !== owner && change.origin !== owner) return false;
   else if (change.origin === 0 && !change.isDropped && time - sighting.start <= ONSET) sighting.ownerWithdrawals++;
@@ -218,6 +221,7 @@ function changingColumns(scene: Scene, one: Sighting, routesBefore: number | nul
     owner_withdrawals: ifKnown(one.ownerWithdrawals),
     owner_went_later: ifKnown(Number(one.ownerWentLater)),
     peers_via_suspect: ifKnown(one.peersViaSuspect),
+    breaks: ifKnown(one.breaks),
     owner_is_up: ifKnown(Number(ownerRoutes(scene.known, one) > UP_SHARE * Number(routesBefore))),
   };
 }

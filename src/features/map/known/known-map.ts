@@ -123,7 +123,7 @@ export class KnownMap {
     const { links } = this;
     this.degrees = new PairMap();
     links.each((link) => {
-      if (this.linksBetween(links.key(link, 0), links.key(link, 1))[0] === link) this.countDegree(link);
+      if (Math.min(...this.linksBetween(links.key(link, 0), links.key(link, 1))) === link) this.countDegree(link);
     });
   }
 
