@@ -1,7 +1,6 @@
 /** A question about a database's incidents, as the command and the library ask it. */
 
 import type { AsNames } from '../../output/as-names.js';
-import { counted } from '../../output/cells.js';
 import { stamp } from '../../output/words.js';
 import { overlapsTime } from '../../query/filters.js';
 import { readSnapshot } from '../../query/snapshot.js';
@@ -11,6 +10,7 @@ import { readSideFiles, type SideFiles, type SideOverrides } from '../side/side-
 import type { Incident } from './incident.js';
 import { blindSpots, farOffData, gapsWithin, LOOKED_FOR, timeNotKnown, tracedTime } from './limits.js';
 import { type IncidentFilters, incidentNamed, storedIncidents } from './stored.js';
+import { unlistedEvents } from './words.js';
 
 export interface Question extends IncidentFilters {
   id?: string;
@@ -43,7 +43,7 @@ function answer(db: Database, question: Question, overrides: SideOverrides): Ans
   const notes = [
     incidents.length === 0 && `No incident was found. ${LOOKED_FOR}`,
     isOutside && `The database holds ${stamp(time.start)} to ${stamp(time.end)} UTC.`,
-    hidden > 0 && `--all adds ${counted(hidden, 'event')} with a low score or an ordinary cause.`,
+    hidden > 0 && `--all adds ${unlistedEvents(hidden)}.`,
     ...blindSpots(db, question).filter((sentence) => !gaps.includes(sentence)),
   ];
   return { incidents, notes: notes.filter((note) => note !== false), warnings };

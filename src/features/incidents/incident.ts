@@ -58,6 +58,10 @@ export function idOf(kind: Kind, asn: number, start: number): string {
   return kind[0] + hash.toString(36).padStart(ID_DIGITS, '0').slice(-ID_DIGITS);
 }
 
+/** The id of a lesser part of the same findings, and from either kind of id that of the gravest part. */
+export const partId = (id: string, part: string): string => `${id}-${part}`;
+export const wholeId = (id: string): string => id.split('-')[0];
+
 export const graverFirst = (a: Verdict, b: Verdict): number =>
   Number(a.explained !== null) - Number(b.explained !== null) || b.score - a.score;
 

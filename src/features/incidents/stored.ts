@@ -6,7 +6,7 @@ import type { Database } from '../../store/database.js';
 import { sideDataAt } from '../side/side-data.js';
 import type { SideOverrides } from '../side/side-files.js';
 import { KINDS, type Kind } from './columns.js';
-import type { Incident } from './incident.js';
+import { type Incident, wholeId } from './incident.js';
 import { judge } from './judge/judge.js';
 import { dropped } from './limits.js';
 import { StoredFindings } from './stored-findings.js';
@@ -57,7 +57,7 @@ export function incidentNamed(
 ): Incident {
   const id = typed.trim().toLowerCase();
   const stored = new StoredFindings(db, collector);
-  const focus = stored.focusOn(id);
+  const focus = stored.focusOn(wholeId(id));
   const incidents = focus ? judge(stored.near(focus), (time) => sideDataAt(db, time, overrides)) : [];
   const found = incidents.find((one) => one.id === id) ?? incidents.find(({ otherIds }) => otherIds.includes(id));
   if (found !== undefined) return found;

@@ -10,7 +10,7 @@ import type { SideOverrides } from '../side/side-files.js';
 import { type Incident, leading } from './incident.js';
 import { blindSpots, farOffSentences, LOOKED_FOR, timeNotKnown } from './limits.js';
 import { type IncidentFilters, storedIncidents } from './stored.js';
-import { proofCommand, TITLES, unlistedBecause, whenOf } from './words.js';
+import { proofCommand, TITLES, unlistedBecause, unlistedEvents, whenOf } from './words.js';
 
 export interface Look {
   width: number;
@@ -101,9 +101,11 @@ export function detailLines(incident: Incident, { width, suffix, asNames }: Look
 
 /** The opening lines of the summary: the gravest incidents, or what was looked for in vain. */
 export function summaryLines(db: Database, filters: IncidentFilters, { width, suffix, overrides }: Look): string[] {
-  const incidents = storedIncidents(db, filters, overrides);
+  const every = storedIncidents(db, { ...filters, all: true }, overrides);
+  const incidents = every.filter(({ listed }) => listed);
   if (incidents.length === 0) {
-    const notes = [LOOKED_FOR, ...blindSpots(db, filters)];
+    const hidden = every.length > 0 ? [`\`bgptrace incidents --all\` shows ${unlistedEvents(every.length)}.`] : [];
+    const notes = [LOOKED_FOR, ...hidden, ...blindSpots(db, filters)];
     return [chalk.bold('No incident was found'), ...hanging(INDENT, notes.join(' '), width)];
   }
   const count = counted(incidents.length, 'possible incident');

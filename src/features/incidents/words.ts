@@ -1,5 +1,6 @@
 /** An incident as rows and as words, for every kind of output. */
 import { DAY, formatTime, HOUR } from '../../base/time.js';
+import { counted } from '../../output/cells.js';
 import { briefLength, stamp } from '../../output/words.js';
 import type { IncidentRow, Kind } from './columns.js';
 import { type Incident, LISTED_SCORE } from './incident.js';
@@ -14,6 +15,9 @@ export const TITLES: Record<Kind, string> = {
 
 export const unlistedBecause = ({ listed, explained }: Incident): string | null =>
   listed ? null : (explained ?? `Its score is under ${LISTED_SCORE}.`);
+
+export const unlistedEvents = (count: number): string =>
+  `${counted(count, 'event')} with a low score or an ordinary cause`;
 
 export function incidentRow(incident: Incident): IncidentRow {
   return {

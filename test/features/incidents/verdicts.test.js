@@ -101,6 +101,49 @@ describe('what is ordinary', () => {
     expect(await verdicts(world)).toEqual(['hijack 777 move']);
   });
 
+  test('a failover does not hide a hijack by the same AS, and each has an id', async () => {
+    const world = visit('20 777')
+      .retract(T, LARGE.prefixes)
+      .spread(T + 20, LARGE.prefixes, '20 777')
+      .spread(LATER, LARGE.prefixes, '10 5000');
+    const rows = await world.incidents({ all: true });
+    expect(rows).toMatchObject([
+      { prefixes: 1, unlisted_because: null },
+      { prefixes: 24, cause: 'failover', id: `${rows[0].id}-failover` },
+    ]);
+    for (const row of rows) expect(await world.incidents({ id: row.id })).toEqual([row]);
+  });
+
+  const MANY = Array.from({ length: 16 }, (_, i) => ({ ip: `192.0.2.${101 + i}`, asn: 201 + i }));
+  const table = () => new World(null).rib(T0, MANY.flatMap(tableOf));
+  const takeAll = (world, origins) => {
+    for (const { prefix, transit, asn } of origins)
+      world.spread(T, prefix, '20 777', MANY).spread(LATER, prefix, `${transit} ${asn}`, MANY);
+    return world.sort();
+  };
+
+  test('winning all of many peers is a failover, unless there are several victims or another collector kept the owner', async () => {
+    expect(await verdicts(takeAll(table(), [VICTIM]))).toEqual(['hijack 777 failover']);
+    expect(await verdicts(takeAll(table(), ORIGINS.slice(0, 3)))).toEqual(['hijack 777 listed']);
+    const { db } = await analyzed(takeAll(table(), [VICTIM]), { collectors: ['a'] });
+    await analyzed(new World().until(LATER), { db, collectors: ['b'] });
+    expect(brief(await incidents({ db }))).toEqual(['hijack 777 listed']);
+  });
+
+  test('so it is where only an earlier map knows the owner', async () => {
+    const { db: map } = await analyzed(table());
+    const { db } = await analyzed(takeAll(new World(null), [VICTIM]), { map });
+    expect(brief(await incidents({ db, all: true }))).toEqual(['hijack 777 failover']);
+  });
+
+  test('an origin that the table had at one peer is gone when it is back to that', async () => {
+    const others = PEERS.slice(1);
+    const world = new World(everywhere(INSIDE, '20 666', [PEERS[0]]))
+      .spread(T, INSIDE, '20 666', others)
+      .retract(LATER, INSIDE, others);
+    expect(await world.incidents()).toMatchObject([{ end: iso(LATER + 4) }]);
+  });
+
   test('a failover is one event', async () => {
     const world = new World().retract(T, LARGE.prefixes).spread(T + 20, LARGE.prefixes, '20 777');
     expect(await verdicts(world.spread(LATER, LARGE.prefixes, '10 5000'))).toEqual(['hijack 777 failover']);
@@ -157,9 +200,31 @@ describe('what is grave', () => {
     );
   });
 
+  test('an outage counts the prefixes that had just failed over among those that the origin had', async () => {
+    const world = new World()
+      .spread(T, LARGE.prefixes.slice(12), '20 777')
+      .retract(T + 30, LARGE.prefixes.slice(0, 12));
+    expect((await world.until(LATER).incidents({ kind: 'outage' }))[0].evidence).toContain('lost 12 of its 24');
+  });
+
   test('much unused space', async () => {
     const prefixes = Array.from({ length: 12 }, (_, i) => `15.${i}.0.0/20`);
     expect(await verdicts(visit('20 666', prefixes))).toEqual(['hijack 666 listed']);
+  });
+
+  test('a forged more-specific is found again on the same day, and a break is told of', async () => {
+    const world = visit('20 666 1000')
+      .spread(LATER + 600, INSIDE, '20 666 1000')
+      .retract(LATER + 1200, INSIDE);
+    const rows = await world
+      .until(T + 4 * HOUR)
+      .spread(T + 6 * HOUR, INSIDE, '20 666 1000')
+      .until(T + 7 * HOUR)
+      .incidents();
+    expect(rows.map(({ start, evidence }) => [start, evidence.includes('went and came back')])).toEqual([
+      [iso(T), true],
+      [iso(T + 6 * HOUR), false],
+    ]);
   });
 
   test('peers are counted for each prefix', async () => {
@@ -231,17 +296,18 @@ describe('a repeat is found again', () => {
     ['the same prefix at all peers', VICTIM.prefix, '20 666', PEERS],
   ];
 
-  test.each([...ROUTES, ['a forged path', VICTIM.prefix, '20 666 1000', FOUR]])(
-    '%s, for two hours on days 0, 60 and 90',
-    async (_, ...route) => {
-      const days = [0, 60, 90].map((day) => day * DAY);
-      const rows = await repeated(
-        ...route,
-        days.map((from) => [from, 2 * HOUR]),
-      ).incidents();
-      expect(rows.map((row) => [row.suspect_asn, row.start]).sort()).toEqual(days.map((from) => [666, iso(T + from)]));
-    },
-  );
+  test.each([
+    ...ROUTES,
+    ['a forged path', VICTIM.prefix, '20 666 1000', FOUR],
+    ['a forged more-specific', INSIDE, '20 666 1000', PEERS],
+  ])('%s, for two hours on days 0, 60 and 90', async (_, ...route) => {
+    const days = [0, 60, 90].map((day) => day * DAY);
+    const rows = await repeated(
+      ...route,
+      days.map((from) => [from, 2 * HOUR]),
+    ).incidents();
+    expect(rows.map((row) => [row.suspect_asn, row.start]).sort()).toEqual(days.map((from) => [666, iso(T + from)]));
+  });
 
   test.each(ROUTES)('%s, after eight days of it', async (_, ...route) => {
     const world = repeated(...route, [
@@ -255,6 +321,19 @@ describe('a repeat is found again', () => {
 });
 
 describe('other data', () => {
+  test('an event across the cut between two shards keeps its end', async () => {
+    const world = visit('20 666')
+      .until(LATER + HOUR)
+      .sort();
+    const shards = [await analyzed(world, { end: T + 600 }), await analyzed(world, { start: T + 600 })];
+    const db = join(tempDir(), 'merged.db');
+    mergeDatabases(
+      db,
+      shards.map((shard) => shard.db),
+    );
+    expect(await incidents({ db })).toMatchObject([{ start: iso(T), end: iso(LATER + 5), peers: 6 }]);
+  });
+
   test('a collector of a year later changes no verdict', async () => {
     const two = PEERS.slice(0, 2);
     const { db } = await analyzed(

@@ -21,7 +21,9 @@ type Facts = {
   origin: number;
   family: number;
   start: number;
+  /** The prefixes that it had at the start, and those that had just gone to other origins. */
   had: number;
+  handedOver: number;
   audience: number | null;
   /** 0 until half of the prefixes are lost. */
   spells: number;
@@ -37,8 +39,8 @@ type Facts = {
 /** One origin's lost prefixes of one family: what became of each, and those that are lost now. */
 type Loss = Facts & { lost: Map<number, number>; down: Set<number> };
 
-/** The peers that have withdrawn an origin's routes of one family since a time. */
-type Withdrawers = { key: number; at: number; peers: number[] };
+/** The peers that have lately withdrawn an origin's routes of one family, and the prefixes that other origins took meanwhile. */
+type Withdrawers = { key: number; at: number; peers: number[]; handedOver: number[] };
 
 export type SavedLosses = {
   losses: (Facts & { lost: [number, number][]; down: number[] })[];
@@ -121,12 +123,24 @@ export class Losses {
     return [...this.byKey.values()].filter((loss) => this.counts(loss, now)).map((loss) => this.row(loss, now));
   }
 
+  /** For a route that went from one origin to another. */
+  replace({ prefix, oldOrigin, family, time }: RouteChange): void {
+    const { owners, origins } = this.scene.known;
+    const fact = origins.find(prefix, oldOrigin);
+    if (owners.routes(fact) === 0 && !owners.isDoubted(fact))
+      this.withdrawersOf(lossKey(oldOrigin, family), time).handedOver.push(prefix);
+  }
+
+  private withdrawersOf(key: number, time: number): Withdrawers {
+    const known = this.withdrawers.get(key) ?? { key, at: 0, peers: [], handedOver: [] };
+    if (known.at === 0) this.withdrawers.set(key, known);
+    known.at = time;
+    return known;
+  }
+
   private noteWithdrawer({ oldOrigin, family, peer, time }: RouteChange): void {
     const key = lossKey(oldOrigin, family);
-    const known = this.withdrawers.get(key);
-    if (known === undefined) this.withdrawers.set(key, { key, at: time, peers: [peer] });
-    else known.at = time;
-    const loss = known === undefined || addOnce(known.peers, peer) ? this.byKey.get(key) : undefined;
+    const loss = addOnce(this.withdrawersOf(key, time).peers, peer) ? this.byKey.get(key) : undefined;
     if (loss !== undefined && isOut(loss) && addOnce(loss.peers, peer)) this.changed?.add(oldOrigin);
   }
 
@@ -151,7 +165,9 @@ export class Losses {
         end: null,
         secondsDown: 0,
       };
-      loss = { ...facts, mostDown: 0, gainedAt: 0, peers: [], lost: new Map(), down: new Set() };
+      const isGone = (one: number): boolean => one !== prefix && owners.routes(origins.find(one, origin)) === 0;
+      const handedOver = new Set(this.withdrawers.get(key)?.handedOver.filter(isGone)).size;
+      loss = { ...facts, handedOver, mostDown: 0, gainedAt: 0, peers: [], lost: new Map(), down: new Set() };
       this.byKey.set(key, loss);
     }
     loss.lost.set(prefix, loss.lost.get(prefix) ?? PENDING);
@@ -240,7 +256,7 @@ export class Losses {
       seen_until: end ?? now,
       spells: loss.spells,
       seconds_down: loss.secondsDown + (end === null ? now - loss.downAt : 0),
-      had: Math.max(loss.had, lost.length),
+      had: Math.max(loss.had + loss.handedOver, lost.length),
       lost: lost.length,
       most_down: loss.mostDown,
       unreachable: count(UNREACHABLE),

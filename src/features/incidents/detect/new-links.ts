@@ -61,16 +61,27 @@ export class NewLinks {
     return anchored || small || nearest || poisoned;
   }
 
+  /** The settled owner's fact: of the prefix, or of its cover if the prefix has just come. 0 if there is none. */
+  private ownerOf(change: RouteChange): number {
+    const { known } = this.scene;
+    const { owners, origins, links } = known;
+    const { owner: own, origin, path, time } = change;
+    const isOwnSettled = isSettled(known, own, time);
+    // A more-specific that an earlier forged path brought is still new when that comes again.
+    const isRepeat = links.findings(path.link(this.place)) > 0 && !owners.isInTable(own) && !owners.isInherited(own);
+    if (!owners.isDoubted(own) && owners.spell(own, time) <= STILL_NEW && (isRepeat || !isOwnSettled)) {
+      const cover = origins.find(owners.key(coverOwner(this.scene, change), 0), origin);
+      if (isSettled(known, cover, time)) return cover;
+    }
+    return isOwnSettled ? own : 0;
+  }
+
   private suspect(change: RouteChange): void {
     const { scene, episodes, place } = this;
-    const { owners, origins, links } = scene.known;
+    const { origins, links } = scene.known;
     const { prefix, origin, path, time } = change;
-    let ownerFact = change.owner;
-    if (!isSettled(scene.known, ownerFact, time)) {
-      if (owners.isDoubted(ownerFact) || time - owners.firstSeen(ownerFact) > STILL_NEW) return;
-      ownerFact = origins.find(owners.key(coverOwner(scene, change), 0), origin);
-      if (!isSettled(scene.known, ownerFact, time)) return;
-    }
+    const ownerFact = this.ownerOf(change);
+    if (ownerFact === 0) return;
     const suspect = path.hop(place - 1);
     const beyond = path.hop(place);
     if (

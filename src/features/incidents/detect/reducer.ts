@@ -49,6 +49,7 @@ export class Detector implements Reducer, Follower {
     if (origin !== 0 && origin !== oldOrigin) this.newOrigins.gain(change);
     this.newLinks.change(change);
     if ((origin === 0) !== (oldOrigin === 0)) this.losses.change(change);
+    else if (origin !== oldOrigin) this.losses.replace(change);
     this.episodes.change(change);
     this.surges.change(change);
   }

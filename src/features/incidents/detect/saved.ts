@@ -143,12 +143,13 @@ function lossesOf({ prefixes }: Scene, { losses, withdrawers }: Version1['losses
         family: prefixes.family(lost[0]),
         audience: null,
         gainedAt: 0,
+        handedOver: 0,
         mostDown: facts.spells > 1 ? facts.down.length : lost.length,
         lost: lost.map((prefix) => [prefix, isUnreachable.has(prefix) ? UNREACHABLE : COVERED]),
       };
     }),
     withdrawers: withdrawers.flatMap(({ origin, at, peers }) =>
-      [IPV4, IPV6].map((family) => ({ key: lossKey(origin, family), at, peers: [...peers] })),
+      [IPV4, IPV6].map((family) => ({ key: lossKey(origin, family), at, peers: [...peers], handedOver: [] })),
     ),
   };
 }

@@ -32,8 +32,8 @@ export function extentOf(findings: Found<Finding>[]): {
   const byCollector = groupBy(findings, ({ collector }) => collector);
   // A later row of the same collector continues one that a shard had to leave open.
   const isOpen = [...byCollector.values()].some((rows) => {
-    const lastStart = most(rows, ({ start }) => start);
-    return rows.some(({ end, seen_until }) => end === null && seen_until >= lastStart);
+    const last = most(rows, ({ seen_until }) => seen_until);
+    return rows.some(({ end, seen_until }) => end === null && seen_until === last);
   });
   const start = least(findings, (one) => one.start);
   return { start, end: isOpen ? null : seenUntil, seenUntil, collectors: [...byCollector.keys()].sort() };

@@ -123,7 +123,7 @@ export function forgedPathReasons(one: RouteCase, blame: Blame, gains: Gains, co
     linkReason(one, asn, court),
     beaconReason(origin, court),
     scrubberReason(asn, court),
-    ...oldRouteReasons(one, `The usual path to ${lead.prefix}`),
+    ...oldRouteReasons(one, `The usual path to ${lead.prefix}`, court),
     isDenied && reason('not_in_aspa', `The ASPA of ${as(beyond)} does not name ${as(asn)} as a provider.`),
     isInvalid(validityOf(one, court)) && reason('rpki_invalid', 'The route is RPKI-invalid.'),
     ...courseReasons(one, seenUntil - start < HELD),

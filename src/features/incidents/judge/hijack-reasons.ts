@@ -110,7 +110,13 @@ function standingReason({ rows, lead }: RouteCase, asn: number, { as }: Court): 
   return reason('standing', `Both ASes had been origins of ${lead.prefix} or the prefix around it before.`);
 }
 
-function ownerReasons(one: RouteCase, { asn, upstream, suspect }: Blame, owner: number, court: Court): Reasons {
+function ownerReasons(
+  one: RouteCase,
+  { asn, upstream, suspect }: Blame,
+  owner: number,
+  isMass: boolean,
+  court: Court,
+): Reasons {
   const { lead } = one;
   const { as } = court;
   const answered = answerTime(one);
@@ -133,10 +139,15 @@ function ownerReasons(one: RouteCase, { asn, upstream, suspect }: Blame, owner: 
       : [
           pathReason(one, asn, owner, court),
           ...tieReasons(one, asn, owner, court),
-          typingReason(one, asn, owner, court),
+          !isMass && typingReason(one, asn, owner, court),
         ]),
     standingReason(one, asn, court),
-    ...oldRouteReasons(one, `The route of ${as(owner)} to ${lead.owner_prefix}`, !isMistyped(asn, owner)),
+    ...oldRouteReasons(
+      one,
+      `The route of ${as(owner)} to ${lead.owner_prefix}`,
+      court,
+      !isMass && !isMistyped(asn, owner),
+    ),
   ];
 }
 
@@ -165,7 +176,8 @@ function registryReasons(one: RouteCase, { asn, suspect }: Blame, court: Court):
   ];
 }
 
-export function hijackReasons(one: RouteCase, blame: Blame, court: Court): Reasons {
+/** `isMass` says that the suspect took prefixes of several strangers, which no backup and no slip of a finger does. */
+export function hijackReasons(one: RouteCase, blame: Blame, isMass: boolean, court: Court): Reasons {
   const { lead, start, end } = one;
   const { owner_asn: owner } = lead;
   const registry = registryReasons(one, blame, court);
@@ -175,7 +187,7 @@ export function hijackReasons(one: RouteCase, blame: Blame, court: Court): Reaso
           reason('unused_space', 'No route had covered the prefix since the starting table.'),
           standingReason(one, blame.asn, court),
         ]
-      : ownerReasons(one, blame, owner, court)),
+      : ownerReasons(one, blame, owner, isMass, court)),
     beaconReason(blame.asn, court) || beaconReason(owner, court),
     !has(registry, 'rpki_invalid') && scrubberReason(blame.upstream ?? blame.asn, court),
     ...courseReasons(one, end !== null && end - start < HELD && lead.owner_prefix === lead.prefix),

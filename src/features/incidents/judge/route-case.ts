@@ -29,6 +29,7 @@ export interface RouteCase {
 
 /** No false route wins all of so many peers. */
 const TOO_MANY_TO_WIN = 15;
+const NEARLY_ALL = 0.8;
 /** A route that keeps coming back is somebody's arrangement. A hijacker may well try two or three times. */
 const RECURRING = 3;
 /** One withdrawal may be any peer's trouble. */
@@ -66,19 +67,27 @@ export function answerTime({ rows }: RouteCase): number | undefined {
   return Number.isFinite(time) ? time : undefined;
 }
 
-/** What became of the route that the prefix had. `it` names that route. */
-export function oldRouteReasons({ ofOwner, lead, reach, end }: RouteCase, it: string, mayFailOver = true): Reasons {
+/** Whether it took the owner's place at every peer of so many. Where no route of the owner was in view, it must be nearly everywhere. */
+function hasWonAll({ rows, reach }: RouteCase, ownerRoutes: number, { audiences }: Court): boolean {
+  if (reach.ases.length < TOO_MANY_TO_WIN) return false;
+  if (ownerRoutes === 0) return reach.ases.length >= NEARLY_ALL * reach.audience;
+  return 2 * new Set(rows.map(({ collector }) => collector)).size > audiences.size;
+}
+
+/** What became of the route that the prefix had. `it` names that route. Unless `mayFailOver`, only its own going shows a failover. */
+export function oldRouteReasons(one: RouteCase, it: string, court: Court, mayFailOver = true): Reasons {
+  const { ofOwner, lead, end } = one;
   const total = (column: 'owner_routes' | 'owner_fewest' | 'owner_withdrawals'): number =>
     sum(ofOwner, (row) => row[column] ?? 0);
-  const routes = lead.owner_prefix === lead.prefix ? total('owner_routes') : 0;
-  const hasVanished = routes > 0 && total('owner_fewest') <= VANISHED_SHARE * routes;
+  const isSamePrefix = lead.owner_prefix === lead.prefix && lead.owner_routes !== null;
+  const routes = isSamePrefix ? total('owner_routes') : 0;
+  const hasWon = isSamePrefix && total('owner_fewest') === 0 && hasWonAll(one, routes, court);
+  const hasVanished = hasWon || (routes > 0 && total('owner_fewest') <= VANISHED_SHARE * routes);
   const wasWithdrawn = total('owner_withdrawals') > WITHDRAWN_SHARE * routes;
   const hasFailed =
     wasWithdrawn ||
     (end === null && ofOwner.some((row) => row.owner_went_later)) ||
-    (mayFailOver &&
-      ((total('owner_fewest') === 0 && reach.ases.length >= TOO_MANY_TO_WIN) ||
-        atMostPeers(ofOwner, 'prepended_peers')));
+    (mayFailOver && (hasWon || atMostPeers(ofOwner, 'prepended_peers')));
   if (ofOwner.every((row) => row.owner_left) || (hasVanished && hasFailed)) {
     if (ofOwner.some((row) => row.owner_is_up))
       return [reason('failover', `${it} was gone for a time and came back, as in a failover.`)];

@@ -2,7 +2,7 @@
 import { counted } from '../../../output/cells.js';
 import { sentences, stamp } from '../../../output/words.js';
 import type { Verdict } from '../incident.js';
-import { SETTLED } from '../measures.js';
+import { SETTLED, SEVERAL } from '../measures.js';
 import { has } from '../reasons.js';
 import { type Blame, isPoisoning, newUpstream } from './blame.js';
 import type { Court } from './court.js';
@@ -61,6 +61,8 @@ export function routeEvidence(members: JudgedRoute[], victims: number[], court: 
     answered !== undefined &&
       `The owner answered with a more-specific at ${stamp(answered).slice(stamp(answered, 10) === stamp(gravest.start, 10) ? 11 : 0)}.`,
     gravest.cause === null && reasons.find(({ name }) => name === 'typing_mistake')?.text,
-    isMove && answered === undefined && 'It had not ended, so it may be a move.',
+    gravest.rows.every(({ breaks }) => breaks) &&
+      `${members.length > 1 ? `For ${lead.prefix}, it` : 'It'} went and came back in between.`,
+    isMove && victims.length < SEVERAL && answered === undefined && 'It had not ended, so it may be a move.',
   );
 }

@@ -3,9 +3,9 @@ import { groupBy, sum } from '../../../base/grouping.js';
 import { MINUTE } from '../../../base/time.js';
 import { counted } from '../../../output/cells.js';
 import { SAME_INCIDENT_GAP } from '../following.js';
-import { graverFirst, type Incident, idOf, verdictOf } from '../incident.js';
+import { graverFirst, type Incident, idOf, partId, verdictOf } from '../incident.js';
 import { SEVERAL } from '../measures.js';
-import { has, type Reason, type Reasons, reason } from '../reasons.js';
+import { has, type Reasons, reason } from '../reasons.js';
 import { type Blame, blameOf } from './blame.js';
 import { type Court, type CourtAt, extentOf, least, runsOf } from './court.js';
 import { beyondOf, forgedPathReasons } from './forged-path-reasons.js';
@@ -38,8 +38,8 @@ function leakOf({ lead, start }: RouteCase, { suspect }: Blame, leaks: Leak[], i
 const addresses = (prefix: string): number => (prefix.includes(':') ? 0 : 2 ** (32 - Number(prefix.split('/')[1])));
 
 /** The reasons that rest on all of a suspect's prefixes. */
-function joinedReasons(members: JudgedRoute[], all: JudgedRoute[], court: Court): Reasons {
-  const [{ lead, blame, explained }] = members;
+function joinedReasons(members: JudgedRoute[], court: Court): Reasons {
+  const [{ lead, blame }] = members;
   const strangers = members.filter(
     ({ reasons }) => !has(reasons, 'neighbours', 'usual_pair', 'owner_left', 'rpki_valid', 'may_be_old'),
   );
@@ -63,12 +63,6 @@ function joinedReasons(members: JudgedRoute[], all: JudgedRoute[], court: Court)
     isMuch &&
       lead.owner_asn === null &&
       reason('much_space', `It announced ${counted(unused.length, 'unused prefix', 'unused prefixes')}.`),
-    explained === null &&
-      2 * handedOver.length > all.length &&
-      reason(
-        has(handedOver[0].reasons, 'moved') ? 'moved' : 'failover',
-        'Most prefixes that it took then had lost their usual route.',
-      ),
   ];
 }
 
@@ -81,6 +75,8 @@ function judgedCases(rows: RouteRow[], firstSights: RouteRow[], leaks: Leak[], c
   const byLink = new Map(
     [...groupBy(cases, beyondOf)].map(([beyond, over]) => [beyond, groupBy(over, ({ lead }) => lead.owner_asn)]),
   );
+  const strangers = cases.filter(({ ofOwner }) => !ofOwner.some((row) => row.is_neighbour || row.pair_since !== null));
+  const isMass = new Set(strangers.flatMap(({ lead }) => lead.owner_asn ?? [])).size >= SEVERAL;
   return cases
     .map((one): JudgedRoute => {
       const blame = blameOf(one, court);
@@ -93,7 +89,7 @@ function judgedCases(rows: RouteRow[], firstSights: RouteRow[], leaks: Leak[], c
       const reasons =
         one.lead.kind === 'forged_path'
           ? forgedPathReasons(one, blame, gains, court)
-          : hijackReasons(one, blame, court);
+          : hijackReasons(one, blame, isMass, court);
       const leak = leakOf(one, blame, leaks, verdictOf(reasons).listed);
       return { ...one, blame, ...verdictOf([leak !== undefined && partOfLeak(leak), ...reasons]) };
     })
@@ -106,36 +102,49 @@ function judgedCases(rows: RouteRow[], firstSights: RouteRow[], leaks: Leak[], c
     );
 }
 
-/** `firstSights` are the suspect's routes at collectors that knew no owner. */
-function incidentOf(rows: RouteRow[], firstSights: RouteRow[], leaks: Leak[], court: Court): Incident {
-  const { suspect_asn: asn, episode } = rows[0];
-  const found = rows[0].kind === 'forged_path' ? 'forged_path' : 'hijack';
-  const judged = judgedCases(rows, found === 'hijack' ? firstSights : [], leaks, court);
-  const [gravest] = judged;
-  const { kind, suspect } = gravest.blame;
-  const members = judged.filter(({ cause, blame }) => cause === gravest.cause && blame.suspect === suspect);
-  const memberRows = members.flatMap((one) => one.rows);
+/** What the prefixes of one incident have in common. */
+const partOf = ({ cause, blame }: JudgedRoute): string => cause ?? String(blame.suspect ?? 'unknown');
+
+/** `members` has the gravest first. */
+function incidentOf(members: JudgedRoute[], [id, ...otherIds]: string[], court: Court): Incident {
+  const [gravest] = members;
+  const { kind, suspect, asn, upstream } = gravest.blame;
+  const isForged = gravest.lead.kind === 'forged_path';
+  const rows = members.flatMap((one) => one.rows);
   const victims = [...groupBy(members, ({ lead }) => lead.owner_asn).keys()].filter((owner) => owner !== null);
-  const joined: (Reason | false)[] = found === 'hijack' ? joinedReasons(members, judged, court) : [];
-  const named = [gravest.blame.asn, gravest.blame.upstream, suspect, ...victims];
+  const named = [asn, upstream, suspect, ...victims];
   return {
-    id: idOf(found, asn, episode),
-    otherIds: [...new Set(rows.map((row) => row.episode))].slice(1).map((start) => idOf(found, asn, start)),
+    id,
+    otherIds,
     kind,
-    ...verdictOf([...gravest.reasons, ...joined]),
+    ...verdictOf([...gravest.reasons, ...(isForged ? [] : joinedReasons(members, court))]),
     // The links that a leak makes seem new would name innocent ASes.
-    isFolded: found === 'forged_path' && gravest.cause === 'leak',
-    ...extentOf(memberRows),
+    isFolded: isForged && gravest.cause === 'leak',
+    ...extentOf(rows),
     suspect,
     victims,
     involves: (one) => named.includes(one),
     prefix: gravest.lead.prefix,
     prefixCount: members.length,
     prefixes: () => members.map(({ lead }) => lead.prefix),
-    peers: reachOf(memberRows, court).peers,
+    peers: reachOf(rows, court).peers,
     asPath: gravest.lead.as_path,
     evidence: routeEvidence(members, victims, court),
   };
+}
+
+/**
+ * The gravest prefixes of a run get its id, and those with another cause or suspect are incidents beside it. `firstSights` are the
+ * suspect's routes at collectors that knew no owner.
+ */
+function incidentsOf(rows: RouteRow[], firstSights: RouteRow[], leaks: Leak[], court: Court): Incident[] {
+  const [{ suspect_asn: asn, kind }] = rows;
+  const found = kind === 'forged_path' ? kind : 'hijack';
+  const ids = [...new Set(rows.map((row) => row.episode))].map((start) => idOf(found, asn, start));
+  const judged = judgedCases(rows, found === 'hijack' ? firstSights : [], leaks, court);
+  return Array.from(groupBy(judged, partOf), ([part, members], i) =>
+    incidentOf(members, [...(i === 0 ? ids : []), ...ids.map((id) => partId(id, part))], court),
+  );
 }
 
 /** One suspect's incidents. A route that reaches a collector late, while another still has it, is no new one. */
@@ -166,12 +175,12 @@ export function judgeRoutes(rows: RouteRow[], leaks: Leak[], courtAt: CourtAt): 
       .flatMap(suspectRuns)
       // In order of time, so that the side data of each date is read once.
       .sort(([a], [b]) => a.episode - b.episode)
-      .map((run) => {
+      .flatMap((run) => {
         const { start, seenUntil } = extentOf(run);
         const near = leaks.filter(
           ({ incident }) => incident.start - SPREAD <= seenUntil && start <= incident.seenUntil,
         );
-        return incidentOf(run, groups.get(`first_sight ${run[0].suspect_asn}`) ?? [], near, courtAt(run[0].episode));
+        return incidentsOf(run, groups.get(`first_sight ${run[0].suspect_asn}`) ?? [], near, courtAt(run[0].episode));
       })
   );
 }

@@ -79,6 +79,8 @@ export const CLAIMS = {
   'It did the same with N more prefix, of N AS in all.': (f, more, ases) =>
     more + 1 === count(f.holds, 'prefix') && ases === f.owners.length,
   'It came through AS, whose link to AS is new.': (f, a, b) => isNewLink(f, on(f, f.row.prefix), a, b),
+  'For PREFIX, it went and came back in between.': (f, prefix) =>
+    groups(on(f, prefix), (one) => one.collector).every((holds) => stretchesOf(holds).length > 1),
   'PEERS saw it.': (f, peers) => count(f.holds, 'prefix') === 1 && saw(f.anywhere, peers),
   'PEERS saw each prefix.': (f, peers) => groups(f.holds, (one) => one.prefix).every((holds) => saw(holds, peers)),
   'PEERS saw PREFIX.': (f, peers, prefix) => saw(on(f, prefix), peers),
