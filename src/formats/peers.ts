@@ -18,6 +18,8 @@ type Identity = {
 export interface Peer extends Identity, Encoding {
   /** Its place in the directory. */
   readonly index: number;
+  /** A router has reported it over BMP in this run. */
+  isMonitored: boolean;
 }
 
 /** The largest collectors have some hundreds. Each costs memory, and a little time for every minute of the trace. */
@@ -75,6 +77,7 @@ export class PeerDirectory {
       ip,
       asn,
       link,
+      isMonitored: false,
       ownIp,
       asWidth: 4,
       addPath: false,

@@ -3,9 +3,17 @@ import { EVERY_ROUTE, type EventKind } from '../../engine/routes/route-events.js
 import type { Database } from '../../store/database.js';
 import type { HistoryEvent, Peer, PeerHistory, TableEvent } from './history.js';
 import { type Intervals, intersect, union } from './intervals.js';
+import { type FirstTableMark, withFirstTable } from './replay/first-table.js';
 import { checkEventCount } from './replay/limits.js';
 
-export type EventRow = [peerId: number, time: number, kind: EventKind, prefix: string, pathId: number, path: string];
+export type EventRow = [
+  peerId: number,
+  time: number,
+  kind: EventKind | 'first_table',
+  prefix: string,
+  pathId: number,
+  path: string,
+];
 
 /** As in the view `gaps`. */
 const LONGEST_SILENCE = 5 * MINUTE;
@@ -53,17 +61,26 @@ export function historiesOf(
   peers: StoredPeer[],
   coverage: Map<number, CollectorCoverage>,
 ): PeerHistory[] {
-  const events = readEvents(rows);
+  const marks = new Map<number, FirstTableMark[]>();
+  const events = readEvents(rows, marks);
   return peers.flatMap(({ id, collectorId, peer }) => {
     const [own, covered] = [events.get(id), coverage.get(collectorId)];
     if (!own || !covered) return [];
     const { start, end, gaps } = covered;
     for (const [i, time] of gaps.entries()) own.push({ kind: i % 2 === 0 ? 'gap-start' : 'gap-end', time });
-    return { peer, start, end, events: own.sort((a, b) => a.time - b.time) };
+    return {
+      peer,
+      start,
+      end,
+      events: withFirstTable(
+        own.sort((a, b) => a.time - b.time),
+        marks.get(id) ?? [],
+      ),
+    };
   });
 }
 
-function readEvents(rows: Iterable<EventRow>): Map<number, HistoryEvent[]> {
+function readEvents(rows: Iterable<EventRow>, marks: Map<number, FirstTableMark[]>): Map<number, HistoryEvent[]> {
   const byPeer = new Map<number, HistoryEvent[]>();
   // One copy of each text, not one for each of millions of rows.
   const texts = new Map<string, string>();
@@ -76,7 +93,10 @@ function readEvents(rows: Iterable<EventRow>): Map<number, HistoryEvent[]> {
       byPeer.set(peerId, events);
     }
     if (kind === 'drop' || kind === 'resume') events.push({ kind, time });
-    else if (kind === 'complete') tableAt(events, time, prefixText).complete.push(familyOfDefault(prefixText));
+    else if (kind === 'first_table') {
+      if (!marks.has(peerId)) marks.set(peerId, []);
+      marks.get(peerId)?.push({ time, family: familyOfDefault(prefixText) });
+    } else if (kind === 'complete') tableAt(events, time, prefixText).complete.push(familyOfDefault(prefixText));
     else {
       checkEventCount(++routes);
       const [prefix, path] = [shared(prefixText), shared(pathText)];

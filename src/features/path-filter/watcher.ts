@@ -1,11 +1,12 @@
 import type { Feature, LaneContext, LanePart } from '../../engine/feature.js';
-import type { ChangeReason, SessionEvent } from '../../engine/listener.js';
+import type { ChangeReason, PeerMessage, SessionEvent } from '../../engine/listener.js';
 import { ChosenRoutes } from '../../engine/routes/chosen-routes.js';
-import { RouteEvents } from '../../engine/routes/route-events.js';
+import { EVERY_ROUTE, RouteEvents } from '../../engine/routes/route-events.js';
 import { SessionMarks, type TableFamilies } from '../../engine/routes/session-marks.js';
 import type { Track } from '../../engine/track.js';
 import { IPV6 } from '../../formats/bgp/family.js';
 import type { Fields } from '../../store/checkpoint-fields.js';
+import { FirstTableMarks } from './first-table-marks.js';
 import { WatchIndex } from './watch-index.js';
 import { parseTarget, readWatchFile, type Watched, watchedOf, watchedTargets } from './watch-list.js';
 
@@ -29,6 +30,7 @@ class Watcher extends SessionMarks implements LanePart {
   private readonly routes: ChosenRoutes;
   /** By peer index. */
   private readonly events: RouteEvents[] = [];
+  private readonly firstTable: FirstTableMarks;
 
   constructor(
     private readonly lane: LaneContext,
@@ -36,6 +38,10 @@ class Watcher extends SessionMarks implements LanePart {
   ) {
     super(lane.collector);
     const { prefixes } = lane.collector;
+    this.firstTable = new FirstTableMarks(lane.collector, (track, time, family) => {
+      const prefix = EVERY_ROUTE[family === IPV6 ? 6 : 4];
+      lane.addRow(track, 'watched_events', { time, kind: 'first_table', prefix, path_id: 0, as_path: null });
+    });
     this.routes = new ChosenRoutes(
       prefixes,
       (id) =>
@@ -48,24 +54,31 @@ class Watcher extends SessionMarks implements LanePart {
     track: Track,
     route: number,
     prefix: number,
-    _before: number,
+    before: number,
     after: number,
     cause: ChangeReason,
     time: number,
   ): void {
+    if (before === 0 && after !== 0) this.firstTable.added(track, prefix, cause);
     if (this.routes.has(prefix) && this.collector.counting)
       this.eventsOf(track).changed(time, cause, this.routes.describe(track, route, after));
   }
 
-  savePeer({ peer }: Track): SavedWatch {
-    return { stored_table: this.events[peer.index]?.lastTable ?? null };
+  message(track: Track, _time: number, byCollector: boolean, { type }: PeerMessage): void {
+    if (type === 'end_of_rib' && !byCollector) this.firstTable.endOfRib(track);
+  }
+
+  savePeer(track: Track): SavedWatch {
+    return { stored_table: this.events[track.peer.index]?.lastTable ?? null, ...this.firstTable.save(track) };
   }
 
   loadPeer(track: Track, saved: Fields): void {
     this.eventsOf(track, (saved as SavedWatch).stored_table ?? undefined);
+    this.firstTable.load(track, saved);
   }
 
   protected markSession(track: Track, event: SessionEvent): void {
+    if (event.event === 'drop') this.firstTable.dropped(track);
     this.eventsOf(track).session(event);
   }
 

@@ -231,6 +231,7 @@ export class Station {
     if (found?.peers === peers) return found.peer;
     if (!this.lostAt.has(known.collector)) this.lostAt.set(known.collector, Math.min(clock, options.lostAt ?? clock));
     const peer = storedPeer(peers, known);
+    peer.isMonitored = true;
     this.found.set(known, { peers, peer });
     if (options.isRecorded) reporters.set(peer, this.life);
     return peer;

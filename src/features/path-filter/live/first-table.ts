@@ -2,7 +2,7 @@ import { MINUTE } from '../../../base/time.js';
 import { FIRST_ROUTE_WAIT, newFlow, noteGrowth } from '../../../engine/transfers/flow.js';
 import { FAMILY_NAMES } from '../../../formats/bgp/family.js';
 
-const LONGEST = 25 * MINUTE;
+export const LONGEST_FIRST_TABLE = 25 * MINUTE;
 
 /** The first table that a peer sends, while it lasts. Its routes are the filter's starting routes. */
 export class FirstTable {
@@ -17,7 +17,7 @@ export class FirstTable {
   private marksEarly = false;
 
   constructor(time: number) {
-    this.latestEnd = time + LONGEST;
+    this.latestEnd = time + LONGEST_FIRST_TABLE;
   }
 
   /** Call for each announcement, with the size of the table so far. */

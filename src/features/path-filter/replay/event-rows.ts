@@ -21,7 +21,8 @@ function coverTest(targets: Target[]): (prefix: string) => boolean {
   };
 }
 
-const isOfRoute = ([, , kind]: EventRow): boolean => kind !== 'drop' && kind !== 'resume' && kind !== 'complete';
+const isOfRoute = ([, , kind]: EventRow): boolean =>
+  kind !== 'drop' && kind !== 'resume' && kind !== 'complete' && kind !== 'first_table';
 
 /** Counts before anything is loaded, and no further than the limit. */
 function refuseTooMany(db: Database, covers: (prefix: string) => boolean): void {
@@ -66,6 +67,8 @@ export function* historyRows(db: Database, history: History, targets: Target[]):
     if (kind === 'resume') resumed.add(`${peerId} ${time}`);
     if (!isOfRoute(row) || covers(prefix)) yield row;
   }
+  const marks = "SELECT peer_id, time, kind, prefix, 0, '' FROM watched_events WHERE kind = 'first_table'";
+  yield* db.prepare<[], EventRow>(marks).raw().all();
   // A merge finds sessions that came back between two shards, and notes them only among the watched routes.
   const resumes = db.prepare<[], [number, number]>("SELECT peer_id, time FROM watched_events WHERE kind = 'resume'");
   for (const [peerId, time] of resumes.raw().all()) {
