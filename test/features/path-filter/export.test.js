@@ -30,10 +30,11 @@ const filters = learnedFilters(
 /** What AS1 offers, and whether the filter should take it. */
 const OFFERS = [
   [NET, '3 3 9', true],
+  ['10.0.0.0/8', '666', false],
   ['192.0.2.0/25', '666', false],
   ['192.0.0.0/16', '9', false],
   ['192.0.2.128/25', '666', true],
-  ['198.51.100.0/24', '2 9 9', false],
+  ['198.51.100.0/24', '1 2 9', false],
   ['198.51.100.128/25', '2 9', false],
   ['10.1.0.0/16', '666', false],
   ['192.0.0.0/7', '666', true],
@@ -70,7 +71,7 @@ function startBird(config) {
 }
 
 /** Starts AS1 on 127.0.0.2, which sends OFFERS to AS64500 on 127.0.0.1. */
-function startSender(port, receiverPort) {
+function startSender(port, receiverPort, receiverAsn = 64500) {
   const routes = (ipv6) =>
     OFFERS.filter(([prefix]) => prefix.includes(':') === ipv6)
       .map(([prefix, path]) => {
@@ -82,7 +83,7 @@ function startSender(port, receiverPort) {
     protocol static { ipv4; ${routes(false)} }
     protocol static { ipv6; ${routes(true)} }
     protocol bgp {
-      local 127.0.0.2 port ${port} as 1; neighbor 127.0.0.1 port ${receiverPort} as 64500;
+      local 127.0.0.2 port ${port} as 1; neighbor 127.0.0.1 port ${receiverPort} as ${receiverAsn};
       multihop; strict bind; connect delay time 1; connect retry time 1;
       ipv4 { import none; export all; next hop address 203.0.113.1; };
       ipv6 { import none; export all; next hop address 2001:db8:ffff::1; };
@@ -148,57 +149,61 @@ describeWith('vtysh')('FRR', () => {
     expect(check(frrConfig(filters).replace('match as-path', 'match path'))).not.toBe(0);
   });
 
-  test("a running bgpd takes learned paths and refuses hijacks, and the manual's script replaces only the filter", async () => {
-    const [port, senderPort] = [await freePort('127.0.0.1'), await freePort('127.0.0.2')];
-    const folder = tempDir();
-    const vtysh = (...args) =>
-      spawnSync('vtysh', ['--vty_socket', folder, '-d', 'bgpd', ...args], { encoding: 'utf8' });
-    const family = (name) => `address-family ${name} unicast
+  test.each([64500, 64999])(
+    "a running bgpd that is AS%i to its neighbour takes learned paths and refuses hijacks, and the manual's script replaces only the filter",
+    async (localAs) => {
+      const [port, senderPort] = [await freePort('127.0.0.1'), await freePort('127.0.0.2')];
+      const folder = tempDir();
+      const vtysh = (...args) =>
+        spawnSync('vtysh', ['--vty_socket', folder, '-d', 'bgpd', ...args], { encoding: 'utf8' });
+      const family = (name) => `address-family ${name} unicast
       neighbor 127.0.0.2 activate
       neighbor 127.0.0.2 soft-reconfiguration inbound
       neighbor 127.0.0.2 route-map ${filters[0].name}_${name} in
       exit-address-family`;
-    const config = join(folder, 'bgpd.conf');
-    writeFileSync(
-      config,
-      `${frrConfig(filters)}ip prefix-list own seq 5 permit 10.0.0.0/8
+      const config = join(folder, 'bgpd.conf');
+      writeFileSync(
+        config,
+        `${frrConfig(filters)}ip prefix-list own seq 5 permit 10.0.0.0/8
       route-map own permit 10
       exit
       router bgp 64500
       bgp router-id 10.0.0.1
       neighbor 127.0.0.2 remote-as 1
+      ${localAs === 64500 ? '' : `neighbor 127.0.0.2 local-as ${localAs}`}
       neighbor 127.0.0.2 passive
       neighbor 127.0.0.2 ebgp-multihop
       ${family('ipv4')}\n${family('ipv6')}\n`,
-    );
-    const alone = ['--no_zebra', '--skip_runas', '-P', '0', '-i', join(folder, 'pid'), '--vty_socket', folder];
-    start('/usr/lib/frr/bgpd', [...alone, '-l', '127.0.0.1', '-p', String(port), '-f', config]);
-    startSender(senderPort, port);
-    const prefixes = (what, key) =>
-      ['ipv4', 'ipv6']
-        .map((name) => vtysh('-c', `show bgp ${name} unicast neighbors 127.0.0.2 ${what} json`).stdout)
-        .flatMap((json) => Object.keys(JSON.parse(json || '{}')[key] ?? {}))
-        .sort();
-    await expect
-      .poll(() => [prefixes('routes', 'routes'), prefixes('filtered-routes', 'receivedRoutes')], WAIT)
-      .toEqual([offered(true), offered(false)]);
+      );
+      const alone = ['--no_zebra', '--skip_runas', '-P', '0', '-i', join(folder, 'pid'), '--vty_socket', folder];
+      start('/usr/lib/frr/bgpd', [...alone, '-l', '127.0.0.1', '-p', String(port), '-f', config]);
+      startSender(senderPort, port, localAs);
+      const prefixes = (what, key) =>
+        ['ipv4', 'ipv6']
+          .map((name) => vtysh('-c', `show bgp ${name} unicast neighbors 127.0.0.2 ${what} json`).stdout)
+          .flatMap((json) => Object.keys(JSON.parse(json || '{}')[key] ?? {}))
+          .sort();
+      await expect
+        .poll(() => [prefixes('routes', 'routes'), prefixes('filtered-routes', 'receivedRoutes')], WAIT)
+        .toEqual([offered(true), offered(false)]);
 
-    const [, script] = /^```bash\n(.*?)^```/ms.exec(readFileSync('docs/path-filter.md', 'utf8'));
-    const ownDaemon = `vtysh() { command vtysh --vty_socket '${folder}' "$@"; }\n`;
-    const load = (text) => spawnSync('sh', ['-c', ownDaemon + script, 'load', textFile(text)], { encoding: 'utf8' });
-    const running = () => vtysh('-c', 'show running-config').stdout;
-    const before = running();
-    const routes = [{ prefix: '192.0.2.0/25', hops: [1, 666], unverified: false }];
-    const changed = frrConfig([{ ...filters[0], routes, guarded: filters[0].guarded.slice(0, 1) }]);
-    expect(load(changed)).toMatchObject({ status: 0 });
-    await expect.poll(() => prefixes('filtered-routes', 'receivedRoutes'), WAIT).toEqual(['192.0.0.0/16', NET]);
-    expect(running()).not.toMatch(new RegExp(`198_51_100|65535|${filters[1].name}`));
-    expect(load(frrConfig(filters))).toMatchObject({ status: 0 });
-    await expect.poll(() => prefixes('routes', 'routes'), WAIT).toEqual(offered(true));
-    expect(load(frrConfig([filters[1]]))).toMatchObject({ status: 1, stderr: expect.stringContaining('in use') });
-    expect(load(changed.replace('match as-path', 'match path')).status).not.toBe(0);
-    expect(running().split('\n').sort()).toEqual(before.split('\n').sort());
-    const { connectionsDropped } = JSON.parse(vtysh('-c', 'show bgp neighbors json').stdout)['127.0.0.2'];
-    expect(connectionsDropped).toBe(0);
-  });
+      const [, script] = /^```bash\n(.*?)^```/ms.exec(readFileSync('docs/path-filter.md', 'utf8'));
+      const ownDaemon = `vtysh() { command vtysh --vty_socket '${folder}' "$@"; }\n`;
+      const load = (text) => spawnSync('sh', ['-c', ownDaemon + script, 'load', textFile(text)], { encoding: 'utf8' });
+      const running = () => vtysh('-c', 'show running-config').stdout;
+      const before = running();
+      const routes = [{ prefix: '192.0.2.0/25', hops: [1, 666], unverified: false }];
+      const changed = frrConfig([{ ...filters[0], routes, guarded: filters[0].guarded.slice(0, 1) }]);
+      expect(load(changed)).toMatchObject({ status: 0 });
+      await expect.poll(() => prefixes('filtered-routes', 'receivedRoutes'), WAIT).toEqual(['192.0.0.0/16', NET]);
+      expect(running()).not.toMatch(new RegExp(`198_51_100|65535|${filters[1].name}`));
+      expect(load(frrConfig(filters))).toMatchObject({ status: 0 });
+      await expect.poll(() => prefixes('routes', 'routes'), WAIT).toEqual(offered(true));
+      expect(load(frrConfig([filters[1]]))).toMatchObject({ status: 1, stderr: expect.stringContaining('in use') });
+      expect(load(changed.replace('match as-path', 'match path')).status).not.toBe(0);
+      expect(running().split('\n').sort()).toEqual(before.split('\n').sort());
+      const { connectionsDropped } = JSON.parse(vtysh('-c', 'show bgp neighbors json').stdout)['127.0.0.2'];
+      expect(connectionsDropped).toBe(0);
+    },
+  );
 });

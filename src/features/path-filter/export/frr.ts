@@ -39,8 +39,22 @@ function pathPattern({ hops }: LearnedRoute, spell: (asn: number) => string): st
   return `^${hops.map((hop) => (Array.isArray(hop) ? `[{]${hop.map(spell).join(',')}[}]` : spell(hop))).join(' ')}$`;
 }
 
+/**
+ * With `local-as`, FRR puts that AS in front of a path before it applies the route-map. So any AS but the neighbour's
+ * may stand before the neighbour's. Others cannot make use of that, since the neighbour puts its own AS first.
+ */
+function behindLocalAs(routes: LearnedRoute[], asn: number): string[] {
+  const own = routes.filter(({ hops }) => hops[0] === asn);
+  if (own.length === 0) return [];
+  const refused = NOTATIONS.map((spell) => `deny ^${spell(asn)}_`);
+  const taken = NOTATIONS.flatMap((spell) =>
+    own.map((route) => `permit ^[0-9.]+ ${pathPattern(route, spell).slice(1)}`),
+  );
+  return [...new Set([...refused, ...taken])];
+}
+
 /** The paths in plain numbers, and then each other spelling of them. */
-function pathList(name: string, prefix: string, routes: LearnedRoute[]): string[] {
+function pathList(name: string, prefix: string, routes: LearnedRoute[], asn: number): string[] {
   const lines: string[] = [];
   const patterns = new Set<string>();
   for (const spell of NOTATIONS) {
@@ -52,10 +66,11 @@ function pathList(name: string, prefix: string, routes: LearnedRoute[]): string[
       lines.push(`bgp as-path access-list ${name} seq ${patterns.size} permit ${pattern}`);
     }
   }
-  return lines;
+  const more = behindLocalAs(routes, asn);
+  return [...lines, ...more.map((rule, i) => `bgp as-path access-list ${name} seq ${patterns.size + i + 1} ${rule}`)];
 }
 
-function routeMap({ name: peerName, title, guarded, routes }: Learned, family: Family): string[] {
+function routeMap({ name: peerName, title, asn, guarded, routes }: Learned, family: Family): string[] {
   const name = `${peerName}_ipv${family}`;
   const lists: string[] = [];
   const clauses: string[] = [];
@@ -67,7 +82,7 @@ function routeMap({ name: peerName, title, guarded, routes }: Learned, family: F
     const prefix = parsePrefix(text);
     if (familyOf(prefix) !== family) continue;
     const pathsName = `${name}_${sequence + 1}`;
-    lists.push(...pathList(pathsName, text, paths));
+    lists.push(...pathList(pathsName, text, paths, asn));
     clause('permit', `${IP[family]} address prefix-list ${listName('exact', prefix)}`, `as-path ${pathsName}`);
   }
   for (const { prefix } of guarded) {

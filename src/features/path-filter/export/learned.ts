@@ -20,6 +20,7 @@ export interface Learned {
   name: string;
   /** For a comment. Nothing in it is free text. */
   title: string;
+  asn: number;
   guarded: Target[];
   routes: LearnedRoute[];
 }
@@ -47,6 +48,6 @@ export function learnedFilters(replay: Replay): Learned[] {
     const { peer } = outcomes[0];
     const end = outcomes.reduce((last, one) => Math.max(last, one.end), 0);
     const title = `AS${peer.asn} at ${peer.ip.replace(/[^\da-f.:]/gi, '')}, as learned by ${formatTime(end)}`;
-    return { name, title, guarded: [...new Set(outcomes.map((one) => one.target))], routes };
+    return { name, title, asn: peer.asn, guarded: [...new Set(outcomes.map((one) => one.target))], routes };
   });
 }

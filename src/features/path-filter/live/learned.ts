@@ -25,6 +25,7 @@ export function learnedNow({ peers, targets }: LiveFilter): Learned[] {
         ? [...targets.all]
         : [...new Set(settled.flatMap(({ pair }) => targets.coveredBy(pair.prefix)))];
       guarded.sort((a, b) => a.text.localeCompare(b.text, 'en'));
-      return { name, title: `AS${filters[0].peer.asn} at ${filters[0].peer.ip}`, guarded, routes };
+      const { asn, ip } = filters[0].peer;
+      return { name, title: `AS${asn} at ${ip}`, asn, guarded, routes };
     });
 }
