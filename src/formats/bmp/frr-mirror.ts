@@ -6,8 +6,13 @@ import * as bmp from './message.js';
 export const WITHOUT_MIRROR =
   'FRR reports a new prefix that its policy rejects as a withdrawal, and every pre-policy route so unless the neighbour' +
   ' has `soft-reconfiguration inbound`; for exact counts, set that and add `bmp mirror` to its BMP target';
+export const BEFORE_MIRROR =
+  'FRR sent withdrawals before anything showed that it has a mirror; they are counted, but may be routes that its policy rejects';
 export const MIRROR_LOST =
   'the router lost mirrored messages, so some updates are missing; raise its `bmp mirror buffer-limit`';
+
+/** A mirror shows each KEEPALIVE, and by FRR's default a neighbour sends one each minute. */
+export const MIRROR_WAIT = MINUTE + 10;
 
 export const MIRRORED_MESSAGE = 0;
 const INFORMATION = 1;
@@ -21,7 +26,7 @@ export const tellsOfLoss = (view: DataView, at: number, end: number): boolean =>
     (item) => item.type === INFORMATION && item.end - item.start === 2 && view.getUint16(item.start) === MESSAGES_LOST,
   );
 
-function* prefixKeys({ withdrawn, mpWithdrawn, announced, mpAnnounced }: Update): Generator<string> {
+export function* prefixKeys({ withdrawn, mpWithdrawn, announced, mpAnnounced }: Update): Generator<string> {
   for (const nlri of [withdrawn, mpWithdrawn, announced, mpAnnounced])
     for (nlri.rewind(); nlri.next(); ) yield `${nlri.family} ${nlri.length} ${nlri.address}`;
 }

@@ -34,6 +34,8 @@ export class MonitoredPeer {
   isEmpty = false;
   /** There is one once its own UPDATEs have reached us, or should have. */
   mirror: Mirror | undefined = undefined;
+  /** By their prefixes, whole messages with withdrawals that may only be the work of FRR's policy. */
+  readonly doubted = new Map<string, DataView>();
 
   /** `place` counts, from 1, the connection's peers that have this address and AS. */
   constructor(

@@ -1,3 +1,4 @@
+import { bytesOf, viewOf } from '../bgp/bytes.js';
 import type { ControlMessage } from '../bgp/control.js';
 import { FAMILY_NAMES } from '../bgp/family.js';
 import { announces, HEADER_SIZE, UPDATE, Update } from '../bgp/update.js';
@@ -6,7 +7,7 @@ import { ESTABLISHED } from '../mrt/types.js';
 import type { Peer } from '../peers.js';
 import { RecordHead } from '../sink.js';
 import { type Frr, stripOwnAses } from './frr.js';
-import { MIRRORED_MESSAGE, Mirror, WITHOUT_MIRROR } from './frr-mirror.js';
+import { BEFORE_MIRROR, MIRRORED_MESSAGE, Mirror, prefixKeys, WITHOUT_MIRROR } from './frr-mirror.js';
 import * as bmp from './message.js';
 import type { MonitoredPeer } from './monitored-peer.js';
 import { addPathFamilies, agreedAsWidth, decodePeerDown, type Opens, unlessMalformed } from './peer-notices.js';
@@ -32,6 +33,9 @@ export class PeerDecoder {
   frr: Frr | undefined;
   /** The message's place in the stream, for damage. */
   offset = 0;
+  /** A live connection is too young to tell whether FRR has a mirror, so its withdrawals are held back. */
+  awaitsMirror = false;
+  private hasMirror = false;
   private readonly update = new Update();
 
   constructor(
@@ -44,8 +48,30 @@ export class PeerDecoder {
     return this.frr !== undefined && this.tableView === 'pre-policy';
   }
 
-  /** `isSnapshot`: the session was up before the router began to report it, so the table that follows is a copy. */
-  peerUp(known: MonitoredPeer, peer: Peer, opens: Opens | undefined, isSnapshot: boolean): void {
+  /** Any mirrored message shows that the mirror is on for all peers. It would have shown their true withdrawals first. */
+  mirrorSeen(peers: MonitoredPeer[]): void {
+    if (this.hasMirror || !this.readsMirror) return;
+    this.hasMirror = true;
+    this.awaitsMirror = false;
+    for (const known of peers) known.doubted.clear();
+    if (this.log.caveats.delete(WITHOUT_MIRROR)) this.log.caveats.add(BEFORE_MIRROR);
+  }
+
+  /** Delivers the withdrawals that were held back: all, or those of these prefixes. */
+  release(known: MonitoredPeer, peer: Peer, keys = [...known.doubted.keys()]): void {
+    for (const key of keys) {
+      const view = known.doubted.get(key);
+      known.doubted.delete(key);
+      if (view && this.parse(known, peer, view, bmp.PEER_BODY, view.byteLength, bmp.asWidthOf(view, 0)))
+        this.deliver(known, peer);
+    }
+  }
+
+  /**
+   * `isSnapshot`: the session was up before the router began to report it, so the table that follows is a copy.
+   * `unseenSince`: if it came up in a gap, when that began; else 0.
+   */
+  peerUp(known: MonitoredPeer, peer: Peer, opens: Opens | undefined, isSnapshot: boolean, unseenSince: number): void {
     const wasUp = known.status === 'up';
     // Some routers send a Peer Up for each view, or for each family.
     if (!wasUp) known.addPathFamilies = 0;
@@ -57,9 +83,15 @@ export class PeerDecoder {
     // FRR leaves out the path ids that it negotiated.
     known.encoding.hiddenPathIds = this.frr ? 0 : known.addPathFamilies;
     if (wasUp) return;
-    if (isSnapshot) {
+    if (isSnapshot && unseenSince === 0) {
       this.beginSnapshot(known, peer);
       return;
+    }
+    if (isSnapshot) {
+      // The copy stands for the transfer that we missed.
+      known.snapshotFamilies = ALL_FAMILIES;
+      this.head.unseenSince = unseenSince;
+      this.log.sink.state(this.head, peer, ESTABLISHED, IDLE);
     }
     known.status = 'up';
     known.isEmpty = true;
@@ -72,6 +104,7 @@ export class PeerDecoder {
 
   peerDown(known: MonitoredPeer, peer: Peer, body: Buffer): void {
     if (known.status === 'down') return;
+    this.release(known, peer);
     const down = unlessMalformed(body, decodePeerDown);
     if (down === undefined) this.reportShort('Peer Down', body.length);
     known.snapshotFamilies = 0;
@@ -95,11 +128,21 @@ export class PeerDecoder {
     // GoBGP sends no Peer Up for its Loc-RIB.
     if (known.status === 'unmonitored') this.beginSnapshot(known, peer);
     if (this.frr && update.skippedFamily === undefined) {
-      if (isEcho(known, update)) {
+      const isWithdrawal = !announces(update) && update.endOfRib === undefined;
+      const mayBeMirrored = isWithdrawal && this.readsMirror && known.addPathFamilies === 0;
+      if (isEcho(known, update) || (mayBeMirrored && this.hasMirror && known.mirror === undefined)) {
         log.skipOfPeer("BMP message that repeats FRR's mirror or its last session");
         return;
       }
-      const isWithdrawal = !announces(update) && update.endOfRib === undefined;
+      if (mayBeMirrored && this.awaitsMirror) {
+        known.doubted.set([...prefixKeys(update)].join(), viewOf(Buffer.from(bytesOf(view, at, end))));
+        return;
+      }
+      if (known.doubted.size > 0) {
+        // FRR names one prefix in each message.
+        this.release(known, peer, [...prefixKeys(update)]);
+        this.parse(known, peer, view, at + bmp.PEER_BODY, end, bmp.asWidthOf(view, at));
+      }
       if (isWithdrawal && this.tableView === 'pre-policy') log.caveats.add(WITHOUT_MIRROR);
       stripOwnAses(update.attributes.path, this.frr, known, this.tableView);
     }

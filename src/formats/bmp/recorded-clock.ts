@@ -22,6 +22,9 @@ function stampOf(view: DataView, at: number): number {
   return hasStamp ? bmp.secondsOf(view, at) : 0;
 }
 
+const isWholePeerUp = (view: DataView, at: number): boolean =>
+  bmp.typeOf(view, at) === bmp.PEER_UP && bmp.lengthOf(view, at) >= bmp.PEER_BODY;
+
 function contentOf(view: DataView, at: number): 'announcement' | 'end_of_rib' | 'other' {
   const [body, end] = [at + bmp.PEER_BODY + HEADER_SIZE, at + bmp.lengthOf(view, at)];
   if (bmp.typeOf(view, at) !== bmp.ROUTE_MONITORING || body > end) return 'other';
@@ -71,12 +74,16 @@ export class RecordedClock {
   private mayBeInTables = true;
   /** The time has moved since the last announcement. */
   private hasMoved = false;
+  private hasRoutes = false;
+  /** The last Peer Up whose stamp was of no use, and the stamp that it has from a message `ahead` bytes further on. */
+  private lateUp = { offset: -1, stamp: 0, ahead: 0 };
 
   constructor(private readonly log: InputLog) {}
 
   beginConnection(): void {
     this.isNewConnection = true;
     this.mayBeInTables = true;
+    this.hasRoutes = false;
   }
 
   /** The next message must be whole. Undefined to wait for more bytes. */
@@ -92,6 +99,7 @@ export class RecordedClock {
   moveTo(time: number, { view, at }: PendingBytes): void {
     if (this.mayBeInTables && (this.hasMoved || time > this.time))
       this.hasMoved = contentOf(view, at) !== 'announcement';
+    this.hasRoutes ||= bmp.typeOf(view, at) === bmp.ROUTE_MONITORING;
     this.time = time;
   }
 
@@ -99,14 +107,20 @@ export class RecordedClock {
     return offset < this.tablesEnd;
   }
 
-  private believedTime({ view, at, offset }: PendingBytes): number {
-    return this.isWild && offset === this.leapAt ? this.time : Math.max(this.time, stampOf(view, at));
+  private stampOfNext({ view, at, offset }: PendingBytes): number {
+    return offset === this.lateUp.offset ? this.lateUp.stamp : stampOf(view, at);
+  }
+
+  private believedTime(bytes: PendingBytes): number {
+    return this.isWild && bytes.offset === this.leapAt ? this.time : Math.max(this.time, this.stampOfNext(bytes));
   }
 
   private nextQuestion(bytes: PendingBytes): Question | undefined {
     const { view, at, offset } = bytes;
     if (this.isNewConnection) return this.whenConnected();
-    const stamp = stampOf(view, at);
+    const stamp = this.stampOfNext(bytes);
+    if (this.hasRoutes && stamp < this.time && offset !== this.lateUp.offset && isWholePeerUp(view, at))
+      return this.whenUp(offset);
     if (this.time > 0 && stamp - this.time > LEAP && offset !== this.leapAt) return this.whetherWild(stamp, offset);
     if (!this.mayBeInTables || this.isInTable(offset)) return undefined;
     const followsMove = this.hasMoved || this.believedTime(bytes) > this.time;
@@ -142,11 +156,35 @@ export class RecordedClock {
     return { search, answer };
   }
 
+  /**
+   * FRR stamps a new session's Peer Up with an old time, and BIRD with none. It came just before the next
+   * message of a peer that has just come up, or of the mirror. If others' routes come first, the clock is not far behind.
+   */
+  private whenUp(offset: number): Question {
+    const lateUp = { offset, stamp: 0, ahead: 0 };
+    const newPeers = new Set<string>();
+    const search: Search = new Search((view, at) => {
+      const type = bmp.typeOf(view, at);
+      if (!bmp.hasPeerHeader(type) || bmp.lengthOf(view, at) < bmp.PEER_BODY) return true;
+      if (type === bmp.PEER_UP) newPeers.add(bmp.peerKeyOf(view, at));
+      if (type === bmp.PEER_UP || type === bmp.STATISTICS) return false;
+      const isOwn = newPeers.has(bmp.peerKeyOf(view, at));
+      if (type !== bmp.PEER_DOWN && (isOwn || type === bmp.ROUTE_MIRRORING))
+        Object.assign(lateUp, { stamp: stampOf(view, at), ahead: search.passed });
+      return true;
+    });
+    const answer = (): void => {
+      this.lateUp = lateUp;
+    };
+    return { search, answer };
+  }
+
   /** It is, if the next stamp that would move the clock is far behind it. Older ones may be those of old routes. */
   private whetherWild(stamp: number, offset: number): Question {
     let next = 0;
+    const source = offset === this.lateUp.offset ? this.lateUp.ahead : 0;
     const search: Search = new Search((view, at) => {
-      if (search.passed > 0 && stampOf(view, at) > this.time) next = stampOf(view, at);
+      if (search.passed > source && stampOf(view, at) > this.time) next = stampOf(view, at);
       return next > 0;
     });
     const answer = (): void => {

@@ -4,7 +4,7 @@ import type { InputLog } from '../input-log.js';
 import { BGP4MP, ESTABLISHED } from '../mrt/types.js';
 import { type Peer, type PeerDirectory, standsIn, UNKNOWN_AS } from '../peers.js';
 import { adviceOn, sharedName } from './advice.js';
-import { MIRROR_LOST, Mirror, tellsOfLoss } from './frr-mirror.js';
+import { MIRROR_LOST, MIRROR_WAIT, Mirror, tellsOfLoss, WITHOUT_MIRROR } from './frr-mirror.js';
 import * as bmp from './message.js';
 import type { MonitoredPeer } from './monitored-peer.js';
 import { IDLE, PeerDecoder } from './peer-decoder.js';
@@ -14,6 +14,8 @@ import { type BmpView, DEFAULT_VIEW } from './views.js';
 
 /** A router lists the sessions that are up as soon as it has connected. One that it reports later has just come up. */
 const OPENING = 5 * MINUTE;
+/** FRR's stamps for one moment differ by a second. */
+const STAMP_ERROR = 1;
 const NO_ID = '0.0.0.0';
 
 export interface StationOptions {
@@ -66,6 +68,7 @@ export class Station {
     this.router = options.routerName('');
     this.roster = new Roster((instance) => [this.router, instance, suffix].filter((part) => part !== '').join('/'));
     this.decoder = new PeerDecoder(log, options.view);
+    this.decoder.awaitsMirror = !options.isRecorded;
   }
 
   /** The collector that a message's records go to, if it has any. */
@@ -93,6 +96,7 @@ export class Station {
   /** Lets time pass. When the opening is over, the peers that the router did not list went down while it was away. */
   advance(time: number): void {
     const { log, start, roster, routerIds } = this;
+    if (this.decoder.awaitsMirror && start !== undefined && time >= start + MIRROR_WAIT) this.giveUpMirror(time);
     if (!this.isOpening || start === undefined || time < start + OPENING) return;
     this.isOpening = false;
     const { head } = this.decoder;
@@ -128,6 +132,25 @@ export class Station {
     return adviceOn({ name: log.name, view: options.view, otherViews, hasRoutes, silentPeers, mayBeBird });
   }
 
+  private giveUpMirror(time: number): void {
+    const { decoder, log } = this;
+    const { head } = decoder;
+    decoder.awaitsMirror = false;
+    for (const known of this.roster.all.filter(({ doubted }) => doubted.size > 0)) {
+      const peer = this.find(known);
+      Object.assign(head, { time, microseconds: 0, asn: known.asn });
+      if (log.sink.takes(head, peer)) decoder.release(known, peer);
+      log.caveats.add(WITHOUT_MIRROR);
+    }
+  }
+
+  /** When the gap began in which a session came up, or 0. Only FRR is known to stamp a Peer Up with the session's start. */
+  private gapOfUp({ collector }: MonitoredPeer, stamp: number, time: number): number {
+    const lostAt = this.lostAt.get(collector) ?? 0;
+    const isInGap = stamp > lostAt + STAMP_ERROR && stamp <= time + STAMP_ERROR;
+    return isInGap && this.decoder.frr && this.options.view !== 'loc-rib' ? lostAt : 0;
+  }
+
   private initiation(view: DataView, at: number, end: number): void {
     // A later one only updates the router's description.
     if (this.roster.all.length > 0) return;
@@ -161,6 +184,7 @@ export class Station {
     this.note(known, type, time);
     const peer = this.find(known);
     log.record(time, false);
+    if (type === bmp.ROUTE_MIRRORING) decoder.mirrorSeen(this.roster.all);
     if (type === bmp.ROUTE_MIRRORING && decoder.readsMirror && tellsOfLoss(view, at, end)) {
       // FRR has one buffer for all its peers, and names itself.
       for (const each of bmp.isRouterItself(view, at) ? this.roster.all : [known]) each.mirror = new Mirror(time);
@@ -178,7 +202,9 @@ export class Station {
     else if (type === bmp.ROUTE_MIRRORING) decoder.routeMirroring(known, peer, view, at, end);
     else if (type === bmp.PEER_UP) {
       if (opens === undefined) decoder.reportShort('Peer Up', end - at - bmp.PEER_BODY);
-      decoder.peerUp(known, peer, opens, known.status === 'unmonitored' && (this.isOpening || wasReported));
+      const isSnapshot = known.status === 'unmonitored' && (this.isOpening || wasReported);
+      const unseenSince = wasReported ? 0 : this.gapOfUp(known, bmp.secondsOf(view, at), time);
+      decoder.peerUp(known, peer, opens, isSnapshot, unseenSince);
     } else {
       const wasFoundDown = !wasReported && known.status === 'unmonitored';
       head.unseenSince = wasFoundDown ? (this.lostAt.get(known.collector) ?? 0) : 0;

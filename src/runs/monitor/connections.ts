@@ -44,7 +44,7 @@ export class Connections {
   }
 
   connect(name: string, format: string, advance?: (time: number) => void): Connection {
-    const { clock, notice, warn } = this.context;
+    const { clock, notice, settings } = this.context;
     const log = openLog(name, UNNAMED_COLLECTOR, this.sinkFor);
     const start = clock.now();
     const tracked = { log, format, advance, fingerprint: randomUUID(), start, end: start, gaps: [], damageSaid: 0 };
@@ -62,7 +62,9 @@ export class Connections {
         this.review(tracked, lostAt);
         this.open.delete(tracked);
         if (log.spans.size > 0) this.ended.push(tracked);
-        if (!this.context.signal.aborted) warn(`lost ${name}, which leaves a gap until it is back: ${reason}`);
+        // Each loss is told, as each connection is, though other warnings are not repeated.
+        if (!this.context.signal.aborted)
+          settings.onWarning?.(`lost ${name}, which leaves a gap until it is back: ${reason}`);
       },
     };
   }

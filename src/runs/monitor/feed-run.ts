@@ -108,7 +108,13 @@ export class FeedRun implements FeedHost {
     const { settings, notice, risLive: url } = this.context;
     const { bmp, bmpAllow = LOOPBACK, bmpView = DEFAULT_VIEW, bmpMaxConnections = MAX_CONNECTIONS } = settings;
     if (bmp !== undefined) {
-      const options = { allowed: bmpAllow.map(parsePrefix), view: bmpView, maxConnections: bmpMaxConnections };
+      const knownCollectors = (): string[] => [...this.lookout.filter.peers.values()].map(({ peer }) => peer.collector);
+      const options = {
+        knownCollectors,
+        allowed: bmpAllow.map(parsePrefix),
+        view: bmpView,
+        maxConnections: bmpMaxConnections,
+      };
       const listener = new BmpListener(options, this);
       this.feeds.push(listener);
       notice(`Listening for BMP on ${formatEndpoint(await listener.listen(parseEndpoint(bmp)))}`);

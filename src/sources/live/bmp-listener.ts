@@ -11,6 +11,8 @@ export interface BmpListenerOptions {
   allowed: Prefix[];
   view: BmpView;
   maxConnections: number;
+  /** The collectors that have been heard, in this run or an earlier one. */
+  knownCollectors(): string[];
 }
 
 /** A station never writes, so only TCP's keepalive finds a router that has vanished. */
@@ -28,7 +30,7 @@ class RouterStream {
 
   constructor(
     private readonly address: string,
-    private readonly view: BmpView,
+    private readonly options: BmpListenerOptions,
     private readonly host: FeedHost,
     private readonly lostAt: number | undefined,
   ) {}
@@ -65,15 +67,30 @@ class RouterStream {
     else if (isFault) this.host.warn(`closed the BMP connection from ${this.address}: ${reason}`);
   }
 
+  /** A router keeps its first name. As a new collector, it would have its whole table trusted, with any hijack in it. */
+  private routerName(systemName: string): string {
+    const { address } = this;
+    const given = systemName ? `${systemName}@${address}` : address;
+    const routers = this.options.knownCollectors().map((collector) => collector.split('/')[0]);
+    const kept = routers.findLast((router) => router.split('@').at(-1) === address);
+    if (kept === undefined || routers.includes(given)) return given;
+    if (systemName)
+      this.host.warn(
+        `the router at ${address} now calls itself ${systemName}; it keeps its filters and the name ${kept}`,
+      );
+    return kept;
+  }
+
   private connect(): { connection: Connection; station: Station } {
-    const { address, view, lostAt } = this;
+    const { address, lostAt } = this;
+    const { view } = this.options;
     const start = this.host.now();
     const connection = this.host.connect(`bmp://${address}`, 'bmp', (time) => {
       station.advance(time);
       const advice = time - start >= VIEW_WAIT && station.advice(time - VIEW_WAIT);
       if (advice) connection.log.caveats.add(advice);
     });
-    const routerName = (name: string): string => (name ? `${name}@${address}` : address);
+    const routerName = (name: string): string => this.routerName(name);
     const station = new Station(connection.log, { view, routerName, isRecorded: false, lostAt });
     return { connection, station };
   }
@@ -120,7 +137,7 @@ export class BmpListener implements LiveFeed {
     }
     // A router that has restarted connects again before its old connection is known to be dead.
     routers.get(address)?.end('the router connected again', true);
-    const stream = new RouterStream(address, this.options.view, host, this.lostAt.get(address));
+    const stream = new RouterStream(address, this.options, host, this.lostAt.get(address));
     let isOpen = true;
     const finish = (reason: string, isFault: boolean, lostAt?: number): void => {
       if (!isOpen) return;

@@ -23,9 +23,13 @@ interface Subscription {
   /** When it may be sent, or else when it was. */
   at: number;
   isRefused: boolean;
+  /** It is a part of a list whose refusal has been told. */
+  isPart: boolean;
   backoff: Backoff;
 }
 
+/** After this many refusals with nothing accepted, the fault is the service's. */
+const REFUSALS_OF_BUSY_SERVICE = 3;
 const PREFIXES_IN_A_MESSAGE = 200;
 /** The service's messages have had both types, and clients still ask for the older. Either one is enough. */
 const PEER_STATE_TYPES = ['RIS_PEER_STATE', 'STATE'];
@@ -45,12 +49,17 @@ function nameOf({ field, values: [first, ...more] }: Subscription): string {
 export class Subscriptions {
   private readonly all: Subscription[];
   private prefixesTaken = 0;
+  /** Those in a row while nothing is accepted, and the pause that they put before any subscription. */
+  private refusals = 0;
+  private pausedUntil = 0;
+  private readonly pauses: Backoff;
 
   constructor(
     private readonly targets: RisTargets,
     private readonly timing: RetryTiming,
     private readonly onRefusal: (what: string, why: string) => void,
   ) {
+    this.pauses = new Backoff(timing.firstRetryMs, timing.longestRetryMs);
     this.all = [
       ...this.ofNewPrefixes(),
       ...PEER_STATE_TYPES.map((type) => this.make('type', [type])),
@@ -63,14 +72,19 @@ export class Subscriptions {
     for (const one of this.all) one.state = 'waiting';
   }
 
-  /** The filter to send now, if there is one. Those that were refused never hold up the others. */
+  /** The filter to send now, if there is one. Those that were refused hold up the others only while none is accepted. */
   next(): object | undefined {
     const now = performance.now();
     for (const one of this.unanswered()) if (now - one.at > this.timing.answerMs) this.refuse(one, 'it gave no answer');
     this.all.push(...this.ofNewPrefixes());
+    if (now < this.pausedUntil) return undefined;
     const hasStates = this.all.some(({ field, state }) => field === 'type' && state === 'accepted');
     const due = this.all.filter(({ state, at }) => state === 'waiting' && at <= now);
-    const chosen = due.find((one) => !one.isRefused) ?? due.find(({ field }) => !(field === 'type' && hasStates));
+    // The plainest subscription is the best test of whether the service takes any.
+    const probe = this.isBusy ? due.find(({ field, isRefused }) => field === 'type' && !isRefused) : undefined;
+    const longestDue = due.toSorted((a, b) => a.at - b.at);
+    const chosen =
+      probe ?? due.find((one) => !one.isRefused) ?? longestDue.find(({ field }) => !(field === 'type' && hasStates));
     if (!chosen) return undefined;
     chosen.state = 'sent';
     chosen.at = now;
@@ -86,6 +100,9 @@ export class Subscriptions {
     one.state = 'accepted';
     one.isRefused = false;
     one.backoff.reset();
+    this.refusals = 0;
+    this.pausedUntil = 0;
+    this.pauses.reset();
   }
 
   /**
@@ -96,16 +113,27 @@ export class Subscriptions {
     const one = this.unanswered().at(0);
     if (!one) return false;
     const isHarmless = this.refuse(one, why);
-    if (one.values.length > 1) this.split(one);
+    if (one.values.length > 1 && this.isAnyAccepted) this.split(one);
     return isHarmless;
+  }
+
+  private get isAnyAccepted(): boolean {
+    return this.all.some(({ state }) => state === 'accepted');
+  }
+
+  private get isBusy(): boolean {
+    return this.refusals >= REFUSALS_OF_BUSY_SERVICE;
   }
 
   private refuse(one: Subscription, why: string): boolean {
     one.state = 'waiting';
     one.isRefused = true;
     one.at = performance.now() + one.backoff.nextMs();
+    if (!this.isAnyAccepted) this.refusals++;
+    if (this.isBusy) this.pausedUntil = performance.now() + this.pauses.nextMs();
+    if (this.refusals === REFUSALS_OF_BUSY_SERVICE) this.onRefusal('all that was asked for so far', why);
     if (one.field === 'type' && this.all.some((other) => other.field === 'type' && !other.isRefused)) return true;
-    this.onRefusal(nameOf(one), why);
+    if (!this.isBusy && !(one.isPart && one.values.length > 1)) this.onRefusal(nameOf(one), why);
     return false;
   }
 
@@ -113,7 +141,11 @@ export class Subscriptions {
   private split(one: Subscription): void {
     const { field, values, at } = one;
     const half = Math.ceil(values.length / 2);
-    const halves = [values.slice(0, half), values.slice(half)].map((part) => ({ ...this.make(field, part), at }));
+    const halves = [values.slice(0, half), values.slice(half)].map((part) => ({
+      ...this.make(field, part),
+      at,
+      isPart: true,
+    }));
     this.all.splice(this.all.indexOf(one), 1, ...halves);
   }
 
@@ -133,6 +165,6 @@ export class Subscriptions {
 
   private make(field: Subscription['field'], values: string[]): Subscription {
     const backoff = new Backoff(this.timing.firstRetryMs, this.timing.longestRetryMs);
-    return { field, values, state: 'waiting', at: 0, isRefused: false, backoff };
+    return { field, values, state: 'waiting', at: 0, isRefused: false, isPart: false, backoff };
   }
 }

@@ -26,6 +26,7 @@ const bgp = (type, body) => join(Buffer.alloc(16, 0xff), u16(19 + body.length), 
 export const message = (type, body, version = 3) => join(u8(version), u32(6 + body.length), u8(type), body);
 export const initiation = (name = 'edge', description = 'a router') =>
   message(4, join(item(1, Buffer.from(description)), item(2, Buffer.from(name))));
+export const keepalive = bgp(4, Buffer.alloc(0));
 export const termination = () => message(5, item(1, u16(0)));
 
 /** A whole BGP UPDATE for prefixes of one family. With no path it withdraws them, and with none it is an End-of-RIB. */

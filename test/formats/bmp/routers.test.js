@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { initiation, peer, update } from './messages.js';
+import { initiation, keepalive, peer, update } from './messages.js';
 import { readBmp } from './read.js';
 
 const T = 1_700_000_000;
@@ -70,6 +70,45 @@ describe("FRR's notice of lost mirror messages", () => {
     const later = one.with({ time: T + 3600 });
     const { routes } = readBmp([...start, lost, mirrored(later, '11.0.0.0/8'), later.withdraw('12.0.0.0/8')]);
     expect(routes.slice(2)).toEqual(['A 11.0.0.0/8 7']);
+  });
+});
+
+describe("FRR's withdrawal of a route that its policy rejects", () => {
+  const other = peer({ ip: '192.0.2.3' });
+  const table = [frr(), one.up(), other.up(), one.announce('10.0.0.0/8', [7]), one.endOfRib()];
+
+  it("is ignored once any peer's message has been mirrored", () => {
+    const { routes, caveats } = readBmp([...table, other.mirror(keepalive), one.withdraw('10.0.0.0/8')]);
+    expect([routes, caveats]).toEqual([['A 10.0.0.0/8 7'], []]);
+  });
+
+  it('brings no advice to set a mirror that is set', () => {
+    const { caveats } = readBmp([...table, one.withdraw('10.0.0.0/8'), other.mirror(keepalive)]);
+    expect(caveats).toEqual([expect.stringContaining('before anything showed')]);
+  });
+});
+
+describe('a recorded session that comes up with an old stamp, or none', () => {
+  const late = (time) => peer({ ip: '192.0.2.3', time });
+  const upAfter = (stamp, ...next) =>
+    readBmp([
+      frr(),
+      one.up(),
+      one.announce('10.0.0.0/8', [7]),
+      one.endOfRib(),
+      late(0).down(),
+      late(stamp).up(),
+      ...next,
+    ]).events.find(({ line }) => line === 'up').time - T;
+  const route = (seconds) => late(T + seconds).announce('10.0.0.0/8', [7]);
+
+  it.each([4, 3600, 3 * DAY])('gets the time of its first message, %i s later', (seconds) => {
+    expect([upAfter(0, route(seconds)), upAfter(T - DAY, route(seconds))]).toEqual([seconds, seconds]);
+  });
+
+  it("does not get a wild time, nor that of another peer's routes", () => {
+    expect(upAfter(0, route(90 * DAY), route(5))).toBe(0);
+    expect(upAfter(0, one.with({ time: T + 900 }).withdraw('10.0.0.0/8'))).toBe(0);
   });
 });
 

@@ -116,6 +116,16 @@ it('subscribes to 300 prefixes with two messages', async () => {
   expect(service.clients[0].subscriptions.filter(({ prefix }) => prefix)).toHaveLength(2);
 });
 
+it('cuts no list, and warns little, while the service refuses everything', async () => {
+  const service = await imitation();
+  let refusals = 8;
+  service.refuses = () => refusals-- > 0;
+  const rig = await watching(service, prefixes(300));
+  await rig.until('the prefixes', () => service.prefixes().length === 300);
+  expect(service.clients[0].subscriptions.filter(({ prefix }) => prefix)).toHaveLength(2);
+  expect(rig.warnings.filter((text) => text.includes('refused'))).toHaveLength(3);
+});
+
 it('asks again for what was refused, and one bad prefix keeps no other out', async () => {
   const service = await imitation();
   const [bad, ...good] = prefixes(4);
