@@ -179,7 +179,7 @@ class Planter {
  * Up to `each` events of each family, variant and reach; fewer where the table has no room. Each of an event's `witnesses` announces
  * each of its `routes`, with the witness's `head` and the route's `tail` as the path.
  */
-export function drawEvents(table, { hours, seed, each, transit }) {
+export function drawEvents(table, { hours, seed, each, stated }) {
   const planter = new Planter(table, hours, seed);
-  return [6, 4].flatMap((ipVersion) => planter.family(new Network(table, ipVersion, transit), each));
+  return [6, 4].flatMap((ipVersion) => planter.family(new Network(table, ipVersion, stated), each));
 }

@@ -25,9 +25,10 @@ export class Network {
   owned = new Map();
   #restless;
   #transit;
+  #known;
 
-  /** `transit` has the links from provider to customer. Without it, they are read from the paths. */
-  constructor(table, ipVersion, transit) {
+  /** `stated` is what `linksInFile` gives. Without it, the providers are read from the paths. */
+  constructor(table, ipVersion, stated) {
     this.ipVersion = ipVersion;
     this.#restless = table.restless;
     const parsed = table.peers.map(() => new Map());
@@ -44,7 +45,8 @@ export class Network {
     }
     const routes = parsed.flatMap((ofPeer) => [...ofPeer.values()].filter(Boolean));
     for (const route of routes) this.#learn(route);
-    this.#transit = transit ?? transitInPaths(routes.map(({ hops }) => hops));
+    this.#transit = stated?.transit ?? transitInPaths(routes.map(({ hops }) => hops));
+    this.#known = stated?.all ?? this.#transit;
   }
 
   #as(asn) {
@@ -67,8 +69,8 @@ export class Network {
   }
 
   areLinked(as, other) {
-    const isTransit = this.#transit.has(link(as.asn, other)) || this.#transit.has(link(other, as.asn));
-    return isTransit || as.upstream.has(other) || as.downstream.has(other);
+    const isKnown = this.#known.has(link(as.asn, other)) || this.#known.has(link(other, as.asn));
+    return isKnown || as.upstream.has(other) || as.downstream.has(other);
   }
 
   /** Those that carry its routes in the table, and whose routes it does not carry. */

@@ -10,7 +10,7 @@ import { attributesOf } from '../../fixtures/trace.js';
 import { Refusal } from '../measure.js';
 import { lastHours, readArchive } from './archive.js';
 import { drawEvents } from './events.js';
-import { transitInFile } from './providers.js';
+import { linksInFile } from './providers.js';
 import { entryOf, ipVersionOf, readTable } from './table.js';
 
 const PIECES_IN_A_WRITE = 20_000;
@@ -127,10 +127,10 @@ export async function plant(folder, recipe) {
     throw new Refusal(`${folder} was planted with another seed or other inputs. Give --keep another folder.`);
   }
   const { inputs, seed, each, asRel } = recipe;
-  const transit = asRel && transitInFile(asRel);
+  const stated = asRel && linksInFile(asRel);
   const hours = recipe.hours ?? (await lastHours(inputs));
   const table = await readTable(inputs, hours);
-  const drawn = drawEvents(table, { hours, seed, each, transit });
+  const drawn = drawEvents(table, { hours, seed, each, stated });
   if (drawn.length === 0)
     throw new Refusal(`${inputs.join(', ')}: too few peers and routes to plant in. Give an archive of several peers.`);
   const [tableFile, updatesFile] = traceIn(folder);

@@ -10,8 +10,8 @@ const PROVIDER_TO_CUSTOMER = '-1';
 
 export const link = (from, to) => `${from} ${to}`;
 
-/** The links from provider to customer in a file like CAIDA's as-rel, plain or in bzip2. */
-export function transitInFile(file) {
+/** The links from provider to customer, and all links, in a file like CAIDA's as-rel, plain or in bzip2. */
+export function linksInFile(file) {
   const { stdout, stderr, status, error } = spawnSync('bzip2', ['-dcf', '--', file], {
     encoding: 'utf8',
     maxBuffer: 2 ** 28,
@@ -21,7 +21,7 @@ export function transitInFile(file) {
   const links = rows.filter((row) => row[2] === PROVIDER_TO_CUSTOMER).map(([from, to]) => link(from, to));
   if (links.length === 0)
     throw new Refusal(`${file} has no line like 64500|64501|-1. Give CAIDA's as-rel, plain or in bzip2.`);
-  return new Set(links);
+  return { transit: new Set(links), all: new Set(rows.map(([from, to]) => link(from, to))) };
 }
 
 /** A transit-free network hears only its neighbours' customers, so each link beyond its neighbour leads down to a customer. */

@@ -4,7 +4,7 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { scoreIncident } from '../../../bench/detector/documented.js';
 import { drawEvents, REACHES, VARIANTS } from '../../../bench/detector/events.js';
 import { plant, traceIn } from '../../../bench/detector/plant.js';
-import { transitInFile, transitInPaths } from '../../../bench/detector/providers.js';
+import { linksInFile, transitInPaths } from '../../../bench/detector/providers.js';
 import { scoreDay } from '../../../bench/detector/real-days.js';
 import { outcomeOf } from '../../../bench/detector/score.js';
 import { readTable } from '../../../bench/detector/table.js';
@@ -138,7 +138,7 @@ describe('the planter', () => {
   });
 
   test('takes providers from a file, or from beyond the neighbour of a transit-free network', () => {
-    expect([...transitInFile(tempFile('# as-rel\r\n1|2|-1\r\n2|3|0\r\n3|4|-1|bgp\r\n', 'rel.txt'))]).toEqual([
+    expect([...linksInFile(tempFile('# as-rel\r\n1|2|-1\r\n2|3|0\r\n3|4|-1|bgp\r\n', 'rel.txt')).transit]).toEqual([
       '1 2',
       '3 4',
     ]);

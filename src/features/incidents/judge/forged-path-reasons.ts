@@ -55,8 +55,8 @@ function linkReason(one: RouteCase, asn: number, { side, as }: Court): Reason | 
   );
 }
 
-function sizeReason(one: RouteCase, asn: number, court: Court): Reason {
-  const { rows } = one;
+function sizeReason(one: RouteCase, asn: number, court: Court): Reason | false {
+  const { rows, lead, end } = one;
   const { as, side } = court;
   const beyond = beyondOf(one);
   const known = rows.filter((row) => !row.is_new_as);
@@ -67,9 +67,13 @@ function sizeReason(one: RouteCase, asn: number, court: Court): Reason {
     size === null
       ? Number(side.relations?.customerCount(beyond)) > Number(side.relations?.customerCount(asn))
       : most(rows, (row) => row.beyond_size ?? 0) > size;
-  return isLarger
-    ? reason('larger_beyond', `${as(beyond)} is larger than ${as(asn)}, and so no likely customer of it.`)
-    : reason('likely_provider', `${as(asn)} gives transit to many, and may have gained a customer.`);
+  if (isLarger)
+    return reason('larger_beyond', `${as(beyond)} is larger than ${as(asn)}, and so no likely customer of it.`);
+  // A customer's backup link carries its usual prefixes, and a new customer's prefix stays.
+  const isLikeCustomer = lead.owner_prefix === lead.prefix || end === null;
+  return (
+    isLikeCustomer && reason('likely_provider', `${as(asn)} gives transit to many, and may have gained a customer.`)
+  );
 }
 
 function plausibilityReasons(one: RouteCase, { asn, suspect }: Blame, gains: Gains, court: Court): Reasons {

@@ -32,7 +32,7 @@ const TOO_MANY_TO_WIN = 15;
 const NEARLY_ALL = 0.8;
 /** A route that keeps coming back is somebody's arrangement. A hijacker may well try two or three times. */
 const RECURRING = 3;
-/** One withdrawal may be any peer's trouble. */
+/** Fewer withdrawals, or a single one, may be any peer's trouble. */
 const WITHDRAWN_SHARE = 0.1;
 
 export const ownerAge = ({ start, owner_since }: SuspectRouteRow): number =>
@@ -95,7 +95,8 @@ export function oldRouteReasons(one: RouteCase, it: string, court: Court, mayFai
     return [reason('owner_left', `${it} was gone.`)];
   }
   if (routes === 0) return [];
-  if (wasWithdrawn) return [reason('owner_withdrew', `${it} was withdrawn at some peers at about that time.`)];
+  if (wasWithdrawn && total('owner_withdrawals') > 1)
+    return [reason('owner_withdrew', `${it} was withdrawn at some peers at about that time.`)];
   return [!hasVanished && ownerAge(lead) >= SETTLED && reason('contested', `${it} stayed at other peers.`)];
 }
 
