@@ -4,7 +4,7 @@ import { REMEMBERED } from '../../map/normal.js';
 import { SETTLED } from '../measures.js';
 import { speakerOf } from '../path-ends.js';
 import type { Episodes } from './episodes.js';
-import { isLocal, isSettled, ownerSince, type Scene } from './scene.js';
+import { isFilteredFeed, isLocal, isSettled, ownerSince, type Scene } from './scene.js';
 import { isSameAggregator, linkedSince, newSighting, STILL_NEW, type Suspicion } from './sighting.js';
 import type { Visibility } from './visibility.js';
 
@@ -12,8 +12,6 @@ import type { Visibility } from './visibility.js';
 const HEAD_START = 5 * MINUTE;
 /** An owner needs time to notice a hijack. A quicker announcement is part of the same change. */
 const QUICKEST_ANSWER = MINUTE;
-/** A feed with fewer owners is filtered by prefix. There each new one is noted, as another collector may know the real one. */
-const FILTERED_FEED = 100;
 
 /** The owner's fact of the longest less-specific that has one, but for those that only a few peers have; 0 if there is none. */
 export function coverOwner(scene: Scene, { prefix, family, time }: RouteChange): number {
@@ -95,7 +93,7 @@ export class NewOrigins {
       linkedSince(known, known.linksBetween(a | 0, b | 0), time - STILL_NEW) === undefined;
     const suspect = hops.length === 0 ? origin : speakerOf(hops, owner >>> 0 || null, isNew) | 0;
     if (ownerFact === 0 && (rival !== 0 || !this.isUnused(change))) {
-      if (owners.count < FILTERED_FEED)
+      if (isFilteredFeed(scene))
         this.episodes.add(newSighting(scene, change, { kind: 'first_sight', suspect, ...suspicion }));
       return;
     }

@@ -22,7 +22,6 @@ export class Detector implements Reducer, Follower {
   readonly surges: Surges;
   readonly losses: Losses;
   now: number;
-  private began: number;
   private readonly visibility: Visibility;
   private readonly newOrigins: NewOrigins;
   private readonly newLinks: NewLinks;
@@ -30,14 +29,14 @@ export class Detector implements Reducer, Follower {
   constructor(context: ReducerContext, fields: Fields | undefined, version: number) {
     const map = context.reducerOf(mapFeature) as Learner;
     map.follower = this;
-    const scene = { ...context, known: map.known };
+    const scene = { ...context, known: map.known, began: 0 };
     const saved = fields && savedNow(scene, fields, version);
     this.scene = scene;
     this.now = saved?.now ?? 0;
-    this.began = saved?.began ?? 0;
+    scene.began = saved?.began ?? 0;
     this.visibility = new Visibility(scene, saved?.visibility);
     this.episodes = new Episodes(scene, saved?.episodes);
-    this.surges = new Surges(scene, () => this.began, saved?.surges);
+    this.surges = new Surges(scene, saved?.surges);
     this.losses = new Losses(scene, this.visibility, saved?.losses);
     this.newOrigins = new NewOrigins(scene, this.episodes, this.visibility);
     this.newLinks = new NewLinks(scene, this.episodes, this.visibility);
@@ -70,10 +69,10 @@ export class Detector implements Reducer, Follower {
   }
 
   save(): Saved {
-    const { now, began, visibility, episodes, surges, losses } = this;
+    const { now, scene, visibility, episodes, surges, losses } = this;
     return {
       now,
-      began,
+      began: scene.began,
       visibility: visibility.save(),
       episodes: episodes.save(),
       surges: surges.save(),
@@ -104,7 +103,7 @@ export class Detector implements Reducer, Follower {
 
   private moveTo(time: number): void {
     if (this.now === 0) this.scene.addRow('detector_starts', { start: time });
-    this.began ||= time;
+    this.scene.began ||= time;
     this.now = time;
   }
 

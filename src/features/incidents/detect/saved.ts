@@ -122,6 +122,7 @@ function surgeOf({ facts, origins, routes, states, sources }: OldSurge, hasTable
         fixed,
         foreignSources: sources.map(([source]) => source),
         peerRoutes: 0,
+        mayBeSmall: true,
         addedAt: facts.grownAt,
         heldOrigins: 0,
         otcRoutes: 0,
@@ -160,7 +161,10 @@ export function savedNow(scene: Scene, fields: Fields, version: number): Saved {
   teachMap(scene, old);
   return {
     now: old.now,
-    began: old.now,
+    began: old.topology.links.reduce(
+      (first, word, at) => (at % 3 === 2 ? Math.min(first, word >>> 0) : first),
+      old.now,
+    ),
     visibility: withoutRoutes(old.losses.visibility),
     episodes: old.episodes.map((episode) => ({
       ...episode,

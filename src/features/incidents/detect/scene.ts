@@ -9,10 +9,22 @@ const FULL_VIEW = 0.5;
 const THIN_SHARE = 1 / 3;
 const MOST_LOCAL = 2;
 
+/** A feed with fewer owners than this is filtered by prefix. */
+const FILTERED_FEED = 100;
+
 /** What the parts of one collector's detector share. */
 export interface Scene extends ReducerContext {
   known: KnownMap;
+  /** When the detector did; 0 before that. */
+  began: number;
 }
+
+/** Whether the map knows enough of a family to call something new: from a table, an earlier map or a day of updates. */
+export const isSeasoned = ({ known, began }: Scene, family: number, now: number): boolean =>
+  known.tablesAt[family] !== 0 || known.hasInherited || now - began >= SETTLED;
+
+/** It has only the routes of some prefixes, so another collector or the side data may know what it cannot. */
+export const isFilteredFeed = ({ known }: Scene): boolean => known.owners.count < FILTERED_FEED;
 
 /** How many peer ASes have routes of a family now. */
 export function audienceOf({ known, peers }: Scene, family: number): number {

@@ -36,6 +36,8 @@ export type SurgeFacts = {
   foreignOrigins: number;
   /** If the receiver is the collector, the routes that the peer had before. */
   peerRoutes: number;
+  /** The map knew enough for a few origins to mean something. */
+  mayBeSmall: boolean;
   heldOrigins: number;
   sureRoutes: number;
   otcRoutes: number;

@@ -3,8 +3,8 @@ import type { Path } from '../../map/known/path.js';
 import type { RouteChange } from '../../map/known/route-change.js';
 import { COLLECTOR, packList, type SurgeLists, type SurgeRow } from '../findings.js';
 import { LONGEST_FOLLOWED } from '../following.js';
-import { FEWEST_ORIGINS, SETTLED, SMALL_AS, SURGE_ORIGINS } from '../measures.js';
-import { audienceOf, removeFrom, type Scene } from './scene.js';
+import { FEWEST_ORIGINS, SMALL_AS, SURGE_ORIGINS } from '../measures.js';
+import { audienceOf, isFilteredFeed, isSeasoned, removeFrom, type Scene } from './scene.js';
 import { STILL_NEW } from './sighting.js';
 import { type SavedTables, SteadyTables } from './steady-tables.js';
 import { type SavedSurge, Surge } from './surge.js';
@@ -24,6 +24,9 @@ export type SavedSurges = { surges: SavedSurge[]; tables: SavedTables };
 /** A surge that a path is part of. */
 type Crossing = { surge: Surge; source: number };
 
+const NONE: readonly Surge[] = [];
+const receiverOf = (path: Path, at: number): number => (at === 0 ? COLLECTOR : path.hop(at - 1));
+
 /** Follows the routes that take a transit which is not usual and may be a valley. */
 export class Surges {
   /** Whether one that is worth a row has changed, for a live reader. */
@@ -41,7 +44,6 @@ export class Surges {
 
   constructor(
     private readonly scene: Scene,
-    private readonly began: () => number,
     saved?: SavedSurges,
   ) {
     this.tables = new SteadyTables(saved?.tables);
@@ -111,7 +113,9 @@ export class Surges {
     if (last > 0 && !known.links.isUsual(path.link(1), time)) this.checkPeer(change);
     for (let at = this.floods === 0 ? 1 : 0; at < before.length - 1; at++) {
       const surge =
-        at === 0 || this.oldOnes > 0 || transits.isDoubted(before.transit(at)) ? this.leftSurge(before, at) : undefined;
+        at === 0 || this.oldOnes > 0 || transits.isDoubted(before.transit(at))
+          ? this.surgeOf(before, at, true)
+          : undefined;
       if (surge && !(change.oldOrigin === change.origin && entered.some((one) => one.surge === surge)))
         left.push(surge);
     }
@@ -122,7 +126,7 @@ export class Surges {
     const { known } = this.scene;
     const shape = shapeOf(known, change, at);
     if (shape !== 'unknown') return shape === 'valley';
-    return this.rising(change, at) !== undefined || seemsUphill(known, change, at, this.began());
+    return seemsUphill(known, change, at, this.scene.began) || this.rising(change, at) !== undefined;
   }
 
   /** A peer's own transit shows in no path. But it may suddenly send many new routes, of a neighbour whose routes it never sent. */
@@ -132,25 +136,25 @@ export class Surges {
     if (surge || (oldOrigin === 0 && isNews && this.tables.routes(family, peer) > 0)) this.enter(change, 0, surge);
   }
 
-  /** The surge that follows the transit at this place of a path. */
-  private surgeOf(path: Path, at: number): Surge | undefined {
-    const source = path.hop(at + 1);
-    return this.latestOn(path, at, ({ sources }) => sources.has(source));
-  }
-
-  /** A surge from a checkpoint of version 1 does not know all its sources, so any route of its link may be its own. */
-  private leftSurge(path: Path, at: number): Surge | undefined {
-    return this.latestOn(path, at, isOld) ?? this.surgeOf(path, at);
-  }
-
-  private latestOn(path: Path, at: number, passes: (surge: Surge) => boolean): Surge | undefined {
-    const receiver = at === 0 ? COLLECTOR : path.hop(at - 1);
-    return this.bySender.get(path.hop(at))?.findLast((surge) => surge.facts.receiver === receiver && passes(surge));
+  /** The surge that follows the transit at this place of a path. One from a checkpoint of version 1 may not know its sources. */
+  private surgeOf(path: Path, at: number, isLeft = false): Surge | undefined {
+    const surges = this.bySender.get(path.hop(at)) ?? NONE;
+    for (let i = surges.length - 1; i >= 0; i--) {
+      const surge = surges[i];
+      if (surge.facts.receiver !== receiverOf(path, at)) continue;
+      if (surge.sources.has(path.hop(at + 1)) || (isLeft && isOld(surge))) return surge;
+    }
+    return undefined;
   }
 
   /** The surge on a link of the path that still takes new transits. */
   private rising({ path, time }: RouteChange, at: number): Surge | undefined {
-    return this.latestOn(path, at, ({ facts }) => time - facts.grownAt <= RISE);
+    const surges = this.bySender.get(path.hop(at)) ?? NONE;
+    for (let i = surges.length - 1; i >= 0; i--) {
+      const { receiver, grownAt } = surges[i].facts;
+      if (receiver === receiverOf(path, at) && time - grownAt <= RISE) return surges[i];
+    }
+    return undefined;
   }
 
   private enter(change: RouteChange, at: number, followed: Surge | undefined): void {
@@ -180,11 +184,11 @@ export class Surges {
   private open({ path, time, family, peer }: RouteChange, at: number): Surge {
     const { known } = this.scene;
     const survey = known.survey(time);
-    const [receiver, sender] = [at === 0 ? COLLECTOR : path.hop(at - 1), path.hop(at)];
+    const [receiver, sender] = [receiverOf(path, at), path.hop(at)];
     const fixed = {
       receiver_neighbours: known.degree(receiver),
       sender_neighbours: known.degree(sender),
-      has_table: Number(known.tablesAt[family] !== 0 || known.hasInherited || time - this.began() >= SETTLED),
+      has_table: Number(isSeasoned(this.scene, family, time)),
       audience: audienceOf(this.scene, family),
       receiver_is: survey.relationship(sender, receiver) ?? null,
       receiver_size: survey.size(receiver),
@@ -201,6 +205,7 @@ export class Surges {
       addedAt: time,
       end: null,
       peerRoutes,
+      mayBeSmall: fixed.has_table === 1 || isFilteredFeed(this.scene),
       ...counts,
     });
     this.add(surge);
@@ -251,8 +256,9 @@ export class Surges {
 const isOld = ({ facts }: Surge): boolean => facts.fixed.audience === null;
 
 /** Of a larger AS, a few routes would make too many rows that say nothing. */
-function isTelling({ facts: { sureRoutes, otcRoutes, receiver, fixed }, origins }: Surge): boolean {
-  const isEnough = origins >= FEWEST_ORIGINS || otcRoutes > 0 || Number(fixed.sender_size) <= SMALL_AS;
+function isTelling({ facts: { sureRoutes, otcRoutes, receiver, fixed, mayBeSmall }, origins }: Surge): boolean {
+  const isEnough =
+    otcRoutes > 0 || (mayBeSmall && (origins >= FEWEST_ORIGINS || Number(fixed.sender_size) <= SMALL_AS));
   return isEnough && sureRoutes > 0 && receiver !== COLLECTOR;
 }
 
