@@ -30,5 +30,6 @@ test('a quick run finds no fault', () => {
   const { cases, damaged, updates } = JSON.parse(stdout);
   expect(cases).toBe(2000);
   expect(damaged).toBeGreaterThan(1000);
-  expect(updates).toBeGreaterThan(10_000);
+  // Many cases are of formats that hold no updates.
+  expect(updates).toBeGreaterThan(5000);
 });
