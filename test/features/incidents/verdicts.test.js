@@ -251,6 +251,16 @@ describe('what is grave', () => {
     expect(await leaking(5, 1, PEERS).until(LATER).incidents()).toEqual([]);
   });
 
+  test("routes may go to a sibling, but not on to the sibling's provider", async () => {
+    const world = leaking(5, 12, PEERS);
+    const asOrg = tempFile([20, 1001].map((asn) => `{"asn":${asn},"organizationId":"X"}`).join('\n'), 'org.jsonl');
+    const byFile = (line) => verdicts(world, { asOrg, asRel: tempFile(line, 'rel.txt') });
+    expect([await byFile('20|101|-1'), await byFile('101|20|-1')]).toEqual([
+      ['leak 1001 sibling'],
+      ['leak 1001 listed'],
+    ]);
+  });
+
   test('the OTC attribute makes a leak of one origin grave', async () => {
     const otc = { others: [{ type: 35, value: Uint8Array.of(0, 0, 0, 10) }] };
     expect(await verdicts(leaking(1, 12, [PEERS[0]]), { kind: 'leak' })).toEqual(['leak 1001 low']);

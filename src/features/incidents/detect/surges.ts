@@ -104,10 +104,14 @@ export class Surges {
     if (left.length > 0) left.length = 0;
     // What follows the first copy of the origin is poison.
     const last = change.isTransferred ? 0 : path.placeOf(path.hop(path.length - 1));
+    // Until the map is seasoned only a great surge can be told, and that takes transits which are new to it.
+    const newFrom = this.mayBeSmall(change) ? 0 : time - PAUSE;
     for (let at = 1; at < last; at++) {
       const transit = path.transit(at);
       if (transit === 0 || transits.isUsual(transit, time)) continue;
-      const surge = transits.isDoubted(transit) ? this.surgeOf(path, at) : undefined;
+      const isDoubted = transits.isDoubted(transit);
+      if (!isDoubted && (transits.firstSeen(transit) || time) < newFrom) continue;
+      const surge = isDoubted ? this.surgeOf(path, at) : undefined;
       if (surge || this.mayLeak(change, at)) this.enter(change, at, surge);
     }
     if (last > 0 && !known.links.isUsual(path.link(1), time)) this.checkPeer(change);
@@ -119,6 +123,10 @@ export class Surges {
       if (surge && !(change.oldOrigin === change.origin && entered.some((one) => one.surge === surge)))
         left.push(surge);
     }
+  }
+
+  private mayBeSmall({ family, time }: RouteChange): boolean {
+    return isSeasoned(this.scene, family, time) || isFilteredFeed(this.scene);
   }
 
   /** A surge that is growing makes its AS seem larger than it is, so it takes what relationships do not rule out. */
@@ -181,7 +189,8 @@ export class Surges {
     this.entered.push({ surge, source });
   }
 
-  private open({ path, time, family, peer }: RouteChange, at: number): Surge {
+  private open(change: RouteChange, at: number): Surge {
+    const { path, time, family, peer } = change;
     const { known } = this.scene;
     const survey = known.survey(time);
     const [receiver, sender] = [receiverOf(path, at), path.hop(at)];
@@ -205,7 +214,7 @@ export class Surges {
       addedAt: time,
       end: null,
       peerRoutes,
-      mayBeSmall: fixed.has_table === 1 || isFilteredFeed(this.scene),
+      mayBeSmall: this.mayBeSmall(change),
       ...counts,
     });
     this.add(surge);

@@ -89,6 +89,14 @@ function shapeReasons(one: LinkCase, to: Side, from: Side, court: Court): Reason
   ];
 }
 
+/** Routes may go to a sibling, but not on to the sibling's own providers and peers. */
+function leavesUphill({ receiver, sources }: LinkCase, { side }: Court): boolean {
+  const hops = sources[0]?.[2].split(' ').map(Number) ?? [];
+  const next = hops.slice(0, hops.indexOf(receiver)).findLast((asn) => !side.organisations?.areSiblings(asn, receiver));
+  const role = next === undefined ? undefined : side.relations?.between(next, hops[hops.indexOf(next) + 1]);
+  return role === 'provider' || role === 'peer';
+}
+
 /** The reasons of the source whose routes look worst, among those that brought a fair part of them. */
 export function valleyReasons(one: LinkCase, court: Court): { reasons: Reasons; source: Source | undefined } {
   const { rows, lead, receiver, sender, sources } = one;
@@ -107,6 +115,8 @@ export function valleyReasons(one: LinkCase, court: Court): { reasons: Reasons; 
       source: sources[0],
       reasons: [reason('from_provider', `${as(sender)} is a provider of ${as(receiver)}, and may pass it any route.`)],
     };
+  if (to.role === 'sibling' && leavesUphill(one, court))
+    to.role = lead.receiver_is === 'provider' ? 'provider' : 'peer';
   if (to.role === 'sibling')
     return {
       source: sources[0],
