@@ -32,8 +32,9 @@ function claimWords(one: JudgedRoute, { as }: Court): string {
       `${as(upstream)} passed on ${what}, with the origin ${as(asn)}, over a link to that AS that is not a usual one.`,
       suspect === null && 'The routes cannot tell which of the two is at fault.',
     );
+  const had = owner_prefix === prefix ? 'had too' : `had announced ${owner_prefix}`;
   if (ownerAge(lead) < SETTLED && !has(one.reasons, 'owner_answered', 'rpki_invalid', 'owner_returning'))
-    return `${as(asn)} announced ${prefix}, and ${as(owner)} ${owner_prefix === prefix ? 'had too' : `had announced ${owner_prefix}`}; the data does not show which owns it.`;
+    return `${as(asn)} announced ${prefix}, and ${as(owner)} ${had}; the data does not show which owns it.`;
   const last = hops.at(-1) ?? asn;
   if (asn === owner)
     return `${as(asn)} announced its own ${prefix}, with ${last === asn ? 'an AS_SET' : as(last)} behind it.`;

@@ -92,7 +92,8 @@ function aboutPrices(transfers: PricedTransfer[], kept: number): string {
     `The schemes that compare tables keep them for ${lengthOf(DEFAULT_TIMERS.restartSeconds)} after any loss of the session.`,
     'frtr is priced for one round, which leaves a few routes wrong.',
     assumed &&
-      `Some of this is supposed, as the trace lacks an OPEN or does not log an outage. With no OPEN, the peer is supposed to offer graceful restart, for ${lengthOf(DEFAULT_TIMERS.restartSeconds)}.`,
+      'Some of this is supposed, as the trace lacks an OPEN or does not log an outage. ' +
+        `With no OPEN, the peer is supposed to offer graceful restart, for ${lengthOf(DEFAULT_TIMERS.restartSeconds)}.`,
     partial > 0 &&
       `Only some routes of ${counted(partial, 'transfer')} are priced, ` +
         'as the table before was not wholly known or the transfer was cut short.',
