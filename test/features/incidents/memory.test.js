@@ -39,6 +39,21 @@ describe('a repeat is found again', () => {
     expect(rows.map((row) => [row.suspect_asn, row.start]).sort()).toEqual(days.map((from) => [666, iso(T + from)]));
   });
 
+  test("even if a new peer's first table shows it first", async () => {
+    const newcomer = { ip: '192.0.2.9', asn: 109 };
+    const again = T + 6 * HOUR;
+    const world = visit('20 666')
+      .until(T + 4 * HOUR)
+      .up(again, newcomer)
+      .spread(again, INSIDE, '20 666', [newcomer]);
+    expect(
+      await world
+        .spread(again + 5, INSIDE, '20 666')
+        .until(again + HOUR)
+        .incidents(),
+    ).toHaveLength(2);
+  });
+
   test.each(ROUTES)('%s, after eight days of it', async (_, ...route) => {
     const world = repeated(...route, [
       [0, 8 * DAY],

@@ -241,9 +241,9 @@ describe('what is grave', () => {
   });
 
   test("routes may go to a sibling, but not on to the sibling's provider", async () => {
-    const world = leaking(5, 12, PEERS);
+    const world = leaking(60, 12, PEERS);
     const asOrg = tempFile([20, 1001].map((asn) => `{"asn":${asn},"organizationId":"X"}`).join('\n'), 'org.jsonl');
-    const byFile = (line) => verdicts(world, { asOrg, asRel: tempFile(line, 'rel.txt') });
+    const byFile = (line) => verdicts(world, { kind: 'leak', asOrg, asRel: tempFile(line, 'rel.txt') });
     expect([await byFile('20|101|-1'), await byFile('101|20|-1')]).toEqual([
       ['leak 1001 sibling'],
       ['leak 1001 listed'],

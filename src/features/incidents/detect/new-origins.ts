@@ -68,13 +68,16 @@ export class NewOrigins {
     const { known } = scene;
     const { owners, origins } = known;
     const { owner: fact, prefix, origin, time, family } = change;
+    // A known suspect is followed again, even where its route may be old.
+    const isRepeat = owners.isDoubted(fact);
     owners.setDoubt(fact, false);
     if (origins.covers.isTooShort(prefix) || (isSameAggregator(change.before, change.path) && !change.path.hidesOrigin))
       return;
     this.noteAnswer(change, prefix);
     this.noteAnswer(change, origins.covers.around(prefix));
     const cover = coverOwner(scene, change);
-    if (change.isTransferred || origins.isOwner(origins.find(owners.key(cover, 0), origin), time)) return;
+    if ((change.isTransferred && !isRepeat) || origins.isOwner(origins.find(owners.key(cover, 0), origin), time))
+      return;
     const rival = origins.owner(prefix, origin, time);
     const rivalRoutes = owners.routes(rival) + Number(change.oldOrigin === origins.origin(rival));
     const ownerFact = rival !== 0 && !isLocal(scene, family, rivalRoutes) ? rival : cover;
@@ -97,7 +100,8 @@ export class NewOrigins {
         this.episodes.add(newSighting(scene, change, { kind: 'first_sight', suspect, ...suspicion }));
       return;
     }
-    if (!change.isNews && (time - ownerSince(known, ownerFact) < HEAD_START || change.path.placeOf(owner) >= 0)) return;
+    const mayBelong = time - ownerSince(known, ownerFact) < HEAD_START || change.path.placeOf(owner) >= 0;
+    if (!change.isNews && !isRepeat && mayBelong) return;
     owners.setDoubt(fact, true);
     if (ownerFact === rival && !isSettled(known, rival, time)) this.noteFirstSight(change, suspicion);
     this.episodes.add(newSighting(scene, change, { kind: 'hijack', suspect, ...suspicion }));
