@@ -32,7 +32,7 @@ export interface ChangeFlags {
 }
 
 /** A duration that may be shorter than a second, as BFD's are. */
-export function parseSeconds(text: string): number {
+function parseSeconds(text: string): number {
   const [, amount, unit] = /^(\d+(?:\.\d+)?)(m?s)$/i.exec(text.trim()) ?? [];
   if (amount === undefined) return parseDuration(text);
   return toMilliseconds(Number(amount) / (unit.length > 1 ? 1000 : 1));

@@ -68,7 +68,7 @@ const MOST_ROWS = 1000;
 const FEW_TRIALS = 100;
 const MOST_TRIALS = 1_000_000;
 /** A victim, an attacker, and one AS to fool. */
-export const FEWEST_ASES = 3;
+const FEWEST_ASES = 3;
 
 function shareIn(text: string): number | undefined {
   const [, percent, fraction] = /^(?:(\d+(?:\.\d+)?) ?%|(0?\.\d+))$/.exec(text) ?? [];

@@ -101,7 +101,7 @@ export function pathSegments(words: Int32Array, start: number, end: number): Pat
 }
 
 /** What opens, separates and closes each type of segment in text, as routers and bgpdump write it. */
-export const SEGMENT_MARKS: Record<number, [string, string, string]> = {
+const SEGMENT_MARKS: Record<number, [string, string, string]> = {
   [AS_SET]: ['{', ',', '}'],
   [AS_SEQUENCE]: ['', ' ', ''],
   [AS_CONFED_SEQUENCE]: ['(', ' ', ')'],

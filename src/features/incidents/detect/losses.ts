@@ -4,7 +4,7 @@ import type { LossRow } from '../findings.js';
 import { LONGEST_FOLLOWED, SAME_INCIDENT_GAP } from '../following.js';
 import { OUTAGE_GRACE } from '../measures.js';
 import { addOnce, audienceOf, peerColumns, type Scene } from './scene.js';
-import { SETTLED, type Visibility } from './visibility.js';
+import { CALM, type Visibility } from './visibility.js';
 
 /** An origin is out when it loses half of its prefixes of one family within this time. */
 const FALL = 5 * MINUTE;
@@ -93,7 +93,7 @@ export class Losses {
 
   /** No route has changed from `since` to `now`. */
   tick(now: number, since: number): void {
-    for (const [key, { at }] of this.withdrawers) if (now - at > SETTLED) this.withdrawers.delete(key);
+    for (const [key, { at }] of this.withdrawers) if (now - at > CALM) this.withdrawers.delete(key);
     for (const loss of this.byKey.values()) {
       if (isOut(loss) && since - loss.gainedAt <= FALL) this.findReplaced(loss);
       // Covers go a little after the prefixes themselves.

@@ -4,13 +4,13 @@ import type { RouteChange } from '../../map/known/route-change.js';
 import { isThin, type Scene } from './scene.js';
 
 /** In place of a time: it was in a starting table, so it is older than the trace. */
-const IN_TABLE = 1;
+const BEFORE_TRACE = 1;
 /** A prefix is lost when no more than this share of its routes is left, and back when over the next share is. */
 const LOST_SHARE = 0.2;
 const BACK_SHARE = 0.5;
 /** After this long without a change, the routes that a prefix has are its usual number. */
-export const SETTLED = 10 * MINUTE;
-const SETTLED_WHEN_LOST = DAY;
+export const CALM = 10 * MINUTE;
+const CALM_WHEN_LOST = DAY;
 /** Only the loss of a prefix that was up for this long says something about its origin. */
 const STABLE = HOUR;
 
@@ -52,13 +52,13 @@ export class Visibility {
   missing({ prefix, time }: RouteChange): number {
     const at = this.place(prefix);
     const { words } = this;
-    const isRecent = time - (words[at + CHANGED_AT] >>> 0) <= SETTLED;
+    const isRecent = time - (words[at + CHANGED_AT] >>> 0) <= CALM;
     return isRecent ? words[at + USUAL] - words[at + ROUTES] : 0;
   }
 
   addFromTable(prefix: number, routes: number): Turn {
     const at = this.place(prefix);
-    return this.gain(at, routes, IN_TABLE);
+    return this.gain(at, routes, BEFORE_TRACE);
   }
 
   /** For a route that came or went. */
@@ -66,11 +66,11 @@ export class Visibility {
     const at = this.place(prefix);
     const { words } = this;
     const upSince = words[at + UP_SINCE] >>> 0;
-    if (time - (words[at + CHANGED_AT] >>> 0) > (upSince === 0 ? SETTLED_WHEN_LOST : SETTLED)) {
+    if (time - (words[at + CHANGED_AT] >>> 0) > (upSince === 0 ? CALM_WHEN_LOST : CALM)) {
       words[at + USUAL] = words[at + ROUTES];
     }
     words[at + CHANGED_AT] = time;
-    if (origin !== 0) return this.gain(at, 1, isTransferred ? IN_TABLE : time);
+    if (origin !== 0) return this.gain(at, 1, isTransferred ? BEFORE_TRACE : time);
     words[at + ROUTES]--;
     if (isDropped) words[at + USUAL]--;
     if (isDropped || upSince === 0 || words[at + ROUTES] > LOST_SHARE * words[at + USUAL]) return 'none';

@@ -1,17 +1,16 @@
 /** A detector knows only what its own collector and shard have shown. This adds what the others knew at the time. */
 import { formatPrefix, parsePrefix } from '../../../formats/bgp/address.js';
+import { IPV4, IPV6 } from '../../../formats/bgp/family.js';
+import { SHORTEST } from '../../map/known/covers.js';
 import type { Claim, Witnesses } from '../findings.js';
 import { SETTLED } from '../measures.js';
 import { hopsOf, ownerAge, type RouteRow } from './route-case.js';
-
-/** Shorter prefixes have no owner. By the bytes of an address. */
-const SHORTEST: Record<number, number> = { 4: 8, 16: 19 };
 
 /** The prefix and its less-specifics, from the longest on. */
 function coversOf(text: string): string[] {
   const { address, length } = parsePrefix(text);
   const covers = [text];
-  for (let bits = length - 1; bits >= SHORTEST[address.length]; bits--) {
+  for (let bits = length - 1; bits >= SHORTEST[text.includes(':') ? IPV6 : IPV4]; bits--) {
     address[bits >> 3] &= ~(0x80 >> (bits & 7));
     covers.push(formatPrefix({ address, length: bits }));
   }

@@ -3,7 +3,7 @@ import type { PrefixTable } from '../../../engine/tables/prefix-table.js';
 import { IPV4 } from '../../../formats/bgp/family.js';
 
 /** Shorter prefixes are default routes and their like, which show no owner. IPv4 first, then IPv6. */
-const SHORTEST = [8, 19];
+export const SHORTEST = [8, 19];
 /** Longer IPv6 prefixes cover nothing here, so that a key fits in two words. */
 const LONGEST = [31, 48];
 /** Prefixes from these lengths on are noted in a bucket by their leading bits; shorter ones share bucket 0. */

@@ -1,6 +1,6 @@
 // When the other routers give up on a restarting one, and so which phases its downtime has. Times are in seconds.
 
-export const IBB_RULES = ['ibb', 'ibb-single', 'ibb-c1', 'ibb-c2'] as const;
+const IBB_RULES = ['ibb', 'ibb-single', 'ibb-c1', 'ibb-c2'] as const;
 export type IbbRule = (typeof IBB_RULES)[number];
 
 export const SCHEMES = ['plain', 'drain', 'hitless', 'hitless-loose', 'isis', 'isis-planned', ...IBB_RULES] as const;
