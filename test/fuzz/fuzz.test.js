@@ -25,11 +25,10 @@ test('the exports of networks are sound, so that mutations reach the check', asy
 
 test('a quick run finds no fault', () => {
   const script = fileURLToPath(new URL('../../fuzz/run.js', import.meta.url));
-  const { status, stdout } = spawnSync(process.execPath, [script, '--cases', '2000', '--minutes', '2.5']);
+  const { status, stdout } = spawnSync(process.execPath, [script, '--cases', '3000', '--minutes', '2.5']);
   expect(status, stdout.toString()).toBe(0);
   const { cases, damaged, updates } = JSON.parse(stdout);
-  expect(cases).toBe(2000);
-  expect(damaged).toBeGreaterThan(1000);
-  // Many cases are of formats that hold no updates.
-  expect(updates).toBeGreaterThan(5000);
+  expect(cases).toBe(3000);
+  expect(damaged).toBeGreaterThan(1500);
+  expect(updates).toBeGreaterThan(10_000);
 });

@@ -126,6 +126,10 @@ describe.skipIf(!['bird', 'gobgpd', '/usr/lib/frr/bgpd'].every(hasTool))('the mo
       await stop('SIGTERM');
       expect(routeAlerts(hook.delivered)).toHaveLength(7);
       expect(resets()).toHaveLength(1);
+      const ofRoutes = hook.delivered.flatMap(({ id, state, kind }) =>
+        kind === 'rejected_route' ? `${id} ${state}` : [],
+      );
+      expect(new Set(ofRoutes).size).toBe(ofRoutes.length);
       // An incident that returns opens again under its id, so it is only a state twice in a row that is doubled.
       const turns = hook.delivered.filter(({ state }) => state !== 'update');
       for (const id of new Set(turns.map((alert) => alert.id)))
