@@ -9,7 +9,7 @@ import { hasTool } from './support/tools.js';
 
 const PAGES = ['README.md', ...readdirSync('docs').flatMap((name) => (name.endsWith('.md') ? `docs/${name}` : []))];
 /** Their commands download from the archives, need the real data, or take minutes. */
-const NOT_RUN = ['archives', 'cluster', 'performance', 'recovery-figures', 'studies'].map((name) => `docs/${name}.md`);
+const NOT_RUN = ['archives', 'cluster', 'performance', 'studies'].map((name) => `docs/${name}.md`);
 const [RIB, , UPDATES] = readdirSync('fixtures/demo').map((name) => resolve('fixtures/demo', name));
 const RIS_LIVE = {
   timestamp: 1600000000,

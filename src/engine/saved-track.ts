@@ -1,4 +1,4 @@
-/** A peer's section of a checkpoint. These names and layouts are a released format: see docs/checkpoints.md. */
+/** A peer's section of a checkpoint. These names and layouts are a released format: see docs/file-formats.md. */
 import { hasEmptyPath } from '../formats/bgp/attribute-set.js';
 import { ORIGIN_AS, SIZE } from '../formats/bgp/canonical-form.js';
 import type { Session } from './session.js';

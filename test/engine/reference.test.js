@@ -22,7 +22,7 @@ const PREFIXES = [
 ];
 const ROUTES = ['1 2', '1 2 2', '1 80000'].flatMap((path) => [{ path }, { path, med: 0 }]);
 
-/** The class table of docs/classes.md, as plainly as it can be written. */
+/** The class table of docs/churn.md, as plainly as it can be written. */
 class Reference {
   counts = {};
   peers = new Map();

@@ -1,4 +1,4 @@
-/** Finding table transfers that no state record announces. docs/transfers.md explains the rules. */
+/** Finding table transfers that no state record announces. docs/churn.md explains the rules. */
 import { MINUTE } from '../../base/time.js';
 import { replacesRoute } from '../../base/update-classes.js';
 import type { Collector } from '../collector.js';

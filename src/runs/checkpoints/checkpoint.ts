@@ -1,4 +1,4 @@
-/** What a collector's checkpoint holds, whichever format it is in. docs/checkpoints.md describes the fields. */
+/** What a collector's checkpoint holds, whichever format it is in. docs/file-formats.md describes the fields. */
 import type { Feature } from '../../engine/feature.js';
 import type { SavedTrack } from '../../engine/saved-track.js';
 import type { Section } from '../../store/checkpoint/sections.js';

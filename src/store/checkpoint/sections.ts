@@ -1,4 +1,4 @@
-/** Checkpoint format 2: named, versioned sections of JSON and arrays. docs/checkpoints.md gives the bytes. */
+/** Checkpoint format 2: named, versioned sections of JSON and arrays. docs/file-formats.md gives the bytes. */
 import { crc32 } from 'node:zlib';
 import type { Fields } from '../checkpoint-fields.js';
 import { type CheckpointFile, firstLine } from './files.js';

@@ -1,4 +1,4 @@
-/** The constants of the released format (docs/history-format.md), and a row as it lies in memory. */
+/** The constants of the released format (docs/file-formats.md), and a row as it lies in memory. */
 import { DUPLICATE_WITHDRAWAL, WITHDRAWAL } from '../../../base/update-classes.js';
 import { companionPath } from '../../../store/companions.js';
 
