@@ -12,6 +12,7 @@ import { addHistory } from './history.js';
 import { addIncidents } from './incidents.js';
 import { addMerge } from './merge.js';
 import { addMonitor } from './monitor.js';
+import { addNetwork } from './network.js';
 import { fail, handleOutputErrors, warn } from './output.js';
 import { addRecovery } from './recovery.js';
 import { addReplay } from './replay.js';
@@ -37,6 +38,7 @@ const COMMANDS = [
   addReport,
   addAttach,
   addMonitor,
+  addNetwork,
   addReplay,
   addSimulate,
   addRecovery,

@@ -13,6 +13,9 @@ export interface Thresholds {
   lostFor: number;
 }
 
+export const DEFAULT_THRESHOLDS: Thresholds = { minPeers: 1, after: 0, minVisibility: 0.5, lostFor: 120 };
+
+/** A route belongs to the longest listed prefix that holds it. */
 export interface ListedPrefix {
   prefix: Prefix;
   /** As `formatPrefix` writes it. */
@@ -23,6 +26,10 @@ export interface ListedPrefix {
   /** False for space that is ours, but is not expected in the table. */
   isAnnounced: boolean;
   thresholds: Thresholds;
+  /** The kinds that its routes do not raise. */
+  muted: readonly NetworkAlertKind[];
+  /** Whether its routes raise nothing if they are longer than it is. */
+  mutesMoreSpecifics: boolean;
 }
 
 export interface Customer {

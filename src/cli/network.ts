@@ -1,0 +1,14 @@
+import type { Command } from 'commander';
+
+const COMMANDS: ((network: Command) => void)[] = [];
+
+export function addNetwork(program: Command): void {
+  const network = program
+    .command('network')
+    .description('draft and try the file that tells a monitor what is yours')
+    .addHelpText(
+      'after',
+      '\nExample:\n  bgptrace network init AS64500 > network.yml\n  bgptrace network check network.yml',
+    );
+  for (const add of COMMANDS) add(network);
+}

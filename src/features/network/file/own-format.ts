@@ -1,0 +1,132 @@
+/** Fills in the defaults of a network file, and refuses what is wrong only in the light of another key. */
+import { formatPrefix } from '../../../formats/bgp/address.js';
+import {
+  DEFAULT_THRESHOLDS,
+  type Destination,
+  type Ignore,
+  type ListedPrefix,
+  type Network,
+  type Thresholds,
+} from '../network.js';
+import { type Item, Mistake, type Place } from './items.js';
+import { FILE, type Written } from './keys.js';
+import type { Placed } from './shapes.js';
+
+type Entry<Key extends 'prefixes' | 'ignore' | 'notify'> = NonNullable<Written[Key]>[number];
+
+const NO_KINDS = [] as const;
+
+function thresholdsOf(written: Written['thresholds'], defaults: Thresholds): Thresholds {
+  if (!written) return defaults;
+  return {
+    minPeers: written.min_peers ?? defaults.minPeers,
+    after: written.after ?? defaults.after,
+    minVisibility: written.min_visibility ?? defaults.minVisibility,
+    lostFor: written.lost_for ?? defaults.lostFor,
+  };
+}
+
+/** Takes the ASes of one role after another. */
+function roles(): (role: string, asns?: Placed<number>[]) => number[] {
+  const taken = new Map<number, string>();
+  return (role, asns = []) =>
+    asns.map(({ at, value: asn }) => {
+      const other = taken.get(asn);
+      if (other === role) throw new Mistake(at, `AS${asn} is in ${role} twice; remove one`);
+      if (other) throw new Mistake(at, `AS${asn} is in both ${other} and ${role}; keep it in one of them`);
+      taken.set(asn, role);
+      return asn;
+    });
+}
+
+function listedOf({ value }: Entry<'prefixes'>, asns: number[], thresholds: Thresholds): ListedPrefix {
+  const { prefix, max_length: longest } = value;
+  const text = formatPrefix(prefix);
+  const bits = 8 * prefix.address.length;
+  if (longest && (longest.value < prefix.length || longest.value > bits))
+    throw new Mistake(
+      longest.at,
+      `max_length ${longest.value} does not fit ${text}; give a length from ${prefix.length} to ${bits}`,
+    );
+  return {
+    prefix,
+    text,
+    name: value.name,
+    maxLength: longest?.value ?? prefix.length,
+    origins: value.origins ? roles()('origins', value.origins) : asns,
+    isAnnounced: value.announced ?? value.origins?.length !== 0,
+    thresholds: thresholdsOf(value.thresholds, thresholds),
+    muted: NO_KINDS,
+    mutesMoreSpecifics: false,
+  };
+}
+
+function ignoreOf({ at, value: { kind, prefix, origin, neighbour, until, why } }: Entry<'ignore'>): Ignore {
+  if ((kind ?? prefix ?? origin ?? neighbour ?? until) === undefined)
+    throw new Mistake(
+      at,
+      'this entry of ignore would silence every alert for ever; give a kind, prefix, origin, neighbour or until',
+    );
+  return { kind, prefix, origin, neighbour, until, why };
+}
+
+function destinationOf({ at, value }: Entry<'notify'>): Destination {
+  const { to, url_env: urlEnv, from, recipients = [], severity = 'warning' } = value;
+  if (to === 'email' && (from === undefined || recipients.length === 0))
+    throw new Mistake(at, 'email needs from and recipients; add them');
+  if (to !== 'email' && (from ?? value.recipients) !== undefined)
+    throw new Mistake(at, `from and recipients are for email, not for ${to}; remove them`);
+  // The name does not depend on the order of the entries, since waiting alerts are kept under it.
+  return {
+    to,
+    name: value.name || `${to}:${urlEnv}`,
+    urlEnv,
+    severity,
+    mail: from === undefined ? undefined : { from, recipients },
+  };
+}
+
+export function refuseRepeats(names: string[], places: { at: Place }[], advice: string): void {
+  const seen = new Set<string>();
+  for (const [i, name] of names.entries()) {
+    if (seen.has(name)) throw new Mistake(places[i].at, `${name} is listed twice; ${advice}`);
+    seen.add(name);
+  }
+}
+
+export function ownNetwork(root: Item): Network {
+  const written = FILE.read(root, 'the network');
+  for (const key of ['asns', 'prefixes'] as const) {
+    const at = root.value instanceof Map ? root.value.get(key)?.at : undefined;
+    if (written[key].length === 0) throw new Mistake(at ?? root.at, `${key} is empty; list at least one`);
+  }
+  const { customers = [], ignore = [], notify = [] } = written;
+  const inRole = roles();
+  const asns = inRole('asns', written.asns);
+  const thresholds = thresholdsOf(written.thresholds, DEFAULT_THRESHOLDS);
+  const network: Network = {
+    asns,
+    prefixes: written.prefixes.map((entry) => listedOf(entry, asns, thresholds)),
+    upstreams: inRole('upstreams', written.upstreams),
+    peers: inRole('peers', written.peers),
+    customers: inRole(
+      'customers',
+      customers.map(({ at, value }) => ({ at, value: value.asn })),
+    ).map((asn, i) => ({ asn, maxPrefixes: customers[i].value.max_prefixes })),
+    thresholds,
+    ignore: ignore.map(ignoreOf),
+    notify: notify.map(destinationOf),
+    site: written.site,
+  };
+  refuseRepeats(
+    network.prefixes.map(({ text }) => text),
+    written.prefixes,
+    'join the two entries',
+  );
+  refuseRepeats(
+    network.notify.map(({ name }) => `the destination ${name}`),
+    notify,
+    'remove one, or give each a name of its own',
+  );
+  return network;
+}
