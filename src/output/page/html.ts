@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { drawChart } from './charts.js';
+import { type Links, withLinks } from './links.js';
 import { html, Markup, prose } from './markup.js';
 import type { Block, Colour, Figure, Grid, Page } from './model.js';
 import { findingsOf } from './model.js';
@@ -7,6 +8,9 @@ import { STYLE } from './style.js';
 
 /** A page fetches nothing and runs no script but its own, and a browser is told to hold it to that. */
 const POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
+
+export const policyFor = (script: string | undefined): string =>
+  script ? `${POLICY}; script-src 'sha256-${createHash('sha256').update(script).digest('base64')}'` : POLICY;
 
 export const swatch = (colour: Colour, shape = ''): Markup =>
   html`<span class="swatch${shape}" style="--is:var(--${colour})"></span>`;
@@ -72,20 +76,38 @@ export interface Shell {
   script?: string;
 }
 
+/** What a served page has beyond a file. */
+export interface Site extends Links {
+  style: Markup;
+  /** It stands above the title. */
+  navigation: Markup;
+}
+
+let site: Site | undefined;
+
+/** The pages that `draw` makes are part of a site. It must not be asynchronous. */
+export function onSite<T>(served: Site, draw: () => T): T {
+  site = served;
+  try {
+    return withLinks(served, draw);
+  } finally {
+    site = undefined;
+  }
+}
+
 /** A whole page. */
 export function pageShell({ title, subtitle, style, body, script }: Shell): string {
-  const allowed = script && `; script-src 'sha256-${createHash('sha256').update(script).digest('base64')}'`;
   return html`<!doctype html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="${POLICY}${allowed}">
+<meta http-equiv="Content-Security-Policy" content="${policyFor(script)}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <link rel="icon" href="data:,">
 <title>${title}</title>
-<style>${STYLE}${style}</style>
+<style>${STYLE}${style}${site?.style}</style>
 </head>
-<body>
+<body>${site?.navigation}
 <header><h1>${prose(title)}</h1><p>${prose(subtitle)}</p></header>
 <main>
 ${body}

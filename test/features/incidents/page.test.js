@@ -31,7 +31,7 @@ describe('the pages of the bundled trace', () => {
     };
     const counts = (taken, kept) => [`To AS64666: ${taken}`, `To AS64710: ${kept}`];
     expect(await shown(page)).toMatchObject({ counts: counts('4 peers', '1 peer'), origins: ['AS64666', 'AS64710'] });
-    expect(await press('Tab', 'Tab', 'Tab', 'Tab', 'Home')).toMatchObject({
+    expect(await press('Tab', 'Tab', 'Tab', 'Tab', 'Tab', 'Home')).toMatchObject({
       counts: counts('0 peers', '5 peers'),
       origins: ['AS64710'],
     });
@@ -42,7 +42,7 @@ describe('the pages of the bundled trace', () => {
     expect(await page.getByRole('slider').getAttribute('aria-valuetext')).toContain('04:00:06 UTC, To AS64666: ');
     expect(await press('End', 'ArrowLeft')).toMatchObject({ clock: '2024-03-05 04:40:24 UTC', origins: ['AS64710'] });
     await press('Shift+Tab', 'Shift+Tab', 'Enter');
-    await page.locator('#clock', { hasText: '05:20:59' }).waitFor();
+    await page.waitForURL(/#at=.*05:20:59Z$/);
     expect(await page.locator('#play').textContent()).toBe('Play');
     expect(problems).toEqual([]);
   });

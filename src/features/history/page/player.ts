@@ -5,7 +5,8 @@ import type { AsNames } from '../../../output/as-names.js';
 import { printable } from '../../../output/cells.js';
 import { paint } from '../../../output/page/charts.js';
 import { caption, render, swatch } from '../../../output/page/html.js';
-import { html, Markup } from '../../../output/page/markup.js';
+import { siteRoot } from '../../../output/page/links.js';
+import { html, Markup, prose } from '../../../output/page/markup.js';
 import type { Figure } from '../../../output/page/model.js';
 import { clipped } from '../../../output/words.js';
 import type { HistoryPeer } from '../reader/segment.js';
@@ -22,6 +23,9 @@ const BUTTONS = [
   html`<button id="play">Play</button>`,
   html`<button id="later" aria-label="Next change" title="Next change">›</button>`,
 ];
+
+/** Without `autocomplete`, a browser puts back old values after Back, and tells the script nothing of it. */
+const CLOCK = html`<input id="clock" aria-label="Type a time" title="Type a time, such as 20:30" autocomplete="off" spellcheck="false">`;
 
 const LONGEST_PATH_TEXT = 160;
 
@@ -51,6 +55,7 @@ function recordingOf(show: Show, { parts }: PathGraph): Recording {
   return {
     start: show.period.start,
     step,
+    root: siteRoot(),
     groups: show.groups.map(({ colour, byPeer }) => {
       const { rises, falls } = stepsOf([...byPeer.values()].map(sample));
       const changes = new Map<number, number>();
@@ -101,10 +106,11 @@ export function player(show: Show): Markup {
   const everyPeer = new Set(groups.flatMap(({ byPeer }) => [...byPeer.keys()])).size;
   const shownPeers = everyPeer > rows.length ? `${rows.length} of the ${everyPeer} peers` : 'each peer';
   return html`<noscript><p>The slider, the graph and the table of routes need JavaScript.</p></noscript>
-<div id="controls"><div class="bar"><output id="clock" for="time" aria-live="off"></output>
-<ul id="counts" class="legend">${groups.map(({ colour, label }) => html`<li>${swatch(colour)}${label}: <b></b></li>`)}</ul></div>
+<div id="controls"><div class="bar">${CLOCK}
+<ul id="counts" class="legend">${groups.map(({ colour, label }) => html`<li>${swatch(colour)}${prose(label)}: <b></b></li>`)}</ul></div>
 <div class="bar"><span class="buttons">${BUTTONS}</span>
-<input id="time" type="range" aria-label="Time" min="${period.start}" max="${period.end - 1}" step="${excerpt.step}" value="${opening}"></div></div>
+<input id="time" type="range" aria-label="Time" autocomplete="off" min="${period.start}" max="${period.end - 1}" step="${excerpt.step}" value="${opening}"></div>
+<p id="refusal" class="note" role="alert"></p></div>
 ${render({ ...visibility, legend: visibility.legend.slice(groups.length) })}
 <figure><figcaption>${caption({ title: 'AS paths', note: GRAPH_NOTE })}</figcaption>
 <div class="scroll" tabindex="0" role="group" aria-label="AS paths">${graph.drawing}</div><p id="undrawn" class="note"></p></figure>

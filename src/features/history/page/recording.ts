@@ -3,6 +3,8 @@ export interface Recording {
   /** The first position in epoch seconds, and the seconds from one to the next. */
   start: number;
   step: number;
+  /** If the page is served, the way to the front page. */
+  root: string | undefined;
   /** For each group of routes, its CSS colour, and how many peers it gains or loses where. */
   groups: { colour: string; changes: [at: number, peers: number][] }[];
   peers: string[];

@@ -15,6 +15,10 @@ button { font: inherit; font-size: .85rem; color: var(--text); background: var(-
 .bar { display: flex; align-items: center; gap: 0 1.25rem }
 .bar:first-child { flex-wrap: wrap; margin-bottom: .3rem }
 #clock, #counts b { font-weight: 600; font-variant-numeric: tabular-nums; white-space: nowrap }
+#clock { width: 14.2em; padding: 0 .35rem; font-family: inherit; font-size: 1rem; line-height: 1.5; color: inherit; background: none;
+  border: 1px solid var(--faint); border-radius: 4px }
+#refusal { color: var(--alarm) }
+#refusal:empty { margin: 0 }
 #counts { margin: 0; font-size: .875rem }
 #counts b { display: inline-block; min-width: 4.6em }
 .buttons { display: flex; flex: none; gap: 3px; width: calc(var(--labels) - 1.25rem - 8px) }

@@ -16,7 +16,7 @@ export const shown = (page) =>
   page.evaluate(() => {
     const texts = (selector) => [...document.querySelectorAll(selector)].map((element) => element.textContent);
     return {
-      clock: texts('#clock')[0],
+      clock: document.querySelector('#clock')?.value,
       counts: texts('#counts li'),
       origins: texts('.node.origin:not(.idle) title').sort(),
       routes: [...document.querySelectorAll('#routes tbody tr')].map((row) =>

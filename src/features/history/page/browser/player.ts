@@ -12,8 +12,11 @@ const WIDEST_LINK = 6;
 const one = <T extends Element = HTMLElement>(selector: string): T => document.querySelector(selector) as T;
 const all = <T extends Element = HTMLElement>(selector: string): T[] => [...document.querySelectorAll<T>(selector)];
 
-const { start, step, groups, peers, prefixes, paths, routes }: Recording = JSON.parse(one('#recording').textContent);
+const { start, step, root, groups, peers, prefixes, paths, routes }: Recording = JSON.parse(
+  one('#recording').textContent,
+);
 const slider = one<HTMLInputElement>('#time');
+const clock = one<HTMLInputElement>('#clock');
 const playButton = one('#play');
 const [nodes, links] = ['.node', '.link'].map((kind) => all<SVGElement>(`#graph ${kind}`));
 const last = Math.floor((Number(slider.max) - start) / step);
@@ -23,19 +26,35 @@ const times = [
 ];
 const changes = [...new Set([0, last, ...times])].filter((at) => at <= last).sort((a, b) => a - b);
 let timer: number | undefined;
+/** Until the reader has chosen a time, the slider stands where the page put it, and Play starts from the beginning. */
+let isChosen = false;
 
 const position = (): number => (slider.valueAsNumber - start) / step;
 const isLive = (route: Route, at: number): boolean => route.slice(3).filter((time) => time <= at).length % 2 === 1;
 
+const isoTime = (at: number): string => new Date((start + at * step) * 1000).toISOString().slice(0, 19);
+const stamp = (at: number): string => isoTime(at).replace('T', ' ');
+
+/** The text, in which a served page makes a link of the first group of each match. */
+function linked(text: string, subject: RegExp, folder: string): (Node | string)[] {
+  if (root === undefined) return [text];
+  const link = (words: string): Node =>
+    Object.assign(document.createElement('a'), {
+      href: `${root}${folder}/${words.replace(/^AS/, '')}`,
+      textContent: words,
+    });
+  return text.split(subject).map((part, i) => (i % 2 === 1 ? link(part) : part));
+}
+
 function rowOf([peer, prefix, path]: Route): HTMLElement {
   const row = document.createElement('tr');
-  const cell = (kind: string, text: string): HTMLElement =>
-    Object.assign(row.insertCell(), { className: kind, textContent: text });
+  const cell = (kind: string, ...content: (Node | string)[]): void =>
+    Object.assign(row.insertCell(), { className: kind }).append(...content);
   const swatch = Object.assign(document.createElement('span'), { className: 'swatch' });
   swatch.style.setProperty('--is', groups[paths[path].group].colour);
-  cell('name', peers[peer]).prepend(swatch);
-  if (prefixes[prefix]) cell('name', prefixes[prefix]);
-  cell('prose', paths[path].text);
+  cell('name', swatch, ...linked(peers[peer], /^(AS\d+)/, 'as'));
+  if (prefixes[prefix]) cell('name', ...linked(prefixes[prefix], /^([\da-f.:]+\/\d+)$/, 'prefix'));
+  cell('prose', ...linked(paths[path].text, /(?<![\d…])([1-9]\d*)(?![\d…])/, 'as'));
   return row;
 }
 
@@ -60,14 +79,14 @@ function paint(parts: SVGElement[], kind: 'nodes' | 'links', live: Route[]): voi
 
 function show(): void {
   const at = position();
-  const clock = `${new Date(slider.valueAsNumber * 1000).toISOString().slice(0, 19).replace('T', ' ')} UTC`;
-  one('#clock').textContent = clock;
+  clock.value = `${stamp(at)} UTC`;
+  one('#refusal').textContent = '';
   for (const area of all('.area')) area.style.setProperty('--now', `${(100 * at) / (last + 1)}%`);
   for (const [i, holder] of all('#counts b').entries()) {
     const count = groups[i].changes.reduce((total, [time, gain]) => total + (time <= at ? gain : 0), 0);
     holder.textContent = `${count} ${count === 1 ? 'peer' : 'peers'}`;
   }
-  slider.ariaValueText = [clock, ...all('#counts li').map((item) => item.textContent)].join(', ');
+  slider.ariaValueText = [clock.value, ...all('#counts li').map((item) => item.textContent)].join(', ');
   const live = routes.filter((route) => isLive(route, at));
   paint(nodes, 'nodes', live);
   paint(links, 'links', live);
@@ -86,7 +105,40 @@ function show(): void {
 
 function moveTo(at: number): void {
   slider.valueAsNumber = start + at * step;
+  isChosen = true;
   show();
+}
+
+/** Puts the time in the address, for Back and for a shared link. Browsers limit how often, so not for each frame. */
+function remember(): void {
+  const hash = `#at=${isoTime(position())}Z`;
+  if (isChosen && location.hash !== hash) history.replaceState(null, '', hash);
+}
+
+/** Epoch seconds of `2008-02-24 20:30:15`, from which the date or the seconds may be left out. NaN if it is no time. */
+function timeOf(text: string): number {
+  const [whole, date, hour = '0', minute = '00', second = '00'] =
+    /^(\d{4}-\d\d-\d\d)?[t ]*(?:(\d\d?):(\d\d)(?::(\d\d))?)? *(?:z|utc)?$/i.exec(text.trim()) ?? [];
+  if (!/\d/.test(whole ?? '')) return Number.NaN;
+  const days = date ? [date] : [position(), 0, last].map((at) => isoTime(at).slice(0, 10));
+  const times = days.map((day) => Date.parse(`${day}T${hour.padStart(2, '0')}:${minute}:${second}Z`) / 1000);
+  return times.find((time) => time >= start && time <= Number(slider.max)) ?? times[0];
+}
+
+/** Goes to a time that was typed or is in the address, or says why it cannot. */
+function goTo(text: string): void {
+  const time = timeOf(text);
+  if (time >= start && time <= Number(slider.max)) moveTo(Math.floor((time - start) / step));
+  else
+    one('#refusal').textContent = Number.isNaN(time)
+      ? `Write the time like ${stamp(position()).slice(11, 16)} or ${stamp(position())}, in UTC.`
+      : `This page shows only ${stamp(0)} to ${stamp(last)} UTC.`;
+}
+
+function followAddress(): void {
+  const text = new URLSearchParams(location.hash.slice(1)).get('at');
+  show();
+  if (text !== null) goTo(text);
 }
 
 function skip(count: number): void {
@@ -95,14 +147,19 @@ function skip(count: number): void {
   moveTo(ahead[Math.abs(count) - 1] ?? ahead.at(-1) ?? at);
 }
 
-function pause(): void {
+function halt(): void {
   clearInterval(timer);
   timer = undefined;
   playButton.textContent = 'Play';
 }
 
+function pause(): void {
+  halt();
+  remember();
+}
+
 function play(): void {
-  if (position() === last) moveTo(0);
+  if (!isChosen || position() === last) moveTo(0);
   playButton.textContent = 'Pause';
   timer = setInterval(() => {
     skip(Math.ceil(changes.length / MOST_FRAMES));
@@ -117,8 +174,8 @@ function on<Name extends keyof HTMLElementEventMap>(
   move: (event: HTMLElementEventMap[Name]) => void,
 ): void {
   target.addEventListener(name, (event) => {
-    pause();
     move(event);
+    pause();
   });
 }
 
@@ -128,10 +185,23 @@ playButton.addEventListener('click', () => (timer === undefined ? play() : pause
 slider.addEventListener('keydown', (event) => {
   if (!(event.key in ARROWS) || event.altKey || event.metaKey) return;
   event.preventDefault();
-  pause();
+  halt();
   skip(ARROWS[event.key]);
+  if (!event.repeat) remember();
 });
-on(slider, 'input', show);
+slider.addEventListener('input', () => {
+  halt();
+  moveTo(position());
+});
+for (const name of ['change', 'keyup']) slider.addEventListener(name, remember);
+on(clock, 'focus', () => clock.select());
+on(clock, 'change', () => goTo(clock.value));
+// Before a link is followed, so that Back finds the time that was playing.
+document.addEventListener('click', ({ target }) => (target as Element).closest('a') && pause());
+window.addEventListener('hashchange', () => {
+  halt();
+  followAddress();
+});
 on(one('#earlier'), 'click', () => skip(-1));
 on(one('#later'), 'click', () => skip(1));
 for (const button of all('[data-time]'))
@@ -141,4 +211,4 @@ for (const area of all('.area'))
     const { left, width } = area.getBoundingClientRect();
     if (clientX >= left) moveTo(Math.round(((clientX - left) / width) * last));
   });
-show();
+followAddress();
