@@ -15,13 +15,13 @@ export const policyFor = (script: string | undefined): string =>
 export const swatch = (colour: Colour, shape = ''): Markup =>
   html`<span class="swatch${shape}" style="--is:var(--${colour})"></span>`;
 
-/** On a phone, a row of `cards` is folded into lines, so each cell carries its column's label. */
+/** On a phone, a row of `cards` is folded into lines, so each cell carries its column's label. Only a closing sentence needs none. */
 function table({ columns, rows, colours = [] }: Grid, cards = false): Markup {
   const kinds = columns.map(({ kind }) => kind !== 'number' && html` class="${kind}"`);
   const head = columns.map(({ label }, i) => html`<th scope="col"${kinds[i]}>${label}</th>`);
-  const labels = columns.map(
-    ({ label, kind }, i) => cards && i > 0 && kind !== 'prose' && html` data-label="${label}"`,
-  );
+  const isSentence = (i: number): boolean =>
+    columns.findIndex(({ kind }) => kind === 'prose') === i && i === columns.length - 1;
+  const labels = columns.map(({ label }, i) => cards && i > 0 && !isSentence(i) && html` data-label="${label}"`);
   const body = rows.map((cells, row) => {
     const data = cells.map((cell, i) => {
       const marks = html`${kinds[i]}${labels[i]}${cards && cell === '-' && html` data-empty`}`;

@@ -118,6 +118,8 @@ summary { cursor: pointer; color: var(--link); font-size: .85rem; width: fit-con
   h2, h3, h2 + p { break-after: avoid }
   .scroll, details .scroll { overflow: visible; max-height: none }
   table { font-size: 8.5pt }
+  th, td { padding-right: .45rem; white-space: normal }
+  th { position: static; font-size: 7.5pt }
   td.prose { min-width: 5rem }
 }
 `);

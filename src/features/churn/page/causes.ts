@@ -71,9 +71,9 @@ function spikes(scope: Scope): Block {
       ['Peer', (row) => scope.peerName(row), 'prose'],
       ['Path changes', (row) => row.dpaths],
       ['Link that lost most', (row) => linkName(scope, row.link_from_asn, row.link_to_asn), 'prose'],
-      ['Its share', (row) => shareOf(row.link_routes, row.dpaths)],
+      ['Share that left', (row) => shareOf(row.link_routes, row.dpaths)],
       ['Link that gained most', (row) => linkName(scope, row.gained_from_asn, row.gained_to_asn), 'prose'],
-      ['Its share', (row) => row.gained_routes && shareOf(row.gained_routes, row.dpaths)],
+      ['Share that came', (row) => row.gained_routes && shareOf(row.gained_routes, row.dpaths)],
     ]),
   };
 }

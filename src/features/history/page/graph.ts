@@ -16,12 +16,14 @@ const LONGEST_LABEL = 14;
 /** In pixels. Labels are in a fixed-width font, so their width is known without a browser. */
 const [CHARACTER, PADDING, ROW, MARGIN] = [6.7, 6, 12, 4];
 /** On a narrow screen the drawing shrinks only this far, and then scrolls. */
-const SMALLEST_SCALE = 0.7;
+const SMALLEST_SCALE = 0.85;
 /** A small drawing is enlarged, up to this height. */
 const [LARGEST_SCALE, ROOMY_HEIGHT] = [1.4, 400];
 const PAGE_WIDTH = 880;
 /** The columns of ASes spread to fill the page, with gaps within these bounds. */
-const GAP = { least: 36, most: 110 };
+const GAP = { least: 24, most: 80 };
+/** The paths have fanned out in the first column with more ASes than this. */
+const TRUNK = 3;
 
 interface Box {
   x: number;
@@ -109,19 +111,30 @@ function lineThrough(course: Box[]): string {
   return `M${course[0].x} ${course[0].y}${pieces.join('')}`;
 }
 
+/** The left edge of the column before the paths fan out, or of an origin that is next to it. */
+function fanOf(boxes: Box[]): number {
+  const columns = [...groupBy(boxes, ({ x }) => x)].sort(([a], [b]) => a - b).map(([, own]) => own);
+  const last = columns.findIndex((own) => own.length > TRUNK) - 1;
+  return last > 1 ? Math.min(...columns[last].map(({ x, width }) => x - width / 2)) - MARGIN : 0;
+}
+
 export function pathGraph(routes: Route[], asNames: AsNames | undefined): PathGraph {
   const { nodes, links, paths } = choose(routes);
   const [origins, peers] = [0, -1].map((end) => new Set([...paths.values()].map((hops) => hops.at(end))));
   const labelOf = (hop: string): string[] => [hop, asNames?.get(Number(hop)) ?? ''].filter(Boolean);
-  const rowsOf = (hop: string): string[] => labelOf(hop).map((row) => shortened(printable(row), LONGEST_LABEL, 1));
   const sizeOf = (rows: string[]) => ({
     width: Math.ceil(Math.max(...rows.map(widthOf)) * CHARACTER) + 2 * PADDING,
     height: rows.length * ROW + PADDING,
   });
-  const { boxes, courses, width, top, bottom } = arrange(
-    new Map(nodes.map((hop) => [hop, sizeOf(rowsOf(hop))])),
-    links,
-  );
+  const arranged = (isNamed: (hop: string) => boolean) => {
+    const rowsOf = (hop: string): string[] =>
+      (isNamed(hop) ? labelOf(hop) : [hop]).map((row) => shortened(printable(row), LONGEST_LABEL, 1));
+    return { rowsOf, ...arrange(new Map(nodes.map((hop) => [hop, sizeOf(rowsOf(hop))])), links) };
+  };
+  const named = arranged(() => true);
+  // Where the names would push the peers off the page, only the origins keep theirs.
+  const { rowsOf, boxes, courses, width, top, bottom } =
+    asNames && named.width * SMALLEST_SCALE > PAGE_WIDTH ? arranged((hop) => origins.has(hop)) : named;
   // The second line is dashed, and shows if a link carries routes of two colours.
   const lines = courses
     .map(lineThrough)
@@ -143,8 +156,8 @@ export function pathGraph(routes: Route[], asNames: AsNames | undefined): PathGr
     return [path, own] as const;
   });
   const about = html`role="img" aria-label="The AS paths at the chosen time; the table of routes lists them"`;
-  const style = `max-width:${Math.round(width * scale)}px;min-width:${Math.round(width * SMALLEST_SCALE)}px`;
-  const frame = html`viewBox="0 ${top} ${width} ${bottom - top}" style="${style}"`;
+  const style = `max-width:${Math.round(width * scale)}px;--least:${Math.ceil(width * SMALLEST_SCALE)}px`;
+  const frame = html`viewBox="0 ${top} ${width} ${bottom - top}" style="${style}" data-from="${(fanOf(boxes) / (width || 1)).toFixed(3)}"`;
   return {
     drawing: html`<svg id="graph" ${about} ${frame}>${lines}${labels}</svg>`,
     parts: new Map(parts),

@@ -25,7 +25,7 @@ button { font: inherit; font-size: .85rem; color: var(--text); background: var(-
 .buttons button { flex: 1 }
 #play { flex: 2.2 }
 #time { flex: 1; min-width: 0; height: 1.6rem; margin: 0 calc(1.25rem - 8px) 0 0; accent-color: var(--quiet); cursor: pointer }
-#graph { margin: .25rem auto; font: 11px ui-monospace, "DejaVu Sans Mono", "Liberation Mono", Menlo, Consolas, monospace }
+#graph { margin: .25rem auto; min-width: var(--least); font: 11px ui-monospace, "DejaVu Sans Mono", "Liberation Mono", Menlo, Consolas, monospace }
 .link path { fill: none; stroke: var(--is); stroke-width: var(--width) }
 .link path + path { stroke: var(--also); stroke-dasharray: 6 6 }
 .link.idle path { stroke: var(--track); stroke-width: 1 }
@@ -53,7 +53,8 @@ code { font-size: .85rem }
   .peer-row span { max-width: 3.9rem; right: calc(100% + .2rem) }
   #counts { font-size: .8rem }
   #time { margin-right: 0 }
+  figure:has(#graph) figcaption .note::after { content: " Scroll sideways for the rest." }
   #turns li { flex-direction: column; margin: .7rem 0 }
 }
-@media print { #controls { position: static } #controls .bar + .bar { display: none } #peers { break-inside: auto } }
+@media print { #graph { min-width: 0; max-height: 22cm } #controls { position: static } #controls .bar + .bar { display: none } #peers { break-inside: auto } }
 `);

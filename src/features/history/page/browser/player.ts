@@ -58,17 +58,21 @@ function rowOf([peer, prefix, path]: Route): HTMLElement {
   return row;
 }
 
-/** Gives each part of the graph the colours of the first two groups that use it, and a width for its peers. */
+/**
+ * Gives each part of the graph the colours of the first two groups that use it, and a width for its peers. A peer has the colour of
+ * its own routes, and not that of a stale path through it.
+ */
 function paint(parts: SVGElement[], kind: 'nodes' | 'links', live: Route[]): void {
-  const uses = parts.map(() => ({ groups: new Set<number>(), peers: new Set<number>() }));
+  const uses = parts.map(() => ({ groups: new Set<number>(), own: new Set<number>(), peers: new Set<number>() }));
   for (const [peer, , path] of live) {
     for (const part of paths[path][kind]) {
       uses[part].groups.add(paths[path].group);
       uses[part].peers.add(peer);
+      if (kind === 'nodes' && part === paths[path].nodes.at(-1)) uses[part].own.add(paths[path].group);
     }
   }
   for (const [i, { style, classList }] of parts.entries()) {
-    const [first, second] = [...uses[i].groups].sort((a, b) => a - b);
+    const [first, second] = [...(uses[i].own.size > 0 ? uses[i].own : uses[i].groups)].sort((a, b) => a - b);
     classList.toggle('idle', first === undefined);
     if (first === undefined) continue;
     style.setProperty('--is', groups[first].colour);
@@ -178,6 +182,13 @@ function on<Name extends keyof HTMLElementEventMap>(
     pause();
   });
 }
+
+/** A graph that is wider than the screen opens where its paths fan out. */
+function revealGraph(): void {
+  const graph = one<SVGElement>('#graph');
+  graph.parentElement?.scrollTo(Number(graph.dataset.from) * graph.clientWidth, 0);
+}
+revealGraph();
 
 const ARROWS: Record<string, number> = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 };
 
