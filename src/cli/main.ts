@@ -2,6 +2,7 @@ import { Command, CommanderError } from 'commander';
 import { BgptraceError, messageOf, UsageError } from '../base/errors.js';
 import { VERSION } from '../base/version.js';
 import { sqliteFault } from '../store/node-fault.js';
+import { addAlerts } from './alerts.js';
 import { addAnalyze } from './analyze.js';
 import { addAttach } from './attach.js';
 import { addCluster } from './cluster.js';
@@ -39,6 +40,7 @@ const COMMANDS = [
   addAttach,
   addMonitor,
   addNetwork,
+  addAlerts,
   addReplay,
   addSimulate,
   addRecovery,

@@ -1,12 +1,23 @@
 /** The `.monitor` file: a small SQLite database for what a kill must not undo. */
-import { existsSync } from 'node:fs';
+import {
+  chmodSync,
+  closeSync,
+  copyFileSync,
+  existsSync,
+  mkdtempSync,
+  openSync,
+  readSync,
+  rmSync,
+  statSync,
+} from 'node:fs';
+import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { BgptraceError } from '../base/errors.js';
 import { companionPath, LOGS, placesOf, realFile } from './companions.js';
 import { withDatabase } from './database.js';
 import { hasBytes, moveFile } from './disk.js';
 import { checkFolders, type Identity, identityOf, strayLog } from './ownership.js';
-import { codeOf, connect, type Database, explainStoreError, isConnected } from './sqlite.js';
+import { codeOf, connect, connectionTo, type Database, explainStoreError, isConnected } from './sqlite.js';
 
 /** "BGPM". */
 const APPLICATION_ID = 0x4247504d;
@@ -21,10 +32,10 @@ const SCHEMA = `
 type Warn = (message: string) => void;
 
 /** The id of the database that it belongs to; undefined if an earlier release wrote it. */
-function ownerOf(file: Database): string | undefined {
+function ownerOf(file: Database, path = file.name): string | undefined {
   const [id, version] = ['application_id', 'user_version'].map((name) => file.pragma(name, { simple: true }));
   if (id !== APPLICATION_ID || version !== VERSION) {
-    const message = `${file.name} was not written by this version of bgptrace monitor, and was left untouched; name another --db`;
+    const message = `${path} was not written by this version of bgptrace monitor, and was left untouched; name another --db`;
     throw new BgptraceError(message, { code: 'bad_database' });
   }
   const isMarked = file.prepare("SELECT 1 FROM sqlite_schema WHERE name = 'owner'").get();
@@ -121,5 +132,62 @@ export function isMonitored(database: string): boolean {
     return codeOf(error).startsWith('SQLITE_BUSY');
   } finally {
     file?.close();
+  }
+}
+
+/** The head of SQLite's log changes whenever the log starts anew. Until then, it has every page that the file may be given. */
+const LOG_HEAD_BYTES = 32;
+const MOST_COPIES = 20;
+
+function generationOf(path: string): string {
+  if (!hasBytes(`${path}-wal`)) return String(statSync(path).mtimeMs);
+  const head = Buffer.alloc(LOG_HEAD_BYTES);
+  const log = openSync(`${path}-wal`, 'r');
+  try {
+    readSync(log, head);
+  } finally {
+    closeSync(log);
+  }
+  return head.toString('hex');
+}
+
+/** False if a monitor has spoiled the copy meanwhile. */
+function copyWhole(path: string, copy: string): boolean {
+  try {
+    const generation = generationOf(path);
+    rmSync(`${copy}-wal`, { force: true });
+    for (const end of hasBytes(`${path}-wal`) ? ['', '-wal'] : ['']) {
+      copyFileSync(path + end, copy + end);
+      chmodSync(copy + end, 0o600);
+    }
+    return generation === generationOf(path);
+  } catch (error) {
+    if (codeOf(error) === 'ENOENT') return false;
+    throw error;
+  }
+}
+
+/** Reads the file as it is now. A monitor keeps it locked, so `read` gets a copy. Undefined if the database has no such file. */
+export function readJournalFile<T>(database: string, read: (file: Database) => T): T | undefined {
+  const { id } = withDatabase(database, 'read', identityOf) ?? {};
+  const path = placesOf(database, 'monitor').find(hasBytes);
+  if (path === undefined) return undefined;
+  const readOwn = (file: Database): T | undefined => ((ownerOf(file, path) ?? id) === id ? read(file) : undefined);
+  const own = connectionTo(path);
+  if (own) return readOwn(own);
+  const folder = mkdtempSync(join(tmpdir(), 'bgptrace-'));
+  const copy = join(folder, 'copy');
+  let file: Database | undefined;
+  try {
+    for (let tries = 1; !copyWhole(path, copy); tries++)
+      if (tries === MOST_COPIES)
+        throw new BgptraceError(`${path} changes too fast to be read; try again`, { code: 'database_busy' });
+    file = connect(copy);
+    return readOwn(file);
+  } catch (error) {
+    throw explainStoreError(path, error);
+  } finally {
+    file?.close();
+    rmSync(folder, { recursive: true, force: true });
   }
 }

@@ -23,11 +23,14 @@ export function connect(file: string, options?: Sqlite.Options): Database {
   return db;
 }
 
-/** Such a file must not be opened in any other way: closing it would end all locks that the process has on it. */
-export function isConnected(path: string): boolean {
+/** One that this thread has open. */
+export function connectionTo(path: string): Database | undefined {
   const inode = inodeOf(path);
-  return inode !== undefined && [...connections].some(([db, file]) => db.open && file === inode);
+  return inode === undefined ? undefined : [...connections].find(([db, file]) => db.open && file === inode)?.[0];
 }
+
+/** Such a file must not be opened in any other way: closing it would end all locks that the process has on it. */
+export const isConnected = (path: string): boolean => connectionTo(path) !== undefined;
 
 export const codeOf = (error: unknown): string => String((error as { code?: unknown } | undefined)?.code ?? '');
 

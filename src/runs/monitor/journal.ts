@@ -31,6 +31,12 @@ export class Journal implements SavedState {
     else this.sql('INSERT OR REPLACE INTO state VALUES (?, ?, ?)').run(section, key, JSON.stringify(value));
   }
 
+  /** Drops all of a section but the keys that sort last. */
+  keepLast(section: string, count: number): void {
+    const first = 'SELECT key FROM state WHERE section = @section ORDER BY key DESC LIMIT 1 OFFSET @count';
+    this.sql(`DELETE FROM state WHERE section = @section AND key <= (${first})`).run({ section, count });
+  }
+
   /** All that `write` does is on the disk when this returns, or none of it is. */
   atomically<T>(write: () => T): T {
     return this.db.transaction(write)();

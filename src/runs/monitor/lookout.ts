@@ -93,7 +93,7 @@ export class Lookout {
   metrics(): Metric[] {
     const { book, filter, context, webhook, filterFile } = this;
     const openByKind = (): Record<string, number> => {
-      const counts = { rejected_route: 0, hijack: 0, forged_path: 0, leak: 0, outage: 0 };
+      const counts: Record<string, number> = { rejected_route: 0, hijack: 0, forged_path: 0, leak: 0, outage: 0 };
       for (const { facts } of book.openAlerts) counts[facts.kind]++;
       return counts;
     };

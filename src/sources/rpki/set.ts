@@ -91,6 +91,11 @@ export class RpkiSet {
     return this.tableOf(prefix).covering(prefix);
   }
 
+  /** The VRPs of the prefix itself and of those inside it, in order. */
+  within(prefix: Prefix): Iterable<Vrp> {
+    return this.tableOf(prefix).within(prefix);
+  }
+
   /** Whether the customer's ASPA names this provider. Undefined if it has no ASPA. */
   hasProvider(customer: number, provider: number): boolean | undefined {
     const { aspas, key } = this;

@@ -131,6 +131,16 @@ export class VrpTable {
     }
   }
 
+  /** The VRPs of the prefix itself and of those inside it, in order. */
+  *within(prefix: Prefix): Generator<Vrp> {
+    const { rows, width, tail } = this;
+    const outer = new Uint32Array(width);
+    writePrefix(prefix, outer, 0);
+    let at = lastUpTo(rows, width, outer, tail + 1);
+    while (at >= 0 && compareRows(rows, at, outer, 0, tail + 1) === 0) at -= width;
+    for (at += width; at < rows.length && this.covers(0, rows, at, outer); at += width) yield this.vrpAt(at);
+  }
+
   private vrpAt(at: number): Vrp {
     const { rows, tail } = this;
     const address = new Uint8Array(4 * tail).map((_, i) => rows[at + (i >> 2)] >>> (24 - 8 * (i & 3)));
@@ -151,8 +161,8 @@ export class VrpTable {
     return at;
   }
 
-  private covers(at: number, inner: Uint32Array, innerAt: number): boolean {
-    const { rows, tail } = this;
+  private covers(at: number, inner: Uint32Array, innerAt: number, rows = this.rows): boolean {
+    const { tail } = this;
     const length = rows[at + tail + LENGTH];
     if (length > inner[innerAt + tail + LENGTH]) return false;
     for (let i = 0, bits = length; bits > 0; i++, bits -= 32) {

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { Trace } from '../../../fixtures/trace.js';
 import { DAY, HOUR, MINUTE } from '../../../src/base/time.js';
 import { AlertBook } from '../../../src/runs/monitor/alerts/alert-book.js';
 import { IncidentAlerts } from '../../../src/runs/monitor/alerts/incidents.js';
@@ -10,7 +11,7 @@ import { Journal } from '../../../src/runs/monitor/journal.js';
 import { initiation } from '../../formats/bmp/messages.js';
 import { until } from '../../support/daemons.js';
 import { tempDir } from '../../support/data.js';
-import { BIN, classesIn } from '../../support/run.js';
+import { analyzed, BIN, bgptrace, classesIn, rowsOf } from '../../support/run.js';
 import { HIJACKED, hijack, inShort, neighbour, Rig, routeAlerts, T, table, WATCHED } from './rig.js';
 
 const OPEN = `open ${HIJACKED}`;
@@ -169,6 +170,15 @@ describe('an alert whose incident is no longer heard of', () => {
     ]);
   });
 
+  it('is not closed by the end of its first time, to which a kill takes the detector back', () => {
+    const journal = newJournal();
+    const [open, ended] = [null, T + 60].map((end) => [{ ...incident, kind: 'hijack', end }]);
+    const first = run(journal);
+    expect([first(0, open), first(60, ended), first(120, open)]).toEqual([['open'], ['close'], ['open']]);
+    const at = run(journal);
+    expect([at(0, ended), at(1, open), at(2, [{ ...ended[0], end: T + 200 }])]).toEqual([[], [], ['close']]);
+  });
+
   it('closes after a restart, when input has been back for 15 minutes', () => {
     const journal = newJournal();
     run(journal)(0, [{ ...incident, kind: 'hijack' }]);
@@ -179,5 +189,32 @@ describe('an alert whose incident is no longer heard of', () => {
       [],
       ['stale close'],
     ]);
+  });
+});
+
+describe('bgptrace alerts', () => {
+  it('lists what is open at once, and what is over for longer than the monitor remembers it', async () => {
+    const rig = await Rig.bmp({ checkpointEvery: DAY });
+    const listed = async (...flags) =>
+      routeAlerts(await rowsOf(['alerts', '--db', rig.db, ...flags])).map((row) => [row.origin_asn, row.end]);
+    const router = await rig.routerWith([...table(), hijack]);
+    expect(await listed()).toEqual([[64666, null]]);
+    await router.send(neighbour.announce(HIJACKED, [64501, 64667]));
+    const both = [
+      [64667, null],
+      [64666, '2023-11-14T22:13:20Z'],
+    ];
+    expect([await listed(), await listed('--closed')]).toEqual([both.slice(0, 1), both]);
+    await rig.stop();
+    rig.time += 2 * DAY;
+    await (await rig.start()).pass();
+    await rig.stop();
+    expect(await listed('--closed')).toEqual(both);
+  });
+
+  it('does not say that all is well where no monitor has run', async () => {
+    const { db } = await analyzed(new Trace().announce(T, { ip: '192.0.2.2', asn: 64501 }, WATCHED, '64501 64510'));
+    const { status, stderr } = await bgptrace(['alerts', '--db', db]);
+    expect([status, stderr]).toEqual([1, expect.stringContaining('no monitor has used')]);
   });
 });

@@ -56,6 +56,8 @@ describe('RFC 6811', () => {
         expect(stored.originState(route, origin)).toBe(state);
         const texts = (list) => list.map((vrp) => `${vrp.prefix} ${vrp.maxLength} ${vrp.asn}`).sort();
         expect(texts([...stored.covering(route)])).toEqual([...new Set(texts(covering))]);
+        const inside = vrps.filter(({ held }) => contains(route, held));
+        expect(texts([...stored.within(route)])).toEqual([...new Set(texts(inside))]);
         seen.add(state);
       }
     }

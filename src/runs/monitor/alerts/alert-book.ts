@@ -1,25 +1,30 @@
 import { DAY, formatTime } from '../../../base/time.js';
 import type { AlertDestination, Journal } from '../journal.js';
-import type { Alert, AlertFacts } from './alert.js';
+import type { AnyAlert, AnyFacts } from './alert.js';
 
 /** How something stands now. The book works out whether that is news. */
 export interface Report {
   id: string;
-  facts: AlertFacts;
+  facts: AnyFacts;
 }
 
 interface Entry extends Report {
   /** When it closed, by our own clock. */
   closedAt?: number;
+  /** If it has opened again, the end that it had before. */
+  formerEnd?: string;
 }
 
+/** Of the journal. Alerts that closed over a day ago are kept only to be listed. */
+export const ALERT_SECTIONS = { recent: 'alerts', past: 'past alerts' };
 const REMEMBERED = DAY;
+const MOST_PAST = 10_000;
 
 /** An update is sent when an alert's reach has doubled, so that one event makes a handful of them at most. */
 const doublings = (count: number): number => Math.floor(Math.log2(Math.max(1, count)));
-const prefixesOf = (facts: AlertFacts): number => (facts.kind === 'rejected_route' ? 1 : facts.prefixes);
+const prefixesOf = (facts: AnyFacts): number => (facts.kind === 'rejected_route' ? 1 : facts.prefixes);
 
-function hasGrown(then: AlertFacts, now: AlertFacts): boolean {
+function hasGrown(then: AnyFacts, now: AnyFacts): boolean {
   return doublings(now.peers) > doublings(then.peers) || doublings(prefixesOf(now)) > doublings(prefixesOf(then));
 }
 
@@ -30,16 +35,19 @@ export class AlertBook {
   private readonly closed = new Map<string, Entry>();
   /** Closed in an earlier run. The engine may go back to a time when one was open, which must not open it again. */
   private readonly closedBefore = new Set<string>();
+  /** Opened again in an earlier run. The engine may go back to their former ends, which must not close them. */
+  private readonly formerEnds = new Map<string, string>();
 
   constructor(
     private readonly journal: Journal,
     private readonly destinations: AlertDestination[],
-    private readonly onPosted: (alert: Alert) => void,
+    private readonly onPosted: (alert: AnyAlert) => void,
   ) {
-    const entries = journal.load<Entry>('alerts').map(([, entry]) => entry);
+    const entries = journal.load<Entry>(ALERT_SECTIONS.recent).map(([, entry]) => entry);
     for (const entry of entries.sort((a, b) => (a.closedAt ?? 0) - (b.closedAt ?? 0))) {
       (entry.closedAt === undefined ? this.open : this.closed).set(entry.id, entry);
       if (entry.closedAt !== undefined) this.closedBefore.add(entry.id);
+      else if (entry.formerEnd !== undefined) this.formerEnds.set(entry.id, entry.formerEnd);
     }
   }
 
@@ -55,13 +63,20 @@ export class AlertBook {
     return this.closed.has(id);
   }
 
+  /** Whether this end was told in an earlier run, and the alert has opened again since. */
+  isFormerEnd(id: string, end: string): boolean {
+    return end <= (this.formerEnds.get(id) ?? '');
+  }
+
   report({ id, facts }: Report, now: number): void {
     const known = this.open.get(id);
     if (facts.end === null) {
+      const formerEnd = known?.formerEnd ?? this.closed.get(id)?.facts.end ?? undefined;
       if (known ? hasGrown(known.facts, facts) : !this.closedBefore.has(id))
-        this.record({ id, facts }, known ? 'update' : 'open');
+        this.record({ id, facts, formerEnd }, known ? 'update' : 'open');
       return;
     }
+    this.formerEnds.delete(id);
     this.closedBefore.delete(id);
     if (!known && this.closed.has(id)) return;
     // It began and ended between two looks.
@@ -76,29 +91,32 @@ export class AlertBook {
   }
 
   forgetOld(now: number): void {
+    const { size } = this.closed;
     for (const entry of this.closed.values()) {
       const { id } = entry;
       // A time in the future would hold up all behind it.
       entry.closedAt = Math.min(entry.closedAt ?? now, now);
-      if (now - entry.closedAt < REMEMBERED) return;
+      if (now - entry.closedAt < REMEMBERED) break;
       this.closed.delete(id);
       this.closedBefore.delete(id);
-      this.journal.put('alerts', id, undefined);
+      this.journal.put(ALERT_SECTIONS.recent, id, undefined);
+      this.journal.put(ALERT_SECTIONS.past, `${formatTime(entry.closedAt)} ${id}`, entry);
     }
+    if (this.closed.size < size) this.journal.keepLast(ALERT_SECTIONS.past, MOST_PAST);
   }
 
-  private record(entry: Entry, state: Alert['state']): void {
+  private record(entry: Entry, state: AnyAlert['state']): void {
     const { id, facts } = entry;
     this.open.delete(id);
     this.closed.delete(id);
     (state === 'close' ? this.closed : this.open).set(id, entry);
-    this.journal.put('alerts', id, entry);
+    this.journal.put(ALERT_SECTIONS.recent, id, entry);
     const alert = { id, state, ...facts };
     for (const destination of this.destinations) this.journal.post(destination, JSON.stringify(alert));
     this.onPosted(alert);
   }
 }
 
-function whileOpen(facts: AlertFacts): AlertFacts {
+function whileOpen(facts: AnyFacts): AnyFacts {
   return facts.kind === 'rejected_route' ? { ...facts, end: null, reason: null } : { ...facts, end: null };
 }

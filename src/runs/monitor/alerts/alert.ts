@@ -1,5 +1,15 @@
+import type { NetworkFacts } from '../../../features/network/alert.js';
+
 /** One line of the monitor's output, and the body of one request to the webhook. */
 export type Alert = { id: string; state: 'open' | 'update' | 'close' } & AlertFacts;
+
+/** What a network file raises. Its `severity` tells it from an `Alert`, which can be a `leak` too. */
+export type NetworkAlert = Pick<Alert, 'id' | 'state'> & NetworkFacts;
+
+export type AnyAlert = Alert | NetworkAlert;
+export type AnyFacts = AlertFacts | NetworkFacts;
+
+export const isNetworkFacts = (facts: AnyFacts): facts is NetworkFacts => 'severity' in facts;
 
 export type AlertFacts = RejectedRouteFacts | IncidentFacts;
 

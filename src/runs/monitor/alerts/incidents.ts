@@ -42,12 +42,13 @@ export class IncidentAlerts {
     private readonly targets: GuardedTargets | undefined,
     private readonly clock: Pick<MonitorClock, 'now' | 'elapsed'>,
   ) {
-    for (const { id, facts } of book.openAlerts) if (facts.kind !== 'rejected_route') this.unclaimed.set(id, facts);
+    for (const { id, facts } of book.openAlerts) if ('incident_id' in facts) this.unclaimed.set(id, facts);
   }
 
-  report(incidents: Incident[], hasInput: boolean): void {
+  report(changed: Incident[], hasInput: boolean): void {
     const { book, unclaimed, followed, clock } = this;
     const [now, elapsed] = [clock.now(), clock.elapsed()];
+    const incidents = changed.filter(({ id, end }) => end === null || !book.isFormerEnd(id, formatTime(end)));
     for (const { id } of incidents) unclaimed.delete(id);
     for (const incident of incidents) {
       const open = this.openAlertsOf(incident);
