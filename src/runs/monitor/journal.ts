@@ -6,7 +6,8 @@ import type Sqlite from 'better-sqlite3';
 import type { SavedState } from '../../features/path-filter/live/saved-state.js';
 import { openJournalFile } from '../../store/journal-file.js';
 
-export type AlertDestination = 'output' | 'webhook';
+/** The name of an outbox: `output`, `webhook`, or one that the notifier chose. */
+export type AlertDestination = string;
 
 export interface Letter {
   id: number;
@@ -49,6 +50,11 @@ export class Journal implements SavedState {
   oldest(destination: AlertDestination): Letter | undefined {
     const sql = 'SELECT id, body FROM outbox WHERE destination = ? ORDER BY id LIMIT 1';
     return this.sql(sql).get(destination) as Letter | undefined;
+  }
+
+  lettersAfter(destination: AlertDestination, id: number): Letter[] {
+    const sql = 'SELECT id, body FROM outbox WHERE destination = ? AND id > ? ORDER BY id';
+    return this.sql(sql).all(destination, id) as Letter[];
   }
 
   waiting(destination: AlertDestination): number {

@@ -9,11 +9,11 @@ import { AlertBook } from './alerts/alert-book.js';
 import { IncidentAlerts } from './alerts/incidents.js';
 import { Output } from './alerts/output.js';
 import { RouteAlerts } from './alerts/rejected-routes.js';
-import { Webhook } from './alerts/webhook.js';
 import { ClassTotals } from './class-totals.js';
 import type { MonitorContext } from './context.js';
 import { FilterFile } from './filter-file.js';
 import type { Metric } from './metrics.js';
+import { Notifier } from './notify/notifier.js';
 import { rpkiMetrics } from './rpki.js';
 import { readsFiles } from './settings.js';
 
@@ -29,7 +29,7 @@ export class Lookout {
   private readonly routes: RouteAlerts;
   private readonly output: Output;
   private readonly classes = new ClassTotals();
-  private readonly webhook: Webhook | undefined;
+  private readonly notifier: Notifier;
   private readonly filterFile: FilterFile | undefined;
   private readonly alertCounts = { open: 0, update: 0, close: 0 };
   /** An earlier run may have left some. */
@@ -52,14 +52,15 @@ export class Lookout {
           `Verifier: ${verdict} for ${prefix} with path ${asPath} from ${peerIp}: ${reason}`,
         ),
     });
-    this.book = new AlertBook(journal, webhook ? ['output', 'webhook'] : ['output'], ({ state }) => {
-      this.alertCounts[state]++;
+    this.notifier = new Notifier(journal, { webhook, warn, fail });
+    this.book = new AlertBook(journal, ['output'], (alert) => {
+      this.notifier.post(alert);
+      this.alertCounts[alert.state]++;
       this.hasLetters = true;
     });
     this.incidents = new IncidentAlerts(this.book, watched.length > 0 ? targets : undefined, clock);
     this.routes = new RouteAlerts(this.book, targets);
     this.output = new Output(journal, { onAlert: settings.onAlert, writeLine: settings.writeLine, warn, fail });
-    this.webhook = webhook && new Webhook(journal, { url: webhook, warn, fail });
     const {
       filterFile: path,
       filterFormat: format = 'bird',
@@ -87,11 +88,11 @@ export class Lookout {
     if (!this.hasLetters) return;
     this.hasLetters = false;
     this.output.wake();
-    this.webhook?.wake();
+    this.notifier.wake();
   }
 
   metrics(): Metric[] {
-    const { book, filter, context, webhook, filterFile } = this;
+    const { book, filter, context, filterFile } = this;
     const openByKind = (): Record<string, number> => {
       const counts: Record<string, number> = { rejected_route: 0, hijack: 0, forged_path: 0, leak: 0, outage: 0 };
       for (const { facts } of book.openAlerts) counts[facts.kind]++;
@@ -118,19 +119,14 @@ export class Lookout {
       },
       counter('bgptrace_alerts_total', 'state', 'Alerts raised.', this.alertCounts),
       counter('bgptrace_verifications_total', 'result', "The verifier's answers.", filter.verifications.counts),
-      counter('bgptrace_webhook_alerts_total', 'result', 'Tries to post an alert.', webhook?.counts),
-      {
-        name: 'bgptrace_webhook_waiting',
-        help: 'Alerts that wait for the webhook.',
-        read: () => context.journal.waiting('webhook'),
-      },
+      ...this.notifier.metrics(),
       counter('bgptrace_filter_loads_total', 'result', 'Tries to write and reload the filter.', filterFile?.counts),
       ...(context.rpki ? rpkiMetrics(context.rpki) : []),
     ];
   }
 
   async close(): Promise<void> {
-    await Promise.all([this.output.close(), this.webhook?.close(), this.filterFile?.close()]);
+    await Promise.all([this.output.close(), this.notifier.close(), this.filterFile?.close()]);
   }
 
   private turnBackFilter(): void {

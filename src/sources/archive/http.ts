@@ -5,6 +5,7 @@ import { VERSION } from '../../base/version.js';
 import {
   isTemporaryStatus,
   type Response,
+  retryAfterSeconds,
   statusText,
   TransferError,
   Transport,
@@ -119,10 +120,7 @@ function refusal(url: URL, response: Response): BgptraceError {
   const status = response.statusCode;
   const cause = `the server answered ${statusText(status)}`;
   if (!isTemporaryStatus(status)) return unfetchable(url, cause);
-  // RFC 9110 §10.2.3: seconds, or a date.
-  const after = header(response, 'retry-after') ?? '';
-  const seconds = /^\d+$/.test(after) ? Number(after) : (Date.parse(after) - Date.now()) / 1000;
-  return new TransferError(cause, { retryAfter: Math.max(seconds || 0, 0) });
+  return new TransferError(cause, { retryAfter: retryAfterSeconds(header(response, 'retry-after')) });
 }
 
 function redirected(from: URL, location: string): URL {

@@ -41,6 +41,12 @@ const BAD_TLS = /CERT|^INVALID_(CA|PURPOSE)$|^HOSTNAME_MISMATCH$|^ERR_SSL_WRONG_
 export const isTemporaryStatus = (status: number): boolean => status >= 500 || status === 408 || status === 429;
 export const statusText = (status: number): string => `${status} ${STATUS_CODES[status] ?? ''}`.trimEnd();
 
+/** Reads the header Retry-After, which holds seconds or a date (RFC 9110 §10.2.3). Discord's seconds may have a fraction. */
+export function retryAfterSeconds(header = ''): number {
+  const seconds = /^\d+(\.\d+)?$/.test(header) ? Number(header) : (Date.parse(header) - Date.now()) / 1000;
+  return Math.max(seconds || 0, 0);
+}
+
 /** `route` says how the request went, if not straight. */
 export function transferErrorOf(error: unknown, route = ''): TransferError {
   if (error instanceof TransferError) return error;

@@ -1,15 +1,21 @@
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
-import { Webhook } from '../../../src/runs/monitor/alerts/webhook.js';
-import { Journal } from '../../../src/runs/monitor/journal.js';
-import { until } from '../../support/daemons.js';
-import { tempDir } from '../../support/data.js';
-import { webhookServer } from './rig.js';
+import { Journal } from '../../../../src/runs/monitor/journal.js';
+import { PlainOutbox } from '../../../../src/runs/monitor/notify/outbox.js';
+import { plainOutlet } from '../../../../src/runs/monitor/notify/outlets.js';
+import { Sender } from '../../../../src/runs/monitor/notify/sender.js';
+import { until } from '../../../support/daemons.js';
+import { tempDir } from '../../../support/data.js';
+import { webhookServer } from '../rig.js';
 
-async function sent(count, statuses, options) {
+async function sent(count, statuses, { timeoutMs = 10_000, ...options }) {
   const hook = await webhookServer(() => (statuses.length > 0 ? statuses.shift() : 200));
   const journal = new Journal(join(tempDir(), 'live.db'));
-  const webhook = new Webhook(journal, { url: new URL(hook.url), warn() {}, firstRetryMs: 1, ...options });
+  const webhook = new Sender(
+    new PlainOutbox(journal),
+    { ...plainOutlet(new URL(hook.url)), timeoutMs },
+    { warn() {}, firstRetryMs: 1, ...options },
+  );
   onTestFinished(() => webhook.close().then(() => journal.close()));
   for (let i = 0; i < count; i++) journal.post('webhook', JSON.stringify(i));
   webhook.wake();
