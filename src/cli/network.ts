@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
+import { addNetworkTest } from './network-test.js';
 
-const COMMANDS: ((network: Command) => void)[] = [];
+const COMMANDS: ((network: Command) => void)[] = [addNetworkTest];
 
 export function addNetwork(program: Command): void {
   const network = program

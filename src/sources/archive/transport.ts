@@ -38,6 +38,8 @@ const CAUSES: Record<string, string> = {
 const UNKNOWN_ISSUER = /SELF_SIGNED|^UNABLE_TO_(GET_ISSUER|VERIFY_LEAF)|^CERT_UNTRUSTED/;
 const BAD_TLS = /CERT|^INVALID_(CA|PURPOSE)$|^HOSTNAME_MISMATCH$|^ERR_SSL_WRONG_VERSION_NUMBER$/;
 
+export const TRUST_ADVICE = "if you trust its issuer, set NODE_EXTRA_CA_CERTS to the file of the issuer's certificate";
+
 export const isTemporaryStatus = (status: number): boolean => status >= 500 || status === 408 || status === 429;
 export const statusText = (status: number): string => `${status} ${STATUS_CODES[status] ?? ''}`.trimEnd();
 
@@ -52,8 +54,7 @@ export function transferErrorOf(error: unknown, route = ''): TransferError {
   if (error instanceof TransferError) return error;
   const code = String((error as NodeJS.ErrnoException).code ?? '');
   if (UNKNOWN_ISSUER.test(code)) {
-    const advice = "if you trust its issuer, set NODE_EXTRA_CA_CERTS to the file of the issuer's certificate";
-    return new TransferError(`the certificate is not trusted${route}: ${messageOf(error)}; ${advice}`, {
+    return new TransferError(`the certificate is not trusted${route}: ${messageOf(error)}; ${TRUST_ADVICE}`, {
       isLasting: true,
     });
   }

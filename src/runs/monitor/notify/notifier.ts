@@ -63,12 +63,12 @@ export class Notifier {
       for (const [key, destination] of former) this.remove(key, destination);
       for (const outlet of outlets) {
         const { destination } = outlet;
-        const [key, { name }] = heirs.get(outlet) ?? [`notify ${randomUUID()}`, destination];
-        if (name !== destination.name)
-          options.warn(`the destination "${name}" is now called "${destination.name}", and keeps its alerts`);
+        const [key, before] = heirs.get(outlet) ?? [`notify ${randomUUID()}`, destination];
+        if (before.name !== destination.name)
+          options.warn(`the destination "${before.name}" is now called "${destination.name}", and keeps its alerts`);
         const outbox = lines.get(key)?.outbox ?? new RankedOutbox(journal, key);
         const sender = lines.get(key)?.sender ?? new Sender(outbox, outlet, options);
-        sender.outlet = outlet;
+        sender.redirect(outlet, placeOf(before) !== placeOf(destination));
         lines.set(key, { destination, outbox, sender });
         journal.put(ROSTER, key, destination);
         outbox.catchUp(alerts, destination.severity);

@@ -2,7 +2,7 @@
 import { UsageError } from '../../../base/errors.js';
 import type { Destination } from '../../../features/network/network.js';
 import { printable } from '../../../output/cells.js';
-import { proxyFor, withoutBrackets } from '../../../sources/archive/proxy.js';
+import { proxyFor } from '../../../sources/archive/proxy.js';
 import { transferErrorOf } from '../../../sources/archive/transport.js';
 import { parseUrl } from '../../../sources/live/endpoint.js';
 import { type Channel, Rejection } from './channel.js';
@@ -70,7 +70,8 @@ export function outletOf(destination: Destination, env = process.env): NamedOutl
     channel: CHANNELS[destination.to](url, destination),
     timeoutMs: destination.to === 'email' ? SMTP_TIMEOUT_MS : HTTP_TIMEOUT_MS,
     // Some services put the secret in the host's name.
-    censor: (text) => text.replaceAll(withoutBrackets(url.hostname), 'its host'),
+    censor: (text) =>
+      text.replace(/[\w.-]+/g, (word) => (word.replace(/\.$/, '') === url.hostname ? 'its host' : word)),
   };
 }
 

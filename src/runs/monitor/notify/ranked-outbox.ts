@@ -85,7 +85,9 @@ export class RankedOutbox implements Outbox {
       if (earlier || alert.state !== 'close') {
         this.tried = thread;
         const key = keyOf(`${this.name} ${letter.id} ${letter.body}`);
-        return { letter, key, earlier, alert: earlier ? alert : { ...alert, state: 'open' } };
+        // Whether it is an opening depends on what the destination has had.
+        const state = alert.state === 'close' ? 'close' : earlier ? 'update' : 'open';
+        return { letter, key, earlier, alert: { ...alert, state } };
       }
       this.remove(thread, 1);
     }

@@ -40,8 +40,7 @@ export class Sender {
 
   constructor(
     private readonly outbox: Outbox,
-    /** A reload may replace it. */
-    public outlet: Outlet,
+    private outlet: Outlet,
     private readonly options: SenderOptions,
   ) {
     this.backoff = new Backoff(options.firstRetryMs ?? FIRST_RETRY_MS, LONGEST_RETRY_MS);
@@ -57,6 +56,14 @@ export class Sender {
       warn(`more than ${mostWaiting} alerts wait for ${this.outlet.title}, so ${outbox.firstToGo} are dropped`);
     this.resting.abort();
     this.running ??= this.run().catch(fail);
+  }
+
+  /** After a reload. A pause that one server asked for does not hold for another. */
+  redirect(outlet: Outlet, isElsewhere: boolean): void {
+    this.outlet = outlet;
+    if (!isElsewhere) return;
+    this.notBefore = this.repeatAt = this.remindAt = 0;
+    this.backoff.reset();
   }
 
   /** What is not sent stays in the journal for the next run. */

@@ -1,7 +1,9 @@
 /** Plain text over SMTP. The mails of one alert are one thread (RFC 5322 §3.6.4). */
 import { isIP } from 'node:net';
+import { messageOf } from '../../../../base/errors.js';
 import type { Destination } from '../../../../features/network/network.js';
 import { withoutBrackets } from '../../../../sources/archive/proxy.js';
+import { TRUST_ADVICE } from '../../../../sources/archive/transport.js';
 import { isLoopback } from '../../../../sources/live/endpoint.js';
 import { type Channel, type Message, Rejection } from '../channel.js';
 import { details, headline, linkOf } from '../words.js';
@@ -60,6 +62,11 @@ function explained(error: unknown): unknown {
   if (code === 'ETLS' && responseCode)
     return new Rejection(`${answer} to STARTTLS, and no password is sent without TLS; try smtps://`, false);
   if (code === 'EPROTOCOL') return new Rejection('the answer is not SMTP; check the port', false);
+  // nodemailer replaces the code of a TLS error with its own, so only the words tell.
+  if (!responseCode && /wrong version number/.test(messageOf(error)))
+    return new Rejection('this port does not start with TLS; try smtp://', false);
+  if (!responseCode && /self.signed|issuer|unable to verify/.test(messageOf(error)))
+    return new Rejection(`the certificate is not trusted; ${TRUST_ADVICE}`, false);
   if (!responseCode) return error;
   const subject = { 'MAIL FROM': ' for the sender', 'RCPT TO': ' for the recipients' }[command ?? ''] ?? '';
   return new Rejection(answer + subject, code === 'EMESSAGE' && responseCode >= FIRST_PERMANENT_CODE);

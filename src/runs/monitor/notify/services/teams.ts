@@ -3,8 +3,8 @@ import { type Channel, type Notice, severityOf } from '../channel.js';
 import { post } from '../post.js';
 import { details, headline, linkOf } from '../words.js';
 
-/** A message may have 28 KB, and a character takes up to three bytes. */
-const LONGEST_DETAILS = 6000;
+/** A message may have 28 KB, and an escaped character takes six bytes. */
+const LONGEST_DETAILS = 3000;
 /** A workflow may post 25 cards in five minutes. It answers before it posts, so we would not hear of a refusal. */
 const PACE = { burst: 5, everyMs: 15_000 };
 const COLORS = { info: 'default', warning: 'warning', critical: 'attention' };
