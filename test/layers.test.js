@@ -6,7 +6,13 @@ const LAYERS = ['base', 'formats', 'sources', 'store', 'output', 'engine', 'quer
 /** Any feature may use these. */
 const COMMON_FEATURES = ['history', 'side', 'map'];
 /** Beyond those, only these may use another. */
-const FEATURE_PAIRS = ['incidents rpki', 'recovery sessions', 'churn sessions', 'path-filter sessions'];
+const FEATURE_PAIRS = [
+  'incidents rpki',
+  'network incidents',
+  'recovery sessions',
+  'churn sessions',
+  'path-filter sessions',
+];
 
 const filesIn = (folder, suffix) =>
   readdirSync(folder, { recursive: true })

@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
+import { addInit } from './network-init.js';
 import { addNetworkTest } from './network-test.js';
 
-const COMMANDS: ((network: Command) => void)[] = [addNetworkTest];
+const COMMANDS = [addInit, addNetworkTest];
 
 export function addNetwork(program: Command): void {
   const network = program

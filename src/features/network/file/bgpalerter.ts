@@ -7,7 +7,7 @@ import { DEFAULT_THRESHOLDS, type Ignore, type ListedPrefix, type Network } from
 import { type Item, Mistake, type Place, quoted } from './items.js';
 import { refuseRepeats } from './own-format.js';
 import { entriesOf, list, type Placed, placed, record, type Shape } from './shapes.js';
-import { ASN, FLAG, LOOSE_PREFIX, TEXT } from './values.js';
+import { ASN, FLAG, LOOSE_PREFIX, NAME, REMARK } from './values.js';
 
 /** By the names in its config.yml.example. */
 const MONITORS = new Map<string, NetworkAlertKind>([
@@ -28,11 +28,11 @@ const UNUSED: Record<string, string> = {
 
 const PREFIX_FIELDS = {
   asn: list(ASN),
-  description: { ...TEXT, read: (item: Item, key: string) => (item.value === null ? undefined : TEXT.read(item, key)) },
+  description: REMARK,
   ignore: FLAG,
   ignoreMorespecifics: FLAG,
-  includeMonitors: list(placed(TEXT)),
-  excludeMonitors: list(placed(TEXT)),
+  includeMonitors: list(placed(NAME)),
+  excludeMonitors: list(placed(NAME)),
 };
 const AS_FIELDS = { upstreams: list(ASN), downstreams: list(ASN) };
 const [PREFIX_ENTRY, AS_ENTRY] = [record(PREFIX_FIELDS, ['asn']), record(AS_FIELDS)];

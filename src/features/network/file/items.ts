@@ -22,7 +22,7 @@ export class Mistake extends Error {
 }
 
 /** With every alias written out. A prefix with all of its keys has about 25. */
-export const MOST_VALUES = 2_000_000;
+const MOST_VALUES = 2_000_000;
 const DEEPEST = 20;
 const NOTHING = /^(|~|null|Null|NULL)$/;
 const MERGE_KEY = '<<';

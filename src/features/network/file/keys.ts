@@ -10,9 +10,9 @@ import {
   LAST_TIME,
   NAME,
   PREFIX,
+  REMARK,
   SHARE,
   SITE,
-  TEXT,
   VARIABLE_NAME,
   whole,
 } from './values.js';
@@ -30,7 +30,7 @@ const THRESHOLDS = record({
 const LISTED_PREFIX = shortRecord(
   {
     prefix: PREFIX,
-    name: described('What alerts call it', TEXT),
+    name: described('What alerts call it', REMARK),
     max_length: described(
       "The longest more-specific that is expected. The default is the prefix's own length",
       placed(whole(0)),
@@ -50,7 +50,7 @@ const IGNORE = record({
   origin: ASN,
   neighbour: ASN,
   until: described('A time, or the last day, in UTC', LAST_TIME),
-  why: TEXT,
+  why: REMARK,
 });
 
 const DESTINATION = record(

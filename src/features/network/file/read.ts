@@ -1,15 +1,17 @@
 import { BgptraceError, UsageError } from '../../../base/errors.js';
-import { checkLines, checkValues } from '../../../base/text-limits.js';
+import { overLimit } from '../../../base/text-limits.js';
 import { readTextFile } from '../../../sources/text-file.js';
 import type { Network } from '../network.js';
 import { bgpalerterNetwork, isBgpalerters } from './bgpalerter.js';
-import { type Item, itemOfObject, itemOfYaml, Mistake, MOST_VALUES, type Place } from './items.js';
+import { type Item, itemOfObject, itemOfYaml, Mistake, type Place } from './items.js';
 import type { NetworkDescription } from './keys.js';
 import { ownNetwork } from './own-format.js';
 
-/** 10,000 prefixes with every key take about an eighth of these. */
+/** Room for 50,000 prefixes with all of their keys. */
 const MOST_MEBIBYTES = 16;
-const MOST_LINES = 800_000;
+const MOST_ENTRIES = 800_000;
+/** What begins an entry in YAML. The parser takes memory for each, so they are counted first. */
+const ENTRY = /[-:?]\s|[,[{]/g;
 
 export interface ReadNetwork {
   network: Network;
@@ -38,9 +40,10 @@ function refuseOpenEnd(text: string): void {
 
 /** Reads a network file, or BGPalerter's prefixes.yml. */
 export function readNetworkFile(path: string): ReadNetwork {
-  const text = readTextFile(path, MOST_MEBIBYTES);
-  checkLines(text, path, { most: MOST_LINES, longest: text.length });
-  checkValues(text, path, MOST_VALUES);
+  // Text that is copied from a web page has no-break spaces.
+  const text = readTextFile(path, MOST_MEBIBYTES).replaceAll('\u00a0', ' ');
+  let entries = 0;
+  for (const _ of text.matchAll(ENTRY)) if (++entries > MOST_ENTRIES) throw overLimit(path, MOST_ENTRIES, 'entries');
   const placeOf = (at: Place): string => `${path}, line ${text.slice(0, Number(at)).split('\n').length}`;
   try {
     const root = itemOfYaml(text);

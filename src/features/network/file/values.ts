@@ -19,7 +19,11 @@ const WEB_ADDRESS = /^https?:\/\/[^\s@?#]+$/;
 
 const matching = ({ source }: RegExp): object => ({ type: 'string', pattern: source });
 
-export const TEXT: Shape<string> = { schema: { type: ['string', 'number'] }, read: textOf };
+/** Words for people, which may be left empty. */
+export const REMARK: Shape<string | undefined> = {
+  schema: { type: ['string', 'number', 'null'] },
+  read: (item, key) => (item.value === null ? undefined : textOf(item, key)),
+};
 export const NAME = single({ type: ['string', 'number'] }, (text) => text);
 
 export const FLAG = single({ type: 'boolean' }, (text) => {

@@ -1,0 +1,71 @@
+/** What a database knows of some ASes, and which of it the detector holds against them or their space. */
+import { MINUTE } from '../../../base/time.js';
+import { dayOf, stamp } from '../../../output/words.js';
+import { Query } from '../../../query/query.js';
+import type { RpkiSet } from '../../../sources/rpki/set.js';
+import type { Database } from '../../../store/database.js';
+import type { Incident } from '../../incidents/incident.js';
+import { storedIncidents } from '../../incidents/stored.js';
+import { type Joined, joinedRows } from '../../map/stored.js';
+import { type SideData, sideDataAt } from '../../side/side-data.js';
+import type { SideOverrides } from '../../side/side-files.js';
+
+export interface Evidence {
+  query: Query;
+  /** The time that the map covers. */
+  start: number;
+  end: number;
+  side: SideData;
+  /** Undefined too if it is too old or too new to decide anything. */
+  rpki: RpkiSet | undefined;
+  /** The hijacks, forged paths and leaks for which the detector found no ordinary cause, whatever their score. */
+  incidents: Incident[];
+}
+
+/** One line of a draft. What is left out is written as a comment, for the operator to take in. */
+export interface Finding {
+  isLeftOut: boolean;
+  /** Why, or what is guessed. */
+  note?: string;
+}
+
+export function evidenceIn(db: Database, overrides: SideOverrides): Evidence {
+  const sql =
+    'SELECT min(start) AS start, max(end) AS end FROM (SELECT start, end FROM spans UNION ALL SELECT start, end FROM map_sources)';
+  const time = db.prepare<[], { start: number | null; end: number | null }>(sql).get();
+  const end = time?.end ?? Date.now() / 1000;
+  const side = sideDataAt(db, end, overrides);
+  const incidents = storedIncidents(db, { all: true, kind: ['hijack', 'forged_path', 'leak'] }, overrides);
+  return {
+    query: new Query(db, {}),
+    start: time?.start ?? end,
+    end,
+    side,
+    rpki: side.isFarOff('rpki') ? undefined : side.rpki,
+    incidents: incidents.filter(({ cause }) => cause === null || cause === 'leak'),
+  };
+}
+
+/** The unicast links of some ASes. The key is the receiver and then the sender. */
+export function linksOf({ query }: Evidence, asns: number[]): Joined<[number, number]>[] {
+  const ends = ['receiver_asn', 'sender_asn'];
+  const where = `family IN ('ipv4', 'ipv6') AND (${ends.map((end) => query.oneOf(end, asns)).join(' OR ')})`;
+  return [...joinedRows<[number, number]>(query, { table: 'map_links', key: ends, where })];
+}
+
+/** A route may reach the map this much sooner than it becomes a finding. */
+const LEAD = 5 * MINUTE;
+
+export const cameWith = ({ start, seenUntil }: Incident, { firstSeen }: Joined<unknown>): boolean =>
+  firstSeen >= start - LEAD && firstSeen <= seenUntil;
+
+export const partOf = ({ kind, id }: Incident): string =>
+  `part of a possible ${kind.replace('_', ' ')} (bgptrace incidents ${id})`;
+
+export const when = (time: number): string => `${dayOf(time)} ${stamp(time, 16).slice(11)}`;
+
+/** Of something that is not normal. */
+export const tooBrief = ({ firstSeen, heldUntil, isLive }: Joined<unknown>): string =>
+  isLive
+    ? `it is too new to be usual, first seen ${when(firstSeen)}`
+    : `it came and went between ${when(firstSeen)} and ${when(heldUntil)}`;

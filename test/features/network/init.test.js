@@ -1,0 +1,121 @@
+import { expect, test } from 'vitest';
+import { manyPrefixes } from '../../../fixtures/trace.js';
+import { readNetworkFile } from '../../../src/features/network/file/read.js';
+import { analyzed, bgptrace, tempFile } from '../../support/run.js';
+import { DAY, HOUR, INSIDE, MINUTE, PEERS, T0, VICTIM, World } from '../incidents/world.js';
+
+const routes = (prefix, tail) => PEERS.map((peer) => [peer, prefix, `${peer.asn} ${tail}`]);
+
+async function drafted(world, asn = VICTIM.asn, ...flags) {
+  world.db ??= (await analyzed(world.sort(), { history: false })).db;
+  const { status, stdout: text, stderr } = await bgptrace(['network', 'init', `AS${asn}`, '--db', world.db, ...flags]);
+  expect(status, stderr).toBe(0);
+  const { network } = readNetworkFile(tempFile(text, 'network.yml'));
+  const prefixes = network.prefixes.map(
+    (one) => `${one.text}-${one.maxLength} ${one.origins}${one.isAnnounced ? '' : ' unannounced'}`,
+  );
+  return { ...network, prefixes, text, entries: network.prefixes };
+}
+
+test('a draft has the usual prefixes, their other origins, and the neighbours', async () => {
+  const more = [
+    routes(INSIDE, '10 1000 3000'),
+    routes('11.0.2.0/23', '20 1000'),
+    routes('13.0.0.0/24', '10 1000').slice(3),
+    routes('13.0.0.0/24', '20 3001').slice(0, 3),
+  ];
+  const world = new World([...more.flat(), ...routes('14.0.0.0/24', '10 1000'), ...routes('0.0.0.0/0', '10 1000')]);
+  const draft = await drafted(world.retract(T0 + HOUR, '14.0.0.0/24').until(T0 + 2 * HOUR));
+  expect(draft.prefixes).toEqual([
+    '11.0.0.0/22-23 1000',
+    '11.0.1.0/24-24 3000',
+    '11.0.2.0/23-23 1000',
+    '13.0.0.0/24-24 1000,3001',
+    '14.0.0.0/24-24 1000 unannounced',
+    '2001:db8::/32-32 1000',
+  ]);
+  expect(draft.entries.map(({ thresholds }) => thresholds.minVisibility).slice(0, 4)).toEqual([0.5, 0, 0.5, 0.5]);
+  expect(draft).toMatchObject({ upstreams: [10, 20], peers: [], customers: [{ asn: 3000 }] });
+  expect(draft.text).toContain('- 3001  # guess');
+});
+
+test('a hijack that is under way is left out, for its victim and for the hijacker', async () => {
+  const world = new World().spread(T0 + 2 * HOUR, INSIDE, '20 1001').until(T0 + 5 * HOUR);
+  for (const asn of [VICTIM.asn, 1001]) {
+    const { prefixes, text } = await drafted(world, asn);
+    expect(prefixes.join()).not.toContain(INSIDE);
+    expect(text).toMatch(
+      /# - \{ prefix: "11.0.1.0\/24", origins: \[1001\] \} +# left out: it is part of a possible hijack/,
+    );
+  }
+});
+
+test('a forged origin that is under way gives no prefix and no upstream', async () => {
+  const draft = await drafted(new World().spread(T0 + 2 * HOUR, INSIDE, '20 1001 1000').until(T0 + 5 * HOUR));
+  expect(draft.prefixes).toEqual(['11.0.0.0/22-22 1000', '2001:db8::/32-32 1000']);
+  expect(draft).toMatchObject({ upstreams: [10], peers: [], customers: [] });
+  expect(draft.text).toMatch(/# - 1001 +# left out: it is part of a possible forged path/);
+});
+
+test('a neighbour whose routes we leak does not become a customer unnoticed', async () => {
+  const theirs = manyPrefixes(120).map((prefix, i) => [prefix, `30 ${7000 + i}`]);
+  const ours = manyPrefixes(130, 120).map((prefix, i) => [prefix, `20 666 ${8000 + i}`]);
+  const world = new World(
+    [...theirs, ...ours, ['13.0.0.0/24', '20 666']].flatMap(([prefix, tail]) => routes(prefix, tail)),
+  );
+  for (const [prefix, tail] of theirs) world.spread(T0 + 2 * HOUR, prefix, `20 666 ${tail}`);
+  const draft = await drafted(world.until(T0 + 5 * HOUR), 666);
+  expect(draft.text).toMatch(/- 30 +# check: you passed on its routes as part of a possible leak/);
+});
+
+test('a neighbour that was seen for a moment counts only if it came again a day later', async () => {
+  const world = new World();
+  for (const [time, asn] of [
+    [HOUR, 20],
+    [HOUR + DAY, 20],
+    [3 * HOUR, 102],
+  ])
+    world
+      .spread(T0 + time, VICTIM.prefix, `${asn} 1000`, [PEERS[0]])
+      .spread(T0 + time + MINUTE, VICTIM.prefix, '10 1000', [PEERS[0]]);
+  const draft = await drafted(world.until(T0 + 2 * DAY));
+  expect([...draft.upstreams, ...draft.peers]).toEqual([10, 20]);
+  expect(draft.text).toMatch(/# - 102 +# left out: it came and went/);
+});
+
+test('ROAs give lengths and unannounced space, and overrule the first table; names stay comments', async () => {
+  const world = new World([...routes(INSIDE, '20 1001'), ...routes('11.0.2.0/24', '20 3000')]).until(T0 + HOUR);
+  const roas = [
+    ['11.0.0.0/22', 23, 1000],
+    ['11.0.2.0/24', 24, 3000],
+    ['15.0.0.0/16', 20, 1000],
+  ].map(([prefix, maxLength, asn]) => ({ prefix, maxLength, asn }));
+  const names = tempFile('1000 A peers: [7] #\u0085\u001b[0m, NL\n10 B: [, NL\n', 'asn.txt');
+  const draft = await drafted(
+    world,
+    VICTIM.asn,
+    '--vrp-file',
+    tempFile(JSON.stringify({ roas }), 'vrps.json'),
+    '--as-names',
+    names,
+  );
+  expect(draft.prefixes).toEqual([
+    '11.0.0.0/22-23 1000',
+    '11.0.2.0/24-24 3000',
+    '15.0.0.0/16-20 1000 unannounced',
+    '2001:db8::/32-32 1000',
+  ]);
+  expect(draft.text).toContain('left out: the ROAs name another origin');
+  expect(draft.text).toContain('- 10  # B: [');
+  expect(draft.text).toMatch(/^[ -~\n]*$/);
+});
+
+test('an AS that the database does not know gives an error, and no file', async () => {
+  const { db } = await analyzed(new World(), { history: false });
+  const result = await bgptrace(['network', 'init', '9', '--db', db]);
+  expect(result).toMatchObject({
+    status: 1,
+    stdout: '',
+    stderr: expect.stringContaining('no usual route and no ROA of AS9'),
+  });
+});
