@@ -19,6 +19,7 @@ import { addRecovery } from './recovery.js';
 import { addReplay } from './replay.js';
 import { addReport } from './report.js';
 import { addRestart } from './restart.js';
+import { addServe } from './serve.js';
 import { addSimulate } from './simulate.js';
 
 const program = new Command('bgptrace')
@@ -37,6 +38,7 @@ const COMMANDS = [
   addIncidents,
   addHistory,
   addReport,
+  addServe,
   addAttach,
   addMonitor,
   addNetwork,

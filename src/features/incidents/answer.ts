@@ -24,7 +24,7 @@ export interface Answer {
   warnings: string[];
 }
 
-function answer(db: Database, question: Question, overrides: SideOverrides): Answer {
+export function answerOf(db: Database, question: Question, overrides: SideOverrides = {}): Answer {
   const { id, all, collector } = question;
   const time = tracedTime(db, collector);
   const named = id === undefined ? undefined : incidentNamed(db, id, collector, overrides);
@@ -63,7 +63,7 @@ export async function askIncidents<Result>(
 ): Promise<Result> {
   const overrides = await readSideFiles(sources, { onWarning: sources.onWarning });
   return readSnapshot(sources.db, question, (db, asked) => {
-    const found = answer(db, asked, overrides);
+    const found = answerOf(db, asked, overrides);
     for (const warning of found.warnings) sources.onWarning?.(warning);
     return use(found, overrides.names?.content ?? attachedNames(db), db);
   });

@@ -119,13 +119,16 @@ export class StoredFindings {
   focusOn(id: string): Focus | undefined {
     const kind = KINDS.find((name) => name[0] === id[0]);
     if (kind === undefined) return undefined;
-    const { table, asn: column, begins } = SOURCE_OF[kind];
-    const beginnings = this.db.prepare<[], [number, number]>(
-      `SELECT DISTINCT ${begins}, ${column} FROM ${table} ORDER BY ${begins} DESC`,
-    );
-    for (const [time, asn] of beginnings.raw().iterate())
+    for (const [time, asn] of this.beginnings(kind))
       if (idOf(kind, asn, time) === id) return { kinds: [kind], asn, first: time, last: time };
     return undefined;
+  }
+
+  /** When a finding began, and its AS. The newest come first. */
+  beginnings(kind: Kind): Iterable<[time: number, asn: number]> {
+    const { table, asn, begins } = SOURCE_OF[kind];
+    const sql = `SELECT DISTINCT ${begins}, ${asn} FROM ${table} ORDER BY ${begins} DESC`;
+    return this.db.prepare<[], [number, number]>(sql).raw().iterate();
   }
 
   /** The findings of one AS that follow each other closely are a run. These are the whole runs that reach into a time. */

@@ -1,14 +1,16 @@
 /** Incidents from a database's findings. */
 import { BgptraceError } from '../../base/errors.js';
-import { contains, type Prefix, parsePrefix } from '../../formats/bgp/address.js';
+import type { Prefix } from '../../formats/bgp/address.js';
 import { overlapsTime } from '../../query/filters.js';
 import type { Database } from '../../store/database.js';
 import { sideDataAt } from '../side/side-data.js';
 import type { SideOverrides } from '../side/side-files.js';
 import { KINDS, type Kind } from './columns.js';
+import type { Findings } from './findings.js';
 import { type Incident, wholeId } from './incident.js';
-import { judge } from './judge/judge.js';
+import { inListOrder, judge } from './judge/judge.js';
 import { dropped } from './limits.js';
+import { focusesOn, overlapTest } from './lookup.js';
 import { StoredFindings } from './stored-findings.js';
 
 export interface IncidentFilters {
@@ -25,27 +27,33 @@ export interface IncidentFilters {
   all?: boolean;
 }
 
-function passes(incident: Incident, { all, kind, asn, prefix, start, end }: IncidentFilters): boolean {
-  const overlaps = (one: Prefix): boolean =>
-    prefix?.some((wanted) => contains(wanted, one) || contains(one, wanted)) === true;
+/** With more findings on a prefix than this, it is quicker to judge all at once. */
+const MOST_FOCUSES = 12;
+
+function passes(incident: Incident, { all, kind, asn, start, end }: IncidentFilters): boolean {
   return (
     !incident.isFolded &&
     (all === true || incident.listed) &&
     (kind?.includes(incident.kind) ?? true) &&
     overlapsTime({ start, end }, incident.start, incident.seenUntil) &&
-    (asn?.some((one) => incident.involves(one)) ?? true) &&
-    (prefix === undefined || incident.prefixes().some((text) => overlaps(parsePrefix(text))))
+    (asn?.some((one) => incident.involves(one)) ?? true)
   );
 }
 
 /** Gravest first. The database must stay open while their prefixes are asked for. */
 export function storedIncidents(db: Database, filters: IncidentFilters, overrides?: SideOverrides): Incident[] {
-  const { collector, kind: kinds = KINDS, start, end } = filters;
+  const { collector, kind: kinds = KINDS, prefix, start, end } = filters;
   const stored = new StoredFindings(db, collector);
   const last = end ?? Number.POSITIVE_INFINITY;
   const focus = { kinds, first: Math.min(start ?? 0, last), last };
-  const findings = (start ?? end) === undefined ? stored.all() : stored.near(focus);
-  return judge(findings, (time) => sideDataAt(db, time, overrides)).filter((incident) => passes(incident, filters));
+  const judged = (findings: Findings): Incident[] => judge(findings, (time) => sideDataAt(db, time, overrides));
+  const overlaps = prefix && overlapTest(prefix);
+  const narrow = overlaps && focusesOn(db, overlaps, MOST_FOCUSES);
+  const found = narrow
+    ? narrow.flatMap((one) => judged(stored.near(one)).filter(({ kind }) => one.kinds.includes(kind)))
+    : judged((start ?? end) === undefined ? stored.all() : stored.near(focus));
+  const distinct = narrow ? [...new Map(found.map((one) => [one.id, one])).values()].sort(inListOrder) : found;
+  return distinct.filter((incident) => passes(incident, filters) && (!overlaps || incident.prefixes().some(overlaps)));
 }
 
 /** The incident with this id, listed or not, in any letter case. */

@@ -79,6 +79,19 @@ export class NamedAses {
     return text.toString('utf8', at > 0 ? rows[at - WIDTH + NAME_END] : 0, rows[at + NAME_END]) || undefined;
   }
 
+  /** The ASes whose names hold all these words, in any letter case. Names that begin with them come first, the shortest first. */
+  search(words: string): number[] {
+    const wanted = words.toLowerCase().split(/\s+/).filter(Boolean);
+    const found: { asn: number; name: string }[] = [];
+    for (let at = 0; at < this.rows.length && wanted.length > 0; at += WIDTH) {
+      const asn = this.rows[at];
+      const name = this.get(asn)?.toLowerCase() ?? '';
+      if (wanted.every((word) => name.includes(word))) found.push({ asn, name });
+    }
+    const rank = (name: string): number => (name.startsWith(wanted[0]) ? name.length : Number.MAX_SAFE_INTEGER);
+    return found.sort((a, b) => rank(a.name) - rank(b.name)).map(({ asn }) => asn);
+  }
+
   country(asn: number): string | undefined {
     const at = rowOf(this.rows, WIDTH, asn);
     return at === undefined ? undefined : countryIn(this.rows[at + COUNTRY_AT]);

@@ -22,17 +22,18 @@ export interface Piece {
 const HIGHEST_ASN = 0xffffffff;
 /** An AS, a prefix, or what may be an incident's id. None counts inside a longer word, or where it may have been cut. */
 const SUBJECT =
-  /(?<![\w.:/…-])(?:AS([1-9]\d{0,9})|([\da-f]{0,4}[.:][\da-f.:]{1,44})\/(\d{1,3})|([a-z][\da-z]{7}(?:-[\da-z]{1,24})?))(?![\w/…]|[.:-]\w)/g;
+  /(?<![\w.:/…-])(?:AS([1-9]\d{0,9})|([\da-f]{0,4}[.:][\da-f.:]{1,44})\/(\d{1,3})|([a-z][\da-z]{7}(?:-\w{1,32})?))(?![\w/…]|[.:-]\w)/g;
 
 let current: Links | undefined;
 
 /** What `draw` makes has links. It must not be asynchronous. */
 export function withLinks<T>(links: Links, draw: () => T): T {
+  const outer = current;
   current = links;
   try {
     return draw();
   } finally {
-    current = undefined;
+    current = outer;
   }
 }
 

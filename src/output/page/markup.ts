@@ -22,7 +22,8 @@ export function html(strings: TemplateStringsArray, ...parts: Part[]): Markup {
 /** What a browser would break at a slash, a colon or a hyphen: an IPv4 or IPv6 prefix, a date, and an option. */
 const UNBROKEN = /((?<![\w.:])[\da-f]{0,4}[.:][\da-f.:]{1,44}\/\d{1,3}\b|\b\d{4}-\d\d-\d\d\b|(?<= )--[a-z-]{1,24})/;
 
-const unbroken = (words: string): Markup =>
+/** As `prose`, for words that are a link already. */
+export const unbroken = (words: string): Markup =>
   html`${words.split(UNBROKEN).map((part, i) => (i % 2 === 1 ? html`<bdi>${part}</bdi>` : part))}`;
 
 /** A link if there is an address, in HTML or in SVG. */

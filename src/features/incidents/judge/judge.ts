@@ -8,6 +8,9 @@ import { judgeLosses } from './outages.js';
 import { judgeRoutes } from './routes.js';
 import { secondOpinion } from './second-opinion.js';
 
+export const inListOrder = (a: Incident, b: Incident): number =>
+  graverFirst(a, b) || b.prefixCount - a.prefixCount || a.start - b.start || (a.id < b.id ? -1 : 1);
+
 /** The incidents that some findings make, gravest first. Leaks come first here, since they explain others. */
 export function judge(
   { routes, surges, losses, lossesAround = losses, audiences, witnesses }: Findings,
@@ -23,5 +26,5 @@ export function judge(
     ...leaks.map(({ incident }) => incident),
     ...judgeRoutes(secondOpinion(routes, witnesses), shown, courtAt),
     ...judgeLosses(losses, lossesAround, shown, courtAt),
-  ].sort((a, b) => graverFirst(a, b) || b.prefixCount - a.prefixCount || a.start - b.start || (a.id < b.id ? -1 : 1));
+  ].sort(inListOrder);
 }

@@ -17,6 +17,8 @@ const { start, step, root, groups, peers, prefixes, paths, routes }: Recording =
 );
 const slider = one<HTMLInputElement>('#time');
 const clock = one<HTMLInputElement>('#clock');
+/** The charts that show the slider's time, and not the whole of the history. */
+const areas = all('.area:not(.whole *)');
 const playButton = one('#play');
 const [nodes, links] = ['.node', '.link'].map((kind) => all<SVGElement>(`#graph ${kind}`));
 const last = Math.floor((Number(slider.max) - start) / step);
@@ -85,7 +87,7 @@ function show(): void {
   const at = position();
   clock.value = `${stamp(at)} UTC`;
   one('#refusal').textContent = '';
-  for (const area of all('.area')) area.style.setProperty('--now', `${(100 * at) / (last + 1)}%`);
+  for (const area of areas) area.style.setProperty('--now', `${(100 * at) / (last + 1)}%`);
   for (const [i, holder] of all('#counts b').entries()) {
     const count = groups[i].changes.reduce((total, [time, gain]) => total + (time <= at ? gain : 0), 0);
     holder.textContent = `${count} ${count === 1 ? 'peer' : 'peers'}`;
@@ -217,7 +219,7 @@ on(one('#earlier'), 'click', () => skip(-1));
 on(one('#later'), 'click', () => skip(1));
 for (const button of all('[data-time]'))
   on(button, 'click', () => moveTo(Math.ceil((Number(button.dataset.time) - start) / step)));
-for (const area of all('.area'))
+for (const area of areas)
   on(area, 'click', ({ clientX }) => {
     const { left, width } = area.getBoundingClientRect();
     if (clientX >= left) moveTo(Math.round(((clientX - left) / width) * last));

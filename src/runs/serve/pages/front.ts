@@ -1,0 +1,81 @@
+/** `/`. */
+import { basename } from 'node:path';
+import { sum } from '../../../base/grouping.js';
+import { whyNoHistory } from '../../../features/history/reader/history.js';
+import { answerOf } from '../../../features/incidents/answer.js';
+import { leading } from '../../../features/incidents/incident.js';
+import { LOOKED_FOR } from '../../../features/incidents/limits.js';
+import { counted } from '../../../output/cells.js';
+import { gridOf } from '../../../output/page/grid.js';
+import { pageShell, render } from '../../../output/page/html.js';
+import { html, type Markup } from '../../../output/page/markup.js';
+import { briefLength, stamp } from '../../../output/words.js';
+import { countedTime, gapsIn } from '../../../query/observed.js';
+import { Query } from '../../../query/query.js';
+import { storedAlerts } from '../../monitor/alerts/stored.js';
+import { notes, searchForm, sentence } from '../frame.js';
+import type { Route, Visit } from '../visit.js';
+import { alertItems } from './alerts.js';
+import { CAUTION, incidentItems, incidentRows } from './incidents.js';
+
+const ALERTS_SHOWN = 5;
+const INCIDENTS_SHOWN = 5;
+
+function openAlerts({ db }: Visit): Markup | undefined {
+  const open = storedAlerts(db.name);
+  if (!open) return undefined;
+  const list = open.length > 0 ? alertItems(open.slice(0, ALERTS_SHOWN)) : html`<p>No alert is open.</p>`;
+  const label = open.length > ALERTS_SHOWN ? `All ${counted(open.length, 'open alert')}` : 'All alerts';
+  return html`<h2>Open alerts</h2>${list}<p class="more"><a href="alerts">${label}</a></p>`;
+}
+
+function gravest(visit: Visit): Markup {
+  const { incidents, warnings } = answerOf(visit.db, {});
+  const shown = leading(incidents, INCIDENTS_SHOWN);
+  const list = shown.length > 0 ? incidentItems(visit, shown) : html`<p>No incident was found. ${LOOKED_FOR}</p>`;
+  const [query, label] =
+    incidents.length > shown.length
+      ? ['', `All ${counted(incidents.length, 'incident')}`]
+      : ['?all=1', 'Also the events with a low score or an ordinary cause'];
+  const remarks = notes([...(shown.length > 0 ? [CAUTION] : []), ...warnings]);
+  return html`<h2>The gravest incidents</h2>${list}${remarks}<p class="more"><a href="incidents${query}">${label}</a></p>`;
+}
+
+function coverage({ db }: Visit): Markup {
+  const query = new Query(db, {});
+  const gaps = gapsIn(query);
+  const missing = (name: string): string | null => {
+    const own = gaps.filter(({ collector }) => collector === name);
+    return own.length === 0 ? 'none' : `${own.length}, of ${briefLength(sum(own, ({ start, end }) => end - start))}`;
+  };
+  const grid = gridOf(countedTime(query), [
+    ['Collector', ({ collector }) => collector, 'name'],
+    ['From', ({ start }) => stamp(start), 'name'],
+    ['To', ({ end }) => stamp(end), 'name'],
+    ['Gaps', ({ collector }) => missing(collector), 'name'],
+  ]);
+  const why = whyNoHistory(db);
+  const lack = why ? [`The routes of a prefix or an AS cannot be drawn. ${sentence(why)}`] : [];
+  return html`<h2>What the database covers</h2>${render({ type: 'table', title: '', grid })}${notes(lack)}`;
+}
+
+export const front: Route = {
+  takes: [],
+  rows: ({ db }) => incidentRows(leading(answerOf(db, {}).incidents, INCIDENTS_SHOWN)),
+  page(visit) {
+    const { db, address } = visit;
+    const spans = countedTime(new Query(db, {}));
+    const top = html`${searchForm(address)}${openAlerts(visit)}`;
+    const title = basename(db.name);
+    if (spans.length === 0) {
+      const advice = html`<p>Add a trace with <code>bgptrace analyze</code>. What a monitor hears shows after its first checkpoint.</p>`;
+      return pageShell({ title, subtitle: 'This database holds no updates yet.', body: html`${top}${advice}` });
+    }
+    const [first, last] = [Math.min(...spans.map(({ start }) => start)), Math.max(...spans.map(({ end }) => end))];
+    return pageShell({
+      title,
+      subtitle: `BGP updates from ${stamp(first, 16)} to ${stamp(last, 16)}. All times are UTC.`,
+      body: html`${top}${gravest(visit)}${coverage(visit)}`,
+    });
+  },
+};

@@ -1,0 +1,107 @@
+/** `/incidents` and `/incidents/ID`. */
+import { BgptraceError } from '../../../base/errors.js';
+import { asName } from '../../../features/history/story/story.js';
+import { type Answer, answerOf, type Question } from '../../../features/incidents/answer.js';
+import { INCIDENT_COLUMNS, KINDS } from '../../../features/incidents/columns.js';
+import type { Incident } from '../../../features/incidents/incident.js';
+import { dropped } from '../../../features/incidents/limits.js';
+import { headlineOf } from '../../../features/incidents/page/headline.js';
+import { incidentPage } from '../../../features/incidents/page/page.js';
+import { incidentRow, unlistedBecause, whenOf } from '../../../features/incidents/words.js';
+import { parseAsn, parsePrefix } from '../../../formats/bgp/address.js';
+import { counted } from '../../../output/cells.js';
+import { parseChoice } from '../../../output/names.js';
+import { pageShell } from '../../../output/page/html.js';
+import { html, type Markup, prose, unbroken } from '../../../output/page/markup.js';
+import { sentences } from '../../../output/words.js';
+import { type Address, queryOf } from '../address.js';
+import { field, filterForm, notes, paged, rowsNote, scopeFields, tick } from '../frame.js';
+import type { Route, Visit } from '../visit.js';
+
+export const CAUTION = 'Routes cannot show intent, so check before you act.';
+const WITH_UNLISTED = 'Unlisted too';
+
+/** Each is a link to its page. An id depends on the collectors that judge, so the link keeps them. */
+export function incidentItems({ address, collector, asNames }: Visit, incidents: Incident[], isBrief = false): Markup {
+  const query = collector && queryOf({ collector: collector.join() });
+  const items = incidents.map((one) => {
+    const headline = unbroken(headlineOf(one, (asn) => asName(asn, asNames)));
+    const link = html`<a href="${address.root}incidents/${one.id}${query}"><b>${headline}</b></a>`;
+    const facts = html`<p class="note">${unbroken(whenOf(one))} · score ${one.score} · ${one.id}</p>`;
+    const because = unlistedBecause(one);
+    const words = sentences(one.evidence, because !== null && `It is not listed by default: ${because}`);
+    return html`<li>${link}${facts}${!isBrief && html`<p>${prose(words)}</p>`}</li>\n`;
+  });
+  return html`${items.length > 0 && html`<ul class="items${isBrief && ' brief'}" aria-label="Incidents">${items}</ul>`}`;
+}
+
+export const incidentRows = (incidents: Incident[]): ReturnType<Route['rows']> => ({
+  columns: INCIDENT_COLUMNS,
+  rows: incidents.map(incidentRow),
+});
+
+const questionOf = ({ address, collector }: Visit): Question => ({
+  collector,
+  kind: address.list('kind', (text) => parseChoice(text, KINDS, 'kind')),
+  prefix: address.list('prefix', parsePrefix),
+  asn: address.list('asn', parseAsn),
+  all: address.flag('all'),
+  ...address.range,
+});
+
+function form(address: Address): Markup {
+  const chosen = address.all('kind').join();
+  const options = [...new Set(['', ...KINDS, chosen])].map(
+    (kind) =>
+      html`<option value="${kind}"${kind === chosen && html` selected`}>${kind.replaceAll('_', ' ') || 'any'}</option>`,
+  );
+  return filterForm(address, [
+    html`<label>Kind<select name="kind">${options}</select></label>`,
+    field(address, 'prefix', 'Prefix or address', 'any'),
+    field(address, 'asn', 'Suspect or victim AS', 'any'),
+    ...scopeFields(address),
+    tick(address, 'all', WITH_UNLISTED),
+  ]);
+}
+
+export const incidentList: Route = {
+  takes: ['kind', 'prefix', 'asn', 'collector', 'start', 'end', 'all', 'page'],
+  form,
+  rows: (visit) => incidentRows(answerOf(visit.db, questionOf(visit)).incidents),
+  page(visit) {
+    const { address, db } = visit;
+    const { incidents, notes: remarks, warnings } = answerOf(db, questionOf(visit));
+    const { shown, pager } = paged(address, incidents);
+    const worded = remarks.map((remark) => remark.replace(/^--all /, `The filter "${WITH_UNLISTED}" `));
+    return pageShell({
+      title: 'Incidents',
+      subtitle:
+        incidents.length > 0
+          ? `${counted(incidents.length, 'possible incident')}, gravest first. Times are UTC. ${CAUTION}`
+          : '',
+      body: html`${form(address)}${notes(warnings)}${incidentItems(visit, shown)}${pager}${notes(worded)}${rowsNote(address)}`,
+    });
+  },
+};
+
+function named({ db, rest: id, collector }: Visit): Answer {
+  try {
+    return answerOf(db, { id, collector });
+  } catch (error) {
+    if (!(error instanceof BgptraceError) || error.code !== 'not_found') throw error;
+    const why = sentences(
+      `there is no incident "${id}"; search for its prefix or its AS.`,
+      dropped(db, { collector }) ?? "A monitor's newest incidents show after its next checkpoint.",
+    );
+    throw new BgptraceError(why, { code: 'not_found' });
+  }
+}
+
+export const incident: Route = {
+  takes: ['collector'],
+  rows: (visit) => incidentRows(named(visit).incidents),
+  page(visit) {
+    const { incidents, warnings } = named(visit);
+    return incidentPage(visit.db, incidents[0], visit.asNames, warnings);
+  },
+};

@@ -1,0 +1,116 @@
+/** `/prefix/…` and `/as/…`. */
+import { BgptraceError, UsageError } from '../../../base/errors.js';
+import { isSessionEvent } from '../../../features/history/format/layout.js';
+import { historyOf } from '../../../features/history/of-snapshot.js';
+import { historyPage } from '../../../features/history/page/page.js';
+import { whyNoHistory } from '../../../features/history/reader/history.js';
+import { Scan } from '../../../features/history/reader/scan.js';
+import { asName } from '../../../features/history/story/story.js';
+import { viewRows } from '../../../features/history/views/answer.js';
+import { VIEWS, type ViewName } from '../../../features/history/views/columns.js';
+import { Subject } from '../../../features/history/views/subject.js';
+import { type HistoryTarget, parseHistoryTarget } from '../../../features/history/views/target.js';
+import { storedIncidents } from '../../../features/incidents/stored.js';
+import { unlistedEvents } from '../../../features/incidents/words.js';
+import { parseAsn, parsePrefix } from '../../../formats/bgp/address.js';
+import { counted, formatCount } from '../../../output/cells.js';
+import { parseChoice } from '../../../output/names.js';
+import { pageShell } from '../../../output/page/html.js';
+import { html, type Markup } from '../../../output/page/markup.js';
+import type { Address } from '../address.js';
+import { filterForm, rowsLink, scopeFields, sentence, tick } from '../frame.js';
+import type { Route, Visit } from '../visit.js';
+import { incidentItems } from './incidents.js';
+import { overTime } from './over-time.js';
+
+/** Rows of the history that one question may read. They are counted much more quickly than they are drawn. */
+const MOST_ROWS = 1_500_000;
+const INCIDENTS_SHOWN = 3;
+const VIEW_NAMES = Object.keys(VIEWS) as ViewName[];
+
+const isRouteRow = (kind: number): boolean => !isSessionEvent(kind);
+
+const form = (address: Address): Markup =>
+  filterForm(address, [...scopeFields(address), tick(address, 'exact', 'No routes inside or around')]);
+
+/** The routes at the start depend on all that came before, so those rows count too. */
+function isTooLarge({ history, selection }: Subject): boolean {
+  let rows = 0;
+  for (const { size } of new Scan(history, {
+    ...selection,
+    start: undefined,
+    kinds: isRouteRow,
+    depth: 'kinds',
+  }).blocks()) {
+    rows += size;
+    if (rows > MOST_ROWS) return true;
+  }
+  return false;
+}
+
+function subjectOf({ db, address, collector }: Visit, target: HistoryTarget): Subject {
+  const filters = { collector, ...address.range };
+  const subject = new Subject(historyOf(db), { target, exact: address.flag('exact'), filters });
+  if (!isTooLarge(subject)) return subject;
+  throw new BgptraceError(
+    `${target.name} has over ${formatCount(MOST_ROWS)} updates and RIB entries; ask for ` +
+      `${subject.exact ? '' : 'no routes inside or around it, '}one collector or an earlier end, or run "bgptrace history ${target.name}"`,
+    { code: 'limit' },
+  );
+}
+
+function incidentsOn(visit: Visit, { prefix, asn, name }: HistoryTarget): Markup {
+  const { db, address, collector } = visit;
+  const own = prefix ? { prefix: [prefix] } : { asn: [asn] };
+  const every = storedIncidents(db, { ...own, collector, ...address.range, all: true });
+  const listed = every.filter((one) => one.listed);
+  const link = (label: string, all?: string): Markup => {
+    const filter = prefix ? { prefix: name } : { asn: String(asn) };
+    return html`<a href="${address.root}incidents${address.with({ ...filter, all, exact: undefined })}">${label}</a>`;
+  };
+  const unlisted = every.length - listed.length;
+  const others = [
+    listed.length === 0 && html`No incident is listed. `,
+    listed.length > INCIDENTS_SHOWN && html`${link(`All ${counted(listed.length, 'incident')}`)}. `,
+    unlisted > 0 &&
+      html`There ${unlisted === 1 ? 'is' : 'are'} ${listed.length > 0 && 'also '}${link(unlistedEvents(unlisted), '1')}.`,
+  ];
+  const note = others.some(Boolean) && html`<p class="note aside">${others}</p>`;
+  return html`${incidentItems(visit, listed.slice(0, INCIDENTS_SHOWN), true)}${note}`;
+}
+
+function page(visit: Visit, target: HistoryTarget): string {
+  const { db, address, asNames } = visit;
+  if (address.all('view').length > 0) throw new UsageError('a view is for rows, so add format=json');
+  const why = whyNoHistory(db);
+  if (why)
+    return pageShell({
+      title: target.prefix ? target.name : asName(target.asn, asNames),
+      subtitle: 'Its routes cannot be drawn.',
+      body: html`${form(address)}${incidentsOn(visit, target)}<p>${sentence(why)}</p>`,
+    });
+  const subject = subjectOf(visit, target);
+  const { rpki, figures } = overTime(visit, subject);
+  const views = VIEW_NAMES.map((view, i) => html`${i > 0 && ', '}${rowsLink(address, view)}`);
+  const closing = html`${figures}<p class="note more">The rows as JSON: ${views}.</p>`;
+  const preface = html`${form(address)}${incidentsOn(visit, target)}${rpki}`;
+  return visit.withPreface(preface, () => historyPage(subject, { asNames, closing }));
+}
+
+const routeTo = (targetOf: (text: string) => HistoryTarget): Route => ({
+  takes: ['start', 'end', 'collector', 'exact', 'view'],
+  form,
+  page: (visit) => page(visit, targetOf(visit.rest)),
+  rows(visit) {
+    const view = visit.address.one('view', (text) => parseChoice(text, VIEW_NAMES, 'view')) ?? VIEW_NAMES[0];
+    return { columns: VIEWS[view].columns, rows: viewRows(subjectOf(visit, targetOf(visit.rest)), view, {}) };
+  },
+});
+
+export const routesToAs = routeTo((text) => parseHistoryTarget(`AS${parseAsn(text)}`));
+
+export const routesToPrefix = routeTo((text) => {
+  // An AS would pass as a target, but is no prefix.
+  parsePrefix(text);
+  return parseHistoryTarget(text);
+});
