@@ -4,8 +4,11 @@ import { pathEnd, pathStart } from '../../formats/bgp/attribute-set.js';
 import { doubledSlots, hashWords } from '../../formats/bgp/hash.js';
 
 /** Churn keeps to few paths. Numbering all those of fifty full tables would take half a gigabyte. */
-const MOST_PATHS = 1 << 13;
+const NUMBER_BITS = 14;
+const MOST_PATHS = (1 << NUMBER_BITS) - 1;
 const FIRST_SLOTS = 16;
+/** A set has over four words, so two ids differ in more than these low bits. */
+const ID_BITS_UNUSED = 2;
 
 /** An entry is these words, and then the path as an attribute set has it, with its prepending and its AS_SETs. */
 const NUMBER = 0;
@@ -24,6 +27,8 @@ export class PathTable {
   private used = 1;
   /** Pairs of a hash and the offset of an entry. */
   private slots: Int32Array = new Int32Array(2 * FIRST_SLOTS);
+  /** By attribute id, a family above the number that the set's path has in it; 0 if that was never asked. */
+  private bySet = new Uint16Array(0);
 
   hasRoomFor(paths: number): boolean {
     return this.size + paths <= MOST_PATHS;
@@ -33,10 +38,34 @@ export class PathTable {
     this.size = 0;
     this.used = 1;
     this.slots.fill(0);
+    this.forgetSets();
+  }
+
+  /** Call when the attribute ids change. */
+  forgetSets(): void {
+    this.bySet.fill(0);
   }
 
   /** The number of the path of an attribute set. A new path gets `size`. */
   numberOf(words: Int32Array, set: number, family: number): number {
+    const place = set >> ID_BITS_UNUSED;
+    const noted = place < this.bySet.length ? this.bySet[place] : 0;
+    return noted !== 0 && noted >> NUMBER_BITS === family ? noted & MOST_PATHS : this.note(words, set, family);
+  }
+
+  private note(words: Int32Array, set: number, family: number): number {
+    const place = set >> ID_BITS_UNUSED;
+    if (place >= this.bySet.length) {
+      const longer = new Uint16Array((words.length >> ID_BITS_UNUSED) + 1);
+      longer.set(this.bySet);
+      this.bySet = longer;
+    }
+    const number = this.lookUp(words, set, family);
+    this.bySet[place] = (family << NUMBER_BITS) | number;
+    return number;
+  }
+
+  private lookUp(words: Int32Array, set: number, family: number): number {
     const from = pathStart(words, set);
     const length = pathEnd(words, set) - from;
     const hash = hashWords(words, from, from + length) ^ family;

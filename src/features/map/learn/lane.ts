@@ -46,17 +46,6 @@ class PeerPaths {
   readonly listed: number[] = [];
   gains: Int32Array = new Int32Array(0);
   listedFlags = 0;
-  /** The prefixes of one record, or of one origin in a dump, share their sets. These are the last two that were asked for. */
-  lastSet = 0;
-  lastNumber = 0;
-  otherSet = 0;
-  otherNumber = 0;
-  family = 0;
-
-  forgetSets(): void {
-    this.lastSet = 0;
-    this.otherSet = 0;
-  }
 }
 
 /** Tells the reducer of each change of a route, by the numbers of its paths. The entries of a dump are summed up first. */
@@ -80,11 +69,11 @@ export class MapLane implements LanePart {
       this.list(track, prefix, after, 1, FIRST_TABLE);
       return;
     }
-    const paths = this.pathsOf(track, family);
+    const paths = this.pathsOf(track);
     if (this.ownerSize > 0) this.sendOwner(track);
     if (paths.listed.length > 0) this.sendListed(track, paths);
-    const from = before === 0 ? 0 : this.numberOf(track, paths, before);
-    const to = after === 0 ? 0 : this.numberOf(track, paths, after);
+    const from = before === 0 ? 0 : this.numberOf(track, paths, before, family);
+    const to = after === 0 ? 0 : this.numberOf(track, paths, after, family);
     event[0] = CHANGE | (cause === 'announce' ? SHOWN : 0);
     if (before === 0) {
       const why = this.firstTables.whyNew(track);
@@ -109,7 +98,7 @@ export class MapLane implements LanePart {
   }
 
   moveAttributes({ peer }: Track): void {
-    this.peers[peer.index]?.forgetSets();
+    this.peers[peer.index]?.table.forgetSets();
   }
 
   savePeer(track: Track): Fields {
@@ -133,7 +122,7 @@ export class MapLane implements LanePart {
   }
 
   /** With room for the two paths of a change. */
-  private pathsOf(track: Track, family: number): PeerPaths {
+  private pathsOf(track: Track): PeerPaths {
     const { peers } = this;
     const { index } = track.peer;
     while (peers.length <= index) peers.push(undefined);
@@ -142,25 +131,14 @@ export class MapLane implements LanePart {
     if (!paths.table.hasRoomFor(2)) {
       this.sendListed(track, paths);
       paths.table.clear();
-      paths.forgetSets();
     }
-    if (family !== paths.family) paths.forgetSets();
-    paths.family = family;
     return paths;
   }
 
-  private numberOf(track: Track, paths: PeerPaths, set: number): number {
-    if (set === paths.lastSet) return paths.lastNumber;
-    let number = paths.otherNumber;
-    if (set !== paths.otherSet) {
-      const known = paths.table.size;
-      number = paths.table.numberOf(track.pool.words, set, paths.family);
-      if (number > known) this.sendPath(track, set, number, paths.family);
-    }
-    paths.otherSet = paths.lastSet;
-    paths.otherNumber = paths.lastNumber;
-    paths.lastSet = set;
-    paths.lastNumber = number;
+  private numberOf(track: Track, { table }: PeerPaths, set: number, family: number): number {
+    const known = table.size;
+    const number = table.numberOf(track.pool.words, set, family);
+    if (number > known) this.sendPath(track, set, number, family);
     return number;
   }
 
@@ -187,10 +165,10 @@ export class MapLane implements LanePart {
 
   private list(track: Track, prefix: number, set: number, gain: number, flags: number): void {
     const family = this.context.collector.prefixes.family(prefix);
-    const paths = this.pathsOf(track, family);
+    const paths = this.pathsOf(track);
     if (flags !== paths.listedFlags) this.sendListed(track, paths);
     paths.listedFlags = flags;
-    const number = this.numberOf(track, paths, set);
+    const number = this.numberOf(track, paths, set, family);
     if (number >= paths.gains.length) paths.gains = grown(paths.gains, number + 1);
     if (paths.gains[number] === 0) paths.gains[number] = Math.sign(paths.listed.push(number));
     paths.gains[number] += gain;
