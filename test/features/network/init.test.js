@@ -25,7 +25,12 @@ test('a draft has the usual prefixes, their other origins, and the neighbours', 
     routes('13.0.0.0/24', '20 3001').slice(0, 3),
   ];
   const world = new World([...more.flat(), ...routes('14.0.0.0/24', '10 1000'), ...routes('0.0.0.0/0', '10 1000')]);
-  const draft = await drafted(world.retract(T0 + HOUR, '14.0.0.0/24').until(T0 + 2 * HOUR));
+  const draft = await drafted(
+    world
+      .retract(T0 + HOUR, '14.0.0.0/24')
+      .retract(T0 + 7 * DAY, '11.0.2.0/23')
+      .until(T0 + 8 * DAY),
+  );
   expect(draft.prefixes).toEqual([
     '11.0.0.0/22-23 1000',
     '11.0.1.0/24-24 3000',

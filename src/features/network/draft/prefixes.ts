@@ -1,5 +1,6 @@
 /** Which space is ours, and who may announce each part of it. */
 import { groupBy } from '../../../base/grouping.js';
+import { DAY } from '../../../base/time.js';
 import { formatPrefix, type Prefix, parsePrefix } from '../../../formats/bgp/address.js';
 import { PrefixIndex } from '../../../formats/bgp/prefix-index.js';
 import type { Vrp } from '../../../sources/rpki/set.js';
@@ -27,6 +28,8 @@ export interface DraftPrefix {
   unannounced?: string;
 }
 
+/** A prefix that has been gone for less than this may only be down. */
+const GIVEN_UP = 7 * DAY;
 const EVERYTHING = ['0.0.0.0/0', '::/0'].map(parsePrefix);
 
 const inOrder = ({ prefix: a }: { prefix: Prefix }, { prefix: b }: { prefix: Prefix }): number =>
@@ -95,11 +98,11 @@ function roasOf({ rpki }: Evidence, asns: number[]): Vrp[] {
   return roas;
 }
 
-function whyUnannounced(claims: Claim[]): string | undefined {
+function whyUnannounced(claims: Claim[], { end }: Evidence): string | undefined {
   const sights = claims.flatMap(({ seen }) => seen ?? []);
-  if (sights.some(({ isLive }) => isLive !== false)) return undefined;
   if (sights.length === 0) return 'it has a ROA, but no route was seen';
-  return `no route since ${when(Math.max(...sights.map(({ heldUntil }) => heldUntil)))}`;
+  const last = Math.max(...sights.map(({ heldUntil, isLive }) => (isLive === false ? heldUntil : end)));
+  return end - last >= GIVEN_UP ? `guess: no route since ${when(last)}` : undefined;
 }
 
 function setMaxLengths(entries: DraftPrefix[], { rpki }: Evidence): void {
@@ -151,7 +154,7 @@ export function draftPrefixes(
     prefix: claims[0].prefix,
     text,
     claims,
-    unannounced: whyUnannounced(claims),
+    unannounced: whyUnannounced(claims, evidence),
   }));
   setMaxLengths(listed, evidence);
   return { listed, leftOut: claims.filter(({ isLeftOut }) => isLeftOut) };
