@@ -307,6 +307,15 @@ describe("BGPalerter's prefixes.yml", () => {
     expect(notices.at(-1)).toContain('foreign_prefix is off');
   });
 
+  test('takes our own settings under options, which BGPalerter passes over', () => {
+    const { network } = read(
+      `${PREFIXES}options:\n  thresholds: { min_peers: 3 }\n  notify: { to: teams, url_env: A }`,
+    );
+    expect(network.notify).toMatchObject([{ to: 'teams' }]);
+    expect(network.prefixes[0].thresholds.minPeers).toBe(3);
+    expect(refusalOf(`${PREFIXES}notify: []`)).toBe('line 21: in a file of BGPalerter, put notify under options');
+  });
+
   test('is refused where BGPalerter would refuse it', () => {
     expect(refusalOf(`${PREFIXES}10.0.0.0/8:\n  description: x`)).toMatch(/^line 21: 10.0.0.0\/8 needs the key asn/);
     expect(refusalOf(`${PREFIXES}10.0.0/8:\n  asn: 1`)).toMatch(/^line 21: prefix: "10.0.0\/8" is not a prefix/);

@@ -3,9 +3,10 @@ import { formatPrefix } from '../../../formats/bgp/address.js';
 import { counted } from '../../../output/cells.js';
 import { nearestName } from '../../../output/names.js';
 import { NETWORK_ALERT_KINDS, type NetworkAlertKind } from '../alert.js';
-import { DEFAULT_THRESHOLDS, type Ignore, type ListedPrefix, type Network } from '../network.js';
+import type { Ignore, ListedPrefix, Network, Thresholds } from '../network.js';
 import { type Item, Mistake, type Place, quoted } from './items.js';
-import { refuseRepeats } from './own-format.js';
+import { SETTINGS } from './keys.js';
+import { refuseRepeats, settingsOf } from './own-format.js';
 import { entriesOf, list, type Placed, placed, record, type Shape } from './shapes.js';
 import { ASN, FLAG, LOOSE_PREFIX, NAME, REMARK } from './values.js';
 
@@ -35,7 +36,14 @@ const PREFIX_FIELDS = {
   excludeMonitors: list(placed(NAME)),
 };
 const AS_FIELDS = { upstreams: list(ASN), downstreams: list(ASN) };
-const [PREFIX_ENTRY, AS_ENTRY] = [record(PREFIX_FIELDS, ['asn']), record(AS_FIELDS)];
+const OPTION_FIELDS = {
+  monitorASns: {
+    schema: {},
+    read: (item: Item, key: string) => (item.value === null ? [] : [...entriesOf(item, key)]),
+  },
+  ...SETTINGS,
+};
+const [PREFIX_ENTRY, AS_ENTRY, OPTIONS] = [record(PREFIX_FIELDS, ['asn']), record(AS_FIELDS), record(OPTION_FIELDS)];
 
 /** One for each thing to say, however often the file gives cause. */
 class Notices {
@@ -96,8 +104,9 @@ function mutedBy(entry: ReturnType<typeof PREFIX_ENTRY.read>, notices: Notices):
     .map(([, kind]) => kind);
 }
 
-function listedOf(key: string, item: Item, notices: Notices): ListedPrefix {
+function listedOf(key: string, item: Item, thresholds: Thresholds, notices: Notices): ListedPrefix {
   const at = item.keyAt ?? item.at;
+  if (Object.hasOwn(SETTINGS, key)) throw new Mistake(at, `in a file of BGPalerter, put ${key} under options`);
   const prefix = LOOSE_PREFIX.read({ at, value: key }, 'prefix');
   const text = formatPrefix(prefix);
   const entry = notices.readKnown(item, text, PREFIX_FIELDS, PREFIX_ENTRY);
@@ -109,20 +118,13 @@ function listedOf(key: string, item: Item, notices: Notices): ListedPrefix {
     maxLength: prefix.length,
     origins: [...new Set(entry.asn)],
     isAnnounced: !entry.ignore,
-    thresholds: DEFAULT_THRESHOLDS,
+    thresholds,
     muted: mutedBy(entry, notices),
     mutesMoreSpecifics: entry.ignoreMorespecifics ?? false,
   };
 }
 
-function monitoredAses(options: Item | undefined, notices: Notices) {
-  const fields = {
-    monitorASns: {
-      schema: {},
-      read: (item: Item, key: string) => (item.value === null ? [] : [...entriesOf(item, key)]),
-    },
-  };
-  const { monitorASns = [] } = options ? notices.readKnown(options, 'options', fields, record(fields)) : {};
+function monitoredAses(monitorASns: [string, Item][], notices: Notices) {
   return monitorASns.map(([key, item]) => {
     const at = item.keyAt ?? item.at;
     const asn = ASN.read({ at, value: key }, 'monitorASns');
@@ -137,8 +139,12 @@ function silence(kind: NetworkAlertKind, origin: number | undefined, why: string
 export function bgpalerterNetwork(root: Item): { network: Network; notices: Placed<string>[] } {
   const notices = new Notices();
   const entries = entriesOf(root, 'the network');
+  const optionsItem = entries.get('options');
+  const options = optionsItem ? notices.readKnown(optionsItem, 'options', OPTION_FIELDS, OPTIONS) : {};
+  const settings = settingsOf(options);
+  const { ignore, thresholds } = settings;
   const blocks = [...entries].filter(([key]) => key !== 'options');
-  const prefixes = blocks.map(([key, item]) => listedOf(key, item, notices));
+  const prefixes = blocks.map(([key, item]) => listedOf(key, item, thresholds, notices));
   refuseRepeats(
     prefixes.map(({ text }) => text),
     blocks.map(([, { at, keyAt = at }]) => ({ at: keyAt })),
@@ -148,11 +154,10 @@ export function bgpalerterNetwork(root: Item): { network: Network; notices: Plac
   if (watched.length === 0)
     throw new Mistake(root.at, 'there is no prefix to watch; list at least one that is not ignored');
 
-  const monitored = monitoredAses(entries.get('options'), notices);
+  const monitored = monitoredAses(options.monitorASns ?? [], notices);
   const asns = new Set(
     monitored.length > 0 ? monitored.map(({ asn }) => asn) : watched.flatMap(({ origins }) => origins),
   );
-  const ignore: Ignore[] = [];
   if (monitored.length === 0) {
     notices.add(
       root.at,
@@ -178,10 +183,7 @@ export function bgpalerterNetwork(root: Item): { network: Network; notices: Plac
     upstreams: [...upstreams],
     peers: [],
     customers: Array.from(customers, (asn) => ({ asn, maxPrefixes: undefined })),
-    thresholds: DEFAULT_THRESHOLDS,
-    ignore,
-    notify: [],
-    site: undefined,
+    ...settings,
   };
   return { network, notices: notices.all() };
 }

@@ -65,6 +65,14 @@ const DESTINATION = record(
   ['to', 'url_env'],
 );
 
+/** The keys that a file of BGPalerter may have too, under `options`. */
+export const SETTINGS = {
+  thresholds: described('For all prefixes', THRESHOLDS),
+  ignore: described('Each entry silences the alerts that match all that it names', list(placed(IGNORE))),
+  notify: described('Where alerts go', list(placed(DESTINATION))),
+  site: described('Where bgptrace serve can be reached, for the links in alerts', SITE),
+};
+
 export const FILE = record(
   {
     asns: described('Your AS numbers', ASNS),
@@ -72,10 +80,7 @@ export const FILE = record(
     upstreams: described('The ASes that give you transit', ASNS),
     peers: described('The ASes that you peer with', ASNS),
     customers: described('The ASes that you give transit to', list(placed(CUSTOMER))),
-    thresholds: described('For all prefixes', THRESHOLDS),
-    ignore: described('Each entry silences the alerts that match all that it names', list(placed(IGNORE))),
-    notify: described('Where alerts go', list(placed(DESTINATION))),
-    site: described('Where bgptrace serve can be reached, for the links in alerts', SITE),
+    ...SETTINGS,
   },
   ['asns', 'prefixes'],
 );

@@ -9,7 +9,7 @@ import {
   type Thresholds,
 } from '../network.js';
 import { type Item, Mistake, type Place } from './items.js';
-import { FILE, type Written } from './keys.js';
+import { FILE, type SETTINGS, type Written } from './keys.js';
 import type { Placed } from './shapes.js';
 
 type Entry<Key extends 'prefixes' | 'ignore' | 'notify'> = NonNullable<Written[Key]>[number];
@@ -94,39 +94,47 @@ export function refuseRepeats(names: string[], places: { at: Place }[], advice: 
   }
 }
 
+export function settingsOf(written: Pick<Written, keyof typeof SETTINGS>): Pick<Network, keyof typeof SETTINGS> {
+  const { thresholds, ignore = [], notify = [], site } = written;
+  const destinations = notify.map(destinationOf);
+  refuseRepeats(
+    destinations.map(({ name }) => `the destination ${name}`),
+    notify,
+    'remove one, or give each a name of its own',
+  );
+  return {
+    thresholds: thresholdsOf(thresholds, DEFAULT_THRESHOLDS),
+    ignore: ignore.map(ignoreOf),
+    notify: destinations,
+    site,
+  };
+}
+
 export function ownNetwork(root: Item): Network {
   const written = FILE.read(root, 'the network');
   for (const key of ['asns', 'prefixes'] as const) {
     const at = root.value instanceof Map ? root.value.get(key)?.at : undefined;
     if (written[key].length === 0) throw new Mistake(at ?? root.at, `${key} is empty; list at least one`);
   }
-  const { customers = [], ignore = [], notify = [] } = written;
+  const { customers = [] } = written;
   const inRole = roles();
   const asns = inRole('asns', written.asns);
-  const thresholds = thresholdsOf(written.thresholds, DEFAULT_THRESHOLDS);
+  const settings = settingsOf(written);
   const network: Network = {
     asns,
-    prefixes: written.prefixes.map((entry) => listedOf(entry, asns, thresholds)),
+    prefixes: written.prefixes.map((entry) => listedOf(entry, asns, settings.thresholds)),
     upstreams: inRole('upstreams', written.upstreams),
     peers: inRole('peers', written.peers),
     customers: inRole(
       'customers',
       customers.map(({ at, value }) => ({ at, value: value.asn })),
     ).map((asn, i) => ({ asn, maxPrefixes: customers[i].value.max_prefixes })),
-    thresholds,
-    ignore: ignore.map(ignoreOf),
-    notify: notify.map(destinationOf),
-    site: written.site,
+    ...settings,
   };
   refuseRepeats(
     network.prefixes.map(({ text }) => text),
     written.prefixes,
     'join the two entries',
-  );
-  refuseRepeats(
-    network.notify.map(({ name }) => `the destination ${name}`),
-    notify,
-    'remove one, or give each a name of its own',
   );
   return network;
 }
