@@ -4,6 +4,7 @@ import { analyze as run } from '../runs/analyze/analyze.js';
 import type { AnalyzeOptions, AnalyzeResult } from '../runs/analyze/options.js';
 import {
   checked,
+  FILTERS,
   FLAG,
   FUNCTION,
   ITERABLE,
@@ -20,6 +21,9 @@ const OPTIONS = {
   inputs: list(TEXT),
   elements: ITERABLE,
   db: TEXT,
+  prefix: FILTERS.prefix,
+  originAsn: FILTERS.originAsn,
+  network: TEXT,
   watch: list(TEXT),
   watchFile: oneOrList(TEXT),
   inferResets: FLAG,

@@ -25,6 +25,8 @@ export interface StoredUpdatesOptions extends FilterOptions {
   db?: string;
   /** With a filter on attributes, also the withdrawals of the routes that matched. */
   withWithdrawals?: boolean;
+  /** Is told if the database is scoped, and by `history` if a part of the time asked for has no history. */
+  onWarning?(message: string): void;
 }
 
 export interface HistoryOptions<View extends HistoryView = HistoryView> extends StoredUpdatesOptions {
@@ -37,15 +39,13 @@ export interface HistoryOptions<View extends HistoryView = HistoryView> extends 
   /** Gives the view `visibility` rows for each collector. */
   by?: 'collector';
   limit?: number;
-  /** Is told if a part of the time asked for has no history. */
-  onWarning?(message: string): void;
 }
 
 type HistoryRow<View extends HistoryView, By> = By extends 'collector'
   ? HistoryRows[View] & { collector: string }
   : HistoryRows[View];
 
-const STORED = { ...FILTERS, db: TEXT, withWithdrawals: FLAG };
+const STORED = { ...FILTERS, db: TEXT, withWithdrawals: FLAG, onWarning: FUNCTION };
 const ORIGINS = ['IGP', 'EGP', 'INCOMPLETE'] as const;
 const set = new Int32Array(MAX_WORDS);
 
@@ -54,7 +54,7 @@ export function history<View extends HistoryView = 'origins', By extends History
   target: string,
   options: HistoryOptions<View> & { by?: By } = {},
 ): HistoryRow<View, By>[] {
-  const kinds = { ...STORED, view: TEXT, exact: FLAG, bin: SECONDS, by: TEXT, limit: WHOLE, onWarning: FUNCTION };
+  const kinds = { ...STORED, view: TEXT, exact: FLAG, bin: SECONDS, by: TEXT, limit: WHOLE };
   const { db, view = 'origins', exact, bin, by, limit, onWarning } = checked<HistoryOptions>('history', options, kinds);
   if (typeof target !== 'string') throw new UsageError('history: the target must be a string, such as "AS3333"');
   const parsed = parseHistoryTarget(target);
@@ -64,6 +64,7 @@ export function history<View extends HistoryView = 'origins', By extends History
   try {
     const lack = subject.history.lacks(subject.filters);
     if (lack) onWarning?.(lack);
+    for (const note of subject.history.scopeNotes) onWarning?.(note);
     const rows: unknown[] = [];
     for (const row of viewRows(subject, name, { bin, by: grouping })) if (rows.push(row) === limit) break;
     return rows as HistoryRow<View, By>[];
@@ -103,10 +104,11 @@ function updateOf(entry: Entry): StoredUpdate {
 
 /** Every stored update that passes the filters, by collector and then by time. Memory stays flat however many there are. */
 export function storedUpdates(options: StoredUpdatesOptions = {}): IterableIterator<StoredUpdate> {
-  const { db = DEFAULT_DATABASE } = checked('storedUpdates', options, STORED);
+  const { db = DEFAULT_DATABASE, onWarning } = checked('storedUpdates', options, STORED);
   const { history: stored, filters } = openHistory(db, compileFilters(options));
   if (stored.lacks(filters)) stored.close();
   stored.requireWhole(filters, 'start');
+  for (const note of stored.scopeNotes) onWarning?.(note);
   return (function* () {
     try {
       for (const entry of storedRecords(stored, filters, layout.isUpdate)) yield updateOf(entry);

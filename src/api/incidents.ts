@@ -5,6 +5,7 @@ import { parsePrefix } from '../formats/bgp/address.js';
 import { parseChoice } from '../output/names.js';
 import type { FilterOptions, OneOrMany } from '../query/filter-options.js';
 import { asArray } from '../query/filter-values.js';
+import { warnOfScope } from '../query/route-scope.js';
 import { checked, FILTERS, FLAG, FUNCTION, oneOrList, TEXT, WHOLE } from './option-checks.js';
 
 export interface IncidentsOptions extends Pick<FilterOptions, 'collector' | 'start' | 'end'> {
@@ -56,6 +57,7 @@ const OPTIONS = {
 /** The possible hijacks, leaks and outages in a database, gravest first. */
 export async function incidents(options: IncidentsOptions = {}): Promise<IncidentRow[]> {
   const { id, all, start, end, limit } = checked('incidents', options, OPTIONS);
+  warnOfScope(options);
   const lists = {
     collector: asArray(options.collector),
     kind: asArray(options.kind)?.map((kind) => parseChoice(kind, KINDS, 'kind')),

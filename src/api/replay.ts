@@ -1,6 +1,7 @@
 import type { AsyncReplayOptions, ReplayOptions } from '../features/path-filter/options.js';
 import { replayRows, replayRowsAsync } from '../features/path-filter/run-replay.js';
 import type { ComparedRow, ReplayView } from '../features/path-filter/views/columns.js';
+import { warnOfScope } from '../query/route-scope.js';
 import {
   checked,
   FILTERS,
@@ -36,12 +37,14 @@ const OPTIONS = {
 
 /** Replays the path filter over a database's routes, stores the run, and gives the rows of one view. */
 export function replay<View extends ReplayView = 'targets'>(options: ReplayOptions<View> = {}): ComparedRow<View>[] {
-  return replayRows(checked('replay', options, OPTIONS));
+  warnOfScope(checked('replay', options, OPTIONS));
+  return replayRows(options);
 }
 
 /** As `replay`, with verifiers that answer later, and may answer 'unknown'. */
 export async function replayAsync<View extends ReplayView = 'targets'>(
   options: AsyncReplayOptions<View> = {},
 ): Promise<ComparedRow<View>[]> {
-  return replayRowsAsync(checked('replayAsync', options, OPTIONS));
+  warnOfScope(checked('replayAsync', options, OPTIONS));
+  return replayRowsAsync(options);
 }

@@ -2,6 +2,7 @@ import { rpkiOverride } from '../features/side/side-files.js';
 import type { Columns, RowOf } from '../output/columns.js';
 import type { FilterOptions, OneOrMany } from '../query/filter-options.js';
 import { compileFilters } from '../query/filter-values.js';
+import { warnOfScope } from '../query/route-scope.js';
 import { readSnapshot } from '../query/snapshot.js';
 import { findReport, type Reports } from '../runs/report/catalog.js';
 import { reportRows } from '../runs/report/run-report.js';
@@ -79,6 +80,7 @@ export function report<Name extends ReportName, By extends ReportOptions['by'] =
     onWarning: warn,
   } = checked<ReportOptions>('report', options, OPTIONS);
   const declared = findReport(String(name), by);
+  warnOfScope(options);
   const request = {
     ...compileFilters(options),
     bin,

@@ -1,14 +1,37 @@
 import { type Command, Option } from 'commander';
 import { parseDuration } from '../base/time.js';
+import { formatPrefix, parseAsn, parsePrefix } from '../formats/bgp/address.js';
 import { EXIT, exitAfterReading, interruption } from './exit.js';
 import { type InputFlags, noInferOption, readOptionsOf, withInputs } from './input-options.js';
-import { dbOption, dbSuffix, mapOption, parsed, type RangeFlags, rangeOf, rangeOptions } from './options.js';
+import {
+  dbOption,
+  dbSuffix,
+  list,
+  mapOption,
+  parsed,
+  parseName,
+  type RangeFlags,
+  rangeOf,
+  rangeOptions,
+} from './options.js';
 import { type WatchFlags, watchOptions } from './watch-options.js';
 
 interface Flags extends InputFlags, RangeFlags, WatchFlags {
   db: string;
   history: boolean;
+  prefix?: string[];
+  originAsn?: number[];
+  network?: string;
 }
+
+const scopeOptions = (): Option[] =>
+  [
+    list('--prefix <prefix>', 'keep only this prefix, with the routes inside and around it', (text) =>
+      formatPrefix(parsePrefix(text)),
+    ),
+    list('--origin-asn <asn>', 'the same for the prefixes of this AS; the inputs are read twice', parseAsn),
+    parsed('--network <file>', 'the same for the prefixes and the ASes of this network file', parseName),
+  ].map((option) => option.helpGroup('Scope:'));
 
 export function addAnalyze(program: Command): void {
   const command = withInputs(program.command('analyze'), 'lanes: threads that each analyse a share of the peers')
@@ -21,6 +44,7 @@ export function addAnalyze(program: Command): void {
   const options = [
     ...rangeOptions(),
     dbOption(),
+    ...scopeOptions(),
     ...watchOptions(),
     mapOption(),
     noInferOption(),
@@ -57,7 +81,8 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
   const result = await analyze({ ...options, signal, onWarning: warn, onProgress: bar.reading }).finally(() =>
     bar.stop(),
   );
-  const read = `${counted(result.updates, 'update')} from ${counted(result.inputs, 'input')} into ${flags.db}`;
+  const inScope = (flags.prefix ?? flags.originAsn ?? flags.network) ? ' in scope' : '';
+  const read = `${counted(result.updates, 'update')}${inScope} from ${counted(result.inputs, 'input')} into ${flags.db}`;
   if (result.interrupted) {
     say(`Stopped after reading ${read}. The same command resumes from here.`);
     process.exitCode = EXIT.interrupted;

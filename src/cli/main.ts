@@ -19,6 +19,7 @@ import { addRecovery } from './recovery.js';
 import { addReplay } from './replay.js';
 import { addReport } from './report.js';
 import { addRestart } from './restart.js';
+import { addScopeNotice } from './scope-notice.js';
 import { addServe } from './serve.js';
 import { addSimulate } from './simulate.js';
 
@@ -54,6 +55,7 @@ const COMMANDS = [
   addCluster,
 ];
 for (const add of COMMANDS) add(program);
+addScopeNotice(program);
 
 handleOutputErrors();
 

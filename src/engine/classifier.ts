@@ -1,4 +1,5 @@
 import { floorTo, MINUTE } from '../base/time.js';
+import type { AddressSpace } from '../formats/bgp/address-space.js';
 import type { Attributes } from '../formats/bgp/attributes.js';
 import type { ControlMessage } from '../formats/bgp/control.js';
 import type { Nlri } from '../formats/bgp/nlri.js';
@@ -14,18 +15,20 @@ import { endTrack, expireTransfers, sessionDown, sessionUp } from './sessions.js
 import { settleDue } from './settle.js';
 import type { Track } from './track.js';
 import { beginRefresh, endRefresh } from './transfers/refresh.js';
-import { beginSnapshot, markSnapshotEnd, reviewSnapshots } from './transfers/snapshot.js';
+import { beginSnapshot, countOutside, markSnapshotEnd, reviewSnapshots } from './transfers/snapshot.js';
 import { writeEntry } from './updates/batch.js';
 import { UpdateQueue } from './updates/queue.js';
 
 /** Takes one collector's records, and has each do what it does to the tables and the sessions. */
 export class Classifier implements TraceSink {
   readonly peers: PeerDirectory;
+  readonly scope: AddressSpace | undefined;
   private dump: DumpLoader | undefined = undefined;
   private readonly queue: UpdateQueue;
 
   constructor(readonly collector: Collector) {
     this.peers = collector.peers;
+    this.scope = collector.scope;
     this.queue = new UpdateQueue(collector);
   }
 
@@ -61,9 +64,15 @@ export class Classifier implements TraceSink {
     if (update.endOfRib !== undefined) this.endOfRib(this.collector.track(peer), head.local, update.endOfRib);
   }
 
+  outside(head: RecordHead, peer: Peer, families: number): void {
+    this.hear(head, peer);
+    if (!head.local) this.collector.track(peer).session.families |= families;
+  }
+
   route(head: RecordHead, peer: Peer, nlri: Nlri, attributes: Attributes | undefined): void {
     this.hear(head, peer);
-    if (head.local) this.tellSent(head, peer, nlri, attributes);
+    if (this.scope?.meets(nlri) === false) this.passOver(head, peer, nlri, attributes);
+    else if (head.local) this.tellSent(head, peer, nlri, attributes);
     else this.queue.addOne(head, peer, nlri, attributes);
   }
 
@@ -106,6 +115,10 @@ export class Classifier implements TraceSink {
   }
 
   ribEntry(head: RecordHead, peer: Peer, nlri: Nlri, attributes: Attributes, learnedAt: number): void {
+    if (this.scope?.meets(nlri) === false) {
+      this.dump?.addOutside(this.collector.track(peer), nlri, attributes, head.time, learnedAt);
+      return;
+    }
     const { taps, isTapped } = this.collector;
     writeEntry(attributes, peer.asn, isTapped);
     this.dump?.add(this.collector.track(peer), nlri, attributes, head.time, learnedAt);
@@ -150,8 +163,25 @@ export class Classifier implements TraceSink {
   }
 
   private addAll(head: RecordHead, peer: Peer, nlri: Nlri, attributes: Attributes | undefined, bytes: number): void {
-    if (!head.local) this.queue.addAll(head, peer, nlri, attributes, bytes);
+    if (this.scope !== undefined) this.addInScope(this.scope, head, peer, nlri, attributes);
+    else if (!head.local) this.queue.addAll(head, peer, nlri, attributes, bytes);
     else for (nlri.rewind(); nlri.next(); ) this.tellSent(head, peer, nlri, attributes);
+  }
+
+  /** The message's size is left out, as it is for text, since most of it may be other routes. */
+  private addInScope(scope: AddressSpace, head: RecordHead, peer: Peer, nlri: Nlri, attributes?: Attributes): void {
+    for (nlri.rewind(); nlri.next(); ) {
+      if (!scope.meets(nlri)) this.passOver(head, peer, nlri, attributes);
+      else if (head.local) this.tellSent(head, peer, nlri, attributes);
+      else this.queue.addOne(head, peer, nlri, attributes);
+    }
+  }
+
+  private passOver(head: RecordHead, peer: Peer, { family }: Nlri, attributes: Attributes | undefined): void {
+    if (head.local || attributes === undefined) return;
+    const track = this.collector.track(peer);
+    track.session.families |= 1 << family;
+    if (track.refreshes.length > 0) countOutside(track, family, this.collector.clock);
   }
 
   private tellSent(head: RecordHead, peer: Peer, nlri: Nlri, attributes: Attributes | undefined): void {

@@ -1,3 +1,5 @@
+import { parsePrefix } from '../formats/bgp/address.js';
+import { AddressSpace } from '../formats/bgp/address-space.js';
 import { samePath } from '../formats/bgp/attribute-set.js';
 import { type Peer, PeerDirectory } from '../formats/peers.js';
 import type { ChangeReason, Listener, Tap } from './listener.js';
@@ -13,6 +15,8 @@ export interface ClassifyOptions {
   exchangeWindow: number;
   /** Updates before this time change the tables and are not counted. */
   countFrom: number;
+  /** Only the routes of these prefixes are kept, with those inside and around them. */
+  keptPrefixes?: string[];
 }
 
 export const DEFAULT_OPTIONS: ClassifyOptions = { inferResets: true, exchangeWindow: 25 * 60, countFrom: 0 };
@@ -21,6 +25,8 @@ export const DEFAULT_OPTIONS: ClassifyOptions = { inferResets: true, exchangeWin
 export class Collector {
   readonly peers: PeerDirectory;
   readonly prefixes: PrefixTable;
+  /** Undefined if all routes are kept. */
+  readonly scope: AddressSpace | undefined;
   /** By peer index. A peer that only a dump's peer table names has none. */
   readonly tracks: (Track | undefined)[] = [];
   readonly listeners: Listener[] = [];
@@ -42,6 +48,7 @@ export class Collector {
   ) {
     this.peers = peers;
     this.prefixes = prefixes;
+    this.scope = options.keptPrefixes && new AddressSpace(options.keptPrefixes.map(parsePrefix));
     this.overview = new Overview(share);
   }
 
@@ -58,6 +65,11 @@ export class Collector {
   /** A trace that is only a RIB dump begins to count when it ends. */
   get countsIfEnded(): boolean {
     return this.counting || (this.firstTime !== undefined && this.counts(this.clock));
+  }
+
+  /** A few routes that are announced again say nothing of a whole table. */
+  get infersTransfers(): boolean {
+    return this.options.inferResets && this.scope === undefined;
   }
 
   /** Only taps need the order of a record's lists. */

@@ -71,6 +71,8 @@ export interface Listener {
   transfer?(track: Track, transfer: Transfer): void;
   /** An entry of a RIB dump, changing anything or not, for a peer that was heard before the dump. */
   listedAgain?(track: Track, prefix: number, set: number): void;
+  /** An entry of a peer's first dump that is outside the scope. No table holds it, so nothing more is heard of it. */
+  listedOutside?(track: Track, prefix: number, set: number): void;
   /** A RIB dump has been loaded. */
   dumped?(time: number): void;
   audited?(track: Track, result: AuditResult): void;

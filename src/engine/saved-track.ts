@@ -48,6 +48,8 @@ export type SavedTrack = {
   dropped_at: number | null;
   heard_at: number;
   families: number;
+  /** Only in a scoped run. */
+  routes_outside?: number;
   attribute_sets: Int32Array;
   routes: Int32Array;
   path_ids: Int32Array;
@@ -124,6 +126,7 @@ export function saveTrack(track: Track): SavedTrack {
     dropped_at: session.droppedAt ?? null,
     heard_at: session.heardAt,
     families: session.families,
+    ...(session.routesOutside > 0 && { routes_outside: session.routesOutside }),
     attribute_sets: track.pool.sets(),
     routes,
     path_ids: pathIds,
@@ -160,6 +163,7 @@ export function loadTrack(track: Track, saved: SavedTrack, prefixOf: (saved: num
     droppedAt: saved.dropped_at ?? undefined,
     heardAt: saved.heard_at,
     families: saved.families,
+    routesOutside: saved.routes_outside ?? 0,
   };
   track.hasGainedOrigins = giveOwnOrigins(saved.attribute_sets, track.peer.asn);
   track.pool = AttributePool.of(saved.attribute_sets);

@@ -11,8 +11,18 @@ export interface Session {
   heardAt: number;
   /** A bit for each family of which the peer has shown a route. */
   families: number;
+  /** In a scoped run, the most routes that a dump has listed beside those in the table. */
+  routesOutside: number;
 }
 
 export function newSession(): Session {
-  return { status: 'unseen', tableKnown: false, exchangeUntil: -1, droppedAt: undefined, heardAt: 0, families: 0 };
+  return {
+    status: 'unseen',
+    tableKnown: false,
+    exchangeUntil: -1,
+    droppedAt: undefined,
+    heardAt: 0,
+    families: 0,
+    routesOutside: 0,
+  };
 }

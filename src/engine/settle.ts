@@ -24,7 +24,7 @@ export function settleDue(collector: Collector, track: Track, minuteEnd: number,
   const pace = Math.max(table.live * TRANSFER_PACE, session.tableKnown ? 1 : UNKNOWN_TABLE_PACE);
   if (track.freshAnnouncements >= pace) track.holdUntil = minuteEnd + QUIET_SECONDS;
   track.freshAnnouncements = 0;
-  if (!collector.options.inferResets) release(collector, track, log.length);
+  if (!collector.infersTransfers) release(collector, track, log.length);
   else if (log.length === 0) release(collector, track, 0);
   else if (track.audit !== undefined) return;
   else if (now >= track.holdUntil) settle(collector, track, now, now - MINUTE);
@@ -37,8 +37,8 @@ export function settleAll(collector: Collector, track: Track): void {
 
 /** As `settleAll`, where the trace or the session ends, perhaps in the middle of a transfer. */
 export function settleCut(collector: Collector, track: Track): void {
-  const { clock, options } = collector;
-  while (options.inferResets) {
+  const { clock } = collector;
+  while (collector.infersTransfers) {
     const burst = findTransfer(collector, track) ?? findCutTransfer(track, clock);
     if (!burst) break;
     applyTransfer(collector, track, burst, !isCutShort(track, burst, clock));
@@ -49,7 +49,7 @@ export function settleCut(collector: Collector, track: Track): void {
 
 function settle(collector: Collector, track: Track, now: number, keepFrom: number): void {
   const { log } = track;
-  while (collector.options.inferResets) {
+  while (collector.infersTransfers) {
     const burst = findTransfer(collector, track);
     if (!burst) break;
     // It may not be over.

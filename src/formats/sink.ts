@@ -1,3 +1,4 @@
+import type { AddressSpace } from './bgp/address-space.js';
 import type { Attributes } from './bgp/attributes.js';
 import type { ControlMessage } from './bgp/control.js';
 import type { Nlri } from './bgp/nlri.js';
@@ -38,6 +39,10 @@ export interface TraceSink {
   takes(head: RecordHead, peer: Peer): boolean;
   /** In place of `takes`, for more messages like one that it has just declined. A sink that lacks this is asked for each. */
   declineMore?(peer: Peer, messages: number): void;
+  /** It keeps only the routes that meet this space. A reader may then give `outside` in place of `update`. */
+  readonly scope?: AddressSpace;
+  /** The peer has sent an UPDATE with no such route. `families` has a bit for each that it announces. */
+  outside?(head: RecordHead, peer: Peer, families: number): void;
   update(head: RecordHead, peer: Peer, update: Update): void;
   /** One prefix, the current one of `nlri`, from a source that has no UPDATE to show. Withdrawn if it has no attributes. */
   route(head: RecordHead, peer: Peer, nlri: Nlri, attributes: Attributes | undefined): void;

@@ -1,9 +1,11 @@
 /** Why filters let nothing through. */
+
 import { formatPrefix } from '../formats/bgp/address.js';
 import { counted } from '../output/cells.js';
 import { nearestName } from '../output/names.js';
 import { listOf, stamp } from '../output/words.js';
 import type { Database } from '../store/database.js';
+import { scopeOf } from '../store/route-scope.js';
 import type { Filters } from './filters.js';
 import { countedTime, observedTime } from './observed.js';
 import { Query } from './query.js';
@@ -66,7 +68,8 @@ function otherPrefixes(db: Database, { collector, prefix, includeSub, includeSup
 
 function unknownOrigin(db: Database, { collector, originAsn }: Filters): string | undefined {
   if (!originAsn || prefixesWith(db, { collector, originAsn }).length > 0) return undefined;
-  return `No route from AS${originAsn.join(' or AS')} had an update.`;
+  const within = scopeOf(db) ? ' within the scope; of other routes nothing is known' : '';
+  return `No route from AS${originAsn.join(' or AS')} had an update${within}.`;
 }
 
 /** Sentences on each filter that by itself leaves nothing. */

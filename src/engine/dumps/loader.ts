@@ -1,4 +1,5 @@
 /** Loading a RIB dump into the tables. */
+
 import { HOUR } from '../../base/time.js';
 import type { Attributes } from '../../formats/bgp/attributes.js';
 import { SIZE } from '../../formats/bgp/canonical-form.js';
@@ -6,10 +7,11 @@ import type { Nlri } from '../../formats/bgp/nlri.js';
 import { isPrefix, PREFIX_WORDS, writePrefix } from '../../formats/bgp/prefix-words.js';
 import type { Collector } from '../collector.js';
 import { TYPE_WORDS } from '../overview.js';
+import { isFirstDump } from '../routes/first-tables.js';
 import { BitSet } from '../tables/bit-set.js';
 import { attributesOf, holding, LIVE, liveAttributes, NOTHING } from '../tables/route-table.js';
 import type { Audit, Track } from '../track.js';
-import { batch } from '../updates/batch.js';
+import { batch, writeEntry } from '../updates/batch.js';
 import { ENTRY_RUN, ENTRY_SET, HASH } from '../updates/batch-layout.js';
 import { closeAudit, GRACE, heldBefore } from './audit.js';
 import { agreesWithDump, DUMPS_DIFFER, dumpsKeep } from './trust.js';
@@ -18,6 +20,8 @@ import { agreesWithDump, DUMPS_DIFFER, dumpsKeep } from './trust.js';
 interface Listing {
   track: Track;
   families: number;
+  /** How many of its entries are outside the scope. */
+  outside: number;
   /** Only during an audit: the routes that it lists, and those of them that it took over from an update. */
   routes: BitSet;
   replaced: BitSet;
@@ -47,10 +51,7 @@ export class DumpLoader {
     if (track.audit === undefined) track.pool.makeRoom(batch[ENTRY_SET + SIZE]);
     const held = holding(LIVE, track.pool.intern(batch, ENTRY_SET, batch[ENTRY_RUN + HASH], track));
     const route = track.table.route(this.prefixOf(nlri), nlri.pathId);
-    listing.families |= 1 << nlri.family;
-    for (let i = 0; i < attributes.otherCount; i++) this.types[attributes.others[i] >> 5] |= 1 << attributes.others[i];
-    // Some collectors stamp every record with the dump's start; a route learned later shows that it ran on.
-    this.until = Math.max(this.until, recordTime, learnedAt < this.time + HOUR ? learnedAt : 0);
+    this.note(listing, nlri, attributes, recordTime, learnedAt);
     if (track.audit !== undefined) {
       listing.routes.add(route);
       track.audit.listed++;
@@ -59,6 +60,19 @@ export class DumpLoader {
     if (track.audit === undefined) return;
     const { listeners } = this.collector;
     for (let i = 0; i < listeners.length; i++) listeners[i].listedAgain?.(track, this.lastPrefixId, attributesOf(held));
+  }
+
+  /** An entry outside the scope enters no table. In a peer's first dump, it still shows what is normal. */
+  addOutside(track: Track, nlri: Nlri, attributes: Attributes, recordTime: number, learnedAt: number): void {
+    const listing = this.listings[track.peer.index] ?? this.begin(track);
+    this.note(listing, nlri, attributes, recordTime, learnedAt);
+    listing.outside++;
+    if (!isFirstDump(track, nlri.family)) return;
+    writeEntry(attributes, track.peer.asn, false);
+    const set = track.pool.intern(batch, ENTRY_SET, batch[ENTRY_RUN + HASH], track);
+    const prefix = this.prefixOf(nlri);
+    const { listeners } = this.collector;
+    for (let i = 0; i < listeners.length; i++) listeners[i].listedOutside?.(track, prefix, set);
   }
 
   /** An entry of this peer could not be read, so the dump is not whole for it. */
@@ -79,6 +93,7 @@ export class DumpLoader {
     for (const listing of listings) {
       const { session, audit } = listing.track;
       session.families |= listing.families;
+      session.routesOutside = Math.max(session.routesOutside, listing.outside);
       if (!audit) continue;
       audit.until = overview.dumpedUntil + GRACE;
       this.keepWhatWasSent(listing, audit);
@@ -89,6 +104,13 @@ export class DumpLoader {
     }
     collector.tell((listener) => listener.dumped?.(this.time));
     for (const { track } of listings) track.isInOpeningDump = false;
+  }
+
+  private note(listing: Listing, nlri: Nlri, attributes: Attributes, recordTime: number, learnedAt: number): void {
+    listing.families |= 1 << nlri.family;
+    for (let i = 0; i < attributes.otherCount; i++) this.types[attributes.others[i] >> 5] |= 1 << attributes.others[i];
+    // Some collectors stamp every record with the dump's start; a route learned later shows that it ran on.
+    this.until = Math.max(this.until, recordTime, learnedAt < this.time + HOUR ? learnedAt : 0);
   }
 
   private prefixOf(nlri: Nlri): number {
@@ -115,7 +137,7 @@ export class DumpLoader {
     }
     session.status = 'up';
     session.heardAt = time;
-    const listing = { track, families: 0, routes: new BitSet(), replaced: new BitSet() };
+    const listing = { track, families: 0, outside: 0, routes: new BitSet(), replaced: new BitSet() };
     this.listings[track.peer.index] = listing;
     return listing;
   }

@@ -36,9 +36,9 @@ const guess = new Int32Array(2 * MAX_WORDS);
 export type Keeps = (type: number) => boolean;
 
 export const dumpsKeep =
-  ({ overview }: Collector, { table }: Track): Keeps =>
+  ({ overview }: Collector, { table, session }: Track): Keeps =>
   (type) =>
-    overview.dumpsKeep(type) || (type === LARGE_COMMUNITIES && table.live < SURE_TO_HAVE_LARGE);
+    overview.dumpsKeep(type) || (type === LARGE_COMMUNITIES && table.live + session.routesOutside < SURE_TO_HAVE_LARGE);
 
 function lacksNextHop(words: Int32Array, dumped: number, sent: number): boolean {
   const [ours, theirs] = [nextHopSize(words, dumped), nextHopSize(words, sent)];

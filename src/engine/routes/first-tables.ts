@@ -24,6 +24,10 @@ function snapshotOfLastUpdate(track: Track): Transfer | undefined {
   return refresh?.kind === 'snapshot' ? refresh : undefined;
 }
 
+/** For an entry of a dump. One that is compared with a known table shows changes. */
+export const isFirstDump = ({ session, audit }: Track, family: number): boolean =>
+  audit === undefined || !audit.tableKnown || (session.families & (1 << family)) === 0;
+
 /** Tells the routes of a peer's first table, which only show what is there, from those that are news. */
 export class FirstTables {
   /** By peer index, the last time of the transfer that is under way. */
@@ -44,10 +48,8 @@ export class FirstTables {
     return this.collector.allTracks().filter(({ peer }) => this.transferredAt[peer.index] === undefined);
   }
 
-  /** For an entry of a dump. One that is compared with a known table shows changes. */
-  isFirstDump({ session, audit }: Track, prefix: number): boolean {
-    if (audit === undefined || !audit.tableKnown) return true;
-    return (session.families & (1 << this.collector.prefixes.family(prefix))) === 0;
+  isFirstDump(track: Track, prefix: number): boolean {
+    return isFirstDump(track, this.collector.prefixes.family(prefix));
   }
 
   /** Call it once for each new route. A table that follows a known one has only old routes and news. */
@@ -58,6 +60,9 @@ export class FirstTables {
     if (transfer.before.known && transfer.before.attributes.length > 1) return UPDATED;
     const { clock } = this.collector;
     if (transfer.kind === 'snapshot') return clock < transfer.flow.until ? TRANSFERRED : UPDATED;
+    // A scope leaves long pauses in any table, so only an End-of-RIB tells that it is over.
+    if (this.collector.scope !== undefined)
+      return clock < (transfer.markedEndAt ?? clock) + SMALL_TABLE_PAUSE ? TRANSFERRED : UPDATED;
     const isSmall = table.live < SMALL_TABLE;
     const pause = clock - (this.transferredAt[peer.index] ?? 0);
     // In a large table, another family may follow an End-of-RIB at once.

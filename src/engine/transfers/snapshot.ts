@@ -3,8 +3,8 @@ import { MINUTE } from '../../base/time.js';
 import { FAMILY_NAMES } from '../../formats/bgp/family.js';
 import type { Collector } from '../collector.js';
 import type { Track } from '../track.js';
-import { FIRST_ROUTE_WAIT, goOn } from './flow.js';
-import { beginRefresh, endRefresh } from './refresh.js';
+import { FIRST_ROUTE_WAIT, goOn, noteGrowth } from './flow.js';
+import { beginRefresh, endRefresh, refreshOf } from './refresh.js';
 import type { Transfer } from './transfer.js';
 
 /** A router may copy one family of all its peers before it begins the next. */
@@ -17,6 +17,12 @@ const isEmpty = ({ routes }: Transfer): boolean => routes === 0;
 
 export function beginSnapshot(collector: Collector, track: Track): void {
   for (const family of FAMILY_NAMES.keys()) beginRefresh(collector, track, family, 'snapshot');
+}
+
+/** A route outside the scope is not kept, but shows that its table is still coming. */
+export function countOutside(track: Track, family: number, time: number): void {
+  const snapshot = refreshOf(track, family);
+  if (snapshot?.kind === 'snapshot') noteGrowth(snapshot.flow, time, ++snapshot.routes);
 }
 
 /** A family's End-of-RIB ends its snapshot, unless the peer's routes may all be still to come. */

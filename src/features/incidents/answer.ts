@@ -8,7 +8,7 @@ import type { Database } from '../../store/database.js';
 import { attachedNames } from '../side/side-data.js';
 import { readSideFiles, type SideFiles, type SideOverrides } from '../side/side-files.js';
 import type { Incident } from './incident.js';
-import { blindSpots, farOffData, gapsWithin, LOOKED_FOR, timeNotKnown, tracedTime } from './limits.js';
+import { blindSpots, farOffData, gapsWithin, lookedFor, timeNotKnown, tracedTime } from './limits.js';
 import { type IncidentFilters, incidentNamed, storedIncidents } from './stored.js';
 import { unlistedEvents } from './words.js';
 
@@ -41,7 +41,7 @@ export function answerOf(db: Database, question: Question, overrides: SideOverri
   const hidden = every.length - incidents.length;
   const isOutside = time !== undefined && !overlapsTime(question, time.start, time.end);
   const notes = [
-    incidents.length === 0 && `No incident was found. ${LOOKED_FOR}`,
+    incidents.length === 0 && `No incident was found. ${lookedFor(db)}`,
     isOutside && `The database holds ${stamp(time.start)} to ${stamp(time.end)} UTC.`,
     hidden > 0 && `--all adds ${unlistedEvents(hidden)}.`,
     ...blindSpots(db, question).filter((sentence) => !gaps.includes(sentence)),

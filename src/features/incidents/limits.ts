@@ -1,18 +1,28 @@
 /** What was looked for, and what the data could not show. */
+
 import { DAY, floorTo, HOUR } from '../../base/time.js';
 import { counted } from '../../output/cells.js';
 import { stamp } from '../../output/words.js';
 import { type Filters, overlapsTime } from '../../query/filters.js';
 import { countedTime, gapsIn } from '../../query/observed.js';
 import { Query } from '../../query/query.js';
+import { scopeWords } from '../../query/route-scope.js';
 import type { Database } from '../../store/database.js';
+import { scopeOf } from '../../store/route-scope.js';
 import { sourcesOf } from '../map/watches.js';
 import { dateWarnings, sideDataAt } from '../side/side-data.js';
 import type { SideOverrides } from '../side/side-files.js';
 
-export const LOOKED_FOR =
+const LOOKED_FOR =
   'bgptrace looked for new origins and more-specifics (hijacks), new links near an origin (forged ' +
   'paths), routes passed between providers or peers (leaks), and origins that lost half their prefixes (outages).';
+
+export function lookedFor(db: Database): string {
+  const scope = scopeOf(db);
+  if (!scope) return LOOKED_FOR;
+  const outages = scope.origins.length > 0 ? `, and for outages of ${scopeWords({ ...scope, prefixes: [] })}` : '';
+  return `bgptrace looked only for new origins and more-specifics (hijacks) within the scope${outages}.`;
+}
 
 type Asked = Pick<Filters, 'collector' | 'start' | 'end'>;
 
@@ -118,6 +128,8 @@ export function blindSpots(db: Database, asked: Asked): string[] {
     lacksTables &&
       length < DAY &&
       `Without a dump, hijacks, forged paths and most leaks need a day of updates${length < HOUR ? ', and outages an hour' : ''}.`,
+    scopeOf(db) !== undefined &&
+      'Ties between two ASes that only updates outside the scope show are unknown, so a planned change may look like a hijack.',
     ases < FEW_PEER_ASES && `The routes come from only ${counted(ases, 'peer AS', 'peer ASes')}, so much stays unseen.`,
   ].filter((sentence) => typeof sentence === 'string');
 }

@@ -8,7 +8,7 @@ import { stamp } from '../../output/words.js';
 import type { Database } from '../../store/database.js';
 import type { SideOverrides } from '../side/side-files.js';
 import { type Incident, leading } from './incident.js';
-import { blindSpots, farOffSentences, LOOKED_FOR, timeNotKnown } from './limits.js';
+import { blindSpots, farOffSentences, lookedFor, timeNotKnown } from './limits.js';
 import { type IncidentFilters, storedIncidents } from './stored.js';
 import { proofCommand, TITLES, unlistedBecause, unlistedEvents, whenOf } from './words.js';
 
@@ -105,7 +105,7 @@ export function summaryLines(db: Database, filters: IncidentFilters, { width, su
   const incidents = every.filter(({ listed }) => listed);
   if (incidents.length === 0) {
     const hidden = every.length > 0 ? [`\`bgptrace incidents --all\` shows ${unlistedEvents(every.length)}.`] : [];
-    const notes = [LOOKED_FOR, ...hidden, ...blindSpots(db, filters)];
+    const notes = [lookedFor(db), ...hidden, ...blindSpots(db, filters)];
     return [chalk.bold('No incident was found'), ...hanging(INDENT, notes.join(' '), width)];
   }
   const count = counted(incidents.length, 'possible incident');

@@ -1,8 +1,11 @@
 /** `--map`: starting from the map of another database. */
+
 import { BgptraceError } from '../../base/errors.js';
 import { Query } from '../../query/query.js';
+import { scopeWords } from '../../query/route-scope.js';
 import { type Database, withDatabase } from '../../store/database.js';
 import { identityOf } from '../../store/ownership.js';
+import { scopeOf } from '../../store/route-scope.js';
 import { forgetRelationships } from './relationships/stored.js';
 import { joinedRows } from './stored.js';
 import { INHERITED, KEYS, SIGHTINGS, TABLES } from './tables.js';
@@ -12,6 +15,11 @@ const refusal = (message: string): BgptraceError => new BgptraceError(message, {
 
 function asSource(other: Database): Source {
   requireMap(other);
+  const scope = scopeOf(other);
+  if (scope)
+    throw refusal(
+      `${other.name} is scoped to ${scopeWords(scope)}, so its map would make other routes seem new; give --map a database of all routes`,
+    );
   const { start, end } = other
     .prepare(
       `SELECT min(start) AS start, max(end) AS end FROM (

@@ -1,4 +1,5 @@
 /** What `bgptrace replay` and the library's `replay` do. */
+
 import { BgptraceError, UsageError } from '../../base/errors.js';
 import { sum } from '../../base/grouping.js';
 import { counted } from '../../output/cells.js';
@@ -6,9 +7,11 @@ import type { Columns } from '../../output/columns.js';
 import { parseChoice } from '../../output/names.js';
 import { orEmpty, type Table } from '../../output/table.js';
 import { compileFilters } from '../../query/filter-values.js';
+import { requireInScope, scopeWords } from '../../query/route-scope.js';
 import { readSnapshot } from '../../query/snapshot.js';
 import { isUrl } from '../../sources/archive/layout.js';
 import { DEFAULT_DATABASE, withDatabase } from '../../store/database.js';
+import { scopeOf } from '../../store/route-scope.js';
 import { fetchVrps } from './built-in-verifiers.js';
 import { birdConfig } from './export/bird.js';
 import { frrConfig } from './export/frr.js';
@@ -33,7 +36,14 @@ function keep(runs: ReplayRun[], { db = DEFAULT_DATABASE, onWarning }: AsyncRepl
 
 function run(options: AsyncReplayOptions, use: (replay: Replay) => void): Asking<ReplayRun[]> {
   const { db, target, onWarning } = options;
-  const study = readSnapshot(db, { ...compileFilters(options), target, onWarning }, readStudy);
+  const study = readSnapshot(db, { ...compileFilters(options), target, onWarning }, (open, asked) => {
+    const read = readStudy(open, asked);
+    const scope = scopeOf(open);
+    if ([target ?? []].flat().length > 0) requireInScope(open.name, scope, read.outside);
+    if (!scope || read.targets.length > 0) return read;
+    const message = `${open.name} is scoped to ${scopeWords(scope)}, where no usual target is; name one with --target`;
+    throw new BgptraceError(message, { code: 'not_found' });
+  });
   return replayStudy(study, options, use);
 }
 

@@ -1,5 +1,6 @@
 import { bytesOf } from '../bgp/bytes.js';
 import { type ControlMessage, decodeControl } from '../bgp/control.js';
+import { familiesOutside, MAY_BE_INSIDE } from '../bgp/outside.js';
 import { HEADER_SIZE, KEEPALIVE, NOTIFICATION, OPEN, UPDATE, Update } from '../bgp/update.js';
 import type { InputLog } from '../input-log.js';
 import type { Peer } from '../peers.js';
@@ -64,7 +65,21 @@ export class MessageDecoder {
     }
     head.local = form.local;
     peer.addPath = form.addPath;
-    this.message(peer, view, at, end, asWidth);
+    if (log.sink.scope === undefined || !this.passOutside(peer, view, at, end))
+      this.message(peer, view, at, end, asWidth);
+  }
+
+  /** Drops a whole, plain UPDATE that has no route in the sink's scope, without decoding its attributes. */
+  private passOutside(peer: Peer, view: DataView, at: number, end: number): boolean {
+    const { head } = this;
+    const { sink } = this.log;
+    const isWhole = at + HEADER_SIZE <= end && at + view.getUint16(at + 16) === end;
+    if (!sink.scope || !isWhole || view.getUint8(at + 18) !== UPDATE || peer.addPath || peer.hiddenPathIds !== 0)
+      return false;
+    const families = familiesOutside(sink.scope, view, at + HEADER_SIZE, end);
+    if (families === MAY_BE_INSIDE) return false;
+    sink.outside?.(head, peer, families);
+    return true;
   }
 
   /** Type 5: the AS and address of both ends, then the message without its header (RFC 6396 §B.2.1). */

@@ -12,6 +12,7 @@ import type { Input } from '../../sources/input.js';
 import { uncountedCollectors } from '../../store/collectors.js';
 import type { Database } from '../../store/database.js';
 import { finishedInputs, storeInput } from '../../store/inputs.js';
+import type { AskedScope, RouteScope } from '../../store/route-scope.js';
 import { Writer } from '../../store/writer.js';
 import { LaneThreads } from '../lanes/other-lanes.js';
 import { conclude } from '../upkeep.js';
@@ -20,10 +21,12 @@ import { CheckpointTimer } from './checkpoint-timer.js';
 import { OpenInput } from './open-input.js';
 import { adoptPassSettings } from './pass-settings.js';
 import { lanesFor, Passes, type PassOptions } from './passes.js';
+import { findScope, storedScope } from './scope.js';
 
 export interface AnalysisOptions extends PassOptions, ReadingOptions {
   checkpointEvery?: number;
   map?: string;
+  askedScope?: AskedScope;
   /** The run is one of many that follow an archive, so files that are in already or not yet there are no news. */
   isFollowing?: boolean;
   signal?: AbortSignal;
@@ -45,7 +48,7 @@ export class Analysis implements SequenceHooks {
 
   constructor(
     private readonly path: string,
-    private readonly options: AnalysisOptions,
+    private options: AnalysisOptions,
     private readonly run: RunLog,
   ) {
     this.timer = new CheckpointTimer(options.checkpointEvery, () => this.openedPasses?.checkpointSeconds ?? 0);
@@ -60,7 +63,9 @@ export class Analysis implements SequenceHooks {
     if (options.map !== undefined) checkMap(options.map);
     const startLanes = (expectedBytes: number): unknown =>
       this.threads.start(lanesFor({ ...options, expectedBytes }) - 1);
+    this.useScope(options.askedScope && storedScope(this.path, options.askedScope));
     const groups = await plan.groups(this.lackedFiles(), startLanes);
+    if (options.askedScope && !this.options.scope) this.useScope(await this.newScope(options.askedScope, groups));
     for (const { collector, start, end } of plan.inputs.gaps) {
       if (options.isFollowing && end === plan.inputs.options.end) continue;
       const range = `from ${formatTime(start)} to ${formatTime(end)}`;
@@ -148,6 +153,20 @@ export class Analysis implements SequenceHooks {
     return this.checkpoint();
   }
 
+  private newScope(asked: AskedScope, groups: Input[][]): Promise<RouteScope> {
+    const { options, run } = this;
+    const pace = async (): Promise<boolean> => {
+      options.signal?.throwIfAborted();
+      run.progress(0);
+      return true;
+    };
+    return findScope(asked, groups.flat(), { ...options, pace });
+  }
+
+  private useScope(scope: RouteScope | undefined): void {
+    this.options = { ...this.options, scope };
+  }
+
   private get canCheckpoint(): boolean {
     return !this.isAdmitting && ![...this.open.keys()].some(({ reading }) => reading.isInDump);
   }
@@ -186,7 +205,7 @@ export class Analysis implements SequenceHooks {
 
   /** Tells which of an archive's files are worth downloading. */
   private lackedFiles(): (file: ArchiveFile) => boolean {
-    if (!existsSync(this.path)) return () => true;
+    if (!existsSync(this.path) || (this.options.askedScope && !this.options.scope)) return () => true;
     let finished: Set<string> | undefined;
     return ({ name, kind, start, collector }) => {
       finished ??= finishedInputs(this.store.db);

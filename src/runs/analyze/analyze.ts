@@ -6,6 +6,7 @@ import { resolveWatched } from '../../features/path-filter/watcher.js';
 import { DEFAULT_DATABASE, explainStoreError } from '../../store/database.js';
 import { Analysis, type AnalysisOptions } from './analysis.js';
 import type { AnalyzeOptions, AnalyzeResult } from './options.js';
+import { askedScope } from './scope.js';
 
 export type { AnalyzeOptions };
 
@@ -18,12 +19,16 @@ export async function analyze(
   if (start !== undefined && end !== undefined && end <= start) throw new UsageError('--end must come after --start');
   const { inferResets = DEFAULT_OPTIONS.inferResets, exchangeWindow = DEFAULT_OPTIONS.exchangeWindow } = options;
   const whole = (time: number | undefined): number | undefined => time && Math.ceil(time);
+  const scope = await askedScope(options);
   const pass = {
     inferResets,
     exchangeWindow,
     start: whole(start),
     end: whole(end),
     watched: internal.watched ?? resolveWatched(options),
+    askedScope: scope,
+    // Every lane walks all records, which is most of the work of a scoped run.
+    jobs: options.jobs ?? (scope && 1),
   };
   const run = new RunLog(options);
   const plan = new Plan(options, run);

@@ -9,6 +9,12 @@ export interface AnalyzeOptions extends SourceOptions {
   elements?: Iterable<BgpkitElement> | AsyncIterable<BgpkitElement>;
   /** The SQLite file to make or add to; `bgptrace.db` by default. */
   db?: string;
+  /** Keeps only the routes of these prefixes, with those inside and around them. The database records its scope. */
+  prefix?: string | string[];
+  /** The same for the prefixes that these ASes originate in the inputs or in `map`. The inputs are read twice. */
+  originAsn?: number | number[];
+  /** The path of a network file. Its prefixes and its ASes are added to those two. */
+  network?: string;
   /** Addresses and prefixes for `replay` to take by default, besides the root and gTLD servers. */
   watch?: string[];
   /** Files that list more of them, one on each line, with a name if they have one. */
@@ -38,7 +44,7 @@ export interface AnalyzeResult {
   inputs: number;
   /** Inputs passed over because the database or another input holds them. */
   skipped: number;
-  /** Prefix updates read, those before `start` included. */
+  /** Prefix updates read, those before `start` included. In a scoped run, those that were kept. */
   updates: number;
   /** Places that could not be read. */
   damage: number;

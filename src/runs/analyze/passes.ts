@@ -5,6 +5,7 @@ import { openReading, type Reading, type ReadingSpec } from '../../engine/readin
 import type { TraceSink } from '../../formats/sink.js';
 import { storedCheckpoints } from '../../store/collectors.js';
 import type { Database } from '../../store/database.js';
+import { keptPrefixes, type RouteScope } from '../../store/route-scope.js';
 import { RowWriter } from '../../store/row-writer.js';
 import type { Writer } from '../../store/writer.js';
 import type { Checkpoint } from '../checkpoints/checkpoint.js';
@@ -21,7 +22,9 @@ import { type AskedRange, resumableCollector } from '../lanes/resuming.js';
 import { saveLanes } from '../lanes/saving.js';
 import { upkeep } from '../upkeep.js';
 
-export interface PassOptions extends Omit<ClassifyOptions, 'countFrom'>, AskedRange, FeatureSettings {
+export interface PassOptions extends Omit<ClassifyOptions, 'countFrom' | 'keptPrefixes'>, AskedRange, FeatureSettings {
+  /** By default all routes are kept. */
+  scope?: RouteScope;
   /** The number of lanes. By default one for each core, or fewer for a small job. */
   jobs?: number;
   /** The size of the inputs as they are stored, if it is known. */
@@ -167,11 +170,11 @@ export class Passes {
 
   private beginRound(): Lane {
     const { db, lanes, others } = this;
-    const { inferResets, exchangeWindow, start = 0 } = this.options;
+    const { inferResets, exchangeWindow, start = 0, scope } = this.options;
     const round: Round = {
       database: db.name,
       lanes,
-      options: { inferResets, exchangeWindow, countFrom: start },
+      options: { inferResets, exchangeWindow, countFrom: start, keptPrefixes: scope && keptPrefixes(scope) },
       checkpoints: storedCheckpoints(db),
       bulletin: lanes > 1 ? bulletinMemory(lanes) : undefined,
     };

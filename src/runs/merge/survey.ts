@@ -3,8 +3,10 @@
 import { statSync } from 'node:fs';
 import { BgptraceError } from '../../base/errors.js';
 import { formatTime, MINUTE } from '../../base/time.js';
+import { scopeWords } from '../../query/route-scope.js';
 import type { CountedSpan } from '../../store/collectors.js';
 import { type Database, withDatabase } from '../../store/database.js';
+import type { RouteScope } from '../../store/route-scope.js';
 import { readSettings, type Settings } from '../../store/settings.js';
 import { TABLE_RULES } from './rules.js';
 
@@ -68,10 +70,23 @@ export function surveyShards(paths: string[]): ShardDatabase[] {
 /** What a setting is in a shard from before it existed. */
 const UNSTATED: Settings = { history: true };
 
+function refuseUnlikeScopes(shards: ShardDatabase[]): void {
+  const scopes = shards.map(({ settings }) => settings.scope as RouteScope | undefined);
+  if (JSON.stringify(scopes[0]) === JSON.stringify(scopes[1])) return;
+  const [one, another] = scopes.map((scope) => (scope ? `is scoped to ${scopeWords(scope)}` : 'holds all routes'));
+  const [a, b] = shards.map(({ path }) => path);
+  throw new BgptraceError(
+    `${one === another ? `${a} and ${b} have kept different prefixes` : `${a} ${one}, and ${b} ${another}`}, ` +
+      'which would mix results; analyse every shard with the same --prefix, or all in one run',
+    { code: 'refused_input' },
+  );
+}
+
 /** The options that all shards were made with. One that only holds simulations has none. */
 export function commonSettings(shards: ShardDatabase[]): Settings {
   const [first, ...others] = shards.filter(({ settings }) => Object.keys(settings).length > 0);
   for (const other of others) {
+    refuseUnlikeScopes([first, other]);
     for (const name of Object.keys({ ...first.settings, ...other.settings })) {
       const [one, another] = [first, other].map(({ settings }) =>
         JSON.stringify(settings[name] ?? UNSTATED[name] ?? null),

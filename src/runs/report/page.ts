@@ -10,8 +10,10 @@ import { counted } from '../../output/cells.js';
 import type { Page } from '../../output/page/model.js';
 import { lengthOf, listOf, stamp } from '../../output/words.js';
 import { type PageOptions, Scope } from '../../query/page-scope.js';
+import { scopeWords } from '../../query/route-scope.js';
 import { DEFAULT_COLLECTOR } from '../../sources/sources.js';
 import type { Database } from '../../store/database.js';
+import { scopeOf } from '../../store/route-scope.js';
 import { qualitySection } from './quality-section.js';
 import { reportRows } from './run-report.js';
 
@@ -36,9 +38,11 @@ export function buildPage(db: Database, options: PageOptions & { run?: number; o
     collectors.length > MOST_NAMES
       ? counted(collectors.length, 'collector')
       : `collector${collectors.length > 1 ? 's' : ''} ${listOf(collectors)}`;
+  const kept = scopeOf(db);
+  const only = kept ? ` Scoped to ${scopeWords(kept)}: other routes are left out, as Data quality explains.` : '';
   return {
     title: collectors.join() === DEFAULT_COLLECTOR ? 'BGP updates' : `BGP updates at ${place}`,
-    subtitle: `${stamp(span.start, 16)} to ${stamp(span.end - 1, 16)} (${lengthOf(span.end - span.start)}). All times are UTC.`,
+    subtitle: `${stamp(span.start, 16)} to ${stamp(span.end - 1, 16)} (${lengthOf(span.end - span.start)}). All times are UTC.${only}`,
     sections,
   };
 }

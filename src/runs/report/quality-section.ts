@@ -14,6 +14,7 @@ import { type ColumnOf, gridOf } from '../../output/page/grid.js';
 import type { Block, Finding, Section } from '../../output/page/model.js';
 import { bytesOf, lengthOf, listOf, sentences, shareOf } from '../../output/words.js';
 import { ranked, type Scope, total } from '../../query/page-scope.js';
+import { scopeNotes } from '../../query/route-scope.js';
 import { readSettings } from '../../store/settings.js';
 
 const MOST_ROWS = 100;
@@ -72,7 +73,7 @@ function settingText(value: unknown): string {
 }
 
 function madeWith({ db, collector }: Scope): [string, string][] {
-  const { version, ...settings } = readSettings(db);
+  const { version, scope: _, ...settings } = readSettings(db);
   const options = Object.entries(settings).map(([name, value]) => `${name}: ${settingText(value)}`);
   const page = `bgptrace ${VERSION}, from ${basename(db.name)}${collector ? `, with --collector ${collector.join(',')}` : ''}`;
   return [
@@ -102,6 +103,7 @@ export function qualitySection(scope: Scope): Section {
     missing: missing > 0 && `The archive lacked ${counted(missing, 'file')}.`,
   };
   const lines: [string, string][] = [
+    ...scopeNotes(scope.db).map((note): [string, string] => ['Scope', note]),
     ['Inputs', sentences(`${bytesOf(total(inputs, 'bytes'))} in all: ${listOf(kinds)}.`, cautions.missing)],
     ['Class unknown', cautions.unknown || 'None: every update could be classified.'],
     ['Gaps', cautions.gaps || 'None of over five minutes.'],

@@ -82,7 +82,8 @@ export const noteList = (notes: string[]): Markup =>
 
 export function historyPage(subject: Subject, framing: Framing): string {
   const { target, covered } = subject;
-  const { asNames, opening = [], closing, notes = [], owner = target.asn, suspect } = framing;
+  const { asNames, opening = [], closing, owner = target.asn, suspect } = framing;
+  const notes = [...subject.history.scopeNotes, ...(framing.notes ?? [])];
   const nameOf = (asn: number): string => asName(asn, asNames);
   const name = target.prefix ? target.name : nameOf(target.asn);
   const title = framing.title ?? `Routes to ${name}`;

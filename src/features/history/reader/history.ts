@@ -3,10 +3,12 @@ import { BgptraceError } from '../../../base/errors.js';
 import { formatTime } from '../../../base/time.js';
 import { standsIn } from '../../../formats/peers.js';
 import type { Filters } from '../../../query/filters.js';
+import { scopeNotes } from '../../../query/route-scope.js';
 import { placesOf } from '../../../store/companions.js';
 import type { Database } from '../../../store/database.js';
 import { namesIn } from '../../../store/disk.js';
 import { howToReunite, lacksFolder } from '../../../store/ownership.js';
+import { type RouteScope, scopeOf } from '../../../store/route-scope.js';
 import { readSettings } from '../../../store/settings.js';
 import { type Snapshot, snapshotOf } from '../../../store/snapshot.js';
 import { historyFolder, type SegmentPeer } from '../format/layout.js';
@@ -58,6 +60,9 @@ export function whyNoHistory(db: Database): string | undefined {
 /** A database's history as it is now. To read it after the database is closed, call `keepOpen` first. */
 export class History {
   readonly database: string;
+  /** If it keeps only some routes, and what an answer then says. */
+  readonly scope: RouteScope | undefined;
+  readonly scopeNotes: string[];
   /** The time that was counted, and the parts of it that no input covers, and that have no history. */
   readonly spans: CollectorSpan[];
   readonly gaps: CollectorSpan[];
@@ -85,6 +90,8 @@ export class History {
         )
         .all();
     this.database = db.name;
+    this.scope = scopeOf(db);
+    this.scopeNotes = scopeNotes(db);
     this.spans = named('spans', 'start');
     this.gaps = named('gaps', 'start');
     this.missing = named('missing_history', 'start');

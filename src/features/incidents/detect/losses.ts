@@ -145,6 +145,7 @@ export class Losses {
   }
 
   private lose({ prefix, family, oldOrigin: origin, time }: RouteChange, wasStable: boolean): void {
+    if (this.scene.scope?.origins.includes(origin >>> 0) === false) return;
     const key = lossKey(origin, family);
     let loss = this.byKey.get(key);
     if (!wasStable && !loss?.lost.has(prefix)) return;

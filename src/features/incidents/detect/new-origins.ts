@@ -1,4 +1,5 @@
 import { MINUTE } from '../../../base/time.js';
+import { parsePrefix } from '../../../formats/bgp/address.js';
 import type { RouteChange } from '../../map/known/route-change.js';
 import { REMEMBERED } from '../../map/normal.js';
 import { SETTLED } from '../measures.js';
@@ -110,7 +111,9 @@ export class NewOrigins {
   /** A table shows that no route at all covered it, and it is no aggregate of the origin's own prefixes. */
   private isUnused({ prefix, family, origin, isNews, time }: RouteChange): boolean {
     const { origins, owners, tablesAt } = this.scene.known;
+    const { scope, prefixes } = this.scene;
     if (!isNews || tablesAt[family] === 0) return false;
+    if (scope?.space.placeOf(parsePrefix(prefixes.text(prefix))) === 'around') return false;
     for (let cover = origins.covers.around(prefix); cover !== 0; cover = origins.covers.around(cover))
       if (origins.all(cover).some((fact) => owners.routes(fact) > 0)) return false;
     return !origins.covers.isFilled(prefix, (part) => origins.isOwner(origins.find(part, origin), time));

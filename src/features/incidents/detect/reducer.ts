@@ -1,6 +1,7 @@
 import { floorTo, MINUTE } from '../../../base/time.js';
 import type { Reducer, ReducerContext } from '../../../engine/feature.js';
 import type { Fields } from '../../../store/checkpoint-fields.js';
+import { scopeOf, spaceOf } from '../../../store/route-scope.js';
 import { mapFeature } from '../../map/feature.js';
 import type { Follower, RouteChange } from '../../map/known/route-change.js';
 import type { Learner } from '../../map/learn/learner.js';
@@ -29,7 +30,9 @@ export class Detector implements Reducer, Follower {
   constructor(context: ReducerContext, fields: Fields | undefined, version: number) {
     const map = context.reducerOf(mapFeature) as Learner;
     map.follower = this;
-    const scene = { ...context, known: map.known, began: 0 };
+    const kept = scopeOf(context.db);
+    const scope = kept && { space: spaceOf(kept), origins: kept.origins };
+    const scene = { ...context, known: map.known, began: 0, scope };
     const saved = fields && savedNow(scene, fields, version);
     this.scene = scene;
     this.now = saved?.now ?? 0;
@@ -46,11 +49,12 @@ export class Detector implements Reducer, Follower {
     const { origin, oldOrigin } = change;
     if (change.time > this.now) this.moveTo(change.time);
     if (origin !== 0 && origin !== oldOrigin) this.newOrigins.gain(change);
-    this.newLinks.change(change);
+    const seesLinks = this.scene.scope === undefined;
+    if (seesLinks) this.newLinks.change(change);
     if ((origin === 0) !== (oldOrigin === 0)) this.losses.change(change);
     else if (origin !== oldOrigin) this.losses.replace(change);
     this.episodes.change(change);
-    this.surges.change(change);
+    if (seesLinks) this.surges.change(change);
   }
 
   listed(prefix: number, routes: number, time: number): void {

@@ -1,10 +1,12 @@
 /** One incident as a page: its routes over time, and the reasons for its score. */
+
 import type { AsNames } from '../../../output/as-names.js';
 import { gridOf } from '../../../output/page/grid.js';
 import { pageShell, render } from '../../../output/page/html.js';
 import { html, type Markup } from '../../../output/page/markup.js';
 import { text } from '../../../output/page/model.js';
 import { lengthOf, sentences, stamp } from '../../../output/words.js';
+import { scopeNotes } from '../../../query/route-scope.js';
 import type { Database } from '../../../store/database.js';
 import { historyPage, noteList } from '../../history/page/page.js';
 import { asName } from '../../history/story/story.js';
@@ -36,7 +38,7 @@ export function incidentPage(db: Database, incident: Incident, asNames: AsNames 
   const closing = scoreOf(incident);
   const routes = routesOf(db, incident);
   if (typeof routes === 'string') {
-    const body = html`${[summary, text(routes)].map(render)}${closing}${noteList(notes)}`;
+    const body = html`${[summary, text(routes)].map(render)}${closing}${noteList([...scopeNotes(db), ...notes])}`;
     return pageShell({ title, subtitle: `Seen at ${incident.collectors.join(', ')}`, body });
   }
   const { subject, cast, choice } = routes;

@@ -2,9 +2,10 @@ import { counted, formatCount } from '../../../output/cells.js';
 import { type Block, type Finding, type Grid, type Section, text } from '../../../output/page/model.js';
 import { sentences, stamp } from '../../../output/words.js';
 import type { Scope } from '../../../query/page-scope.js';
+import { scopeOf } from '../../../store/route-scope.js';
 import type { SideOverrides } from '../../side/side-files.js';
 import { type Incident, leading } from '../incident.js';
-import { blindSpots, farOffSentences, LOOKED_FOR } from '../limits.js';
+import { blindSpots, farOffSentences, lookedFor } from '../limits.js';
 import { storedIncidents } from '../stored.js';
 import { whenOf } from '../words.js';
 import { headlineOf } from './headline.js';
@@ -42,10 +43,14 @@ export function incidentsSection(scope: Scope, overrides?: SideOverrides): Secti
   const { db, collector } = scope;
   const section = { id: 'incidents', title: 'Incidents' };
   const incidents = storedIncidents(db, { collector }, overrides);
-  const limits = sentences(LOOKED_FOR, ...blindSpots(db, { collector }), ...farOffSentences(db, incidents, overrides));
+  const limits = sentences(
+    lookedFor(db),
+    ...blindSpots(db, { collector }),
+    ...farOffSentences(db, incidents, overrides),
+  );
   if (incidents.length === 0) {
-    const findings =
-      scope.collectors.length > 0 ? [{ headline: 'No hijack, leak or outage was found.', detail: '' }] : [];
+    const headline = scopeOf(db) ? 'No hijack was found within the scope.' : 'No hijack, leak or outage was found.';
+    const findings = scope.collectors.length > 0 ? [{ headline, detail: '' }] : [];
     return { ...section, findings, blocks: [text(limits)] };
   }
   const count = counted(incidents.length, 'possible incident');

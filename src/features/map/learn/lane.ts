@@ -89,6 +89,10 @@ export class MapLane implements LanePart {
     this.list(track, prefix, set, 0, this.firstTables.isFirstDump(track, prefix) ? FIRST_TABLE : 0);
   }
 
+  listedOutside(track: Track, prefix: number, set: number): void {
+    this.list(track, prefix, set, 1, FIRST_TABLE);
+  }
+
   dumped(): void {
     if (this.ownerSize > 0) this.sendOwner(this.ownerTrack as Track);
     for (const track of this.context.collector.allTracks()) {

@@ -4,6 +4,7 @@ import { counted, formatCount, formatShare } from '../../../output/cells.js';
 import { type Section, text } from '../../../output/page/model.js';
 import { lengthOf, listOf, sentences } from '../../../output/words.js';
 import type { Scope } from '../../../query/page-scope.js';
+import { scopeOf } from '../../../store/route-scope.js';
 import type { FilterChoices } from '../options.js';
 import { answerNow } from '../replay/plan.js';
 import type { Replay } from '../replay/replay.js';
@@ -117,11 +118,12 @@ export function filterSection(scope: Scope, runId?: number): Section {
     : [];
   if (!result || targets.length === 0) {
     const detail = 'The root and gTLD name servers are always watched, and bgptrace analyze --watch adds others.';
-    const findings = [{ headline: 'No route to a watched address was seen.', detail }];
+    const within = scopeOf(scope.db) ? ' within the scope' : '';
+    const findings = [{ headline: `No route to a watched address was seen${within}.`, detail }];
     return {
       ...section,
       findings,
-      blocks: [text('No peer showed a route to a DNS server or another watched address.')],
+      blocks: [text(`No peer showed a route to a DNS server or another watched address${within}.`)],
     };
   }
   // A server that no peer ever had a route to would drown the outages of the others.

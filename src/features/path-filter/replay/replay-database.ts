@@ -6,6 +6,7 @@ import { formatDuration } from '../../../base/time.js';
 import type { Prefix } from '../../../formats/bgp/address.js';
 import { type Filters, matchesPeer } from '../../../query/filters.js';
 import type { Database } from '../../../store/database.js';
+import { scopeOf, spaceOf } from '../../../store/route-scope.js';
 import { readSettings } from '../../../store/settings.js';
 import { originatedPrefixes } from '../../history/route-events.js';
 import { lastingSideData, type SideTimeline } from '../../side/side-data.js';
@@ -27,6 +28,8 @@ import type { ReplayRun } from './stored-runs.js';
 /** All that replays need, so that the database may be closed while they run. */
 export interface ReplayInput {
   targets: Target[];
+  /** Those that are left out, since a scoped database would show them with no route. */
+  outside: Prefix[];
   feeds: Feeds[];
   start: number;
   end: number;
@@ -51,10 +54,14 @@ export function readStudy(db: Database, request: StudyRequest, extra: string[] =
   const originatedBy = (asn: number): Prefix[] =>
     originatedPrefixes(wholeHistory(db, `the prefixes of AS${asn} are found in the history`), [asn]);
   const source = { watched, start, end, originatedBy, warn: onWarning };
-  const targets = distinctTargets([
+  const all = distinctTargets([
     ...selectTargets([request.target ?? []].flat(), source),
     ...(extra.length > 0 ? selectTargets(extra, source) : []),
   ]);
+  const scope = scopeOf(db);
+  const space = scope && spaceOf(scope);
+  const outside = new Set(all.filter(({ prefix }) => space?.placeOf(prefix) === 'outside'));
+  const targets = all.filter((target) => !outside.has(target));
   const kept = new TargetIndex([...dnsServers(), ...watchedTargets(watched)]);
   const peers = readPeers(db);
   const parts = [...groupBy(targets, ({ prefix }) => kept.holds(prefix))].map(([isKept, own]) => {
@@ -78,6 +85,7 @@ export function readStudy(db: Database, request: StudyRequest, extra: string[] =
   }
   return {
     targets,
+    outside: Array.from(outside, ({ prefix }) => prefix),
     feeds: parts.map((part) => new Feeds(part.histories, part.targets, isChosen)),
     start,
     end,

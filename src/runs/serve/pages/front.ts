@@ -4,7 +4,7 @@ import { sum } from '../../../base/grouping.js';
 import { whyNoHistory } from '../../../features/history/reader/history.js';
 import { answerOf } from '../../../features/incidents/answer.js';
 import { leading } from '../../../features/incidents/incident.js';
-import { LOOKED_FOR } from '../../../features/incidents/limits.js';
+import { lookedFor } from '../../../features/incidents/limits.js';
 import { counted } from '../../../output/cells.js';
 import { gridOf } from '../../../output/page/grid.js';
 import { pageShell, render } from '../../../output/page/html.js';
@@ -32,7 +32,8 @@ function openAlerts({ db }: Visit): Markup | undefined {
 function gravest(visit: Visit): Markup {
   const { incidents, warnings } = answerOf(visit.db, {});
   const shown = leading(incidents, INCIDENTS_SHOWN);
-  const list = shown.length > 0 ? incidentItems(visit, shown) : html`<p>No incident was found. ${LOOKED_FOR}</p>`;
+  const list =
+    shown.length > 0 ? incidentItems(visit, shown) : html`<p>No incident was found. ${lookedFor(visit.db)}</p>`;
   const [query, label] =
     incidents.length > shown.length
       ? ['', `All ${counted(incidents.length, 'incident')}`]
