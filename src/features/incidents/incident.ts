@@ -30,15 +30,20 @@ export interface Incident extends Verdict {
   suspect: number | null;
   /** The worst hit first. Of a leak, only the first few. */
   victims: number[];
+  victimCount: number;
   /** Whether an AS is the suspect or any of the victims. */
   involves(asn: number): boolean;
   /** The gravest. */
   prefix: string;
   prefixCount: number;
   prefixes(): string[];
+  /** Of a hijack or a forged path, the usual origin of each prefix that has one. */
+  owners(): Map<string, number>;
   peers: number;
   /** Null for an outage. */
   asPath: string | null;
+  /** Whether a path, without prepending, takes the suspect way. */
+  carries(path: string): boolean;
   evidence: string;
   collectors: string[];
 }

@@ -6,6 +6,7 @@ import { commandLines, continued } from '../../output/terminal/lines.js';
 import { wrapped } from '../../output/text-width.js';
 import { stamp } from '../../output/words.js';
 import type { Database } from '../../store/database.js';
+import { peersAt } from '../history/story/names.js';
 import type { SideOverrides } from '../side/side-files.js';
 import { type Incident, leading } from './incident.js';
 import { blindSpots, farOffSentences, lookedFor, timeNotKnown } from './limits.js';
@@ -60,7 +61,7 @@ export function detailLines(incident: Incident, { width, suffix, asNames }: Look
     ['Start', `${stamp(incident.start)} UTC`],
     ['End', end === null ? `not seen; followed until ${stamp(incident.seenUntil)} UTC` : `${stamp(end)} UTC`],
     ['Suspect', suspect === null ? '' : as(suspect)],
-    [kind === 'leak' ? 'Worst hit' : 'Victims', someOf(victims.map(as))],
+    [kind === 'leak' ? 'Worst hit' : 'Victims', someOf(victims.slice(0, MOST_NAMED).map(as), incident.victimCount)],
     [
       'Prefixes',
       someOf(
@@ -75,7 +76,7 @@ export function detailLines(incident: Incident, { width, suffix, asNames }: Look
       ),
     ],
     ['AS path', asPath ?? ''],
-    ['Seen by', `${counted(incident.peers, 'peer')} at ${someOf(incident.collectors)}`],
+    ['Seen by', peersAt(incident.peers, incident.collectors, MOST_NAMED)],
   ].filter(([, value]) => value !== '');
   const points = (value: number): string => `${INDENT}${(value > 0 ? `+${value}` : String(value)).padStart(4)}  `;
   const proof = lack

@@ -73,20 +73,27 @@ function stack({ span, unit, bins, series, gaps }: StackChart, title: string): M
   return html`<div class="unit">${unit}</div>${frame(svg(title, PLOT_HEIGHT, marks), x.ticks, 'Time (UTC)', y.ticks)}`;
 }
 
-function levels({ span, bins, series, gaps }: LevelChart, title: string): Markup {
+function levels({ span, bins, series, gaps, marks: times }: LevelChart, title: string): Markup {
   const x = timeAxis(span);
-  const y = countAxis(Math.max(...series.flatMap(({ values }) => values)));
+  const y = countAxis(Math.max(...series.flatMap(({ values }) => values.map(Number))));
+  const heightOf = (value: number | null): number => (value === null ? Number.NaN : y.place(value));
   const marks = series.toReversed().flatMap(({ colour, values }) => {
     const corners = bins.flatMap(({ start, end }, i) => [
-      ...(values[i] === values[i - 1] ? [] : [[x.place(start), y.place(values[i])]]),
-      ...(values[i] === values[i + 1] ? [] : [[x.place(end), y.place(values[i])]]),
+      ...(values[i] === values[i - 1] ? [] : [[x.place(start), heightOf(values[i])]]),
+      ...(values[i] === values[i + 1] ? [] : [[x.place(end), heightOf(values[i])]]),
     ]);
     return [
       Plot.areaY(corners, { x: '0', y1: 0, y2: '1', fill: paint(colour), fillOpacity: 0.16 }),
       Plot.line(corners, { stroke: paint(colour), strokeWidth: 2, className: 'thin' }),
     ];
   });
-  const drawing = svg(title, LEVELS_HEIGHT, [shade(gaps, x), Plot.ruleY(positions(y), RULE), ...marks]);
+  const uprights = Plot.ruleX(times.map(x.place), {
+    ...RULE,
+    stroke: paint('faint'),
+    strokeWidth: 2,
+    strokeDasharray: '4 3',
+  });
+  const drawing = svg(title, LEVELS_HEIGHT, [shade(gaps, x), Plot.ruleY(positions(y), RULE), uprights, ...marks]);
   return frame(drawing, x.ticks, 'Time (UTC)', y.ticks);
 }
 

@@ -39,7 +39,7 @@ export function caption({ title, note }: { title: string; note?: string }): Mark
 
 function figure(block: Figure): Markup {
   const { chart, title, legend, numbers } = block;
-  const shape = (dashed?: boolean): string => (chart.type === 'curves' ? ` line${dashed ? ' dashed' : ''}` : '');
+  const shape = (dashed?: boolean): string => (dashed ? ' line dashed' : chart.type === 'curves' ? ' line' : '');
   const items = legend.map(
     ({ colour, label, hint, dashed }) =>
       html`<li${hint && html` title="${hint}"`}>${swatch(colour, shape(dashed))}${prose(label)}</li>`,

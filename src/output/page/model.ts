@@ -77,8 +77,11 @@ export interface LevelChart {
   type: 'levels';
   span: TimeRange;
   bins: TimeRange[];
-  series: { colour: Colour; values: number[] }[];
+  /** A value is null where nothing is known. */
+  series: { colour: Colour; values: (number | null)[] }[];
   gaps: TimeRange[];
+  /** The times of upright lines. */
+  marks: number[];
 }
 
 export type Chart = StackChart | LevelChart | LaneChart | CurveChart;

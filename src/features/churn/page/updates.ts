@@ -16,6 +16,13 @@ const MOST_BINS = 150;
 /** Days are what readers think in, so a year keeps them. */
 const MOST_DAYS = 400;
 
+/** A burst is looked for in finer bins than are drawn, since a leak of a few minutes hardly shows in half an hour. */
+const BURST_BIN = 5 * MINUTE;
+const MOST_BURST_BINS = 10_000;
+
+const burstBinFor = (length: number): number =>
+  BINS.find((size) => size >= BURST_BIN && length / size <= MOST_BURST_BINS) ?? DAY;
+
 function binFor(length: number): number {
   const longer = length / DAY <= MOST_DAYS ? DAY : Math.ceil(length / MOST_DAYS / WEEK) * WEEK;
   return BINS.find((size) => length / size <= MOST_BINS) ?? longer;
@@ -97,6 +104,7 @@ const totalsOf = (rows: Row[]): Totals =>
 export function updatesSection(scope: Scope): Section {
   const section = { id: 'updates', title: 'Updates' };
   const bin = binFor(scope.span.end - scope.span.start);
+  const fine = Math.min(bin, burstBinFor(scope.span.end - scope.span.start));
   const rows = scope.some(timelineReport, { bin });
   const sums = totalsOf(rows);
   if (sums.updates === 0) {
@@ -134,7 +142,10 @@ export function updatesSection(scope: Scope): Section {
   );
   return {
     ...section,
-    findings: [noiseFinding(sums), ...burstFinding(scope, rows, bin)],
+    findings: [
+      noiseFinding(sums),
+      ...burstFinding(scope, fine === bin ? rows : scope.some(timelineReport, { bin: fine }), fine),
+    ],
     blocks:
       sums.table_exchange > 0
         ? [about, { type: 'switch', label: 'Leave out table transfers', off, on }]

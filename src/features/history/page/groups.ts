@@ -3,7 +3,6 @@ import { groupBy, sum } from '../../../base/grouping.js';
 import { counted } from '../../../output/cells.js';
 import type { Colour } from '../../../output/page/model.js';
 import type { HistoryPeer } from '../reader/segment.js';
-import { isContest, isNews } from '../story/turns.js';
 import { type Spells, secondsIn, united } from './spells.js';
 import type { Route, Traffic } from './traffic.js';
 
@@ -14,8 +13,8 @@ export interface Cast {
   nameOf(asn: number): string;
   /** It gets the first colour. */
   owner?: number;
-  /** Its routes are marked: those that it originates, or those that pass through it. */
-  suspect?: { asn: number; role: 'origin' | 'transit' };
+  /** The routes that are marked, and their name in the legend. `isOrigin` says that no other route has their origin. */
+  suspect?: { label: string; isOrigin: boolean; marks(route: Pick<Route, 'path' | 'originAsn'>): boolean };
 }
 
 export interface Group {
@@ -26,8 +25,6 @@ export interface Group {
   byPeer: Map<HistoryPeer, Spells>;
 }
 
-export const passesThrough = (path: string, asn: number): boolean => path.split(' ').includes(String(asn));
-
 function groupOf(label: string, colour: Colour, routes: Route[]): Group {
   const byPeer = [...groupBy(routes, ({ peer }) => peer)].map(
     ([peer, own]) => [peer, united(own.map(({ spells }) => spells))] as const,
@@ -37,10 +34,11 @@ function groupOf(label: string, colour: Colour, routes: Route[]): Group {
 
 /** The suspect's routes come first, then the owner's. Origins that contested a prefix come before those that only carried much. */
 export function groupsOf({ routes, turns }: Traffic, { nameOf, owner, suspect }: Cast): Group[] {
-  const isMarked = ({ originAsn, path }: Route): boolean =>
-    suspect?.role === 'transit' ? passesThrough(path, suspect.asn) : originAsn === suspect?.asn;
-  const contests = turns.filter((turn) => isNews(turn) && isContest(turn));
-  const named = [owner, ...contests.flatMap(({ rival, originAsn }) => [rival?.originAsn, originAsn])];
+  const isMarked = (route: Route): boolean => suspect?.marks(route) === true;
+  const named = [
+    owner,
+    ...turns.flatMap(({ rivalAsn, originAsn }) => (rivalAsn === undefined ? [] : [rivalAsn, originAsn])),
+  ];
   const rankOf = (asn: number): number => (named.includes(asn) ? named.indexOf(asn) : named.length);
   const unmarked = routes.filter((route) => !isMarked(route));
   const origins = [...groupBy(unmarked, ({ originAsn }) => originAsn)]
@@ -50,11 +48,9 @@ export function groupsOf({ routes, turns }: Traffic, { nameOf, owner, suspect }:
   const telling = routes[0].prefix === '' ? origins.filter(({ asn }, i) => i === 0 || named.includes(asn)) : origins;
   const coloured = telling.slice(0, ORIGIN_COLOURS.length);
   const others = origins.slice(coloured.length);
-  const isTransit = suspect?.role === 'transit';
+  const isTransit = suspect?.isOrigin === false;
   return [
-    ...(suspect
-      ? [groupOf(`${isTransit ? 'Through' : 'To'} ${nameOf(suspect.asn)}`, 'alarm', routes.filter(isMarked))]
-      : []),
+    ...(suspect ? [groupOf(suspect.label, 'alarm', routes.filter(isMarked))] : []),
     ...coloured.map(({ asn, own }, i) =>
       groupOf(`To ${nameOf(asn)}${isTransit ? ' by other paths' : ''}`, ORIGIN_COLOURS[i], own),
     ),

@@ -3,33 +3,36 @@ import type { AsNames } from '../../../output/as-names.js';
 import { counted, formatCount } from '../../../output/cells.js';
 import { pageShell, render } from '../../../output/page/html.js';
 import { html, type Markup, prose } from '../../../output/page/markup.js';
-import { type Block, text } from '../../../output/page/model.js';
-import { clipped, stamp } from '../../../output/words.js';
-import { someOf } from '../notes.js';
-import { asName } from '../story/story.js';
-import { sentenceOf } from '../story/turn-words.js';
-import { isContest, isNews } from '../story/turns.js';
+import { text } from '../../../output/page/model.js';
+import { stamp } from '../../../output/words.js';
+import { sentencesOf } from '../story/chronicle.js';
+import { asName, peersAt } from '../story/names.js';
+import { upstreamSummary } from '../story/upstream-words.js';
 import { peersOf, whyNoRows } from '../views/caveats.js';
 import type { Period, Subject } from '../views/subject.js';
 import { excerptOf } from './excerpt.js';
-import { type Cast, type Group, groupsOf } from './groups.js';
+import { type Cast, groupsOf } from './groups.js';
 import { player, playerScript } from './player.js';
-import { stepsOf } from './spells.js';
+import { heightOf, middleOf, stepsOf } from './spells.js';
 import { PLAYER_STYLE } from './style.js';
 import { type Traffic, trafficOf } from './traffic.js';
-import { visibilityFigure } from './visibility.js';
+import { type Marks, prefixesFigure, visibilityFigure } from './visibility.js';
 
-const COLLECTORS_NAMED = 3;
+const LONGEST_SUMMARY = 600;
 
 /** What a page says beside the routes. */
 export interface Framing extends Omit<Cast, 'nameOf'> {
   asNames?: AsNames;
   title?: string;
+  subtitle?: string;
   /** Where the slider stands at first. By default, where the suspect or a rival origin had the most peers. */
   moment?: number;
   /** Before the routes, and after them. */
-  opening?: Block[];
+  opening?: Markup;
   closing?: Markup;
+  /** The opening has told what happened. */
+  isTold?: boolean;
+  marks?: Marks;
   notes?: string[];
 }
 
@@ -39,30 +42,32 @@ function datedSpan({ start, end }: Period): string {
   return `from ${from} to ${stamp(start, 10) === stamp(end, 10) ? to.slice(11) : to}`;
 }
 
-/** The middle of the longest time in which the most peers used a group. */
-function heightOf({ byPeer }: Group): number {
-  const { rises, falls } = stepsOf([...byPeer.values()]);
-  let best = { peers: 0, start: 0, seconds: 0 };
-  let fallen = 0;
-  for (const [i, start] of rises.entries()) {
-    while (falls[fallen] <= start) fallen++;
-    const [peers, seconds] = [i + 1 - fallen, falls[fallen] - start];
-    if ((peers - best.peers || seconds - best.seconds) > 0) best = { peers, start, seconds };
-  }
-  return best.start + Math.floor(best.seconds / 2);
-}
-
-function turnList({ turns, otherTurns, period }: Traffic, nameOf: Cast['nameOf']): Markup {
-  const items = turns.map((turn) => {
-    const { time } = turn;
+/** Dated sentences. A time that is shown moves the slider. */
+export function eventList(events: [time: number, sentence: string][], period: Period): Markup {
+  const items = events.map(([time, sentence]) => {
     const isShown = time >= period.start && time < period.end;
     const when = isShown
       ? html`<button data-time="${time}">${stamp(time)}</button>`
       : html`<span>${stamp(time)}</span>`;
-    return html`<li>${when}<span>${prose(sentenceOf(turn, nameOf, (other) => turns.includes(other)))}</span></li>`;
+    return html`<li>${when}<span>${prose(sentence)}</span></li>`;
   });
-  const more = `${counted(otherTurns, 'other change is', 'other changes are')} not listed; "bgptrace history" with --view origins lists all.`;
-  return html`<h2>What happened</h2><ol id="turns">${items}</ol>${otherTurns > 0 && html`<p class="note">${more}</p>`}`;
+  return html`<h2>What happened</h2><ol id="turns">${items}</ol>`;
+}
+
+function turnList({ turns, otherTurns, period }: Traffic, nameOf: Cast['nameOf']): Markup {
+  const list = eventList(
+    sentencesOf(turns, nameOf).map((sentence, i) => [turns[i].time, sentence]),
+    period,
+  );
+  const more = `${counted(otherTurns, 'other change is', 'other changes are')} not listed; "bgptrace history" with --view origins or neighbours lists all.`;
+  return html`${list}${otherTurns > 0 && html`<p class="note">${more}</p>`}`;
+}
+
+/** What is said of a whole network, before its routes. */
+function overview(subject: Subject, { upstreams, prefixes, period }: Traffic, nameOf: Cast['nameOf']): Markup {
+  const fits = ({ length }: string): boolean => length <= LONGEST_SUMMARY;
+  const summary = upstreams.length > 0 && upstreamSummary(upstreams, nameOf, fits, stamp(subject.period.end - 1, 16));
+  return html`${summary && render(text(summary))}${prefixes && render(prefixesFigure(subject, period, prefixes))}`;
 }
 
 function notesOn(subject: Subject, { period, routes, prefixCount }: Traffic): string[] {
@@ -82,7 +87,7 @@ export const noteList = (notes: string[]): Markup =>
 
 export function historyPage(subject: Subject, framing: Framing): string {
   const { target, covered } = subject;
-  const { asNames, opening = [], closing, owner = target.asn, suspect } = framing;
+  const { asNames, opening, closing, owner = target.asn, suspect } = framing;
   const notes = [...subject.history.scopeNotes, ...(framing.notes ?? [])];
   const nameOf = (asn: number): string => asName(asn, asNames);
   const name = target.prefix ? target.name : nameOf(target.asn);
@@ -94,23 +99,28 @@ export function historyPage(subject: Subject, framing: Framing): string {
       turns.length > 0
         ? [`No route that passes the filters was a peer's longest match for ${target.name} for a second or more.`]
         : whyNoRows(subject, 'origins');
-    const body = html`${[...opening, ...why.map(text)].map(render)}${closing}${noteList(notes)}`;
-    return pageShell({ title, subtitle: 'There are no routes to draw.', body });
+    const body = html`${opening}${why.map(text).map(render)}${closing}${noteList(notes)}`;
+    return pageShell({
+      title,
+      subtitle: framing.subtitle ?? 'There are no routes to draw.',
+      style: PLAYER_STYLE,
+      body,
+    });
   }
 
   const groups = groupsOf(traffic, { nameOf, owner, suspect });
   const excerpt = excerptOf(groups, period);
-  const contester = turns.find((turn) => isNews(turn) && isContest(turn))?.originAsn;
+  const contester = turns.find(({ rivalAsn }) => rivalAsn !== undefined)?.originAsn;
   const lead = (!suspect && groups.find(({ routes }) => routes[0].originAsn === contester)) || groups[0];
-  const visibility = visibilityFigure(subject, traffic, groups);
-  const collectors = [...new Set(covered.map(({ collector }) => clipped(collector, 40)))];
+  const visibility = visibilityFigure(subject, traffic, groups, framing.marks);
+  const collectors = covered.map(({ collector }) => collector);
   return pageShell({
     title,
-    subtitle: `${counted(peersOf(subject).length, 'peer')} of ${someOf(collectors, COLLECTORS_NAMED)}, ${datedSpan(period)} UTC`,
+    subtitle: framing.subtitle ?? `${peersAt(peersOf(subject).length, collectors)}, ${datedSpan(period)} UTC`,
     style: PLAYER_STYLE,
-    body: html`${opening.map(render)}
-<div>${player({ period, groups, excerpt, visibility, opening: framing.moment ?? heightOf(lead), nameOf, asNames })}
-${turnList(traffic, nameOf)}</div>
+    body: html`${opening}${overview(subject, traffic, nameOf)}
+<div>${player({ period, groups, excerpt, visibility, opening: framing.moment ?? middleOf(heightOf(stepsOf([...lead.byPeer.values()]))), nameOf, asNames })}
+${!framing.isTold && turnList(traffic, nameOf)}</div>
 ${closing}${noteList([...notes, ...excerpt.notes, ...notesOn(subject, traffic)])}`,
     script: playerScript(),
   });

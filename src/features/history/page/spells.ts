@@ -1,5 +1,6 @@
 /** Spells of time as flat lists of starts and ends by turns, since a large target has millions. */
 import type { Period } from '../views/subject.js';
+import type { Steps } from '../views/visibility.js';
 
 export type Spells = number[];
 
@@ -30,8 +31,22 @@ export const periodsOf = (spells: Spells): Period[] =>
 export const secondsIn = (spells: Spells): number =>
   spells.reduce((total, time, i) => total + (i % 2 === 0 ? -time : time), 0);
 
+/** The first of the longest times in which a count was at its highest. */
+export function heightOf({ rises, falls }: Steps): Period & { count: number } {
+  let best = { count: 0, start: 0, end: 0 };
+  let fallen = 0;
+  for (const [i, start] of rises.entries()) {
+    while (falls[fallen] <= start) fallen++;
+    const [count, end] = [i + 1 - fallen, falls[fallen]];
+    if ((count - best.count || end - start - (best.end - best.start)) > 0) best = { count, start, end };
+  }
+  return best;
+}
+
+export const middleOf = ({ start, end }: Period): number => Math.floor((start + end) / 2);
+
 /** When one more of the lists is in a spell, and when one fewer is. */
-export function stepsOf(lists: Spells[]): { rises: Float64Array; falls: Float64Array } {
+export function stepsOf(lists: Spells[]): Steps {
   const times = lists.flat();
   const [rises, falls] = [0, 1].map((side) => Float64Array.from(times.filter((_, i) => i % 2 === side)).sort());
   return { rises, falls };

@@ -3,11 +3,8 @@ import { groupBy } from '../../../base/grouping.js';
 import { HOUR, MINUTE } from '../../../base/time.js';
 import type { Entry } from '../reader/entry.js';
 import type { HistoryPeer } from '../reader/segment.js';
-import { dipsOf } from '../story/dips.js';
-import { byImportance, isNews, type Turn, turnsOf } from '../story/turns.js';
+import { byTime, type Chronicle, chronicleOf, type Telling } from '../story/chronicle.js';
 import { LongestMatch } from '../views/longest-match.js';
-import { type OriginStretch, originStretchesOf } from '../views/origins.js';
-import { stretchesByPrefix } from '../views/stretches.js';
 import type { Period, Subject } from '../views/subject.js';
 import { moved, type Spells, united } from './spells.js';
 
@@ -27,21 +24,20 @@ export interface Route {
   spells: Spells;
 }
 
-export interface Traffic {
+export interface Traffic extends Pick<Chronicle, 'heard' | 'prefixes' | 'upstreams'> {
   /** The time that is shown. */
   period: Period;
   routes: Route[];
   /** The prefixes that carried any traffic in the subject's time. */
   prefixCount: number;
   /** The weightiest, by time, and how many others there are. */
-  turns: Turn[];
+  turns: Telling[];
   otherTurns: number;
-  heard: Set<HistoryPeer>;
 }
 
 /** The time around the news, unless a start or an end was asked for. */
-function focusOf(turns: Turn[], { period, filters }: Subject): Period {
-  const times = turns.filter(isNews).map(({ time }) => time);
+function focusOf(turns: Telling[], { period, filters }: Subject): Period {
+  const times = turns.filter(({ isNews }) => isNews).map(({ time }) => time);
   if (times.length === 0 || (filters.start ?? filters.end) !== undefined) return period;
   const [first, last] = [times[0], times[times.length - 1]];
   const margin = Math.max(LEAST_MARGIN, (last - first) * MARGIN_SHARE);
@@ -58,19 +54,10 @@ export function trafficOf(subject: Subject): Traffic {
     const route = found.get(key) ?? { peer, prefix, path: pathText, originAsn, spells: [] };
     if (route.spells.push(start, end) === 2) found.set(key, route);
   });
-  const heard = new Set<HistoryPeer>();
-  const byPrefix: OriginStretch[][] = [];
-  const dips = new Map<OriginStretch, Period[]>();
-  for (const group of stretchesByPrefix(subject, heard)) {
-    match.add(group);
-    const stretches = originStretchesOf(subject, group, (stretch, parts) => dips.set(stretch, dipsOf(stretch, parts)));
-    if (stretches.length > 0) byPrefix.push(stretches);
-  }
+  const { tellings, ...chronicle } = chronicleOf(subject, match);
   match.finish();
 
-  const every = turnsOf(byPrefix, dips);
-  const told = new Set(every.length > 0 ? byImportance(every, subject.target.asn).slice(0, MOST_TURNS) : []);
-  const turns = every.filter((turn) => told.has(turn));
+  const turns = tellings.slice(0, MOST_TURNS).sort(byTime);
   const period = focusOf(turns, subject);
   const prefixOf = ({ prefix }: Route): string => (prefixes.size > MOST_PREFIXES ? '' : prefix);
   const alike = groupBy([...found.values()], (route) => `${route.peer.number} ${prefixOf(route)} ${route.path}`);
@@ -79,5 +66,12 @@ export function trafficOf(subject: Subject): Traffic {
     const spells = moved(whole, (time) => Math.min(period.end, Math.max(period.start, time)));
     return spells.length > 0 ? [{ ...own[0], prefix: prefixOf(own[0]), spells }] : [];
   });
-  return { period, routes, prefixCount: prefixes.size, turns, otherTurns: every.length - turns.length, heard };
+  return {
+    period,
+    routes,
+    prefixCount: prefixes.size,
+    turns,
+    otherTurns: tellings.length - turns.length,
+    ...chronicle,
+  };
 }

@@ -3,12 +3,22 @@ import { DAY, HOUR, MINUTE } from '../../../base/time.js';
 import { counted } from '../../../output/cells.js';
 import { padded, widthOf } from '../../../output/text-width.js';
 import { dayOf, lengthOf, stamp } from '../../../output/words.js';
-import type { LongestMatch } from '../views/longest-match.js';
-import type { Period } from '../views/subject.js';
-import { type Bins, binsOf, roundBins, visibilityOver } from '../views/visibility.js';
+import { isInside, raggedEnds, unobserved } from '../views/coverage.js';
+import type { Period, Subject } from '../views/subject.js';
+import {
+  type Bins,
+  binPeriods,
+  binsOf,
+  countOver,
+  roundBins,
+  type Steps,
+  visibilityOver,
+} from '../views/visibility.js';
+import type { NameOf } from './turn-words.js';
 
 const BLOCKS = [...' ▁▂▃▄▅▆▇█'];
 const EIGHTHS = BLOCKS.length - 1;
+const NO_INPUT = '·';
 const TICK_COLUMNS = 10;
 const LEAST_COLUMNS = 10;
 /** A column of this share of a minute, an hour or a day is made a whole one. */
@@ -37,44 +47,82 @@ function axis({ first, seconds, count }: Bins): string {
   return line;
 }
 
-/** The origins share the lines. If there are too many, those that the story has `named` are drawn first. */
-export function chartLines(
-  steps: ReturnType<LongestMatch['finish']>,
-  period: Period,
-  { width, lines: barLines }: { width: number; lines: number },
-  nameOf: (asn: number) => string,
-  named: number[],
-): string[] {
-  const wholly = visibilityOver(steps, period, { first: period.start, seconds: period.end - period.start, count: 1 });
-  if (wholly.length === 0) return [];
-  const shown = wholly
-    .toSorted(
-      (a, b) => Number(named.includes(b.originAsn)) - Number(named.includes(a.originAsn)) || b.peers[0] - a.peers[0],
-    )
-    .slice(0, barLines);
-  const top = Math.max(...shown.map(({ peers }) => peers[0]));
-  const nameWidth = Math.max(...shown.map(({ originAsn }) => widthOf(nameOf(originAsn))));
-  const columns = width - nameWidth - ` │ up to ${top}`.length;
-  if (columns < LEAST_COLUMNS) return [];
-  const bins = columnBins(period, columns);
-  const height = Math.min(2, Math.floor(barLines / shown.length));
-  const drawn = new Map([...steps].filter(([asn]) => shown.some(({ originAsn }) => originAsn === asn)));
-  const lines = visibilityOver(drawn, period, bins).flatMap(({ originAsn, peers, meanPeers }) =>
-    Array.from({ length: height }, (_, line) => {
-      const below = (height - 1 - line) * EIGHTHS;
-      const eighths = meanPeers.map((mean) =>
-        mean === 0 ? 0 : Math.max(1, Math.round((mean / top) * height * EIGHTHS)),
-      );
-      const bars = eighths.map((level) => BLOCKS[Math.min(EIGHTHS, Math.max(0, level - below))]).join('');
-      return below > 0
-        ? `${padded('', nameWidth)} │${bars}`.trimEnd()
-        : `${padded(nameOf(originAsn), nameWidth)} │${bars} up to ${Math.max(...peers)}`;
-    }),
+interface Drawing {
+  subject: Subject;
+  period: Period;
+  /** The peers of each origin, and the target's prefixes. */
+  origins: Map<number, Steps>;
+  prefixes: Steps | undefined;
+  nameOf: NameOf;
+  /** If there are too many origins, these are drawn first. */
+  named: number[];
+}
+
+interface Bar {
+  label: string;
+  steps: Steps;
+  /** The count that fills its lines. */
+  top: number;
+}
+
+/** A bar for the prefixes if their number changes, and then for as many origins as fit. */
+function barsOf({ period, origins, prefixes, nameOf, named }: Drawing, most: number): { bars: Bar[]; subject: string } {
+  const whole = { first: period.start, seconds: period.end - period.start, count: 1 };
+  const count = prefixes && countOver(prefixes, period, whole);
+  const first =
+    prefixes && count && count.meanPeers[0] < count.peers[0]
+      ? [{ label: 'Prefixes', steps: prefixes, top: count.peers[0] }]
+      : [];
+  const every = visibilityOver(origins, period, whole).sort(
+    (a, b) => Number(named.includes(b.originAsn)) - Number(named.includes(a.originAsn)) || b.peers[0] - a.peers[0],
   );
-  const which = wholly.length > shown.length ? `${shown.length} of ${counted(wholly.length, 'origin')}` : 'each origin';
-  return [
-    `Peers that would send traffic to ${which} (a column is ${lengthOf(bins.seconds)})`,
-    ...lines,
-    `${padded('', nameWidth + 2)}${axis(bins)}`,
+  const shown = every.slice(0, most - first.length);
+  const top = Math.max(...shown.map(({ peers }) => peers[0]));
+  const which = every.length > shown.length ? `${shown.length} of ${counted(every.length, 'origin')}` : 'each origin';
+  return {
+    bars: [
+      ...first,
+      ...shown.map(({ originAsn }) => ({ label: nameOf(originAsn), steps: origins.get(originAsn) as Steps, top })),
+    ],
+    subject:
+      first.length > 0
+        ? `Prefixes in view, and peers that reach ${which}`
+        : `Peers that would send traffic to ${which}`,
+  };
+}
+
+/** The caption, the bars, which share the lines, and the axis. */
+export function chartLines(drawing: Drawing, { width, lines: barLines }: { width: number; lines: number }): string[] {
+  const { period } = drawing;
+  const { bars, subject } = barsOf(drawing, barLines);
+  const nameWidth = Math.max(...bars.map(({ label }) => widthOf(label)));
+  const columns = width - nameWidth - ` │ up to ${Math.max(...bars.map(({ top }) => top))}`.length;
+  if (bars.length === 0 || columns < LEAST_COLUMNS) return [];
+  const bins = columnBins(period, columns);
+  const height = Math.min(2, Math.floor(barLines / bars.length));
+  const holes = unobserved(drawing.subject);
+  const times = binPeriods(bins, period);
+  const isBlank = times.map((time) => isInside(holes, time));
+  const isPartial = times.map(({ start, end }) => holes.some((hole) => hole.start < end && start < hole.end));
+  const lines = bars.flatMap(({ label, steps, top }) => {
+    const { peers, meanPeers } = countOver(steps, period, bins);
+    const eighths = meanPeers.map((mean, i) =>
+      mean === 0 ? 0 : Math.max(1, Math.round(((isPartial[i] ? peers[i] : mean) / top) * height * EIGHTHS)),
+    );
+    return Array.from({ length: height }, (_, line) => {
+      const below = (height - 1 - line) * EIGHTHS;
+      const blocks = eighths.map((level, i) =>
+        isBlank[i] ? NO_INPUT : BLOCKS[Math.min(EIGHTHS, Math.max(0, level - below))],
+      );
+      return below > 0
+        ? `${padded('', nameWidth)} │${blocks.join('')}`.trimEnd()
+        : `${padded(label, nameWidth)} │${blocks.join('')} up to ${Math.max(...peers)}`;
+    });
+  });
+  const notes = [
+    `a column is ${lengthOf(bins.seconds)}`,
+    isBlank.includes(true) && `${NO_INPUT} is no input`,
+    raggedEnds(drawing.subject, period, bins.seconds).length > 0 && 'the collectors cover different times',
   ];
+  return [`${subject} (${notes.filter(Boolean).join('; ')})`, ...lines, `${padded('', nameWidth + 2)}${axis(bins)}`];
 }

@@ -1,7 +1,12 @@
 /** The sentences on prefixes that appeared from an origin, or were gone. */
 import { counted, formatCount } from '../../../output/cells.js';
 import { lengthOf, listOf, sentences, stamp } from '../../../output/words.js';
-import { isContest, mostPeers, prefixesOf, type Step, type Turn } from './turns.js';
+import { SETTLING } from '../views/neighbour-uses.js';
+import type { Height } from './course.js';
+import { isContest, prefixesOf, type Step, type Turn } from './turns.js';
+
+/** A route's later spread is told if it reaches so many times the peers of its first minutes. */
+const MUCH_WIDER = 1.5;
 
 export type NameOf = (asn: number) => string;
 
@@ -13,6 +18,22 @@ export const clockOf = (time: number, date: number): string =>
 export const completed = (text: string, { time, until }: { time: number; until: number }): string =>
   until > time ? `By ${clockOf(until, time)}, ${text}` : text[0].toUpperCase() + text.slice(1);
 
+const highest = (heights: Height[]): Height =>
+  heights.reduce((best, one) => ((one.peers - best.peers || one.time - best.time) > 0 ? one : best));
+
+/** Each count is of the peers that had the route at once, at the time beside it. */
+function spreadOf({ time, until, spreads }: Turn): string {
+  const [early, most] = (['early', 'most'] as const).map((key) => highest(spreads.map((spread) => spread[key])));
+  if (most.peers === 0) return 'for less than a second';
+  const upTo = spreads.some((spread) => spread.early.peers !== early.peers) ? 'up to ' : '';
+  const by = (height: Height): string => (height.time > until ? ` by ${clockOf(height.time, time)}` : '');
+  const later =
+    most.peers >= MUCH_WIDER * early.peers
+      ? `, and ${spreads.length > 1 ? 'up to ' : ''}${formatCount(most.peers)}${by(most)}`
+      : '';
+  return `seen at ${upTo}${counted(early.peers, 'peer')}${by(early)}${later}`;
+}
+
 function changeOf(turn: Turn, nameOf: NameOf): string {
   const { kind, stretches, rival } = turn;
   const [first] = stretches;
@@ -21,8 +42,9 @@ function changeOf(turn: Turn, nameOf: NameOf): string {
   const origin = nameOf(turn.originAsn);
   const flaps = texts.length === 1 && stretches.length > 1 ? `, ${formatCount(stretches.length)} times` : '';
   if (kind === 'gone') {
+    const isStaggered = [...turn.fates.values()].some(({ back }) => back && back.time <= turn.until);
     if (turn.isPartial || stretches.length > 1)
-      return `${turn.isPartial ? 'nearly all' : 'all'} peers lose ${what} from ${origin}${flaps}.`;
+      return `${turn.isPartial ? 'nearly all' : 'all'} peers lose ${what} from ${origin}${flaps}${isStaggered && texts.length > 1 ? ', but not all at once' : ''}.`;
     return `no peer has ${what} from ${origin} any more${first.isAnnounced ? `; it lasted ${lengthOf(first.end - first.start)}` : ''}.`;
   }
   const contest =
@@ -31,10 +53,8 @@ function changeOf(turn: Turn, nameOf: NameOf): string {
       : rival.prefix.length === first.prefix.length
         ? `, as does ${nameOf(rival.originAsn)}`
         : `, inside the /${rival.prefix.length} of ${nameOf(rival.originAsn)}`;
-  const isUneven = stretches.some(({ peers }) => peers !== first.peers);
-  const seen = `seen at ${isUneven ? 'up to ' : ''}${counted(mostPeers(turn), 'peer')}`;
   const verb = kind === 'held' ? 'already originates' : 'announces';
-  return `${origin} ${verb} ${what}${kind === 'back' ? ' again' : ''}${flaps}${contest}; ${seen}.`;
+  return `${origin} ${verb} ${what}${kind === 'back' ? ' again' : ''}${flaps}${contest}; ${spreadOf(turn)}.`;
 }
 
 /** What became of the turn's prefixes, unless other lines tell it. */
@@ -52,9 +72,17 @@ function sequelOf(turn: Turn, nameOf: NameOf, isTold: (turn: Turn) => boolean): 
     )}`;
   const which = ({ length }: Step[]): string =>
     fates.size === 1 ? 'It is' : length === fates.size ? 'All are' : counted(length, 'is', 'are');
+  // One late prefix must not make a short break read as a long one.
+  const half = backs.map((step) => step.time).sort((a, b) => a - b)[(backs.length - 1) >> 1];
+  const soon = backs.filter((step) => step.time <= half);
+  const isSpread = backs.some((step) => step.time - half > SETTLING);
+  const returns = (): string =>
+    isSpread
+      ? `${which(soon)} back ${by(soon)}, and ${backs.length === fates.size ? 'all' : formatCount(backs.length)} ${by(backs)}.`
+      : `${which(backs)} back ${by(backs)}.`;
   return [
     !!outlasts && isUntold([rivalEnd]) && `${nameOf(rival.originAsn)} stops ${by([rivalEnd])}.`,
-    isUntold(backs) && `${which(backs)} back ${by(backs)}.`,
+    isUntold(backs) && returns(),
     isUntold(ends) && `${which(ends)} gone ${by(ends)}, and not seen again.`,
   ];
 }

@@ -1,9 +1,9 @@
 /** The turns of a story: the moments at which prefixes appeared from an origin, or were gone. */
-import { groupBy } from '../../../base/grouping.js';
 import { MINUTE } from '../../../base/time.js';
 import type { StoredPrefix } from '../reader/stored-prefix.js';
 import type { OriginStretch } from '../views/origins.js';
-import type { Period } from '../views/subject.js';
+import type { Course, Spread } from './course.js';
+import { Rivals } from './rivals.js';
 
 /** Like changes to several prefixes are one turn if each follows the last this soon. */
 const SAME_TURN = 2 * MINUTE;
@@ -19,6 +19,8 @@ export interface Turn {
   originAsn: number;
   /** In the order of their times. A prefix that flapped has several. */
   stretches: OriginStretch[];
+  /** How far each of those changes spread. A loss has none. */
+  spreads: Spread[];
   /** For `gone` and `back`: a few peers kept a route meanwhile. */
   isPartial: boolean;
   /** When the first stretch began, another origin's route to the same prefix, or to the nearest one around it. */
@@ -46,56 +48,41 @@ interface Fate {
 export const isContest = ({ kind, rival, stretches }: Turn): boolean =>
   rival !== undefined && (kind === 'announced' || rival.prefix.length === stretches[0].prefix.length);
 
-interface Level {
-  prefix: StoredPrefix;
-  /** For each origin, its stretches in order. */
-  origins: OriginStretch[][];
-}
-
-function liveAt(stretches: OriginStretch[], time: number): OriginStretch | undefined {
-  let low = 0;
-  for (let high = stretches.length; low < high; ) {
-    const middle = (low + high) >> 1;
-    if (stretches[middle].start <= time) low = middle + 1;
-    else high = middle;
-  }
-  return stretches[low - 1]?.end > time ? stretches[low - 1] : undefined;
-}
-
-/** `levels` is the stretch's prefix and those around it, the widest first. */
-function rivalOf(stretch: OriginStretch, levels: Level[]): OriginStretch | undefined {
-  for (const { origins } of levels.toReversed()) {
-    const live = origins.flatMap((own) => liveAt(own, stretch.start) ?? []).filter((one) => one !== stretch);
-    if (live.some(({ originAsn }) => originAsn === stretch.originAsn)) return undefined;
-    if (live.length > 0) return live.reduce((most, one) => (one.peers > most.peers ? one : most));
-  }
-  return undefined;
-}
-
 /** `byPrefix` has each prefix's stretches, in the order of the prefixes. The turns come by time. */
-export function turnsOf(byPrefix: OriginStretch[][], dips: Map<OriginStretch, Period[]>): Turn[] {
+export function turnsOf(byPrefix: OriginStretch[][], courses: Map<OriginStretch, Course>): Turn[] {
   const singles: Step[] = [];
   const ends = new Map<OriginStretch | undefined, Step>();
-  const levels: Level[] = [];
+  const rivals = new Rivals();
   for (const stretches of byPrefix) {
     const { prefix } = stretches[0];
-    while (levels.length > 0 && !levels[levels.length - 1].prefix.contains(prefix)) levels.pop();
-    const origins = [...groupBy(stretches, ({ originAsn }) => originAsn).values()];
-    levels.push({ prefix, origins });
-    for (const own of origins) {
+    for (const own of rivals.enter(stretches)) {
       const steps: Step[] = [];
       for (const [i, stretch] of own.entries()) {
         const { start, end, originAsn, isAnnounced, ongoing } = stretch;
-        const rival = rivalOf(stretch, levels);
-        const add = (kind: Turn['kind'], time: number, isPartial = false): number =>
+        const { dips, spreads } = courses.get(stretch) as Course;
+        const rival = rivals.of(stretch);
+        const add = (kind: Turn['kind'], time: number, isPartial = false, spread?: Spread): void => {
+          const spreads = spread ? [spread] : [];
           steps.push({
             time,
-            turn: { kind, time, until: time, originAsn, stretches: [stretch], isPartial, rival, fates: new Map() },
+            turn: {
+              kind,
+              time,
+              until: time,
+              originAsn,
+              stretches: [stretch],
+              spreads,
+              isPartial,
+              rival,
+              fates: new Map(),
+            },
           });
-        add(i > 0 ? 'back' : isAnnounced ? 'announced' : 'held', start);
-        for (const dip of dips.get(stretch) ?? []) {
+        };
+        // A route that outlasted one collector's input was never gone, if another's begins with it.
+        add(i > 0 && !own[i - 1].ongoing ? 'back' : isAnnounced ? 'announced' : 'held', start, false, spreads[0]);
+        for (const [k, dip] of dips.entries()) {
           add('gone', dip.start, true);
-          if (dip.end < end) add('back', dip.end, true);
+          if (dip.end < end) add('back', dip.end, true, spreads[k + 1]);
         }
         if (!ongoing) add('gone', end);
       }
@@ -123,6 +110,7 @@ export function turnsOf(byPrefix: OriginStretch[][], dips: Map<OriginStretch, Pe
       continue;
     }
     turn.stretches.push(single.stretches[0]);
+    turn.spreads.push(...single.spreads);
     turn.isPartial ||= single.isPartial;
     turn.until = step.time;
     for (const [prefix, fate] of single.fates) turn.fates.set(prefix, fate);
@@ -133,8 +121,7 @@ export function turnsOf(byPrefix: OriginStretch[][], dips: Map<OriginStretch, Pe
 
 export const prefixesOf = ({ stretches }: Turn): string[] => [...new Set(stretches.map(({ prefix }) => prefix.text))];
 
-export const mostPeers = ({ stretches }: Turn): number =>
-  stretches.reduce((most, { peers }) => Math.max(most, peers), 0);
+const mostPeers = ({ stretches }: Turn): number => stretches.reduce((most, { peers }) => Math.max(most, peers), 0);
 
 /** A turn that is more than the first sight of a route that nobody contests. */
 export const isNews = ({ kind, rival }: Turn): boolean =>

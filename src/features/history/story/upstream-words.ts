@@ -121,11 +121,18 @@ export function upstreamSentence(turn: UpstreamTurn, nameOf: NameOf, isTold: (tu
     UPSTREAMS_NAMED,
   );
   const which = backs.length < changes.length ? some : backs.length > 1 ? 'All' : 'It';
-  return `${change} ${which} ${backs.length > 1 ? 'are' : 'is'} back by ${clockOf(lastStart(backs), time)}.`;
+  const [first, last] = [Math.min(...backs.map((back) => lastStart([back]))), lastStart(backs)];
+  const early = last - first > SETTLING ? `, the first by ${clockOf(first, time)}` : '';
+  return `${change} ${which} ${backs.length > 1 ? 'are' : 'is'} back by ${clockOf(last, time)}${early}.`;
 }
 
-/** Names as many as `fits` allows. */
-export function upstreamSummary(upstreams: Upstream[], nameOf: NameOf, fits: (text: string) => boolean): string {
+/** Names as many as `fits` allows. `end` names the end of the time. */
+export function upstreamSummary(
+  upstreams: Upstream[],
+  nameOf: NameOf,
+  fits: (text: string) => boolean,
+  end = 'the end',
+): string {
   const ranked = upstreams
     .map(({ asn, uses, spells }) => ({
       asn,
@@ -139,7 +146,7 @@ export function upstreamSummary(upstreams: Upstream[], nameOf: NameOf, fits: (te
   const former = ranked.slice(current.length).map(({ asn }) => nameOf(asn));
   const naming = (most: number): string =>
     sentences(
-      current.length > 0 ? `Upstreams at the end: ${someOf(current, most)}.` : 'No upstream is seen at the end.',
+      current.length > 0 ? `Upstreams at ${end}: ${someOf(current, most)}.` : `No upstream is seen at ${end}.`,
       former.length > 0 && `Seen only earlier: ${someOf(former, most)}.`,
     );
   let most = 1;

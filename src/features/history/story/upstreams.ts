@@ -8,7 +8,7 @@ import { peersOf } from '../views/caveats.js';
 import { type NeighbourUse, neighbourUses, runsOf, SETTLING, secondsCovered } from '../views/neighbour-uses.js';
 import type { PrefixStretches } from '../views/stretches.js';
 import type { Period, Subject } from '../views/subject.js';
-import { LEFT_SHARE } from './dips.js';
+import { LEFT_SHARE } from './course.js';
 
 /** What fewer peer ASes see may be their own trouble. Where there are few peers, half of them are enough. */
 const FEWEST_MOVERS = 3;

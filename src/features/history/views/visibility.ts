@@ -28,6 +28,12 @@ export interface Bins {
   count: number;
 }
 
+/** The times at which a count goes up by one, and those at which it goes down, both sorted. */
+export interface Steps {
+  rises: Float64Array;
+  falls: Float64Array;
+}
+
 export interface Visibility {
   /** 0 for an empty path. */
   originAsn: number;
@@ -49,7 +55,7 @@ export function roundBins(period: Period, most: number): Bins {
 }
 
 /** The origins that the most traffic went to come first. */
-export function visibilityOver(steps: ReturnType<LongestMatch['finish']>, period: Period, bins: Bins): Visibility[] {
+export function visibilityOver(steps: Map<number, Steps>, period: Period, bins: Bins): Visibility[] {
   const series = [...steps].map(([originAsn, { rises, falls }]) => {
     const one: Visibility = { originAsn, peers: [], meanPeers: [] };
     for (let bin = 0, risen = 0, fallen = 0; bin < bins.count; bin++) {
@@ -75,6 +81,19 @@ export function visibilityOver(steps: ReturnType<LongestMatch['finish']>, period
     .sort((a, b) => (weight.get(b) as number) - (weight.get(a) as number) || a.originAsn - b.originAsn);
 }
 
+/** One count in each bin: its highest, and its mean. */
+export function countOver(steps: Steps, period: Period, bins: Bins): Omit<Visibility, 'originAsn'> {
+  const none = new Array<number>(bins.count).fill(0);
+  return visibilityOver(new Map([[0, steps]]), period, bins)[0] ?? { peers: none, meanPeers: none };
+}
+
+/** The part of each bin that lies in the period. */
+export const binPeriods = ({ first, seconds, count }: Bins, { start, end }: Period): Period[] =>
+  Array.from({ length: count }, (_, i) => ({
+    start: Math.max(start, first + i * seconds),
+    end: Math.min(end, first + (i + 1) * seconds),
+  }));
+
 /** Without a RIB dump of the peer, its address is the only hint at the IP versions that it sends. */
 function sendsVersionOf({ space, sessions }: Subject, peer: HistoryPeer): boolean {
   const families = sessions.listedFamilies(peer) || 1 << (peer.ip.includes(':') ? IPV6 : IPV4);
@@ -88,7 +107,7 @@ function peersUp(subject: Subject, peers: HistoryPeer[], period: Period, bins: B
     return own ? subject.sessions.upTimes(peer).map((time) => Math.max(own.start, Math.min(own.end, time))) : [];
   });
   const [rises, falls] = [0, 1].map((side) => Float64Array.from(times.filter((_, i) => i % 2 === side)).sort());
-  return visibilityOver(new Map([[0, { rises, falls }]]), period, bins)[0]?.peers ?? [];
+  return countOver({ rises, falls }, period, bins).peers;
 }
 
 /** A row for each origin in each bin that some counted time falls in. A collector that never saw an origin has zeros. */

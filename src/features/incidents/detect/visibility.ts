@@ -6,11 +6,11 @@ import { isThin, type Scene } from './scene.js';
 /** In place of a time: it was in a starting table, so it is older than the trace. */
 const BEFORE_TRACE = 1;
 /** A prefix is lost when no more than this share of its routes is left, and back when over the next share is. */
-const LOST_SHARE = 0.2;
-const BACK_SHARE = 0.5;
+export const LOST_SHARE = 0.2;
+export const BACK_SHARE = 0.5;
 /** After this long without a change, the routes that a prefix has are its usual number. */
 export const CALM = 10 * MINUTE;
-const CALM_WHEN_LOST = DAY;
+export const CALM_WHEN_LOST = DAY;
 /** Only the loss of a prefix that was up for this long says something about its origin. */
 const STABLE = HOUR;
 

@@ -29,8 +29,6 @@ export interface Leak {
   incident: Incident;
   /** What both neighbours are to the suspect is known, and not guessed from their size. */
   isProven: boolean;
-  /** Whether a path takes the way of the leak. */
-  carries(path: string): boolean;
 }
 
 /** `shape` is the points of its valley. */
@@ -117,12 +115,15 @@ function leakOf(head: Judged, root: Judged, members: Judged[], court: Court): Le
     ...when,
     suspect,
     victims: origins.map(([asn]) => asn),
+    victimCount: originCount,
     involves: (asn) => asn === suspect || rows.some((row) => row.originList().includes(asn)),
     prefix: origins[0][2],
     prefixCount,
     prefixes,
+    owners: () => new Map(),
     peers: reach.peers,
     asPath: root.source?.[2] ?? `${root.receiver} ${suspect}`,
+    carries: (path) => passedOn.some((one) => carries(one, path)),
     evidence: sentences(
       `${as(suspect)} passed ${counted(prefixCount, 'prefix', 'prefixes')} of ${counted(originCount, 'origin')}`,
       `to ${namesOf(receivers, court)}, which is not their usual way.`,
@@ -137,7 +138,6 @@ function leakOf(head: Judged, root: Judged, members: Judged[], court: Court): Le
   return {
     incident,
     isProven: has(root.reasons, 'valley'),
-    carries: (path) => passedOn.some((one) => carries(one, path)),
   };
 }
 

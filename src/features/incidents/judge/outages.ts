@@ -130,12 +130,15 @@ function incidentOf(rows: Row[], crowd: number, leaks: Leak[], court: Court): In
     ...extentOf(memberRows),
     suspect: null,
     victims: [origin],
+    victimCount: 1,
     involves: (asn) => asn === origin,
     prefix: prefixes[0],
     prefixCount: prefixes.length,
     prefixes: () => prefixes,
+    owners: () => new Map(),
     peers: reachOf(memberRows, court).peers,
     asPath: null,
+    carries: () => false,
     evidence: sentences(...members.map((one) => lossWords(one, court))),
   };
 }

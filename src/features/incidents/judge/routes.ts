@@ -27,7 +27,8 @@ const MUCH_UNUSED = 2 ** 18;
  * its suspect's own unless the relationships are known: a forged link makes a valley too.
  */
 function leakOf({ lead, start }: RouteCase, { suspect }: Blame, leaks: Leak[], isListed: boolean): Leak | undefined {
-  return leaks.find(({ incident, isProven, carries }) => {
+  return leaks.find(({ incident, isProven }) => {
+    const { carries } = incident;
     if (start < incident.start - SPREAD || start > incident.seenUntil) return false;
     if (lead.kind !== 'forged_path') return incident.listed && carries(lead.as_path);
     if (suspect === null && lead.suspect_asn === incident.suspect) return true;
@@ -105,6 +106,19 @@ function judgedCases(rows: RouteRow[], firstSights: RouteRow[], leaks: Leak[], c
 /** What the prefixes of one incident have in common. */
 const partOf = ({ cause, blame }: JudgedRoute): string => cause ?? String(blame.suspect ?? 'unknown');
 
+/** A forged path crosses the new link. A hijack's ends in the new origin, and in whatever that put behind itself. */
+function carrierOf(members: JudgedRoute[]): Incident['carries'] {
+  let marks: string[] | undefined;
+  const markOf = (one: JudgedRoute): string =>
+    one.lead.kind === 'forged_path'
+      ? ` ${one.lead.suspect_asn} ${beyondOf(one)} `
+      : ` ${one.hops.slice(one.hops.indexOf(one.lead.suspect_asn)).join(' ')} $`;
+  return (path) => {
+    marks ??= [...new Set(members.map(markOf))];
+    return marks.some((mark) => ` ${path} $`.includes(mark));
+  };
+}
+
 /** `members` has the gravest first. */
 function incidentOf(members: JudgedRoute[], [id, ...otherIds]: string[], court: Court): Incident {
   const [gravest] = members;
@@ -123,12 +137,16 @@ function incidentOf(members: JudgedRoute[], [id, ...otherIds]: string[], court: 
     ...extentOf(rows),
     suspect,
     victims,
+    victimCount: victims.length,
     involves: (one) => named.includes(one),
     prefix: gravest.lead.prefix,
     prefixCount: members.length,
     prefixes: () => members.map(({ lead }) => lead.prefix),
+    owners: () =>
+      new Map(members.flatMap(({ lead }) => (lead.owner_asn === null ? [] : [[lead.prefix, lead.owner_asn]]))),
     peers: reachOf(rows, court).peers,
     asPath: gravest.lead.as_path,
+    carries: carrierOf(members),
     evidence: routeEvidence(members, victims, court),
   };
 }

@@ -1,29 +1,27 @@
 import { BgptraceError } from '../../../base/errors.js';
 import { type Block, type Figure, text } from '../../../output/page/model.js';
-import { sentences, stamp } from '../../../output/words.js';
+import { stamp } from '../../../output/words.js';
 import type { Scope } from '../../../query/page-scope.js';
 import { groupsOf } from '../../history/page/groups.js';
 import { trafficOf } from '../../history/page/traffic.js';
 import { visibilityFigure } from '../../history/page/visibility.js';
-import { asName } from '../../history/story/story.js';
+import { asName } from '../../history/story/names.js';
 import type { Incident } from '../incident.js';
 import { headlineOf } from './headline.js';
-import { cannotDraw, routesOf } from './routes.js';
+import { routesOf } from './routes.js';
+import { cannotDraw, marksOf } from './window.js';
 
-/** An incident's visibility, or a sentence on why it cannot be drawn. */
+/** An incident's prefixes or peers over time, or a sentence on why they cannot be drawn. */
 function pictureOf(incident: Incident, { db, asNames }: Scope): Figure | string {
-  const routes = routesOf(db, incident);
-  if (typeof routes === 'string') return routes;
-  const { subject, cast, choice } = routes;
   const nameOf = (asn: number): string => asName(asn, asNames);
+  const routes = routesOf(db, incident, nameOf);
+  if (typeof routes === 'string') return routes;
+  const { impact, subject, cast } = routes;
+  const title = `${headlineOf(incident, nameOf)}, on ${stamp(incident.start, 10)} (${incident.id})`;
+  if (impact && incident.prefixCount > 1) return { ...impact.figure, title };
   const traffic = trafficOf(subject);
   if (traffic.routes.length === 0) return `The routes of ${incident.id} were too short-lived to draw.`;
-  const figure = visibilityFigure(subject, traffic, groupsOf(traffic, { ...cast, nameOf }));
-  return {
-    ...figure,
-    title: `${headlineOf(incident, nameOf)}, on ${stamp(incident.start, 10)} (${incident.id})`,
-    note: sentences(choice, figure.note),
-  };
+  return { ...visibilityFigure(subject, traffic, groupsOf(traffic, { ...cast, nameOf }), marksOf(incident)), title };
 }
 
 /** The pictures for the report. A reason for having none is given once. */

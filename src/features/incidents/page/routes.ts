@@ -1,77 +1,55 @@
 /** The routes that show an incident. */
-import { HOUR, MINUTE } from '../../../base/time.js';
-import { counted } from '../../../output/cells.js';
 import type { Database } from '../../../store/database.js';
-import { endsRoute, setsRoute } from '../../history/format/layout.js';
-import { historyOf } from '../../history/of-snapshot.js';
-import { type Cast, passesThrough } from '../../history/page/groups.js';
-import { entriesByTime } from '../../history/reader/by-time.js';
-import { type History, whyNoHistory } from '../../history/reader/history.js';
-import type { HistoryPeer } from '../../history/reader/segment.js';
+import type { Cast } from '../../history/page/groups.js';
+import type { NameOf } from '../../history/story/turn-words.js';
 import { Subject } from '../../history/views/subject.js';
 import { parseHistoryTarget } from '../../history/views/target.js';
-import { LONGEST_FOLLOWED } from '../following.js';
 import type { Incident } from '../incident.js';
-
-const MARGIN = { least: 10 * MINUTE, most: HOUR };
-/** Of a longer incident, only the beginning is shown. */
-const LONGEST = Math.max(...Object.values(LONGEST_FOLLOWED));
-/** The prefix to draw is chosen by the updates of this time. */
-const ONSET = HOUR;
+import type { Impact } from './impact.js';
+import { outageImpact } from './outage.js';
+import { spreadImpact } from './spread.js';
+import { suspectPaths } from './suspect-routes.js';
+import { windowOf } from './window.js';
 
 export interface IncidentRoutes {
+  /** Undefined for a hijack or a forged path of one prefix, which that prefix's routes show in full. */
+  impact: Impact | undefined;
+  /** The one prefix whose routes are drawn. */
   subject: Subject;
   cast: Omit<Cast, 'nameOf'>;
-  /** Which of the incident's prefixes are shown, if not all. */
-  choice: string | undefined;
 }
 
-export const cannotDraw = (why: string): string => `The routes cannot be drawn: ${why}.`;
-
-/**
- * Of a leak or an outage, the prefix that the most peers got through the suspect or lost. Among equals it is the
- * longest, which is the least likely to be hidden by more-specifics.
- */
-function widestSeen(history: History, incident: Incident): string {
-  const { suspect, start, seenUntil, collectors: collector } = incident;
-  const own = new Set(incident.prefixes());
-  const end = Math.min(seenUntil, start + ONSET) + 1;
-  const seen = new Map<string, Set<HistoryPeer>>();
-  let best = { text: incident.prefix, length: 0, peers: 0 };
-  for (const entry of entriesByTime(history, {
-    collector,
-    start,
-    end,
-    kinds: suspect === null ? endsRoute : setsRoute,
-  })) {
-    const { text, length } = entry.prefix;
-    if (!own.has(text) || (suspect !== null && !passesThrough(entry.pathText, suspect))) continue;
-    const peers = (seen.get(text) ?? new Set()).add(entry.peer);
-    seen.set(text, peers);
-    if ((peers.size - best.peers || length - best.length) > 0) best = { text, length, peers: peers.size };
-  }
-  return best.text;
+function suspectOf(incident: Incident, nameOf: NameOf): Cast['suspect'] {
+  const { kind, suspect, asPath } = incident;
+  if (kind === 'outage') return undefined;
+  if (
+    kind === 'hijack' &&
+    suspect !== null &&
+    ` ${asPath}`.endsWith(` ${suspect}`) &&
+    !incident.victims.includes(suspect)
+  )
+    return { label: `To ${nameOf(suspect)}`, isOrigin: true, marks: ({ originAsn }) => originAsn === suspect };
+  const isSuspect = suspectPaths(incident);
+  const label =
+    suspect === null
+      ? 'By the suspect path'
+      : `${kind === 'leak' ? 'Leaked by' : 'By the suspect path of'} ${nameOf(suspect)}`;
+  return { label, isOrigin: false, marks: ({ path }) => isSuspect(path) };
 }
 
-/** Or a sentence on why there are none. The database may be closed afterwards. */
-export function routesOf(db: Database, incident: Incident): IncidentRoutes | string {
-  const { kind, prefixCount, suspect, victims, start, seenUntil, collectors: collector } = incident;
-  const why = whyNoHistory(db);
-  const history = why === undefined ? historyOf(db) : undefined;
-  const lack = why ?? history?.lacks({ collector, start, end: start + 1 });
-  if (!history || lack) return cannotDraw(String(lack));
-  const margin = Math.min(MARGIN.most, Math.max(MARGIN.least, seenUntil - start));
-  const filters = {
-    collector,
-    start: Math.max(0, Math.floor((start - margin) / MINUTE) * MINUTE),
-    end: Math.ceil((Math.min(seenUntil, start + LONGEST) + margin) / MINUTE) * MINUTE,
-  };
-  const prefix = kind === 'outage' || kind === 'leak' ? widestSeen(history, incident) : incident.prefix;
-  const role = kind === 'hijack' ? 'origin' : 'transit';
+/** Or a sentence on why there are none. */
+export function routesOf(db: Database, incident: Incident, nameOf: NameOf): IncidentRoutes | string {
+  const window = windowOf(db, incident);
+  if (typeof window === 'string') return window;
+  const { kind, prefixCount } = incident;
+  const impactOf = kind === 'outage' ? outageImpact : spreadImpact;
+  // Whose traffic a false route takes depends on the routes around it. A leak or a loss is about the prefix itself.
+  const exact = kind === 'outage' || kind === 'leak';
+  const impact = exact || prefixCount > 1 ? impactOf(window, incident, nameOf) : undefined;
+  const target = parseHistoryTarget(impact?.sample.prefix ?? incident.prefix);
   return {
-    subject: new Subject(history, { target: parseHistoryTarget(prefix), filters }),
-    cast: { owner: victims[0], suspect: suspect === null ? undefined : { asn: suspect, role } },
-    choice:
-      prefixCount > 1 ? `Of the ${counted(prefixCount, 'prefix', 'prefixes')}, only ${prefix} is drawn.` : undefined,
+    impact,
+    subject: new Subject(window.history, { target, exact, filters: window.filters }),
+    cast: { owner: impact ? impact.sample.owner : incident.victims[0], suspect: suspectOf(incident, nameOf) },
   };
 }
