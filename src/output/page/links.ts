@@ -40,6 +40,9 @@ export function withLinks<T>(links: Links, draw: () => T): T {
 /** Undefined in a file. */
 export const siteRoot = (): string | undefined => current?.root;
 
+/** Advice that names a command or a flag is of no use to the reader of a site. */
+export const inFile = (advice: string): string | false => current === undefined && advice;
+
 const hrefOf = (path: string): string | undefined =>
   current && path !== current.here ? current.root + path : undefined;
 

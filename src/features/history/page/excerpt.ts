@@ -1,7 +1,8 @@
 /** Chooses what of a target's traffic fits in a page. */
 import { groupBy, sum } from '../../../base/grouping.js';
 import { counted, formatCount } from '../../../output/cells.js';
-import { lengthOf } from '../../../output/words.js';
+import { inFile } from '../../../output/page/links.js';
+import { lengthOf, sentences } from '../../../output/words.js';
 import { comparePeers, type HistoryPeer } from '../reader/segment.js';
 import type { Period } from '../views/subject.js';
 import { roundBins } from '../views/visibility.js';
@@ -82,11 +83,11 @@ export function excerptOf(groups: Group[], period: Period): Excerpt {
 
   const notes = [
     everyPeer.length > peers.length &&
-      `The rows, the graph and the table show ${peers.length} of ${counted(everyPeer.length, 'peer')}: ` +
+      sentences(`The rows, the graph and the table show ${peers.length} of ${counted(everyPeer.length, 'peer')}: ` +
         `for each colour, those that used it longest. ` +
-        `The counts of peers include all. --peer-asn and --collector choose others.`,
+        `The counts of peers include all.`, inFile('--peer-asn and --collector choose others.')),
     step > 1 &&
-      `The routes changed so often that the slider moves in steps of ${lengthOf(step)}. A shorter time, with --start and --end, gives finer steps.`,
+      `The routes changed so often that the slider moves in steps of ${lengthOf(step)}. A shorter time gives finer steps.`,
     dropped > 0 &&
       `The graph and the table leave out ${formatCount(dropped)} of ${counted(candidates.length, 'route')}: ` +
         `for each peer and colour, the shortest-lived. The charts and the counts of peers include them.`,

@@ -3,7 +3,8 @@ import { Graph, layout } from '@dagrejs/dagre';
 import { groupBy, sum } from '../../../base/grouping.js';
 import type { AsNames } from '../../../output/as-names.js';
 import { printable } from '../../../output/cells.js';
-import { html, type Markup } from '../../../output/page/markup.js';
+import { asHref, siteRoot } from '../../../output/page/links.js';
+import { html, linkTo, type Markup } from '../../../output/page/markup.js';
 import { shortened, widthOf } from '../../../output/text-width.js';
 import { clipped } from '../../../output/words.js';
 import type { Route } from './traffic.js';
@@ -148,14 +149,14 @@ export function pathGraph(routes: Route[], asNames: AsNames | undefined): PathGr
     const title = html`<title>AS${clipped(labelOf(hop).join(' '))}</title>`;
     const rect = html`<rect x="${box.x - box.width / 2}" y="${edge}" width="${box.width}" height="${box.height}"/>`;
     const classes = html`node idle${origins.has(hop) && ' origin'}${peers.has(hop) && ' peer'}`;
-    return html`<g class="${classes}">${title}${rect}${rows}</g>`;
+    return html`<g class="${classes}">${title}${linkTo(asHref(Number(hop)), html`${rect}${rows}`)}</g>`;
   });
   const scale = Math.max(1, Math.min(LARGEST_SCALE, ROOMY_HEIGHT / (bottom - top)));
   const parts = [...paths].map(([path, hops]) => {
     const own = { nodes: hops.map((hop) => nodes.indexOf(hop)), links: linksOf(hops).map((one) => links.indexOf(one)) };
     return [path, own] as const;
   });
-  const about = html`role="img" aria-label="The AS paths at the chosen time; the table of routes lists them"`;
+  const about = html`role="${siteRoot() === undefined ? 'img' : 'group'}" aria-label="The AS paths at the chosen time; the table of routes lists them"`;
   const style = `max-width:${Math.round(width * scale)}px;--least:${Math.ceil(width * SMALLEST_SCALE)}px`;
   const frame = html`viewBox="0 ${top} ${width} ${bottom - top}" style="${style}" data-from="${(fanOf(boxes) / (width || 1)).toFixed(3)}"`;
   return {

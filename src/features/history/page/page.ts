@@ -2,9 +2,10 @@
 import type { AsNames } from '../../../output/as-names.js';
 import { counted, formatCount } from '../../../output/cells.js';
 import { pageShell, render } from '../../../output/page/html.js';
+import { inFile } from '../../../output/page/links.js';
 import { html, type Markup, prose } from '../../../output/page/markup.js';
 import { text } from '../../../output/page/model.js';
-import { stamp } from '../../../output/words.js';
+import { sentences, stamp } from '../../../output/words.js';
 import { sentencesOf } from '../story/chronicle.js';
 import { asName, peersAt } from '../story/names.js';
 import { upstreamSummary } from '../story/upstream-words.js';
@@ -59,7 +60,7 @@ function turnList({ turns, otherTurns, period }: Traffic, nameOf: Cast['nameOf']
     sentencesOf(turns, nameOf).map((sentence, i) => [turns[i].time, sentence]),
     period,
   );
-  const more = `${counted(otherTurns, 'other change is', 'other changes are')} not listed; "bgptrace history" with --view origins or neighbours lists all.`;
+  const more = sentences(`${counted(otherTurns, 'other change is', 'other changes are')} not listed.`, inFile('"bgptrace history" with --view origins or neighbours lists all.'));
   return html`${list}${otherTurns > 0 && html`<p class="note">${more}</p>`}`;
 }
 
@@ -74,7 +75,7 @@ function notesOn(subject: Subject, { period, routes, prefixCount }: Traffic): st
   const isPart = period.start > subject.period.start || period.end < subject.period.end;
   const notes = [
     isPart &&
-      `The page shows the time around the main changes. The history runs ${datedSpan(subject.period)}; --start and --end choose another part.`,
+      sentences(`The page shows the time around the main changes. The history runs ${datedSpan(subject.period)}.`, inFile('--start and --end choose another part.')),
     routes[0].prefix === '' &&
       `${formatCount(prefixCount)} prefixes carried traffic, so those that share a peer and an AS path ` +
         `are shown as one route. Ask for one prefix to see it alone.`,

@@ -1,7 +1,7 @@
 /** Who reached which origin over time, a peer to a row. */
 import { timeAxis } from '../../../output/page/axes.js';
 import { frame, paint } from '../../../output/page/charts.js';
-import { html, type Markup } from '../../../output/page/markup.js';
+import { html, type Markup, prose } from '../../../output/page/markup.js';
 import type { HistoryPeer } from '../reader/segment.js';
 import type { Period } from '../views/subject.js';
 import type { Group } from './groups.js';
@@ -51,7 +51,7 @@ export function peerRows(rows: PeerRow[], groups: Group[], period: Period): Mark
     const about = html`role="img" aria-label="${fullName}: ${used.join(', ')}"`;
     const frame = html`viewBox="0 0 ${COLUMNS} ${HEIGHT}" preserveAspectRatio="none"`;
     const drawing = html`<svg ${about} ${frame}>${bands(peer, groups, period)}</svg>`;
-    return html`<div class="peer-row" title="${fullName}"><span>${label}</span>${drawing}</div>`;
+    return html`<div class="peer-row" title="${fullName}"><span>${prose(label)}</span>${drawing}</div>`;
   });
   return frame(html`${drawn}`, timeAxis(period).ticks, 'Time (UTC)');
 }

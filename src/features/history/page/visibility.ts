@@ -101,7 +101,7 @@ export function prefixesFigure(subject: Subject, period: Period, steps: Steps): 
   return countsFigure(subject, period, {
     title: 'Prefixes in view',
     unit: 'prefixes',
-    meaning: 'The line counts the prefixes that some peer has, but not those that nearly all peers have lost',
+    meaning: 'The line counts the prefixes that peers have',
     series: [
       { label: `Prefixes ${subject.target.prefix ? 'in' : 'of'} ${subject.target.name}`, colour: 'calm', steps },
     ],

@@ -1,6 +1,6 @@
 /** Visibility over time, in block characters. */
 import { DAY, HOUR, MINUTE } from '../../../base/time.js';
-import { counted } from '../../../output/cells.js';
+import { counted, formatCount } from '../../../output/cells.js';
 import { padded, widthOf } from '../../../output/text-width.js';
 import { dayOf, lengthOf, stamp } from '../../../output/words.js';
 import { isInside, raggedEnds, unobserved } from '../views/coverage.js';
@@ -96,7 +96,7 @@ export function chartLines(drawing: Drawing, { width, lines: barLines }: { width
   const { period } = drawing;
   const { bars, subject } = barsOf(drawing, barLines);
   const nameWidth = Math.max(...bars.map(({ label }) => widthOf(label)));
-  const columns = width - nameWidth - ` │ up to ${Math.max(...bars.map(({ top }) => top))}`.length;
+  const columns = width - nameWidth - ` │ up to ${formatCount(Math.max(...bars.map(({ top }) => top)))}`.length;
   if (bars.length === 0 || columns < LEAST_COLUMNS) return [];
   const bins = columnBins(period, columns);
   const height = Math.min(2, Math.floor(barLines / bars.length));
@@ -116,7 +116,7 @@ export function chartLines(drawing: Drawing, { width, lines: barLines }: { width
       );
       return below > 0
         ? `${padded('', nameWidth)} │${blocks.join('')}`.trimEnd()
-        : `${padded(label, nameWidth)} │${blocks.join('')} up to ${Math.max(...peers)}`;
+        : `${padded(label, nameWidth)} │${blocks.join('')} up to ${formatCount(Math.max(...peers))}`;
     });
   });
   const notes = [

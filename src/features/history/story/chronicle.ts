@@ -8,7 +8,7 @@ import type { Period, Subject } from '../views/subject.js';
 import type { Steps } from '../views/visibility.js';
 import { type Course, courseOf } from './course.js';
 import { type NameOf, sentenceOf } from './turn-words.js';
-import { byImportance, isContest, isNews, type Turn, turnsOf } from './turns.js';
+import { byImportance, halfBack, isContest, isNews, type Turn, turnsOf } from './turns.js';
 import { type UpstreamTurn, upstreamSentence, upstreamTurns } from './upstream-words.js';
 import { type Upstream, UpstreamWatch } from './upstreams.js';
 
@@ -19,6 +19,8 @@ const FEW_PREFIXES = 16;
 export interface Telling {
   turn: Turn | UpstreamTurn;
   time: number;
+  /** The last time that a chart of it should show. */
+  until: number;
   isNews: boolean;
   isAlarm: boolean;
   originAsn?: number;
@@ -41,6 +43,7 @@ export interface Chronicle {
 const ofOrigin = (turn: Turn): Telling => ({
   turn,
   time: turn.time,
+  until: halfBack(turn) ?? turn.until,
   isNews: isNews(turn),
   isAlarm: isContest(turn) && isNews(turn) && turn.kind !== 'gone',
   originAsn: turn.originAsn,
@@ -51,6 +54,7 @@ const ofOrigin = (turn: Turn): Telling => ({
 const ofUpstream = (turn: UpstreamTurn): Telling => ({
   turn,
   time: turn.time,
+  until: turn.time,
   isNews: true,
   isAlarm: false,
   sentence: (nameOf, isTold) => upstreamSentence(turn, nameOf, isTold),

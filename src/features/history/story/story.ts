@@ -23,6 +23,8 @@ interface Screen {
 const SCREEN_LINES = 23;
 /** Three empty lines, the chart's caption and its axis, and the last line. */
 const FIXED_LINES = 6;
+/** Of those, the empty line, the caption and the axis. */
+const CHART_FRAME = 3;
 const TURN_LINES = { least: 4, most: 10 };
 const BAR_LINES = { least: 2, most: 4 };
 const SUMMARY_LINES = 2;
@@ -62,9 +64,9 @@ function tell(
 }
 
 function focusOf(told: Telling[], period: Period): Period {
-  const times = told.filter((turn) => turn.isNews).map(({ time }) => time);
+  const times = told.filter((turn) => turn.isNews).flatMap(({ time, until }) => [time, until]);
   if (times.length === 0) return period;
-  const [first, last] = [times[0], times[times.length - 1]];
+  const [first, last] = [Math.min(...times), Math.max(...times)];
   const margin = Math.ceil(Math.max(LEAST_MARGIN, (last - first) * MARGIN_SHARE));
   return { start: Math.max(period.start, first - margin), end: Math.min(period.end, last + margin) };
 }
@@ -97,11 +99,15 @@ export function storyLines(subject: Subject, screen: Screen): string[] {
   const room = SCREEN_LINES - FIXED_LINES - title.length - scope.length - summary.length - notes.length;
   const { told, lines } = tell(tellings, nameOf, { width, lines: within(TURN_LINES, room - BAR_LINES.least) });
   const named = [subject.target.asn, ...told.map(({ originAsn }) => originAsn)].filter((asn) => asn !== undefined);
-  const chartSize = { width, lines: within(BAR_LINES, room - lines.length) };
-  const [caption, ...chart] = chartLines(
-    { subject, origins: match.finish(), prefixes, nameOf, named, period: focusOf(told, subject.period) },
-    chartSize,
-  );
+  const drawing = { subject, origins: match.finish(), prefixes, nameOf, named, period: focusOf(told, subject.period) };
+  const drawn = (spare: number): string[] => {
+    const [caption, ...rest] = chartLines(drawing, { width, lines: within(BAR_LINES, spare) });
+    return caption ? ['', ...paragraphs([caption]), ...rest] : [];
+  };
+  const spare = room - lines.length;
+  const roomy = drawn(spare);
+  // A caption of two lines takes one from the bars.
+  const chart = roomy.length > spare + CHART_FRAME ? drawn(spare - 1) : roomy;
   const untold = tellings.length - told.length;
   const views = tellings.some(({ originAsn }) => originAsn === undefined)
     ? 'origins or neighbours'
@@ -116,7 +122,7 @@ export function storyLines(subject: Subject, screen: Screen): string[] {
     ...summary,
     '',
     ...lines,
-    ...(caption ? ['', ...paragraphs([caption]), ...chart] : []),
+    ...chart,
     '',
     ...[...notes, ...paragraphs([more])].map((line) => chalk.dim(line)),
   ];

@@ -3,7 +3,7 @@ import { counted, formatCount } from '../../../output/cells.js';
 import { lengthOf, listOf, sentences, stamp } from '../../../output/words.js';
 import { SETTLING } from '../views/neighbour-uses.js';
 import type { Height } from './course.js';
-import { isContest, prefixesOf, type Step, type Turn } from './turns.js';
+import { halfBack, isContest, prefixesOf, type Step, type Turn } from './turns.js';
 
 /** A route's later spread is told if it reaches so many times the peers of its first minutes. */
 const MUCH_WIDER = 1.5;
@@ -29,7 +29,7 @@ function spreadOf({ time, until, spreads }: Turn): string {
   const by = (height: Height): string => (height.time > until ? ` by ${clockOf(height.time, time)}` : '');
   const later =
     most.peers >= MUCH_WIDER * early.peers
-      ? `, and ${spreads.length > 1 ? 'up to ' : ''}${formatCount(most.peers)}${by(most)}`
+      ? `, and at ${spreads.length > 1 ? 'up to ' : ''}${formatCount(most.peers)}${by(most)}`
       : '';
   return `seen at ${upTo}${counted(early.peers, 'peer')}${by(early)}${later}`;
 }
@@ -73,7 +73,7 @@ function sequelOf(turn: Turn, nameOf: NameOf, isTold: (turn: Turn) => boolean): 
   const which = ({ length }: Step[]): string =>
     fates.size === 1 ? 'It is' : length === fates.size ? 'All are' : counted(length, 'is', 'are');
   // One late prefix must not make a short break read as a long one.
-  const half = backs.map((step) => step.time).sort((a, b) => a - b)[(backs.length - 1) >> 1];
+  const half = halfBack(turn) ?? time;
   const soon = backs.filter((step) => step.time <= half);
   const isSpread = backs.some((step) => step.time - half > SETTLING);
   const returns = (): string =>

@@ -121,6 +121,12 @@ export function turnsOf(byPrefix: OriginStretch[][], courses: Map<OriginStretch,
 
 export const prefixesOf = ({ stretches }: Turn): string[] => [...new Set(stretches.map(({ prefix }) => prefix.text))];
 
+/** By when half of the lost prefixes that return are back. */
+export function halfBack({ fates }: Turn): number | undefined {
+  const times = [...fates.values()].flatMap(({ back }) => back?.time ?? []).sort((a, b) => a - b);
+  return times[(times.length - 1) >> 1];
+}
+
 const mostPeers = ({ stretches }: Turn): number => stretches.reduce((most, { peers }) => Math.max(most, peers), 0);
 
 /** A turn that is more than the first sight of a route that nobody contests. */

@@ -12,7 +12,7 @@ export const BACK_SHARE = 0.5;
 export const CALM = 10 * MINUTE;
 export const CALM_WHEN_LOST = DAY;
 /** Only the loss of a prefix that was up for this long says something about its origin. */
-const STABLE = HOUR;
+export const STABLE = HOUR;
 
 const ROUTES = 0;
 const USUAL = 1;

@@ -5,17 +5,17 @@ import { isUnicast } from '../../../formats/bgp/family.js';
 import { counted, formatCount } from '../../../output/cells.js';
 import { gridOf } from '../../../output/page/grid.js';
 import type { Block } from '../../../output/page/model.js';
-import { sentences, stamp } from '../../../output/words.js';
+import { lengthOf, sentences, stamp } from '../../../output/words.js';
 import { LOST, setsRoute } from '../../history/format/layout.js';
 import { someOf } from '../../history/notes.js';
 import { heightOf, middleOf, periodsOf, type Spells, secondsIn, stepsOf } from '../../history/page/spells.js';
 import { countsFigure } from '../../history/page/visibility.js';
 import { changesByPrefix, type RouteChanges } from '../../history/reader/by-route.js';
 import { clockOf, type NameOf } from '../../history/story/turn-words.js';
-import { neighbourOf } from '../../history/views/neighbour-uses.js';
+import { neighbourOf, SETTLING } from '../../history/views/neighbour-uses.js';
 import type { Period, Subject } from '../../history/views/subject.js';
 import type { Steps } from '../../history/views/visibility.js';
-import { BACK_SHARE, CALM, CALM_WHEN_LOST, LOST_SHARE } from '../detect/visibility.js';
+import { BACK_SHARE, CALM, CALM_WHEN_LOST, LOST_SHARE, STABLE } from '../detect/visibility.js';
 import type { Incident } from '../incident.js';
 import { countAt, type Impact, longTable } from './impact.js';
 import { marksOf } from './window.js';
@@ -102,6 +102,7 @@ function lostTable(lost: Lost[], { start, prefixCount }: Incident, { end }: Peri
   ]);
   const note = sentences(
     'Those that were down longest come first. The times are the first loss and the last return.',
+`A prefix counts only if it had been in view for ${lengthOf(STABLE)}.`,
     lost.length < prefixCount && `${formatCount(prefixCount - lost.length)} more were lost at some collectors only.`,
   );
   return longTable(`${prefixes(lost.length)} ${lost.length > 1 ? 'were' : 'was'} lost`, note, grid);
@@ -127,7 +128,7 @@ function eventsOf(incident: Incident, steps: Steps, period: Period, name: string
       end,
       `The outage ${countAt(steps, end) > 0 ? 'counts as over, since most of what was lost is back or replaced' : 'is over'}. ${down(end)}`,
     ]);
-  if (last === period.end) events.push([last - 1, `The page ends. ${down(last - 1)}`]);
+  if (last === period.end) events.push([last - 1, `The time shown ends here. ${down(last - 1)}`]);
   else if (end !== null && last > end) events.push([last, down(last)]);
   return events;
 }
@@ -151,7 +152,7 @@ export function outageImpact(window: Subject, incident: Incident, nameOf: NameOf
     ]);
   const upstreamTable = (): Block[] =>
     longTable(
-      'Their upstreams',
+      lost.length > 1 ? 'Their upstreams' : 'Its upstreams',
       'How many of the lost prefixes some peer had through each one.',
       gridOf(upstreams, [
         ['Upstream', ({ asn }) => nameOf(asn), 'name'],
@@ -178,9 +179,9 @@ export function outageImpact(window: Subject, incident: Incident, nameOf: NameOf
     blocks: () => [...lostTable(lost, incident, period), ...(upstreams.length > 0 ? upstreamTable() : [])],
     sample: {
       prefix: sample.prefix,
-      why: 'Of those that were down at the worst time, none had more peers before.',
+      why: 'It is the best-seen of those that were down at the worst time. The slider starts before the outage.',
       owner: victims[0],
-      moment: worst,
+      moment: Math.max(period.start, start - SETTLING),
     },
   };
 }

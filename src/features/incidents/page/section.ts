@@ -1,4 +1,5 @@
 import { counted, formatCount } from '../../../output/cells.js';
+import { inFile } from '../../../output/page/links.js';
 import { type Block, type Finding, type Grid, type Section, text } from '../../../output/page/model.js';
 import { sentences, stamp } from '../../../output/words.js';
 import type { Scope } from '../../../query/page-scope.js';
@@ -58,8 +59,8 @@ export function incidentsSection(scope: Scope, overrides?: SideOverrides): Secti
     type: 'table',
     title: incidents.length > ROWS ? `The gravest ${ROWS} of ${count}` : count,
     note:
-      'Routes cannot show intent, so check each before you act. "bgptrace incidents ID" gives the reasons ' +
-      'for a score, and with --format html it writes a page on which to watch the paths change.',
+sentences('Routes cannot show intent, so check each before you act.',
+inFile('"bgptrace incidents ID" gives the reasons for a score, and with --format html it writes a page on which to watch the paths change.')),
     grid: gridOf(incidents.slice(0, ROWS)),
   };
   const findings = leading(incidents, FINDINGS).map((incident) => findingOf(incident, scope));

@@ -38,7 +38,7 @@ function leakEvents(incident: Incident, steps: Steps, period: Period, nameOf: Na
       countAt(steps, end) > 0 ? `${most} ${left(end)}` : `The leak is over: no peer has a route that ${leaker} leaked.`,
     ]);
   }
-  if (last === period.end) events.push([last - 1, `The page ends. ${left(last - 1)}`]);
+  if (last === period.end) events.push([last - 1, `The time shown ends here. ${left(last - 1)}`]);
   else if (end !== null && last > end) events.push([last, `No peer has a route that ${leaker} leaked any more.`]);
   return events.sort((a, b) => a[0] - b[0]);
 }
