@@ -257,7 +257,7 @@ describe('a story with more changes than lines', () => {
       ...prefixes.slice(1).map((prefix, i) => [1200 + 600 * i, PEERS, '10', prefix]),
     ];
     expect(await storyOf(traceOf(undefined, steps))).toContain(
-      '12:40:00 By 12:41:50, all peers lose 12 prefixes (20.0.0.0/8, …) from AS10. 11 are back by 14:30:00.',
+      '12:40:00 By 12:41:50, all peers lose 12 prefixes (20.0.0.0/8, …) from AS10. 6 are back by 13:40:00, and 11 by 14:30:00.',
     );
   });
 });
@@ -270,7 +270,9 @@ describeWithData('the evening of the YouTube hijack', () => {
     const story = async (...args) => (await bgptrace(['history', ...args, '--db', db])).stdout.replace(/\s+/g, ' ');
     const whole = await story('AS17557');
     expect(whole).toContain('21:01:56 42 peers have stopped using upstream AS3491, for 265 prefixes.');
-    expect(whole).toContain('as does AS17557; seen at 42 peers. AS17557 stops by 21:01:34.');
+    expect(whole).toContain(
+      'as does AS17557; seen at 19 peers by 20:08:21, and at 42 by 21:01:34. AS17557 stops by 21:01:34.',
+    );
     expect(await story('AS17557', '--start', '2008-02-24T20:45', '--end', '2008-02-24T21:15')).toMatch(
       /21:01:56 \d+ peers have stopped using upstream AS3491/,
     );
@@ -286,8 +288,10 @@ describeWithData('the outage of AS39010', () => {
     await bgptrace(['analyze', ...files, '--db', db]);
     const story = (await bgptrace(['history', 'AS39010', '--db', db])).stdout.replace(/\s+/g, ' ');
     expect(story).toContain('10:55:40 Upstream AS31126 is first seen, with 212.98.128.0/19, at 36 peers by 10:58:07.');
-    expect(story).toMatch(/10:56:\d\d By 11:01:47, all peers lose \d+ prefixes .* are back by 12:44:40\./);
-    expect(story).toContain('All are back by 12:45:15.');
+    expect(story).toMatch(
+      /10:56:\d\d By 11:01:47, all peers lose \d+ prefixes .* are back by 11:36:\d\d, and \d+ by 12:44:40\./,
+    );
+    expect(story).toContain('All are back by 12:45:15, the first by 11:33:03.');
     const [went] = /have stopped using upstreams [^.]*/.exec(story);
     for (const asn of [15412, 29259, 42020, 701, 3491]) expect(went).toContain(`AS${asn}`);
   });

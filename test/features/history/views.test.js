@@ -146,7 +146,7 @@ describe('the views of a hijack', () => {
   test('the story tells of the hijack', async () => {
     const story = await says('history', '10.0.1.0/24');
     expect(story).toContain('AS10 already originates 10.0.0.0/22; seen at 2 peers.');
-    expect(story).toContain('AS66 announces 10.0.1.0/24, inside the /22 of AS10; seen at 2 peers.');
+    expect(story).toContain('AS66 announces 10.0.1.0/24, inside the /22 of AS10; seen at 2 peers by 12:31:50.');
     expect(story).toContain('No peer has 10.0.1.0/24 from AS66 any more; it lasted 5 minutes.');
     expect(story).not.toContain('no RIB dump');
   });
@@ -274,7 +274,7 @@ describeWithData('the YouTube hijack', () => {
     expect(lines.filter((line) => line.length > 80)).toEqual([]);
     for (const part of [
       'AS36561 announces 208.65.152.0/22',
-      '18:47:57 AS17557 announces 208.65.153.0/24, inside the /22 of AS36561; seen at 42 peers.',
+      '18:47:57 AS17557 announces 208.65.153.0/24, inside the /22 of AS36561; seen at 42 peers by 18:48:52.',
       '20:07:25 AS36561 announces 208.65.153.0/24',
       '20:18:43 AS36561 announces 208.65.153.0/25 and 208.65.153.128/25',
       '21:01:34 No peer has 208.65.153.0/24 from AS17557',

@@ -47,11 +47,13 @@ describe('the pages of the bundled trace', () => {
     expect(problems).toEqual([]);
   });
 
-  it.skipIf(!hasChromium)('opens a leak at its height, and an outage with no route', async () => {
+  it.skipIf(!hasChromium)('opens a leak at its height, and an outage with the routes that it will lose', async () => {
     const leak = await openPage(browser, await incidentPage(db, '--kind', 'leak'));
-    expect((await shown(leak.page)).counts[0]).toBe('Through AS64620: 3 peers');
-    expect(await leak.page.locator('main').textContent()).toMatch(/Of the 367 prefixes, only \S+ is drawn/);
+    expect((await shown(leak.page)).counts[0]).toBe('Leaked by AS64620: 3 peers');
+    expect(await leak.page.locator('main').textContent()).toMatch(/One of the 367 prefixes: \d/);
     const outage = await openPage(browser, await incidentPage(db, '--kind', 'outage'));
+    expect((await shown(outage.page)).origins).toEqual(['AS65280']);
+    await outage.page.locator('#turns li', { hasText: 'through the upstream' }).getByRole('button').click();
     expect(await shown(outage.page)).toMatchObject({ counts: ['To AS65280: 0 peers'], origins: [], routes: [] });
     expect([...leak.problems, ...outage.problems]).toEqual([]);
   });

@@ -83,9 +83,12 @@ export function excerptOf(groups: Group[], period: Period): Excerpt {
 
   const notes = [
     everyPeer.length > peers.length &&
-      sentences(`The rows, the graph and the table show ${peers.length} of ${counted(everyPeer.length, 'peer')}: ` +
-        `for each colour, those that used it longest. ` +
-        `The counts of peers include all.`, inFile('--peer-asn and --collector choose others.')),
+      sentences(
+        `The rows, the graph and the table show ${peers.length} of ${counted(everyPeer.length, 'peer')}: ` +
+          `for each colour, those that used it longest. ` +
+          `The counts of peers include all.`,
+        inFile('--peer-asn and --collector choose others.'),
+      ),
     step > 1 &&
       `The routes changed so often that the slider moves in steps of ${lengthOf(step)}. A shorter time gives finer steps.`,
     dropped > 0 &&

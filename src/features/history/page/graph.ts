@@ -13,7 +13,8 @@ import type { Route } from './traffic.js';
 const MOST_NODES = 70;
 const MOST_LINKS = 110;
 const LONGEST_PATH = 14;
-const LONGEST_LABEL = 14;
+/** The origins and the suspect have room for more of their names. */
+const LONGEST_LABEL = { usual: 14, main: 22 };
 /** In pixels. Labels are in a fixed-width font, so their width is known without a browser. */
 const [CHARACTER, PADDING, ROW, MARGIN] = [6.7, 6, 12, 4];
 /** On a narrow screen the drawing shrinks only this far, and then scrolls. */
@@ -119,9 +120,11 @@ function fanOf(boxes: Box[]): number {
   return last > 1 ? Math.min(...columns[last].map(({ x, width }) => x - width / 2)) - MARGIN : 0;
 }
 
-export function pathGraph(routes: Route[], asNames: AsNames | undefined): PathGraph {
+export function pathGraph(routes: Route[], asNames: AsNames | undefined, suspect?: number): PathGraph {
   const { nodes, links, paths } = choose(routes);
   const [origins, peers] = [0, -1].map((end) => new Set([...paths.values()].map((hops) => hops.at(end))));
+  const isSuspect = (hop: string): boolean => hop === String(suspect) && !origins.has(hop);
+  const isMain = (hop: string): boolean => origins.has(hop) || isSuspect(hop);
   const labelOf = (hop: string): string[] => [hop, asNames?.get(Number(hop)) ?? ''].filter(Boolean);
   const sizeOf = (rows: string[]) => ({
     width: Math.ceil(Math.max(...rows.map(widthOf)) * CHARACTER) + 2 * PADDING,
@@ -129,13 +132,15 @@ export function pathGraph(routes: Route[], asNames: AsNames | undefined): PathGr
   });
   const arranged = (isNamed: (hop: string) => boolean) => {
     const rowsOf = (hop: string): string[] =>
-      (isNamed(hop) ? labelOf(hop) : [hop]).map((row) => shortened(printable(row), LONGEST_LABEL, 1));
+      (isNamed(hop) ? labelOf(hop) : [hop]).map((row) =>
+        shortened(printable(row), LONGEST_LABEL[isMain(hop) ? 'main' : 'usual'], 1),
+      );
     return { rowsOf, ...arrange(new Map(nodes.map((hop) => [hop, sizeOf(rowsOf(hop))])), links) };
   };
   const named = arranged(() => true);
-  // Where the names would push the peers off the page, only the origins keep theirs.
+  // Where the names would push the peers off the page, only the origins and the suspect keep theirs.
   const { rowsOf, boxes, courses, width, top, bottom } =
-    asNames && named.width * SMALLEST_SCALE > PAGE_WIDTH ? arranged((hop) => origins.has(hop)) : named;
+    asNames && named.width * SMALLEST_SCALE > PAGE_WIDTH ? arranged(isMain) : named;
   // The second line is dashed, and shows if a link carries routes of two colours.
   const lines = courses
     .map(lineThrough)
@@ -148,7 +153,7 @@ export function pathGraph(routes: Route[], asNames: AsNames | undefined): PathGr
     );
     const title = html`<title>AS${clipped(labelOf(hop).join(' '))}</title>`;
     const rect = html`<rect x="${box.x - box.width / 2}" y="${edge}" width="${box.width}" height="${box.height}"/>`;
-    const classes = html`node idle${origins.has(hop) && ' origin'}${peers.has(hop) && ' peer'}`;
+    const classes = html`node idle${origins.has(hop) && ' origin'}${peers.has(hop) && ' peer'}${isSuspect(hop) && ' suspect'}`;
     return html`<g class="${classes}">${title}${linkTo(asHref(Number(hop)), html`${rect}${rows}`)}</g>`;
   });
   const scale = Math.max(1, Math.min(LARGEST_SCALE, ROOMY_HEIGHT / (bottom - top)));

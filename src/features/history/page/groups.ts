@@ -13,8 +13,13 @@ export interface Cast {
   nameOf(asn: number): string;
   /** It gets the first colour. */
   owner?: number;
-  /** The routes that are marked, and their name in the legend. `isOrigin` says that no other route has their origin. */
-  suspect?: { label: string; isOrigin: boolean; marks(route: Pick<Route, 'path' | 'originAsn'>): boolean };
+  /** The routes that are marked, and their name in the legend. `isOrigin` says that they are all the routes of one origin. */
+  suspect?: {
+    asn?: number;
+    label: string;
+    isOrigin: boolean;
+    marks(route: Pick<Route, 'path' | 'originAsn'>): boolean;
+  };
 }
 
 export interface Group {

@@ -60,7 +60,10 @@ function turnList({ turns, otherTurns, period }: Traffic, nameOf: Cast['nameOf']
     sentencesOf(turns, nameOf).map((sentence, i) => [turns[i].time, sentence]),
     period,
   );
-  const more = sentences(`${counted(otherTurns, 'other change is', 'other changes are')} not listed.`, inFile('"bgptrace history" with --view origins or neighbours lists all.'));
+  const more = sentences(
+    `${counted(otherTurns, 'other change is', 'other changes are')} not listed.`,
+    inFile('"bgptrace history" with --view origins or neighbours lists all.'),
+  );
   return html`${list}${otherTurns > 0 && html`<p class="note">${more}</p>`}`;
 }
 
@@ -75,7 +78,10 @@ function notesOn(subject: Subject, { period, routes, prefixCount }: Traffic): st
   const isPart = period.start > subject.period.start || period.end < subject.period.end;
   const notes = [
     isPart &&
-      sentences(`The page shows the time around the main changes. The history runs ${datedSpan(subject.period)}.`, inFile('--start and --end choose another part.')),
+      sentences(
+        `The page shows the time around the main changes. The history runs ${datedSpan(subject.period)}.`,
+        inFile('--start and --end choose another part.'),
+      ),
     routes[0].prefix === '' &&
       `${formatCount(prefixCount)} prefixes carried traffic, so those that share a peer and an AS path ` +
         `are shown as one route. Ask for one prefix to see it alone.`,
@@ -120,7 +126,7 @@ export function historyPage(subject: Subject, framing: Framing): string {
     subtitle: framing.subtitle ?? `${peersAt(peersOf(subject).length, collectors)}, ${datedSpan(period)} UTC`,
     style: PLAYER_STYLE,
     body: html`${opening}${overview(subject, traffic, nameOf)}
-<div>${player({ period, groups, excerpt, visibility, opening: framing.moment ?? middleOf(heightOf(stepsOf([...lead.byPeer.values()]))), nameOf, asNames })}
+<div>${player({ period, groups, excerpt, visibility, opening: framing.moment ?? middleOf(heightOf(stepsOf([...lead.byPeer.values()]))), nameOf, asNames, suspect: suspect?.asn })}
 ${!framing.isTold && turnList(traffic, nameOf)}</div>
 ${closing}${noteList([...notes, ...excerpt.notes, ...notesOn(subject, traffic)])}`,
     script: playerScript(),

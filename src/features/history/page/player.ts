@@ -8,7 +8,7 @@ import { caption, render, swatch } from '../../../output/page/html.js';
 import { siteRoot } from '../../../output/page/links.js';
 import { html, Markup, prose } from '../../../output/page/markup.js';
 import type { Figure } from '../../../output/page/model.js';
-import { clipped } from '../../../output/words.js';
+import { clipped, sentences } from '../../../output/words.js';
 import type { HistoryPeer } from '../reader/segment.js';
 import type { Period } from '../views/subject.js';
 import type { Excerpt } from './excerpt.js';
@@ -38,6 +38,8 @@ export interface Show {
   opening: number;
   nameOf(asn: number): string;
   asNames: AsNames | undefined;
+  /** A suspect that is not the origin of its routes. */
+  suspect: number | undefined;
 }
 
 export const playerScript = (): string =>
@@ -99,7 +101,7 @@ function routesFold(hasPrefixes: boolean): Markup {
 
 export function player(show: Show): Markup {
   const { period, groups, excerpt, visibility, opening } = show;
-  const graph = pathGraph(excerpt.routes, show.asNames);
+  const graph = pathGraph(excerpt.routes, show.asNames, show.suspect);
   const recording = recordingOf(show, graph);
   const json = new Markup(JSON.stringify(recording).replaceAll('<', '\\u003c'));
   const rows = excerpt.peers.map((peer, i) => ({ peer, label: show.nameOf(peer.asn), fullName: recording.peers[i] }));
@@ -112,7 +114,7 @@ export function player(show: Show): Markup {
 <input id="time" type="range" aria-label="Time" autocomplete="off" min="${period.start}" max="${period.end - 1}" step="${excerpt.step}" value="${opening}"></div>
 <p id="refusal" class="note" role="alert"></p></div>
 ${render({ ...visibility, legend: visibility.legend.slice(groups.length) })}
-<figure><figcaption>${caption({ title: 'AS paths', note: GRAPH_NOTE })}</figcaption>
+<figure><figcaption>${caption({ title: 'AS paths', note: sentences(GRAPH_NOTE, show.suspect !== undefined && 'The suspect has a dashed frame.') })}</figcaption>
 <div class="scroll" tabindex="0" role="group" aria-label="AS paths">${graph.drawing}</div><p id="undrawn" class="note"></p></figure>
 <figure id="peers"><figcaption>${caption({ title: `Where ${shownPeers} sent the traffic`, note: PEERS_NOTE })}</figcaption>
 ${peerRows(rows, groups, period)}</figure>

@@ -15,7 +15,7 @@ button { font: inherit; font-size: .85rem; color: var(--text); background: var(-
 .bar { display: flex; align-items: center; gap: 0 1.25rem }
 .bar:first-child { flex-wrap: wrap; margin-bottom: .3rem }
 #clock, #counts b { font-weight: 600; font-variant-numeric: tabular-nums; white-space: nowrap }
-#clock { width: 14.2em; padding: 0 .35rem; font-family: inherit; font-size: 1rem; line-height: 1.5; color: inherit; background: none;
+#clock { width: 15.8em; padding: 0 .35rem; font-family: inherit; font-size: 1rem; line-height: 1.5; color: inherit; background: none;
   border: 1px solid var(--faint); border-radius: 4px }
 #refusal { color: var(--alarm) }
 #refusal:empty { margin: 0 }
@@ -33,7 +33,8 @@ button { font: inherit; font-size: .85rem; color: var(--text); background: var(-
 .node rect { rx: 2px; fill: color-mix(in srgb, var(--is) 14%, var(--page)); stroke: var(--is) }
 .node text { fill: var(--text); text-anchor: middle; dominant-baseline: central }
 .node.origin rect { stroke-width: 2.5; fill: color-mix(in srgb, var(--is) 30%, var(--page)) }
-.node.origin text { font-weight: 700 }
+.node.suspect rect { stroke-width: 2.5; stroke-dasharray: 4 2 }
+.node.origin text, .node.suspect text { font-weight: 700 }
 .node.idle rect { fill: var(--page); stroke: var(--rule); stroke-width: 1 }
 .node.idle text { fill: var(--faint) }
 #undrawn { min-height: 1.5em }

@@ -102,6 +102,7 @@ export function prefixesFigure(subject: Subject, period: Period, steps: Steps): 
     title: 'Prefixes in view',
     unit: 'prefixes',
     meaning: 'The line counts the prefixes that peers have',
+    notes: ['One that nearly all peers have lost does not count.'],
     series: [
       { label: `Prefixes ${subject.target.prefix ? 'in' : 'of'} ${subject.target.name}`, colour: 'calm', steps },
     ],

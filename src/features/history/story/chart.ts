@@ -19,6 +19,8 @@ import type { NameOf } from './turn-words.js';
 const BLOCKS = [...' ▁▂▃▄▅▆▇█'];
 const EIGHTHS = BLOCKS.length - 1;
 const NO_INPUT = '·';
+/** The prefixes get a bar if more than this share of them went. */
+const NOTABLE_LOSS = 0.1;
 const TICK_COLUMNS = 10;
 const LEAST_COLUMNS = 10;
 /** A column of this share of a minute, an hour or a day is made a whole one. */
@@ -65,18 +67,16 @@ interface Bar {
   top: number;
 }
 
-/** A bar for the prefixes if their number changes, and then for as many origins as fit. */
-function barsOf({ period, origins, prefixes, nameOf, named }: Drawing, most: number): { bars: Bar[]; subject: string } {
+/** A bar for the prefixes if many were lost, and then for as many origins as fit. */
+function barsOf({ period, origins, prefixes, nameOf, named }: Drawing, room: number): { bars: Bar[]; subject: string } {
   const whole = { first: period.start, seconds: period.end - period.start, count: 1 };
-  const count = prefixes && countOver(prefixes, period, whole);
-  const first =
-    prefixes && count && count.meanPeers[0] < count.peers[0]
-      ? [{ label: 'Prefixes', steps: prefixes, top: count.peers[0] }]
-      : [];
+  const most = prefixes ? countOver(prefixes, period, whole).peers[0] : 0;
+  const losses = prefixes?.falls.filter((time) => time > period.start && time < period.end).length ?? 0;
+  const first = prefixes && losses > NOTABLE_LOSS * most ? [{ label: 'Prefixes', steps: prefixes, top: most }] : [];
   const every = visibilityOver(origins, period, whole).sort(
     (a, b) => Number(named.includes(b.originAsn)) - Number(named.includes(a.originAsn)) || b.peers[0] - a.peers[0],
   );
-  const shown = every.slice(0, most - first.length);
+  const shown = every.slice(0, room - first.length);
   const top = Math.max(...shown.map(({ peers }) => peers[0]));
   const which = every.length > shown.length ? `${shown.length} of ${counted(every.length, 'origin')}` : 'each origin';
   return {

@@ -7,7 +7,7 @@ import { CARRIED, LEFT, NEVER, RouteMarks } from './route-marks.js';
 import { peerColumns, type Scene } from './scene.js';
 
 /** A surge is over when no more than this share of its routes is left: some routes always get stuck. */
-export const LEFT_AT_END = 0.05;
+const LEFT_AT_END = 0.05;
 
 /** The columns that are set at the start and never change. */
 type Fixed = Pick<

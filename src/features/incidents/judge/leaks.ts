@@ -13,6 +13,7 @@ import {
   type FoundSurge,
   isSameLeak,
   type LinkCase,
+  linkCase,
   linkCases,
   NEAR,
   overlap,
@@ -29,6 +30,8 @@ export interface Leak {
   incident: Incident;
   /** What both neighbours are to the suspect is known, and not guessed from their size. */
   isProven: boolean;
+  /** Whether a path takes the way of the largest surge on one of its links. */
+  carries(path: string): boolean;
 }
 
 /** `shape` is the points of its valley. */
@@ -106,6 +109,7 @@ function leakOf(head: Judged, root: Judged, members: Judged[], court: Court): Le
     (root.lead.origins < FEWEST_ORIGINS
       ? !has(root.reasons, 'valley', 'likely_valley', 'otc', 'aspa_invalid')
       : root.shape <= 0);
+  let surges: LinkCase[] | undefined;
   const incident: Incident = {
     id: idOf('leak', suspect, when.start),
     otherIds: members.flatMap((one) => one.rows.map((row) => idOf('leak', row.sender_asn, row.start))),
@@ -123,7 +127,10 @@ function leakOf(head: Judged, root: Judged, members: Judged[], court: Court): Le
     owners: () => new Map(),
     peers: reach.peers,
     asPath: root.source?.[2] ?? `${root.receiver} ${suspect}`,
-    carries: (path) => passedOn.some((one) => carries(one, path)),
+    carries: (path) => {
+      surges ??= rows.map((row) => linkCase([row]));
+      return surges.some((one) => carries(one, path));
+    },
     evidence: sentences(
       `${as(suspect)} passed ${counted(prefixCount, 'prefix', 'prefixes')} of ${counted(originCount, 'origin')}`,
       `to ${namesOf(receivers, court)}, which is not their usual way.`,
@@ -138,6 +145,7 @@ function leakOf(head: Judged, root: Judged, members: Judged[], court: Court): Le
   return {
     incident,
     isProven: has(root.reasons, 'valley'),
+    carries: (path) => passedOn.some((one) => carries(one, path)),
   };
 }
 

@@ -22,7 +22,7 @@ export interface LinkCase {
   seenUntil: number;
 }
 
-function linkCase(rows: FoundSurge[]): LinkCase {
+export function linkCase(rows: FoundSurge[]): LinkCase {
   const lead = rows.reduce((best, row) => (row.origins > best.origins ? row : best));
   return {
     rows,

@@ -27,8 +27,7 @@ const MUCH_UNUSED = 2 ** 18;
  * its suspect's own unless the relationships are known: a forged link makes a valley too.
  */
 function leakOf({ lead, start }: RouteCase, { suspect }: Blame, leaks: Leak[], isListed: boolean): Leak | undefined {
-  return leaks.find(({ incident, isProven }) => {
-    const { carries } = incident;
+  return leaks.find(({ incident, isProven, carries }) => {
     if (start < incident.start - SPREAD || start > incident.seenUntil) return false;
     if (lead.kind !== 'forged_path') return incident.listed && carries(lead.as_path);
     if (suspect === null && lead.suspect_asn === incident.suspect) return true;

@@ -102,7 +102,7 @@ function lostTable(lost: Lost[], { start, prefixCount }: Incident, { end }: Peri
   ]);
   const note = sentences(
     'Those that were down longest come first. The times are the first loss and the last return.',
-`A prefix counts only if it had been in view for ${lengthOf(STABLE)}.`,
+    `A prefix counts only if it had been in view for ${lengthOf(STABLE)}.`,
     lost.length < prefixCount && `${formatCount(prefixCount - lost.length)} more were lost at some collectors only.`,
   );
   return longTable(`${prefixes(lost.length)} ${lost.length > 1 ? 'were' : 'was'} lost`, note, grid);
@@ -129,7 +129,7 @@ function eventsOf(incident: Incident, steps: Steps, period: Period, name: string
       `The outage ${countAt(steps, end) > 0 ? 'counts as over, since most of what was lost is back or replaced' : 'is over'}. ${down(end)}`,
     ]);
   if (last === period.end) events.push([last - 1, `The time shown ends here. ${down(last - 1)}`]);
-  else if (end !== null && last > end) events.push([last, down(last)]);
+  else if (last > incident.seenUntil) events.push([last, down(last)]);
   return events;
 }
 

@@ -34,7 +34,7 @@ function suspectOf(incident: Incident, nameOf: NameOf): Cast['suspect'] {
     suspect === null
       ? 'By the suspect path'
       : `${kind === 'leak' ? 'Leaked by' : 'By the suspect path of'} ${nameOf(suspect)}`;
-  return { label, isOrigin: false, marks: ({ path }) => isSuspect(path) };
+  return { asn: suspect ?? undefined, label, isOrigin: false, marks: ({ path }) => isSuspect(path) };
 }
 
 /** Or a sentence on why there are none. */

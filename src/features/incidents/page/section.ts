@@ -58,9 +58,12 @@ export function incidentsSection(scope: Scope, overrides?: SideOverrides): Secti
   const table: Block = {
     type: 'table',
     title: incidents.length > ROWS ? `The gravest ${ROWS} of ${count}` : count,
-    note:
-sentences('Routes cannot show intent, so check each before you act.',
-inFile('"bgptrace incidents ID" gives the reasons for a score, and with --format html it writes a page on which to watch the paths change.')),
+    note: sentences(
+      'Routes cannot show intent, so check each before you act.',
+      inFile(
+        '"bgptrace incidents ID" gives the reasons for a score, and with --format html it writes a page on which to watch the paths change.',
+      ),
+    ),
     grid: gridOf(incidents.slice(0, ROWS)),
   };
   const findings = leading(incidents, FINDINGS).map((incident) => findingOf(incident, scope));

@@ -9,7 +9,6 @@ import { countsFigure } from '../../history/page/visibility.js';
 import type { NameOf } from '../../history/story/turn-words.js';
 import type { Period, Subject } from '../../history/views/subject.js';
 import type { Steps } from '../../history/views/visibility.js';
-import { LEFT_AT_END } from '../detect/surge.js';
 import type { Incident } from '../incident.js';
 import { countAt, type Impact, longTable } from './impact.js';
 import { type Taken, takenPrefixes } from './suspect-routes.js';
@@ -32,14 +31,14 @@ function leakEvents(incident: Incident, steps: Steps, period: Period, nameOf: Na
   if (height.count > 1)
     events.push([height.start, `It is at its height, with ${prefixes(height.count)} leaked at once.`]);
   if (end !== null && end < period.end) {
-    const most = `The leak counts as over, since ${100 * (1 - LEFT_AT_END)}% of its routes have gone.`;
+    const most = 'The leak counts as over, since nearly all its routes have gone.';
     events.push([
       end,
       countAt(steps, end) > 0 ? `${most} ${left(end)}` : `The leak is over: no peer has a route that ${leaker} leaked.`,
     ]);
   }
   if (last === period.end) events.push([last - 1, `The time shown ends here. ${left(last - 1)}`]);
-  else if (end !== null && last > end) events.push([last, `No peer has a route that ${leaker} leaked any more.`]);
+  else if (last > incident.seenUntil) events.push([last, `No peer has a route that ${leaker} leaked any more.`]);
   return events.sort((a, b) => a[0] - b[0]);
 }
 
@@ -52,12 +51,12 @@ function victimsTable(taken: Taken[], incident: Incident, nameOf: NameOf): Block
     ['Origin', ({ asn }) => nameOf(asn), 'name'],
     ['Prefixes', ({ own }) => own.length],
     ['Peers', ({ own }) => new Set(own.flatMap(({ peers }) => [...peers])).size],
-    ['Its widest-seen prefix', ({ own }) => own[0].prefix, 'name'],
+    ['Best-seen prefix', ({ own }) => own[0].prefix, 'name'],
   ]);
   const note = sentences(
     'Each with its leaked prefixes, and the peers that had any of them.',
     victims.length !== incident.victimCount &&
-      `This counts every route that took the leak's way, where the detector counted the new routes of ${counted(incident.victimCount, 'origin')}.`,
+      `These are the origins in the history. The detector, which reads paths a little differently, counted ${formatCount(incident.victimCount)}.`,
   );
   return longTable(`The leaked routes had ${counted(victims.length, 'origin')}`, note, grid);
 }

@@ -123,6 +123,50 @@ describe.skipIf(!hasTool('chromium'))('the history page in Chromium', () => {
     ]);
   });
 
+  it('colours a peer by its own route, though a stale path still leads through it', async () => {
+    const trace = new Trace()
+      .announce(T0, A, '10.0.0.0/23', '64001 10')
+      .announce(T0 + 600, A, '10.0.0.0/23', '64001 666')
+      .announce(T0 + 600, B, '10.0.0.0/23', '64002 64001 666')
+      .announce(T0 + 610, peerOf(3), '10.0.0.0/23', '64003 10')
+      .announce(T0 + 900, A, '10.0.0.0/23', '64001 777')
+      .announce(T0 + 1800, B, '11.0.0.0/24', '64002 11');
+    const { page } = await openPage(browser, await pageOf((await analyzed(trace)).db, 'history', '10.0.0.0/23'));
+    await shownAt(page, T0 + 1000);
+    const colourOf = (asn) =>
+      page.locator('.node', { hasText: `AS${asn}` }).evaluate((node) => node.style.getPropertyValue('--is'));
+    const [recovered, stale, right, wrong] = await Promise.all([64001, 64002, 777, 666].map(colourOf));
+    expect([recovered, stale]).toEqual([right, wrong]);
+    expect(right).not.toBe(wrong);
+  });
+
+  it('shows a phone the peers of a long path in readable labels, and paper all of it', async () => {
+    const trace = new Trace();
+    for (let i = 1; i <= 6; i++)
+      trace.announce(T0, peerOf(i), '10.0.0.0/23', `${peerOf(i).asn} 29 28 27 26 25 24 23 22 21 10`);
+    const { db: long } = await analyzed(trace.announce(T0 + 600, B, '11.0.0.0/24', '64002 11'));
+    const { page } = await openPage(browser, await pageOf(long, 'history', '10.0.0.0/23'), {
+      viewport: { width: 390, height: 800 },
+    });
+    const inView = (selector) =>
+      page.$$eval(
+        selector,
+        (nodes) =>
+          nodes
+            .map((node) => node.getBoundingClientRect())
+            .filter(({ left, right }) => left >= 0 && right <= innerWidth).length,
+      );
+    expect(await inView('.node.peer')).toBe(6);
+    expect(
+      await page.$eval(
+        '.node text',
+        (text) => Number.parseFloat(getComputedStyle(text).fontSize) * text.getScreenCTM().a,
+      ),
+    ).toBeGreaterThan(9);
+    await page.emulateMedia({ media: 'print' });
+    expect(await inView('.node')).toBe(16);
+  });
+
   it('keeps names as text, in the dark and on a phone', async () => {
     const { db: named } = await analyzed(tempFile(hijack()), { collectors: ['<b>rrc'] });
     const names = tempFile(`666 ${MARKUP}\n64001 </script><!--\n`, 'asn.txt');

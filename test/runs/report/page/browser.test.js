@@ -96,6 +96,24 @@ describe.skipIf(!hasTool('chromium'))('the page in Chromium', () => {
     expect(await page.evaluate(touchingLabels)).toEqual([]);
   });
 
+  it('labels the cells of a spike on a phone, and prints every column of the opened tables', async () => {
+    const { page } = await openPage(browser, path, { viewport: { width: 390, height: 800 } });
+    const spikes = page.locator('.table', { hasText: 'The largest spikes' });
+    const labels = await spikes
+      .locator('tbody tr:first-child td')
+      .evaluateAll((cells) => cells.map((cell) => getComputedStyle(cell, '::before').content));
+    expect(labels.slice(1)).toEqual(
+      (await spikes.locator('th').allTextContents()).slice(1).map((label) => `"${label} "`),
+    );
+    // A4 paper with Chromium's margins.
+    await page.setViewportSize({ width: 717, height: 800 });
+    await page.emulateMedia({ media: 'print' });
+    await page.locator('details').evaluateAll((all) => all.map((one) => one.toggleAttribute('open')));
+    expect(
+      await page.$$eval('table', (all) => Math.max(...all.map((one) => one.getBoundingClientRect().right))),
+    ).toBeLessThanOrEqual(717);
+  });
+
   it('follows a dark screen, but prints on white', async () => {
     const { page } = await openPage(browser, path, { colorScheme: 'dark' });
     const paper = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);

@@ -58,6 +58,13 @@ it('escapes markup from a trace in Markdown', async () => {
   expect(markdown).not.toMatch(/(?<!\\)</);
 });
 
+it('finds a burst of five minutes in two days, which are drawn in half hours', async () => {
+  const trace = new Trace();
+  for (let time = 0; time < 2 * 86_400; time += 300)
+    trace.announce(START + time, PEER, manyPrefixes(time === 15_000 ? 50 : 10), `64501 ${time + 1}`);
+  expect(await markdownFor(trace)).toContain('It brought 50 updates in 5 minutes, 5 times the median rate.');
+});
+
 describe('a section with no data says why in one line', () => {
   it('where there is only a RIB dump', async () => {
     const { db } = await analyzed(new Trace().rib(START, [[PEER, '10.0.0.0/24', '64501']]));
