@@ -1,7 +1,8 @@
 // The history's size, how soon it answers, and what it costs `analyze`.
-import { readdirSync, statSync } from 'node:fs';
+import { readdirSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { report } from '../../dist/index.js';
+import { manyPrefixes, Trace } from '../../fixtures/trace.js';
 import { writeLargeTrace } from '../large-trace.js';
 import { atLeast, atMost, bgptrace, figure, freshAnalysis, seconds, secondsAndPeak, sideBySide } from '../measure.js';
 
@@ -42,7 +43,41 @@ function questions({ data, scratch, runs }) {
     ...targets.map((target, i) =>
       atMost(i === 0 ? 1 : 2, figure(`three days of 2008: history ${target}`, times[i], 's')),
     ),
+    atMost(
+      1,
+      figure(
+        `three days of 2008: the page of ${targets[0]}`,
+        seconds(bgptrace('history', targets[0], '--db', db, '--format', 'html')),
+        's',
+      ),
+    ),
     figure('three days of 2008: report stuck', seconds(bgptrace('report', 'stuck', '--db', db)), 's'),
+  ];
+}
+
+const ORIGINS = 10_000;
+
+/** Origins that take one prefix by turns, each with a prefix of its own inside it. */
+function manyOrigins({ scratch, runs }) {
+  const [file, db] = [join(scratch, 'origins.mrt'), join(scratch, 'history.db')];
+  const trace = new Trace();
+  for (const [i, own] of manyPrefixes(ORIGINS).entries())
+    trace.announce(
+      1_600_000_000 + i,
+      { ip: `192.0.2.${1 + (i % 8)}`, asn: 1 + (i % 8) },
+      ['10.0.0.0/8', own],
+      `${1 + (i % 8)} ${100 + i}`,
+    );
+  writeFileSync(file, trace.bytes());
+  seconds(freshAnalysis(db, file));
+  const ask =
+    (...flags) =>
+    () =>
+      seconds(bgptrace('history', '10.0.0.0/8', '--db', db, ...flags));
+  const [story, page] = sideBySide(runs, [ask(), ask('--format', 'html')]);
+  return [
+    atMost(1, figure('10,000 origins: the story', story, 's')),
+    atMost(2, figure('10,000 origins: the page', page, 's')),
   ];
 }
 
@@ -70,6 +105,7 @@ export default function history(options) {
   return [
     ...['ris-rrc12-2021', 'routeviews-2008'].flatMap((set) => sizeAndSpeed(set, options)),
     ...questions(options),
+    ...manyOrigins(options),
     ...memory(options),
   ];
 }

@@ -176,7 +176,7 @@ describe('the pages of staged incidents', () => {
     const page = await readPage(db, 'incidents', id, ...names);
     expect(page.title).toBe('Possible route leak of 250 prefixes by AS666 CNNIC-CHINACACHE-AP');
     const story = (await bgptrace(['history', 'AS5000', '--db', db, ...names])).stdout;
-    expect(story).toMatch(/^AS5000 A-NAME-OF-SOME-LENGTH: .*\n6 peers, from/);
+    expect(story).toMatch(/^AS5000 A-NAME-OF-SOME-LENGTH: .*\n6 peers, from/s);
     expect(page.text + (await bgptrace(['incidents', id, '--db', db])).stdout).not.toContain('local');
   });
 });
@@ -184,8 +184,6 @@ describe('the pages of staged incidents', () => {
 describeWithData('the pages of 24 February 2008', () => {
   let db;
   beforeAll(async () => {
-    db = process.env.READY_DB;
-    if (db) return;
     db = join(tempDir(), 'real.db');
     await bgptrace(['analyze', ...dataFiles('incidents/youtube-2008/updates.20080224.*'), '--db', db]);
   }, LONG);

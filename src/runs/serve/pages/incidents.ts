@@ -1,6 +1,6 @@
 /** `/incidents` and `/incidents/ID`. */
 import { BgptraceError } from '../../../base/errors.js';
-import { asName } from '../../../features/history/story/story.js';
+import { asName } from '../../../features/history/story/names.js';
 import { type Answer, answerOf, type Question } from '../../../features/incidents/answer.js';
 import { INCIDENT_COLUMNS, KINDS } from '../../../features/incidents/columns.js';
 import type { Incident } from '../../../features/incidents/incident.js';

@@ -1,6 +1,7 @@
 /** The origins and the neighbours of a prefix or an AS over all the time asked for, with the RPKI state of each origin. */
 import { groupBy, sum } from '../../../base/grouping.js';
-import { asName } from '../../../features/history/story/story.js';
+import { asName } from '../../../features/history/story/names.js';
+import { unobserved } from '../../../features/history/views/coverage.js';
 import { neighbourRows } from '../../../features/history/views/neighbours.js';
 import { originRows } from '../../../features/history/views/origins.js';
 import type { Subject } from '../../../features/history/views/subject.js';
@@ -12,8 +13,6 @@ import { render } from '../../../output/page/html.js';
 import { html, type Markup } from '../../../output/page/markup.js';
 import { type Colour, drawnKeys, type Figure, type Key, type TimeRange } from '../../../output/page/model.js';
 import { listOf, secondsOf, sentences, stamp } from '../../../output/words.js';
-import { observedTime } from '../../../query/observed.js';
-import { Query } from '../../../query/query.js';
 import { isInvalid } from '../../../sources/rpki/set.js';
 import type { OriginState } from '../../../sources/rpki/vrp-table.js';
 import { notes } from '../frame.js';
@@ -49,17 +48,6 @@ interface Line<Row> {
   remark?: string;
   colour: Colour;
   rows: Row[];
-}
-
-/** The parts of the subject's time that no collector covers. */
-function unobserved({ db, collector }: Visit, { period }: Subject): TimeRange[] {
-  const holes: TimeRange[] = [];
-  let reached = period.start;
-  for (const { start, end } of observedTime(new Query(db, { collector, ...period }))) {
-    if (start > reached) holes.push({ start: reached, end: start });
-    reached = Math.max(reached, end + 1);
-  }
-  return reached < period.end ? [...holes, { start: reached, end: period.end }] : holes;
 }
 
 const mostPeers = (rows: Stretch[]): number => rows.reduce((most, { peers }) => Math.max(most, peers), 0);
@@ -144,7 +132,7 @@ export function overTime(visit: Visit, subject: Subject): { rpki: Markup; figure
   const nameOf = (asn: number | null): string => asName(asn ?? 0, asNames);
   const labelOf = ({ prefix, origin_asn }: Pair): string =>
     target.prefix ? `${prefix} from ${nameOf(origin_asn)}` : prefix;
-  const time = { period, holes: unobserved(visit, subject) };
+  const time = { period, holes: unobserved(subject) };
   const states = rpkiSentence(pairs, labelOf);
   const origins = figureOf(
     pairs.map((pair) => ({

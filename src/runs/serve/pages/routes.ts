@@ -5,7 +5,7 @@ import { historyOf } from '../../../features/history/of-snapshot.js';
 import { historyPage } from '../../../features/history/page/page.js';
 import { whyNoHistory } from '../../../features/history/reader/history.js';
 import { Scan } from '../../../features/history/reader/scan.js';
-import { asName } from '../../../features/history/story/story.js';
+import { asName } from '../../../features/history/story/names.js';
 import { viewRows } from '../../../features/history/views/answer.js';
 import { VIEWS, type ViewName } from '../../../features/history/views/columns.js';
 import { Subject } from '../../../features/history/views/subject.js';
