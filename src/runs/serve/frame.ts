@@ -64,7 +64,7 @@ export const rowsLink = (address: Address, view?: string): Markup =>
 export const rowsNote = (address: Address): Markup => html`<p class="note more">The rows as ${rowsLink(address)}.</p>`;
 
 export const notes = (sentences: string[]): Markup =>
-  html`${sentences.map((sentence) => html`<p class="note aside">${prose(sentence)}</p>`)}`;
+  html`${sentences.map((words) => html`<p class="note aside">${prose(/[.?]$/.test(words) ? words : `${words}.`)}</p>`)}`;
 
 function parsePage(text: string): number {
   if (!/^[1-9]\d{0,8}$/.test(text)) throw new UsageError(`"${text}" is not a whole number of 1 or more`);

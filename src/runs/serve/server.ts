@@ -81,7 +81,9 @@ export async function serveSite(options: SiteOptions): Promise<{ endpoint: Endpo
     if (refusal) return send(response.setHeader('connection', 'close'), refusal);
     const { url = '/' } = request;
     const { answer, withdraw } = answers.ask(url);
-    response.setTimeout(0).once('close', withdraw);
+    response.setTimeout(0);
+    // A request is never read, so it closes only after its answer, or when its client has gone.
+    request.once('close', withdraw);
     answer.then((found) => {
       if (found.fault) onFault(url, found.fault);
       send(response, found);

@@ -10,7 +10,7 @@ const SETTLING_MS = 2000;
 const KEPT_MS = 60_000;
 const MOST_KEPT_CHARACTERS = 32e6;
 /** The pages that show alerts, which a monitor writes between its checkpoints. */
-const WITH_ALERTS = /^\/(alerts\/?)?(\?|$)/;
+const WITH_ALERTS = /^\/(alerts)?\/?(\?|$)/;
 
 interface Shared extends Asked {
   clients: number;
@@ -38,45 +38,48 @@ export class SharedAnswers {
   ) {}
 
   /** The work ends when all who asked for it have withdrawn. */
-  ask(url: string): Asked {
-    const key = this.keyOf(url);
-    if (key === undefined) return this.workers.ask(url);
+  ask(url: string): Omit<Asked, 'hasBegun'> {
+    const state = this.stateFor(url);
+    const key = `${state} ${url}`;
     this.forgetOld();
     const kept = this.kept.get(key);
     if (kept) return { answer: Promise.resolve(kept.answer), withdraw: () => {} };
-    const shared = this.underWay.get(key) ?? this.begin(key, url);
+    const isSettled = state !== undefined;
+    const earlier = this.underWay.get(key);
+    const shared = earlier && (isSettled || !earlier.hasBegun()) ? earlier : this.begin(key, url, isSettled);
     shared.clients++;
     const withdraw = (): void => {
-      if (--shared.clients > 0 || this.underWay.get(key) !== shared) return;
-      this.underWay.delete(key);
+      if (--shared.clients > 0) return;
+      this.finish(key, shared);
       shared.withdraw();
     };
     return { answer: shared.answer, withdraw };
   }
 
-  private keyOf(url: string): string | undefined {
+  private stateFor(url: string): string | undefined {
     try {
-      const journal = WITH_ALERTS.test(decodeURI(url)) ? [companionPath(this.database, 'monitor')] : [];
-      const state = stateOf([realFile(this.database), ...journal]);
-      return state && `${state} ${url}`;
+      const journal = WITH_ALERTS.test(decodeURIComponent(url)) ? [companionPath(this.database, 'monitor')] : [];
+      return stateOf([realFile(this.database), ...journal]);
     } catch {
       // Whatever is wrong with the address or the files, the answer says it.
       return undefined;
     }
   }
 
-  private begin(key: string, url: string): Shared {
+  private begin(key: string, url: string, mayKeep: boolean): Shared {
     const shared = { ...this.workers.ask(url), clients: 0 };
     this.underWay.set(key, shared);
     shared.answer.then((answer) => {
-      if (this.underWay.get(key) !== shared) return;
-      this.underWay.delete(key);
-      if (answer.status !== 200) return;
+      if (!this.finish(key, shared) || !mayKeep || answer.status !== 200) return;
       this.kept.set(key, { answer, until: performance.now() + KEPT_MS });
       this.keptCharacters += key.length + answer.body.length;
       this.forgetOld();
     });
     return shared;
+  }
+
+  private finish(key: string, shared: Shared): boolean {
+    return this.underWay.get(key) === shared && this.underWay.delete(key);
   }
 
   private forgetOld(): void {

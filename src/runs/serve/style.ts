@@ -17,7 +17,7 @@ form [type=search] { flex: 1 }
 main > [role=search] { margin: 1.5rem 0 }
 main > [role=search] > * { height: 2.75rem; font-size: 1.05rem }
 .filters { margin: .75rem 0 }
-.filters form { display: grid; grid-template-columns: repeat(auto-fill, minmax(10rem, 1fr)); align-items: end; gap: .6rem .8rem; margin: .5rem 0 1rem }
+.filters form { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(11rem, 45%), 1fr)); align-items: end; gap: .6rem .8rem; margin: .5rem 0 1rem }
 .filters label { display: grid; font-size: .8rem; color: var(--quiet) }
 .filters label > * { width: 100% }
 .filters .tick { display: flex; align-items: center; gap: .45rem; min-height: 2.1rem; font-size: .9rem; color: var(--text) }
@@ -30,6 +30,7 @@ h2 + .items li:first-child { padding-top: 0; border: 0 }
 .items .note { font-size: .85rem }
 .items.brief { padding-left: 1rem; border-left: 3px solid var(--alarm) }
 .items.brief li { padding: .15rem 0; border: 0 }
+h2 + .table { margin-top: 0 }
 .aside, .more { margin: .6rem 0 }
 .pager { display: flex; justify-content: center; gap: 1.5rem; font-size: .9rem }
 .whole .area { cursor: auto }

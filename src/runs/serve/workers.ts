@@ -34,6 +34,8 @@ interface Worker {
 
 export interface Asked {
   answer: Promise<Answer>;
+  /** Whether it has left the queue, and so may have read the database. */
+  hasBegun(): boolean;
   /** Ends the work, or takes the question out of the queue. There is then no answer. */
   withdraw(): void;
 }
@@ -63,7 +65,7 @@ export class Workers {
     if (this.waiting.size < MOST_WAITING) this.waiting.add(question);
     else question.settle(refusal(question, 503, 'too many questions are waiting; try again in a moment'));
     this.next();
-    return { answer, withdraw: () => this.withdraw(question) };
+    return { answer, hasBegun: () => !this.waiting.has(question), withdraw: () => this.withdraw(question) };
   }
 
   async close(): Promise<void> {

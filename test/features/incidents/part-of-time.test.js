@@ -6,6 +6,7 @@ import { KINDS } from '../../../src/features/incidents/columns.js';
 import { incidentNamed, storedIncidents } from '../../../src/features/incidents/stored.js';
 import { StoredFindings } from '../../../src/features/incidents/stored-findings.js';
 import { incidentRow } from '../../../src/features/incidents/words.js';
+import { contains, parsePrefix } from '../../../src/formats/bgp/address.js';
 import { withDatabase } from '../../../src/store/database.js';
 import { tempDir } from '../../support/data.js';
 import { DAY, HOUR } from './world.js';
@@ -62,6 +63,19 @@ test('a part of the time has the incidents that judging everything gives', () =>
         (one) => !(one.seenUntil < start) && !(one.start >= end) && (kind ?? KINDS).includes(one.kind),
       );
       expect(rows(storedIncidents(db, { collector, all: true, kind, start, end }))).toBe(rows(wanted));
+    }
+  });
+}, 60_000);
+
+test('a prefix has the incidents that judging everything gives', () => {
+  const question = fc.record({ near: fc.noBias(fc.nat()), length: fc.constantFrom('', '', '', 32, 23, 20, 7) });
+  forRandomFindings(fc.array(question, { minLength: 25, maxLength: 25 }), (db, collector, every, questions) => {
+    for (const { near, length } of questions) {
+      const text = every[near % every.length].prefix;
+      const prefix = parsePrefix(length ? text.replace(/\d+$/, length) : text);
+      const overlaps = (other) => contains(prefix, other) || contains(other, prefix);
+      const wanted = every.filter((one) => one.prefixes().map(parsePrefix).some(overlaps));
+      expect(rows(storedIncidents(db, { collector, all: true, prefix: [prefix] }))).toBe(rows(wanted));
     }
   });
 }, 60_000);

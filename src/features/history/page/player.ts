@@ -42,8 +42,10 @@ export interface Show {
   suspect: number | undefined;
 }
 
-export const playerScript = (): string =>
-  readFileSync(new URL('./browser/player.js', import.meta.url), 'utf8').replaceAll('\r\n', '\n');
+/** This path leads to the built script from src/ as well, which is where the tests run us from. */
+const SCRIPT = new URL('../../../../dist/features/history/page/browser/player.js', import.meta.url);
+
+export const playerScript = (): string => readFileSync(SCRIPT, 'utf8').replaceAll('\r\n', '\n');
 
 function peerName({ asn, ip, collector }: HistoryPeer, { nameOf, excerpt }: Show): string {
   const isOneCollector = excerpt.peers.every((peer) => peer.collector === collector);

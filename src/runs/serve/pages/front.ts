@@ -9,7 +9,7 @@ import { counted } from '../../../output/cells.js';
 import { gridOf } from '../../../output/page/grid.js';
 import { pageShell, render } from '../../../output/page/html.js';
 import { html, type Markup } from '../../../output/page/markup.js';
-import { briefLength, stamp } from '../../../output/words.js';
+import { lengthOf, stamp } from '../../../output/words.js';
 import { countedTime, gapsIn } from '../../../query/observed.js';
 import { Query } from '../../../query/query.js';
 import { storedAlerts } from '../../monitor/alerts/stored.js';
@@ -39,15 +39,15 @@ function gravest(visit: Visit): Markup {
       ? ['', `All ${counted(incidents.length, 'incident')}`]
       : ['?all=1', 'Also the events with a low score or an ordinary cause'];
   const remarks = notes([...(shown.length > 0 ? [CAUTION] : []), ...warnings]);
-  return html`<h2>The gravest incidents</h2>${list}${remarks}<p class="more"><a href="incidents${query}">${label}</a></p>`;
+  return html`<h2>The gravest incidents</h2>${list}<p class="more"><a href="incidents${query}">${label}</a></p>${remarks}`;
 }
 
 function coverage({ db }: Visit): Markup {
   const query = new Query(db, {});
   const gaps = gapsIn(query);
-  const missing = (name: string): string | null => {
+  const missing = (name: string): string => {
     const own = gaps.filter(({ collector }) => collector === name);
-    return own.length === 0 ? 'none' : `${own.length}, of ${briefLength(sum(own, ({ start, end }) => end - start))}`;
+    return own.length === 0 ? 'none' : `${own.length} (${lengthOf(sum(own, ({ start, end }) => end - start))})`;
   };
   const grid = gridOf(countedTime(query), [
     ['Collector', ({ collector }) => collector, 'name'],

@@ -21,13 +21,23 @@ import type { Route, Visit } from '../visit.js';
 export const CAUTION = 'Routes cannot show intent, so check before you act.';
 const WITH_UNLISTED = 'Unlisted too';
 
-/** Each is a link to its page. An id depends on the collectors that judge, so the link keeps them. */
-export function incidentItems({ address, collector, asNames }: Visit, incidents: Incident[], isBrief = false): Markup {
+/**
+ * Each is a link to its page. An id depends on the collectors that judge, so the link keeps them.
+ * A `brief` list is for the page of a prefix or an AS. It has no evidence, so it says if that AS was only hit.
+ */
+export function incidentItems(
+  { address, collector, asNames }: Visit,
+  incidents: Incident[],
+  brief?: { asn: number | undefined },
+): Markup {
+  const isBrief = brief !== undefined;
   const query = collector && queryOf({ collector: collector.join() });
   const items = incidents.map((one) => {
     const headline = unbroken(headlineOf(one, (asn) => asName(asn, asNames)));
     const link = html`<a href="${address.root}incidents/${one.id}${query}"><b>${headline}</b></a>`;
-    const facts = html`<p class="note">${unbroken(whenOf(one))} · score ${one.score} · ${one.id}</p>`;
+    const wasHit = brief?.asn !== undefined && one.kind !== 'outage' && one.suspect !== brief.asn;
+    const role = wasHit && ` · AS${brief.asn} is a victim`;
+    const facts = html`<p class="note">${unbroken(whenOf(one))} · score ${one.score} · ${one.id}${role}</p>`;
     const because = unlistedBecause(one);
     const words = sentences(one.evidence, because !== null && `It is not listed by default: ${because}`);
     return html`<li>${link}${facts}${!isBrief && html`<p>${prose(words)}</p>`}</li>\n`;

@@ -11,7 +11,15 @@ import { counted, formatCount } from '../../../output/cells.js';
 import { type ColumnOf, gridOf } from '../../../output/page/grid.js';
 import { render } from '../../../output/page/html.js';
 import { html, type Markup } from '../../../output/page/markup.js';
-import { type Colour, drawnKeys, type Figure, type Key, type TimeRange } from '../../../output/page/model.js';
+import {
+  type Block,
+  type Colour,
+  drawnKeys,
+  type Figure,
+  type Key,
+  type TimeRange,
+  text,
+} from '../../../output/page/model.js';
 import { listOf, secondsOf, sentences, stamp } from '../../../output/words.js';
 import { isInvalid } from '../../../sources/rpki/set.js';
 import type { OriginState } from '../../../sources/rpki/vrp-table.js';
@@ -20,11 +28,16 @@ import type { Visit } from '../visit.js';
 
 const MOST_LANES = 15;
 const MOST_NUMBERS = 300;
-const MOST_STATES_TOLD = 4;
+const MOST_PREFIXES = 1000;
+const MOST_STATES_TOLD = 3;
+
+const RPKI_NOTE =
+  'RPKI states are by the data nearest to when a route was last seen. A path that ends in an AS_SET is judged by the AS before it.';
+const NO_RPKI = 'RPKI states are not known, since no RPKI data is attached.';
 
 const STATES: Record<OriginState, string> = {
   valid: 'valid',
-  not_found: 'not found',
+  not_found: 'not found (no ROA)',
   invalid_origin: 'invalid (origin)',
   invalid_length: 'invalid (length)',
 };
@@ -37,24 +50,31 @@ const KEYS: Key[] = [
 interface Stretch {
   start: string;
   end: string;
-  seconds: number;
   peers: number;
   ongoing: boolean;
 }
 
-interface Line<Row> {
+type NameOf = (asn: number | null) => string;
+
+interface Time {
+  period: TimeRange;
+  holes: TimeRange[];
+}
+
+interface Line {
   label: string;
   /** What stands after its peers. */
   remark?: string;
   colour: Colour;
-  rows: Row[];
+  rows: Stretch[];
 }
 
+const untilOf = ({ end, ongoing }: Stretch): string => (ongoing ? 'to the end' : end);
 const mostPeers = (rows: Stretch[]): number => rows.reduce((most, { peers }) => Math.max(most, peers), 0);
 
-function figureOf<Row extends Stretch>(
-  lines: Line<Row>[],
-  { period, holes }: { period: TimeRange; holes: TimeRange[] },
+function figureOf(
+  lines: Line[],
+  { period, holes }: Time,
   words: { heading: string; note: string; first: string },
 ): Figure {
   const lanes = lines.slice(0, MOST_LANES).map(({ label, remark, colour, rows }) => ({
@@ -69,7 +89,7 @@ function figureOf<Row extends Stretch>(
   const columns: ColumnOf<Stretch & { label: string }>[] = [
     [words.heading, ({ label }) => label, 'prose'],
     ['From', ({ start }) => start, 'name'],
-    ['Until', ({ end, ongoing }) => (ongoing ? 'the end' : end), 'name'],
+    ['Until', untilOf, 'name'],
     ['Peers', ({ peers }) => peers],
   ];
   return {
@@ -108,72 +128,100 @@ function pairsOf({ db }: Visit, subject: Subject) {
 
 type Pair = ReturnType<typeof pairsOf>[number];
 
-function rpkiSentence(pairs: Pair[], labelOf: (pair: Pair) => string): string | undefined {
-  const judged = pairs.flatMap(({ state, ...pair }) => (state ? [{ ...pair, state }] : []));
+/** The pairs of the very prefix that was asked for are named, and the others are counted. */
+function rpkiSentence(pairs: Pair[], nameOf: NameOf): string | undefined {
+  const judged = pairs.flatMap(({ state, ...pair }) => (state ? [{ ...pair, state: STATES[state] }] : []));
   if (judged.length === 0) return undefined;
-  const parts =
-    judged.length <= MOST_STATES_TOLD
-      ? judged.map((pair) => `${labelOf(pair)} is ${STATES[pair.state]}`)
-      : Array.from(
-          groupBy(judged, ({ state }) => state),
-          ([state, own]) => `${formatCount(own.length)} ${STATES[state]}`,
-        );
-  const whole =
-    judged.length > MOST_STATES_TOLD ? `of ${formatCount(judged.length)} pairs of a prefix and an origin, ` : '';
-  return `RPKI: ${whole}${listOf(parts)}.`;
+  const told = (judged.length > MOST_STATES_TOLD ? judged.filter(({ isAsked }) => isAsked) : judged).slice(
+    0,
+    MOST_STATES_TOLD,
+  );
+  const others = judged.slice(told.length);
+  const states = Array.from(
+    groupBy(others, ({ state }) => state),
+    ([state, own]) => `${counted(own.length, 'is', 'are')} ${state}`,
+  );
+  const whole = `${counted(others.length, told.length > 0 ? 'other pair' : 'pair')} of prefix and origin`;
+  const named = told.map((pair) => `${pair.prefix} from ${nameOf(pair.origin_asn)} is ${pair.state}`);
+  return `RPKI: ${[...named, ...(others.length > 0 ? [`of ${whole}, ${listOf(states)}`] : [])].join('; ')}.`;
+}
+
+function originsFigure(pairs: Pair[], time: Time, nameOf: NameOf, note: string): Figure {
+  const lines = pairs.map(
+    ({ prefix, origin_asn, state, isBad, rows }): Line => ({
+      label: `${prefix} from ${nameOf(origin_asn)}`,
+      remark: state && `RPKI ${STATES[state]}`,
+      colour: isBad ? 'alarm' : 'calm',
+      rows,
+    }),
+  );
+  return figureOf(lines, time, {
+    heading: 'Prefix and origin',
+    note,
+    first: 'first the invalid, then those with the most breaks',
+  });
+}
+
+/** The prefixes of one AS mostly come and go together, so a table says more than lanes would. */
+function prefixTables(pairs: Pair[], note: string): Block[] {
+  const rpki: ColumnOf<Pair> = ['RPKI', ({ state }) => (state ? STATES[state] : null), 'name'];
+  const columns: ColumnOf<Pair>[] = [
+    ['Prefix', ({ prefix }) => prefix, 'name'],
+    ['First seen', ({ start }) => start, 'name'],
+    ['Last seen', ({ rows }) => untilOf(rows[rows.length - 1]), 'name'],
+    ['Breaks', ({ rows }) => rows.length - 1],
+    ['Peers', ({ rows }) => mostPeers(rows)],
+    ...(pairs[0].state ? [rpki] : []),
+  ];
+  const table = (own: Pair[], words?: string): Block => ({
+    type: 'table',
+    title: '',
+    note: words,
+    grid: gridOf(own, columns),
+  });
+  const more = pairs.slice(MOST_LANES, MOST_PREFIXES);
+  const first = table(pairs.slice(0, MOST_LANES), sentences('In a break, no peer had the route.', note));
+  if (more.length === 0) return [first];
+  const cut = pairs.length > MOST_PREFIXES ? `The JSON has all ${formatCount(pairs.length)}.` : undefined;
+  return [first, { type: 'fold', title: `${formatCount(more.length)} more`, blocks: [table(more, cut)] }];
+}
+
+function upstreamFigure(subject: Subject, time: Time, nameOf: NameOf): Figure | undefined {
+  const links = [...groupBy(neighbourRows(subject), (row) => `${row.origin_asn} ${row.neighbour_asn}`).values()];
+  if (links.length === 0) return undefined;
+  const lines = links
+    .map((rows) => ({ rows, use: sum(rows, (row) => row.seconds * row.mean_peers) }))
+    .sort((a, b) => b.use - a.use)
+    .map(({ rows }): Line => {
+      const [{ neighbour_asn, origin_asn }] = rows;
+      const label = nameOf(neighbour_asn) + (subject.target.prefix ? `, next to ${nameOf(origin_asn)}` : '');
+      return { label, colour: 'calm', rows };
+    });
+  const note = 'The ASes next to the origin in its paths: its upstreams, and some of its peers.';
+  return figureOf(lines, time, { heading: 'Neighbour', note, first: 'the most used' });
 }
 
 /** `rpki` is for the top of the page. */
-export function overTime(visit: Visit, subject: Subject): { rpki: Markup; figures: Markup } {
+export function overTime(visit: Visit, subject: Subject): { rpki?: Markup; figures?: Markup } {
   const { db, asNames } = visit;
   const { period, target } = subject;
   const pairs = pairsOf(visit, subject);
-  if (pairs.length === 0) return { rpki: html``, figures: html`` };
-  const nameOf = (asn: number | null): string => asName(asn ?? 0, asNames);
-  const labelOf = ({ prefix, origin_asn }: Pair): string =>
-    target.prefix ? `${prefix} from ${nameOf(origin_asn)}` : prefix;
+  if (pairs.length === 0) return {};
+  const nameOf: NameOf = (asn) => asName(asn ?? 0, asNames);
   const time = { period, holes: unobserved(subject) };
-  const states = rpkiSentence(pairs, labelOf);
-  const origins = figureOf(
-    pairs.map((pair) => ({
-      label: labelOf(pair),
-      remark: pair.state && `RPKI ${STATES[pair.state]}`,
-      colour: pair.isBad ? 'alarm' : 'calm',
-      rows: pair.rows,
-    })),
-    time,
-    {
-      heading: target.prefix ? 'Prefix and origin' : 'Prefix',
-      note: sentences(
-        `From ${stamp(period.start, 16)} to ${stamp(period.end - 1, 16)}.`,
-        states
-          ? 'RPKI states are by the data nearest to when a route was last seen. A path that ends in an AS_SET is judged by the AS before it.'
-          : 'RPKI states are not known, since no RPKI data is attached.',
-      ),
-      first: `${states ? 'the invalid, then ' : ''}those that came and went most often`,
-    },
+  const states = rpkiSentence(pairs, nameOf);
+  const note = sentences(
+    `From ${stamp(period.start, 16)} to ${stamp(period.end - 1, 16)}.`,
+    states ? RPKI_NOTE : NO_RPKI,
   );
-  const links = [...groupBy(neighbourRows(subject), (row) => `${row.origin_asn} ${row.neighbour_asn}`).values()];
-  const use = (rows: (typeof links)[number]): number => sum(rows, (row) => row.seconds * row.mean_peers);
-  const neighbours = figureOf(
-    links
-      .sort((a, b) => use(b) - use(a))
-      .map((rows) => ({
-        label: `${nameOf(rows[0].neighbour_asn)}${target.prefix ? `, next to ${nameOf(rows[0].origin_asn)}` : ''}`,
-        colour: 'calm',
-        rows,
-      })),
-    time,
-    {
-      heading: 'Neighbour',
-      note: 'The ASes next to the origin in its paths: its upstreams, and some of its peers.',
-      first: 'the most used',
-    },
-  );
-  const farOff = dateWarnings((at) => sideDataAt(db, at), [...new Set(pairs.map(({ last }) => last))], ['rpki']);
-  const upstreams = links.length > 0 && html`<h2>Upstreams over time</h2>${render(neighbours)}`;
+  const origins = target.prefix
+    ? html`<h2>Origins over time</h2>${render(originsFigure(pairs, time, nameOf, note))}`
+    : html`<h2>Its ${counted(pairs.length, 'prefix', 'prefixes')}</h2>${prefixTables(pairs, note).map(render)}`;
+  const upstreams = upstreamFigure(subject, time, nameOf);
+  const times = [...new Set(pairs.map(({ last }) => last))];
+  const farOff = dateWarnings((at) => sideDataAt(db, at), times, ['rpki']);
   return {
-    rpki: html`${states && render({ type: 'text', text: states })}${notes(farOff.map((warning) => `${warning}.`))}`,
-    figures: html`<div class="whole"><h2>${target.prefix ? 'Origins' : 'Prefixes'} over time</h2>${render(origins)}${upstreams}</div>`,
+    rpki: html`${states && render(text(states))}${notes(farOff)}`,
+    figures: html`<div class="whole">${origins}${upstreams && html`<h2>Upstreams over time</h2>${render(upstreams)}`}</div>`,
   };
 }

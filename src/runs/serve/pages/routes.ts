@@ -31,7 +31,7 @@ const VIEW_NAMES = Object.keys(VIEWS) as ViewName[];
 const isRouteRow = (kind: number): boolean => !isSessionEvent(kind);
 
 const form = (address: Address): Markup =>
-  filterForm(address, [...scopeFields(address), tick(address, 'exact', 'No routes inside or around')]);
+  filterForm(address, [...scopeFields(address), tick(address, 'exact', 'Exact prefixes')]);
 
 /** The routes at the start depend on all that came before, so those rows count too. */
 function isTooLarge({ history, selection }: Subject): boolean {
@@ -54,7 +54,7 @@ function subjectOf({ db, address, collector }: Visit, target: HistoryTarget): Su
   if (!isTooLarge(subject)) return subject;
   throw new BgptraceError(
     `${target.name} has over ${formatCount(MOST_ROWS)} updates and RIB entries; ask for ` +
-      `${subject.exact ? '' : 'no routes inside or around it, '}one collector or an earlier end, or run "bgptrace history ${target.name}"`,
+      `${subject.exact ? '' : 'exact prefixes, '}one collector or an earlier end, or run "bgptrace history ${target.name}"`,
     { code: 'limit' },
   );
 }
@@ -76,7 +76,7 @@ function incidentsOn(visit: Visit, { prefix, asn, name }: HistoryTarget): Markup
       html`There ${unlisted === 1 ? 'is' : 'are'} ${listed.length > 0 && 'also '}${link(unlistedEvents(unlisted), '1')}.`,
   ];
   const note = others.some(Boolean) && html`<p class="note aside">${others}</p>`;
-  return html`${incidentItems(visit, listed.slice(0, INCIDENTS_SHOWN), true)}${note}`;
+  return html`${incidentItems(visit, listed.slice(0, INCIDENTS_SHOWN), { asn })}${note}`;
 }
 
 function page(visit: Visit, target: HistoryTarget): string {
