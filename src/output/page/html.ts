@@ -81,20 +81,17 @@ export interface Site extends Links {
   style: Markup;
   /** It stands above the title. */
   navigation: Markup;
-  /** And this below it. */
-  preface?: Markup;
 }
 
 let site: Site | undefined;
 
 /** The pages that `draw` makes are part of a site. It must not be asynchronous. */
 export function onSite<T>(served: Site, draw: () => T): T {
-  const outer = site;
   site = served;
   try {
     return withLinks(served, draw);
   } finally {
-    site = outer;
+    site = undefined;
   }
 }
 
@@ -112,7 +109,7 @@ export function pageShell({ title, subtitle, style, body, script }: Shell): stri
 </head>
 <body>${site?.navigation}
 <header><h1>${prose(title)}</h1><p>${prose(subtitle)}</p></header>
-<main>${site?.preface}
+<main>
 ${body}
 </main>${script && html`<script type="module">${new Markup(script)}</script>`}
 </body>

@@ -28,12 +28,11 @@ let current: Links | undefined;
 
 /** What `draw` makes has links. It must not be asynchronous. */
 export function withLinks<T>(links: Links, draw: () => T): T {
-  const outer = current;
   current = links;
   try {
     return draw();
   } finally {
-    current = outer;
+    current = undefined;
   }
 }
 

@@ -61,8 +61,7 @@ function follow(database: string, address: Address, route: Route, rest: string):
   return readSnapshot(database, { collector: address.collector }, (db, { collector }): Answer => {
     const asNames = attachedNames(db);
     const site = siteOf(address, { asNames, isIncident: incidentIds(db) });
-    const withPreface: Visit['withPreface'] = (preface, draw) => onSite({ ...site, preface }, draw);
-    const visit = { address, rest, db, collector, asNames, withPreface };
+    const visit = { address, rest, db, collector, asNames };
     if (address.wantsRows) return { status: 200, type: 'json', body: rowsText(route, visit) };
     const page = onSite(site, () => route.page(visit));
     if (typeof page === 'string') return { status: 200, type: 'html', body: page };

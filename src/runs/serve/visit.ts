@@ -14,8 +14,6 @@ export interface Visit {
   /** As they are stored. */
   collector: string[] | undefined;
   asNames: NamedAses | undefined;
-  /** Puts something under the title of the page that `draw` makes. */
-  withPreface(preface: Markup, draw: () => string): string;
 }
 
 export interface Route {

@@ -177,6 +177,16 @@ it('says why a database without history has no routes to draw', async () => {
   for (const path of ['/', '/as/64510']) expect((await site.page(path)).words).toContain('--no-history');
 });
 
+it('says that a database is scoped, and does not call the rest quiet', async () => {
+  const db = join(tempDir(), 'scoped.db');
+  await bgptrace(['analyze', tempFile(oneRoute(START, 64510)), '--prefix', '10.0.0.0/24', '--db', db]);
+  const site = await siteOf(db);
+  for (const path of EVERY_KIND.filter((one) => one !== '/alerts'))
+    expect(await site.page(path), path).toMatchObject({ status: 200, words: expect.stringContaining('is scoped to') });
+  for (const path of ['/prefix/10.1.0.0/24', '/as/1', '/incidents?prefix=10.1.0.0/24'])
+    expect(await site.page(path), path).toMatchObject({ status: 404, words: expect.stringContaining('knows nothing') });
+});
+
 it.each(releases)('serves the databases of $commit, and leaves them as they were', async (release) => {
   const folder = release.copy();
   for (const name of ['stopped', ...Object.keys(release.monitors).slice(-1)]) {

@@ -12,6 +12,7 @@ import { html, type Markup } from '../../../output/page/markup.js';
 import { lengthOf, stamp } from '../../../output/words.js';
 import { countedTime, gapsIn } from '../../../query/observed.js';
 import { Query } from '../../../query/query.js';
+import { scopeNotes } from '../../../query/route-scope.js';
 import { storedAlerts } from '../../monitor/alerts/stored.js';
 import { notes, searchForm, sentence } from '../frame.js';
 import type { Route, Visit } from '../visit.js';
@@ -66,7 +67,7 @@ export const front: Route = {
   page(visit) {
     const { db, address } = visit;
     const spans = countedTime(new Query(db, {}));
-    const top = html`${searchForm(address)}${openAlerts(visit)}`;
+    const top = html`${searchForm(address)}${notes(scopeNotes(db))}${openAlerts(visit)}`;
     const title = basename(db.name);
     if (spans.length === 0) {
       const advice = html`<p>Add a trace with <code>bgptrace analyze</code>. What a monitor hears shows after its first checkpoint.</p>`;

@@ -14,6 +14,9 @@ import { parseChoice } from '../../../output/names.js';
 import { pageShell } from '../../../output/page/html.js';
 import { html, type Markup, prose, unbroken } from '../../../output/page/markup.js';
 import { sentences } from '../../../output/words.js';
+import { requireInScope, scopeNotes } from '../../../query/route-scope.js';
+import type { Database } from '../../../store/database.js';
+import { scopeOf } from '../../../store/route-scope.js';
 import { type Address, queryOf } from '../address.js';
 import { field, filterForm, notes, paged, rowsNote, scopeFields, tick } from '../frame.js';
 import type { Route, Visit } from '../visit.js';
@@ -50,6 +53,12 @@ export const incidentRows = (incidents: Incident[]): ReturnType<Route['rows']> =
   rows: incidents.map(incidentRow),
 });
 
+/** A prefix of which a scoped database knows nothing is refused. */
+export function incidentsAsked(db: Database, question: Question): Answer {
+  requireInScope(db.name, scopeOf(db), question.prefix);
+  return answerOf(db, question);
+}
+
 const questionOf = ({ address, collector }: Visit): Question => ({
   collector,
   kind: address.list('kind', (text) => parseChoice(text, KINDS, 'kind')),
@@ -77,10 +86,10 @@ function form(address: Address): Markup {
 export const incidentList: Route = {
   takes: ['kind', 'prefix', 'asn', 'collector', 'start', 'end', 'all', 'page'],
   form,
-  rows: (visit) => incidentRows(answerOf(visit.db, questionOf(visit)).incidents),
+  rows: (visit) => incidentRows(incidentsAsked(visit.db, questionOf(visit)).incidents),
   page(visit) {
     const { address, db } = visit;
-    const { incidents, notes: remarks, warnings } = answerOf(db, questionOf(visit));
+    const { incidents, notes: remarks, warnings } = incidentsAsked(db, questionOf(visit));
     const { shown, pager } = paged(address, incidents);
     const worded = remarks.map((remark) => remark.replace(/^--all /, `The filter "${WITH_UNLISTED}" `));
     return pageShell({
@@ -89,7 +98,7 @@ export const incidentList: Route = {
         incidents.length > 0
           ? `${counted(incidents.length, 'possible incident')}, gravest first. Times are UTC. ${CAUTION}`
           : '',
-      body: html`${form(address)}${notes(warnings)}${incidentItems(visit, shown)}${pager}${notes(worded)}${rowsNote(address)}`,
+      body: html`${form(address)}${notes([...scopeNotes(db), ...warnings])}${incidentItems(visit, shown)}${pager}${notes(worded)}${rowsNote(address)}`,
     });
   },
 };

@@ -8,19 +8,20 @@ import { Scan } from '../../../features/history/reader/scan.js';
 import { asName } from '../../../features/history/story/names.js';
 import { viewRows } from '../../../features/history/views/answer.js';
 import { VIEWS, type ViewName } from '../../../features/history/views/columns.js';
-import { Subject } from '../../../features/history/views/subject.js';
+import type { Subject } from '../../../features/history/views/subject.js';
 import { type HistoryTarget, parseHistoryTarget } from '../../../features/history/views/target.js';
-import { storedIncidents } from '../../../features/incidents/stored.js';
 import { unlistedEvents } from '../../../features/incidents/words.js';
 import { parseAsn, parsePrefix } from '../../../formats/bgp/address.js';
 import { counted, formatCount } from '../../../output/cells.js';
 import { parseChoice } from '../../../output/names.js';
 import { pageShell } from '../../../output/page/html.js';
 import { html, type Markup } from '../../../output/page/markup.js';
+import { scopeNotes } from '../../../query/route-scope.js';
+import { subjectIn } from '../../history/stored-subject.js';
 import type { Address } from '../address.js';
-import { filterForm, rowsLink, scopeFields, sentence, tick } from '../frame.js';
+import { filterForm, notes, rowsLink, scopeFields, sentence, tick } from '../frame.js';
 import type { Route, Visit } from '../visit.js';
-import { incidentItems } from './incidents.js';
+import { incidentItems, incidentsAsked } from './incidents.js';
 import { overTime } from './over-time.js';
 
 /** Rows of the history that one question may read. They are counted much more quickly than they are drawn. */
@@ -50,7 +51,7 @@ function isTooLarge({ history, selection }: Subject): boolean {
 
 function subjectOf({ db, address, collector }: Visit, target: HistoryTarget): Subject {
   const filters = { collector, ...address.range };
-  const subject = new Subject(historyOf(db), { target, exact: address.flag('exact'), filters });
+  const subject = subjectIn(historyOf(db), { target, exact: address.flag('exact'), filters });
   if (!isTooLarge(subject)) return subject;
   throw new BgptraceError(
     `${target.name} has over ${formatCount(MOST_ROWS)} updates and RIB entries; ask for ` +
@@ -62,7 +63,7 @@ function subjectOf({ db, address, collector }: Visit, target: HistoryTarget): Su
 function incidentsOn(visit: Visit, { prefix, asn, name }: HistoryTarget): Markup {
   const { db, address, collector } = visit;
   const own = prefix ? { prefix: [prefix] } : { asn: [asn] };
-  const every = storedIncidents(db, { ...own, collector, ...address.range, all: true });
+  const every = incidentsAsked(db, { ...own, collector, ...address.range, all: true }).incidents;
   const listed = every.filter((one) => one.listed);
   const link = (label: string, all?: string): Markup => {
     const filter = prefix ? { prefix: name } : { asn: String(asn) };
@@ -87,14 +88,14 @@ function page(visit: Visit, target: HistoryTarget): string {
     return pageShell({
       title: target.prefix ? target.name : asName(target.asn, asNames),
       subtitle: 'Its routes cannot be drawn.',
-      body: html`${form(address)}${incidentsOn(visit, target)}<p>${sentence(why)}</p>`,
+      body: html`${form(address)}${incidentsOn(visit, target)}<p>${sentence(why)}</p>${notes(scopeNotes(db))}`,
     });
   const subject = subjectOf(visit, target);
   const { rpki, figures } = overTime(visit, subject);
   const views = VIEW_NAMES.map((view, i) => html`${i > 0 && ', '}${rowsLink(address, view)}`);
   const closing = html`${figures}<p class="note more">The rows as JSON: ${views}.</p>`;
-  const preface = html`${form(address)}${incidentsOn(visit, target)}${rpki}`;
-  return visit.withPreface(preface, () => historyPage(subject, { asNames, closing }));
+  const opening = html`${form(address)}${incidentsOn(visit, target)}${rpki}`;
+  return historyPage(subject, { asNames, opening, closing });
 }
 
 const routeTo = (targetOf: (text: string) => HistoryTarget): Route => ({
