@@ -36,7 +36,7 @@ export function scopeNotes(db: Database): string[] {
   const sentences = [
     `${basename(db.name)} is scoped to ${scopeWords(scope)}: it has only those routes, with the routes inside and around them.`,
     ...originSentence(scope),
-    'Counts, table sizes and transfers are of those routes alone, and the map knows others only from a RIB dump or --map.',
+    'Counts, table sizes and transfers are of those routes alone; for others, the map stays as a RIB dump or --map had it.',
     'Table transfers and resets that no state record shows were not inferred, so their updates count as churn.',
     `Forged paths, leaks and outages${scope.origins.length > 0 ? ' of other ASes' : ''} were not looked for.`,
   ];

@@ -187,6 +187,16 @@ describe('the detector in a scoped run', () => {
       expect(await found(db, { all: true, prefix: OURS })).toEqual([]);
   });
 
+  test('nor does a whole run of the updates that `dump --prefix` has printed', async () => {
+    const trace = new Trace();
+    for (const peer of PEERS) trace.announce(T0, peer, OURS, `${peer.asn} 7 500`);
+    for (const peer of PEERS) trace.announce(T0, peer, '203.0.113.0/24', `${peer.asn} 8 9 500`);
+    const file = tempFile(episode(trace, T0 + 2 * DAY, OURS, '8 9 500', '7 500'));
+    const { stdout } = await bgptrace(['dump', file, '--prefix', OURS]);
+    const { db, updates } = await analyzed(tempFile(stdout, 'lines.txt'));
+    expect([updates, await found(db, { all: true })]).toEqual([15, []]);
+  });
+
   test('finds an outage only of an AS whose prefixes are all in scope', async () => {
     const trace = new Trace();
     for (const peer of PEERS) trace.announce(T0, peer, [OURS, ...manyPrefixes(9, 1)], `${peer.asn} 7 500`);

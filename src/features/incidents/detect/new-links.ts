@@ -3,7 +3,7 @@ import type { RouteChange } from '../../map/known/route-change.js';
 import { SMALL_AS } from '../measures.js';
 import type { Episodes } from './episodes.js';
 import { coverOwner } from './new-origins.js';
-import { isSeasoned, isSettled, type Scene } from './scene.js';
+import { isSettled, knowsLinks, type Scene } from './scene.js';
 import { newSighting, type Sighting, STILL_NEW } from './sighting.js';
 import type { Visibility } from './visibility.js';
 
@@ -24,7 +24,7 @@ export class NewLinks {
   change(change: RouteChange): void {
     if (change.hasNewPaths) {
       const mayBeForged =
-        change.origin !== 0 && !change.isTransferred && isSeasoned(this.scene, change.family, change.time);
+        change.origin !== 0 && !change.isTransferred && knowsLinks(this.scene, change.family, change.time);
       this.place = mayBeForged ? this.placeIn(change.path, change.time) : 0;
     }
     if (this.place !== 0 && this.episodes.takesForgedRoute(change.path.hop(this.place - 1), change.time))

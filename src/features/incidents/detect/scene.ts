@@ -29,6 +29,12 @@ export const isSeasoned = ({ known, began }: Scene, family: number, now: number)
 /** It has only the routes of some prefixes, so another collector or the side data may know what it cannot. */
 export const isFilteredFeed = ({ known }: Scene): boolean => known.owners.count < FILTERED_FEED;
 
+/** Whether it can call a link new. The updates of a few prefixes show few of the links that there are, however long they run. */
+export const knowsLinks = (scene: Scene, family: number, now: number): boolean =>
+  isFilteredFeed(scene)
+    ? scene.known.tablesAt[family] !== 0 || scene.known.hasInherited
+    : isSeasoned(scene, family, now);
+
 /** How many peer ASes have routes of a family now. */
 export function audienceOf({ known, peers }: Scene, family: number): number {
   const ases = new Set<number>();
