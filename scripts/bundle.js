@@ -11,6 +11,7 @@ const ENTRIES = [
   'runs/analyze/analyze.js',
   'runs/lanes/worker.js',
   'runs/dump/dump.js',
+  'runs/history/stored-dump.js',
   'sources/bzip2/worker.js',
 ];
 

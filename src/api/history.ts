@@ -3,7 +3,7 @@ import type { UpdateClass } from '../base/update-classes.js';
 import * as layout from '../features/history/format/layout.js';
 import { communitiesOf } from '../features/history/reader/attribute-filter.js';
 import type { Entry } from '../features/history/reader/entry.js';
-import { storedRecords } from '../features/history/records.js';
+import { storedBatches } from '../features/history/records.js';
 import { viewRows } from '../features/history/views/answer.js';
 import { VIEWS } from '../features/history/views/columns.js';
 import { parseHistoryTarget } from '../features/history/views/target.js';
@@ -111,7 +111,8 @@ export function storedUpdates(options: StoredUpdatesOptions = {}): IterableItera
   for (const note of stored.scopeNotes) onWarning?.(note);
   return (function* () {
     try {
-      for (const entry of storedRecords(stored, filters, layout.isUpdate)) yield updateOf(entry);
+      for (const batch of storedBatches(stored, filters, layout.isUpdate))
+        for (const entry of batch) yield updateOf(entry);
     } finally {
       stored.close();
     }

@@ -1,5 +1,5 @@
 import { formatAddress, parseAddress } from '../../formats/bgp/address.js';
-import { AS_SEQUENCE, segmentCount, segmentType } from '../../formats/bgp/as-path.js';
+import { AS_SEQUENCE, formatPath, pathSegments, segmentCount, segmentType } from '../../formats/bgp/as-path.js';
 import {
   AGGREGATOR,
   ATOMIC_AGGREGATE,
@@ -13,11 +13,10 @@ import { addressSize } from '../../formats/bgp/family.js';
 import type { Nlri } from '../../formats/bgp/nlri.js';
 import { BGP4MP_ET, TABLE_DUMP_V2, TYPE_NAMES } from '../../formats/mrt/types.js';
 import { AsciiWriter } from './ascii-writer.js';
-import { pathText } from './attribute-text.js';
 import { COMMUNITY_NAMES, type DumpEvent, ORIGIN_NAMES } from './event.js';
 import { nextHopText } from './route-row.js';
 
-const [BAR, SPACE, COLON, DOT, SLASH, NEWLINE] = [...'| :./\n'].map((char) => char.charCodeAt(0));
+const [BAR, SPACE, COLON, SLASH, NEWLINE] = [...'| :/\n'].map((char) => char.charCodeAt(0));
 const LETTERS = { announce: '|A|', withdraw: '|W|', rib: '|B|', state: '|STATE|' };
 /** bgpdump shortens even a single group of zeros to `::`. */
 const SHORTEST_RUN = 1;
@@ -25,9 +24,9 @@ const NO_NEXT_HOP = '255.255.255.255';
 /** More than a line takes apart from its path and communities. */
 const FIXED_PARTS = 512;
 
-/** Writes the lines of `bgpdump -m`. */
+/** Writes the lines of `bgpdump -m`. A caller that keeps parts of lines calls `head`, `prefix`, `path`, `rest` and `end` itself. */
 export class BgpdumpLines {
-  private readonly out = new AsciiWriter();
+  readonly out = new AsciiWriter();
   private readonly addresses = new Map<string, string>();
   /** Where the last line's parts before and after its prefix lie. */
   private headStart = 0;
@@ -47,10 +46,19 @@ export class BgpdumpLines {
       this.head(event, nlri.addPath);
       this.prefix(nlri);
       this.tailStart = out.at;
-      if (event.attributes) this.attributes(event.attributes);
+      if (event.attributes) {
+        this.path(event.attributes.path.words, 0, event.attributes.path.size);
+        this.rest(event.attributes);
+      }
       this.tailEnd = out.at;
     }
-    if (updateClass !== undefined && !event.attributes) out.byte(BAR);
+    this.end(event.attributes !== undefined, updateClass);
+  }
+
+  end(hasAttributes: boolean, updateClass: string | undefined): void {
+    const { out } = this;
+    out.reserve(FIXED_PARTS);
+    if (updateClass !== undefined && !hasAttributes) out.byte(BAR);
     if (updateClass !== undefined) out.text(updateClass);
     out.byte(NEWLINE);
   }
@@ -64,7 +72,7 @@ export class BgpdumpLines {
     return this.out.take();
   }
 
-  private head({ kind, head, peerIp }: DumpEvent, addPath: boolean): void {
+  head({ kind, head, peerIp }: DumpEvent, addPath: boolean): void {
     const { out } = this;
     out.reserve(FIXED_PARTS);
     this.headStart = out.at;
@@ -89,9 +97,10 @@ export class BgpdumpLines {
     return text;
   }
 
-  private prefix(nlri: Nlri): void {
+  prefix(nlri: Nlri): void {
     const { out } = this;
-    if (addressSize(nlri.family) === 4) this.ipv4(nlri.address[0]);
+    out.reserve(FIXED_PARTS);
+    if (addressSize(nlri.family) === 4) out.ipv4(nlri.address[0]);
     else out.text(formatAddress(nlri.prefix().address, 0, 16, SHORTEST_RUN));
     out.byte(SLASH);
     out.number(nlri.length);
@@ -100,25 +109,16 @@ export class BgpdumpLines {
     out.number(nlri.pathId >>> 0);
   }
 
-  private ipv4(word: number): void {
-    const { out } = this;
-    for (let shift = 24; shift >= 0; shift -= 8) {
-      out.number((word >>> shift) & 0xff);
-      if (shift > 0) out.byte(DOT);
-    }
-  }
-
-  private attributes(attributes: Attributes): void {
+  /** All that follows the path. */
+  rest(attributes: Attributes): void {
     const { out } = this;
     const { view, at } = attributes;
     const communityBytes = attributes.has(COMMUNITIES) ? attributes.size[COMMUNITIES] : 0;
-    out.reserve(FIXED_PARTS + 12 * attributes.path.size + 4 * communityBytes);
-    out.byte(BAR);
-    this.path(attributes);
+    out.reserve(FIXED_PARTS + 4 * communityBytes);
     out.byte(BAR);
     out.text(ORIGIN_NAMES[attributes.has(ORIGIN) ? Math.min(view.getUint8(at[ORIGIN]), 2) : 2]);
     out.byte(BAR);
-    if (attributes.nextHopSize === 4) this.ipv4(view.getInt32(attributes.nextHopAt));
+    if (attributes.nextHopSize === 4) out.ipv4(view.getInt32(attributes.nextHopAt));
     else out.text(nextHopText(attributes, SHORTEST_RUN) ?? NO_NEXT_HOP);
     out.byte(BAR);
     out.number(attributes.has(LOCAL_PREF) ? view.getUint32(at[LOCAL_PREF]) : 0);
@@ -133,20 +133,22 @@ export class BgpdumpLines {
     if (attributes.has(AGGREGATOR)) {
       out.number(attributes.aggregatorAsn >>> 0);
       out.byte(SPACE);
-      this.ipv4(view.getInt32(attributes.aggregatorAddressAt));
+      out.ipv4(view.getInt32(attributes.aggregatorAddressAt));
     }
     out.byte(BAR);
   }
 
-  private path(attributes: Attributes): void {
+  path(words: Int32Array, start: number, end: number): void {
     const { out } = this;
-    const { words, size } = attributes.path;
-    if (segmentType(words[0]) !== AS_SEQUENCE || segmentCount(words[0]) !== size - 1) {
-      out.text(pathText(attributes));
+    out.reserve(FIXED_PARTS + 12 * (end - start));
+    out.byte(BAR);
+    if (start === end) return;
+    if (segmentType(words[start]) !== AS_SEQUENCE || segmentCount(words[start]) !== end - start - 1) {
+      out.text(formatPath(pathSegments(words, start, end)));
       return;
     }
-    for (let i = 1; i < size; i++) {
-      if (i > 1) out.byte(SPACE);
+    for (let i = start + 1; i < end; i++) {
+      if (i > start + 1) out.byte(SPACE);
       out.number(words[i] >>> 0);
     }
   }

@@ -9,6 +9,8 @@ import type { Rows } from './segment.js';
 const DIGIT_BITS = 16;
 /** Full segments differ in size by less than this, so room that is rounded up to it fits them all. */
 const ROOM_STEP = 100_000;
+/** Rows in the order of time lie far apart. When this many are fetched in one loop, their waits for memory overlap. */
+export const ROWS_IN_BATCH = 256;
 
 /** The numbers of some rows of a segment, in the order of their times. Rows of one time keep their order. */
 function timeOrder({ words, size }: Rows, { start, end }: ListedSegment): Int32Array {
@@ -36,18 +38,27 @@ class TimeCursor {
     this.time = listed.start;
   }
 
-  /** The next row if it has the cursor's time. Otherwise the cursor moves to that row's time, or to infinity. */
-  take(scan: Scan): Entry | undefined {
+  /** The next rows that have the cursor's time. If there are none, the cursor moves to the next row's time, or to infinity. */
+  take(scan: Scan): Entry[] | undefined {
     this.held ??= this.load(scan);
     if (!this.held || this.next === this.held.order.length) {
       this.finish();
       return undefined;
     }
     const { rows, order } = this.held;
-    const time = rows.words[order[this.next] * ROW_WORDS + TIME] >>> 0;
-    if (time === this.time) return new Entry(rows, order[this.next++]);
-    this.time = time;
-    return undefined;
+    const { words } = rows;
+    const from = this.next;
+    const most = Math.min(order.length, from + ROWS_IN_BATCH);
+    let to = from;
+    while (to < most && words[order[to] * ROW_WORDS + TIME] >>> 0 === this.time) to++;
+    if (to === from) {
+      this.time = words[order[from] * ROW_WORDS + TIME] >>> 0;
+      return undefined;
+    }
+    const entries = new Array<Entry>(to - from);
+    for (let i = from; i < to; i++) entries[i - from] = new Entry(rows, order[i]);
+    this.next = to;
+    return entries;
   }
 
   private load(scan: Scan): TimeCursor['held'] {
@@ -78,13 +89,18 @@ class TimeCursor {
 
 /** The selected rows by time. Within a second, only the rows of one peer and prefix are sure to be in their order. */
 export function* entriesByTime(history: History, selection: Selection): Generator<Entry> {
+  for (const batch of batchesByTime(history, selection)) yield* batch;
+}
+
+/** The same, some rows of one segment and one second at a time. */
+export function* batchesByTime(history: History, selection: Selection): Generator<Entry[]> {
   const scan = new Scan(history, selection);
   const spares: Int32Array[] = [];
   const cursors = new Heap<TimeCursor>((a, b) => a.listed.id < b.listed.id);
   for (const listed of scan.segments) cursors.push(listed.start, new TimeCursor(listed, spares));
   while (cursors.size > 0) {
     const cursor = cursors.first;
-    for (let entry = cursor.take(scan); entry; entry = cursor.take(scan)) yield entry;
+    for (let batch = cursor.take(scan); batch; batch = cursor.take(scan)) yield batch;
     if (cursor.time === Number.POSITIVE_INFINITY) cursors.pop();
     else cursors.replaceFirst(cursor.time, cursor);
   }
