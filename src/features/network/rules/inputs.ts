@@ -1,0 +1,33 @@
+/** What the rules are told, and what they answer. */
+import type { Prefix } from '../../../formats/bgp/address.js';
+import type { NetworkFacts } from '../alert.js';
+
+export interface NamedPrefix extends Prefix {
+  /** As `formatPrefix` writes it. */
+  readonly text: string;
+}
+
+/** Where routes are seen: at a collector, or in a router's Adj-RIB-In, Loc-RIB or Adj-RIB-Out. A router is taken to be ours. */
+export type View = 'collector' | 'received' | 'chosen' | 'sent';
+
+export interface Vantage {
+  collector: string;
+  ip: string;
+  asn: number;
+  view: View;
+  /** The same in all views of one router. By default, the collector's name. */
+  router?: string;
+}
+
+export interface Report {
+  id: string;
+  state: 'open' | 'update' | 'close';
+  facts: NetworkFacts;
+  /** Why this is no alert. Only rules that explain give such reports. */
+  heldBack?: string;
+}
+
+const BLACKHOLE = 666;
+
+/** 65535:666 is the standard one (RFC 7999), and many providers use their own AS with that number. */
+export const isBlackholeCommunity = (_high: number, low: number): boolean => low === BLACKHOLE;
