@@ -1,7 +1,5 @@
 /** Who speaks at the end of a path. That is not always its last AS. Paths here have no prepending. */
-
-/** RFC 6996, and the last number of each range (RFC 7300). */
-export const isPrivate = (asn: number): boolean => (asn >= 64512 && asn <= 65535) || asn >= 4_200_000_000;
+import { isPrivate } from '../../formats/bgp/address.js';
 
 /** Routers prepend up to about this many times, and a count is sometimes typed where an AS belongs. */
 const MOST_PREPENDS = 16;

@@ -9,6 +9,9 @@ export interface Prefix {
 
 export const AS_TRANS = 23456;
 
+/** RFC 6996, and the last number of each range (RFC 7300). */
+export const isPrivate = (asn: number): boolean => (asn >= 64512 && asn <= 65535) || asn >= 4_200_000_000;
+
 export function parseAddress(text: string): Uint8Array {
   const trimmed = text.trim();
   if (isIPv4(trimmed)) return Uint8Array.from(trimmed.split('.'), Number);

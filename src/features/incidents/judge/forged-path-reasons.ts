@@ -1,12 +1,11 @@
 /** Why one prefix over a new link does or does not look like a forged path. */
-import { AS_TRANS } from '../../../formats/bgp/address.js';
+import { AS_TRANS, isPrivate } from '../../../formats/bgp/address.js';
 import { AS_SEQUENCE } from '../../../formats/bgp/as-path.js';
 import { stamp } from '../../../output/words.js';
 import { isInvalid } from '../../../sources/rpki/set.js';
 import { verifyPath } from '../../rpki/aspa.js';
 import { IN_EARLIER_MAP, IN_TABLE } from '../findings.js';
 import { HELD, SEVERAL } from '../measures.js';
-import { isPrivate } from '../path-ends.js';
 import { has, type Reason, type Reasons, reason } from '../reasons.js';
 import { type Blame, isPoisoning, isSmall } from './blame.js';
 import { type Court, least, most } from './court.js';

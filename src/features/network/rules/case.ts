@@ -37,7 +37,8 @@ const digest = (text: string): string => createHash('sha256').update(text).diges
 /** An id begins with its cause, so that a new run knows the alerts of an old one. */
 export const stemOf = (sign: Sign): string => `${sign.kind}-${digest(causeOf(sign))}`;
 export const stemIn = (id: string): string => id.slice(0, id.lastIndexOf('-'));
-export const idOf = (stem: string, subject: string, start: number): string => `${stem}-${digest(`${subject} ${start}`)}`;
+export const idOf = (stem: string, subject: string, start: number): string =>
+  `${stem}-${digest(`${subject} ${start}`)}`;
 
 export function newCase(id: string, lead: Sign, start: number): Case {
   const counts = { live: 0, livePrefixes: 0, prefixes: 0, peers: 0, joinsUntil: 0, relapses: 0, closesAt: 0 };

@@ -99,7 +99,9 @@ export class Cases {
   }
 
   current(site: string | undefined): Report[] {
-    return [...this.open.values()].map((one) => reportOf(one, one.lead.heldBack && one.end !== null ? 'close' : 'update', site));
+    return [...this.open.values()].map((one) =>
+      reportOf(one, one.lead.heldBack && one.end !== null ? 'close' : 'update', site),
+    );
   }
 
   /** Takes over an alert that an earlier run has opened. It has the time of a table transfer to show itself again. */
@@ -155,7 +157,8 @@ export class Cases {
     const { sign, since } = standing;
     const stem = stemOf(sign);
     let one =
-      this.caseWith(subject, sign) ?? [...(this.byStem.get(stem) ?? [])].findLast(({ joinsUntil }) => time <= joinsUntil);
+      this.caseWith(subject, sign) ??
+      [...(this.byStem.get(stem) ?? [])].findLast(({ joinsUntil }) => time <= joinsUntil);
     if (!one) {
       one = newCase(idOf(stem, subject, since), sign, since);
       const last = this.closed.get(relapseKey(one.id, sign));

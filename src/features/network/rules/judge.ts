@@ -51,7 +51,8 @@ export class Judge {
     for (const asn of senders) this.sent.get(asn)?.delete(slot);
     for (const asn of slot.senders) this.sent.set(asn, (this.sent.get(asn) ?? new Set<Slot>()).add(slot));
     for (const asn of [...senders, ...slot.senders]) others.add(subjects.customer(asn));
-    if (slot.sight && (slot.sight.holders.size > slot.sight.have || slot.sight.state !== 'seen')) scene.thinned.add(slot);
+    if (slot.sight && (slot.sight.holders.size > slot.sight.have || slot.sight.state !== 'seen'))
+      scene.thinned.add(slot);
     else scene.thinned.delete(slot);
     if (slot.routes.size === 0 && !slot.sight) scene.slots.delete(slot.prefix.text);
     return signs;
@@ -105,7 +106,9 @@ export class Judge {
   private ofCustomer(asn: number): Sign | undefined {
     const { limits, network } = this.scene.space;
     const [limit, count] = [limits.get(asn), this.sent.get(asn)?.size ?? 0];
-    return limit !== undefined && count > limit ? { ...overLimit(asn, count, limit), after: network.thresholds.after } : undefined;
+    return limit !== undefined && count > limit
+      ? { ...overLimit(asn, count, limit), after: network.thresholds.after }
+      : undefined;
   }
 
   private ofRoa(text: string): Sign | undefined {

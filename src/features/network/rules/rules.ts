@@ -47,7 +47,9 @@ export interface PrefixState {
 /** Where alerts go does not change what they are. */
 const digestOf = (network: Network): string =>
   createHash('sha256')
-    .update(JSON.stringify({ ...network, notify: [], prefixes: network.prefixes.map((one) => ({ ...one, prefix: 0 })) }))
+    .update(
+      JSON.stringify({ ...network, notify: [], prefixes: network.prefixes.map((one) => ({ ...one, prefix: 0 })) }),
+    )
     .digest('hex');
 
 export class Rules {
@@ -119,7 +121,8 @@ export class Rules {
 
   /** Whether a route with this path matters even outside our space. The answer holds until a reload. */
   wantsPath(peer: Vantage, path: string): boolean {
-    const mayHaveUs = peer.view !== 'collector' || path === '' || this.space.network.asns.some((asn) => path.includes(`${asn}`));
+    const mayHaveUs =
+      peer.view !== 'collector' || path === '' || this.space.network.asns.some((asn) => path.includes(`${asn}`));
     return mayHaveUs && this.scene.paths.of(peer, path).isWanted;
   }
 
@@ -217,7 +220,12 @@ export class Rules {
       .map(({ prefix, text, origins }) => {
         const slot = slots.get(text);
         const { have = 0, lack = 0 } = slot?.sight ?? {};
-        return { prefix: text, peers: have, usualPeers: have + lack, rpki: roas?.state(prefix, slot?.origin ?? origins[0] ?? null) };
+        return {
+          prefix: text,
+          peers: have,
+          usualPeers: have + lack,
+          rpki: roas?.state(prefix, slot?.origin ?? origins[0] ?? null),
+        };
       });
   }
 

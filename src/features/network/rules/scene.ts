@@ -101,6 +101,7 @@ export class Scene {
   }
 
   announce(peer: Peer, prefix: NamedPrefix, pathId: number, text: string, isBlackhole: boolean): void {
+    peer.hasBeenUp ||= peer.isUp;
     let slot = this.slots.get(prefix.text);
     const route = slot?.routeOf(peer, pathId);
     if (route && !route.isStale && route.path.text === text && route.isBlackhole === isBlackhole) return;

@@ -65,7 +65,8 @@ function beyondNeighbour({ hops, first }: Path, space: Space): Valley | undefine
 function farAway({ hops, first }: Path, space: Space, relations: Relations | undefined): Valley | undefined {
   for (let at = first - 2; relations && at > 0; at--) {
     const [receiver, leaker, sender] = hops.slice(at - 1, at + 2);
-    if (relations.between(sender, leaker) !== 'provider' || relations.between(receiver, leaker) !== 'provider') continue;
+    if (relations.between(sender, leaker) !== 'provider' || relations.between(receiver, leaker) !== 'provider')
+      continue;
     const how = `from ${named(sender, space)} to ${named(receiver, space)}. By the attached relationships both are its providers`;
     return { leaker, how, neighbour: hops[first - 1] };
   }
@@ -78,7 +79,12 @@ export function valleyIn(path: Path, space: Space, relations: Relations | undefi
   return beyondNeighbour(path, space) ?? farAway(path, space, relations);
 }
 
-export function leak(prefix: NamedPrefix, path: Path, { leaker, how, neighbour, heldBack }: Valley, space: Space): Sign {
+export function leak(
+  prefix: NamedPrefix,
+  path: Path,
+  { leaker, how, neighbour, heldBack }: Valley,
+  space: Space,
+): Sign {
   const who = named(leaker, space);
   return {
     kind: 'leak',

@@ -40,7 +40,8 @@ export function roaChange(prefix: string, listed: ListedPrefix, { before, after,
   const [came, went] = [lacking(after, before), lacking(before, after)];
   const words = (vrps: Vrp[]): string => listOf(vrps.map(({ asn, maxLength }) => `AS${asn} up to /${maxLength}`));
   const parts = [came.length > 0 && `now allow ${words(came)}`, went.length > 0 && `no longer allow ${words(went)}`];
-  const what = listed.text === prefix ? titled(prefix, listed) : `${prefix}, which overlaps ${titled(listed.text, listed)},`;
+  const what =
+    listed.text === prefix ? titled(prefix, listed) : `${prefix}, which overlaps ${titled(listed.text, listed)},`;
   return {
     kind: 'roa_change',
     severity: 'warning',
