@@ -28,7 +28,7 @@ export interface IncidentFilters {
 }
 
 /** With more findings on a prefix than this, it is quicker to judge all at once. */
-const MOST_FOCUSES = 12;
+const MOST_FOCUSES = 20;
 
 function passes(incident: Incident, { all, kind, asn, start, end }: IncidentFilters): boolean {
   return (

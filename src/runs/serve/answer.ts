@@ -79,7 +79,7 @@ export function answerTo(database: string, url: string): Answer {
     return problem(address, 404, 'there is no page at this address; try the search box');
   } catch (error) {
     if (error instanceof BgptraceError)
-      return problem(address, STATUS[error.code] ?? 500, error.message, route?.form?.(address));
+      return problem(address, STATUS[error.code] ?? 500, error.message, route?.form?.(address, true));
     const fault = (error instanceof Error && error.stack) || messageOf(error);
     return { ...problem(address, 500, "this is a fault in bgptrace; the server's log says more"), fault };
   }

@@ -46,16 +46,16 @@ export function tick(address: Address, name: string, label: string): Markup {
 }
 
 export const scopeFields = (address: Address): Markup[] => [
-  field(address, 'start', 'From (UTC)', 'YYYY-MM-DD hh:mm'),
-  field(address, 'end', 'Until (UTC)', 'YYYY-MM-DD hh:mm'),
+  field(address, 'start', 'From (UTC)', 'YYYY-MM-DD'),
+  field(address, 'end', 'Until (UTC)', 'YYYY-MM-DD'),
   field(address, 'collector', 'Collector', 'any'),
 ];
 
-/** It is closed until a filter is set, so that the answer comes first. */
-export function filterForm(address: Address, fields: Markup[]): Markup {
+/** Unless `isOpen`, it is closed until a filter is set, so that the answer comes first. */
+export function filterForm(address: Address, fields: Markup[], isOpen: boolean): Markup {
   const isSet = address.with({ page: undefined, format: undefined }) !== '?';
   const form = html`<form action="?">${fields}<span><button>Apply</button>${isSet && html`<a href="?">Clear</a>`}</span></form>`;
-  return html`<details class="filters"${isSet && html` open`}><summary>Filters</summary>${form}</details>`;
+  return html`<details class="filters"${(isOpen || isSet) && html` open`}><summary>Filters</summary>${form}</details>`;
 }
 
 export const rowsLink = (address: Address, view?: string): Markup =>

@@ -30,7 +30,7 @@ h2 + .items li:first-child { padding-top: 0; border: 0 }
 .items .note { font-size: .85rem }
 .items.brief { padding-left: 1rem; border-left: 3px solid var(--alarm) }
 .items.brief li { padding: .15rem 0; border: 0 }
-h2 + .table { margin-top: 0 }
+h2 + .table, .whole h2 + figure { margin-top: 0 }
 .aside, .more { margin: .6rem 0 }
 .pager { display: flex; justify-content: center; gap: 1.5rem; font-size: .9rem }
 .whole .area { cursor: auto }
@@ -38,7 +38,7 @@ h2 + .table { margin-top: 0 }
 .whole .plot { margin-left: 1.25rem }
 @media screen and (max-width: 36rem) {
   #site form { flex: 1 1 100% }
-  form input, form select { font-size: 16px }
+  form input, form select, main > [role=search] > * { padding: 0 .45rem; font-size: 16px }
 }
 @media print {
   #site, [role=search], .more, .pager a, .filters summary, .filters span { display: none }

@@ -20,7 +20,7 @@ export interface Route {
   /** Its parameters, besides `format`. */
   takes: string[];
   /** Its fields, so that they can be mended on the page that refuses them. */
-  form?(address: Address): Markup;
+  form?(address: Address, isOpen: boolean): Markup;
   /** The page, or the path of another from the front page. */
   page(visit: Visit): string | { seeOther: string };
   /** What `?format=json` gives. */

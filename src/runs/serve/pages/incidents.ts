@@ -40,7 +40,7 @@ export function incidentItems(
     const link = html`<a href="${address.root}incidents/${one.id}${query}"><b>${headline}</b></a>`;
     const wasHit = brief?.asn !== undefined && one.kind !== 'outage' && one.suspect !== brief.asn;
     const role = wasHit && ` · AS${brief.asn} is a victim`;
-    const facts = html`<p class="note">${unbroken(whenOf(one))} · score ${one.score} · ${one.id}${role}</p>`;
+    const facts = html`<p class="note">${unbroken(whenOf(one))} · score&nbsp;${one.score} ·&nbsp;${one.id}${role}</p>`;
     const because = unlistedBecause(one);
     const words = sentences(one.evidence, because !== null && `It is not listed by default: ${because}`);
     return html`<li>${link}${facts}${!isBrief && html`<p>${prose(words)}</p>`}</li>\n`;
@@ -68,19 +68,20 @@ const questionOf = ({ address, collector }: Visit): Question => ({
   ...address.range,
 });
 
-function form(address: Address): Markup {
+function form(address: Address, isOpen = false): Markup {
   const chosen = address.all('kind').join();
   const options = [...new Set(['', ...KINDS, chosen])].map(
     (kind) =>
       html`<option value="${kind}"${kind === chosen && html` selected`}>${kind.replaceAll('_', ' ') || 'any'}</option>`,
   );
-  return filterForm(address, [
+  const fields = [
     html`<label>Kind<select name="kind">${options}</select></label>`,
     field(address, 'prefix', 'Prefix or address', 'any'),
     field(address, 'asn', 'Suspect or victim AS', 'any'),
     ...scopeFields(address),
     tick(address, 'all', WITH_UNLISTED),
-  ]);
+  ];
+  return filterForm(address, fields, isOpen);
 }
 
 export const incidentList: Route = {

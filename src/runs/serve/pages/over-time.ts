@@ -44,7 +44,7 @@ const STATES: Record<OriginState, string> = {
 const KEYS: Key[] = [
   { colour: 'calm', label: 'Some peer had a route' },
   { colour: 'alarm', label: 'Some peer had a route that RPKI makes invalid' },
-  { colour: 'gap', label: 'No data' },
+  { colour: 'gap', label: 'Input is missing' },
 ];
 
 interface Stretch {
@@ -69,7 +69,7 @@ interface Line {
   rows: Stretch[];
 }
 
-const untilOf = ({ end, ongoing }: Stretch): string => (ongoing ? 'to the end' : end);
+const untilOf = ({ end, ongoing }: Stretch): string => (ongoing ? 'the end' : end);
 const mostPeers = (rows: Stretch[]): number => rows.reduce((most, { peers }) => Math.max(most, peers), 0);
 
 function figureOf(
@@ -97,6 +97,7 @@ function figureOf(
     title: '',
     note: sentences(
       words.note,
+      'Peers are the most that one stretch had.',
       lines.length > MOST_LANES && `These are ${MOST_LANES} of ${formatCount(lines.length)}: ${words.first}.`,
       numbers.length > MOST_NUMBERS && `The numbers are the first ${MOST_NUMBERS} of ${formatCount(numbers.length)}.`,
     ),
@@ -132,6 +133,9 @@ type Pair = ReturnType<typeof pairsOf>[number];
 function rpkiSentence(pairs: Pair[], nameOf: NameOf): string | undefined {
   const judged = pairs.flatMap(({ state, ...pair }) => (state ? [{ ...pair, state: STATES[state] }] : []));
   if (judged.length === 0) return undefined;
+  const [{ state }] = judged;
+  if (judged.length > 1 && judged.every((pair) => pair.state === state))
+    return `RPKI: ${state}, for all ${formatCount(judged.length)} pairs of prefix and origin.`;
   const told = (judged.length > MOST_STATES_TOLD ? judged.filter(({ isAsked }) => isAsked) : judged).slice(
     0,
     MOST_STATES_TOLD,
@@ -168,7 +172,7 @@ function prefixTables(pairs: Pair[], note: string): Block[] {
   const columns: ColumnOf<Pair>[] = [
     ['Prefix', ({ prefix }) => prefix, 'name'],
     ['First seen', ({ start }) => start, 'name'],
-    ['Last seen', ({ rows }) => untilOf(rows[rows.length - 1]), 'name'],
+    ['Seen until', ({ rows }) => untilOf(rows[rows.length - 1]), 'name'],
     ['Breaks', ({ rows }) => rows.length - 1],
     ['Peers', ({ rows }) => mostPeers(rows)],
     ...(pairs[0].state ? [rpki] : []),
@@ -180,7 +184,10 @@ function prefixTables(pairs: Pair[], note: string): Block[] {
     grid: gridOf(own, columns),
   });
   const more = pairs.slice(MOST_LANES, MOST_PREFIXES);
-  const first = table(pairs.slice(0, MOST_LANES), sentences('In a break, no peer had the route.', note));
+  const first = table(
+    pairs.slice(0, MOST_LANES),
+    sentences(note, 'In a break, no peer had the route. The invalid come first, then those with the most breaks.'),
+  );
   if (more.length === 0) return [first];
   const cut = pairs.length > MOST_PREFIXES ? `The JSON has all ${formatCount(pairs.length)}.` : undefined;
   return [first, { type: 'fold', title: `${formatCount(more.length)} more`, blocks: [table(more, cut)] }];

@@ -31,8 +31,8 @@ const VIEW_NAMES = Object.keys(VIEWS) as ViewName[];
 
 const isRouteRow = (kind: number): boolean => !isSessionEvent(kind);
 
-const form = (address: Address): Markup =>
-  filterForm(address, [...scopeFields(address), tick(address, 'exact', 'Exact prefixes')]);
+const form = (address: Address, isOpen = false): Markup =>
+  filterForm(address, [...scopeFields(address), tick(address, 'exact', 'Exact prefixes')], isOpen);
 
 /** The routes at the start depend on all that came before, so those rows count too. */
 function isTooLarge({ history, selection }: Subject): boolean {
