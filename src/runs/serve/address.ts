@@ -96,6 +96,7 @@ function named<T>(name: string, read: () => T): T {
   try {
     return read();
   } catch (error) {
-    throw error instanceof UsageError ? new UsageError(`${name}: ${error.message}`) : error;
+    const lacksName = error instanceof UsageError && !error.message.includes(`no ${name} `);
+    throw lacksName ? new UsageError(`${name}: ${error.message}`) : error;
   }
 }

@@ -9,8 +9,8 @@ const SETTLING_MS = 2000;
 /** Bounds how long a change could go unseen that no file's time shows, as on a network disk. */
 const KEPT_MS = 60_000;
 const MOST_KEPT_CHARACTERS = 32e6;
-/** The pages that show alerts, which a monitor writes between its checkpoints. */
-const WITH_ALERTS = /^\/(alerts)?\/?(\?|$)/;
+/** All other pages may show alerts, which a monitor writes between its checkpoints. */
+const WITHOUT_ALERTS = /^\/(incidents|report|search)\b/;
 
 interface Shared extends Asked {
   clients: number;
@@ -58,10 +58,10 @@ export class SharedAnswers {
 
   private stateFor(url: string): string | undefined {
     try {
-      const journal = WITH_ALERTS.test(decodeURIComponent(url)) ? [companionPath(this.database, 'monitor')] : [];
+      const journal = WITHOUT_ALERTS.test(url) ? [] : [companionPath(this.database, 'monitor')];
       return stateOf([realFile(this.database), ...journal]);
     } catch {
-      // Whatever is wrong with the address or the files, the answer says it.
+      // Whatever is wrong with the files, the answer says it.
       return undefined;
     }
   }

@@ -113,6 +113,8 @@ describe.skipIf(!hasChromium)('in a browser', () => {
     await router.send(hijack);
     await rig.expectAlerts(1);
     expect(await alerts()).toContainEqual(expect.stringMatching(/198\.51\.100\.0\/25.*Open since.*AS64666/));
+    expect((await site.page('/prefix/198.51.100.0/24')).words).toMatch(/Open since.*AS64666/);
+    expect((await site.page('/prefix/10.0.0.0/16')).words).not.toContain('Open since');
     await rig.pass(300);
     await router.send(neighbour.withdraw(HIJACKED));
     await rig.expectAlerts(2);

@@ -121,6 +121,7 @@ describe('equal questions', () => {
     ['/report', '-wal', 2],
     ['/report', '.monitor-wal', 1],
     ['/alerts', '.monitor-wal', 2],
+    ['/as/1', '.monitor-wal', 2],
     ['/?format=json', '.monitor', 2],
   ])('of %s, around a write to "%s", are worked out %i times', async (url, end, times) => {
     const { asked, answers, write } = rig();

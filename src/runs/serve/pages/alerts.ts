@@ -1,17 +1,26 @@
 /** `/alerts`. */
 import { parseTime } from '../../../base/time.js';
+import { KINDS } from '../../../features/incidents/columns.js';
+import { TITLES } from '../../../features/incidents/words.js';
+import { SEVERITIES } from '../../../features/network/alert.js';
 import { counted, formatCount } from '../../../output/cells.js';
 import { pageShell, swatch } from '../../../output/page/html.js';
 import { html, type Markup, prose } from '../../../output/page/markup.js';
 import { briefLength, stamp } from '../../../output/words.js';
 import { STORED_ALERT_COLUMNS, type StoredAlert, storedAlerts } from '../../monitor/alerts/stored.js';
+import type { Address } from '../address.js';
 import { notes, paged, rowsNote } from '../frame.js';
 import type { Route } from '../visit.js';
 
+const MOST_IN_DIGEST = 3;
 const COLOURS = { critical: 'alarm', warning: 'warm', info: 'calm' } as const;
 
 function itemOf({ kind, severity, start, end, prefix, text, id }: StoredAlert): Markup {
-  const what = kind.replaceAll('_', ' ').replace(/^(rpki|roa|.)/, (letters) => letters.toUpperCase());
+  // An alert without a severity may be of an incident, which is only ever possible.
+  const incident = severity === null ? KINDS.find((one) => one === kind) : undefined;
+  const what = incident
+    ? TITLES[incident]
+    : kind.replaceAll('_', ' ').replace(/^(rpki|roa|.)/, (letters) => letters.toUpperCase());
   const since = stamp(parseTime(start));
   const when = end ? `${since} for ${briefLength(parseTime(end) - parseTime(start))}` : `Open since ${since}`;
   const mark = swatch(end ? 'faint' : COLOURS[severity ?? 'warning']);
@@ -20,8 +29,17 @@ function itemOf({ kind, severity, start, end, prefix, text, id }: StoredAlert): 
   return html`<li>${mark}<b>${title}</b><p class="note">${prose(facts)}</p><p>${prose(text)}</p></li>\n`;
 }
 
-export const alertItems = (rows: StoredAlert[]): Markup =>
+const alertItems = (rows: StoredAlert[]): Markup =>
   html`<ul class="items" aria-label="Alerts">${rows.map(itemOf)}</ul>`;
+
+/** The gravest few of some open alerts, and a link to all. */
+export function alertDigest({ root }: Address, open: StoredAlert[]): Markup {
+  const gravity = ({ severity }: StoredAlert): number => SEVERITIES.indexOf(severity ?? 'warning');
+  const shown = open.toSorted((a, b) => gravity(b) - gravity(a)).slice(0, MOST_IN_DIGEST);
+  const more = open.length > shown.length && `${counted(open.length - shown.length, 'more is', 'more are')} open. `;
+  const list = shown.length > 0 ? alertItems(shown) : html`<p>No alert is open.</p>`;
+  return html`${list}<p class="more">${more}<a href="${root}alerts">All alerts</a></p>`;
+}
 
 const part = (title: string, rows: StoredAlert[]): Markup | false =>
   rows.length > 0 && html`<h2>${title}</h2>${alertItems(rows)}`;

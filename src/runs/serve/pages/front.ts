@@ -16,18 +16,14 @@ import { scopeNotes } from '../../../query/route-scope.js';
 import { storedAlerts } from '../../monitor/alerts/stored.js';
 import { notes, searchForm, sentence } from '../frame.js';
 import type { Route, Visit } from '../visit.js';
-import { alertItems } from './alerts.js';
+import { alertDigest } from './alerts.js';
 import { CAUTION, incidentItems, incidentRows } from './incidents.js';
 
-const ALERTS_SHOWN = 5;
 const INCIDENTS_SHOWN = 5;
 
-function openAlerts({ db }: Visit): Markup | undefined {
+function openAlerts({ db, address }: Visit): Markup | undefined {
   const open = storedAlerts(db.name);
-  if (!open) return undefined;
-  const list = open.length > 0 ? alertItems(open.slice(0, ALERTS_SHOWN)) : html`<p>No alert is open.</p>`;
-  const label = open.length > ALERTS_SHOWN ? `All ${counted(open.length, 'open alert')}` : 'All alerts';
-  return html`<h2>Open alerts</h2>${list}<p class="more"><a href="alerts">${label}</a></p>`;
+  return open && html`<h2>Open alerts</h2>${alertDigest(address, open)}`;
 }
 
 function gravest(visit: Visit): Markup {

@@ -10,17 +10,22 @@ import { viewRows } from '../../../features/history/views/answer.js';
 import { VIEWS, type ViewName } from '../../../features/history/views/columns.js';
 import type { Subject } from '../../../features/history/views/subject.js';
 import { type HistoryTarget, parseHistoryTarget } from '../../../features/history/views/target.js';
+import { tracedTime } from '../../../features/incidents/limits.js';
+import { overlapTest } from '../../../features/incidents/lookup.js';
 import { unlistedEvents } from '../../../features/incidents/words.js';
 import { parseAsn, parsePrefix } from '../../../formats/bgp/address.js';
 import { counted, formatCount } from '../../../output/cells.js';
 import { parseChoice } from '../../../output/names.js';
 import { pageShell } from '../../../output/page/html.js';
 import { html, type Markup } from '../../../output/page/markup.js';
+import { stamp } from '../../../output/words.js';
 import { scopeNotes } from '../../../query/route-scope.js';
 import { subjectIn } from '../../history/stored-subject.js';
+import { storedAlerts } from '../../monitor/alerts/stored.js';
 import type { Address } from '../address.js';
 import { filterForm, notes, rowsLink, scopeFields, sentence, tick } from '../frame.js';
 import type { Route, Visit } from '../visit.js';
+import { alertDigest } from './alerts.js';
 import { incidentItems, incidentsAsked } from './incidents.js';
 import { overTime } from './over-time.js';
 
@@ -80,6 +85,20 @@ function incidentsOn(visit: Visit, { prefix, asn, name }: HistoryTarget): Markup
   return html`${incidentItems(visit, listed.slice(0, INCIDENTS_SHOWN), { asn })}${note}`;
 }
 
+/** An alert links here at once, which is before its routes are in the database. */
+function alertsOn({ db, address }: Visit, { prefix, asn }: HistoryTarget): Markup | undefined {
+  const open = storedAlerts(db.name);
+  if (!open) return undefined;
+  const overlaps = prefix && overlapTest([prefix]);
+  const own = open.filter((one) =>
+    overlaps ? one.prefix !== null && overlaps(one.prefix) : one.origin_asn === asn || one.neighbour_asn === asn,
+  );
+  const until = tracedTime(db)?.end;
+  const saved =
+    until === undefined ? 'has saved no routes yet' : `has saved routes and incidents up to ${stamp(until)} UTC`;
+  return html`${own.length > 0 && alertDigest(address, own)}${notes([`The monitor ${saved}. What came later shows after its next checkpoint.`])}`;
+}
+
 function page(visit: Visit, target: HistoryTarget): string {
   const { db, address, asNames } = visit;
   if (address.all('view').length > 0) throw new UsageError('a view is for rows, so add format=json');
@@ -88,13 +107,13 @@ function page(visit: Visit, target: HistoryTarget): string {
     return pageShell({
       title: target.prefix ? target.name : asName(target.asn, asNames),
       subtitle: 'Its routes cannot be drawn.',
-      body: html`${form(address)}${incidentsOn(visit, target)}<p>${sentence(why)}</p>${notes(scopeNotes(db))}`,
+      body: html`${form(address)}${alertsOn(visit, target)}${incidentsOn(visit, target)}<p>${sentence(why)}</p>${notes(scopeNotes(db))}`,
     });
   const subject = subjectOf(visit, target);
   const { rpki, figures } = overTime(visit, subject);
   const views = VIEW_NAMES.map((view, i) => html`${i > 0 && ', '}${rowsLink(address, view)}`);
   const closing = html`${figures}<p class="note more">The rows as JSON: ${views}.</p>`;
-  const opening = html`${form(address)}${incidentsOn(visit, target)}${rpki}`;
+  const opening = html`${form(address)}${alertsOn(visit, target)}${incidentsOn(visit, target)}${rpki}`;
   return historyPage(subject, { asNames, opening, closing });
 }
 

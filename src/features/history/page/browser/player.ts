@@ -138,7 +138,7 @@ function goTo(text: string): void {
   else
     one('#refusal').textContent = Number.isNaN(time)
       ? `Write the time like ${stamp(position()).slice(11, 16)} or ${stamp(position())}, in UTC.`
-      : `This page shows only ${stamp(0)} to ${stamp(last)} UTC.`;
+      : `This page shows only ${stamp(0)} to ${stamp(last)} UTC.${one('.filters') ? ' Its filters choose another time.' : ''}`;
 }
 
 function followAddress(): void {
