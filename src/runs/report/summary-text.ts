@@ -19,6 +19,7 @@ import { Query, type ReportRequest } from '../../query/query.js';
 import type { RowIn } from '../../query/report.js';
 import { whyEmpty, withdrawalNotes } from '../../query/why-empty.js';
 import type { Database } from '../../store/database.js';
+import { scopeOf } from '../../store/route-scope.js';
 import { reportRows } from './run-report.js';
 
 const TOP = 5;
@@ -176,7 +177,7 @@ export function summaryText(db: Database, { limit = TOP, ...filters }: ReportReq
   );
   const resetsLine =
     sent.length + resets.length === 0
-      ? 'No session resets or table transfers.'
+      ? `No session resets or table transfers${scopeOf(db) ? ' were logged' : ''}.`
       : `${counted(resets.length, 'session reset')} and ${counted(sent.length, 'table transfer')} (${inferred} inferred). ` +
         `Without transfers: ${counted(total - count('table_exchange'), 'update')}.`;
   const lines = [

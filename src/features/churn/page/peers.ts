@@ -13,6 +13,7 @@ import {
 } from '../../../output/page/model.js';
 import { lengthOf, secondsOf, sentences, shareOf } from '../../../output/words.js';
 import { peerKey, ranked, type Scope, total } from '../../../query/page-scope.js';
+import { scopeOf } from '../../../store/route-scope.js';
 import { sessions as sessionsReport, transfers as transfersReport } from '../../sessions/reports/sessions.js';
 import { peers as peersReport } from '../reports/totals.js';
 import { CLASS_WORDS, classBars, mainClass } from './class-bars.js';
@@ -105,7 +106,7 @@ function resetsTable(scope: Scope, resets: Row[]): Block {
 function resetBlocks(scope: Scope): Block[] {
   const [resets, transfers] = [scope.all(sessionsReport), scope.all(transfersReport)];
   if (resets.length + transfers.length === 0)
-    return [text('No session reset or table transfer was logged or inferred.')];
+    return [text(`No session reset or table transfer was logged${scopeOf(scope.db) ? '' : ' or inferred'}.`)];
   const { lanes, peers } = resetLanes(scope, resets, transfers);
   const largest = new Set(ranked(transfers, 'routes').slice(0, MOST_ROWS));
   const figure: Block = {
