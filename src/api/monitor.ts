@@ -3,8 +3,9 @@ import * as v from 'valibot';
 import type { DnsVerifierOptions } from '../features/path-filter/live/dns/verifier.js';
 import type { AsyncVerifier } from '../features/path-filter/verifiers.js';
 import { BMP_VIEWS } from '../formats/bmp/views.js';
-import type { Alert } from '../runs/monitor/alerts/alert.js';
-import type { MonitorOptions } from '../runs/monitor/settings.js';
+import type { NetworkDescription } from '../features/network/file/keys.js';
+import type { Alert, NetworkAlert } from '../runs/monitor/alerts/alert.js';
+import type { MonitorOptions, NetworkMonitorOptions } from '../runs/monitor/settings.js';
 import {
   checked,
   FLAG,
@@ -21,7 +22,7 @@ import {
   WHOLE,
 } from './option-checks.js';
 
-export type { Alert, DnsVerifierOptions, MonitorOptions };
+export type { Alert, DnsVerifierOptions, MonitorOptions, NetworkAlert, NetworkDescription, NetworkMonitorOptions };
 
 const oneOf = (names: readonly string[]): Kind => [v.picklist(names), `one of ${names.join(', ')}`];
 const VERIFIERS = ['accept', 'origin', 'rpki', 'irr', 'list', 'dns'];
@@ -34,7 +35,9 @@ const DNS: Record<keyof DnsVerifierOptions, Kind> = {
   timeout: SECONDS,
 };
 
-const MONITOR: Record<keyof MonitorOptions, Kind> = {
+const MONITOR: Record<keyof NetworkMonitorOptions, Kind> = {
+  network: [v.union([TEXT[0], v.object({})]), 'a path or an object'],
+  startingTable: TEXT,
   db: TEXT,
   map: TEXT,
   bmp: TEXT,
@@ -81,11 +84,14 @@ const MONITOR: Record<keyof MonitorOptions, Kind> = {
 };
 
 /** Analyses a live input and raises alerts, until the signal stops it. */
-export async function monitor(options: MonitorOptions): Promise<void> {
+export function monitor(options: NetworkMonitorOptions): Promise<void>;
+export function monitor(options: MonitorOptions): Promise<void>;
+export async function monitor(options: MonitorOptions | NetworkMonitorOptions): Promise<void> {
   checked('monitor', options, MONITOR);
   if (options.dns) checked('dns', options.dns, DNS);
   const run = await import('../runs/monitor/monitor.js');
-  return run.monitor(options);
+  // Only a network raises what is no `Alert`.
+  return run.monitor(options as Partial<NetworkMonitorOptions>);
 }
 
 /** Checks a route by asking the DNS servers behind it. The caller must see to it that the peer uses the route now. */

@@ -34,12 +34,16 @@ function parseSource(pair: string): [string, string] {
 }
 
 const optionGroups = (): Record<string, Option[]> => ({
+  'Your network:': [
+    text('--network <file>', 'alert on what differs from this network file, which is read again when it changes'),
+    text('--starting-table <collector>', 'with --ris-live, the archive to start from, or none (default: rrc00)'),
+  ],
   'Input:': [
     text('--bmp <[address:]port>', 'listen for BMP from routers (default address: 127.0.0.1)'),
     list('--bmp-allow <address|prefix>', 'the routers that may connect (default: loopback)', parseName),
     choice('--bmp-view <view>', 'the table to read (default: pre-policy)', BMP_VIEWS),
     parsed('--bmp-max-connections <routers>', 'the most routers at a time (default: 64)', (count) => parseCount(count)),
-    new Option('--ris-live', 'read what RIS Live has for the watched targets'),
+    new Option('--ris-live', 'read what RIS Live has for your network and the watched targets'),
     text('--ris-live-url <url>', "an address that replaces RIS Live's"),
     list('--collector <name>', "poll this collector's archive; with --follow, the name for the files", parseName),
     text('--follow <folder>', 'poll a folder for new files'),
@@ -85,7 +89,7 @@ export function addMonitor(program: Command): void {
     .description('watch a router or a feed, and print alerts as ndjson')
     .addHelpText(
       'after',
-      '\nExamples:\n  bgptrace monitor --bmp 11019 --watch 192.0.2.0/24\n  bgptrace monitor --ris-live --watch AS64500 --metrics 9179',
+      '\nExamples:\n  bgptrace monitor --network network.yml --ris-live\n  bgptrace monitor --bmp 11019 --watch 192.0.2.0/24\n  bgptrace monitor --ris-live --watch AS64500 --metrics 9179',
     )
     .action(run);
   for (const [heading, options] of Object.entries(optionGroups()))
@@ -125,12 +129,27 @@ function settingsOf(flags: Flags): MonitorSettings {
   return { ...rest, ...Object.fromEntries(filter), collectors: collector, dns: hasDns ? dns : undefined };
 }
 
+/** From here on, SIGHUP no longer ends the process. */
+function hangups(): () => boolean {
+  let isAsked = false;
+  process.on('SIGHUP', () => {
+    isAsked = true;
+  });
+  return () => {
+    const wasAsked = isAsked;
+    isAsked = false;
+    return wasAsked;
+  };
+}
+
 async function run(flags: Flags): Promise<void> {
+  const takeReloadRequest = flags.network === undefined ? undefined : hangups();
   const { monitor } = await import('../runs/monitor/monitor.js');
   try {
     await monitor({
       ...settingsOf(flags),
       signal: interruption(() => say('Stopping at a checkpoint; press Ctrl-C again to stop now.')),
+      takeReloadRequest,
       writeLine: takeOverOutput(),
       onNotice: say,
       onWarning: warn,

@@ -1,12 +1,12 @@
--- What a monitor with a network file heard besides routes, so that `network check` can judge as it did.
+-- What a monitor with a network file heard, and the history lacks. With it, `network check` judges as the monitor did.
 CREATE TABLE monitor_events (
   time INTEGER NOT NULL,
   -- The order of one monitor's events.
   turn INTEGER NOT NULL,
-  -- 'feed_up', 'feed_down', 'rpki_began' (the first set), 'vrp_came', 'vrp_went', or
-  -- 'vrp_known': it was there when the monitor first looked at its prefix.
+  -- 'feed' and 'hear': a feed or a collector was lost or found. 'vrps': the VRPs of the network's space changed.
+  -- 'announce', 'withdraw', 'reset' and 'session': from the starting table, or a correction after a crash.
   kind TEXT NOT NULL,
-  -- The feed's name, or the VRP's prefix, maximum length and AS, with spaces between them.
+  -- The rest of it, as JSON.
   subject TEXT NOT NULL,
   PRIMARY KEY (time, turn, kind, subject)
 ) STRICT, WITHOUT ROWID;

@@ -94,6 +94,7 @@ export const REASONS = {
   moved: 'move',
   standing: 'standing',
   known_link: 'standing',
+  listed_owner: 'standing',
   prepending_mistake: 'prepending_mistake',
   owner_returning: 'owner_returning',
   beacon: 'beacon',

@@ -7,6 +7,7 @@ import { NamedAses } from './as-names.js';
 import { IrrRoutes, type ObjectClass } from './irr.js';
 import type { Attachment, SideKind } from './kinds.js';
 import { Organisations } from './organisations.js';
+import { Owners } from './owners.js';
 import { Relations } from './relations.js';
 
 const CONTENTS = {
@@ -41,6 +42,7 @@ export class Shelf {
   private readonly byKind: Map<SideKind, Attachment[]>;
   private readonly held = new Map<string, { content: Contents[SideKind]; size: number }>();
   private bytesHeld = 0;
+  private storedOwners: Owners | undefined;
 
   /** `lend` gives the database, for as long as it takes to read one content. */
   constructor(
@@ -48,6 +50,11 @@ export class Shelf {
     private readonly lend: <T>(use: (db: Database) => T) => T,
   ) {
     this.byKind = groupBy(attachments, ({ kind }) => kind);
+  }
+
+  get owners(): Owners {
+    this.storedOwners ??= this.lend(Owners.storedIn);
+    return this.storedOwners;
   }
 
   /** Of several with one date, it is the one that was attached last. */

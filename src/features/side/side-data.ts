@@ -7,6 +7,7 @@ import type { NamedAses } from './as-names.js';
 import { type Irr, joinedIrr, OBJECT_CLASSES } from './irr.js';
 import { type Dated, LASTS, SIDE_KINDS, type SideKind } from './kinds.js';
 import type { Organisations } from './organisations.js';
+import type { Owners } from './owners.js';
 import type { Relations } from './relations.js';
 import { type Contents, listAttachments, Shelf } from './shelf.js';
 import type { GivenFiles, SideOverrides } from './side-files.js';
@@ -45,6 +46,10 @@ export class SideData {
   /** The DDoS scrubbers that the user has named. */
   get scrubbers(): number[] {
     return this.overrides.scrubbers ?? [];
+  }
+
+  get owners(): Owners {
+    return this.overrides.owners ?? this.shelf.owners;
   }
 
   /** For many questions, take it once. */

@@ -5,6 +5,7 @@ import { NamedAses } from './as-names.js';
 import { statedDate } from './dates.js';
 import type { Dated, SideKind } from './kinds.js';
 import { Organisations } from './organisations.js';
+import type { Owners } from './owners.js';
 import { Relations } from './relations.js';
 import type { Contents } from './shelf.js';
 
@@ -19,7 +20,7 @@ export interface SideFiles {
 }
 
 export type GivenFiles = { [Kind in SideKind]?: { content?: Contents[Kind]; file: string; dated?: Dated } };
-export type SideOverrides = GivenFiles & { scrubbers?: number[] };
+export type SideOverrides = GivenFiles & { scrubbers?: number[]; owners?: Owners };
 
 export async function readSideFiles(
   { asRel, asOrg, asNames, vrpFile, scrubber }: SideFiles,

@@ -1,6 +1,6 @@
 import { churnMerging } from '../../features/churn/merge.js';
 import { mapMerging } from '../../features/map/merge.js';
-import { networkMerging } from '../../features/network/live/conditions.js';
+import { networkMerging } from '../../features/network/live/stored.js';
 import { pathFilterMerging } from '../../features/path-filter/merge.js';
 import { sideMerging } from '../../features/side/merge.js';
 import type { MergeRules, TableRule } from '../../store/merge-rules.js';

@@ -7,7 +7,7 @@ import { readFileSync } from 'node:fs';
 import { uptime } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DAY, formatDuration, formatTime, HOUR, MINUTE } from '../../base/time.js';
-import type { SavedState } from '../../features/path-filter/live/saved-state.js';
+import type { SavedState } from '../../store/saved-state.js';
 
 /** All in seconds. */
 export interface SystemClock {

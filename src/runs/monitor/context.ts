@@ -5,6 +5,7 @@ import type { LiveVerifier } from '../../features/path-filter/live/verifications
 import { combinations, type Settings } from '../../features/path-filter/settings.js';
 import type { Watched } from '../../features/path-filter/watch-list.js';
 import { resolveWatched } from '../../features/path-filter/watcher.js';
+import { Owners } from '../../features/side/owners.js';
 import { lastingSideData, type SideTimeline } from '../../features/side/side-data.js';
 import { readSideFiles } from '../../features/side/side-files.js';
 import { proxyFor } from '../../sources/archive/proxy.js';
@@ -15,6 +16,7 @@ import { readSettings } from '../../store/settings.js';
 import { adoptPassSettings } from '../analyze/pass-settings.js';
 import { MonitorClock, SYSTEM_CLOCK } from './clock.js';
 import { Journal } from './journal.js';
+import type { NetworkSource } from './network/source.js';
 import { type MonitorSettings, readsFiles } from './settings.js';
 import { liveVerifier } from './verifier.js';
 import { throttled } from './warnings.js';
@@ -37,6 +39,11 @@ export interface MonitorContext {
   filterSettings: Settings;
   verifier: LiveVerifier;
   sideAt: SideTimeline;
+  network: NetworkSource | undefined;
+  /** With a network, they take the place of those that the database has. */
+  owners: Owners;
+  /** Whether the user has given a watch list. With a network and none, that of the database stays, and raises nothing. */
+  hasWatchList: boolean;
   /** If there is one, its set takes the place of the side data's. */
   rpki: LiveRpki | undefined;
   webhook: URL | undefined;
@@ -53,7 +60,7 @@ export interface MonitorContext {
 const RIS_LIVE_URL = 'wss://ris-live.ripe.net/v1/ws/?client=bgptrace';
 
 /** Makes the database if there is none. One that `analyze` made keeps its settings, but the watch list must match. */
-function adoptDatabase(path: string, watched: Watched, { map, onWarning }: MonitorSettings): EngineSettings {
+function adoptDatabase(path: string, watched: Watched, { map, network, onWarning }: MonitorSettings): EngineSettings {
   if (map !== undefined) checkMap(map);
   return withDatabase(
     path,
@@ -65,7 +72,7 @@ function adoptDatabase(path: string, watched: Watched, { map, onWarning }: Monit
         inferResets: stored['infer-resets'] !== false,
         exchangeWindow: typeof window === 'string' ? parseDuration(window) : DEFAULT_OPTIONS.exchangeWindow,
         history: stored.history !== false,
-        watched,
+        watched: network !== undefined && watched.length === 0 ? ((stored.watch as Watched | undefined) ?? []) : watched,
       };
       db.transaction(() => adoptPassSettings(db, { ...engine, start: undefined, end: undefined })).immediate();
       if (map !== undefined) db.transaction(() => inheritMap(db, map)).immediate();
@@ -86,7 +93,10 @@ export async function contextOf(
 ): Promise<MonitorContext> {
   const { db = DEFAULT_DATABASE, clock = SYSTEM_CLOCK, webhook, metrics, risLiveUrl = RIS_LIVE_URL, signal } = settings;
   const overrides = await readSideFiles({ ...settings, vrpFile: undefined }, settings);
-  const sideAt = lastingSideData(db, overrides, settings.onWarning);
+  const network =
+    settings.network === undefined ? undefined : new (await import('./network/source.js')).NetworkSource(settings.network);
+  const owners = new Owners();
+  const sideAt = lastingSideData(db, { ...overrides, owners: network && owners }, settings.onWarning);
   const checked = {
     webhook: webhook === undefined ? undefined : parseUrl(webhook, '--webhook', ['https', 'http']),
     risLive: settings.risLive ? parseUrl(risLiveUrl, '--ris-live-url', ['wss', 'ws']) : undefined,
@@ -98,7 +108,8 @@ export async function contextOf(
   if (checked.webhook?.protocol === 'https:') proxyFor(checked.webhook);
   await rpki?.start(signal);
   // Last, so that a mistake above leaves no file behind.
-  const engine = adoptDatabase(db, resolveWatched(settings), settings);
+  const watched = resolveWatched(settings);
+  const engine = adoptDatabase(db, watched, settings);
   const warn = throttled(settings, clock.steady);
   const clockOptions = { countedUntil: readsFiles(settings) ? undefined : countedUntil(db), warn };
   const journal = new Journal(db, settings.onWarning);
@@ -110,6 +121,9 @@ export async function contextOf(
     engine,
     journal,
     sideAt,
+    network,
+    owners,
+    hasWatchList: watched.length > 0,
     clock: new MonitorClock(clock, journal, clockOptions),
     signal: AbortSignal.any(signal ? [signal, failure.signal] : [failure.signal]),
     notice: (message) => settings.onNotice?.(message),

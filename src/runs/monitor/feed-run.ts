@@ -11,14 +11,16 @@ import { Connections } from './connections.js';
 import type { MonitorContext } from './context.js';
 import type { Lookout } from './lookout.js';
 import type { Metric } from './metrics.js';
+import { LOOPBACK } from './settings.js';
+import type { RisLiveClient } from '../../sources/live/ris-live.js';
 
-const LOOPBACK = ['127.0.0.0/8', '::1'];
 const MAX_CONNECTIONS = 64;
 
 /** Reads BMP and RIS Live into the engine as messages arrive. */
 export class FeedRun implements FeedHost {
   private readonly connections: Connections;
   private readonly feeds: LiveFeed[] = [];
+  private risLive: RisLiveClient | undefined;
   private passes!: Passes;
   private observed = new Set<string>();
   /** The checkpoint that is being written. The feeds are read meanwhile. */
@@ -121,8 +123,9 @@ export class FeedRun implements FeedHost {
     }
     if (!url) return;
     const { RisLiveClient } = await import('../../sources/live/ris-live.js');
-    const { prefixes, asns } = this.lookout.filter.targets;
-    this.feeds.push(new RisLiveClient({ url, prefixes, originAsns: [...asns], ...settings.risLiveTiming }, this));
+    this.risLive = new RisLiveClient({ url, ...settings.risLiveTiming }, this);
+    this.feeds.push(this.risLive);
+    this.retarget();
   }
 
   /** Moves the clocks of the collectors that are being heard, so that timers fire on a quiet feed. */
@@ -133,6 +136,7 @@ export class FeedRun implements FeedHost {
       connections.skip(leap);
       for (const collector of observed) lookout.filter.observe(collector, false, leap.start);
       observed.clear();
+      lookout.network?.live.hear(observed, leap.start);
     }
     const now = this.now();
     connections.advance(now);
@@ -144,7 +148,15 @@ export class FeedRun implements FeedHost {
     }
     this.observed = heard;
     passes.flush();
+    if (lookout.network) lookout.network.inputs = connections.states;
+    lookout.network?.live.hear(heard, now);
     lookout.look(heard.size > 0);
+    this.retarget();
+  }
+
+  private retarget(): void {
+    const targets = this.risLive && this.lookout.takeRisTargets();
+    if (targets) this.risLive?.retarget(targets);
   }
 
   /** After a full table, each of these two steps holds the alerts up for some tenths of a second, so a tick parts them. */

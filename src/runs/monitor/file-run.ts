@@ -1,8 +1,10 @@
-import { DAY, formatTime, MINUTE } from '../../base/time.js';
+import { DAY, formatTime, HOUR, MINUTE } from '../../base/time.js';
 import { storedCheckpoints } from '../../store/collectors.js';
 import { withDatabase } from '../../store/database.js';
 import type { AdmissionOptions } from '../analyze/admission.js';
 import { type AnalyzeOptions, analyze } from '../analyze/analyze.js';
+import { Writer } from '../../store/writer.js';
+import { Passes } from '../analyze/passes.js';
 import { TICK_MS } from './clock.js';
 import { countedUntil, type MonitorContext } from './context.js';
 import { FollowedFolder } from './followed-folder.js';
@@ -14,6 +16,8 @@ import { WildFiles } from './wild-files.js';
 const POLL_SECONDS = MINUTE;
 /** A start that nothing was read from is taken for a wrong clock's if it is this old. */
 const STALE_START = DAY;
+/** Collectors write a file at least every 15 minutes, and a router's own may be hourly. */
+const SILENT_AFTER = 2 * HOUR;
 
 /** Reads an archive's or a folder's files as they appear. Each poll is one run of `analyze`, which admits the files. */
 export class FileRun {
@@ -51,21 +55,48 @@ export class FileRun {
   async run(): Promise<void> {
     const { settings, signal, clock, notice, warn } = this.context;
     const { follow, pollEvery = POLL_SECONDS } = settings;
+    const { network } = this.lookout;
     const folder = follow === undefined ? undefined : new FollowedFolder(follow, this.context);
     notice(
       folder
         ? `Following ${follow}; a file is read once a later update file exists`
         : `Polling the archive of ${settings.collectors?.join(', ')}`,
     );
+    this.loadTables();
     for (let due = clock.elapsed(); !signal.aborted; await clock.nextTick()) {
       clock.review();
       if (clock.elapsed() >= due) {
         due = clock.elapsed() + pollEvery;
+        if (network) network.isReadingFiles = true;
         this.isUp = await survives(warn, () => (folder ? this.pollFolder(folder) : this.pollArchive()));
+        // A poll that was stopped may have left one collector far behind another.
+        if (network) network.isReadingFiles = signal.aborted;
       }
+      if (network) network.inputs.fileTrouble = this.trouble;
       this.lookout.look(this.isUp);
     }
     this.lookout.look(false);
+  }
+
+  private get trouble(): string | undefined {
+    if (!this.isUp) return 'cannot be read';
+    return this.context.clock.elapsed() - this.heardAt > SILENT_AFTER ? 'has no new file' : undefined;
+  }
+
+  /** So that a network is judged by the stored tables before the next file comes. */
+  private loadTables(): void {
+    const live = this.lookout.network?.live;
+    if (!live) return;
+    const { db, warn, engine, settings } = this.context;
+    const writer = new Writer(db, warn);
+    try {
+      const passes = new Passes(writer, { ...engine, features: [live.feature], start: undefined, end: undefined });
+      const stored = [...storedCheckpoints(writer.db).keys()];
+      const isOurs = (name: string): boolean => live.knows(name) || (settings.collectors?.includes(name) ?? false);
+      for (const collector of stored.filter(isOurs)) passes.sinkFor(collector);
+    } finally {
+      writer.close();
+    }
   }
 
   private async pollArchive(): Promise<void> {

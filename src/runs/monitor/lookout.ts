@@ -1,5 +1,12 @@
 import { formatDuration, MINUTE } from '../../base/time.js';
 import type { Feature } from '../../engine/feature.js';
+import type { Incident } from '../../features/incidents/incident.js';
+import { NETWORK_ALERT_KINDS } from '../../features/network/alert.js';
+import { PROGRESS } from '../../features/network/live/live-network.js';
+import type { RisTargets } from '../../sources/live/ris-subscriptions.js';
+import { isNetworkFacts } from './alerts/alert.js';
+import { NetworkWatch } from './network/network-watch.js';
+import { SELF_WATCH } from './network/self-watch.js';
 import { LiveIncidents } from '../../features/incidents/live.js';
 import { GuardedTargets } from '../../features/path-filter/live/guarded-targets.js';
 import { LiveFilter } from '../../features/path-filter/live/live-filter.js';
@@ -23,6 +30,7 @@ const RELOAD_EVERY = 60;
 export class Lookout {
   readonly filter: LiveFilter;
   readonly features: Feature[];
+  readonly network: NetworkWatch | undefined;
   private readonly book: AlertBook;
   private readonly detector: LiveIncidents;
   private readonly incidents: IncidentAlerts;
@@ -34,9 +42,12 @@ export class Lookout {
   private readonly alertCounts = { open: 0, update: 0, close: 0 };
   /** An earlier run may have left some. */
   private hasLetters = true;
+  /** With a network, the filter is nobody's concern unless it is exported or has a watch list. */
+  private readonly isFilterWanted: boolean;
+  private subscribed: { count: number; ofNetwork: RisTargets | undefined } | undefined;
 
   constructor(private readonly context: MonitorContext) {
-    const { settings, engine, journal, clock, webhook, warn, fail } = context;
+    const { settings, engine, journal, clock, webhook, warn, fail, network: source } = context;
     const { watched } = engine;
     if (!readsFiles(settings)) this.turnBackFilter();
     const targets = new GuardedTargets(watched, journal, clock.now());
@@ -58,8 +69,13 @@ export class Lookout {
       this.alertCounts[alert.state]++;
       this.hasLetters = true;
     });
-    this.incidents = new IncidentAlerts(this.book, watched.length > 0 ? targets : undefined, clock);
-    this.routes = new RouteAlerts(this.book, targets);
+    this.incidents = new IncidentAlerts(this.book, watched.length > 0 ? targets : undefined, clock, (incident) =>
+      this.isMuted(incident),
+    );
+    this.routes = new RouteAlerts(this.book, targets, source !== undefined && settings.filterFile === undefined);
+    this.isFilterWanted = !source || context.hasWatchList || settings.filterFile !== undefined;
+    this.network = source && new NetworkWatch(source, this.book, this.notifier, context, () => this.store(false, true));
+    if (!source) journal.atomically(() => this.leaveNetwork());
     this.output = new Output(journal, { onAlert: settings.onAlert, writeLine: settings.writeLine, warn, fail });
     const {
       filterFile: path,
@@ -72,6 +88,7 @@ export class Lookout {
     const { feature: detector } = this.detector;
     const ordinary = featuresFor(engine).filter(({ name }) => name !== detector.name);
     this.features = [...ordinary, detector, this.filter.feature, this.classes.feature];
+    if (this.network) this.features.push(this.network.live.feature);
   }
 
   /** Fires what is due, stores what has changed, and only then sends the alerts. Call it between records. */
@@ -79,11 +96,12 @@ export class Lookout {
     const { context } = this;
     context.rpki?.expire();
     this.filter.advance();
-    for (const asn of this.filter.takeUnseenAsns())
+    for (const asn of this.isFilterWanted ? this.filter.takeUnseenAsns() : [])
       context.warn(
         `no route from the watched AS${asn} has been seen, so no filter guards its prefixes yet; give them to --watch too`,
       );
     this.store(hasInput, context.signal.aborted);
+    this.network?.look();
     this.filterFile?.update(context.clock.elapsed());
     if (!this.hasLetters) return;
     this.hasLetters = false;
@@ -91,10 +109,24 @@ export class Lookout {
     this.notifier.wake();
   }
 
+  /** What to ask RIS Live for, if that has changed since the last call. */
+  takeRisTargets(): RisTargets | undefined {
+    const { prefixes = [], asns = [] } = this.isFilterWanted ? this.filter.targets : {};
+    const ofNetwork = this.network?.risTargets;
+    if (this.subscribed?.count === prefixes.length && this.subscribed.ofNetwork === ofNetwork) return undefined;
+    this.subscribed = { count: prefixes.length, ofNetwork };
+    return {
+      prefixes: [...(ofNetwork?.prefixes ?? []), ...prefixes],
+      exactPrefixes: ofNetwork?.exactPrefixes ?? [],
+      paths: [...(ofNetwork?.paths ?? []), ...Array.from(asns, (asn) => `${asn}$`)],
+    };
+  }
+
   metrics(): Metric[] {
     const { book, filter, context, filterFile } = this;
     const openByKind = (): Record<string, number> => {
       const counts: Record<string, number> = { rejected_route: 0, hijack: 0, forged_path: 0, leak: 0, outage: 0 };
+      for (const kind of this.network ? NETWORK_ALERT_KINDS : []) counts[kind] = 0;
       for (const { facts } of book.openAlerts) counts[facts.kind]++;
       return counts;
     };
@@ -114,19 +146,36 @@ export class Lookout {
       {
         name: 'bgptrace_open_alerts',
         label: 'kind',
-        help: 'Incidents and rejected routes that are open.',
+        help: 'Alerts that are open.',
         read: openByKind,
       },
       counter('bgptrace_alerts_total', 'state', 'Alerts raised.', this.alertCounts),
       counter('bgptrace_verifications_total', 'result', "The verifier's answers.", filter.verifications.counts),
       ...this.notifier.metrics(),
       counter('bgptrace_filter_loads_total', 'result', 'Tries to write and reload the filter.', filterFile?.counts),
+      ...(this.network?.metrics() ?? []),
       ...(context.rpki ? rpkiMetrics(context.rpki) : []),
     ];
   }
 
   async close(): Promise<void> {
-    await Promise.all([this.output.close(), this.notifier.close(), this.filterFile?.close()]);
+    await Promise.all([this.output.close(), this.notifier.close(), this.filterFile?.close(), this.network?.close()]);
+  }
+
+  /** One cause is one alert, so the detector leaves to the network's rules what they judge. */
+  private isMuted(incident: Incident): boolean {
+    const { network } = this;
+    if (!network) return false;
+    return !this.context.hasWatchList || incident.prefixes().every((prefix) => network.holds(prefix));
+  }
+
+  /** An earlier run may have had a network file. */
+  private leaveNetwork(): void {
+    const { journal, clock } = this.context;
+    for (const { id, facts } of this.book.openAlerts)
+      if (isNetworkFacts(facts))
+        this.book.abandon(id, 'The monitor no longer has a network file, and it may not have ended.', clock.now());
+    for (const section of [PROGRESS, SELF_WATCH]) journal.put(section, '', undefined);
   }
 
   private turnBackFilter(): void {
@@ -144,6 +193,7 @@ export class Lookout {
     context.journal.atomically(() => {
       for (const rejection of filter.save()) this.routes.report(rejection, now);
       this.incidents.report(this.detector.takeChanged(isLastChance), hasInput);
+      this.network?.store(now, isLastChance);
       book.forgetOld(now);
     });
   }

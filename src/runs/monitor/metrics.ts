@@ -2,13 +2,13 @@ import { createServer, type Server } from 'node:http';
 import { Counter, Gauge, Registry } from 'prom-client';
 import { type Endpoint, listen } from '../../sources/live/endpoint.js';
 
-/** A metric whose values are read at each scrape: one number, or one for each value of its label. */
+/** A metric whose values are read at each scrape: one number, or one for each value of its labels. */
 export interface Metric {
   /** A counter if it ends in `_total`. */
   name: string;
   help: string;
-  label?: string;
-  read(): number | Record<string, number>;
+  label?: string | string[];
+  read(): number | Record<string, number> | [labels: string[], value: number][];
 }
 
 const MAX_CONNECTIONS = 32;
@@ -19,12 +19,13 @@ function register(registry: Registry, { name, help, label, read }: Metric): void
   const metric: Counter | Gauge = new Kind({
     name,
     help,
-    labelNames: label ? [label] : [],
+    labelNames: [label ?? []].flat(),
     registers: [registry],
     collect() {
       const values = read();
       metric.reset();
       if (typeof values === 'number') metric.inc(values);
+      else if (Array.isArray(values)) for (const [labels, value] of values) metric.labels(...labels).inc(value);
       else for (const [key, value] of Object.entries(values)) metric.labels(key).inc(value);
     },
   });

@@ -1,12 +1,14 @@
 import { accessSync, constants } from 'node:fs';
 import { dirname } from 'node:path';
 import { BgptraceError, messageOf, UsageError } from '../../base/errors.js';
+import type { NetworkDescription } from '../../features/network/file/keys.js';
 import type { DnsVerifierOptions } from '../../features/path-filter/live/dns/verifier.js';
 import type { AsyncVerifier, VerifierName } from '../../features/path-filter/verifiers.js';
 import { parsePrefix } from '../../formats/bgp/address.js';
 import type { BmpView } from '../../formats/bmp/views.js';
+import { isRis, parseCollector, parseUrl } from '../../sources/archive/layout.js';
 import { isLoopback, parseEndpoint } from '../../sources/live/endpoint.js';
-import type { Alert } from './alerts/alert.js';
+import type { Alert, NetworkAlert } from './alerts/alert.js';
 import type { SystemClock } from './clock.js';
 
 /** The flags of `bgptrace monitor`, which docs/monitor.md explains. Lengths of time are in seconds. */
@@ -60,8 +62,20 @@ export interface MonitorOptions {
   onWarning?: (message: string) => void;
 }
 
-/** The same, with what only the command line and tests give. */
-export interface MonitorSettings extends MonitorOptions {
+/** The same for a monitor that is told what is yours. docs/network.md describes its alerts. */
+export interface NetworkMonitorOptions extends Omit<MonitorOptions, 'onAlert'> {
+  /** The path of a network file, which is read again when it changes, or what such a file holds. */
+  network: string | NetworkDescription;
+  /** With `risLive`: the collector whose archive gives the starting table, or `none`. */
+  startingTable?: string;
+  /** It gets an `Alert`, which has no `severity`, only with `watch`, `watchFile` or `filterFile`. */
+  onAlert?: (alert: NetworkAlert | Alert) => void;
+}
+
+/** Either, with what only the command line and tests give. */
+export interface MonitorSettings extends Partial<NetworkMonitorOptions> {
+  /** Whether the user has asked, since the last call, for the network file to be read again. */
+  takeReloadRequest?: () => boolean;
   /** Takes each alert as a line of JSON, and settles when that has left the process. The monitor does not wait. */
   writeLine?: (line: string) => Promise<void>;
   /** These two are for tests, which cannot wait for hours. */
@@ -71,6 +85,18 @@ export interface MonitorSettings extends MonitorOptions {
 
 export const readsFiles = ({ collectors = [], follow }: MonitorSettings): boolean =>
   collectors.length > 0 || follow !== undefined;
+
+export const LOOPBACK = ['127.0.0.0/8', '::1'];
+/** It has the most peers with full tables. */
+const STARTING_COLLECTOR = 'rrc00';
+const NO_TABLE = 'none';
+
+/** Undefined if no starting table is to be fetched. Another service than RIPE's need not have RIPE's peers. */
+export function startingCollector({ network, risLive, risLiveUrl, mirror, startingTable }: MonitorSettings): string | undefined {
+  if (network === undefined || !risLive || startingTable === NO_TABLE) return undefined;
+  if (risLiveUrl !== undefined && mirror === undefined) return undefined;
+  return parseCollector(startingTable ?? STARTING_COLLECTOR);
+}
 
 /** Refuses what cannot work, before any file is made. */
 export function checkSettings(settings: MonitorSettings): void {
@@ -87,6 +113,13 @@ export function checkSettings(settings: MonitorSettings): void {
     throw new UsageError('--follow takes one --collector, as its name');
   needs(settings.bmpAllow, '--bmp-allow', bmp !== undefined, '--bmp');
   needs(settings.risLiveUrl, '--ris-live-url', risLive === true, '--ris-live');
+  needs(settings.startingTable, '--starting-table', risLive === true && settings.network !== undefined, '--ris-live and --network');
+  const starting = startingCollector(settings);
+  if (settings.startingTable !== NO_TABLE)
+    needs(settings.startingTable, 'with --ris-live-url, --starting-table', starting !== undefined, '--mirror');
+  if (starting !== undefined && !isRis(starting))
+    throw new UsageError(`--starting-table takes a collector of RIS, like ${STARTING_COLLECTOR}, or ${NO_TABLE}`);
+  if (starting !== undefined && settings.mirror !== undefined) parseUrl(settings.mirror);
   needs(settings.start, '--start', !isStreaming, '--collector or --follow');
   needs(settings.reloadCommand, '--reload-command', filterFile !== undefined, '--filter-file');
   needs(settings.dns, 'each --dns option', verifier === 'dns', '--verifier dns');

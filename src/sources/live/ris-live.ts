@@ -10,7 +10,7 @@ import { Backoff } from './backoff.js';
 import type { Connection, FeedHost, LiveFeed } from './feed.js';
 import { type RisTargets, Subscriptions } from './ris-subscriptions.js';
 
-export interface RisLiveOptions extends RisTargets {
+export interface RisLiveOptions {
   url: URL;
   /** A connection that is silent for this long after a ping is dead. */
   pingMs?: number;
@@ -29,7 +29,7 @@ const STABLE_MS = 60_000;
 const MAX_MESSAGE = 4 << 20;
 const SOCKET_OPTIONS = { includeRaw: true, acknowledge: true };
 
-/** Reads RIS Live, and connects again whenever the connection ends. */
+/** Reads from RIS Live what `retarget` names, and connects again whenever the connection ends. */
 export class RisLiveClient implements LiveFeed {
   private readonly name: string;
   private readonly backoff: Backoff;
@@ -47,10 +47,14 @@ export class RisLiveClient implements LiveFeed {
     this.name = url.origin;
     this.backoff = new Backoff(firstRetryMs, LONGEST_RETRY_MS);
     const timing = { firstRetryMs, longestRetryMs: LONGEST_RETRY_MS, answerMs: 2 * pingMs };
-    this.subscriptions = new Subscriptions(options, timing, (what, why) =>
+    this.subscriptions = new Subscriptions(timing, (what, why) =>
       host.warn(`${this.name} refused the subscription to ${what}, which will be tried again: ${why}`),
     );
     this.connect();
+  }
+
+  retarget(targets: RisTargets): void {
+    this.subscriptions.retarget(targets);
   }
 
   close(): void {
@@ -107,9 +111,10 @@ export class RisLiveClient implements LiveFeed {
 
   private subscribe(socket: WebSocket): NodeJS.Timeout {
     const sendNext = (): void => {
-      const filter = this.subscriptions.next();
-      if (filter)
-        socket.send(JSON.stringify({ type: 'ris_subscribe', data: { ...filter, socketOptions: SOCKET_OPTIONS } }));
+      for (const { type, filter } of this.subscriptions.next()) {
+        const data = type === 'ris_subscribe' ? { ...filter, socketOptions: SOCKET_OPTIONS } : filter;
+        socket.send(JSON.stringify({ type, data }));
+      }
     };
     this.subscriptions.restart();
     sendNext();
@@ -166,6 +171,6 @@ class Messages {
       this.connection.heard(time);
       this.idlePings = 0;
     }
-    return type === 'ris_subscribe_ok' || type === 'pong';
+    return type === 'ris_subscribe_ok' || type === 'ris_unsubscribe_ok' || type === 'pong';
   }
 }

@@ -2,10 +2,19 @@
 import { isObject } from '../../formats/text/fields.js';
 import { Backoff } from './backoff.js';
 
-/** What to subscribe to. The list of prefixes may grow. */
+/** What to subscribe to. */
 export interface RisTargets {
+  /** With their more-specifics and less-specifics. */
   prefixes: readonly string[];
-  originAsns: number[];
+  /** Without them. */
+  exactPrefixes: readonly string[];
+  /** `64500` for the paths with that AS, and `64500$` for those that end in it. */
+  paths: readonly string[];
+}
+
+export interface RisRequest {
+  type: 'ris_subscribe' | 'ris_unsubscribe';
+  filter: object;
 }
 
 export interface RetryTiming {
@@ -16,9 +25,11 @@ export interface RetryTiming {
 }
 
 interface Subscription {
-  /** The field of the filter, and what it holds. Only `prefix` takes several values. */
-  field: 'prefix' | 'path' | 'type';
+  /** The field of the filter, and what it holds. Only prefixes go several to one. */
+  field: 'prefix' | 'exact' | 'path' | 'type';
   values: string[];
+  /** The filter that it narrows. That is ended only just before this one is sent, so that nothing is missed. */
+  replaces?: object;
   state: 'waiting' | 'sent' | 'accepted';
   /** When it may be sent, or else when it was. */
   at: number;
@@ -36,6 +47,7 @@ const PEER_STATE_TYPES = ['RIS_PEER_STATE', 'STATE'];
 
 function filterOf({ field, values }: Subscription): object {
   const value = values.length === 1 ? values[0] : values;
+  if (field === 'exact') return { prefix: value, moreSpecific: false, lessSpecific: false };
   return field === 'prefix' ? { prefix: value, moreSpecific: true, lessSpecific: true } : { [field]: value };
 }
 
@@ -47,37 +59,42 @@ function nameOf({ field, values: [first, ...more] }: Subscription): string {
 
 /** It outlasts a connection, since the service may close one over a subscription that it refuses. */
 export class Subscriptions {
-  private readonly all: Subscription[];
-  private prefixesTaken = 0;
+  private all: Subscription[] = [];
+  /** Filters that the service has, and that are no longer wanted. */
+  private unwanted: object[] = [];
   /** Those in a row while nothing is accepted, and the pause that they put before any subscription. */
   private refusals = 0;
   private pausedUntil = 0;
   private readonly pauses: Backoff;
 
   constructor(
-    private readonly targets: RisTargets,
     private readonly timing: RetryTiming,
     private readonly onRefusal: (what: string, why: string) => void,
   ) {
     this.pauses = new Backoff(timing.firstRetryMs, timing.longestRetryMs);
-    this.all = [
-      ...this.ofNewPrefixes(),
-      ...PEER_STATE_TYPES.map((type) => this.make('type', [type])),
-      ...targets.originAsns.map((asn) => this.make('path', [`${asn}$`])),
-    ];
+  }
+
+  retarget({ prefixes, exactPrefixes, paths }: RisTargets): void {
+    this.want('prefix', prefixes, PREFIXES_IN_A_MESSAGE);
+    this.want('type', PEER_STATE_TYPES, 1);
+    this.want('path', paths, 1);
+    this.want('exact', exactPrefixes, PREFIXES_IN_A_MESSAGE);
   }
 
   /** A new connection has none. */
   restart(): void {
-    for (const one of this.all) one.state = 'waiting';
+    this.unwanted = [];
+    for (const one of this.all) {
+      one.state = 'waiting';
+      one.replaces = undefined;
+    }
   }
 
-  /** The filter to send now, if there is one. Those that were refused hold up the others only while none is accepted. */
-  next(): object | undefined {
+  /** What to send now. Those that were refused hold up the others only while none is accepted. */
+  next(): RisRequest[] {
     const now = performance.now();
     for (const one of this.unanswered()) if (now - one.at > this.timing.answerMs) this.refuse(one, 'it gave no answer');
-    this.all.push(...this.ofNewPrefixes());
-    if (now < this.pausedUntil) return undefined;
+    if (now < this.pausedUntil) return [];
     const hasStates = this.all.some(({ field, state }) => field === 'type' && state === 'accepted');
     const due = this.all.filter(({ state, at }) => state === 'waiting' && at <= now);
     // The plainest subscription is the best test of whether the service takes any.
@@ -85,16 +102,21 @@ export class Subscriptions {
     const longestDue = due.toSorted((a, b) => a.at - b.at);
     const chosen =
       probe ?? due.find((one) => !one.isRefused) ?? longestDue.find(({ field }) => !(field === 'type' && hasStates));
-    if (!chosen) return undefined;
+    const ended = chosen ? chosen.replaces : this.unwanted.shift();
+    const requests: RisRequest[] = ended ? [{ type: 'ris_unsubscribe', filter: ended }] : [];
+    if (!chosen) return requests;
+    chosen.replaces = undefined;
     chosen.state = 'sent';
     chosen.at = now;
-    return filterOf(chosen);
+    return [...requests, { type: 'ris_subscribe', filter: filterOf(chosen) }];
   }
 
   /** Takes the data of a `ris_subscribe_ok`, which should repeat the filter. Failing that, answers come in order. */
   accepted(data: unknown): void {
     const echo = isObject(data) && isObject(data.subscription) ? data.subscription : {};
-    const named = this.all.find(({ field, values }) => String(echo[field]) === String(values));
+    const isNamed = ({ field, values }: Subscription): boolean =>
+      String(echo[field === 'exact' ? 'prefix' : field]) === String(values);
+    const named = this.unanswered().find(isNamed) ?? this.all.find(isNamed);
     const one = named ?? this.unanswered().at(0);
     if (!one) return;
     one.state = 'accepted';
@@ -153,14 +175,27 @@ export class Subscriptions {
     return this.all.filter(({ state }) => state === 'sent').sort((a, b) => a.at - b.at);
   }
 
-  private ofNewPrefixes(): Subscription[] {
-    const made: Subscription[] = [];
-    while (this.prefixesTaken < this.targets.prefixes.length) {
-      const values = this.targets.prefixes.slice(this.prefixesTaken, this.prefixesTaken + PREFIXES_IN_A_MESSAGE);
-      this.prefixesTaken += values.length;
-      made.push(this.make('prefix', values));
+  private want(field: Subscription['field'], values: readonly string[], mostInOne: number): void {
+    const lacking = new Set(values);
+    this.all = this.all.flatMap((one) => {
+      if (one.field !== field) return one;
+      const kept = one.values.filter((value) => lacking.delete(value));
+      // Exact prefixes come and go all the time, so their list stays for as long as one of them is wanted.
+      if (kept.length === one.values.length || (field === 'exact' && kept.length > 0)) return one;
+      const replaces = one.state === 'waiting' ? one.replaces : filterOf(one);
+      if (kept.length > 0) return { ...this.make(field, kept), replaces };
+      if (replaces) this.unwanted.push(replaces);
+      return [];
+    });
+    const added = [...lacking];
+    for (let at = 0; at < added.length; at += mostInOne) {
+      const one = this.make(field, added.slice(at, at + mostInOne));
+      const same = JSON.stringify(filterOf(one));
+      // Ending the old one later would end this one too.
+      const old = this.unwanted.findIndex((filter) => JSON.stringify(filter) === same);
+      if (old >= 0) [one.replaces] = this.unwanted.splice(old, 1);
+      this.all.push(one);
     }
-    return made;
   }
 
   private make(field: Subscription['field'], values: string[]): Subscription {

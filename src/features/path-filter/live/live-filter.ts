@@ -9,7 +9,7 @@ import { type LivePair, PeerFilter, type PeerFilterHooks, peerKey } from './peer
 import { type Rejection, Rejections } from './rejections.js';
 import { RouteTap, type TapHost } from './route-tap.js';
 import { restorePair, type SavedPair, savePair } from './saved-pairs.js';
-import type { SavedState } from './saved-state.js';
+import type { SavedState } from '../../../store/saved-state.js';
 import { type LiveVerifier, type VerificationHooks, Verifications } from './verifications.js';
 
 export interface LiveFilterOptions {

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { DAY, formatTime } from '../../../base/time.js';
 import type { AlertDestination, Journal } from '../journal.js';
 import type { AnyAlert, AnyFacts } from './alert.js';
@@ -82,6 +83,21 @@ export class AlertBook {
     // It began and ended between two looks.
     if (!known) this.record({ id, facts: whileOpen(facts) }, 'open');
     this.record({ id, facts, closedAt: now }, 'close');
+  }
+
+  /** For a source that decides itself what is news. */
+  tell({ id, state, facts }: Report & Pick<AnyAlert, 'state'>, now: number): void {
+    if (state === 'close') this.report({ id, facts }, now);
+    else if (!this.open.has(id)) this.record({ id, facts }, 'open');
+    else if (state === 'update') this.record({ id, facts }, state);
+  }
+
+  /** Keeps an open alert's newest facts, and tells nobody. */
+  recount({ id, facts }: Report): void {
+    const known = this.open.get(id);
+    if (!known || facts.end !== null || isDeepStrictEqual(known.facts, facts)) return;
+    known.facts = facts;
+    this.journal.put(ALERT_SECTIONS.recent, id, known);
   }
 
   /** Closes an alert with what it last said. */

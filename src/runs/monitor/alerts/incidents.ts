@@ -41,6 +41,8 @@ export class IncidentAlerts {
     private readonly book: AlertBook,
     private readonly targets: GuardedTargets | undefined,
     private readonly clock: Pick<MonitorClock, 'now' | 'elapsed'>,
+    /** Such an incident opens no alert. */
+    private readonly isMuted = (_incident: Incident): boolean => false,
   ) {
     for (const { id, facts } of book.openAlerts) if ('incident_id' in facts) this.unclaimed.set(id, facts);
   }
@@ -85,7 +87,7 @@ export class IncidentAlerts {
   /** For what is watched, being seen by few peers is no reason to keep quiet: a router may have only one. */
   private concernsUs(incident: Incident): boolean {
     const { targets } = this;
-    if (incident.isFolded) return false;
+    if (incident.isFolded || this.isMuted(incident)) return false;
     if (!targets) return incident.listed;
     if (!incident.listed && incident.explained !== null) return false;
     const isOfWatchedAs = [...targets.asns].some((asn) => incident.involves(asn));

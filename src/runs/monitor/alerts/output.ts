@@ -1,10 +1,10 @@
 import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
 import { BgptraceError, messageOf } from '../../../base/errors.js';
 import type { Journal } from '../journal.js';
-import type { Alert } from './alert.js';
+import type { AnyAlert } from './alert.js';
 
 export interface OutputOptions {
-  onAlert: ((alert: Alert) => void) | undefined;
+  onAlert: ((alert: AnyAlert) => void) | undefined;
   /** Settles when the line has left this process. */
   writeLine: ((line: string) => Promise<void>) | undefined;
   warn(message: string): void;

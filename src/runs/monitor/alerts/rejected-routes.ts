@@ -48,6 +48,8 @@ export class RouteAlerts {
   constructor(
     private readonly book: AlertBook,
     private readonly targets: GuardedTargets,
+    /** Only the alerts of an earlier run go on. */
+    private readonly isMuted = false,
   ) {
     for (const { id, facts } of book.openAlerts)
       if (facts.kind === 'rejected_route') this.openIds.set(eventOf(facts), id);
@@ -57,6 +59,7 @@ export class RouteAlerts {
     const { book, openIds } = this;
     const facts = factsOf(rejection, this.targets);
     const event = eventOf(facts);
+    if (this.isMuted && !openIds.has(event)) return;
     // One more coming and going within a second that has been told is no news. After a kill, files repeat their last second.
     if (!openIds.has(event) && facts.end === facts.start && book.isClosed(idOf(event, 0))) return;
     const id = openIds.get(event) ?? this.unusedId(event);

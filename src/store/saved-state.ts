@@ -1,4 +1,4 @@
-/** Where the live filter keeps itself between runs: JSON values, by section and key. */
+/** Where the parts of a monitor keep themselves between runs: JSON values, by section and key. */
 export interface SavedState {
   load<T>(section: string): [key: string, value: T][];
   /** Undefined removes the key. */

@@ -1,0 +1,41 @@
+import { parsePrefix } from '../../formats/bgp/address.js';
+import { PrefixIndex } from '../../formats/bgp/prefix-index.js';
+import type { Database } from '../../store/database.js';
+
+export type Ownership = readonly [prefix: string, asn: number];
+
+/** Who may originate a prefix and all inside it, by the word of its operator. */
+export class Owners {
+  private rows: Ownership[] = [];
+  private index: PrefixIndex<number> | undefined;
+  private isStored = true;
+
+  static storedIn(db: Database): Owners {
+    const owners = new Owners();
+    owners.rows = db.prepare<[], Ownership>('SELECT prefix, asn FROM listed_owners').raw().all();
+    return owners;
+  }
+
+  has(prefix: string, asn: number): boolean {
+    if (this.rows.length === 0) return false;
+    if (!this.index) {
+      this.index = new PrefixIndex();
+      for (const [listed, owner] of this.rows) this.index.add(parsePrefix(listed), owner);
+    }
+    return this.index.holding(parsePrefix(prefix)).includes(asn);
+  }
+
+  replace(rows: Ownership[]): void {
+    this.rows = rows;
+    this.index = undefined;
+    this.isStored = false;
+  }
+
+  /** They take the place of those that the database has. */
+  store(db: Database): void {
+    if (this.isStored) return;
+    const insert = db.exec('DELETE FROM listed_owners').prepare('INSERT OR IGNORE INTO listed_owners VALUES (?, ?)');
+    for (const row of this.rows) insert.run(row);
+    this.isStored = true;
+  }
+}
