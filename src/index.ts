@@ -6,7 +6,16 @@ export { fetchArchives } from './api/fetch.js';
 export { type HistoryOptions, history, type StoredUpdatesOptions, storedUpdates } from './api/history.js';
 export type { HistoryRows, HistoryView, StoredUpdate } from './api/history-rows.js';
 export { type IncidentsOptions, incidents } from './api/incidents.js';
-export { type Alert, type DnsVerifierOptions, dnsVerifier, type MonitorOptions, monitor, type NetworkAlert, type NetworkDescription, type NetworkMonitorOptions } from './api/monitor.js';
+export {
+  type Alert,
+  type DnsVerifierOptions,
+  dnsVerifier,
+  type MonitorOptions,
+  monitor,
+  type NetworkAlert,
+  type NetworkDescription,
+  type NetworkMonitorOptions,
+} from './api/monitor.js';
 export { replay, replayAsync } from './api/replay.js';
 export { type ReportName, type ReportOptions, type ReportRows, report } from './api/report.js';
 export { type SimulateExplainRow, type SimulateOptions, type SimulateRow, simulate } from './api/simulate.js';

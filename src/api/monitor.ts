@@ -1,9 +1,9 @@
 /** Live monitoring, and the DNS verifier on its own. */
 import * as v from 'valibot';
+import type { NetworkDescription } from '../features/network/file/keys.js';
 import type { DnsVerifierOptions } from '../features/path-filter/live/dns/verifier.js';
 import type { AsyncVerifier } from '../features/path-filter/verifiers.js';
 import { BMP_VIEWS } from '../formats/bmp/views.js';
-import type { NetworkDescription } from '../features/network/file/keys.js';
 import type { Alert, NetworkAlert } from '../runs/monitor/alerts/alert.js';
 import type { MonitorOptions, NetworkMonitorOptions } from '../runs/monitor/settings.js';
 import {

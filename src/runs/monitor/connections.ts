@@ -9,7 +9,6 @@ import { forgetInput, storeInput } from '../../store/inputs.js';
 import type { Leap } from './clock.js';
 import type { MonitorContext } from './context.js';
 import type { Metric } from './metrics.js';
-import type { InputStates } from './network/self-watch.js';
 
 interface Tracked {
   log: InputLog;
@@ -44,12 +43,9 @@ export class Connections {
     return new Set([...this.open].flatMap(({ log }) => [...log.spans.keys()]));
   }
 
-  get states(): InputStates {
-    const open = [...this.open];
-    return {
-      routers: open.filter(({ format }) => format === 'bmp').map(({ log }) => log.name.replace('bmp://', '')),
-      isRisLiveUp: open.some(({ format, log, start }) => format !== 'bmp' && this.hasSpoken(log.name, start)),
-    };
+  /** The addresses of those that are connected. */
+  get routers(): string[] {
+    return [...this.open].filter(({ format }) => format === 'bmp').map(({ log }) => log.name.replace('bmp://', ''));
   }
 
   connect(name: string, format: string, advance?: (time: number) => void): Connection {
@@ -124,12 +120,6 @@ export class Connections {
       each('bgptrace_input_messages_total', 'Messages received.', (input) => totals(input).messages),
       each('bgptrace_input_damage_total', 'Messages that could not be read.', (input) => totals(input).damage),
     ];
-  }
-
-  /** A service that takes the connection and then refuses all, or stalls, is not up. */
-  private hasSpoken(name: string, since: number): boolean {
-    const totals = this.totals.get(name);
-    return totals !== undefined && totals.messages > 0 && totals.heardAt >= since;
   }
 
   private review(tracked: Tracked, time: number): void {

@@ -72,7 +72,8 @@ function adoptDatabase(path: string, watched: Watched, { map, network, onWarning
         inferResets: stored['infer-resets'] !== false,
         exchangeWindow: typeof window === 'string' ? parseDuration(window) : DEFAULT_OPTIONS.exchangeWindow,
         history: stored.history !== false,
-        watched: network !== undefined && watched.length === 0 ? ((stored.watch as Watched | undefined) ?? []) : watched,
+        watched:
+          network !== undefined && watched.length === 0 ? ((stored.watch as Watched | undefined) ?? []) : watched,
       };
       db.transaction(() => adoptPassSettings(db, { ...engine, start: undefined, end: undefined })).immediate();
       if (map !== undefined) db.transaction(() => inheritMap(db, map)).immediate();
@@ -94,7 +95,9 @@ export async function contextOf(
   const { db = DEFAULT_DATABASE, clock = SYSTEM_CLOCK, webhook, metrics, risLiveUrl = RIS_LIVE_URL, signal } = settings;
   const overrides = await readSideFiles({ ...settings, vrpFile: undefined }, settings);
   const network =
-    settings.network === undefined ? undefined : new (await import('./network/source.js')).NetworkSource(settings.network);
+    settings.network === undefined
+      ? undefined
+      : new (await import('./network/source.js')).NetworkSource(settings.network);
   const owners = new Owners();
   const sideAt = lastingSideData(db, { ...overrides, owners: network && owners }, settings.onWarning);
   const checked = {

@@ -3,6 +3,7 @@ import { DEFAULT_VIEW } from '../../formats/bmp/views.js';
 import { BmpListener } from '../../sources/live/bmp-listener.js';
 import { formatEndpoint, parseEndpoint } from '../../sources/live/endpoint.js';
 import type { Connection, FeedHost, LiveFeed } from '../../sources/live/feed.js';
+import type { RisLiveClient } from '../../sources/live/ris-live.js';
 import { storedCheckpoints } from '../../store/collectors.js';
 import { Writer } from '../../store/writer.js';
 import { CheckpointTimer } from '../analyze/checkpoint-timer.js';
@@ -12,7 +13,6 @@ import type { MonitorContext } from './context.js';
 import type { Lookout } from './lookout.js';
 import type { Metric } from './metrics.js';
 import { LOOPBACK } from './settings.js';
-import type { RisLiveClient } from '../../sources/live/ris-live.js';
 
 const MAX_CONNECTIONS = 64;
 
@@ -148,7 +148,7 @@ export class FeedRun implements FeedHost {
     }
     this.observed = heard;
     passes.flush();
-    if (lookout.network) lookout.network.inputs = connections.states;
+    if (lookout.network) lookout.network.inputs = { routers: connections.routers, risLive: this.risLive?.state };
     lookout.network?.live.hear(heard, now);
     lookout.look(heard.size > 0);
     this.retarget();

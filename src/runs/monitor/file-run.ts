@@ -1,9 +1,9 @@
 import { DAY, formatTime, HOUR, MINUTE } from '../../base/time.js';
 import { storedCheckpoints } from '../../store/collectors.js';
 import { withDatabase } from '../../store/database.js';
+import { Writer } from '../../store/writer.js';
 import type { AdmissionOptions } from '../analyze/admission.js';
 import { type AnalyzeOptions, analyze } from '../analyze/analyze.js';
-import { Writer } from '../../store/writer.js';
 import { Passes } from '../analyze/passes.js';
 import { TICK_MS } from './clock.js';
 import { countedUntil, type MonitorContext } from './context.js';

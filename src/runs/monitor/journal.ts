@@ -3,8 +3,8 @@
  * database itself goes back to its last checkpoint, and a checkpoint takes too long to make one for each alert.
  */
 import type Sqlite from 'better-sqlite3';
-import type { SavedState } from '../../store/saved-state.js';
 import { openJournalFile } from '../../store/journal-file.js';
+import type { SavedState } from '../../store/saved-state.js';
 
 /** The name of an outbox: `output`, `webhook`, or one that the notifier chose. */
 export type AlertDestination = string;

@@ -92,7 +92,13 @@ const STARTING_COLLECTOR = 'rrc00';
 const NO_TABLE = 'none';
 
 /** Undefined if no starting table is to be fetched. Another service than RIPE's need not have RIPE's peers. */
-export function startingCollector({ network, risLive, risLiveUrl, mirror, startingTable }: MonitorSettings): string | undefined {
+export function startingCollector({
+  network,
+  risLive,
+  risLiveUrl,
+  mirror,
+  startingTable,
+}: MonitorSettings): string | undefined {
   if (network === undefined || !risLive || startingTable === NO_TABLE) return undefined;
   if (risLiveUrl !== undefined && mirror === undefined) return undefined;
   return parseCollector(startingTable ?? STARTING_COLLECTOR);
@@ -113,7 +119,12 @@ export function checkSettings(settings: MonitorSettings): void {
     throw new UsageError('--follow takes one --collector, as its name');
   needs(settings.bmpAllow, '--bmp-allow', bmp !== undefined, '--bmp');
   needs(settings.risLiveUrl, '--ris-live-url', risLive === true, '--ris-live');
-  needs(settings.startingTable, '--starting-table', risLive === true && settings.network !== undefined, '--ris-live and --network');
+  needs(
+    settings.startingTable,
+    '--starting-table',
+    risLive === true && settings.network !== undefined,
+    '--ris-live and --network',
+  );
   const starting = startingCollector(settings);
   if (settings.startingTable !== NO_TABLE)
     needs(settings.startingTable, 'with --ris-live-url, --starting-table', starting !== undefined, '--mirror');

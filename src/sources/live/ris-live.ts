@@ -38,6 +38,8 @@ export class RisLiveClient implements LiveFeed {
   private retry: NodeJS.Timeout | undefined;
   private end: ((reason: string) => void) | undefined;
   private isClosed = false;
+  /** Its last connection ended for want of anything but answers, and nothing else has come since. */
+  private isSilent = false;
 
   constructor(
     private readonly options: RisLiveOptions,
@@ -51,6 +53,12 @@ export class RisLiveClient implements LiveFeed {
       host.warn(`${this.name} refused the subscription to ${what}, which will be tried again: ${why}`),
     );
     this.connect();
+  }
+
+  /** It is down until it has accepted a subscription. */
+  get state(): 'up' | 'down' | 'silent' {
+    if (this.isSilent) return 'silent';
+    return this.socket?.readyState === WebSocket.OPEN && this.subscriptions.isAnyAccepted ? 'up' : 'down';
   }
 
   retarget(targets: RisTargets): void {
@@ -88,8 +96,10 @@ export class RisLiveClient implements LiveFeed {
     };
     const ping = (): void => {
       if (awaitsAnswer) end('it did not answer a ping');
-      else if (messages && ++messages.idlePings > MOST_IDLE_PINGS) end('it answers pings, but sends nothing else');
-      else socket.send(JSON.stringify({ type: 'ping' }));
+      else if (messages && ++messages.idlePings > MOST_IDLE_PINGS) {
+        this.isSilent = true;
+        end('it answers pings, but sends nothing else');
+      } else socket.send(JSON.stringify({ type: 'ping' }));
       awaitsAnswer = true;
     };
     this.socket = socket;
@@ -106,6 +116,7 @@ export class RisLiveClient implements LiveFeed {
     socket.on('message', (data: Buffer) => {
       awaitsAnswer = false;
       if (this.socket === socket) host.deliver(() => messages?.take(data));
+      if (messages?.hasHeard) this.isSilent = false;
     });
   }
 
@@ -126,6 +137,7 @@ export class RisLiveClient implements LiveFeed {
 class Messages {
   /** Pings since the last message of the feed itself. */
   idlePings = 0;
+  hasHeard = false;
   private readonly delivery: Delivery;
   private offset = 0;
 
@@ -170,6 +182,7 @@ class Messages {
     if (type === 'ris_message') {
       this.connection.heard(time);
       this.idlePings = 0;
+      this.hasHeard = true;
     }
     return type === 'ris_subscribe_ok' || type === 'ris_unsubscribe_ok' || type === 'pong';
   }

@@ -139,7 +139,7 @@ export class Subscriptions {
     return isHarmless;
   }
 
-  private get isAnyAccepted(): boolean {
+  get isAnyAccepted(): boolean {
     return this.all.some(({ state }) => state === 'accepted');
   }
 

@@ -52,7 +52,10 @@ export class EventLog {
   addVrps(time: number, all: Vrp[], { prefixes }: Network): void {
     const { logged = { vrps: [], space: [] } } = this;
     const space = prefixes.map(({ text }) => text);
-    const [before, now] = [new Set(logged.vrps), new Set(all.map((vrp) => `${vrp.prefix} ${vrp.maxLength} ${vrp.asn}`))];
+    const [before, now] = [
+      new Set(logged.vrps),
+      new Set(all.map((vrp) => `${vrp.prefix} ${vrp.maxLength} ${vrp.asn}`)),
+    ];
     const [wasOurs, isOurs] = [logged.space, space].map(overlapTest);
     const added = [...now].filter((vrp) => !before.has(vrp));
     const change = {
@@ -72,7 +75,8 @@ export class EventLog {
   store(db: Database): void {
     const mark = identityOf(db)?.mark;
     if (mark !== this.written.mark)
-      for (const { turn } of this.waiting.splice(0, this.written.count)) this.saved.put(WAITING, String(turn), undefined);
+      for (const { turn } of this.waiting.splice(0, this.written.count))
+        this.saved.put(WAITING, String(turn), undefined);
     storeEvents(db, this.waiting);
     this.written = { mark, count: this.waiting.length };
   }

@@ -11,7 +11,9 @@ const PIPE = 'pipe';
 function markOf(path: string): string {
   try {
     const file = statSync(path);
-    return file.isFIFO() || file.isSocket() ? PIPE : `${file.dev} ${file.ino} ${file.size} ${file.mtimeMs} ${file.ctimeMs}`;
+    return file.isFIFO() || file.isSocket()
+      ? PIPE
+      : `${file.dev} ${file.ino} ${file.size} ${file.mtimeMs} ${file.ctimeMs}`;
   } catch {
     return MISSING;
   }

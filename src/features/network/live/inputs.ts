@@ -15,8 +15,7 @@ export interface LiveRoute extends RouteName {
 }
 
 export type RouteInput =
-  | ({ kind: 'announce'; peer: Vantage } & LiveRoute)
-  | ({ kind: 'withdraw' | 'reset'; peer: Vantage } & RouteName);
+  ({ kind: 'announce'; peer: Vantage } & LiveRoute) | ({ kind: 'withdraw' | 'reset'; peer: Vantage } & RouteName);
 
 export type Input =
   | RouteInput
@@ -38,7 +37,11 @@ export function give(rules: Rules, input: Input): void {
   }
 }
 
-const VIEWS: Record<string, View | undefined> = { 'loc-rib': 'chosen', 'out-pre-policy': 'sent', 'out-post-policy': 'sent' };
+const VIEWS: Record<string, View | undefined> = {
+  'loc-rib': 'chosen',
+  'out-pre-policy': 'sent',
+  'out-post-policy': 'sent',
+};
 
 /** A router that connects is named like `edge1@192.0.2.1/rd-64500:7/loc-rib`. A recorded one has no address in its name. */
 export function viewOf(collector: string, isRecordedBmp = false): Pick<Vantage, 'view' | 'router'> {

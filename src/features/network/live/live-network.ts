@@ -241,7 +241,12 @@ export class LiveNetwork implements TapHost {
   /** The engine finds such peers itself, but not those that it has forgotten in a kill. */
   private dropUnlisted(collector: string, now: number): void {
     this.heard.set(collector, Number.POSITIVE_INFINITY);
-    const up = new Set(this.taps.get(collector)?.peersUp().map((peer) => this.held.peer(peer)));
+    const up = new Set(
+      this.taps
+        .get(collector)
+        ?.peersUp()
+        .map((peer) => this.held.peer(peer)),
+    );
     for (const peer of this.held.peers.values())
       if (peer.name.collector === collector && peer.name.view !== 'collector' && !up.has(peer))
         this.waiting.push([now, { kind: 'unlisted', peer: peer.name }]);

@@ -123,7 +123,10 @@ export class NetworkTap extends SessionMarks implements LanePart {
     this.routes = this.chooseRoutes();
     if (haveAsesChanged) this.peers = [];
     for (const track of this.collector.counting ? this.collector.allTracks() : []) {
-      const routes = this.routesOf(track, (prefix) => !before.has(prefix) && (haveAsesChanged || this.routes.has(prefix)));
+      const routes = this.routesOf(
+        track,
+        (prefix) => !before.has(prefix) && (haveAsesChanged || this.routes.has(prefix)),
+      );
       this.host.add(this.clock, { kind: 'table', peer: this.peerOf(track).vantage, routes, trust: 'part' });
     }
   }
@@ -168,7 +171,8 @@ export class NetworkTap extends SessionMarks implements LanePart {
     const { vantage, judged, wanted } = this.peerOf(track);
     if (!judged.has(attributes)) {
       judged.add(attributes);
-      if (this.host.rules.wantsPath(vantage, this.routes.describe(track, route, attributes).path)) wanted.add(attributes);
+      if (this.host.rules.wantsPath(vantage, this.routes.describe(track, route, attributes).path))
+        wanted.add(attributes);
     }
     return wanted.has(attributes) && isUnicast(this.collector.prefixes.family(track.table.prefix(route)));
   }

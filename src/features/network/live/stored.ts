@@ -1,7 +1,7 @@
 /** What a monitor told the rules that the history lacks, in the table monitor_events. */
 import { parsePrefix } from '../../../formats/bgp/address.js';
 import { type RpkiSet, RpkiSetBuilder } from '../../../sources/rpki/set.js';
-import type { Database } from '../../../store/database.js';
+import { type Database, hasTable } from '../../../store/sqlite.js';
 import type { MergeRules } from '../../../store/merge-rules.js';
 import type { Rules } from '../rules/rules.js';
 import { give, type Input } from './inputs.js';
@@ -53,6 +53,7 @@ export function storeEvents(db: Database, events: MonitorEvent[]): void {
  * prefix was added to the file is taken to have been there from the first set on.
  */
 export function storedInputs(db: Database): { events: StoredInput[]; hasVrps: boolean } {
+  if (!hasTable(db, 'monitor_events')) return { events: [], hasVrps: false };
   const events = db
     .prepare<[], { time: number; kind: string; subject: string }>('SELECT * FROM monitor_events ORDER BY time, turn')
     .all()

@@ -1,9 +1,9 @@
 import { MINUTE } from '../../../base/time.js';
 import { formatPrefix, type Prefix, parsePrefix } from '../../../formats/bgp/address.js';
+import type { SavedState } from '../../../store/saved-state.js';
 import { dnsServers } from '../dns-servers.js';
 import { asTarget, distinctTargets, groupOf, shortestCover, type Target, TargetIndex } from '../target.js';
 import { type Watched, watchedAsns, watchedEntries, watchedTargets } from '../watch-list.js';
-import type { SavedState } from '../../../store/saved-state.js';
 
 /** How long a watched AS's new prefix takes to reach every peer. Its first routes are trusted for that long. */
 const SPREADING = 5 * MINUTE;

@@ -1,5 +1,6 @@
 import { MINUTE } from '../../../base/time.js';
 import type { Feature } from '../../../engine/feature.js';
+import type { SavedState } from '../../../store/saved-state.js';
 import type { Membership } from '../filter.js';
 import type { Peer, Route } from '../history.js';
 import type { Settings } from '../settings.js';
@@ -9,7 +10,6 @@ import { type LivePair, PeerFilter, type PeerFilterHooks, peerKey } from './peer
 import { type Rejection, Rejections } from './rejections.js';
 import { RouteTap, type TapHost } from './route-tap.js';
 import { restorePair, type SavedPair, savePair } from './saved-pairs.js';
-import type { SavedState } from '../../../store/saved-state.js';
 import { type LiveVerifier, type VerificationHooks, Verifications } from './verifications.js';
 
 export interface LiveFilterOptions {

@@ -1,5 +1,5 @@
-import type { LivePair, RejectionEnd } from './peer-filter.js';
 import type { SavedState } from '../../../store/saved-state.js';
+import type { LivePair, RejectionEnd } from './peer-filter.js';
 
 /** What of a route no filter holds: its origin, only its prefix with that origin, or only its path. */
 export type Novelty = 'origin' | 'prefix' | 'path';

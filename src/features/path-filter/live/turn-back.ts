@@ -1,6 +1,6 @@
+import type { SavedState } from '../../../store/saved-state.js';
 import type { Peer } from '../history.js';
 import type { SavedPair } from './saved-pairs.js';
-import type { SavedState } from '../../../store/saved-state.js';
 
 /**
  * Moves a saved filter's times back so that none is after `now`, and gives the largest move in seconds. A filter that

@@ -26,7 +26,7 @@ const RECOUNT_EVERY = 5;
 export class NetworkWatch {
   readonly live: LiveNetwork;
   /** The run keeps these two up to date. */
-  inputs: InputStates = { routers: [], isRisLiveUp: false };
+  inputs: InputStates = { routers: [] };
   isReadingFiles = false;
   private readonly self: SelfWatch;
   private readonly startingTable: StartingTable | undefined;
@@ -87,14 +87,15 @@ export class NetworkWatch {
     const edit = source.look();
     if (edit) this.takeEdit(edit.mistake);
     context.journal.atomically(() => live.useRpki(context.rpki?.set));
-    this.startingTable?.look(this.inputs.isRisLiveUp);
+    this.startingTable?.look(this.inputs.risLive === 'up');
   }
 
   /** Call inside a transaction. */
   store(now: number, isLastChance: boolean): void {
     const { live, book } = this;
     const until = readsFiles(this.context.settings) ? this.endOfFiles() : now;
-    for (const report of [...live.judge(until, isLastChance), ...this.self.judge(this.inputs, now)]) book.tell(report, now);
+    for (const report of [...live.judge(until, isLastChance), ...this.self.judge(this.inputs, now)])
+      book.tell(report, now);
     if (now < this.recountedAt + RECOUNT_EVERY && !isLastChance) return;
     this.recountedAt = now;
     for (const report of live.rules.current()) book.recount(report);

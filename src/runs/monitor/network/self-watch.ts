@@ -11,7 +11,7 @@ import { LOOPBACK } from '../settings.js';
 export interface InputStates {
   /** The addresses of the routers that are connected. */
   routers: string[];
-  isRisLiveUp: boolean;
+  risLive?: 'up' | 'down' | 'silent';
   /** For a run that reads files, what is wrong with them, like "is down". */
   fileTrouble?: string;
 }
@@ -73,12 +73,12 @@ export class SelfWatch {
     return reports;
   }
 
-  private troublesOf({ routers, isRisLiveUp, fileTrouble }: InputStates): Map<string, string> {
-    const { settings, rpki, risLive } = this.context;
+  private troublesOf({ routers, risLive = 'down', fileTrouble }: InputStates): Map<string, string> {
+    const { settings, rpki } = this.context;
     const troubles = new Map<string, string>();
     for (const router of this.routers) if (!routers.includes(router)) troubles.set(`BMP from ${router}`, DOWN);
     if (settings.bmp !== undefined && this.routers.size === 0) troubles.set('BMP', 'has no router');
-    if (risLive && !isRisLiveUp) troubles.set('RIS Live', DOWN);
+    if (settings.risLive && risLive !== 'up') troubles.set('RIS Live', `is ${risLive}`);
     if (rpki && !rpki.isUp) troubles.set('The RPKI source', DOWN);
     if (fileTrouble) troubles.set(settings.follow === undefined ? 'The archive' : 'The followed folder', fileTrouble);
     return troubles;
