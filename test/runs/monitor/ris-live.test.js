@@ -1,47 +1,14 @@
-import { createServer } from 'node:http';
-import { createServer as createTlsServer } from 'node:https';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
-import { WebSocketServer } from 'ws';
 import { Trace } from '../../../fixtures/trace.js';
 import { monitor } from '../../../src/runs/monitor/monitor.js';
-import { update } from '../../formats/bmp/messages.js';
 import { daemon, until } from '../../support/daemons.js';
 import { tempDir } from '../../support/data.js';
-import { certificate, listen, startProxy } from '../../support/proxy.js';
+import { certificate, startProxy } from '../../support/proxy.js';
 import { analyzed, BIN, classesIn, query } from '../../support/run.js';
 import { hasTool } from '../../support/tools.js';
+import { imitation } from './ris-imitation.js';
 import { HIJACKED, Rig, T, WATCHED } from './rig.js';
-
-/** An imitation of the service, made from its manual. */
-async function imitation(tls) {
-  const service = { clients: [], refusals: 0, stalls: false, pings: 0, refuses: () => false };
-  const web = tls ? createTlsServer(tls) : createServer();
-  const server = new WebSocketServer({ server: web, verifyClient: () => service.refusals-- <= 0 });
-  server.on('connection', (socket) => {
-    const subscriptions = [];
-    const send = (type, data) => socket.send(JSON.stringify({ type, data }));
-    socket.on('message', (text) => {
-      const { type, data } = JSON.parse(text);
-      if (service.stalls) return;
-      if (type === 'ping') {
-        service.pings++;
-        send('pong', null);
-      } else if (service.refuses(data)) {
-        send('ris_error', { message: 'not that' });
-        if (service.closesOnRefusal) socket.close();
-      } else send('ris_subscribe_ok', { subscription: subscriptions[subscriptions.push(data) - 1] });
-    });
-    const route = (peer, prefix, path) => {
-      const raw = update([prefix], path).toString('hex');
-      send('ris_message', { timestamp: 1, peer, peer_asn: '64501', host: 'rrc00.ripe.net', type: 'UPDATE', raw });
-    };
-    service.clients.push({ socket, subscriptions, send, route });
-  });
-  service.url = `${tls ? 'wss' : 'ws'}://${await listen(web)}/v1/ws/?client=secret`;
-  service.prefixes = () => service.clients.at(-1)?.subscriptions.flatMap(({ prefix }) => prefix ?? []) ?? [];
-  return service;
-}
 
 it('outlasts a RIS Live that refuses, sends errors, closes and stalls', async () => {
   const service = await imitation();

@@ -7,7 +7,7 @@ import { onTestFinished } from 'vitest';
 import { daemon, freePort, PATH, until } from '../../support/daemons.js';
 import { tempDir } from '../../support/data.js';
 
-const ROUTER = '127.0.0.1';
+export const ROUTER = '127.0.0.1';
 const NEIGHBOUR = '127.0.0.2';
 export const ROUTES = 22;
 
@@ -68,52 +68,32 @@ protocol bgp session {
 }
 `;
 
-/** Gives `birdc`, once the session is up. `localAs` and `mirrorBytes` are for FRR. */
-export async function startRouter(kind, station, { localAs, mirrorBytes } = {}) {
-  const more = [
-    localAs && `neighbor ${NEIGHBOUR} local-as ${localAs}`,
-    mirrorBytes && `bmp mirror buffer-limit ${mirrorBytes}`,
-  ];
+function written(folder, name, text) {
+  writeFileSync(join(folder, name), text);
+  return join(folder, name);
+}
+
+export function startFrr(config, port) {
   const folder = tempDir();
-  const [port, ownPort, apiPort] = [await freePort(), await freePort(), await freePort()];
-  const file = (name, text) => {
-    writeFileSync(join(folder, name), text);
-    return join(folder, name);
-  };
-  const router =
-    kind === 'FRR'
-      ? daemon(
-          'bgpd',
-          [
-            ...`-M bmp -S -Z -n -P 0 -l ${ROUTER} -p ${port}`.split(' '),
-            '-f',
-            file('bgpd.conf', frrConfig(station, more.filter(Boolean).join('\n '))),
-            '-i',
-            join(folder, 'bgpd.pid'),
-            '--vty_socket',
-            folder,
-          ],
-          folder,
-        )
-      : daemon(
-          'gobgpd',
-          [
-            '-t',
-            'json',
-            '-f',
-            file('gobgpd.json', JSON.stringify(gobgpConfig(station, port))),
-            '--api-hosts',
-            `127.0.0.1:${apiPort}`,
-            '--pprof-disable',
-          ],
-          folder,
-        );
-  const bird = daemon(
-    'bird',
-    ['-f', '-c', file('bird.conf', birdConfig(port, ownPort, localAs ?? 64500)), '-s', 'bird.ctl'],
-    folder,
-  );
-  onTestFinished(() => Promise.all([router.stop(), bird.stop()]));
+  const files = ['-f', written(folder, 'bgpd.conf', config), '-i', join(folder, 'bgpd.pid'), '--vty_socket', folder];
+  const router = daemon('bgpd', [...`-M bmp -S -Z -n -P 0 -l ${ROUTER} -p ${port}`.split(' '), ...files], folder);
+  onTestFinished(router.stop);
+  return router;
+}
+
+function startGobgp(config, apiPort) {
+  const folder = tempDir();
+  const file = written(folder, 'gobgpd.json', JSON.stringify(config));
+  const router = daemon('gobgpd', ['-t', 'json', '-f', file, '--api-hosts', `127.0.0.1:${apiPort}`, '--pprof-disable'], folder);
+  onTestFinished(router.stop);
+  return router;
+}
+
+/** Gives `birdc`, once the protocol `session` is up. */
+export async function startBird(config, router) {
+  const folder = tempDir();
+  const bird = daemon('bird', ['-f', '-c', written(folder, 'bird.conf', config), '-s', 'bird.ctl'], folder);
+  onTestFinished(bird.stop);
   const birdc = async (command) => {
     const options = { cwd: folder, env: { ...process.env, PATH } };
     return (await promisify(execFile)('birdc', ['-s', 'bird.ctl', command], options)).stdout;
@@ -122,4 +102,18 @@ export async function startRouter(kind, station, { localAs, mirrorBytes } = {}) 
   const sessionUp = () => until(() => `the session: ${router.output} ${bird.output}`, isUp);
   await sessionUp();
   return { birdc, sessionUp };
+}
+
+/** `localAs` and `mirrorBytes` are for FRR. */
+export async function startRouter(kind, station, { localAs, mirrorBytes } = {}) {
+  const more = [
+    localAs && `neighbor ${NEIGHBOUR} local-as ${localAs}`,
+    mirrorBytes && `bmp mirror buffer-limit ${mirrorBytes}`,
+  ];
+  const [port, ownPort, apiPort] = [await freePort(), await freePort(), await freePort()];
+  const router =
+    kind === 'FRR'
+      ? startFrr(frrConfig(station, more.filter(Boolean).join('\n ')), port)
+      : startGobgp(gobgpConfig(station, port), apiPort);
+  return startBird(birdConfig(port, ownPort, localAs ?? 64500), router);
 }

@@ -1,0 +1,113 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import { seeded } from '../../../../fixtures/random.js';
+import { Trace } from '../../../../fixtures/trace.js';
+import { HOUR } from '../../../../src/base/time.js';
+import { peer as bmpPeer } from '../../../formats/bmp/messages.js';
+import { tempDir } from '../../../support/data.js';
+import { query } from '../../../support/run.js';
+import { T } from '../rig.js';
+import { NetworkRig, OURS, RIS_PEERS } from './rig.js';
+
+const LISTED = [OURS, '2001:db8::/32'];
+const NETWORK = { asns: [64500], prefixes: LISTED, upstreams: [64501, 64502], customers: [{ asn: 64510, max_prefixes: 2 }] };
+const PREFIXES = [...LISTED, ...LISTED, '198.51.100.0/24', '203.0.113.0/24', '10.0.0.0/16'];
+const USUAL = [64501, 64500];
+const PATHS = [USUAL, USUAL, [64777, 64502, 64500], [64503, 64500], [64666], [64501, 64500, 64502, 64520], [64502, 64510, 64500]];
+const PAUSES = [0, 0, 1, 2, 45, 200, 1000, HOUR];
+const SEEDS = [1, 2, 3, 4];
+
+/** Each step is a pause, and then the same thing at some of the peers. */
+function* stepsOf(seed, peers, count) {
+  const random = seeded(seed);
+  const any = (list) => list[Math.floor(random() * list.length)];
+  for (let i = 0; i < count; i++) {
+    const share = any([0.2, 0.9]);
+    const kind = any(['announce', 'announce', 'announce', 'withdraw', 'withdraw', 'session']);
+    yield { kind, pause: any(PAUSES), prefix: any(PREFIXES), path: any(PATHS), at: peers.filter(() => random() < share) };
+  }
+}
+
+/** Has `act` do a step, and keeps a peer that is down from sending. */
+function player(act) {
+  const down = new Set();
+  return ({ kind, prefix, path, at }) =>
+    at.flatMap((peer) => {
+      if (down.delete(peer)) return [act.up(peer), ...LISTED.map((one) => act.announce(peer, one, USUAL))];
+      if (kind === 'session') down.add(peer);
+      return [act[kind === 'session' ? 'down' : kind](peer, prefix, path)];
+    });
+}
+
+async function expectSame(rig) {
+  const [live, checked] = await rig.liveAndChecked();
+  expect(live.length).toBeGreaterThan(4);
+  expect(checked).toEqual(live);
+  const said = rig.alerts.filter(({ state }) => state !== 'update').map(({ id, state }) => `${id} ${state}`);
+  expect(said).toEqual([...new Set(said)]);
+  expect(said.filter((text) => text.endsWith('open'))).toHaveLength(live.length);
+}
+
+it.each(SEEDS)('check repeats a monitor of files, with restarts: seed %i', async (seed) => {
+  let time = T;
+  const trace = new Trace().rib(T, RIS_PEERS.flatMap((peer) => LISTED.map((one) => [peer, one, `${peer.asn} 64501 64500`])));
+  const play = player({
+    up: (peer) => trace.up(time, peer),
+    down: (peer) => trace.drop(time, peer),
+    announce: (peer, prefix, path) => trace.announce(time, peer, prefix, [peer.asn, ...path].join(' ')),
+    withdraw: (peer, prefix) => trace.withdraw(time, peer, prefix),
+  });
+  const steps = [...stepsOf(seed, RIS_PEERS, 80), { kind: 'withdraw', pause: 1, prefix: '10.9.0.0/16', at: RIS_PEERS }];
+  for (const step of steps) {
+    // Other routes keep the trace from having gaps.
+    for (const end = time + step.pause; time < end; time = Math.min(end, time + 60))
+      trace.withdraw(time, { ip: '192.0.2.9', asn: 65009 }, '10.9.0.0/16');
+    play(step);
+  }
+  const rig = new NetworkRig({ follow: tempDir(), pollEvery: 1 }, NETWORK);
+  const FILES = 4;
+  const starts = Array.from({ length: FILES + 1 }, (_, i) => T + Math.ceil((i * (time + 1 - T)) / FILES));
+  const write = (i) => writeFileSync(join(rig.settings.follow, `updates.${starts[i]}`), trace.bytes(starts[i], starts[i + 1]));
+  write(0);
+  await rig.start();
+  for (let i = 1; i <= FILES; i++) {
+    write(i);
+    await rig.pass(1);
+    await rig.until('the file', () => query(rig.db, 'SELECT 1 FROM inputs').length === i);
+    if (i % 2 === 0) await rig.stop().then(() => rig.start());
+  }
+  await expectSame(rig);
+});
+
+it.each(SEEDS)('check repeats a monitor of a router, with restarts: seed %i', async (seed) => {
+  const peers = [64501, 64502, 64510].map((asn, i) => ({ asn, ...bmpPeer({ ip: `192.0.2.${2 + i}`, asn }) }));
+  const tables = new Map(peers.map((peer) => [peer, new Map()]));
+  const noting = (message, change) => change() !== null && message;
+  const play = player({
+    up: (peer) => noting(peer.up(), () => tables.set(peer, new Map())),
+    down: (peer) => noting(peer.down(), () => tables.delete(peer)),
+    announce: (peer, prefix, path) => {
+      const message = peer.announce(prefix, [peer.asn, ...path]);
+      return noting(message, () => tables.get(peer).set(prefix, message));
+    },
+    withdraw: (peer, prefix) => noting(peer.withdraw(prefix), () => tables.get(peer).delete(prefix)),
+  });
+  const rig = new NetworkRig({ bmp: '0' }, NETWORK);
+  const connect = async () => {
+    await rig.start();
+    return rig.routerWith([...tables].flatMap(([peer, routes]) => [peer.up(), ...routes.values(), peer.endOfRib(), peer.endOfRib(true)]));
+  };
+  let router = await connect();
+  for (const [i, step] of [...stepsOf(seed, peers, 50)].entries()) {
+    await rig.pass(step.pause);
+    if (i % 20 === 19) {
+      await rig.stop();
+      rig.time += step.pause + 1;
+      play(step);
+      router = await connect();
+    } else await router.send(...play(step));
+  }
+  await rig.pass(1);
+  await expectSame(rig);
+});

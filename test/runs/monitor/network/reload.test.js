@@ -1,0 +1,167 @@
+import { appendFileSync, existsSync, renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { expect, it } from 'vitest';
+import { Trace } from '../../../../fixtures/trace.js';
+import { DAY, HOUR } from '../../../../src/base/time.js';
+import { monitor } from '../../../../src/index.ts';
+import { startArchive } from '../../../support/archive-server.js';
+import { tempDir } from '../../../support/data.js';
+import { analyzed, rowsOf, tempFile } from '../../../support/run.js';
+import { HIJACKED, hijack, neighbour, T, table, WATCHED } from '../rig.js';
+import { CALM, NETWORK, NetworkRig, OURS, RIS_PEERS } from './rig.js';
+
+const ADDED = '10.0.0.0/16';
+const WIDER = { ...NETWORK, prefixes: [OURS, ADDED] };
+const OTHER = { asns: [64500], prefixes: ['203.0.113.0/24'] };
+const bmpRig = (settings, network) => new NetworkRig({ bmp: '0', ...settings }, network).start();
+
+it('judges an added prefix by the tables, survives a broken edit, and closes what no longer applies', async () => {
+  const rig = await bmpRig({}, OTHER);
+  const router = await rig.routerWith(table());
+  const wider = { ...OTHER, prefixes: [...OTHER.prefixes, ADDED] };
+  expect(await rig.saidAfter(HOUR)).toEqual([]);
+  await rig.reread(wider);
+  expect(await rig.saidAfter(1)).toEqual(['open wrong_origin']);
+
+  await rig.reread('asns: [64500]\nprefixs: []\n');
+  await rig.pass(1);
+  expect(rig.alerts[0].text).toContain('line 2');
+  await router.send(neighbour.announce('203.0.113.0/24', [64501, 64666]));
+  expect(await rig.saidAfter(1)).toEqual(['open bad_file', 'open wrong_origin']);
+  await rig.reread({ ...wider, notify: [{ to: 'slack', url_env: 'BGPTRACE_NEVER_SET' }] });
+  await rig.reread(() => rmSync(rig.settings.network));
+  expect((await rig.saidAfter(HOUR)).filter((said) => said !== 'update bad_file')).toEqual([]);
+
+  await rig.reread(OTHER);
+  expect((await rig.saidAfter(1)).sort()).toEqual(['close bad_file', 'close wrong_origin']);
+  // What happens while a prefix is not listed counts when it is listed again.
+  await router.send(neighbour.announce(ADDED, [64501, 64500]));
+  await rig.reread(wider);
+  expect(await rig.saidAfter(HOUR)).toEqual([]);
+});
+
+it('follows a swapped link, and does not read half a file', async () => {
+  const folder = tempDir();
+  const [link, first, second] = ['network.yml', 'a.yml', 'b.yml'].map((name) => join(folder, name));
+  writeFileSync(first, JSON.stringify(OTHER));
+  writeFileSync(second, JSON.stringify({ ...OTHER, prefixes: [ADDED] }));
+  symlinkSync(first, link);
+  const rig = await bmpRig({ network: link });
+  await rig.routerWith(table());
+  await rig.reread(() => {
+    symlinkSync(second, `${link}.new`);
+    renameSync(`${link}.new`, link);
+  });
+  expect(await rig.saidAfter(1)).toEqual(['open wrong_origin']);
+  writeFileSync(second, 'asns: [64500]\nprefixes:\n  - 203.0.113.0/24\n');
+  await rig.pass(1);
+  await rig.reread(() => appendFileSync(second, `  - ${ADDED}\n`));
+  expect(await rig.saidAfter(HOUR)).toEqual([]);
+});
+
+it('changes its subscriptions, and asks for no root server', async () => {
+  const rig = await NetworkRig.withRis();
+  const asked = (...expected) =>
+    rig.until(String(expected), () => {
+      const [{ subscriptions }] = rig.service.clients;
+      return String(subscriptions.flatMap(({ prefix, path }) => prefix ?? path ?? []).sort()) === String(expected);
+    });
+  await asked(OURS, '64500');
+  await rig.reread({ asns: [64499], prefixes: [ADDED, OURS, '2001:db8::/32'] });
+  await asked(ADDED, OURS, '2001:db8::/32', '64499');
+  await rig.reread({ ...NETWORK, prefixes: [ADDED] });
+  await asked(ADDED, '64500');
+  expect([rig.service.clients.length, rig.warnings]).toEqual([1, []]);
+});
+
+it('takes any database, and leaves its other alerts to --watch and --filter-file', async () => {
+  const kindsWith = async (settings) => {
+    const peer = { ip: '192.0.2.9', asn: 64501 };
+    const { db } = await analyzed(new Trace().announce(T - DAY, peer, WATCHED, '64501 64666'), { watch: [WATCHED] });
+    const rig = await bmpRig({ db, ...settings }, { asns: [64510], prefixes: [WATCHED, ADDED] });
+    const router = await rig.routerWith(table());
+    await rig.pass(2 * DAY);
+    await router.send(hijack);
+    return (await rig.saidAfter(HOUR / 2)).sort();
+  };
+  expect(await kindsWith({})).toEqual(['open wrong_origin']);
+  expect(await kindsWith({ watch: [WATCHED] })).toEqual(['open wrong_origin']);
+  const filterFile = join(tempDir(), 'filter.conf');
+  expect(await kindsWith({ watch: [WATCHED], filterFile })).toEqual(['open rejected_route', 'open wrong_origin']);
+});
+
+it('closes its alerts when it runs without the file, and finds them anew with it', async () => {
+  const rig = await bmpRig({}, { asns: [64510], prefixes: [WATCHED] });
+  await rig.routerWith(table(neighbour, hijack));
+  const said = [await rig.saidAfter(1)];
+  for (const network of [undefined, rig.settings.network]) {
+    await rig.stop();
+    rig.settings.network = network;
+    said.push(await (await rig.start()).saidAfter(10));
+  }
+  expect(said).toEqual([['open wrong_origin'], ['close wrong_origin'], ['open wrong_origin']]);
+});
+
+it("does not let the detector call the file's owner a hijacker", async () => {
+  const suspectsWith = async (asns) => {
+    const rig = await bmpRig({}, { asns, prefixes: [WATCHED] });
+    const router = await rig.routerWith(table());
+    await rig.pass(2 * DAY);
+    await router.send(neighbour.announce(HIJACKED, [64501, 64666]));
+    await rig.pass(HOUR);
+    await rig.stop();
+    const rows = await rowsOf(['incidents', '--all', '--db', rig.db]);
+    return rows.filter(({ cause }) => cause === null).map((row) => row.suspect_asn);
+  };
+  expect([await suspectsWith([64510]), await suspectsWith([64666])]).toEqual([[64666], []]);
+});
+
+it('refuses a bad network before it makes a file', async () => {
+  const db = join(tempDir(), 'live.db');
+  await expect(monitor({ db, bmp: '0', network: { asns: [1], prefixes: ['10.0.0.0/33'] } })).rejects.toThrow(/prefixes/);
+  await expect(monitor({ db, bmp: '0', network: tempFile('asns: [1\n', 'n.yml') })).rejects.toThrow(/n\.yml, line/);
+  const own = { db, network: NETWORK, risLive: true, risLiveUrl: 'ws://127.0.0.1:1' };
+  await expect(monitor({ ...own, startingTable: 'rrc04' })).rejects.toThrow(/needs --mirror/);
+  expect(existsSync(db)).toBe(false);
+});
+
+it('takes a starting table once the archive has reached its subscriptions, and prefers what it has heard', async () => {
+  const [still, gone, heard] = RIS_PEERS;
+  const entry = (peer, origin) => [peer, OURS, `${peer.asn} 64501 ${origin}`];
+  const dump = new Trace().rib(T - 200, [entry(still, 64666), entry(gone, 64667), entry(heard, 64668), [still, ADDED, '65001 64669']]);
+  const folder = '/rrc00/2023.11';
+  const archive = await startArchive({
+    [`${folder}/bview.20231114.2210.gz`]: dump.bytes(),
+    [`${folder}/updates.20231114.2205.gz`]: new Trace().withdraw(T - 300, gone, ADDED).bytes(),
+  });
+  const settings = { mirror: archive.url, cacheDir: tempDir(), pollEvery: 1 };
+  const off = await NetworkRig.withRis({ ...settings, startingTable: 'none' });
+  await off.pass(HOUR);
+  const rig = await NetworkRig.withRis(settings);
+  await sleep(500);
+  expect(archive.requests).toEqual([]);
+  await rig.pass(40);
+  await rig.withdraw(OURS, [heard]);
+  await rig.until('a look at the archive', () => archive.requests.length > 0);
+  archive.files[`${folder}/updates.20231114.2210.gz`] = new Trace().withdraw(T + 5, gone, OURS).bytes();
+  const tables = () => rig.notices.filter((text) => text.includes('starting table')).length;
+  const taken = (count) => rig.until('the table', () => rig.pass(1).then(() => tables() === count));
+  await taken(1);
+  await rig.pass(1);
+  expect(rig.alerts.splice(0)).toMatchObject([{ kind: 'wrong_origin', origin_asn: 64666 }]);
+  await rig.withdraw(OURS, [still]);
+  expect(await rig.saidAfter(CALM + 2)).toEqual(['close wrong_origin']);
+  const [live, checked] = await rig.liveAndChecked();
+  expect(checked).toEqual(live);
+
+  archive.files[`${folder}/updates.20231114.2215.gz`] = new Trace().withdraw(T + 100, still, OURS).bytes();
+  archive.files[`${folder}/updates.20231114.2220.gz`] = new Trace().withdraw(T + 400, heard, OURS).bytes();
+  rig.time = T + 420;
+  await rig.start();
+  await taken(1);
+  await rig.reread(WIDER);
+  await taken(2);
+  await rig.pass(1);
+  expect(rig.alerts).toMatchObject([{ kind: 'wrong_origin', origin_asn: 64669 }]);
+});
