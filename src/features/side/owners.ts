@@ -12,7 +12,8 @@ export class Owners {
 
   static storedIn(db: Database): Owners {
     const owners = new Owners();
-    if (hasTable(db, 'listed_owners')) owners.rows = db.prepare<[], Ownership>('SELECT prefix, asn FROM listed_owners').raw().all();
+    if (hasTable(db, 'listed_owners'))
+      owners.rows = db.prepare<[], Ownership>('SELECT prefix, asn FROM listed_owners').raw().all();
     return owners;
   }
 

@@ -144,7 +144,16 @@ export class FileRun {
       lookout.look(false);
       lookedAt = performance.now();
     };
-    const own = { db, signal, jobs: 1, watchFile: undefined, map: undefined, network: undefined, onWarning: warn, onProgress };
+    const own = {
+      db,
+      signal,
+      jobs: 1,
+      watchFile: undefined,
+      map: undefined,
+      network: undefined,
+      onWarning: warn,
+      onProgress,
+    };
     const isLeftOut: AdmissionOptions['isLeftOut'] = (input, pace) => this.wildFiles.isWild(input, pace);
     const internal = {
       isLeftOut,

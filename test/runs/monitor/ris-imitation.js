@@ -49,7 +49,14 @@ export async function imitation(tls) {
   service.prefixes = () => service.clients.at(-1)?.subscriptions.flatMap(({ prefix }) => prefix ?? []) ?? [];
   /** Gives whether it was sent. */
   service.publish = ({ ip, asn }, fields) => {
-    const message = { timestamp: 1, peer: ip, peer_asn: String(asn), host: 'rrc00.ripe.net', type: 'UPDATE', ...fields };
+    const message = {
+      timestamp: 1,
+      peer: ip,
+      peer_asn: String(asn),
+      host: 'rrc00.ripe.net',
+      type: 'UPDATE',
+      ...fields,
+    };
     const { socket, subscriptions, send } = service.clients.at(-1);
     const isAsked = socket.readyState === socket.OPEN && subscriptions.some((filter) => matches(filter, message));
     if (isAsked) send('ris_message', message);

@@ -7,8 +7,8 @@ import { tempDir } from '../../support/data.js';
 import { certificate, startProxy } from '../../support/proxy.js';
 import { analyzed, BIN, classesIn, query } from '../../support/run.js';
 import { hasTool } from '../../support/tools.js';
-import { imitation } from './ris-imitation.js';
 import { HIJACKED, Rig, T, WATCHED } from './rig.js';
+import { imitation } from './ris-imitation.js';
 
 it('outlasts a RIS Live that refuses, sends errors, closes and stalls', async () => {
   const service = await imitation();

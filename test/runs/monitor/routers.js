@@ -84,7 +84,11 @@ export function startFrr(config, port) {
 function startGobgp(config, apiPort) {
   const folder = tempDir();
   const file = written(folder, 'gobgpd.json', JSON.stringify(config));
-  const router = daemon('gobgpd', ['-t', 'json', '-f', file, '--api-hosts', `127.0.0.1:${apiPort}`, '--pprof-disable'], folder);
+  const router = daemon(
+    'gobgpd',
+    ['-t', 'json', '-f', file, '--api-hosts', `127.0.0.1:${apiPort}`, '--pprof-disable'],
+    folder,
+  );
   onTestFinished(router.stop);
   return router;
 }

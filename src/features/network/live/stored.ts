@@ -1,8 +1,8 @@
 /** What a monitor told the rules that the history lacks, in the table monitor_events. */
 import { parsePrefix } from '../../../formats/bgp/address.js';
 import { type RpkiSet, RpkiSetBuilder } from '../../../sources/rpki/set.js';
-import { type Database, hasTable } from '../../../store/sqlite.js';
 import type { MergeRules } from '../../../store/merge-rules.js';
+import { type Database, hasTable } from '../../../store/sqlite.js';
 import type { Rules } from '../rules/rules.js';
 import { give, type Input } from './inputs.js';
 

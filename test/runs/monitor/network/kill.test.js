@@ -58,8 +58,16 @@ class KilledRig extends NetworkRig {
 
 it('loses and doubles no alert at any destination, though RIS Live repeats nothing', async () => {
   const HTTP = ['slack', 'discord', 'teams', 'alertmanager', 'webhook'];
-  const [service, smtp, plain, ...hooks] = await Promise.all([imitation(), smtpServer(), httpServer(), ...HTTP.map(() => httpServer())]);
-  const notify = [...HTTP.map((to) => ({ to, url_env: to })), { to: 'email', url_env: 'email', from: 'a@example.net', recipients: ['b@example.net'] }];
+  const [service, smtp, plain, ...hooks] = await Promise.all([
+    imitation(),
+    smtpServer(),
+    httpServer(),
+    ...HTTP.map(() => httpServer()),
+  ]);
+  const notify = [
+    ...HTTP.map((to) => ({ to, url_env: to })),
+    { to: 'email', url_env: 'email', from: 'a@example.net', recipients: ['b@example.net'] },
+  ];
   const rig = new KilledRig({ risLive: true, risLiveUrl: service.url, webhook: plain.url }, { ...NETWORK, notify });
   rig.service = service;
   rig.env = { email: `smtp://127.0.0.1:${smtp.port}`, ...Object.fromEntries(HTTP.map((to, i) => [to, hooks[i].url])) };
@@ -73,9 +81,14 @@ it('loses and doubles no alert at any destination, though RIS Live repeats nothi
   };
   // Alertmanager must be told of an open alert again and again, and knows it by its labels.
   const toldToAlertmanager = () =>
-    new Set(hooks[3].taken.flat().map(({ labels, endsAt }) => JSON.stringify([labels, Date.parse(endsAt) < 1000 * rig.time + 1000]))).size;
+    new Set(
+      hooks[3].taken
+        .flat()
+        .map(({ labels, endsAt }) => JSON.stringify([labels, Date.parse(endsAt) < 1000 * rig.time + 1000])),
+    ).size;
   const expectEverywhere = async (count) => {
-    const isSent = async () => Object.entries(await rig.metrics()).every(([name, value]) => !name.includes('waiting') || value === 0);
+    const isSent = async () =>
+      Object.entries(await rig.metrics()).every(([name, value]) => !name.includes('waiting') || value === 0);
     await rig.until('the outboxes', isSent);
     const others = [plain, ...hooks.toSpliced(3, 1)].map(({ taken }) => taken.length);
     expect([...others, mails, toldToAlertmanager(), rig.alerts.length]).toEqual(Array(8).fill(count));
@@ -111,7 +124,12 @@ it('loses and doubles no alert at any destination, though RIS Live repeats nothi
   await rig.start();
   await rig.pass(HOUR);
   await expectEverywhere(4);
-  expect(rig.alerts.map((alert) => `${alert.state} ${alert.origin_asn}`)).toEqual(['open 64666', 'open 64667', 'close 64666', 'close 64667']);
+  expect(rig.alerts.map((alert) => `${alert.state} ${alert.origin_asn}`)).toEqual([
+    'open 64666',
+    'open 64667',
+    'close 64666',
+    'close 64667',
+  ]);
 });
 
 it("ends what a router's new table no longer shows, though the checkpoint never had it", async () => {

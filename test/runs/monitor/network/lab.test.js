@@ -15,8 +15,16 @@ const FOREIGN = '203.0.113.0/24';
 const LOST_FOR = 2 * MINUTE;
 const SESSION_DOWN_FOR = 30;
 const NETWORK = { asns: [64500], prefixes: [OURS, OURS_6], upstreams: [64501, 64502], customers: [64510] };
-const UPSTREAM = { ip: '127.0.0.2', asn: 64501, routes: { usual: ['10.1.0.0/16', 64520], hijack: ['198.51.100.0/24', 64666] } };
-const CUSTOMER = { ip: '127.0.0.3', asn: 64510, routes: { usual: ['10.2.0.0/16'], leak: ['10.3.0.0/16', 64502, 64530] } };
+const UPSTREAM = {
+  ip: '127.0.0.2',
+  asn: 64501,
+  routes: { usual: ['10.1.0.0/16', 64520], hijack: ['198.51.100.0/24', 64666] },
+};
+const CUSTOMER = {
+  ip: '127.0.0.3',
+  asn: 64510,
+  routes: { usual: ['10.2.0.0/16'], leak: ['10.3.0.0/16', 64502, 64530] },
+};
 
 const frrNeighbour = ({ ip, asn }) => ` neighbor ${ip} remote-as ${asn}
  neighbor ${ip} passive
@@ -80,7 +88,9 @@ async function startLab() {
   };
   const session = ({ ip, asn }, isUp) =>
     rig.until(`the session of ${ip}`, async () => {
-      return (await metric(`session_up{collector="edge@127.0.0.1",peer_ip="${ip}",peer_asn="${asn}"}`)) === Number(isUp);
+      return (
+        (await metric(`session_up{collector="edge@127.0.0.1",peer_ip="${ip}",peer_asn="${asn}"}`)) === Number(isUp)
+      );
     });
   return {
     rig,
@@ -121,31 +131,81 @@ it.skipIf(!hasLab)('gives one alert and one end for each kind, with FRR, StayRTR
   });
 
   // The router has never received our prefix.
-  await staged('wrong_origin', 0, () => tell(upstream, 'enable hijack'), () => tell(upstream, 'disable hijack'));
-  await staged('leak', 0, () => tell(customer, 'enable leak'), () => tell(customer, 'disable leak'));
-  await staged('visibility', LOST_FOR, () => rig.withdraw(OURS, others), () => usual(others));
-  await staged('foreign_prefix', 0, () => rig.announce(FOREIGN, [64501, 64500]), async () => {
-    await rig.until('its subscription', () => service.prefixes().includes(FOREIGN));
-    await rig.withdraw(FOREIGN);
-  });
-  await staged('new_neighbour', 0, () => rig.announce(OURS, [64503, 64500], others), () => usual(others));
-  await staged('new_prefix', 0, () => rig.announce('198.51.101.0/24', [64501, 64500]), () => rig.withdraw('198.51.101.0/24'));
-  await staged('rpki_invalid', 0, () => roas({ [OURS_6]: { asn: 64999 } }), () => roas());
-  await staged('roa_change', 0, () => roas({ [OURS]: { maxLength: 23 } }), () => roas());
-  await staged('session_down', SESSION_DOWN_FOR, () => tell(customer, 'disable session'), async () => {
-    await tell(customer, 'enable session');
-    await customer.sessionUp();
-    await sleep(1000);
-  });
-  await staged('feed_down', LOST_FOR, async () => {
-    service.refusals = Number.POSITIVE_INFINITY;
-    service.clients[0].socket.terminate();
-    await rig.until('the loss', () => rig.warnings.join().includes('lost ws:'));
-    await rig.pass();
-  }, async () => {
-    service.refusals = 0;
-    await rig.subscribed(1);
-  });
+  await staged(
+    'wrong_origin',
+    0,
+    () => tell(upstream, 'enable hijack'),
+    () => tell(upstream, 'disable hijack'),
+  );
+  await staged(
+    'leak',
+    0,
+    () => tell(customer, 'enable leak'),
+    () => tell(customer, 'disable leak'),
+  );
+  await staged(
+    'visibility',
+    LOST_FOR,
+    () => rig.withdraw(OURS, others),
+    () => usual(others),
+  );
+  await staged(
+    'foreign_prefix',
+    0,
+    () => rig.announce(FOREIGN, [64501, 64500]),
+    async () => {
+      await rig.until('its subscription', () => service.prefixes().includes(FOREIGN));
+      await rig.withdraw(FOREIGN);
+    },
+  );
+  await staged(
+    'new_neighbour',
+    0,
+    () => rig.announce(OURS, [64503, 64500], others),
+    () => usual(others),
+  );
+  await staged(
+    'new_prefix',
+    0,
+    () => rig.announce('198.51.101.0/24', [64501, 64500]),
+    () => rig.withdraw('198.51.101.0/24'),
+  );
+  await staged(
+    'rpki_invalid',
+    0,
+    () => roas({ [OURS_6]: { asn: 64999 } }),
+    () => roas(),
+  );
+  await staged(
+    'roa_change',
+    0,
+    () => roas({ [OURS]: { maxLength: 23 } }),
+    () => roas(),
+  );
+  await staged(
+    'session_down',
+    SESSION_DOWN_FOR,
+    () => tell(customer, 'disable session'),
+    async () => {
+      await tell(customer, 'enable session');
+      await customer.sessionUp();
+      await sleep(1000);
+    },
+  );
+  await staged(
+    'feed_down',
+    LOST_FOR,
+    async () => {
+      service.refusals = Number.POSITIVE_INFINITY;
+      service.clients[0].socket.terminate();
+      await rig.until('the loss', () => rig.warnings.join().includes('lost ws:'));
+      await rig.pass();
+    },
+    async () => {
+      service.refusals = 0;
+      await rig.subscribed(1);
+    },
+  );
 
   await rig.announce(OURS, [64777, 64778, 64502, 64500], others);
   expect(await rig.saidAfter(HOUR), 'a path changes far away').toEqual([]);

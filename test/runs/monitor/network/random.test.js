@@ -11,10 +11,23 @@ import { T } from '../rig.js';
 import { NetworkRig, OURS, RIS_PEERS } from './rig.js';
 
 const LISTED = [OURS, '2001:db8::/32'];
-const NETWORK = { asns: [64500], prefixes: LISTED, upstreams: [64501, 64502], customers: [{ asn: 64510, max_prefixes: 2 }] };
+const NETWORK = {
+  asns: [64500],
+  prefixes: LISTED,
+  upstreams: [64501, 64502],
+  customers: [{ asn: 64510, max_prefixes: 2 }],
+};
 const PREFIXES = [...LISTED, ...LISTED, '198.51.100.0/24', '203.0.113.0/24', '10.0.0.0/16'];
 const USUAL = [64501, 64500];
-const PATHS = [USUAL, USUAL, [64777, 64502, 64500], [64503, 64500], [64666], [64501, 64500, 64502, 64520], [64502, 64510, 64500]];
+const PATHS = [
+  USUAL,
+  USUAL,
+  [64777, 64502, 64500],
+  [64503, 64500],
+  [64666],
+  [64501, 64500, 64502, 64520],
+  [64502, 64510, 64500],
+];
 const PAUSES = [0, 0, 1, 2, 45, 200, 1000, HOUR];
 const SEEDS = [1, 2, 3, 4];
 
@@ -25,7 +38,13 @@ function* stepsOf(seed, peers, count) {
   for (let i = 0; i < count; i++) {
     const share = any([0.2, 0.9]);
     const kind = any(['announce', 'announce', 'announce', 'withdraw', 'withdraw', 'session']);
-    yield { kind, pause: any(PAUSES), prefix: any(PREFIXES), path: any(PATHS), at: peers.filter(() => random() < share) };
+    yield {
+      kind,
+      pause: any(PAUSES),
+      prefix: any(PREFIXES),
+      path: any(PATHS),
+      at: peers.filter(() => random() < share),
+    };
   }
 }
 
@@ -51,7 +70,10 @@ async function expectSame(rig) {
 
 it.each(SEEDS)('check repeats a monitor of files, with restarts: seed %i', async (seed) => {
   let time = T;
-  const trace = new Trace().rib(T, RIS_PEERS.flatMap((peer) => LISTED.map((one) => [peer, one, `${peer.asn} 64501 64500`])));
+  const trace = new Trace().rib(
+    T,
+    RIS_PEERS.flatMap((peer) => LISTED.map((one) => [peer, one, `${peer.asn} 64501 64500`])),
+  );
   const play = player({
     up: (peer) => trace.up(time, peer),
     down: (peer) => trace.drop(time, peer),
@@ -68,7 +90,8 @@ it.each(SEEDS)('check repeats a monitor of files, with restarts: seed %i', async
   const rig = new NetworkRig({ follow: tempDir(), pollEvery: 1 }, NETWORK);
   const FILES = 4;
   const starts = Array.from({ length: FILES + 1 }, (_, i) => T + Math.ceil((i * (time + 1 - T)) / FILES));
-  const write = (i) => writeFileSync(join(rig.settings.follow, `updates.${starts[i]}`), trace.bytes(starts[i], starts[i + 1]));
+  const write = (i) =>
+    writeFileSync(join(rig.settings.follow, `updates.${starts[i]}`), trace.bytes(starts[i], starts[i + 1]));
   write(0);
   await rig.start();
   for (let i = 1; i <= FILES; i++) {
@@ -96,7 +119,9 @@ it.each(SEEDS)('check repeats a monitor of a router, with restarts: seed %i', as
   const rig = new NetworkRig({ bmp: '0' }, NETWORK);
   const connect = async () => {
     await rig.start();
-    return rig.routerWith([...tables].flatMap(([peer, routes]) => [peer.up(), ...routes.values(), peer.endOfRib(), peer.endOfRib(true)]));
+    return rig.routerWith(
+      [...tables].flatMap(([peer, routes]) => [peer.up(), ...routes.values(), peer.endOfRib(), peer.endOfRib(true)]),
+    );
   };
   let router = await connect();
   for (const [i, step] of [...stepsOf(seed, peers, 50)].entries()) {

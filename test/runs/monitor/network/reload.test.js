@@ -119,7 +119,9 @@ it("does not let the detector call the file's owner a hijacker", async () => {
 
 it('refuses a bad network before it makes a file', async () => {
   const db = join(tempDir(), 'live.db');
-  await expect(monitor({ db, bmp: '0', network: { asns: [1], prefixes: ['10.0.0.0/33'] } })).rejects.toThrow(/prefixes/);
+  await expect(monitor({ db, bmp: '0', network: { asns: [1], prefixes: ['10.0.0.0/33'] } })).rejects.toThrow(
+    /prefixes/,
+  );
   await expect(monitor({ db, bmp: '0', network: tempFile('asns: [1\n', 'n.yml') })).rejects.toThrow(/n\.yml, line/);
   const own = { db, network: NETWORK, risLive: true, risLiveUrl: 'ws://127.0.0.1:1' };
   await expect(monitor({ ...own, startingTable: 'rrc04' })).rejects.toThrow(/needs --mirror/);
@@ -129,7 +131,12 @@ it('refuses a bad network before it makes a file', async () => {
 it('takes a starting table once the archive has reached its subscriptions, and prefers what it has heard', async () => {
   const [still, gone, heard] = RIS_PEERS;
   const entry = (peer, origin) => [peer, OURS, `${peer.asn} 64501 ${origin}`];
-  const dump = new Trace().rib(T - 200, [entry(still, 64666), entry(gone, 64667), entry(heard, 64668), [still, ADDED, '65001 64669']]);
+  const dump = new Trace().rib(T - 200, [
+    entry(still, 64666),
+    entry(gone, 64667),
+    entry(heard, 64668),
+    [still, ADDED, '65001 64669'],
+  ]);
   const folder = '/rrc00/2023.11';
   const archive = await startArchive({
     [`${folder}/bview.20231114.2210.gz`]: dump.bytes(),

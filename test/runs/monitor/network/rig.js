@@ -19,7 +19,18 @@ export const announcement = (prefix, path, community = []) => ({
   announcements: [{ next_hop: prefix.includes(':') ? '2001:db8::1' : '192.0.2.1', prefixes: [prefix] }],
 });
 
-const COMPARED = ['kind', 'severity', 'start', 'end', 'prefix', 'prefixes', 'origin_asn', 'neighbour_asn', 'peers', 'text'];
+const COMPARED = [
+  'kind',
+  'severity',
+  'start',
+  'end',
+  'prefix',
+  'prefixes',
+  'origin_asn',
+  'neighbour_asn',
+  'peers',
+  'text',
+];
 const inOrder = (rows) =>
   rows
     .filter(({ kind }) => kind !== 'bad_file')
@@ -49,7 +60,9 @@ export class NetworkRig extends Rig {
 
   /** The paths come last. */
   async subscribed(connection) {
-    await this.until('the subscriptions', () => this.service.clients[connection]?.subscriptions.some(({ path }) => path));
+    await this.until('the subscriptions', () =>
+      this.service.clients[connection]?.subscriptions.some(({ path }) => path),
+    );
     await this.pass();
   }
 
@@ -62,7 +75,8 @@ export class NetworkRig extends Rig {
 
   /** Waits until the monitor has read what `change` does to the file. */
   async reread(change) {
-    const readings = () => [...this.notices, ...this.warnings].filter((text) => /file again|stay in force/.test(text)).length;
+    const readings = () =>
+      [...this.notices, ...this.warnings].filter((text) => /file again|stay in force/.test(text)).length;
     const before = readings();
     if (typeof change === 'function') change();
     else this.edit(change);
@@ -71,7 +85,8 @@ export class NetworkRig extends Rig {
 
   /** Each message is a peer and its fields. It returns once the monitor has read them. */
   async publish(messages) {
-    const heard = async () => Object.entries(await this.metrics()).find(([name]) => /messages_total.*ws:/.test(name))?.[1] ?? 0;
+    const heard = async () =>
+      Object.entries(await this.metrics()).find(([name]) => /messages_total.*ws:/.test(name))?.[1] ?? 0;
     const total = (await heard()) + messages.filter(([peer, fields]) => this.service.publish(peer, fields)).length;
     await this.until('the messages to be read', async () => (await heard()) >= total);
     await this.pass();
@@ -88,7 +103,9 @@ export class NetworkRig extends Rig {
   /** What has been said since the last call, once so many seconds have passed. */
   async saidAfter(seconds) {
     await this.pass(seconds);
-    return this.alerts.splice(0).map(({ state, kind, severity }) => `${state} ${kind}${severity === 'info' ? ' info' : ''}`);
+    return this.alerts
+      .splice(0)
+      .map(({ state, kind, severity }) => `${state} ${kind}${severity === 'info' ? ' info' : ''}`);
   }
 
   /** Stops it, and gives the rows of `alerts` and of `network check`. */
