@@ -182,8 +182,8 @@ export function hijackReasons(one: RouteCase, blame: Blame, isMass: boolean, cou
   const { owner_asn: owner } = lead;
   const registry = registryReasons(one, blame, court);
   return [
-    court.side.owners.has(lead.prefix, blame.suspect ?? blame.asn) &&
-      reason('listed_owner', `The network file lets ${court.as(blame.suspect ?? blame.asn)} announce ${lead.prefix}.`),
+    court.side.owners.has(lead.prefix, blame.asn) &&
+      reason('listed_owner', `The network file lets ${court.as(blame.asn)} announce ${lead.prefix}.`),
     ...(owner === null
       ? [
           reason('unused_space', 'No route had covered the prefix since the starting table.'),

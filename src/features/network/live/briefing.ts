@@ -58,8 +58,8 @@ export class Briefing {
       this.withdrawOthers(peer, news.routes, ({ prefix }) => prefix.includes(':') === news.isIpv6);
     else if (news.kind === 'listed' || news.kind === 'unlisted') {
       const isUp = news.kind === 'listed';
-      if (peer.isUp !== !isUp) return;
-      this.resetAll(peer);
+      if (isUp === (peer.isUp ?? false)) return;
+      if (!isUp) this.resetAll(peer);
       this.correct({ kind: 'session', peer: peer.name, isUp });
     } else if (news.kind === 'found') {
       if (news.isUp !== (peer.isUp ?? true)) this.pass({ ...news, kind: 'session' });

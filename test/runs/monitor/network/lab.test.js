@@ -2,7 +2,7 @@ import { renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it } from 'vitest';
-import { HOUR, MINUTE } from '../../../../src/base/time.js';
+import { DAY, HOUR, MINUTE } from '../../../../src/base/time.js';
 import { stayRtr } from '../../../sources/rpki/caches.js';
 import { freePort } from '../../../support/daemons.js';
 import { tempDir } from '../../../support/data.js';
@@ -70,7 +70,7 @@ async function startLab() {
     renameSync(`${file}.new`, file);
   };
   writeRoas();
-  await stayRtr(rtrPort, file);
+  await stayRtr(rtrPort, file, '-rtr.expire', String(2 * DAY));
   const rig = await NetworkRig.withRis({ bmp: '0', rtr: `127.0.0.1:${rtrPort}` }, NETWORK);
   const frr = startFrr(frrConfig(rig.port), bgpPort);
   const neighbour = async (one) => startBird(birdConfig(one, bgpPort, await freePort()), frr);

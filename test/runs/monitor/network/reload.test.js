@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it } from 'vitest';
 import { Trace } from '../../../../fixtures/trace.js';
-import { DAY, HOUR } from '../../../../src/base/time.js';
+import { DAY, floorTo, formatTime, HOUR } from '../../../../src/base/time.js';
 import { monitor } from '../../../../src/index.ts';
 import { startArchive } from '../../../support/archive-server.js';
 import { tempDir } from '../../../support/data.js';
@@ -92,7 +92,7 @@ it('takes any database, and leaves its other alerts to --watch and --filter-file
 });
 
 it('closes its alerts when it runs without the file, and finds them anew with it', async () => {
-  const rig = await bmpRig({}, { asns: [64510], prefixes: [WATCHED] });
+  const rig = await bmpRig({}, { asns: [64510], prefixes: [WATCHED, ADDED] });
   await rig.routerWith(table(neighbour, hijack));
   const said = [await rig.saidAfter(1)];
   for (const network of [undefined, rig.settings.network]) {
@@ -104,7 +104,7 @@ it('closes its alerts when it runs without the file, and finds them anew with it
 });
 
 it("does not let the detector call the file's owner a hijacker", async () => {
-  const suspectsWith = async (asns) => {
+  const causesWith = async (asns) => {
     const rig = await bmpRig({}, { asns, prefixes: [WATCHED] });
     const router = await rig.routerWith(table());
     await rig.pass(2 * DAY);
@@ -112,9 +112,9 @@ it("does not let the detector call the file's owner a hijacker", async () => {
     await rig.pass(HOUR);
     await rig.stop();
     const rows = await rowsOf(['incidents', '--all', '--db', rig.db]);
-    return rows.filter(({ cause }) => cause === null).map((row) => row.suspect_asn);
+    return rows.map(({ cause }) => cause);
   };
-  expect([await suspectsWith([64510]), await suspectsWith([64666])]).toEqual([[64666], []]);
+  expect([await causesWith([64510]), await causesWith([64666])]).toEqual([[null], ['standing']]);
 });
 
 it('refuses a bad network before it makes a file', async () => {
@@ -129,46 +129,56 @@ it('refuses a bad network before it makes a file', async () => {
 });
 
 it('takes a starting table once the archive has reached its subscriptions, and prefers what it has heard', async () => {
+  // The listing of a month that is over would not be read again.
+  const start = floorTo(Date.now() / 1000, HOUR) - HOUR;
+  const archive = await startArchive();
+  const add = (kind, after, trace) => {
+    const [year, month, day, hour, minute] = formatTime(start + after).split(/\D/);
+    archive.files[`/rrc00/${year}.${month}/${kind}.${year}${month}${day}.${hour}${minute}.gz`] = trace.bytes();
+  };
+  const withdrawal = (after, peer) => add('updates', after, new Trace().withdraw(start + after + 5, peer, OURS));
   const [still, gone, heard] = RIS_PEERS;
-  const entry = (peer, origin) => [peer, OURS, `${peer.asn} 64501 ${origin}`];
-  const dump = new Trace().rib(T - 200, [
-    entry(still, 64666),
-    entry(gone, 64667),
-    entry(heard, 64668),
-    [still, ADDED, '65001 64669'],
-  ]);
-  const folder = '/rrc00/2023.11';
-  const archive = await startArchive({
-    [`${folder}/bview.20231114.2210.gz`]: dump.bytes(),
-    [`${folder}/updates.20231114.2205.gz`]: new Trace().withdraw(T - 300, gone, ADDED).bytes(),
-  });
-  const settings = { mirror: archive.url, cacheDir: tempDir(), pollEvery: 1 };
-  const off = await NetworkRig.withRis({ ...settings, startingTable: 'none' });
-  await off.pass(HOUR);
-  const rig = await NetworkRig.withRis(settings);
-  await sleep(500);
+  const entries = [still, gone, heard].map((peer, i) => [peer, OURS, `${peer.asn} 64501 ${64666 + i}`]);
+  add('bview', -300, new Trace().rib(start - 300, [...entries, [still, ADDED, '65001 64669']]));
+  add('updates', -300, new Trace().withdraw(start - 100, gone, ADDED));
+  const startedWith = async (settings) => {
+    const one = await NetworkRig.withRis(
+      { mirror: archive.url, cacheDir: tempDir(), pollEvery: 1, ...settings },
+      NETWORK,
+      start,
+    );
+    await one.pass(40);
+    return one;
+  };
+  await startedWith({ startingTable: 'none' });
+  await sleep(2000);
   expect(archive.requests).toEqual([]);
-  await rig.pass(40);
+
+  const rig = await startedWith({});
   await rig.withdraw(OURS, [heard]);
   await rig.until('a look at the archive', () => archive.requests.length > 0);
-  archive.files[`${folder}/updates.20231114.2210.gz`] = new Trace().withdraw(T + 5, gone, OURS).bytes();
+  withdrawal(0, gone);
   const tables = () => rig.notices.filter((text) => text.includes('starting table')).length;
-  const taken = (count) => rig.until('the table', () => rig.pass(1).then(() => tables() === count));
+  const taken = async (count) => {
+    await rig.pass(40);
+    await rig.until('the table', () => rig.pass(0.125).then(() => tables() === count));
+    await rig.pass(1);
+    return rig.alerts.splice(0).map((alert) => `${alert.state} ${alert.origin_asn}`);
+  };
+  expect(await taken(1)).toEqual(['open 64666']);
+  await rig.stop();
+
+  // It is withdrawn while the monitor is away.
+  withdrawal(300, still);
+  withdrawal(600, heard);
+  rig.time = start + 610;
+  await rig.start();
   await taken(1);
-  await rig.pass(1);
-  expect(rig.alerts.splice(0)).toMatchObject([{ kind: 'wrong_origin', origin_asn: 64666 }]);
-  await rig.withdraw(OURS, [still]);
   expect(await rig.saidAfter(CALM + 2)).toEqual(['close wrong_origin']);
   const [live, checked] = await rig.liveAndChecked();
   expect(checked).toEqual(live);
-
-  archive.files[`${folder}/updates.20231114.2215.gz`] = new Trace().withdraw(T + 100, still, OURS).bytes();
-  archive.files[`${folder}/updates.20231114.2220.gz`] = new Trace().withdraw(T + 400, heard, OURS).bytes();
-  rig.time = T + 420;
   await rig.start();
-  await taken(1);
   await rig.reread(WIDER);
-  await taken(2);
-  await rig.pass(1);
-  expect(rig.alerts).toMatchObject([{ kind: 'wrong_origin', origin_asn: 64669 }]);
+  await rig.pass();
+  expect(await taken(1)).toEqual(['open 64669']);
 });

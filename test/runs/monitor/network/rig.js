@@ -3,7 +3,7 @@ import { renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { tempDir } from '../../../support/data.js';
 import { rowsOf } from '../../../support/run.js';
-import { Rig } from '../rig.js';
+import { Rig, T } from '../rig.js';
 import { imitation } from '../ris-imitation.js';
 
 export const OURS = '198.51.100.0/22';
@@ -43,11 +43,12 @@ export class NetworkRig extends Rig {
     if (!settings.network) this.edit(network);
   }
 
-  static async withRis(settings, network) {
+  static async withRis(settings, network, time = T) {
     const service = await imitation();
     const risLiveTiming = { pingMs: 600_000, firstRetryMs: 10 };
     const rig = new NetworkRig({ risLive: true, risLiveUrl: service.url, risLiveTiming, ...settings }, network);
     rig.service = service;
+    rig.time = time;
     return rig.start();
   }
 
