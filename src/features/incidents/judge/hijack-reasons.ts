@@ -181,9 +181,10 @@ export function hijackReasons(one: RouteCase, blame: Blame, isMass: boolean, cou
   const { lead, start, end } = one;
   const { owner_asn: owner } = lead;
   const registry = registryReasons(one, blame, court);
+  const listed = [lead.suspect_asn, blame.asn].find((asn) => court.side.owners.has(lead.prefix, asn));
   return [
-    court.side.owners.has(lead.prefix, blame.asn) &&
-      reason('listed_owner', `The network file lets ${court.as(blame.asn)} announce ${lead.prefix}.`),
+    listed !== undefined &&
+      reason('listed_owner', `The network file lets ${court.as(listed)} announce ${lead.prefix}.`),
     ...(owner === null
       ? [
           reason('unused_space', 'No route had covered the prefix since the starting table.'),
