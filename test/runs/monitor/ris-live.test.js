@@ -1,10 +1,11 @@
+import { createServer as createTlsServer } from 'node:https';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { Trace } from '../../../fixtures/trace.js';
 import { monitor } from '../../../src/runs/monitor/monitor.js';
 import { daemon, until } from '../../support/daemons.js';
 import { tempDir } from '../../support/data.js';
-import { certificate, startProxy } from '../../support/proxy.js';
+import { certificate, listen, startProxy } from '../../support/proxy.js';
 import { analyzed, BIN, classesIn, query } from '../../support/run.js';
 import { hasTool } from '../../support/tools.js';
 import { HIJACKED, Rig, T, WATCHED } from './rig.js';
