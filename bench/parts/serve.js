@@ -54,6 +54,9 @@ async function crowd(get) {
   ];
   const answers = await Promise.all(asked.map(([path]) => get(path)));
   const served = answers.filter(({ status, text }, i) => status === 200 && text.includes(asked[i][1]));
+  for (const [i, answer] of answers.entries())
+    if (!served.includes(answer))
+      console.error(`/${asked[i][0]} gave ${answer.status}: ${/<main>\s*(.{0,200})/.exec(answer.text)?.[1]}`);
   return [
     atLeast(CLIENTS, figure(`${CLIENTS} clients at once: those that got their page`, served.length, '')),
     figure(`${CLIENTS} clients at once: the longest wait`, Math.max(...answers.map((one) => one.seconds)), 's'),

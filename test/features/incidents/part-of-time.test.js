@@ -35,9 +35,9 @@ const shapes = fc.record({
 const collectors = fc.constantFrom(undefined, undefined, COLLECTORS.slice(1));
 
 /** `check` gets a database, with its indexes or as format 2 has it, and what judging all of it gives. */
-function forRandomFindings(more, check) {
+function forRandomFindings(more, check, fixed = {}) {
   const property = fc.property(shapes, collectors, fc.boolean(), more, (shape, collector, isIndexed, own) =>
-    withFindings(shape, (db) => {
+    withFindings({ ...shape, ...fixed }, (db) => {
       if (!isIndexed) dropIndexes(db);
       check(db, collector, storedIncidents(db, { collector, all: true }), own);
     }),
@@ -69,15 +69,20 @@ test('a part of the time has the incidents that judging everything gives', () =>
 
 test('a prefix has the incidents that judging everything gives', () => {
   const question = fc.record({ near: fc.noBias(fc.nat()), length: fc.constantFrom('', '', '', 32, 23, 20, 7) });
-  forRandomFindings(fc.array(question, { minLength: 25, maxLength: 25 }), (db, collector, every, questions) => {
-    for (const { near, length } of questions) {
-      const text = every[near % every.length].prefix;
-      const prefix = parsePrefix(length ? text.replace(/\d+$/, length) : text);
-      const overlaps = (other) => contains(prefix, other) || contains(other, prefix);
-      const wanted = every.filter((one) => one.prefixes().map(parsePrefix).some(overlaps));
-      expect(rows(storedIncidents(db, { collector, all: true, prefix: [prefix] }))).toBe(rows(wanted));
-    }
-  });
+  // With so many prefixes, each has few enough findings that only those are judged.
+  forRandomFindings(
+    fc.array(question, { minLength: 25, maxLength: 25 }),
+    (db, collector, every, questions) => {
+      for (const { near, length } of questions) {
+        const text = every[near % every.length].prefix;
+        const prefix = parsePrefix(length ? text.replace(/\d+$/, length) : text);
+        const overlaps = (other) => contains(prefix, other) || contains(other, prefix);
+        const wanted = every.filter((one) => one.prefixes().map(parsePrefix).some(overlaps));
+        expect(rows(storedIncidents(db, { collector, all: true, prefix: [prefix] }))).toBe(rows(wanted));
+      }
+    },
+    { prefixes: 40 },
+  );
 }, 60_000);
 
 test('each id, also one from a single collector, finds the incident that judging everything gives', () => {
