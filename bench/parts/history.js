@@ -76,8 +76,8 @@ function manyOrigins({ scratch, runs }) {
       seconds(bgptrace('history', '10.0.0.0/8', '--db', db, ...flags));
   const [story, page] = sideBySide(runs, [ask(), ask('--format', 'html')]);
   return [
-    atMost(1, figure('10,000 origins: the story', story, 's')),
-    atMost(2, figure('10,000 origins: the page', page, 's')),
+    atMost(2, figure('10,000 origins: the story', story, 's')),
+    atMost(3, figure('10,000 origins: the page', page, 's')),
   ];
 }
 

@@ -22,6 +22,8 @@ ALTER TABLE suspect_routes ADD owner_went_later INTEGER;
 ALTER TABLE suspect_routes ADD peers_via_suspect INTEGER;
 -- How often it came back after five minutes or more.
 ALTER TABLE suspect_routes ADD breaks INTEGER;
+-- How long it was away in between, in all its breaks of any length.
+ALTER TABLE suspect_routes ADD seconds_away INTEGER;
 -- The owner had most of its routes when the finding was stored.
 ALTER TABLE suspect_routes ADD owner_is_up INTEGER;
 ALTER TABLE suspect_routes ADD suspect_size INTEGER;

@@ -43,6 +43,7 @@ export type SuspectRouteRow = Finding & {
   owner_went_later: number | null;
   peers_via_suspect: number | null;
   breaks: number | null;
+  seconds_away: number | null;
   owner_is_up: number | null;
   suspect_size: number | null;
   upstream_size: number | null;

@@ -6,8 +6,8 @@ import { type Tables, tablesAt } from '../../engine/reading/tables-at.js';
 import { liveAttributes } from '../../engine/tables/route-table.js';
 import type { Track } from '../../engine/track.js';
 import { StoredPrefix } from '../../features/history/reader/stored-prefix.js';
+import { peersAt } from '../../features/history/story/names.js';
 import { SIZE } from '../../formats/bgp/canonical-form.js';
-import { counted } from '../../output/cells.js';
 import { type Filters, matchesFamily, matchesPeer, matchesPrefix } from '../../query/filters.js';
 import type { PrintOptions } from './printer.js';
 import { type CollectorTable, TablePrinter, type TableRoute } from './table-rows.js';
@@ -66,7 +66,7 @@ async function readTables(reading: RibReading, filters: Filters, at: number, fla
     const partial = tracksOf(collector, filters).filter(({ session }) => !session.tableKnown).length;
     if (partial > 0)
       reading.onWarning?.(
-        `no whole RIB dump lists ${counted(partial, 'peer')} of ${name}, so only the routes that the inputs show are printed`,
+        `no whole RIB dump lists ${peersAt(partial, [name])}, so only the routes that the inputs show are printed`,
       );
     if (at - collector.clock > STALE_AFTER)
       reading.onWarning?.(`the last record of ${name} before ${flag} is from ${formatTime(collector.clock)}`);

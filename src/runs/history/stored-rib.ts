@@ -3,9 +3,9 @@ import { formatTime } from '../../base/time.js';
 import type { Entry } from '../../features/history/reader/entry.js';
 import type { History } from '../../features/history/reader/history.js';
 import type { HistoryPeer } from '../../features/history/reader/segment.js';
+import { peersAt } from '../../features/history/story/names.js';
 import { requireTablesAt, routesAt, tablesKnownSince } from '../../features/history/tables.js';
 import { isUnicast } from '../../formats/bgp/family.js';
-import { counted } from '../../output/cells.js';
 import { withAnyAttributes } from '../../query/filters.js';
 import type { PrintOptions } from '../dump/printer.js';
 import { STALE_AFTER } from '../dump/rib.js';
@@ -48,7 +48,7 @@ export async function printStoredRib(history: History, options: StoredRibOptions
     const partial = [...peers].filter((peer) => !known.has(peer)).length;
     if (partial > 0)
       warn(
-        `no whole RIB dump lists ${counted(partial, 'peer')} of ${name}, so only the routes that the inputs showed are printed`,
+        `no whole RIB dump lists ${peersAt(partial, [name])}, so only the routes that the inputs showed are printed`,
       );
     const isBefore = (span: { collector: string; start: number }): boolean =>
       span.collector === name && span.start <= last;

@@ -181,6 +181,25 @@ describe('the pages of staged incidents', () => {
   });
 });
 
+it('says how long a hijack of two short spells was there', async () => {
+  const world = new World();
+  for (const time of [T, T + 50 * MINUTE]) world.spread(time, INSIDE, '20 777', FOUR).retract(time + 117, INSIDE, FOUR);
+  const { db } = await analyzed(world.until(T0 + 5 * HOUR).sort());
+  const { row, page } = await checked(db, '--kind', 'hijack');
+  expect(row.evidence).toContain('It went and came back in between, and was there for 4 minutes in all.');
+  expect(page.table('Points').join()).toContain('it last went 52 minutes after it first came.');
+});
+
+it('does not call a leak over that the input cuts short', async () => {
+  const world = new World();
+  for (const { prefix, asn } of ORIGINS.slice(50)) world.spread(T, prefix, `20 666 10 ${asn}`);
+  const { db } = await analyzed(world.until(T + 3 * MINUTE).sort());
+  const [{ id }] = await rowsOf(['incidents', '--db', db, '--all', '--kind', 'leak']);
+  const { text, events } = await readPage(db, 'incidents', id);
+  expect(text.match(/\w+ \w+ over\b/g)).toEqual(['was not over']);
+  expect(events.at(-1)).toEqual(['2024-01-10 02:03:00', expect.stringContaining('250 prefixes are still leaked')]);
+});
+
 describeWithData('the pages of 24 February 2008', () => {
   let db;
   beforeAll(async () => {

@@ -157,7 +157,7 @@ function checkColumns(facts, prefixes, lines) {
   const [, since, length = '0s'] = /\), ([\d :-]+\d)(?:(?: for|, not over after) (\w+)|, not over)$/.exec(lines[0]);
   expect([secondOf(since), lengthIn(length).is(until - start)]).toEqual([start, true]);
   expect(labelled('Start')).toBe(`${since} UTC`);
-  expect(labelled('Seen by')).toBe(`${peers} peer${peers > 1 ? 's' : ''} at ${collectors.join(', ')}`);
+  expect(labelled('Seen by')).toBe(`${peers} peer${peers > 1 ? 's' : ''} at ${collectors.join(' and ')}`);
   const [named, more = 0] = labelled('Prefixes').split(/ and | more/);
   expect(distinct(named.split(', ')).length + Number(more)).toBe(hit.length);
 }

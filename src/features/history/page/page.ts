@@ -7,7 +7,7 @@ import { html, type Markup, prose } from '../../../output/page/markup.js';
 import { text } from '../../../output/page/model.js';
 import { sentences, stamp } from '../../../output/words.js';
 import { sentencesOf } from '../story/chronicle.js';
-import { asName, peersAt } from '../story/names.js';
+import { asName, LEGEND_NAME, peersAt } from '../story/names.js';
 import { upstreamSummary } from '../story/upstream-words.js';
 import { peersOf, whyNoRows } from '../views/caveats.js';
 import type { Period, Subject } from '../views/subject.js';
@@ -115,7 +115,7 @@ export function historyPage(subject: Subject, framing: Framing): string {
     });
   }
 
-  const groups = groupsOf(traffic, { nameOf, owner, suspect });
+  const groups = groupsOf(traffic, { nameOf: (asn) => asName(asn, asNames, LEGEND_NAME), owner, suspect });
   const excerpt = excerptOf(groups, period);
   const contester = turns.find(({ rivalAsn }) => rivalAsn !== undefined)?.originAsn;
   const lead = (!suspect && groups.find(({ routes }) => routes[0].originAsn === contester)) || groups[0];

@@ -5,8 +5,10 @@ import { clipped } from '../../../output/words.js';
 import { DEFAULT_COLLECTOR } from '../../../sources/sources.js';
 import { someOf } from '../notes.js';
 
-/** No registry's name is longer, but a file of names may hold anything. */
-const LONGEST_NAME = 60;
+/** A file of names may hold anything. */
+const LONGEST_NAME = 100;
+/** The legend stays on the screen, so it must stay small. */
+export const LEGEND_NAME = 24;
 const LONGEST_COLLECTOR = 40;
 const COLLECTORS_NAMED = 3;
 

@@ -97,6 +97,7 @@ function sightingOf({ prefixes, known }: Scene, old: OldSighting): Sighting {
     ...rest,
     fixed,
     breaks: 0,
+    secondsAway: 0,
     peersViaSuspect: 0,
     prependedPeers: 0,
     ownerFewest: 0,

@@ -36,6 +36,7 @@ export type Sighting = {
   start: number;
   end: number | null;
   breaks: number;
+  secondsAway: number;
   /** By index: the peers that have carried it, and those that carry it now. */
   peers: number[];
   carriers: number[];
@@ -145,7 +146,7 @@ export function newSighting(scene: Scene, change: RouteChange, suspicion: Suspic
     ...tieColumns(scene, suspicion, time),
   };
   return {
-    ...{ fixed, kind, suspect, beyond, origin, prefix, start, end: null, breaks: 0 },
+    ...{ fixed, kind, suspect, beyond, origin, prefix, start, end: null, breaks: 0, secondsAway: 0 },
     ...{ peers: [], carriers: [], surePeers: 0, peersViaOwner: 0, peersViaSuspect: 0, prependedPeers: 0 },
     ...{ owner, ownerPrefix, ownerFewest: routes, ownerWithdrawals: missing, ownerWentLater: false, answeredAt: null },
     ownerLeft: owner !== 0 && hasBeenAway(scene, ownerFact, LEFT_BEFORE, time),
@@ -173,6 +174,7 @@ export const isSameAggregator = (before: Path, path: Path): boolean =>
 function addCarrier(sighting: Sighting, { peer, path, before, isNews, time }: RouteChange): void {
   const { kind, suspect, beyond, owner } = sighting;
   if (sighting.end !== null && time - sighting.end >= HELD) sighting.breaks++;
+  sighting.secondsAway += time - (sighting.end ?? time);
   sighting.end = null;
   if (!addOnce(sighting.carriers, peer) || !addOnce(sighting.peers, peer)) return;
   if (isNews) sighting.surePeers++;
@@ -222,6 +224,7 @@ function changingColumns(scene: Scene, one: Sighting, routesBefore: number | nul
     owner_went_later: ifKnown(Number(one.ownerWentLater)),
     peers_via_suspect: ifKnown(one.peersViaSuspect),
     breaks: ifKnown(one.breaks),
+    seconds_away: ifKnown(one.secondsAway),
     owner_is_up: ifKnown(Number(ownerRoutes(scene.known, one) > UP_SHARE * Number(routesBefore))),
   };
 }

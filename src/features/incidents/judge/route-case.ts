@@ -1,9 +1,9 @@
-import { sum } from '../../../base/grouping.js';
+import { groupBy, sum } from '../../../base/grouping.js';
 import { lengthOf, stamp } from '../../../output/words.js';
 import type { Found, SuspectRouteRow } from '../findings.js';
-import { SETTLED, VANISHED_SHARE } from '../measures.js';
+import { HELD, SETTLED, VANISHED_SHARE } from '../measures.js';
 import { type Reasons, reason } from '../reasons.js';
-import { type Court, extentOf, least } from './court.js';
+import { type Court, extentOf, least, most } from './court.js';
 import { isWide, type Reach, reachOf, reachReason } from './reach.js';
 
 export type RouteRow = Found<SuspectRouteRow> & {
@@ -67,6 +67,21 @@ export function answerTime({ rows }: RouteCase): number | undefined {
   return Number.isFinite(time) ? time : undefined;
 }
 
+const byCollector = ({ rows }: RouteCase): RouteRow[][] => [...groupBy(rows, ({ collector }) => collector).values()];
+
+/** Whether the route went and came back, at every collector. */
+export const isBroken = (one: RouteCase): boolean =>
+  byCollector(one).every(
+    (own) =>
+      own.some(({ breaks }) => breaks) || least(own, (row) => row.seen_until) + HELD <= most(own, (row) => row.start),
+  );
+
+/** The longest that one collector had the route, in all. An earlier release did not time the breaks. */
+export function secondsHeld(one: RouteCase): number | undefined {
+  if (one.rows.some((row) => typeof row.seconds_away !== 'number')) return undefined;
+  return most(byCollector(one), (own) => sum(own, (row) => row.seen_until - row.start - Number(row.seconds_away)));
+}
+
 /** Whether it took the owner's place at every peer of so many. Where no route of the owner was in view, it must be nearly everywhere. */
 function hasWonAll({ rows, reach }: RouteCase, ownerRoutes: number, { audiences }: Court): boolean {
   if (reach.ases.length < TOO_MANY_TO_WIN) return false;
@@ -101,7 +116,8 @@ export function oldRouteReasons(one: RouteCase, it: string, court: Court, mayFai
 }
 
 /** How far the route spread, and for how long. `isBrief` says that it may have been only a path that routers tried after a failure. */
-export function courseReasons({ rows, lead, reach, start, end, seenUntil }: RouteCase, isBrief: boolean): Reasons {
+export function courseReasons(one: RouteCase, isBrief: boolean): Reasons {
+  const { rows, lead, reach, start, end, seenUntil } = one;
   const { prefix } = lead;
   const isLasting = seenUntil - start > SETTLED;
   return [
@@ -124,7 +140,12 @@ export function courseReasons({ rows, lead, reach, start, end, seenUntil }: Rout
       !isBrief &&
       !isLasting &&
       (lead.owner_asn === null || ownerAge(lead) >= SETTLED) &&
-      reason('withdrawn', `For ${prefix}, it was gone after ${lengthOf(end - start)}.`),
+      reason(
+        'withdrawn',
+        !isBroken(one)
+          ? `For ${prefix}, it was gone after ${lengthOf(end - start)}.`
+          : `For ${prefix}, it last went ${lengthOf(end - start)} after it first came.`,
+      ),
     end === null &&
       !isLasting &&
       reach.ases.length < reach.audience &&

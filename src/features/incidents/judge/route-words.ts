@@ -1,6 +1,6 @@
 /** What was seen of a hijack or a forged path, in words. */
 import { counted } from '../../../output/cells.js';
-import { sentences, stamp } from '../../../output/words.js';
+import { lengthOf, sentences, stamp } from '../../../output/words.js';
 import type { Verdict } from '../incident.js';
 import { SETTLED, SEVERAL } from '../measures.js';
 import { has } from '../reasons.js';
@@ -8,7 +8,7 @@ import { type Blame, isPoisoning, newUpstream } from './blame.js';
 import type { Court } from './court.js';
 import { beyondOf } from './forged-path-reasons.js';
 import { seenBy } from './reach.js';
-import { answerTime, ownerAge, type RouteCase } from './route-case.js';
+import { answerTime, isBroken, ownerAge, type RouteCase, secondsHeld } from './route-case.js';
 
 export type JudgedRoute = RouteCase & Verdict & { blame: Blame };
 
@@ -41,6 +41,15 @@ function claimWords(one: JudgedRoute, { as }: Court): string {
   return `${as(asn)} announced ${what}${last === asn ? '' : `, with ${as(last)} behind it`}.`;
 }
 
+function breakWords(one: RouteCase, hasOthers: boolean): string | undefined {
+  if (!isBroken(one)) return undefined;
+  const seconds = secondsHeld(one);
+  const isAtOne = one.rows.every(({ collector }) => collector === one.lead.collector);
+  const held = isAtOne ? 'was there for' : 'no collector had it for more than';
+  const total = seconds === undefined ? '' : `, and ${held} ${lengthOf(seconds)} in all`;
+  return `${hasOthers ? `For ${one.lead.prefix}, it` : 'It'} went and came back in between${total}.`;
+}
+
 /** `members` has the gravest first. */
 export function routeEvidence(members: JudgedRoute[], victims: number[], court: Court): string {
   const [gravest] = members;
@@ -62,8 +71,7 @@ export function routeEvidence(members: JudgedRoute[], victims: number[], court: 
     answered !== undefined &&
       `The owner answered with a more-specific at ${stamp(answered).slice(stamp(answered, 10) === stamp(gravest.start, 10) ? 11 : 0)}.`,
     gravest.cause === null && reasons.find(({ name }) => name === 'typing_mistake')?.text,
-    gravest.rows.every(({ breaks }) => breaks) &&
-      `${members.length > 1 ? `For ${lead.prefix}, it` : 'It'} went and came back in between.`,
+    breakWords(gravest, members.length > 1),
     isMove && victims.length < SEVERAL && answered === undefined && 'It had not ended, so it may be a move.',
   );
 }

@@ -56,7 +56,7 @@ export function incidentPage(db: Database, incident: Incident, asNames: AsNames 
     sentences(timeOf(incident), incident.evidence, because !== null && `It is not listed by default: ${because}`),
   );
   const closing = scoreOf(incident);
-  const routes = routesOf(db, incident, nameOf);
+  const routes = routesOf(db, incident, asNames);
   if (typeof routes === 'string') {
     const worstHit = incident.kind === 'leak' && `The worst hit were ${listOf(incident.victims.map(nameOf))}.`;
     const body = html`${[summary, text(sentences(worstHit, routes))].map(render)}${closing}${noteList([...scopeNotes(db), ...notes])}`;

@@ -14,7 +14,7 @@ import { cannotDraw, marksOf } from './window.js';
 /** An incident's prefixes or peers over time, or a sentence on why they cannot be drawn. */
 function pictureOf(incident: Incident, { db, asNames }: Scope): Figure | string {
   const nameOf = (asn: number): string => asName(asn, asNames);
-  const routes = routesOf(db, incident, nameOf);
+  const routes = routesOf(db, incident, asNames);
   if (typeof routes === 'string') return routes;
   const { impact, subject, cast } = routes;
   const title = `${headlineOf(incident, nameOf)}, on ${stamp(incident.start, 10)} (${incident.id})`;

@@ -1,6 +1,8 @@
 /** The routes that show an incident. */
+import type { AsNames } from '../../../output/as-names.js';
 import type { Database } from '../../../store/database.js';
 import type { Cast } from '../../history/page/groups.js';
+import { asName, LEGEND_NAME } from '../../history/story/names.js';
 import type { NameOf } from '../../history/story/turn-words.js';
 import { Subject } from '../../history/views/subject.js';
 import { parseHistoryTarget } from '../../history/views/target.js';
@@ -38,18 +40,21 @@ function suspectOf(incident: Incident, nameOf: NameOf): Cast['suspect'] {
 }
 
 /** Or a sentence on why there are none. */
-export function routesOf(db: Database, incident: Incident, nameOf: NameOf): IncidentRoutes | string {
+export function routesOf(db: Database, incident: Incident, asNames: AsNames | undefined): IncidentRoutes | string {
   const window = windowOf(db, incident);
   if (typeof window === 'string') return window;
   const { kind, prefixCount } = incident;
   const impactOf = kind === 'outage' ? outageImpact : spreadImpact;
   // Whose traffic a false route takes depends on the routes around it. A leak or a loss is about the prefix itself.
   const exact = kind === 'outage' || kind === 'leak';
-  const impact = exact || prefixCount > 1 ? impactOf(window, incident, nameOf) : undefined;
+  const impact = exact || prefixCount > 1 ? impactOf(window, incident, (asn) => asName(asn, asNames)) : undefined;
   const target = parseHistoryTarget(impact?.sample.prefix ?? incident.prefix);
   return {
     impact,
     subject: new Subject(window.history, { target, exact, filters: window.filters }),
-    cast: { owner: impact ? impact.sample.owner : incident.victims[0], suspect: suspectOf(incident, nameOf) },
+    cast: {
+      owner: impact ? impact.sample.owner : incident.victims[0],
+      suspect: suspectOf(incident, (asn) => asName(asn, asNames, LEGEND_NAME)),
+    },
   };
 }

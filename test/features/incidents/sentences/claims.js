@@ -20,6 +20,11 @@ const answered = (f, time) =>
   f.trace.holds.some(
     (one) => one.from === time && one.origin === f.ownerOf(f.row.prefix) && isInside(one.prefix, f.row.prefix),
   );
+function cameBack(f, prefix, length) {
+  const byCollector = groups(on(f, prefix), (one) => one.collector).map(stretchesOf);
+  const total = (stretches) => stretches.reduce((all, { from, to }) => all + Math.min(to, f.trace.end) - from, 0);
+  return byCollector.every((stretches) => stretches.length > 1) && length.is(Math.max(...byCollector.map(total)));
+}
 const isNewLink = (f, holds, a, b) => crosses(holds, a, b).length > 0 && !f.trace.isUsual(a, b);
 const passedOn = (f, asn, prefix, owner, beyond) =>
   f.ownerOf(prefix) === owner && prefix === f.row.prefix && isNewLink(f, on(f, prefix), asn, beyond);
@@ -79,8 +84,7 @@ export const CLAIMS = {
   'It did the same with N more prefix, of N AS in all.': (f, more, ases) =>
     more + 1 === count(f.holds, 'prefix') && ases === f.owners.length,
   'It came through AS, whose link to AS is new.': (f, a, b) => isNewLink(f, on(f, f.row.prefix), a, b),
-  'For PREFIX, it went and came back in between.': (f, prefix) =>
-    groups(on(f, prefix), (one) => one.collector).every((holds) => stretchesOf(holds).length > 1),
+  'For PREFIX, it went and came back in between, and was there for LENGTH in all.': cameBack,
   'PEERS saw it.': (f, peers) => count(f.holds, 'prefix') === 1 && saw(f.anywhere, peers),
   'PEERS saw each prefix.': (f, peers) => groups(f.holds, (one) => one.prefix).every((holds) => saw(holds, peers)),
   'PEERS saw PREFIX.': (f, peers, prefix) => saw(on(f, prefix), peers),
@@ -157,6 +161,8 @@ export const CLAIMS = {
 
 /** These are true or false in the same way, but too rare to be in every run of the test. */
 export const RARE_CLAIMS = {
+  'For PREFIX, it went and came back in between, and no collector had it for more than LENGTH in all.': cameBack,
+  'For PREFIX, it last went LENGTH after it first came.': (f, prefix, length) => length.is(spanOf(f, on(f, prefix))),
   'For PREFIX, it has so far lasted only LENGTH, as paths do after a failure.': (f, prefix, length) =>
     lastOf(on(f, prefix)) === NEVER && length.is(spanOf(f, on(f, prefix))),
   'On the way to AS, few origin have so far stayed for LENGTH, as with the paths that follow a failure.': fewHeld,
