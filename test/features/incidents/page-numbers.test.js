@@ -1,7 +1,7 @@
 // Each number on an incident's page, against `incidents`, `rib` and `dump`.
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { dataFiles, describeWithData, tempDir } from '../../support/data.js';
+import { dataPath, describeWithData, tempDir } from '../../support/data.js';
 import { analyzed, bgptrace, rowsOf, tempFile } from '../../support/run.js';
 import { readPage } from '../history/page/support.js';
 import { FOUR, T } from './staging.js';
@@ -190,6 +190,19 @@ it('says how long a hijack of two short spells was there', async () => {
   expect(page.table('Points').join()).toContain('it last went 52 minutes after it first came.');
 });
 
+it('lists an origin that is leaked just after the end, as the detector counts it', async () => {
+  const [late] = ORIGINS;
+  const world = new World().leak(T).spread(T + 12 * MINUTE, late.prefix, `20 666 10 ${late.asn}`);
+  const { db } = await analyzed(
+    world
+      .spread(T + 13 * MINUTE, late.prefix, `10 ${late.asn}`)
+      .until(T + HOUR)
+      .sort(),
+  );
+  const { row, page } = await checked(db, '--kind', 'leak');
+  expect([row.prefixes, page.table('Origin').length]).toEqual([251, 251]);
+});
+
 it('does not call a leak over that the input cuts short', async () => {
   const world = new World();
   for (const { prefix, asn } of ORIGINS.slice(50)) world.spread(T, prefix, `20 666 10 ${asn}`);
@@ -204,7 +217,7 @@ describeWithData('the pages of 24 February 2008', () => {
   let db;
   beforeAll(async () => {
     db = join(tempDir(), 'real.db');
-    await bgptrace(['analyze', ...dataFiles('incidents/youtube-2008/updates.20080224.*'), '--db', db]);
+    await bgptrace(['analyze', dataPath('incidents/youtube-2008'), '--db', db]);
   }, LONG);
 
   it('has the numbers of the hijack of YouTube', () => checkHijack(db, 17557), LONG);

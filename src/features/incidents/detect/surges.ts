@@ -15,7 +15,7 @@ const RISE = 10 * MINUTE;
 /** One that shows nothing yet is given up after a pause this long. */
 const PAUSE = 2 * MINUTE;
 /** A surge that has ended may return within this time. */
-const LINGER = 10 * MINUTE;
+export const LINGER = 10 * MINUTE;
 /** A peer floods when it suddenly adds this many times the routes that it had. */
 const FLOOD = 10;
 

@@ -30,7 +30,7 @@ export function longTable(title: string, note: string, grid: Grid): Block[] {
       ? `The next ${formatCount(MOST_ROWS - OPEN_ROWS)}`
       : `The other ${formatCount(length - OPEN_ROWS)}`;
   return [
-    { type: 'table', title, note, grid: part(0, OPEN_ROWS) },
+    { type: 'table', title, note: `${note} These are the first ${OPEN_ROWS}.`, grid: part(0, OPEN_ROWS) },
     {
       type: 'fold',
       title: `${rest} of ${formatCount(length)}`,

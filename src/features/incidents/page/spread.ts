@@ -54,9 +54,9 @@ function victimsTable(taken: Taken[], incident: Incident, nameOf: NameOf): Block
     ['Best-seen prefix', ({ own }) => own[0].prefix, 'name'],
   ]);
   const note = sentences(
-    'Each with its leaked prefixes, and the peers that had any of them.',
+    'The worst hit come first. The peers are those that had any of its leaked prefixes.',
     victims.length !== incident.victimCount &&
-      `These are the origins in the history. The detector, which reads paths a little differently, counted ${formatCount(incident.victimCount)}.`,
+      `This counts the routes in the time shown that took the leak's way; the detector counted ${counted(incident.victimCount, 'origin')}.`,
   );
   return longTable(`The leaked routes had ${counted(victims.length, 'origin')}`, note, grid);
 }

@@ -6,6 +6,7 @@ import type { Spells } from '../../history/page/spells.js';
 import { entriesByTime } from '../../history/reader/by-time.js';
 import type { HistoryPeer } from '../../history/reader/segment.js';
 import type { Subject } from '../../history/views/subject.js';
+import { LINGER } from '../detect/surges.js';
 import type { Incident } from '../incident.js';
 
 export interface Taken {
@@ -13,7 +14,7 @@ export interface Taken {
   length: number;
   /** The origins of its suspect routes. */
   origins: Set<number>;
-  /** The peers that had such a route by the incident's end. */
+  /** The peers that had such a route. */
   peers: Set<HistoryPeer>;
   /** When some peer had one. */
   spells: Spells;
@@ -42,6 +43,8 @@ export function suspectPaths({ carries }: Incident): (path: string) => boolean {
 
 export function takenPrefixes({ history, period, filters }: Subject, incident: Incident): Taken[] {
   const isSuspect = suspectPaths(incident);
+  // The detector counts a leak's stragglers too.
+  const counted = incident.seenUntil + (incident.kind === 'leak' ? LINGER : 0);
   const found = new Map<string, Taken & { live: Set<number> }>();
   const entries = entriesByTime(history, {
     collector: filters.collector,
@@ -73,7 +76,7 @@ export function takenPrefixes({ history, period, filters }: Subject, incident: I
     }
     if (taken.live.size === 0) taken.spells.push(time);
     taken.live.add(route);
-    if (time > incident.seenUntil) continue;
+    if (time > counted) continue;
     taken.origins.add(entry.originAsn);
     taken.peers.add(peer);
   }

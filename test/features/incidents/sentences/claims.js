@@ -85,6 +85,8 @@ export const CLAIMS = {
     more + 1 === count(f.holds, 'prefix') && ases === f.owners.length,
   'It came through AS, whose link to AS is new.': (f, a, b) => isNewLink(f, on(f, f.row.prefix), a, b),
   'For PREFIX, it went and came back in between, and was there for LENGTH in all.': cameBack,
+  'It went and came back in between, and was there for LENGTH in all.': (f, length) =>
+    cameBack(f, f.row.prefix, length),
   'PEERS saw it.': (f, peers) => count(f.holds, 'prefix') === 1 && saw(f.anywhere, peers),
   'PEERS saw each prefix.': (f, peers) => groups(f.holds, (one) => one.prefix).every((holds) => saw(holds, peers)),
   'PEERS saw PREFIX.': (f, peers, prefix) => saw(on(f, prefix), peers),
@@ -161,6 +163,8 @@ export const CLAIMS = {
 
 /** These are true or false in the same way, but too rare to be in every run of the test. */
 export const RARE_CLAIMS = {
+  'It went and came back in between, and no collector had it for more than LENGTH in all.': (f, length) =>
+    cameBack(f, f.row.prefix, length),
   'For PREFIX, it went and came back in between, and no collector had it for more than LENGTH in all.': cameBack,
   'For PREFIX, it last went LENGTH after it first came.': (f, prefix, length) => length.is(spanOf(f, on(f, prefix))),
   'For PREFIX, it has so far lasted only LENGTH, as paths do after a failure.': (f, prefix, length) =>
