@@ -2,6 +2,10 @@ import { formatPath, originOf, pathSegments } from '../../../formats/bgp/as-path
 import { ENTRIES_IN_PAGE } from '../format/layout.js';
 import type { PageReader } from '../format/pages.js';
 
+/** A page has a power of two of entries, and a shift is much quicker than a division. */
+const PAGE_BITS = Math.log2(ENTRIES_IN_PAGE) | 0;
+const PAGE_MASK = ENTRIES_IN_PAGE - 1;
+
 interface Page {
   words: Int32Array;
   /** Where each entry's words begin; its length comes just before. */
@@ -46,12 +50,13 @@ export class StoredDictionary {
   }
 
   start(entry: number): number {
-    return this.page(entry).starts[(entry - 1) % ENTRIES_IN_PAGE];
+    return this.page(entry).starts[(entry - 1) & PAGE_MASK];
   }
 
   end(entry: number): number {
-    const start = this.start(entry);
-    return start + this.words(entry)[start - 1];
+    const { words, starts } = this.page(entry);
+    const start = starts[(entry - 1) & PAGE_MASK];
+    return start + words[start - 1];
   }
 
   /** Of an AS path; 0 if it names none. */
@@ -65,7 +70,7 @@ export class StoredDictionary {
 
   pathText(entry: number): string {
     const { texts, words } = this.page(entry);
-    const index = (entry - 1) % ENTRIES_IN_PAGE;
+    const index = (entry - 1) & PAGE_MASK;
     texts[index] ??= formatPath(pathSegments(words, this.start(entry), this.end(entry)));
     return texts[index];
   }
@@ -75,7 +80,7 @@ export class StoredDictionary {
   }
 
   private page(entry: number): Page {
-    const number = ((entry - 1) / ENTRIES_IN_PAGE) | 0;
+    const number = (entry - 1) >> PAGE_BITS;
     return this.pages[number] ?? this.load(number);
   }
 
