@@ -12,7 +12,8 @@ import { initiation, peer } from '../test/formats/bmp/messages.js';
 
 const [HOUR, DAY] = [3600, 86_400];
 const DAYS = 30;
-const CHANGES_PER_HOUR = 300;
+const STEP_HOURS = 6;
+const CHANGES_PER_STEP = 2000;
 const PREFIXES_PER_UPDATE = 100;
 const US = 3333;
 const UPSTREAM = 3356;
@@ -84,20 +85,20 @@ async function bytesInUse() {
   return Math.min(...samples);
 }
 
-// Each day has a new connection and a session reset, and each hour a brief hijack, whose alert shows that all was read.
+// Each day has a new connection and a session reset, and each step a brief hijack, whose alert shows that all was read.
 const [used, reloadSeconds] = [[], []];
 await until(() => port !== undefined);
 for (let day = 0; day < DAYS; day++) {
   const socket = connect(Number(port), '127.0.0.1').on('error', () => {});
   socket.write(Buffer.concat([initiation(), ...peers.flatMap(tableOf)]));
-  for (let hour = 0; hour < 24; hour++) {
+  for (let hour = 0; hour < 24; hour += STEP_HOURS) {
     const hijacker = 5000 + 24 * day + hour;
     if (hour === 12) socket.write(Buffer.concat([peers[0].down(), ...tableOf(peers[0])]));
     const hijack = peers[1].announce('10.0.0.0/25', [UPSTREAM, hijacker]);
-    socket.write(Buffer.concat([...Array.from({ length: CHANGES_PER_HOUR }, change), hijack]));
+    socket.write(Buffer.concat([...Array.from({ length: CHANGES_PER_STEP }, change), hijack]));
     await until(() => origins.delete(hijacker), 1);
     socket.write(peers[1].withdraw('10.0.0.0/25'));
-    time += HOUR;
+    time += STEP_HOURS * HOUR;
   }
   used.push(await bytesInUse());
   list([...LISTED, SPARE[day]]);

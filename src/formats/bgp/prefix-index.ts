@@ -44,6 +44,17 @@ export class PrefixIndex<Value> {
     return this.pathTo(prefix).flatMap((node) => node.values ?? []);
   }
 
+  /** The last of `holding`, found with no array. */
+  longest(prefix: Prefix): Value | undefined {
+    let found: Value[] | undefined;
+    let node: Node<Value> | undefined = this.rootOf(prefix);
+    for (let length = 0; node; length++) {
+      found = node.values ?? found;
+      node = length < prefix.length ? node.children[bitAt(prefix, length)] : undefined;
+    }
+    return found?.at(-1);
+  }
+
   /** The values of the prefix itself, of those that hold it and of those inside it. */
   overlapping(prefix: Prefix): Value[] {
     const nodes = this.pathTo(prefix);

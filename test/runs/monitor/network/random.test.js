@@ -1,10 +1,11 @@
-import { writeFileSync } from 'node:fs';
+import { cpSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { seeded } from '../../../../fixtures/random.js';
 import { Trace } from '../../../../fixtures/trace.js';
 import { HOUR } from '../../../../src/base/time.js';
 import { peer as bmpPeer } from '../../../formats/bmp/messages.js';
+import { startArchive } from '../../../support/archive-server.js';
 import { tempDir } from '../../../support/data.js';
 import { query } from '../../../support/run.js';
 import { T } from '../rig.js';
@@ -68,7 +69,7 @@ async function expectSame(rig) {
   expect(said.filter((text) => text.endsWith('open'))).toHaveLength(live.length);
 }
 
-it.each(SEEDS)('check repeats a monitor of files, with restarts: seed %i', async (seed) => {
+it.each(SEEDS)('check repeats a monitor of files, with restarts and a kill: seed %i', async (seed) => {
   let time = T;
   const trace = new Trace().rib(
     T,
@@ -93,12 +94,21 @@ it.each(SEEDS)('check repeats a monitor of files, with restarts: seed %i', async
   const write = (i) =>
     writeFileSync(join(rig.settings.follow, `updates.${starts[i]}`), trace.bytes(starts[i], starts[i + 1]));
   write(0);
-  await rig.start();
+  const aside = join(tempDir(), 'live.db');
+  const copy = (from, to) => {
+    for (const end of ['', '.checkpoint', '.history']) {
+      rmSync(to + end, { recursive: true, force: true });
+      cpSync(from + end, to + end, { recursive: true });
+    }
+  };
   for (let i = 1; i <= FILES; i++) {
     write(i);
-    await rig.pass(1);
+    await rig.start();
     await rig.until('the file', () => query(rig.db, 'SELECT 1 FROM inputs').length === i);
-    if (i % 2 === 0) await rig.stop().then(() => rig.start());
+    await rig.stop();
+    // As after a kill, the database goes back to a checkpoint and the alerts do not.
+    if (i === 1) copy(rig.db, aside);
+    if (i === 3) copy(aside, rig.db);
   }
   await expectSame(rig);
 });
@@ -135,4 +145,37 @@ it.each(SEEDS)('check repeats a monitor of a router, with restarts: seed %i', as
   }
   await rig.pass(1);
   await expectSame(rig);
+});
+
+it('waits for a slower collector, so that its brief hijack is seen at its own time', async () => {
+  const start = T - 200;
+  const [one, other] = RIS_PEERS;
+  const usual = (peer) => [peer, OURS, `${peer.asn} 64501 64500`];
+  const quiet = (peer, from) => new Trace().announce(from + 299, ...usual(peer));
+  const brief = new Trace().announce(start + 400, other, OURS, '65002 64666').announce(start + 410, ...usual(other));
+  const path = (collector, kind, minute) => `/${collector}/2023.11/${kind}.20231114.22${minute}.gz`;
+  const archive = await startArchive({
+    [path('rrc00', 'bview', 10)]: new Trace().rib(start, [usual(one)]).bytes(),
+    [path('rrc00', 'updates', 10)]: quiet(one, start).bytes(),
+    [path('rrc00', 'updates', 15)]: quiet(one, start + 300).bytes(),
+    [path('rrc01', 'bview', 10)]: new Trace().rib(start, [usual(other)]).bytes(),
+    [path('rrc01', 'updates', 10)]: quiet(other, start).bytes(),
+  });
+  const rig = new NetworkRig({ collectors: ['rrc00', 'rrc01'], mirror: archive.url, start }, NETWORK);
+  rig.time = start + 700;
+  const readUpTo = async (files) => {
+    rig.settings.cacheDir = tempDir();
+    await rig.start();
+    await rig.until('the files', () => query(rig.db, "SELECT 1 FROM inputs WHERE kind != 'missing'").length === files);
+    await rig.pass(1);
+    await rig.stop();
+  };
+  await readUpTo(5);
+  archive.files[path('rrc01', 'updates', 15)] = brief.announce(start + 599, ...usual(other)).bytes();
+  await readUpTo(6);
+  expect(rig.alerts.at(-1)).toMatchObject({
+    state: 'close',
+    start: '2023-11-14T22:16:40Z',
+    end: '2023-11-14T22:16:50Z',
+  });
 });
