@@ -7,7 +7,7 @@ import type { NamedAses } from './as-names.js';
 import { type Irr, joinedIrr, OBJECT_CLASSES } from './irr.js';
 import { type Dated, LASTS, SIDE_KINDS, type SideKind } from './kinds.js';
 import type { Organisations } from './organisations.js';
-import type { Owners } from './owners.js';
+import { Owners } from './owners.js';
 import type { Relations } from './relations.js';
 import { type Contents, listAttachments, Shelf } from './shelf.js';
 import type { GivenFiles, SideOverrides } from './side-files.js';
@@ -142,9 +142,10 @@ export function lastingSideData(
 ): SideTimeline {
   const lend = <T>(use: (db: Database) => T): T => withDatabase(path, 'read', use);
   const shelf = new Shelf(hasBytes(path) ? lend(listAttachments) : [], lend);
+  const given = hasBytes(path) ? overrides : { ...overrides, owners: overrides.owners ?? new Owners() };
   const warned = new Set<string>();
   return (time) => {
-    const side: SideData = new SideData(shelf, overrides, time, (kind) => {
+    const side: SideData = new SideData(shelf, given, time, (kind) => {
       for (const [file, warning] of side.warnings([kind])) {
         if (!warned.has(file)) warn?.(warning);
         warned.add(file);

@@ -141,6 +141,7 @@ const CASES = [
   ['owner_returning owner_returning', hijack, ...edge(known, HOUR, DAY, elsewhere(666))],
   ['beacon beacon', hijack, ...edge(by, 12654, 12655)],
   ['beacon beacon', outage, { origin_asn: 12654 }],
+  ['listed_owner standing', hijack, ...edge('owners', [[COVER, 666]], [[COVER, 667]])],
   ['scrubber scrubber', hijack, by(32787), { ...by(32787), ...roa(1000) }],
   ['aggregation aggregation', hijack, ...edge('is_neighbour', 1, 0, { hides_origin: 1 })],
   ['aggregation aggregation', outage, ...edge('own_covered', 16, 15, COVERED)],

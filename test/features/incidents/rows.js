@@ -2,6 +2,7 @@
 import { join } from 'node:path';
 import { attach } from '../../../src/api/attach.js';
 import { judge } from '../../../src/features/incidents/judge/judge.js';
+import { Owners } from '../../../src/features/side/owners.js';
 import { lastingSideData } from '../../../src/features/side/side-data.js';
 import { readSideFiles } from '../../../src/features/side/side-files.js';
 import { tempDir } from '../../support/data.js';
@@ -64,10 +65,10 @@ const LOSS = { origin_asn: 1000, spells: 1, ...lost(30), own_covered: 0, taken_o
 /** Beside columns, a change may have `rows`, side files, `witnesses`, and other findings `beside` it. */
 const maker =
   (table, usual) =>
-  ({ rows = [{}], beside, witnesses, asRel, asOrg, asNames, vrpFile, irr, ...columns } = {}) => ({
+  ({ rows = [{}], beside, witnesses, asRel, asOrg, asNames, vrpFile, irr, owners, ...columns } = {}) => ({
     ...beside,
     [table]: rows.map((own) => ({ ...COMMON, ...usual, ...columns, ...own })),
-    ...{ witnesses, irr, files: { asRel, asOrg, asNames, vrpFile: vrpFile && JSON.stringify(vrpFile) } },
+    ...{ witnesses, irr, owners, files: { asRel, asOrg, asNames, vrpFile: vrpFile && JSON.stringify(vrpFile) } },
   });
 
 /** AS666 announces a prefix of AS1000. */
@@ -79,11 +80,13 @@ export const leak = maker('surges', SURGE);
 /** AS1000 loses all its prefixes. */
 export const outage = maker('losses', LOSS);
 
-export async function judged({ routes = [], surges = [], losses = [], witnesses, irr, files }) {
+export async function judged({ routes = [], surges = [], losses = [], witnesses, irr, owners: listed = [], files }) {
   const db = join(tempDir(), 'side.db');
   if (irr) await attach({ db, files: [tempFile(irr, 'irr.db')], date: T });
   const paths = Object.entries(files).map(([name, text]) => [name, text && tempFile(text, `${name}.txt`)]);
-  const sideAt = lastingSideData(db, await readSideFiles(Object.fromEntries(paths)));
+  const owners = new Owners();
+  owners.replace(listed);
+  const sideAt = lastingSideData(db, { ...(await readSideFiles(Object.fromEntries(paths))), owners });
   const audiences = () => new Map([['one', numbers(AUDIENCE, 101)]]);
   return judge({ routes, surges, losses, witnesses, audiences }, sideAt);
 }
