@@ -1,6 +1,7 @@
 import { MINUTE } from '../../../base/time.js';
 import type { Path } from '../../map/known/path.js';
 import type { RouteChange } from '../../map/known/route-change.js';
+import { STRIDE } from '../../map/learn/facts.js';
 import { COLLECTOR, packList, type SurgeLists, type SurgeRow } from '../findings.js';
 import { LONGEST_FOLLOWED } from '../following.js';
 import { FEWEST_ORIGINS, SMALL_AS, SURGE_ORIGINS } from '../measures.js';
@@ -21,9 +22,6 @@ const FLOOD = 10;
 
 export type SavedSurges = { surges: SavedSurge[]; tables: SavedTables };
 
-/** A surge that a path is part of. */
-type Crossing = { surge: Surge; source: number };
-
 const NONE: readonly Surge[] = [];
 const receiverOf = (path: Path, at: number): number => (at === 0 ? COLLECTOR : path.hop(at - 1));
 
@@ -38,9 +36,14 @@ export class Surges {
   private oldOnes = 0;
   private floods = 0;
   private readonly tables: SteadyTables;
-  /** For the paths of the latest change. */
-  private readonly entered: Crossing[] = [];
+  /** What `surgeOf` gave for a transit, by its place in the map, until a surge gains or loses that transit. Null is none. */
+  private readonly byTransit: (Surge | null | undefined)[] = [];
+  /** For the paths of the latest change. Only so many of each are in use, since shortening an array is slow. */
+  private readonly entered: Surge[] = [];
+  private readonly sources: number[] = [];
   private readonly left: Surge[] = [];
+  private enteredCount = 0;
+  private leftCount = 0;
 
   constructor(
     private readonly scene: Scene,
@@ -57,11 +60,10 @@ export class Surges {
   change(change: RouteChange): void {
     const { entered, left } = this;
     if (change.hasNewPaths) this.cross(change);
-    for (let i = 0; i < left.length; i++) if (left[i].remove(change)) this.changed ||= isWorthRow(left[i]);
-    for (let i = 0; i < entered.length; i++) {
-      const { surge, source } = entered[i];
-      surge.add(change, source);
-      this.changed ||= isWorthRow(surge);
+    for (let i = 0; i < this.leftCount; i++) if (left[i].remove(change)) this.changed ||= isWorthRow(left[i]);
+    for (let i = 0; i < this.enteredCount; i++) {
+      entered[i].add(change, this.sources[i]);
+      this.changed ||= isWorthRow(entered[i]);
     }
   }
 
@@ -96,12 +98,11 @@ export class Surges {
   }
 
   private cross(change: RouteChange): void {
-    const { entered, left } = this;
     const { known } = this.scene;
     const { transits } = known;
-    const { path, before, time } = change;
-    if (entered.length > 0) entered.length = 0;
-    if (left.length > 0) left.length = 0;
+    const { path, time } = change;
+    this.enteredCount = 0;
+    this.leftCount = 0;
     // What follows the first copy of the origin is poison.
     const last = change.isTransferred ? 0 : path.placeOf(path.hop(path.length - 1));
     // Until the map is seasoned only a great surge can be told, and that takes transits which are new to it.
@@ -111,18 +112,39 @@ export class Surges {
       if (transit === 0 || transits.isUsual(transit, time)) continue;
       const isDoubted = transits.isDoubted(transit);
       if (!isDoubted && (transits.firstSeen(transit) || time) < newFrom) continue;
-      const surge = isDoubted ? this.surgeOf(path, at) : undefined;
+      const surge = isDoubted ? this.follower(path, at) : undefined;
       if (surge || this.mayLeak(change, at)) this.enter(change, at, surge);
     }
     if (last > 0 && !known.links.isUsual(path.link(1), time)) this.checkPeer(change);
+    if (this.all.size > 0) this.leave(change);
+  }
+
+  private leave({ before, origin, oldOrigin }: RouteChange): void {
+    const { transits } = this.scene.known;
     for (let at = this.floods === 0 ? 1 : 0; at < before.length - 1; at++) {
-      const surge =
-        at === 0 || this.oldOnes > 0 || transits.isDoubted(before.transit(at))
-          ? this.surgeOf(before, at, true)
-          : undefined;
-      if (surge && !(change.oldOrigin === change.origin && entered.some((one) => one.surge === surge)))
-        left.push(surge);
+      let surge: Surge | undefined;
+      if (at === 0 || this.oldOnes > 0) surge = this.surgeOf(before, at, true);
+      else if (transits.isDoubted(before.transit(at))) surge = this.follower(before, at);
+      if (surge && !(oldOrigin === origin && this.isEntered(surge))) this.left[this.leftCount++] = surge;
     }
+  }
+
+  private isEntered(surge: Surge): boolean {
+    for (let i = 0; i < this.enteredCount; i++) if (this.entered[i] === surge) return true;
+    return false;
+  }
+
+  /** As `surgeOf`, for a place that has a transit. */
+  private follower(path: Path, at: number): Surge | undefined {
+    const { byTransit } = this;
+    const place = path.transit(at) / STRIDE;
+    while (byTransit.length <= place) byTransit.push(undefined);
+    if (byTransit[place] === undefined) byTransit[place] = this.surgeOf(path, at) ?? null;
+    return byTransit[place] ?? undefined;
+  }
+
+  private forgetFollower(transit: number): void {
+    if (transit / STRIDE < this.byTransit.length) this.byTransit[transit / STRIDE] = undefined;
   }
 
   private mayBeSmall({ family, time }: RouteChange): boolean {
@@ -178,6 +200,7 @@ export class Surges {
       if (firstSeen === 0 || firstSeen >= time - STILL_NEW || transits.isDoubted(transit))
         surge.facts.foreignSources.push(source);
       if (transit !== 0) transits.setDoubt(transit, true);
+      this.forgetFollower(transit);
       surge.sources.set(source, [
         source,
         0,
@@ -186,7 +209,8 @@ export class Surges {
         survey.size(source),
       ]);
     }
-    this.entered.push({ surge, source });
+    this.sources[this.enteredCount] = source;
+    this.entered[this.enteredCount++] = surge;
   }
 
   private open(change: RouteChange, at: number): Surge {
@@ -240,6 +264,9 @@ export class Surges {
 
   private remove(surge: Surge): void {
     const others = this.bySender.get(surge.facts.sender) as Surge[];
+    const { receiver, sender } = surge.facts;
+    for (const source of surge.sources.keys())
+      this.forgetFollower(this.scene.known.transits.find(receiver, sender, source));
     this.all.delete(surge);
     removeFrom(others, surge);
     if (others.length === 0) this.bySender.delete(surge.facts.sender);
