@@ -83,8 +83,6 @@ export interface Feature {
   name: string;
   /** Of what it saves. Raise it when the fields change; loading is told the version that saved them. */
   version: number;
-  /** Its part in a lane has about as much to do for each record as the engine has. */
-  isHeavy?: boolean;
   inLane?(context: LaneContext): LanePart;
   reducer?(context: ReducerContext, saved: Fields | undefined, version: number): Reducer;
 }

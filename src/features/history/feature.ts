@@ -5,6 +5,5 @@ import { HistoryWriter } from './writer/history-writer.js';
 export const historyFeature: Feature = {
   name: 'history',
   version: 1,
-  isHeavy: true,
   inLane: (context) => new HistoryWriter(context),
 };

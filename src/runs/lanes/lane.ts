@@ -41,10 +41,7 @@ export class Lane {
     private readonly features: Feature[],
     private readonly hooks: LaneHooks = {},
   ) {
-    this.loads = new LaneLoads(
-      round.lanes,
-      features.some(({ isHeavy }) => isHeavy),
-    );
+    this.loads = new LaneLoads(round.lanes);
   }
 
   get updates(): number {

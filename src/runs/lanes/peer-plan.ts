@@ -2,11 +2,11 @@
 import type { SavedPeer } from '../checkpoints/checkpoint.js';
 
 /**
- * The share of all work that the first lane's thread has besides its peers: reading files, reducing and writing. It is
- * smaller where a lane has much to do for each record: with a heavy feature, and in a RIB dump.
+ * The share of all work that the first lane's thread has besides its peers: reading files, reducing and writing. So in
+ * a trace of updates it gets no peer, and need not compile the engine. A RIB dump is summed up in the lanes, and leaves it less.
  */
-const WRITING_SHARE = 2 / 5;
-const WRITING_SHARE_IF_HEAVY = 1 / 4;
+const WRITING_SHARE = 1 / 2;
+const WRITING_SHARE_IN_DUMP = 1 / 4;
 /** A new peer is expected to send at least this many records. */
 const NEW_PEER_RECORDS = 1000;
 const NO_LANE = -1;
@@ -15,16 +15,13 @@ const NO_LANE = -1;
 export class LaneLoads {
   readonly records: Float64Array;
 
-  constructor(
-    lanes: number,
-    private readonly hasHeavyFeature: boolean,
-  ) {
+  constructor(lanes: number) {
     this.records = new Float64Array(lanes);
   }
 
   /** Gives a peer with this many records to the lane that will then be the least full. */
   place(records: number, isInDump = false): number {
-    const share = this.hasHeavyFeature || isInDump ? WRITING_SHARE_IF_HEAVY : WRITING_SHARE;
+    const share = isInDump ? WRITING_SHARE_IN_DUMP : WRITING_SHARE;
     const firstCapacity = Math.max(0, 1 - this.records.length * share);
     const fullness = this.records.map((had, lane) => (had + records) / (lane === 0 ? firstCapacity : 1));
     const lane = fullness.indexOf(Math.min(...fullness));
