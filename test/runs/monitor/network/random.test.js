@@ -107,7 +107,7 @@ it.each(SEEDS)('check repeats a monitor of files, with restarts and a kill: seed
     await rig.until('the file', () => query(rig.db, 'SELECT 1 FROM inputs').length === i);
     await rig.stop();
     // As after a kill, the database goes back to a checkpoint and the alerts do not.
-    if (i === 1) copy(rig.db, aside);
+    if (i === 2) copy(rig.db, aside);
     if (i === 3) copy(aside, rig.db);
   }
   await expectSame(rig);
