@@ -145,10 +145,12 @@ export class Briefing {
   private pass(input: Input, heardAt = this.time): void {
     const { held } = this;
     if (input.kind === 'session') held.setSession(held.peer(input.peer), input.isUp, heardAt);
+    else if ('prefix' in input && this.isOurs(input.prefix)) held.set(input, heardAt);
     else if ('prefix' in input) {
-      held.set(input, heardAt);
+      const peer = held.peer(input.peer);
       const matters = input.kind === 'announce' && this.rules.wantsPath(input.peer, input.path);
-      if (!this.isOurs(input.prefix)) this.noteOutside(held.peer(input.peer), input, matters);
+      if (matters || peer.routes.has(routeKey(input))) held.set(input, heardAt);
+      this.noteOutside(peer, input, matters);
     }
     give(this.rules, input);
   }

@@ -48,7 +48,7 @@ const asesOf = ({ asns, upstreams, peers, customers }: Network): string =>
 /** The rules of a network, driven by the engine as records arrive. They go on after a kill from their last alert. */
 export class LiveNetwork implements TapHost {
   readonly rules: Rules;
-  readonly restoredPrefixes: Set<string>;
+  readonly lostPrefixes: Set<string>;
   /** The first second that has not been judged. */
   time: number;
   readonly feature: Feature = {
@@ -92,7 +92,8 @@ export class LiveNetwork implements TapHost {
     this.briefing = new Briefing(this.rules, this.held, log);
     this.briefing.restore(options.isFollowed);
     this.adopt(network);
-    this.restoredPrefixes = new Set(this.briefing.outside.keys());
+    const stale = progress?.rules.scene.slots.filter((slot) => slot.stale.length > 0).map(({ prefix }) => prefix);
+    this.lostPrefixes = new Set([...this.briefing.outside.keys(), ...(stale ?? [])]);
     for (const collector of now === undefined ? [] : this.takenUntil.keys())
       this.waiting.push([this.time, { kind: 'hear', collector, isHeard: false }]);
   }

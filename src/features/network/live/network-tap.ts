@@ -16,8 +16,8 @@ import { type LiveRoute, viewOf } from './inputs.js';
 
 export interface TapHost {
   readonly rules: Rules;
-  /** Prefixes outside our space whose routes the tables may have forgotten. */
-  readonly restoredPrefixes: ReadonlySet<string>;
+  /** Prefixes outside our space of which the rules may hold a route that the tables have lost, in a reset or a kill. */
+  readonly lostPrefixes: Set<string>;
   /** For what a record has just brought. */
   take(collector: string, time: number, news: News): void;
   /** For what the tables hold. */
@@ -36,6 +36,9 @@ interface TappedPeer {
 /** Passes on what happens to one collector's sessions, to its routes in our space, and to those whose path matters. */
 export class NetworkTap extends SessionMarks implements LanePart {
   private routes: ChosenRoutes;
+  /** The host's lost prefixes when this was made, and those that were lost since. */
+  private readonly lostBefore: ChosenRoutes;
+  private readonly lostSince = new BitSet();
   /** By peer index. */
   private peers: (TappedPeer | undefined)[] = [];
 
@@ -45,7 +48,10 @@ export class NetworkTap extends SessionMarks implements LanePart {
     private readonly host: TapHost,
   ) {
     super(collector);
+    const { prefixes } = collector;
+    const lost = new Set(host.lostPrefixes);
     this.routes = this.chooseRoutes();
+    this.lostBefore = new ChosenRoutes(prefixes, (id) => lost.size > 0 && lost.has(prefixes.text(id)));
   }
 
   get clock(): number {
@@ -70,7 +76,14 @@ export class NetworkTap extends SessionMarks implements LanePart {
     time: number,
   ): void {
     if (!this.collector.counting) return;
-    if (!this.routes.has(prefix) && !this.wants(track, route, after) && !this.wants(track, route, before)) return;
+    if (!this.routes.has(prefix)) {
+      const isWanted = this.wants(track, route, after) || this.wants(track, route, before);
+      if (!isWanted && !this.lostBefore.has(prefix) && !this.lostSince.has(prefix)) return;
+      if (cause === 'reset') {
+        this.lostSince.add(prefix);
+        this.host.lostPrefixes.add(this.collector.prefixes.text(prefix));
+      }
+    }
     const peer = this.peerOf(track).vantage;
     const news: News =
       after === 0
@@ -145,16 +158,12 @@ export class NetworkTap extends SessionMarks implements LanePart {
   private chooseRoutes(): ChosenRoutes {
     const { prefixes } = this.collector;
     const { space } = this.host.rules;
-    const { restoredPrefixes } = this.host;
     const buckets = new PrefixBuckets();
     for (const { prefix } of space.network.prefixes) buckets.add(prefix);
     const isOurs = (id: number): boolean =>
       buckets.mayOverlap(prefixes.family(id) === IPV6, prefixes.word(id, 0), prefixes.length(id)) &&
       space.holds(prefixes.prefix(id));
-    return new ChosenRoutes(
-      prefixes,
-      (id) => isOurs(id) || (restoredPrefixes.size > 0 && restoredPrefixes.has(prefixes.text(id))),
-    );
+    return new ChosenRoutes(prefixes, isOurs);
   }
 
   private peerOf({ peer: { index, ip, asn } }: Track): TappedPeer {
