@@ -48,8 +48,8 @@ export class EventLog {
     this.saved.put(WAITING, String(event.turn), event);
   }
 
-  /** Takes all VRPs of the network's space. What comes or goes only because the space has changed is no change. */
-  addVrps(time: number, all: Vrp[], { prefixes }: Network): void {
+  /** Takes all VRPs of the network's space, and gives whether that is news. One that only leaves the space has not gone. */
+  addVrps(time: number, all: Vrp[], { prefixes }: Network): boolean {
     const { logged = { vrps: [], space: [] } } = this;
     const space = prefixes.map(({ text }) => text);
     const [before, now] = [
@@ -65,10 +65,11 @@ export class EventLog {
     };
     const hasChanged = this.logged === undefined || added.length + change.went.length > 0;
     if (hasChanged) this.add(time, { kind: 'vrps', ...change });
-    else if (String(space) === String(logged.space)) return;
+    else if (String(space) === String(logged.space)) return false;
     for (const vrp of change.went) before.delete(vrp);
     this.logged = { vrps: [...before, ...added], space };
     this.saved.put(VRPS, '', this.logged);
+    return hasChanged;
   }
 
   /** Call in each checkpoint. The database gets a new mark with each commit. */

@@ -45,6 +45,8 @@ const LISTING_TIME = 5 * MINUTE;
 const asesOf = ({ asns, upstreams, peers, customers }: Network): string =>
   JSON.stringify([asns, upstreams, peers, customers]);
 
+const isReminder = (news: News): boolean => news.kind === 'table' && news.trust === 'older';
+
 /** The rules of a network, driven by the engine as records arrive. They go on after a kill from their last alert. */
 export class LiveNetwork implements TapHost {
   readonly rules: Rules;
@@ -92,6 +94,7 @@ export class LiveNetwork implements TapHost {
     this.briefing = new Briefing(this.rules, this.held, log);
     this.briefing.restore(options.isFollowed);
     this.adopt(network);
+    if (progress?.rules.digest !== this.rules.save().digest) this.noteNews();
     const stale = progress?.rules.scene.slots.filter((slot) => slot.stale.length > 0).map(({ prefix }) => prefix);
     this.lostPrefixes = new Set([...this.briefing.outside.keys(), ...(stale ?? [])]);
     for (const collector of now === undefined ? [] : this.takenUntil.keys())
@@ -115,7 +118,7 @@ export class LiveNetwork implements TapHost {
 
   /** Whether the current second has something to judge. */
   get hasNews(): boolean {
-    return this.toldAt >= this.time || this.waiting.some(([time]) => time <= this.time);
+    return this.toldAt >= this.time || this.waiting.some(([time, news]) => time <= this.time && !isReminder(news));
   }
 
   take(collector: string, time: number, news: News): void {
@@ -161,6 +164,7 @@ export class LiveNetwork implements TapHost {
     this.rules.reload(network);
     this.briefing.narrow();
     this.adopt(network);
+    this.noteNews();
     this.vrpsOf = undefined;
     for (const tap of this.taps.values()) tap.chooseAgain(haveAsesChanged);
   }
@@ -171,9 +175,8 @@ export class LiveNetwork implements TapHost {
     if (set === undefined || set === this.vrpsOf) return;
     this.vrpsOf = set;
     const vrps = rules.space.vrpsIn(set);
-    this.options.log.addVrps(this.time, vrps, rules.space.network);
+    if (this.options.log.addVrps(this.time, vrps, rules.space.network)) this.noteNews();
     rules.vrps(vrps);
-    this.noteNews();
   }
 
   /** Judges every second before `until`. Call it inside the transaction that stores the reports. */
@@ -190,7 +193,8 @@ export class LiveNetwork implements TapHost {
       for (const [time, news] of this.waiting.splice(0, later < 0 ? this.waiting.length : later)) {
         advance(time);
         this.briefing.tell(news, this.time);
-        this.noteNews();
+        this.isUnsaved = true;
+        if (!isReminder(news)) this.noteNews();
       }
     };
     this.waiting.sort(([a], [b]) => a - b);
@@ -230,7 +234,6 @@ export class LiveNetwork implements TapHost {
     this.options.owners.replace(
       prefixes.flatMap(({ text, origins }) => [...new Set([...asns, ...origins])].map((asn) => [text, asn] as const)),
     );
-    this.noteNews();
   }
 
   private startHearing(collector: string, time: number): void {

@@ -30,7 +30,7 @@ const PATHS = [
   [64502, 64510, 64500],
 ];
 const PAUSES = [0, 0, 1, 2, 45, 200, 1000, HOUR];
-const SEEDS = [1, 2, 3, 13];
+const SEEDS = [1, 2, 13, 17];
 
 /** Each step is a pause, and then the same thing at some of the peers. */
 function* stepsOf(seed, peers, count) {

@@ -41,6 +41,21 @@ it('judges an added prefix by the tables, survives a broken edit, and closes wha
   expect(await rig.saidAfter(HOUR)).toEqual([]);
 });
 
+it('judges an edit at once by the tables of files, also one made while it was stopped', async () => {
+  const rig = new NetworkRig({ follow: tempDir(), pollEvery: 1 }, OTHER);
+  const trace = new Trace()
+    .announce(T, RIS_PEERS[0], ADDED, '65001 64666')
+    .announce(T, RIS_PEERS[0], OURS, '65001 64667');
+  writeFileSync(join(rig.settings.follow, `updates.${T}`), trace.bytes());
+  writeFileSync(join(rig.settings.follow, `updates.${T + 300}`), '');
+  await (await rig.start()).pass();
+  await rig.reread({ ...NETWORK, prefixes: [ADDED] });
+  expect(await rig.saidAfter(0)).toEqual(['open wrong_origin']);
+  await rig.stop();
+  rig.edit(NETWORK);
+  expect((await (await rig.start()).saidAfter(0)).sort()).toEqual(['close wrong_origin', 'open wrong_origin']);
+});
+
 it('follows a swapped link, and does not read half a file', async () => {
   const folder = tempDir();
   const [link, first, second] = ['network.yml', 'a.yml', 'b.yml'].map((name) => join(folder, name));
