@@ -5,6 +5,7 @@ CREATE TABLE monitor_events (
   turn INTEGER NOT NULL,
   -- 'feed' and 'hear': a feed or a collector was lost or found. 'vrps': the VRPs of the network's space changed.
   -- 'announce', 'withdraw', 'reset' and 'session': from the starting table, or a correction after a crash.
+  -- 'clock', with turn 0: a monitor of feeds has run up to this time.
   kind TEXT NOT NULL,
   -- The rest of it, as JSON.
   subject TEXT NOT NULL,

@@ -181,7 +181,7 @@ export function hijackReasons(one: RouteCase, blame: Blame, isMass: boolean, cou
   const { lead, start, end } = one;
   const { owner_asn: owner } = lead;
   const registry = registryReasons(one, blame, court);
-  const listed = [lead.suspect_asn, blame.asn].find((asn) => court.side.owners.has(lead.prefix, asn));
+  const listed = [...one.hops.slice(-1), blame.asn].find((asn) => court.side.owners.has(lead.prefix, asn));
   return [
     listed !== undefined &&
       reason('listed_owner', `The network file lets ${court.as(listed)} announce ${lead.prefix}.`),

@@ -11,6 +11,7 @@ import { Briefing, type News } from './briefing.js';
 import type { EventLog } from './event-log.js';
 import { HeldRoutes } from './held-routes.js';
 import { NetworkTap, type TapHost } from './network-tap.js';
+import { storeClock } from './stored.js';
 
 export interface LiveNetworkOptions {
   saved: SavedState;
@@ -62,6 +63,7 @@ export class LiveNetwork implements TapHost {
       save: () => {
         this.options.log.store(db);
         this.options.owners.store(db);
+        if (this.options.now !== undefined) storeClock(db, this.time);
         return {};
       },
       finish: () => {},

@@ -48,6 +48,18 @@ export function storeEvents(db: Database, events: MonitorEvent[]): void {
   }
 }
 
+/** A monitor of feeds judges on while they are lost, which no collector's span shows. */
+export function storeClock(db: Database, time: number): void {
+  db.exec('DELETE FROM monitor_events WHERE turn = 0');
+  db.prepare("INSERT INTO monitor_events VALUES (?, 0, 'clock', '{}')").run(time);
+}
+
+/** The last second in which a monitor of feeds ran; 0 if none has. */
+export function monitoredUntil(db: Database): number {
+  if (!hasTable(db, 'monitor_events')) return 0;
+  return db.prepare<[], number | null>('SELECT max(time) FROM monitor_events WHERE turn = 0').pluck().get() ?? 0;
+}
+
 /**
  * Apply them in their order, once each, before the history's routes of the same second. A VRP that was found when its
  * prefix was added to the file is taken to have been there from the first set on.
@@ -55,7 +67,9 @@ export function storeEvents(db: Database, events: MonitorEvent[]): void {
 export function storedInputs(db: Database): { events: StoredInput[]; hasVrps: boolean } {
   if (!hasTable(db, 'monitor_events')) return { events: [], hasVrps: false };
   const events = db
-    .prepare<[], { time: number; kind: string; subject: string }>('SELECT * FROM monitor_events ORDER BY time, turn')
+    .prepare<[], { time: number; kind: string; subject: string }>(
+      'SELECT * FROM monitor_events WHERE turn > 0 ORDER BY time, turn',
+    )
     .all()
     .map(({ time, kind, subject }): Omit<MonitorEvent, 'turn'> => ({ time, input: { kind, ...JSON.parse(subject) } }));
   const vrps = new Set<string>();
