@@ -88,6 +88,22 @@ test('a neighbour that was seen for a moment counts only if it came again a day 
   expect(draft.text).toMatch(/# - 102 +# left out: it came and went/);
 });
 
+test('so does a prefix, and losing it is then no alert', async () => {
+  const world = new World();
+  for (const [time, prefix] of [
+    [HOUR, INSIDE],
+    [HOUR + DAY, INSIDE],
+    [3 * HOUR, '11.0.2.0/24'],
+  ])
+    world.spread(T0 + time, prefix, '10 1000').retract(T0 + time + MINUTE, prefix);
+  const { entries } = await drafted(world.until(T0 + 2 * DAY));
+  expect(entries.map(({ text, thresholds }) => `${text} ${thresholds.minVisibility}`)).toEqual([
+    '11.0.0.0/22 0.5',
+    `${INSIDE} 0`,
+    '2001:db8::/32 0.5',
+  ]);
+});
+
 test('ROAs give lengths and unannounced space, and overrule the first table; names stay comments', async () => {
   const world = new World([...routes(INSIDE, '20 1001'), ...routes('11.0.2.0/24', '20 3000')]).until(T0 + HOUR);
   const roas = [

@@ -71,8 +71,10 @@ class Writer {
     if (maxLength) lines.push(commented(`    max_length: ${maxLength.length}`, maxLength.note));
     if (!isOnlyOurs) lines.push('    origins:', ...claims.map((claim) => this.asLine(claim.origin, claim, '      ')));
     if (unannounced) lines.push(commented('    announced: false', unannounced));
-    else if (!ours.some(({ seen }) => seen))
-      lines.push(commented('    thresholds: { min_visibility: 0 }', 'its outages are not yours'));
+    else if (!ours.some(({ seen }) => seen?.isNormal || seen?.isLive))
+      lines.push(
+        commented('    thresholds: { min_visibility: 0 }', 'it is no usual route of yours, so losing it is no alert'),
+      );
     return lines;
   }
 

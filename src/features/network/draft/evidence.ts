@@ -1,5 +1,5 @@
 /** What a database knows of some ASes, and which of it the detector holds against them or their space. */
-import { MINUTE } from '../../../base/time.js';
+import { DAY, MINUTE } from '../../../base/time.js';
 import { dayOf, stamp } from '../../../output/words.js';
 import { Query } from '../../../query/query.js';
 import type { RpkiSet } from '../../../sources/rpki/set.js';
@@ -63,6 +63,9 @@ export const partOf = ({ kind, id }: Incident): string =>
   `part of a possible ${kind.replace('_', ' ')} (bgptrace incidents ${id})`;
 
 export const when = (time: number): string => `${dayOf(time)} ${stamp(time, 16).slice(11)}`;
+
+/** A backup is seen only for moments, while the usual way fails. If that happens again a day later, it was no accident. */
+export const recurs = ({ firstSeen, lastSeen }: Joined<unknown>): boolean => lastSeen - firstSeen >= DAY;
 
 /** Of something that is not normal. */
 export const tooBrief = ({ firstSeen, heldUntil, isLive }: Joined<unknown>): string =>

@@ -1,24 +1,21 @@
 /** Which ASes stand beside ours, and what each is to us. */
 import { groupBy } from '../../../base/grouping.js';
-import { DAY } from '../../../base/time.js';
 import { AS_TRANS } from '../../../formats/bgp/address.js';
 import { relationshipsIn, type Verdict } from '../../map/relationships/stored.js';
-import type { Joined } from '../../map/stored.js';
-import { cameWith, type Evidence, type Finding, linksOf, partOf, tooBrief } from './evidence.js';
+import { type Joined, joinedRows, type Selection } from '../../map/stored.js';
+import { cameWith, type Evidence, type Finding, linksOf, partOf, recurs, tooBrief } from './evidence.js';
 
 export type Role = 'upstreams' | 'peers' | 'customers';
 
 export interface DraftNeighbour extends Finding {
   asn: number;
   role: Role;
+  isWeakPeer?: boolean;
 }
 
 type Link = Joined<[receiver: number, sender: number]>;
 
 const ROLES = { provider: 'upstreams', peer: 'peers', customer: 'customers' } as const;
-
-/** A backup is seen only for moments, while the usual way fails. If that happens again a day later, it was no accident. */
-const recurs = ({ firstSeen, lastSeen }: Link): boolean => lastSeen - firstSeen >= DAY;
 
 function whyLeftOut(asn: number, links: Link[], { incidents }: Evidence): string | undefined {
   if (asn === AS_TRANS || asn === 0) return 'it stands for no one network';
@@ -60,17 +57,40 @@ function roleOf(
   return { role, note: known.confidence === 'high' ? undefined : `guess, with ${known.confidence} confidence` };
 }
 
+/** Peering is the map's weakest guess. Two such peers whose routes usually cross our AS would be a leak from the first day. */
+function correctPeers(neighbours: DraftNeighbour[], { query, incidents }: Evidence, asns: number[]): void {
+  const above = new Map(neighbours.filter(({ role }) => role !== 'customers').map((one) => [one.asn, one]));
+  const leaks = incidents.filter(({ kind, suspect }) => kind === 'leak' && asns.some((asn) => asn === suspect));
+  const selection: Selection = {
+    table: 'map_transits',
+    key: ['sender_asn', 'receiver_asn'],
+    where: query.oneOf('asn', asns),
+  };
+  for (const transit of joinedRows<[number, number]>(query, selection)) {
+    const [sender, receiver] = transit.key.map((asn) => above.get(asn));
+    if (!sender || !receiver || !transit.isNormal || leaks.some((leak) => cameWith(leak, transit))) continue;
+    const [weak, other] = sender.isWeakPeer ? [sender, receiver] : [receiver, sender];
+    if (!weak.isWeakPeer || weak.isLeftOut) continue;
+    weak.role = 'customers';
+    weak.note = `check: routes usually cross your AS between it and AS${other.asn}. If it is a peer, that is a leak`;
+    above.delete(weak.asn);
+  }
+}
+
 export function draftNeighbours(evidence: Evidence, asns: number[]): DraftNeighbour[] {
   const between = relationshipsIn(evidence.query.db);
   const isOurs = (asn: number): boolean => asns.includes(asn);
   const outward = linksOf(evidence, asns).filter(({ key }) => !key.every(isOurs));
   const byNeighbour = groupBy(outward, ({ key: [receiver, sender] }) => (isOurs(receiver) ? sender : receiver));
-  return Array.from(byNeighbour, ([asn, links]): DraftNeighbour => {
+  const neighbours = Array.from(byNeighbour, ([asn, links]): DraftNeighbour => {
     if (asns.some((ours) => evidence.rpki?.hasProvider(ours, asn)))
       return { asn, role: 'upstreams', isLeftOut: false, note: 'as your ASPA says' };
     const verdicts = asns.map((ours) => between(ours, asn));
     const { role, note } = roleOf(asn, links, verdicts, evidence);
     const why = whyLeftOut(asn, links, evidence);
-    return { asn, role, isLeftOut: why !== undefined, note: why ?? note };
+    const isWeakPeer = verdicts.some(({ relationship, confidence }) => relationship === 'peer' && confidence === 'low');
+    return { asn, role, isWeakPeer, isLeftOut: why !== undefined, note: why ?? note };
   }).sort((a, b) => a.asn - b.asn);
+  correctPeers(neighbours, evidence, asns);
+  return neighbours;
 }

@@ -7,7 +7,7 @@ import type { Vrp } from '../../../sources/rpki/set.js';
 import type { Incident } from '../../incidents/incident.js';
 import { SHORTEST } from '../../map/known/covers.js';
 import { type Joined, joinedRows, type Selection } from '../../map/stored.js';
-import { cameWith, type Evidence, type Finding, partOf, tooBrief, when } from './evidence.js';
+import { cameWith, type Evidence, type Finding, partOf, recurs, tooBrief, when } from './evidence.js';
 
 /** An origin that a prefix has had. */
 export interface Claim extends Finding {
@@ -74,8 +74,18 @@ class Judge {
       isOurs ? incident.victims.every((victim) => this.neighbours.has(victim)) : this.neighbours.has(origin);
     const isGrave = (one: Incident): boolean => one.listed || (one.kind === 'hijack' && !isNear(one));
     const hijack = this.hijacks.get(text)?.find((one) => isGrave(one) && isPartOf(one, seen));
-    if (hijack) return leftOut(`it is ${partOf(hijack)}`);
-    if (!seen.isNormal) return leftOut(tooBrief(seen));
+    if (hijack) {
+      const hasStood = isOurs && !hijack.listed && seen.isLive && seen.seconds >= DAY;
+      return hasStood
+        ? { isLeftOut: false, note: `check: it has stood for over a day, but began as ${partOf(hijack)}` }
+        : leftOut(`it is ${partOf(hijack)}`);
+    }
+    if (!seen.isNormal) {
+      const isBackup = recurs(seen) && (isOurs || this.neighbours.has(origin));
+      return isBackup
+        ? { isLeftOut: false, note: 'guess: it is seen only now and then, like a backup' }
+        : leftOut(tooBrief(seen));
+    }
     if (state === 'invalid_length') return { isLeftOut: false, note: 'check: it is longer than its ROA allows' };
     if (isOurs) return { isLeftOut: false };
     return {
