@@ -99,7 +99,9 @@ test('the README links to every page', () => {
 });
 
 test('the list of commands has every command and every report', async () => {
-  const help = await workplace().sh('for group in "" recovery restart cluster; do bgptrace $group --help; done');
+  const help = await workplace().sh(
+    'for group in "" recovery restart cluster network; do bgptrace $group --help; done',
+  );
   const listed = (text, heading) =>
     firstGroups(text, new RegExp(`^${heading}:\\n(.*?)(?:\\n\\n|\\n(?=\\S)|$(?!\\n))`, 'gms')).flatMap((list) =>
       firstGroups(list, /^ {2}([a-z-]+)/gm),
