@@ -32,7 +32,7 @@ export class Space {
 
   /** The longest listed prefix that holds this one. It alone decides what is allowed there. */
   listing(prefix: Prefix): ListedPrefix | undefined {
-    return this.index.holding(prefix).at(-1);
+    return this.index.longest(prefix);
   }
 
   /** That, or else one inside it. */
