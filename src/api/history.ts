@@ -5,6 +5,7 @@ import { communitiesOf } from '../features/history/reader/attribute-filter.js';
 import type { Entry } from '../features/history/reader/entry.js';
 import { storedBatches } from '../features/history/records.js';
 import { viewRows } from '../features/history/views/answer.js';
+import { partNotes } from '../features/history/views/caveats.js';
 import { VIEWS } from '../features/history/views/columns.js';
 import { parseHistoryTarget } from '../features/history/views/target.js';
 import { formatAddress } from '../formats/bgp/address.js';
@@ -64,7 +65,7 @@ export function history<View extends HistoryView = 'origins', By extends History
   try {
     const lack = subject.history.lacks(subject.filters);
     if (lack) onWarning?.(lack);
-    for (const note of subject.history.scopeNotes) onWarning?.(note);
+    for (const note of [...subject.history.scopeNotes, ...partNotes(subject)]) onWarning?.(note);
     const rows: unknown[] = [];
     for (const row of viewRows(subject, name, { bin, by: grouping })) if (rows.push(row) === limit) break;
     return rows as HistoryRow<View, By>[];

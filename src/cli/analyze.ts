@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import { parseDuration } from '../base/time.js';
-import { formatPrefix, parseAsn, parsePrefix } from '../formats/bgp/address.js';
+import { parseAsn, parsePrefix } from '../formats/bgp/address.js';
 import { EXIT, exitAfterReading, interruption } from './exit.js';
 import { type InputFlags, noInferOption, readOptionsOf, withInputs } from './input-options.js';
 import {
@@ -26,9 +26,10 @@ interface Flags extends InputFlags, RangeFlags, WatchFlags {
 
 const scopeOptions = (): Option[] =>
   [
-    list('--prefix <prefix>', 'keep only this prefix, with the routes inside and around it', (text) =>
-      formatPrefix(parsePrefix(text)),
-    ),
+    list('--prefix <prefix>', 'keep only this prefix, with the routes inside and around it', (text) => {
+      parsePrefix(text);
+      return text.trim();
+    }),
     list('--origin-asn <asn>', 'the same for the prefixes of this AS; the inputs are read twice', parseAsn),
     parsed('--network <file>', 'the same for the prefixes and the ASes of this network file', parseName),
   ].map((option) => option.helpGroup('Scope:'));
@@ -88,6 +89,9 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
     process.exitCode = EXIT.interrupted;
     return;
   }
+  if (inScope && result.inputs > 0)
+    for (const note of (await import('../query/route-scope.js')).keptNotesAt(flags.db)) say(note);
+  if (flags.start !== undefined) say('Updates before --start are read to learn the routes, and are in no report.');
   say(`Read ${read} in ${(performance.now() / 1000).toFixed(1)} s. Next: bgptrace report${dbSuffix(flags.db)}`);
   exitAfterReading(result);
 }

@@ -48,7 +48,7 @@ function nextBatch(rows: Iterator<Row>): Row[] {
 }
 
 async function printView(subject: Subject, view: ViewName, flags: Flags): Promise<void> {
-  const [{ viewRows }, { caveats, whyNoRows }, { openRows, showTable }, { warn }] = await Promise.all([
+  const [{ viewRows }, { caveats, partNotes, whyNoRows }, { openRows, showTable }, { warn }] = await Promise.all([
     import('../features/history/views/answer.js'),
     import('../features/history/views/caveats.js'),
     import('./show.js'),
@@ -59,6 +59,7 @@ async function printView(subject: Subject, view: ViewName, flags: Flags): Promis
   let batch = nextBatch(rows);
   const lack = subject.history.lacks(subject.filters);
   if (lack && batch.length > 0 && !flags.format.isLayout) warn(lack);
+  for (const note of partNotes(subject)) warn(note);
   const notes = batch.length === 0 ? whyNoRows(subject, view) : flags.format.isLayout ? caveats(subject, view) : [];
   // A terminal fits more columns if it sees all the rows at once.
   if (batch.length < ROWS_IN_BATCH) return showTable(flags, { columns, make: () => ({ columns, rows: batch, notes }) });

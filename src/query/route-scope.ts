@@ -8,11 +8,14 @@ import { type Database, DEFAULT_DATABASE, withDatabase } from '../store/database
 import { type AskedScope, type RouteScope, scopeOf, spaceOf } from '../store/route-scope.js';
 
 const MOST_NAMED = 3;
+const MOST_LISTED = 10;
 
-const someOf = (items: string[], noun: string, plural: string): string[] =>
-  items.length > MOST_NAMED
-    ? [...items.slice(0, MOST_NAMED - 1), counted(items.length - MOST_NAMED + 1, `other ${noun}`, `other ${plural}`)]
+const someOf = (items: string[], noun: string, plural: string, most = MOST_NAMED): string[] =>
+  items.length > most
+    ? [...items.slice(0, most - 1), counted(items.length - most + 1, `other ${noun}`, `other ${plural}`)]
     : items;
+
+export const prefixList = (prefixes: string[]): string => listOf(someOf(prefixes, 'prefix', 'prefixes', MOST_LISTED));
 
 /** Such as `192.0.2.0/24 and AS64500`. */
 export function scopeWords({ prefixes, origins }: AskedScope): string {
@@ -20,28 +23,21 @@ export function scopeWords({ prefixes, origins }: AskedScope): string {
   return listOf([...someOf(prefixes, 'prefix', 'prefixes'), ...someOf(ases, 'AS', 'ASes')]);
 }
 
-function originSentence({ origins, found }: RouteScope): string[] {
-  if (origins.length === 0) return [];
-  const whose = scopeWords({ prefixes: [], origins });
-  return [
-    `The first run found ${counted(found.length, 'prefix', 'prefixes')} of ${whose}, not counting more-specifics; ` +
-      'others that only later inputs show, and the routes that an AS only carries, are missing.',
-  ];
-}
-
-/** One paragraph; none for a whole database. A page is sent to others, so it names no folder. */
+/** One sentence; none for a whole database. A page is sent to others, so it names no folder. */
 export function scopeNotes(db: Database): string[] {
   const scope = scopeOf(db);
-  if (!scope) return [];
-  const sentences = [
-    `${basename(db.name)} is scoped to ${scopeWords(scope)}: it has only those routes, with the routes inside and around them.`,
-    ...originSentence(scope),
-    'Counts, table sizes and transfers are of those routes alone; for others, the map stays as a RIB dump or --map had it.',
-    'Table transfers and resets that no state record shows were not inferred, so their updates count as churn.',
-    `Forged paths, leaks and outages${scope.origins.length > 0 ? ' of other ASes' : ''} were not looked for.`,
-  ];
-  return [sentences.join(' ')];
+  return scope
+    ? [
+        `${basename(db.name)} is scoped to ${scopeWords(scope)}: all counts are of those routes alone, and no table transfer was inferred.`,
+      ]
+    : [];
 }
+
+/** For an answer about transfers or resets. */
+export const uninferredNotes = (db: Database): string[] =>
+  scopeOf(db)
+    ? ['Transfers that no state record shows were not looked for, since a scoped run cannot infer them.']
+    : [];
 
 /** The same by path, before a question is asked. What is wrong with the database is for the question to tell. */
 export function scopeNotesAt(path = DEFAULT_DATABASE): string[] {
@@ -58,10 +54,29 @@ export function warnOfScope({ db, onWarning }: { db?: string; onWarning?(message
   if (onWarning) for (const note of scopeNotesAt(db)) onWarning(note);
 }
 
+/** What `analyze` says when it has added to a scoped database. */
+export const keptNotesAt = (path: string): string[] =>
+  withDatabase(path, 'read', (db) => {
+    const { origins, found } = scopeOf(db) ?? { origins: [], found: [] };
+    const whose = scopeWords({ prefixes: [], origins });
+    const routes = db.prepare<[], number>('SELECT total(routes) FROM peers').pluck().get() ?? 0;
+    return [
+      ...(found.length > 0
+        ? [`For ${whose}, the scope is ${prefixList(found)}, with all routes inside and around.`]
+        : []),
+      `At the end, the peers have ${counted(routes, 'route')} in scope.`,
+    ];
+  });
+
 /** `what` is the subject of a question that has no answer here. */
-export const outsideScope = (database: string, scope: AskedScope, what: string): BgptraceError =>
+export const outsideScope = (
+  database: string,
+  scope: AskedScope,
+  what: string,
+  how = 'with a wider scope',
+): BgptraceError =>
   new BgptraceError(
-    `${database} is scoped to ${scopeWords(scope)}, and knows nothing of ${what}; analyse the inputs into a new --db with a wider scope`,
+    `${database} is scoped to ${scopeWords(scope)}, and knows nothing of ${what}; analyse the inputs into a new --db ${how}`,
     { code: 'not_found' },
   );
 

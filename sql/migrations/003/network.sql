@@ -12,7 +12,7 @@ CREATE TABLE monitor_events (
   PRIMARY KEY (time, turn, kind, subject)
 ) STRICT, WITHOUT ROWID;
 
--- Who may originate a prefix and all inside it, by the network file that a monitor last had.
+-- Who may originate a prefix and all inside it, by the network file that a monitor or a scoped run last had.
 CREATE TABLE listed_owners (
   prefix TEXT NOT NULL,
   asn INTEGER NOT NULL,

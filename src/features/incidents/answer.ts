@@ -9,6 +9,7 @@ import { attachedNames } from '../side/side-data.js';
 import { readSideFiles, type SideFiles, type SideOverrides } from '../side/side-files.js';
 import type { Incident } from './incident.js';
 import { blindSpots, farOffData, gapsWithin, lookedFor, timeNotKnown, tracedTime } from './limits.js';
+import { requireLookedFor } from './scope-limits.js';
 import { type IncidentFilters, incidentNamed, storedIncidents } from './stored.js';
 import { unlistedEvents } from './words.js';
 
@@ -63,6 +64,7 @@ export async function askIncidents<Result>(
 ): Promise<Result> {
   const overrides = await readSideFiles(sources, { onWarning: sources.onWarning });
   return readSnapshot(sources.db, question, (db, asked) => {
+    requireLookedFor(db, asked);
     const found = answerOf(db, asked, overrides);
     for (const warning of found.warnings) sources.onWarning?.(warning);
     return use(found, overrides.names?.content ?? attachedNames(db), db);

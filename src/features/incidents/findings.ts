@@ -136,6 +136,8 @@ export interface Findings {
   audiences(time: number): Map<string, number[]>;
   /** Undefined if one detector saw everything. */
   witnesses: Witnesses | undefined;
+  /** Only of a scoped run: from when a RIB dump or an earlier map showed it the ties between all ASes. */
+  scope?: { tiesFrom: number };
 }
 
 export const packList = (items: (string | number)[]): Uint8Array => deflateRawSync(items.join(' '), { level: 1 });

@@ -12,6 +12,7 @@ import { scopeOf } from '../../store/route-scope.js';
 import { sourcesOf } from '../map/watches.js';
 import { dateWarnings, sideDataAt } from '../side/side-data.js';
 import type { SideOverrides } from '../side/side-files.js';
+import { scopeLimits } from './scope-limits.js';
 
 const LOOKED_FOR =
   'bgptrace looked for new origins and more-specifics (hijacks), new links near an origin (forged ' +
@@ -118,9 +119,11 @@ export function blindSpots(db: Database, asked: Asked): string[] {
   );
   const ases = new Set(peers.map(({ asn }) => asn)).size;
   const length = time.end - time.start;
-  const lacksTables = dumps.length === 0 && sourcesOf(db).length === 0 && peers.some((peer) => !peer.table_known);
+  const lacksDump = dumps.length === 0 && peers.some((peer) => !peer.table_known);
+  const lacksTables = lacksDump && sourcesOf(db).length === 0;
   return [
     ...timeNotKnown(db, asked),
+    ...scopeLimits(db),
     lacksTables &&
       'There is no RIB dump, so the usual origin of a prefix is known only after an update has shown it: a ' +
         'hijack or an outage of a quiet prefix is missed. Analyse the files together with a RIB dump from ' +
@@ -128,8 +131,9 @@ export function blindSpots(db: Database, asked: Asked): string[] {
     lacksTables &&
       length < DAY &&
       `Without a dump, hijacks, forged paths and most leaks need a day of updates${length < HOUR ? ', and outages an hour' : ''}.`,
-    scopeOf(db) !== undefined &&
-      'Ties between two ASes that only updates outside the scope show are unknown, so a planned change may look like a hijack.',
+    lacksDump &&
+      !lacksTables &&
+      'There is no RIB dump, and --map does not show what was up: an outage of prefixes that had no update an hour before it is missed.',
     ases < FEW_PEER_ASES && `The routes come from only ${counted(ases, 'peer AS', 'peer ASes')}, so much stays unseen.`,
   ].filter((sentence) => typeof sentence === 'string');
 }

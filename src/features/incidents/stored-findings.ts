@@ -1,8 +1,11 @@
 /** Reading findings: all of them, or just those on which the incidents of some time depend. */
+
 import { groupBy } from '../../base/grouping.js';
 import { HOUR } from '../../base/time.js';
 import { Query } from '../../query/query.js';
 import type { Database } from '../../store/database.js';
+import { scopeOf } from '../../store/route-scope.js';
+import { sourcesOf } from '../map/watches.js';
 import { KINDS, type Kind } from './columns.js';
 import {
   type Findings,
@@ -219,7 +222,7 @@ export class StoredFindings {
     );
   }
 
-  private surroundings(): Pick<Findings, 'audiences' | 'witnesses'> {
+  private surroundings(): Pick<Findings, 'audiences' | 'witnesses' | 'scope'> {
     const query = new Query(this.db, {});
     const spans = query.rows<{ name: string; start: number; end: number; asns: string }>(
       `SELECT name, start, end, (SELECT json_group_array(DISTINCT asn) FROM peers WHERE peers.collector_id = collectors.id) AS asns
@@ -230,7 +233,17 @@ export class StoredFindings {
       audiences: (time) =>
         new Map(watched.filter(({ start, end }) => start <= time && time <= end).map(({ name, asns }) => [name, asns])),
       witnesses: storedWitnesses(this.db, this.collector),
+      scope: scopeOf(this.db) && { tiesFrom: this.tiesFrom() },
     };
+  }
+
+  private tiesFrom(): number {
+    if (sourcesOf(this.db).length > 0) return 0;
+    const query = new Query(this.db, {});
+    const [{ time }] = query.rows<{ time: number | null }>(
+      `SELECT min(first_time) AS time FROM inputs WHERE rib_entries > 0 AND ${this.ofCollectors(query)}`,
+    );
+    return time ?? Number.POSITIVE_INFINITY;
   }
 
   private ofCollectors(query: Query): string {

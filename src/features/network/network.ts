@@ -1,5 +1,7 @@
 /** What an operator says is theirs, with every default filled in. Lengths of time are in seconds. */
+
 import type { Prefix } from '../../formats/bgp/address.js';
+import type { Ownership } from '../side/owners.js';
 import type { NetworkAlertKind, Severity } from './alert.js';
 
 export interface Thresholds {
@@ -77,3 +79,7 @@ export interface Network {
   /** Where `bgptrace serve` can be reached, for the links in alerts. */
   site: string | undefined;
 }
+
+/** Each of the network's ASes may originate any listed prefix, and so may that prefix's own origins. */
+export const ownershipsOf = ({ asns, prefixes }: Network): Ownership[] =>
+  prefixes.flatMap(({ text, origins }) => [...new Set([...asns, ...origins])].map((asn) => [text, asn] as const));

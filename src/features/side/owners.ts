@@ -7,7 +7,7 @@ export type Ownership = readonly [prefix: string, asn: number];
 /** Who may originate a prefix and all inside it, by the word of its operator. */
 export class Owners {
   private rows: Ownership[] = [];
-  private index: PrefixIndex<number> | undefined;
+  private index: PrefixIndex<Ownership> | undefined;
   private isStored = true;
 
   static storedIn(db: Database): Owners {
@@ -18,12 +18,18 @@ export class Owners {
   }
 
   has(prefix: string, asn: number): boolean {
-    if (this.rows.length === 0) return false;
+    return this.around(prefix).some(([, owner]) => owner === asn);
+  }
+
+  /** The rows of the listed prefixes that hold this one, the longest first. */
+  around(prefix: string): Ownership[] {
+    if (this.rows.length === 0) return [];
     if (!this.index) {
       this.index = new PrefixIndex();
-      for (const [listed, owner] of this.rows) this.index.add(parsePrefix(listed), owner);
+      for (const row of this.rows) this.index.add(parsePrefix(row[0]), row);
     }
-    return this.index.holding(parsePrefix(prefix)).includes(asn);
+    const lengthOf = ([listed]: Ownership): number => Number(listed.split('/')[1]);
+    return this.index.holding(parsePrefix(prefix)).toSorted((a, b) => lengthOf(b) - lengthOf(a));
   }
 
   replace(rows: Ownership[]): void {

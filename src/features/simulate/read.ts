@@ -1,11 +1,14 @@
 /** The inputs of a simulation: a graph, and a list of adopters. */
+
 import { BgptraceError } from '../../base/errors.js';
 import { counted } from '../../output/cells.js';
 import { Query } from '../../query/query.js';
+import { scopeWords } from '../../query/route-scope.js';
 import { readSnapshot } from '../../query/snapshot.js';
 import { loadTextFile } from '../../sources/text-file.js';
 import { type Database, DEFAULT_DATABASE } from '../../store/database.js';
 import { hasBytes } from '../../store/disk.js';
+import { scopeOf } from '../../store/route-scope.js';
 import { fileCaveats, relationshipsIn } from '../map/relationships/stored.js';
 import { joinedRows } from '../map/stored.js';
 import { parseLines, plainAsn, refusal } from '../side/lines.js';
@@ -25,7 +28,8 @@ function graphOfFile(text: string, file: string, warn: Warn): Graph {
 }
 
 function graphOfMap(db: Database, warn: Warn): Graph {
-  const name = `the map of ${db.name}`;
+  const scope = scopeOf(db);
+  const name = `the map of ${db.name}${scope ? ` (scoped to ${scopeWords(scope)}, so it lacks links)` : ''}`;
   const between = relationshipsIn(db);
   const links: Links = { transit: [], peering: [] };
   const key = ['min(receiver_asn, sender_asn)', 'max(receiver_asn, sender_asn)'];

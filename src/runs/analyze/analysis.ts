@@ -6,7 +6,9 @@ import type { Plan } from '../../engine/reading/plan.js';
 import type { RunLog } from '../../engine/reading/run-log.js';
 import { readSequence, type SequenceHooks } from '../../engine/reading/sequence.js';
 import type { Survey } from '../../engine/reading/survey.js';
+import { neverSeen } from '../../features/incidents/scope-limits.js';
 import { checkMap, inheritMap } from '../../features/map/inherit.js';
+import { Owners, type Ownership } from '../../features/side/owners.js';
 import type { ArchiveFile } from '../../sources/archive/archive.js';
 import type { Input } from '../../sources/input.js';
 import { uncountedCollectors } from '../../store/collectors.js';
@@ -21,12 +23,14 @@ import { CheckpointTimer } from './checkpoint-timer.js';
 import { OpenInput } from './open-input.js';
 import { adoptPassSettings } from './pass-settings.js';
 import { lanesFor, Passes, type PassOptions } from './passes.js';
-import { findScope, storedScope } from './scope.js';
+import { findScope, missedByScope, storedScope, unwatchable } from './scope.js';
 
 export interface AnalysisOptions extends PassOptions, ReadingOptions {
   checkpointEvery?: number;
   map?: string;
   askedScope?: AskedScope;
+  /** Those of a network file. They take the place of those that the database has. */
+  owners?: Ownership[];
   /** The run is one of many that follow an archive, so files that are in already or not yet there are no news. */
   isFollowing?: boolean;
   signal?: AbortSignal;
@@ -65,7 +69,7 @@ export class Analysis implements SequenceHooks {
       this.threads.start(lanesFor({ ...options, expectedBytes }) - 1);
     this.useScope(options.askedScope && storedScope(this.path, options.askedScope));
     const groups = await plan.groups(this.lackedFiles(), startLanes);
-    if (options.askedScope && !this.options.scope) this.useScope(await this.newScope(options.askedScope, groups));
+    if (options.askedScope) await this.settleScope(options.askedScope, groups.flat());
     for (const { collector, start, end } of plan.inputs.gaps) {
       if (options.isFollowing && end === plan.inputs.options.end) continue;
       const range = `from ${formatTime(start)} to ${formatTime(end)}`;
@@ -153,14 +157,18 @@ export class Analysis implements SequenceHooks {
     return this.checkpoint();
   }
 
-  private newScope(asked: AskedScope, groups: Input[][]): Promise<RouteScope> {
+  private async settleScope(asked: AskedScope, inputs: Input[]): Promise<void> {
     const { options, run } = this;
     const pace = async (): Promise<boolean> => {
       options.signal?.throwIfAborted();
       run.progress(0);
       return true;
     };
-    return findScope(asked, groups.flat(), { ...options, pace });
+    const search = { ...options, pace };
+    const scope = options.scope ?? (await findScope(asked, inputs, search));
+    const missed = options.scope ? await missedByScope(scope, inputs, search) : [];
+    for (const warning of [...missed, ...unwatchable(scope, options.watched)]) run.warn(warning);
+    this.useScope(scope);
   }
 
   private useScope(scope: RouteScope | undefined): void {
@@ -186,6 +194,11 @@ export class Analysis implements SequenceHooks {
     };
     this.opened = { db, writer, admission: new Admission(db, { ...options, pace, warn }) };
     adoptPassSettings(db, options);
+    if (options.owners) {
+      const owners = new Owners();
+      owners.replace(options.owners);
+      owners.store(db);
+    }
     if (options.map !== undefined) inheritMap(db, options.map);
     return this.opened;
   }
@@ -232,6 +245,7 @@ export class Analysis implements SequenceHooks {
     if (run.skipped > 0 && run.inputs === 0) run.warn(`nothing was added, since ${this.path} already holds the inputs`);
     if (options.end !== undefined && run.inputs + run.missing + run.skipped === 0)
       run.warn('the inputs all begin after --end, so nothing was counted');
+    for (const sentence of this.opened ? neverSeen(this.opened.db) : []) run.warn(sentence);
     for (const collector of options.start === undefined ? [] : uncountedCollectors(this.store.db))
       run.warn(`no record of ${collector} is in the time asked for, so nothing was counted`);
   }

@@ -19,7 +19,7 @@ export async function analyze(
   if (start !== undefined && end !== undefined && end <= start) throw new UsageError('--end must come after --start');
   const { inferResets = DEFAULT_OPTIONS.inferResets, exchangeWindow = DEFAULT_OPTIONS.exchangeWindow } = options;
   const whole = (time: number | undefined): number | undefined => time && Math.ceil(time);
-  const scope = await askedScope(options);
+  const { scope, owners } = (await askedScope(options)) ?? {};
   const pass = {
     inferResets,
     exchangeWindow,
@@ -27,6 +27,7 @@ export async function analyze(
     end: whole(end),
     watched: internal.watched ?? resolveWatched(options),
     askedScope: scope,
+    owners,
     // Every lane walks all records, which is most of the work of a scoped run.
     jobs: options.jobs ?? (scope && 1),
   };

@@ -9,7 +9,7 @@ import { sentences, stamp } from '../../../output/words.js';
 import { sentencesOf } from '../story/chronicle.js';
 import { asName, LEGEND_NAME, peersAt } from '../story/names.js';
 import { upstreamSummary } from '../story/upstream-words.js';
-import { peersOf, whyNoRows } from '../views/caveats.js';
+import { partNotes, peersOf, whyNoRows } from '../views/caveats.js';
 import type { Period, Subject } from '../views/subject.js';
 import { excerptOf } from './excerpt.js';
 import { type Cast, groupsOf } from './groups.js';
@@ -70,8 +70,10 @@ function turnList({ turns, otherTurns, period }: Traffic, nameOf: Cast['nameOf']
 /** What is said of a whole network, before its routes. */
 function overview(subject: Subject, { upstreams, prefixes, period }: Traffic, nameOf: Cast['nameOf']): Markup {
   const fits = ({ length }: string): boolean => length <= LONGEST_SUMMARY;
-  const summary = upstreams.length > 0 && upstreamSummary(upstreams, nameOf, fits, stamp(subject.period.end - 1, 16));
-  return html`${summary && render(text(summary))}${prefixes && render(prefixesFigure(subject, period, prefixes))}`;
+  const summary =
+    upstreams.length > 0 &&
+    upstreamSummary(upstreams, nameOf, fits, subject.isPartial, stamp(subject.period.end - 1, 16));
+  return html`${partNotes(subject).map(text).map(render)}${summary && render(text(summary))}${prefixes && render(prefixesFigure(subject, period, prefixes))}`;
 }
 
 function notesOn(subject: Subject, { period, routes, prefixCount }: Traffic): string[] {

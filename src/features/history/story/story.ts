@@ -2,7 +2,7 @@
 import chalk from 'chalk';
 import { MINUTE } from '../../../base/time.js';
 import type { AsNames } from '../../../output/as-names.js';
-import { counted, printable } from '../../../output/cells.js';
+import { counted, formatCount, printable } from '../../../output/cells.js';
 import { wrapped } from '../../../output/text-width.js';
 import { stamp } from '../../../output/words.js';
 import { caveats, peersOf, whyNoRows } from '../views/caveats.js';
@@ -73,9 +73,11 @@ function focusOf(told: Telling[], period: Period): Period {
 
 function heading(subject: Subject, asNames: AsNames | undefined): string[] {
   const { target, exact, prefixes, period, covered } = subject;
-  const own = target.prefix
-    ? target.name
-    : `${asName(target.asn, asNames)}: its ${counted(prefixes.length, 'prefix', 'prefixes')}`;
+  const some = subject.isPartial
+    ? `the ${formatCount(prefixes.length)} of its prefixes that ${prefixes.length > 1 ? 'are' : 'is'} in scope`
+    : `its ${counted(prefixes.length, 'prefix', 'prefixes')}`;
+  const whole = subject.isPartial ? `The part of ${target.name} that is in scope` : target.name;
+  const own = target.prefix ? whole : `${asName(target.asn, asNames)}: ${some}`;
   const collectors = covered.map(({ collector }) => collector);
   const around = exact ? '' : `, and the routes inside and around ${prefixes.length > 1 ? 'them' : 'it'}`;
   return [
@@ -95,7 +97,7 @@ export function storyLines(subject: Subject, screen: Screen): string[] {
   const [title, scope] = heading(subject, screen.asNames).map((text) => paragraphs([text]));
   const notes = paragraphs(caveats(subject, 'origins', heard));
   const fits = (text: string): boolean => paragraphs([text]).length <= SUMMARY_LINES;
-  const summary = upstreams.length > 0 ? paragraphs([upstreamSummary(upstreams, nameOf, fits)]) : [];
+  const summary = upstreams.length > 0 ? paragraphs([upstreamSummary(upstreams, nameOf, fits, subject.isPartial)]) : [];
   const room = SCREEN_LINES - FIXED_LINES - title.length - scope.length - summary.length - notes.length;
   const { told, lines } = tell(tellings, nameOf, { width, lines: within(TURN_LINES, room - BAR_LINES.least) });
   const named = [subject.target.asn, ...told.map(({ originAsn }) => originAsn)].filter((asn) => asn !== undefined);

@@ -126,11 +126,12 @@ export function upstreamSentence(turn: UpstreamTurn, nameOf: NameOf, isTold: (tu
   return `${change} ${which} ${backs.length > 1 ? 'are' : 'is'} back by ${clockOf(last, time)}${early}.`;
 }
 
-/** Names as many as `fits` allows. `end` names the end of the time. */
+/** Names as many as `fits` allows. `isPartial` says that the AS may have prefixes outside the scope. `end` names the end of the time. */
 export function upstreamSummary(
   upstreams: Upstream[],
   nameOf: NameOf,
   fits: (text: string) => boolean,
+  isPartial: boolean,
   end = 'the end',
 ): string {
   const ranked = upstreams
@@ -146,6 +147,7 @@ export function upstreamSummary(
   const former = ranked.slice(current.length).map(({ asn }) => nameOf(asn));
   const naming = (most: number): string =>
     sentences(
+      isPartial && 'For the prefixes in scope only:',
       current.length > 0 ? `Upstreams at ${end}: ${someOf(current, most)}.` : `No upstream is seen at ${end}.`,
       former.length > 0 && `Seen only earlier: ${someOf(former, most)}.`,
     );

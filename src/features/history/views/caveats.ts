@@ -66,6 +66,15 @@ function holes({ history, filters, period }: Subject): string[] {
   ];
 }
 
+/** A sentence if a scoped database has only a part of what is asked for. */
+export function partNotes({ isPartial, target, prefixes }: Subject): string[] {
+  if (!isPartial) return [];
+  if (target.prefix) return [`Only a part of ${target.name} is in scope; other routes inside it are missing.`];
+  return [
+    `Of ${target.name}, this shows only the ${counted(prefixes.length, 'prefix', 'prefixes')} in scope; it may have others.`,
+  ];
+}
+
 /** For an answer that has rows. `heard` spares a second reading, if the caller knows the peers that have any. */
 export function caveats(subject: Subject, view: ViewName, heard?: Set<HistoryPeer>): string[] {
   return [

@@ -1,5 +1,6 @@
 import { isUnicast } from '../../../formats/bgp/family.js';
 import type { Filters } from '../../../query/filters.js';
+import { spaceOf } from '../../../store/route-scope.js';
 import { attributeFilter } from '../reader/attribute-filter.js';
 import { changesByPrefix, type PrefixChanges } from '../reader/by-route.js';
 import type { Entry } from '../reader/entry.js';
@@ -64,6 +65,14 @@ export class Subject {
   get sessions(): Sessions {
     this.knownSessions ??= new Sessions(this.history, this.filters.collector);
     return this.knownSessions;
+  }
+
+  /** Whether a scoped database may lack some of the routes that are asked for. */
+  get isPartial(): boolean {
+    const { scope } = this.history;
+    const { prefix, asn } = this.target;
+    if (!scope) return false;
+    return prefix ? !this.exact && spaceOf(scope).placeOf(prefix) !== 'inside' : !scope.origins.includes(asn);
   }
 
   /** Undefined for a collector of which no time is covered. */

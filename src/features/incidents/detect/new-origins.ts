@@ -97,7 +97,7 @@ export class NewOrigins {
       linkedSince(known, known.linksBetween(a | 0, b | 0), time - STILL_NEW) === undefined;
     const suspect = hops.length === 0 ? origin : speakerOf(hops, owner >>> 0 || null, isNew) | 0;
     if (ownerFact === 0 && (rival !== 0 || !this.isUnused(change))) {
-      if (isFilteredFeed(scene))
+      if (isFilteredFeed(scene) || scene.scope?.listed.around(scene.prefixes.text(prefix)).length)
         this.episodes.add(newSighting(scene, change, { kind: 'first_sight', suspect, ...suspicion }));
       return;
     }

@@ -5,6 +5,7 @@ import { scopeOf, spaceOf } from '../../../store/route-scope.js';
 import { mapFeature } from '../../map/feature.js';
 import type { Follower, RouteChange } from '../../map/known/route-change.js';
 import type { Learner } from '../../map/learn/learner.js';
+import { Owners } from '../../side/owners.js';
 import { Episodes } from './episodes.js';
 import { Losses } from './losses.js';
 import { NewLinks } from './new-links.js';
@@ -31,7 +32,7 @@ export class Detector implements Reducer, Follower {
     const map = context.reducerOf(mapFeature) as Learner;
     map.follower = this;
     const kept = scopeOf(context.db);
-    const scope = kept && { space: spaceOf(kept), origins: kept.origins };
+    const scope = kept && { space: spaceOf(kept), origins: kept.origins, listed: Owners.storedIn(context.db) };
     const scene = { ...context, known: map.known, began: 0, scope };
     const saved = fields && savedNow(scene, fields, version);
     this.scene = scene;

@@ -1,6 +1,7 @@
 import type { ReducerContext } from '../../../engine/feature.js';
 import type { AddressSpace } from '../../../formats/bgp/address-space.js';
 import type { KnownMap } from '../../map/known/known-map.js';
+import type { Owners } from '../../side/owners.js';
 import { type Finding, IN_EARLIER_MAP, IN_TABLE } from '../findings.js';
 import { SETTLED } from '../measures.js';
 
@@ -19,7 +20,7 @@ export interface Scene extends ReducerContext {
   /** When the detector did; 0 before that. */
   began: number;
   /** In a scoped run: the space of which all routes are seen, and the ASes of which all prefixes are. Any link may be old. */
-  scope: { space: AddressSpace; origins: number[] } | undefined;
+  scope: { space: AddressSpace; origins: number[]; listed: Owners } | undefined;
 }
 
 /** Whether the map knows enough of a family to call something new: from a table, an earlier map or a day of updates. */

@@ -99,7 +99,7 @@ function tieColumns(scene: Scene, { kind, suspect, beyond, hops, start, ownerFac
   const upstream = hops[hops.indexOf(suspect >>> 0) - 1] ?? 0;
   const isChance = [suspect, beyond || owner].some((asn) => survey.neighbourCount(asn) > EVERYBODYS_NEIGHBOUR);
   const shared = isChance ? 0 : survey.smallestShared(suspect, beyond || owner);
-  const links = (scene.scope ? [] : hops.slice(1)).map((sender, at) => [hops[at], sender]);
+  const links = hops.slice(1).map((sender, at) => [hops[at], sender]);
   const sizeOf = (asn: number): number | null => (survey.neighbourCount(asn) === 0 ? null : survey.size(asn));
   const partnersSince = survey.arePartners(suspect, owner) ? 0 : undefined;
   return {

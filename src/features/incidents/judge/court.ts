@@ -8,6 +8,8 @@ export interface Court {
   side: SideData;
   /** The peer ASes of each collector that was watched then. */
   audiences: Map<string, number[]>;
+  /** Only in a scoped run: whether a table of all routes had shown it the ties between ASes. */
+  scope: { seesTies: boolean } | undefined;
   /** `AS3333`, with its name if there is one. */
   as(asn: number): string;
 }

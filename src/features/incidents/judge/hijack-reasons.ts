@@ -75,6 +75,7 @@ function tieReasons({ ofOwner, lead }: RouteCase, asn: number, owner: number, { 
 function ageReason({ lead }: RouteCase, owner: number, court: Court): Reason {
   const { as } = court;
   const { owner_since: since, owner_prefix: prefix } = lead;
+  if (lead.isOwnerListed) return reason('settled_owner', `The network file gives ${prefix} to ${as(owner)}.`, true);
   if (since === IN_TABLE)
     return reason('settled_owner', `${as(owner)} was the origin of ${prefix} in the starting table.`, true);
   if (since === IN_EARLIER_MAP)

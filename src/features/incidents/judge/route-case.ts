@@ -11,6 +11,10 @@ export type RouteRow = Found<SuspectRouteRow> & {
   wasUsual?: boolean;
   /** By the same, the owner did. */
   wasOwnerUsual?: boolean;
+  /** The owner is taken from the network file, since the routes did not show one. */
+  isOwnerListed?: boolean;
+  /** In a scoped run, the `new_links` that the detector gave. Routes outside the scope may have had them. */
+  unseenLinks?: string;
 };
 
 /** One prefix from one suspect, over all collectors. */

@@ -1,4 +1,5 @@
 /** What was seen of a hijack or a forged path, in words. */
+
 import { counted } from '../../../output/cells.js';
 import { lengthOf, sentences, stamp } from '../../../output/words.js';
 import type { Verdict } from '../incident.js';
@@ -9,6 +10,7 @@ import type { Court } from './court.js';
 import { beyondOf } from './forged-path-reasons.js';
 import { seenBy } from './reach.js';
 import { answerTime, isBroken, ownerAge, type RouteCase, secondsHeld } from './route-case.js';
+import { scopeSentences } from './scoped.js';
 
 export type JudgedRoute = RouteCase & Verdict & { blame: Blame };
 
@@ -65,7 +67,7 @@ export function routeEvidence(members: JudgedRoute[], victims: number[], court: 
   return sentences(
     claimWords(gravest, court),
     members.length > 1 &&
-      `It did the same with ${counted(members.length - 1, 'more prefix', 'more prefixes')}${ofOthers}.`,
+      `It did the same with ${counted(members.length - 1, 'more prefix', 'more prefixes')}${court.scope ? ' within the scope' : ''}${ofOthers}.`,
     upstream !== undefined && `It came through ${as(upstream)}, whose link to ${as(blame.asn)} is new.`,
     `${seenBy(gravest.reach)} saw ${members.length === 1 ? 'it' : isAlike ? 'each prefix' : lead.prefix}.`,
     answered !== undefined &&
@@ -73,5 +75,6 @@ export function routeEvidence(members: JudgedRoute[], victims: number[], court: 
     gravest.cause === null && reasons.find(({ name }) => name === 'typing_mistake')?.text,
     breakWords(gravest, members.length > 1),
     isMove && victims.length < SEVERAL && answered === undefined && 'It had not ended, so it may be a move.',
+    ...scopeSentences(gravest, blame.asn, court),
   );
 }

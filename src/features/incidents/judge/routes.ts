@@ -1,4 +1,5 @@
 /** Joins suspect routes into hijacks and forged paths. */
+
 import { groupBy, sum } from '../../../base/grouping.js';
 import { MINUTE } from '../../../base/time.js';
 import { counted } from '../../../output/cells.js';
@@ -14,6 +15,7 @@ import { type Leak, partOfLeak } from './leaks.js';
 import { isNarrow, reachOf } from './reach.js';
 import { atMostPeers, type RouteCase, type RouteRow, routeCase } from './route-case.js';
 import { type JudgedRoute, routeEvidence } from './route-words.js';
+import { withoutUnchecked } from './scoped.js';
 
 /** A route reaches all collectors within this time. */
 export const SPREAD = 5 * MINUTE;
@@ -89,7 +91,7 @@ function judgedCases(rows: RouteRow[], firstSights: RouteRow[], leaks: Leak[], c
       const reasons =
         one.lead.kind === 'forged_path'
           ? forgedPathReasons(one, blame, gains, court)
-          : hijackReasons(one, blame, isMass, court);
+          : withoutUnchecked(hijackReasons(one, blame, isMass, court), one, court);
       const leak = leakOf(one, blame, leaks, verdictOf(reasons).listed);
       return { ...one, blame, ...verdictOf([leak !== undefined && partOfLeak(leak), ...reasons]) };
     })
@@ -130,7 +132,10 @@ function incidentOf(members: JudgedRoute[], [id, ...otherIds]: string[], court: 
     id,
     otherIds,
     kind,
-    ...verdictOf([...gravest.reasons, ...(isForged ? [] : joinedReasons(members, court))]),
+    ...verdictOf([
+      ...gravest.reasons,
+      ...(isForged ? [] : withoutUnchecked(joinedReasons(members, court), gravest, court)),
+    ]),
     // The links that a leak makes seem new would name innocent ASes.
     isFolded: isForged && gravest.cause === 'leak',
     ...extentOf(rows),

@@ -17,7 +17,7 @@ function coversOf(text: string): string[] {
   return covers;
 }
 
-const isUnsure = (row: RouteRow): boolean => row.kind !== 'forged_path' && ownerAge(row) < SETTLED;
+export const isUnsure = (row: RouteRow): boolean => row.kind !== 'forged_path' && ownerAge(row) < SETTLED;
 const prefixesOf = (row: RouteRow): string[] =>
   isUnsure(row) ? coversOf(row.prefix) : [...new Set([row.prefix, row.owner_prefix as string])];
 
@@ -35,13 +35,18 @@ function withOwners(row: RouteRow, claims: Map<string, Claim[]>): RouteRow {
   if (wasUsual || nearest === undefined || !isUnsure(row))
     return { ...row, wasUsual, wasOwnerUsual: settled.some((one) => one.origin === row.owner_asn) };
   const owner = settled.find((one) => one.origin === row.owner_asn) ?? nearest;
+  return withOwner(row, owner);
+}
+
+/** The row with an owner that its detector did not know, or was not sure of. */
+export function withOwner(row: RouteRow, owner: { prefix: string; origin: number; since: number }): RouteRow {
   const known = { ...row, kind: 'hijack', owner_prefix: owner.prefix, owner_since: owner.since } as const;
   if (owner.origin === row.owner_asn) return known;
   return {
     ...{
       ...known,
       owner_asn: owner.origin,
-      peers_via_owner: hops.includes(owner.origin) ? JSON.parse(row.peer_asns).length : 0,
+      peers_via_owner: hopsOf(row).includes(owner.origin) ? JSON.parse(row.peer_asns).length : 0,
     },
     ...{ owner_left: 0, is_neighbour: 0, shares_upstream: 0, pair_since: null, answered_at: null, shared_asn: null },
     ...{ owner_routes: null, owner_fewest: null, owner_withdrawals: null, owner_is_up: null },

@@ -4,7 +4,7 @@ import type { RpkiSet } from '../../../sources/rpki/set.js';
 import type { SavedState } from '../../../store/saved-state.js';
 import type { Owners } from '../../side/owners.js';
 import type { SideTimeline } from '../../side/side-data.js';
-import type { Network } from '../network.js';
+import { type Network, ownershipsOf } from '../network.js';
 import type { Report, Vantage } from '../rules/inputs.js';
 import { Rules, type RulesOptions, type SavedRules } from '../rules/rules.js';
 import { Briefing, type News } from './briefing.js';
@@ -232,10 +232,8 @@ export class LiveNetwork implements TapHost {
     this.isUnsaved = true;
   }
 
-  private adopt({ asns, prefixes }: Network): void {
-    this.options.owners.replace(
-      prefixes.flatMap(({ text, origins }) => [...new Set([...asns, ...origins])].map((asn) => [text, asn] as const)),
-    );
+  private adopt(network: Network): void {
+    this.options.owners.replace(ownershipsOf(network));
   }
 
   private startHearing(collector: string, time: number): void {

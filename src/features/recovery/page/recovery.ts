@@ -4,6 +4,7 @@ import { gridOf } from '../../../output/page/grid.js';
 import { type Block, type Finding, type Section, text } from '../../../output/page/model.js';
 import { bytesOf, lengthOf, sentences, shareOf } from '../../../output/words.js';
 import { type Scope, total } from '../../../query/page-scope.js';
+import { uninferredNotes } from '../../../query/route-scope.js';
 import { sessions, transfers as transfersReport } from '../../sessions/reports/sessions.js';
 import { estimate } from '../pricing/estimate.js';
 import { type PricedTransfer, pricedTransfers } from '../pricing/priced-transfers.js';
@@ -106,7 +107,10 @@ export function recoverySection(scope: Scope): Section {
   const actual = costsOf(transfers, ({ cause }) => cause);
   const ideal = costsOf(transfers, ({ cause }) => (cause === 'refresh' ? cause : GRACEFUL));
   const blocks: Block[] = [];
-  if (transfers.length === 0) blocks.push(text('There was no table transfer, so there is no reset to price.'));
+  if (transfers.length === 0)
+    blocks.push(
+      text(['There was no table transfer, so there is no reset to price.', ...uninferredNotes(scope.db)].join(' ')),
+    );
   else if (actual.full === 0)
     blocks.push(
       text('There is no overhead to price: no transfer is known to have sent a route that the collector had.'),

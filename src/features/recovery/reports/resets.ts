@@ -3,6 +3,7 @@ import { formatTime } from '../../../base/time.js';
 import { counted } from '../../../output/cells.js';
 import type { Columns, RowOf } from '../../../output/columns.js';
 import type { Table } from '../../../output/table.js';
+import { uninferredNotes } from '../../../query/route-scope.js';
 import type { Database } from '../../../store/database.js';
 import { saving } from '../pricing/plain-schemes.js';
 import { type EstimateOptions, isPriced, type PricedTransfer, pricedTransfers } from '../pricing/priced-transfers.js';
@@ -89,7 +90,7 @@ export function recoveryResets(db: Database, options: ResetOptions = {}): ResetT
   const largest = new Set(all.toSorted((a, b) => b.routes - a.routes).slice(0, limit || undefined));
   const shown = all.filter((transfer) => largest.has(transfer));
   const priced = all.filter(isPriced);
-  const notes = resetNotes(all, schemes, options.encodingRatio ?? DEFAULT_ENCODING_RATIO);
+  const notes = [...resetNotes(all, schemes, options.encodingRatio ?? DEFAULT_ENCODING_RATIO), ...uninferredNotes(db)];
   const schemeRows = shown.flatMap((transfer) =>
     schemes.map((scheme) => ({
       ...transferCells(transfer, isProtocol(scheme)),

@@ -2,8 +2,11 @@ import { groupBy } from '../../../base/grouping.js';
 import { formatTime, MINUTE } from '../../../base/time.js';
 import { column, optional, type RowOf } from '../../../output/columns.js';
 import { PEER_COLUMNS } from '../../../output/common-columns.js';
+import { sentences } from '../../../output/words.js';
 import { BY_PEER, iso, PEER, type Query } from '../../../query/query.js';
 import { declareReport } from '../../../query/report.js';
+import { uninferredNotes } from '../../../query/route-scope.js';
+import { scopeOf } from '../../../store/route-scope.js';
 
 /** Resets this close together are taken to have one cause, if they are of this many peers. */
 const TOGETHER = 2 * MINUTE;
@@ -36,7 +39,8 @@ export const transfers = declareReport({
     'Routes are compared with the table before. Where that was not wholly known, "added" holds routes that were merely not seen before.',
     'A transfer is not complete if a drop or the end of the trace cut it short.',
   ],
-  whenEmpty: 'No table transfers were logged or inferred.',
+  whenEmpty: ({ db }) =>
+    sentences(`No table transfers were logged${scopeOf(db) ? '' : ' or inferred'}.`, ...uninferredNotes(db)),
   rows: (query) =>
     query.select(
       TRANSFER_COLUMNS,

@@ -1,4 +1,5 @@
 /** `/incidents` and `/incidents/ID`. */
+
 import { BgptraceError } from '../../../base/errors.js';
 import { asName } from '../../../features/history/story/names.js';
 import { type Answer, answerOf, type Question } from '../../../features/incidents/answer.js';
@@ -7,6 +8,7 @@ import type { Incident } from '../../../features/incidents/incident.js';
 import { dropped } from '../../../features/incidents/limits.js';
 import { headlineOf } from '../../../features/incidents/page/headline.js';
 import { incidentPage } from '../../../features/incidents/page/page.js';
+import { requireLookedFor } from '../../../features/incidents/scope-limits.js';
 import { incidentRow, unlistedBecause, whenOf } from '../../../features/incidents/words.js';
 import { parseAsn, parsePrefix } from '../../../formats/bgp/address.js';
 import { counted } from '../../../output/cells.js';
@@ -68,6 +70,12 @@ const questionOf = ({ address, collector }: Visit): Question => ({
   ...address.range,
 });
 
+function listed(visit: Visit): Answer {
+  const question = questionOf(visit);
+  requireLookedFor(visit.db, question);
+  return incidentsAsked(visit.db, question);
+}
+
 function form(address: Address, isOpen = false): Markup {
   const chosen = address.all('kind').join();
   const options = [...new Set(['', ...KINDS, chosen])].map(
@@ -87,10 +95,10 @@ function form(address: Address, isOpen = false): Markup {
 export const incidentList: Route = {
   takes: ['kind', 'prefix', 'asn', 'collector', 'start', 'end', 'all', 'page'],
   form,
-  rows: (visit) => incidentRows(incidentsAsked(visit.db, questionOf(visit)).incidents),
+  rows: (visit) => incidentRows(listed(visit).incidents),
   page(visit) {
     const { address, db } = visit;
-    const { incidents, notes: remarks, warnings } = incidentsAsked(db, questionOf(visit));
+    const { incidents, notes: remarks, warnings } = listed(visit);
     const { shown, pager } = paged(address, incidents);
     const worded = remarks.map((remark) => remark.replace(/^--all /, `The filter "${WITH_UNLISTED}" `));
     return pageShell({
