@@ -131,6 +131,9 @@ export function blindSpots(db: Database, asked: Asked): string[] {
     lacksTables &&
       length < DAY &&
       `Without a dump, hijacks, forged paths and most leaks need a day of updates${length < HOUR ? ', and outages an hour' : ''}.`,
+    lacksTables &&
+      scopeOf(db) !== undefined &&
+      'Without a dump or --map, a scoped run cannot see ties between ASes, so a real hijack may score too low to be listed.',
     lacksDump &&
       !lacksTables &&
       'There is no RIB dump, and --map does not show what was up: an outage of prefixes that had no update an hour before it is missed.',

@@ -6,11 +6,8 @@ import { manyPrefixes, Trace } from '../../../fixtures/trace.js';
 import { history, incidents, replay, report, storedUpdates } from '../../../src/index.js';
 import { dataFiles, dataPath, describeWithData, tempDir } from '../../support/data.js';
 import { analyzed, bgptrace, query, tempFile } from '../../support/run.js';
+import { DAY, episode, found, HOUR, hijacked, internet, OURS, PEERS, T0 } from './scope-world.js';
 
-const T0 = 1_600_000_000;
-const [HOUR, DAY] = [3600, 86_400];
-const PEERS = [1, 2, 3, 4, 5].map((i) => ({ ip: `192.0.2.${i}`, asn: 100 + i }));
-const OURS = '198.51.100.0/22';
 const ROUTE_REFRESH = 5;
 
 const near = (prefix) => ({ prefix, includeSub: true, includeSuper: true });
@@ -95,34 +92,6 @@ describe('a scoped run of a random trace', () => {
     expect(updatesIn(scoped.db)).toEqual(updatesIn(full.db, near(SCOPE)));
   });
 });
-
-/** AS500 has OURS and another prefix, and AS600 has many. AS666 is a stranger, and AS700 a neighbour of AS500 elsewhere. */
-function internet() {
-  const table = [
-    [OURS, '7 500'],
-    ['203.0.113.0/24', '7 500'],
-    ['100.64.0.0/16', '7 500 700'],
-    ['198.51.0.0/16', '8 600'],
-    ...manyPrefixes(120).map((prefix) => [prefix, '8 600']),
-  ];
-  return new Trace().rib(
-    T0,
-    table.flatMap(([prefix, path]) => PEERS.map((peer) => [peer, prefix, `${peer.asn} ${path}`])),
-  );
-}
-
-function episode(trace, start, prefix, path, after) {
-  for (const peer of PEERS) {
-    if (path) trace.announce(start, peer, prefix, `${peer.asn} ${path}`);
-    else trace.withdraw(start, peer, prefix);
-    if (after) trace.announce(start + HOUR / 2, peer, prefix, `${peer.asn} ${after}`);
-    else trace.withdraw(start + HOUR / 2, peer, prefix);
-  }
-  return trace.announce(start + HOUR, PEERS[0], '10.0.0.0/24', '101 8 600').sort();
-}
-
-const hijacked = () => episode(internet(), T0 + HOUR, '198.51.101.0/24', '8 666');
-const found = async (db, more) => (await incidents({ db, ...more })).map((one) => `${one.kind} ${one.prefix}`);
 
 describe('the scope of an AS', () => {
   test('has its prefixes from every origin, and from before it first announced them', async () => {
@@ -223,94 +192,6 @@ describe('the detector in a scoped run', () => {
     );
     storm.announce(T0 + HOUR, late, manyPrefixes(2048), '109 600').withdraw(T0 + 2 * HOUR, late, OURS);
     expect((await analyzed(storm, { prefix: '10.0.0.0/13' })).classes).toEqual({ duplicate: 2048 });
-  });
-});
-
-describe('what a scoped run could not see', () => {
-  const PART = '198.51.101.0/24';
-  const all = (trace, time, prefix, path) => {
-    for (const peer of PEERS) trace.announce(time, peer, prefix, `${peer.asn} ${path}`);
-    return trace;
-  };
-  const said = async (db, words) => {
-    const { stdout, stderr } = await bgptrace([...words.split(' '), '--db', db]);
-    return `${stdout} ${stderr}`.replace(/\s+/g, ' ');
-  };
-  const analyzing = (trace, words, db = join(tempDir(), 'new.db')) => said(db, `analyze ${tempFile(trace)} ${words}`);
-
-  test('a tie that only other routes show makes no listed hijack', async () => {
-    const trace = all(all(new Trace(), T0, OURS, '7 500'), T0, '100.64.0.0/16', '7 500 700');
-    all(all(trace, T0 + 2 * DAY, PART, '8 700'), T0 + 2 * DAY + 120, '198.51.101.0/25', '7 500');
-    all(trace, T0 + 2 * DAY + HOUR, '100.64.0.0/16', '7 500 700');
-    const [one] = await incidents({ db: (await analyzed(trace, { prefix: OURS })).db, all: true });
-    expect(one.reasons).toMatch(/new_origin:0 .*owner_answered:0/);
-    expect(one.unlisted_because).not.toBeNull();
-    expect(one.evidence).toMatch(/not check for a wider leak or for ties.*may be forged. Counts are within the scope/);
-  });
-
-  test('a link is doubted only where a table lacked it', async () => {
-    const evidenceOf = async (path) => {
-      const { db } = await analyzed(episode(internet(), T0 + HOUR, PART, path), { prefix: OURS });
-      return (await incidents({ db, all: true }))[0].evidence;
-    };
-    expect(await evidenceOf('8 666')).toMatch(/came through AS8, .* may be forged.*wider leak/);
-    const prefix = '203.0.113.0/24';
-    const { db } = await analyzed(episode(internet(), T0 + HOUR, prefix, '8 600', '7 500'), { prefix });
-    expect((await incidents({ db, all: true }))[0].evidence).not.toContain('forged');
-  });
-
-  test.each([0, 150])('the network file names the owner, among %i other prefixes', async (others) => {
-    const network = tempFile(`asns: [500]\nprefixes:\n  - prefix: ${OURS}\n`, 'network.yml');
-    const trace = all(new Trace(), T0, [...manyPrefixes(others), '203.0.113.0/24'], '7 500');
-    all(all(trace, T0 + HOUR, PART, '8 666'), T0 + 2 * HOUR, PART, '7 500');
-    const { db } = await analyzed(all(trace, T0 + 3 * HOUR, OURS, '7 500'), { network });
-    const rows = await incidents({ db, all: true });
-    expect(rows.filter((one) => one.cause === null)).toMatchObject([
-      { suspect_asn: 666, victim_asns: '500', unlisted_because: null },
-    ]);
-  });
-
-  test('--map does not hide that an outage may be missed', async () => {
-    const { db: map } = await analyzed(hijacked());
-    const { db } = await analyzed(episode(new Trace(), T0 + DAY, OURS, '7 500'), { originAsn: 500, map });
-    expect(await said(db, 'incidents')).toMatch(
-      /No starting table had 2 prefixes of AS500.*--map does not show what was up/,
-    );
-  });
-
-  test('an answer that is only partly in scope, or was not looked for, says so', async () => {
-    const { db } = await analyzed(hijacked(), { prefix: OURS });
-    expect(await said(db, 'history AS500')).toMatch(
-      /the 1 of its prefixes that is in scope.*For the prefixes in scope only: Upstreams/,
-    );
-    expect(await said(db, 'history AS500 --view neighbours')).toContain('only the 1 prefix in scope');
-    expect(await said(db, 'history 198.51.0.0/16')).toContain('The part of 198.51.0.0/16 that is in scope');
-    expect(await said(db, `history ${OURS}`)).not.toContain('in scope');
-    for (const words of ['report transfers', 'recovery resets'])
-      expect(await said(db, words)).toContain('were not looked for');
-    for (const asked of [{ asn: 700 }, { kind: 'leak' }, { kind: 'forged_path' }, { kind: 'outage' }])
-      await expect(incidents({ db, ...asked })).rejects.toThrow('knows nothing of');
-    for (const asn of [500, 666]) expect(await found(db, { asn, kind: 'hijack' })).toHaveLength(1);
-  });
-
-  test('analyze names what it keeps, and what it cannot', async () => {
-    const db = join(tempDir(), 'as.db');
-    expect(await analyzing(all(new Trace(), T0, OURS, '7 500'), '--origin-asn 500', db)).toContain(
-      `For AS500, the scope is ${OURS}`,
-    );
-    const later = all(new Trace(), T0 + 60, [PART, '203.0.113.0/24'], '7 500');
-    expect(await analyzing(later, '--origin-asn 500', db)).toContain('also show 203.0.113.0/24 from AS500');
-    const words = await analyzing(
-      internet(),
-      `--prefix 198.51.100.9/22,192.0.2.0/24 --watch 8.8.8.8,198.51.100.1,root`,
-    );
-    for (const part of [
-      '198.51.100.9/22 has host bits',
-      'does not hold 8.8.8.8, so',
-      'No route to 192.0.2.0/24,',
-      '10 routes in scope',
-    ])
-      expect(words).toContain(part);
   });
 });
 

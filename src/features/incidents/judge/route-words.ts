@@ -36,7 +36,7 @@ function claimWords(one: JudgedRoute, { as }: Court): string {
     );
   const had = owner_prefix === prefix ? 'had too' : `had announced ${owner_prefix}`;
   if (ownerAge(lead) < SETTLED && !has(one.reasons, 'owner_answered', 'rpki_invalid', 'owner_returning'))
-    return `${as(asn)} announced ${prefix}, and ${as(owner)} ${had}; the data does not show which owns it.`;
+    return `${as(asn)} announced ${prefix}, and ${as(owner)} ${had}${has(one.reasons, 'listed_owner') ? '' : '; the data does not show which owns it'}.`;
   const last = hops.at(-1) ?? asn;
   if (asn === owner)
     return `${as(asn)} announced its own ${prefix}, with ${last === asn ? 'an AS_SET' : as(last)} behind it.`;
