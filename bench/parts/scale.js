@@ -3,7 +3,7 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { report } from '../../dist/index.js';
 import { writeLargeTrace } from '../large-trace.js';
-import { atMost, figure, freshAnalysis, median, onBaseline, secondsAndPeak } from '../measure.js';
+import { atLeast, atMost, figure, freshAnalysis, median, onBaseline, secondsAndPeak } from '../measure.js';
 
 const BARE = ['--no-history'];
 const OFTEN = ['--checkpoint-every', '20s'];
@@ -19,7 +19,7 @@ function analyzeGenerated(shape, { scratch, runs, baseline }, variants = { bare:
     return measured;
   };
   const rounds = Array.from({ length: runs }, () => ({
-    ...(baseline && { theirs: secondsAndPeak(onBaseline(baseline, freshAnalysis(db, file, ...BARE)), scratch) }),
+    ...(baseline && { theirs: secondsAndPeak(onBaseline(baseline, freshAnalysis(db, file, ...OFTEN)), scratch) }),
     ...Object.fromEntries(Object.entries(variants).map(([name, flags]) => [name, ours(flags)])),
   }));
   rmSync(file);
@@ -42,17 +42,17 @@ export default function scale(options) {
   );
   const largeFigure = (what, value, unit) => figure(`50 million routes, then 20 million updates: ${what}`, value, unit);
   const against = () => [
-    largeFigure(baseline.name, theirs.seconds, 's'),
-    largeFigure(`speed against ${baseline.name}`, theirs.seconds / bare.seconds, 'times'),
+    largeFigure(`the same with ${baseline.name}`, theirs.seconds, 's'),
+    atLeast(1, largeFigure(`speed against ${baseline.name}`, theirs.seconds / withHistory.seconds, 'times')),
   ];
   return [
     atMost(4.5, largeFigure('peak memory', bare.peak / 1e9, 'GB')),
     largeFigure('time', bare.seconds, 's'),
-    ...(baseline ? against() : []),
     atMost(4.5, largeFigure('with a checkpoint every 20 s, peak memory', often.peak / 1e9, 'GB')),
     largeFigure('with a checkpoint every 20 s, time', often.seconds, 's'),
     atMost(4.5, largeFigure('with those and the history, peak memory', withHistory.peak / 1e9, 'GB')),
     largeFigure('with those and the history, time', withHistory.seconds, 's'),
+    ...(baseline ? against() : []),
     figure('a million routes, then 5 million updates: peak memory', short.peak / 1e6, 'MB'),
     figure('a million routes, then 5 million updates: time', short.seconds, 's'),
     atMost(1.25, figure('ten times the updates: peak memory against that', long.peak / short.peak, 'times')),

@@ -57,20 +57,17 @@ export default function speed(options) {
     );
   const text = join(scratch, 'updates.txt');
   execFileSync('sh', ['-c', '"$@" >"$0" 2>/dev/null', text, ...eachFile(BGPDUMP, join(data, SMALLER_RIS))]);
-  const lean = ['--no-history'];
+  const [whole, lean] = [[], ['--no-history']];
   return [
     {
       name: RIS,
       input: join(data, RIS),
-      ours: [
-        [lean, 1.6],
-        [[], 1.25],
-      ],
+      ours: [[whole, 1.25], [lean]],
       rivals: { ...rivalsOn(RIS), dump: bgptrace('dump', join(data, RIS)) },
     },
-    { name: ROUTE_VIEWS, input: join(data, ROUTE_VIEWS), ours: [[lean, 1.3], [[]]], rivals: rivalsOn(ROUTE_VIEWS) },
-    { name: `${RIS}, --jobs 1`, input: join(data, RIS), flags: ['--jobs', '1'], ours: [[lean, 1]] },
-    { name: `${SMALLER_RIS} as text`, input: text, ours: [[lean, 5]] },
-    { name: 'one small file', input: filesIn(join(data, SMALLER_RIS))[0], ours: [[lean, 1]] },
+    { name: ROUTE_VIEWS, input: join(data, ROUTE_VIEWS), ours: [[whole, 1.15], [lean]], rivals: rivalsOn(ROUTE_VIEWS) },
+    { name: `${RIS}, --jobs 1`, input: join(data, RIS), flags: ['--jobs', '1'], ours: [[whole, 1]] },
+    { name: `${SMALLER_RIS} as text`, input: text, ours: [[whole]] },
+    { name: 'one small file', input: filesIn(join(data, SMALLER_RIS))[0], ours: [[whole, 1]] },
   ].flatMap((job) => compare(options, job));
 }
