@@ -1,8 +1,9 @@
 import type { Command } from 'commander';
+import { addCheck } from './network-check.js';
 import { addInit } from './network-init.js';
 import { addNetworkTest } from './network-test.js';
 
-const COMMANDS = [addInit, addNetworkTest];
+const COMMANDS = [addInit, addCheck, addNetworkTest];
 
 export function addNetwork(program: Command): void {
   const network = program

@@ -94,5 +94,5 @@ export function reportOf(one: Case, state: Report['state'], site: string | undef
     text: textOf(one, end),
     url: site === undefined ? null : site.replace(/\/+$/, '') + pageOf(lead),
   };
-  return { id: one.id, state, facts, ...(lead.heldBack && { heldBack: lead.heldBack }) };
+  return { id: one.id, state, facts, problem: textOf(one, null), ...(lead.heldBack && { heldBack: lead.heldBack }) };
 }

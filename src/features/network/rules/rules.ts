@@ -139,16 +139,16 @@ export class Rules {
     this.scene.reset(peer, prefix, pathId);
   }
 
-  /** For logged changes only. A drop that comes with the loss of its feed says nothing of the session itself. */
+  /** For logged changes only, and a drop only of a session that was up. */
   session(peer: Peer, isUp: boolean): void {
     const changedAt = this.scene.time;
-    if (isUp) this.scene.change(peer, { isUp, hasBeenUp: true, hasTable: true, changedAt });
-    else if (peer.isUp) this.scene.change(peer, { isUp, changedAt, ...(!peer.isHeard && { hasBeenUp: false }) });
+    if (isUp) this.scene.change(peer, { isUp, hasTable: true, changedAt });
+    else if (peer.isUp) this.scene.change(peer, { isUp, changedAt, wentWithFeed: !peer.isHeard });
   }
 
   /** A RIB dump has listed the peer's routes. */
   tableKnown(peer: Peer): void {
-    if (!peer.hasTable) this.scene.change(peer, { hasTable: true, hasBeenUp: peer.isUp });
+    if (!peer.hasTable) this.scene.change(peer, { hasTable: true });
   }
 
   /** Whether we hear what a collector's peers send. */
@@ -160,7 +160,7 @@ export class Rules {
     for (const peer of scene.peers.values()) {
       if (peer.collector !== collector) continue;
       const wentWithFeed = !isHeard && !peer.isUp && peer.changedAt === scene.time;
-      scene.change(peer, { isHeard, changedAt: scene.time, ...(wentWithFeed && { hasBeenUp: false }) });
+      scene.change(peer, { isHeard, changedAt: scene.time, ...(wentWithFeed && { wentWithFeed }) });
     }
   }
 

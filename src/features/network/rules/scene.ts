@@ -74,7 +74,7 @@ export class Scene {
     const peer = this.peers.get(key) ?? {
       ...vantage,
       isUp: true,
-      hasBeenUp: false,
+      wentWithFeed: false,
       isHeard: !this.unheard.has(vantage.collector),
       hasTable: false,
       changedAt: 0,
@@ -101,7 +101,6 @@ export class Scene {
   }
 
   announce(peer: Peer, prefix: NamedPrefix, pathId: number, text: string, isBlackhole: boolean): void {
-    peer.hasBeenUp ||= peer.isUp;
     let slot = this.slots.get(prefix.text);
     const route = slot?.routeOf(peer, pathId);
     if (route && !route.isStale && route.path.text === text && route.isBlackhole === isBlackhole) return;

@@ -5,8 +5,8 @@ import type { Path } from './path.js';
 
 export interface PeerState {
   isUp: boolean;
-  /** A session that has never been up cannot go down. */
-  hasBeenUp: boolean;
+  /** It is down only because its feed was lost, which says nothing of the session itself. */
+  wentWithFeed: boolean;
   isHeard: boolean;
   /** We know which routes it lacks. */
   hasTable: boolean;

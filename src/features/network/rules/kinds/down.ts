@@ -9,7 +9,7 @@ const RESET_TIME = 30;
 /** The sessions of one router with one AS go together. A collector's peers are not ours to mend. */
 export function sessionDown(peer: Peer, { lostFor }: Thresholds): Sign | undefined {
   const { view, router = peer.collector, ip, asn } = peer;
-  if (view === 'collector' || view === 'chosen' || peer.isUp || !peer.hasBeenUp) return undefined;
+  if (view === 'collector' || view === 'chosen' || peer.isUp || peer.wentWithFeed) return undefined;
   const session = `BGP session of router ${router} with AS${asn} at ${ip}`;
   return {
     kind: 'session_down',

@@ -2,6 +2,7 @@
 import { counted } from '../../../../output/cells.js';
 import { ROUTE_SERVERS } from '../../../map/relationships/graph.js';
 import type { Relations } from '../../../side/relations.js';
+import type { SideData } from '../../../side/side-data.js';
 import type { NamedPrefix } from '../inputs.js';
 import type { Path } from '../path.js';
 import type { Sign } from '../sign.js';
@@ -10,6 +11,10 @@ import type { Space } from '../space.js';
 /** Networks that have bought no transit for many years, so that they stand behind nobody's customer. */
 const TRANSIT_FREE = new Set([174, 701, 1299, 2914, 3257, 3320, 3356, 6453, 6461, 6762, 7018]);
 const ROLE_NAMES = { provider: 'upstream', peer: 'peer', customer: 'customer' };
+
+/** A file that is far from its date would accuse ASes whose business has changed. */
+export const trustedRelations = (side: SideData): Relations | undefined =>
+  side.isFarOff('relationships') ? undefined : side.relations;
 
 export interface Valley {
   leaker: number;
