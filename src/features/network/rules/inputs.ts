@@ -29,7 +29,8 @@ export interface Report {
   heldBack?: string;
 }
 
-const BLACKHOLE = 666;
+const BLACKHOLE = [65535, 666];
 
-/** 65535:666 is the standard one (RFC 7999), and many providers use their own AS with that number. */
-export const isBlackholeCommunity = (_high: number, low: number): boolean => low === BLACKHOLE;
+/** Only the standard one (RFC 7999). Some providers use their own AS with 666, but others mark ordinary routes so. */
+export const isBlackholeCommunity = (high: number, low: number): boolean =>
+  high === BLACKHOLE[0] && low === BLACKHOLE[1];

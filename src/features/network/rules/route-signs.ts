@@ -106,8 +106,8 @@ export function routeSigns(slot: Slot, { space, roas, silence }: Setting): Sign[
         if (notePath(peer, path) && isUnforeseen) continue;
         if (isBlackholed) note(blackhole(prefix, listed, path), peer, path);
         else if (roas && isInvalidFrom(path.rpkiOrigin)) {
-          slot.isInvalid = true;
           const { heldBack } = note(rpkiInvalid(prefix, listed, path.rpkiOrigin, roas), peer, path);
+          slot.isInvalid ||= !heldBack;
           if (heldBack && isUnforeseen) note(newPrefix(prefix, listed, path), peer, path);
         } else if (isUnforeseen) note(newPrefix(prefix, listed, path), peer, path);
       }
