@@ -27,7 +27,11 @@ export function addCheck(network: Command): void {
         '\n  bgptrace network check network.yml --db week.db --start 2024-03-05 --duration 1d --all',
     )
     .action(run);
-  for (const option of [dbOption(), ...rangeOptions(), new Option('--all', 'also list what was held back, and say why')])
+  for (const option of [
+    dbOption(),
+    ...rangeOptions(),
+    new Option('--all', 'also list what was held back, and say why'),
+  ])
     command.addOption(option);
   withTableOptions(command);
 }

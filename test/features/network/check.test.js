@@ -10,15 +10,23 @@ const fileWith = (more) => tempFile(JSON.stringify({ ...FILE, ...more }), 'netwo
 const brief = (rows) => rows.map(({ kind, severity, start, end, peers }) => [kind, severity, start, end, peers]);
 
 function traceOf() {
-  const trace = new Trace().rib(START, PEERS.map((peer) => [peer, OURS, `${peer.asn} 64501 64500`]));
+  const trace = new Trace().rib(
+    START,
+    PEERS.map((peer) => [peer, OURS, `${peer.asn} 64501 64500`]),
+  );
   for (const peer of PEERS) {
     const path = (rest) => `${peer.asn} ${rest}`;
     trace.announce(START + 100, peer, PART, path('666')).withdraw(START + 200, peer, PART);
-    trace.announce(START + 400, peer, OTHER, path('64502 64500 64501 9')).announce(START + 450, peer, OTHER, path('64501 9'));
+    trace
+      .announce(START + 400, peer, OTHER, path('64502 64500 64501 9'))
+      .announce(START + 450, peer, OTHER, path('64501 9'));
     trace.withdraw(START + 600, peer, OURS).announce(START + 630, peer, OURS, path('64501 64500'));
     trace.withdraw(START + 800, peer, OURS).announce(START + 1000, peer, OURS, path('64501 64500'));
     trace.announce(START + 1100, peer, '198.51.100.1/32', { path: path('64501 64500'), communities: ['65535:666'] });
-    trace.drop(START + 1200, peer).up(START + 1400, peer).announce(START + 1410, peer, OURS, path('64501 64500'));
+    trace
+      .drop(START + 1200, peer)
+      .up(START + 1400, peer)
+      .announce(START + 1410, peer, OURS, path('64501 64500'));
   }
   return trace.sort();
 }
@@ -56,8 +64,12 @@ test('--all adds what was held back, and why', async () => {
 });
 
 test('people read what was wrong, and what could not be checked', async () => {
-  const { stdout, stderr } = await bgptrace(check(fileWith({ prefixes: [...FILE.prefixes, '10.0.0.0/8'] }), '--end', '2025-01-01'));
-  expect(stdout).toContain('2024-01-01 00:01:40  critical  wrong_origin, for 1 minute 40 seconds, 10 peers\n  AS666 announces');
+  const { stdout, stderr } = await bgptrace(
+    check(fileWith({ prefixes: [...FILE.prefixes, '10.0.0.0/8'] }), '--end', '2025-01-01'),
+  );
+  expect(stdout).toContain(
+    '2024-01-01 00:01:40  critical  wrong_origin, for 1 minute 40 seconds, 10 peers\n  AS666 announces',
+  );
   expect(stderr).toMatch(/covers this time only from.*\n.*ever had 1 listed prefix.*10\.0\.0\.0\/8\n.*no VRPs/);
 });
 
@@ -74,7 +86,9 @@ test('attached VRPs judge routes, unless they are of another time', async () => 
   const kindsWith = async (generated) => {
     const own = await analyzed(traceOf());
     const vrps = { metadata: { generated }, roas: [{ asn: 'AS9', prefix: OURS, maxLength: 22 }] };
-    expect(await bgptrace(['attach', tempFile(JSON.stringify(vrps), 'vrps.json'), '--db', own.db])).toMatchObject({ status: 0 });
+    expect(await bgptrace(['attach', tempFile(JSON.stringify(vrps), 'vrps.json'), '--db', own.db])).toMatchObject({
+      status: 0,
+    });
     return (await rowsOf(['network', 'check', fileWith(), '--db', own.db])).map(({ kind }) => kind);
   };
   expect(await kindsWith(START)).toEqual(['rpki_invalid', 'wrong_origin', 'leak', 'new_prefix']);
@@ -85,7 +99,10 @@ describeWithData('a file of BGPalerter on real data', () => {
   test('finds the YouTube hijack at its first second', async () => {
     const real = join(tempDir(), 'real.db');
     await bgptrace(['analyze', ...dataFiles('incidents/youtube-2008/updates.20080224.18*'), '--db', real]);
-    const file = tempFile('208.65.152.0/22:\n  description: YouTube\n  asn: 36561\n  ignoreMorespecifics: false\n', 'prefixes.yml');
+    const file = tempFile(
+      '208.65.152.0/22:\n  description: YouTube\n  asn: 36561\n  ignoreMorespecifics: false\n',
+      'prefixes.yml',
+    );
     expect(await rowsOf(['network', 'check', file, '--db', real])).toMatchObject([
       { kind: 'wrong_origin', start: '2008-02-24T18:47:57Z', prefix: '208.65.153.0/24', origin_asn: 17557 },
     ]);

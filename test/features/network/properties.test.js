@@ -37,7 +37,10 @@ function play(script, { order = (peers) => peers, between } = {}) {
       set(peer, prefix, path);
     }
     stage.wait(wait);
-    between?.(stage, [...live.values()].filter((route) => route.path));
+    between?.(
+      stage,
+      [...live.values()].filter((route) => route.path),
+    );
   }
   return stage.wait(DAY);
 }
@@ -84,7 +87,8 @@ test('nothing is kept of what is long over', () => {
   const stage = new Stage();
   const sizes = [];
   for (let day = 10; day < 40; day++) {
-    for (let i = 10; i < 30; i++) stage.announce(`10.${day}.${i}.0/24`, `64501 64500 ${day}${i}`).wait(600).withdraw(`10.${day}.${i}.0/24`);
+    for (let i = 10; i < 30; i++)
+      stage.announce(`10.${day}.${i}.0/24`, `64501 64500 ${day}${i}`).wait(600).withdraw(`10.${day}.${i}.0/24`);
     sizes.push(JSON.stringify(stage.wait(DAY).rules.save()).length);
   }
   expect(stage.story).toHaveLength(1200);

@@ -63,7 +63,9 @@ describe('one route', () => {
     ['an internal route', router(64500), '10.0.0.1/32', ''],
     ['an internal part of our space', router(0, 'chosen'), '198.51.100.4/30', ''],
   ])('%s', (_, peers, prefix, path, kind) => {
-    expect(new Stage({}, { isEmpty: true }).announce(prefix, path, peers).wait(HOUR).story).toEqual(kind ? [`open ${kind}`] : []);
+    expect(new Stage({}, { isEmpty: true }).announce(prefix, path, peers).wait(HOUR).story).toEqual(
+      kind ? [`open ${kind}`] : [],
+    );
   });
 
   test('an alert says what is wrong, and its end how long it took', () => {
@@ -89,7 +91,10 @@ describe('one route', () => {
 
   test('a blackhole is info, even where its community was stripped and it is invalid', () => {
     const host = '198.51.100.7/32';
-    const stage = new Stage().tell('vrps', [vrp(64500)]).announce(host, GOOD).announce(host, GOOD, [PEERS[4]], true);
+    const stage = new Stage()
+      .tell('vrps', [vrp(64500)])
+      .announce(host, GOOD)
+      .announce(host, GOOD, [PEERS[4]], true);
     expect(stage.wait(HOUR).reports.map(({ facts }) => facts.severity)).toEqual(['info']);
     // AS3356 marks the routes of its peers so.
     expect([isBlackholeCommunity(65535, 666), isBlackholeCommunity(3356, 666)]).toEqual([true, false]);
@@ -138,29 +143,52 @@ describe('one cause is one alert', () => {
   });
 
   test('a hijack that is invalid and takes every peer, and its end', () => {
-    const stage = new Stage().tell('vrps', [vrp(64500)]).announce(OURS, '666').wait(DAY);
+    const stage = new Stage()
+      .tell('vrps', [vrp(64500)])
+      .announce(OURS, '666')
+      .wait(DAY);
     expect(stage.withdraw(OURS).wait(30).announce(OURS, GOOD).wait(DAY).story).toEqual(once('wrong_origin'));
   });
 
   test('peers that had only the hijack lose nothing', () => {
-    const stage = new Stage({}, { isEmpty: true }).up(PEERS).announce(OURS, '666').announce(OURS, GOOD, PEERS.slice(0, 2));
+    const stage = new Stage({}, { isEmpty: true })
+      .up(PEERS)
+      .announce(OURS, '666')
+      .announce(OURS, GOOD, PEERS.slice(0, 2));
     expect(stage.wait(DAY).withdraw(OURS, PEERS.slice(2)).wait(DAY).story).toEqual(once('wrong_origin'));
   });
 
   test('a ROA that turns our route invalid until every peer has dropped it', () => {
-    const stage = new Stage().tell('vrps', [vrp(64500)]).wait(10).tell('vrps', [vrp(9)]).wait(10);
+    const stage = new Stage()
+      .tell('vrps', [vrp(64500)])
+      .wait(10)
+      .tell('vrps', [vrp(9)])
+      .wait(10);
     expect(stage.last.text).toContain(`The ROAs allow only AS9 for ${OURS} up to /23.`);
     expect(stage.withdraw(OURS).wait(DAY).story).toEqual(['open rpki_invalid']);
-    stage.tell('vrps', [vrp(64500)]).wait(30).announce(OURS, GOOD).wait(DAY);
+    stage
+      .tell('vrps', [vrp(64500)])
+      .wait(30)
+      .announce(OURS, GOOD)
+      .wait(DAY);
     expect(stage.story).toEqual(once('rpki_invalid'));
   });
 
   test('too long a prefix that is also invalid', () => {
-    expect(new Stage().tell('vrps', [vrp(64500)]).announce(PART, GOOD).wait(DAY).story).toEqual(['open rpki_invalid']);
+    expect(
+      new Stage()
+        .tell('vrps', [vrp(64500)])
+        .announce(PART, GOOD)
+        .wait(DAY).story,
+    ).toEqual(['open rpki_invalid']);
   });
 
   test('a harmless change of ROAs, but not those of a prefix that was just listed', () => {
-    const stage = new Stage().tell('vrps', [vrp(64500)]).wait(10).tell('vrps', [vrp(64500, 24)]).wait(1);
+    const stage = new Stage()
+      .tell('vrps', [vrp(64500)])
+      .wait(10)
+      .tell('vrps', [vrp(64500, 24)])
+      .wait(1);
     expect(stage.last.text).toContain('now allow AS64500 up to /24, and no longer allow AS64500 up to /23');
     stage.wait(DAY).tell('reload', networkWith({ prefixes: [...FILE.prefixes, OTHER] }));
     expect(stage.tell('vrps', [vrp(64500, 24), vrp(64500, 24, OTHER)]).wait(DAY).story).toEqual(once('roa_change'));
@@ -168,16 +196,27 @@ describe('one cause is one alert', () => {
 
   test("a customer's limit and its cone", () => {
     const stage = new Stage();
-    for (const prefix of FORTY.slice(0, 3)) stage.announce(prefix, '64510', router(64510)).announce(prefix, `${GOOD} 64510`);
+    for (const prefix of FORTY.slice(0, 3))
+      stage.announce(prefix, '64510', router(64510)).announce(prefix, `${GOOD} 64510`);
     expect(stage.wait(HOUR).story).toEqual([]);
-    expect(stage.announce(FORTY[3], '64510', router(64510)).wait(1).last).toMatchObject({ prefixes: 4, neighbour_asn: 64510 });
+    expect(stage.announce(FORTY[3], '64510', router(64510)).wait(1).last).toMatchObject({
+      prefixes: 4,
+      neighbour_asn: 64510,
+    });
     stage.announce(OTHER, '64510 64501 9', router(64510)).wait(HOUR);
-    expect(stage.drop(router(64510), OTHER, ...FORTY).wait(10).up(router(64510)).wait(HOUR).story).toEqual(once('leak'));
+    expect(
+      stage
+        .drop(router(64510), OTHER, ...FORTY)
+        .wait(10)
+        .up(router(64510))
+        .wait(HOUR).story,
+    ).toEqual(once('leak'));
   });
 
   test.each([20, 300, 1800, 3 * HOUR])('a route that flaps every %i seconds for two days', (period) => {
     const stage = new Stage();
-    for (let time = 0; time < 2 * DAY; time += period + 5) stage.announce(PART, '666').wait(5).withdraw(PART).wait(period);
+    for (let time = 0; time < 2 * DAY; time += period + 5)
+      stage.announce(PART, '666').wait(5).withdraw(PART).wait(period);
     expect(stage.wait(DAY).story.length).toBeLessThanOrEqual(8);
     expect(stage.rules.current()).toEqual([]);
   });
@@ -187,8 +226,17 @@ describe('visibility', () => {
   test('is an alert at under half, after two minutes', () => {
     const stage = new Stage().withdraw(OURS, PEERS.slice(5)).wait(HOUR).withdraw(OURS, [PEERS[4]]).wait(120);
     expect(stage.story).toEqual([]);
-    expect(stage.wait(1).last).toMatchObject({ start: at(HOUR), peers: 6, text: expect.stringContaining('4 of the 10 peers') });
-    expect(stage.wait(3 * DAY).announce(OURS, GOOD).wait(DAY).story).toEqual(once('visibility'));
+    expect(stage.wait(1).last).toMatchObject({
+      start: at(HOUR),
+      peers: 6,
+      text: expect.stringContaining('4 of the 10 peers'),
+    });
+    expect(
+      stage
+        .wait(3 * DAY)
+        .announce(OURS, GOOD)
+        .wait(DAY).story,
+    ).toEqual(once('visibility'));
   });
 
   test('sessions that are down or sending their tables do not count', () => {
@@ -212,7 +260,9 @@ describe('visibility', () => {
   });
 
   test('without tables, a few withdrawals are no loss', () => {
-    const stage = new Stage({ prefixes: [OURS, OTHER] }, { isEmpty: true }).announce(OURS, GOOD, PEERS.slice(0, 2)).wait(9);
+    const stage = new Stage({ prefixes: [OURS, OTHER] }, { isEmpty: true })
+      .announce(OURS, GOOD, PEERS.slice(0, 2))
+      .wait(9);
     stage.withdraw(OURS).wait(HOUR).announce(OTHER, GOOD).announce(OURS, GOOD, PEERS.slice(0, 4)).wait(9);
     expect(stage.withdraw(OURS).wait(HOUR).story).toEqual([]);
     expect(stage.withdraw(OTHER).wait(HOUR).story).toEqual(['open visibility']);
@@ -253,7 +303,9 @@ describe('the file', () => {
       'Fewer than 3 peers had it.',
       'It lasted less than 30 seconds.',
     ]);
-    expect(stage.announce(PART, '666').wait(31).withdraw(PART, PEERS.slice(1)).wait(DAY).story).toEqual(['open wrong_origin']);
+    expect(stage.announce(PART, '666').wait(31).withdraw(PART, PEERS.slice(1)).wait(DAY).story).toEqual([
+      'open wrong_origin',
+    ]);
   });
 
   test('an entry of `ignore` holds until its time, and for what it names', () => {

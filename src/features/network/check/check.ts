@@ -9,6 +9,7 @@ import { historyOf } from '../../history/of-snapshot.js';
 import type { History } from '../../history/reader/history.js';
 import { PrefixSet } from '../../history/reader/prefix-set.js';
 import { StoredPrefix } from '../../history/reader/stored-prefix.js';
+import { monitoredUntil } from '../live/stored.js';
 import type { Network } from '../network.js';
 import type { Report } from '../rules/inputs.js';
 import { Rules } from '../rules/rules.js';
@@ -38,15 +39,26 @@ function unseenCaveats({ prefixes }: Network, wanted: StoredPrefix[], database: 
   const seen = new PrefixSet(wanted);
   const unseen = prefixes.filter(({ prefix, isAnnounced }) => isAnnounced && !seen.has(StoredPrefix.of(prefix)));
   if (unseen.length === 0) return [];
-  const names = someOf(unseen.map(({ text }) => text), PREFIXES_NAMED);
-  return [`no peer in ${database} ever had ${counted(unseen.length, 'listed prefix', 'listed prefixes')}, so no loss could be seen: ${names}`];
+  const names = someOf(
+    unseen.map(({ text }) => text),
+    PREFIXES_NAMED,
+  );
+  return [
+    `no peer in ${database} ever had ${counted(unseen.length, 'listed prefix', 'listed prefixes')}, so no loss could be seen: ${names}`,
+  ];
 }
 
 function scopeCaveats({ scope, database }: History, { asns, prefixes }: Network): string[] {
-  requireInScope(database, scope, prefixes.map(({ prefix }) => prefix));
+  requireInScope(
+    database,
+    scope,
+    prefixes.map(({ prefix }) => prefix),
+  );
   if (!scope) return [];
   const alsoForeign = asns.every((asn) => scope.origins.includes(asn)) ? '' : ', and nor could foreign_prefix';
-  return [`${database} lacks the routes that your ASes only carry, so leaks of those and customers' limits could not be checked${alsoForeign}`];
+  return [
+    `${database} lacks the routes that your ASes only carry, so leaks of those and customers' limits could not be checked${alsoForeign}`,
+  ];
 }
 
 /** The rules always start where the history does, since an alert depends on what came before it. */
@@ -58,7 +70,7 @@ export function checkNetwork(db: Database, network: Network, question: CheckQues
   const caveats = scopeCaveats(history, network);
   const covered = history.covered({ end: question.end });
   const first = Math.min(...covered.map((span) => span.start));
-  const last = Math.max(...history.spans.map((span) => span.end));
+  const last = Math.max(monitoredUntil(db), ...history.spans.map((span) => span.end));
   const start = Math.max(first, Math.ceil(question.start ?? first));
   const end = Math.min(last + 1, Math.ceil(question.end ?? last + 1));
   const lack = history.lacks(range);

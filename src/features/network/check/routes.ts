@@ -35,7 +35,11 @@ function remembered(test: (entry: number) => boolean): (entry: number) => boolea
 }
 
 /** Whether a peer's route matters for its path. At a collector it must have one of our ASes, which its words show. */
-function pathTest({ paths, peers }: Segment, rules: Rules, vantageOf: VantageOf): (peer: number, path: number) => boolean {
+function pathTest(
+  { paths, peers }: Segment,
+  rules: Rules,
+  vantageOf: VantageOf,
+): (peer: number, path: number) => boolean {
   const vantages = peers.map(vantageOf);
   const { asns } = rules.space;
   const hasUs = remembered((path) => {
@@ -51,7 +55,10 @@ function pathTest({ paths, peers }: Segment, rules: Rules, vantageOf: VantageOf)
 
 /** The prefixes in our space, and those that ever had a path that matters. */
 export function wantedPrefixes(history: History, rules: Rules, vantageOf: VantageOf, end: number): StoredPrefix[] {
-  const ours = new PrefixSet(rules.space.network.prefixes.map(({ prefix }) => prefix), true);
+  const ours = new PrefixSet(
+    rules.space.network.prefixes.map(({ prefix }) => prefix),
+    true,
+  );
   const scan = new Scan(history, { end, kinds: layout.setsRoute, depth: 'paths' });
   const found = new Map<string, StoredPrefix>();
   for (const listed of scan.segments) {
@@ -81,7 +88,10 @@ export function rowGiver(rules: Rules, vantageOf: VantageOf): (entry: Entry) => 
     const known = blackholes.get(entry.segment) ?? new Map<number, boolean>();
     if (known.size === 0) blackholes.set(entry.segment, known);
     if (!known.has(entry.rest))
-      known.set(entry.rest, communitiesOf(entry).some((parts) => parts.length === 2 && isBlackholeCommunity(parts[0], parts[1])));
+      known.set(
+        entry.rest,
+        communitiesOf(entry).some((parts) => parts.length === 2 && isBlackholeCommunity(parts[0], parts[1])),
+      );
     return known.get(entry.rest) as boolean;
   };
   return (entry) => {

@@ -8,8 +8,8 @@ import type { HistoryPeer } from '../../history/reader/segment.js';
 import { sideDataAt } from '../../side/side-data.js';
 import { viewOf } from '../live/inputs.js';
 import { type StoredInput, storedInputs } from '../live/stored.js';
-import { trustedRelations } from '../rules/kinds/leak.js';
 import type { Vantage } from '../rules/inputs.js';
+import { trustedRelations } from '../rules/kinds/leak.js';
 
 export interface Surroundings {
   /** In time order. */
@@ -47,7 +47,9 @@ function sideEvents(db: Database, { start, end }: Period, needsVrps: boolean, ca
     });
   }
   if (!hasVrps)
-    caveats.push('rpki_invalid and roa_change were not checked: no VRPs of this time are attached; see `bgptrace attach`');
+    caveats.push(
+      'rpki_invalid and roa_change were not checked: no VRPs of this time are attached; see `bgptrace attach`',
+    );
   return events;
 }
 
@@ -58,11 +60,16 @@ function hearing({ gaps, spans }: History, until: number): StoredInput[] {
     apply: (rules) => rules.hear(collector, isHeard),
   });
   return [
-    ...spans.filter(({ end }) => end < until && until === Number.POSITIVE_INFINITY).map((span) => hear(span.collector, span.end + 1, false)),
+    ...spans
+      .filter(({ end }) => end < until && until === Number.POSITIVE_INFINITY)
+      .map((span) => hear(span.collector, span.end + 1, false)),
     ...spans.filter(({ start }) => start < until).map((span) => hear(span.collector, span.start, true)),
     ...gaps
       .filter(({ start }) => start < until)
-      .flatMap(({ collector, start, end }) => [hear(collector, start + 1, false), hear(collector, Math.max(start + 1, end), true)]),
+      .flatMap(({ collector, start, end }) => [
+        hear(collector, start + 1, false),
+        hear(collector, Math.max(start + 1, end), true),
+      ]),
   ];
 }
 

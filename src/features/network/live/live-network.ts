@@ -6,6 +6,7 @@ import type { Owners } from '../../side/owners.js';
 import type { SideTimeline } from '../../side/side-data.js';
 import { type Network, ownershipsOf } from '../network.js';
 import type { Report, Vantage } from '../rules/inputs.js';
+import { trustedRelations } from '../rules/kinds/leak.js';
 import { Rules, type RulesOptions, type SavedRules } from '../rules/rules.js';
 import { Briefing, type News } from './briefing.js';
 import type { EventLog } from './event-log.js';
@@ -186,7 +187,7 @@ export class LiveNetwork implements TapHost {
     const reports: Report[] = [];
     const advance = (time: number): void => {
       if (time <= this.time) return;
-      if (this.time > 0) this.rules.relations(this.options.sideAt(this.time).relations);
+      if (this.time > 0) this.rules.relations(trustedRelations(this.options.sideAt(this.time)));
       for (const report of this.rules.advance(time)) reports.push(report);
       this.time = time;
     };
