@@ -85,7 +85,10 @@ test('refuses a time or a database without history', async () => {
 test('attached VRPs judge routes, unless they are of another time', async () => {
   const kindsWith = async (generated) => {
     const own = await analyzed(traceOf());
-    const vrps = { metadata: { generated }, roas: [{ asn: 'AS9', prefix: OURS, maxLength: 22 }] };
+    const vrps = {
+      metadata: { generatedTime: new Date(1000 * generated).toISOString() },
+      roas: [{ asn: 'AS9', prefix: OURS, maxLength: 22 }],
+    };
     expect(await bgptrace(['attach', tempFile(JSON.stringify(vrps), 'vrps.json'), '--db', own.db])).toMatchObject({
       status: 0,
     });

@@ -169,9 +169,10 @@ export class Scene {
     return taken;
   }
 
-  /** Nothing is dropped while we cannot hear the peer. A router's own session that is down has no routes. */
+  /** Nothing is dropped while we cannot hear the peer. A router's own session that is down has no routes, unless it went with its feed. */
   private dropStale(peer: Peer): void {
-    const whileDown = peer.view === 'collector' ? STALE_WHILE_DOWN : 0;
+    const ofRouter = peer.wentWithFeed ? TABLE_TIME : 0;
+    const whileDown = peer.view === 'collector' ? STALE_WHILE_DOWN : ofRouter;
     if (!peer.isHeard || this.time < peer.changedAt + (peer.isUp ? TABLE_TIME : whileDown)) return;
     for (const slot of peer.staleIn) {
       slot.remove(peer, ({ isStale }) => isStale);
