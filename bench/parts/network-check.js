@@ -32,7 +32,10 @@ export default function networkCheck({ scratch, runs }) {
   const command = bgptrace('network', 'check', file, '--db', db, '--format', 'csv');
   const all = Array.from({ length: runs }, () => secondsAndPeak(command, scratch));
   return [
-    atMost(MOST_SECONDS, figure('network check of a day, 10,000 listed prefixes', median(all.map((one) => one.seconds)), 's')),
+    atMost(
+      MOST_SECONDS,
+      figure('network check of a day, 10,000 listed prefixes', median(all.map((one) => one.seconds)), 's'),
+    ),
     figure('  peak memory', median(all.map((one) => one.peak)) / 1e6, 'MB'),
   ];
 }
