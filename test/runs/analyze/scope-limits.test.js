@@ -43,9 +43,9 @@ describe('what a scoped run could not see', () => {
 
   test.each([0, 150])('the network file names the owner, among %i other prefixes', async (others) => {
     const network = tempFile(`asns: [500]\nprefixes:\n  - prefix: ${OURS}\n`, 'network.yml');
-    const trace = all(new Trace(), T0, [...manyPrefixes(others), '203.0.113.0/24'], '7 500');
-    all(all(trace, T0 + HOUR, PART, '8 666'), T0 + 2 * HOUR, PART, '7 500');
-    const { db } = await analyzed(all(trace, T0 + 3 * HOUR, OURS, '7 500'), { network });
+    const trace = all(new Trace(), T0, [...manyPrefixes(others, 1), '203.0.113.0/24'], '7 500');
+    episode(trace, T0 + HOUR, PART, '8 666');
+    const { db } = await analyzed(all(trace, T0 + 3 * HOUR, PART, '7 500'), { network });
     const rows = await incidents({ db, all: true });
     expect(rows.filter((one) => one.cause === null)).toMatchObject([
       { suspect_asn: 666, victim_asns: '500', unlisted_because: null },
