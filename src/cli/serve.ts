@@ -16,6 +16,8 @@ interface Flags {
 
 const PORT = '8179';
 const TIME_LIMIT = '30s';
+/** What other servers call it. */
+const LIKE_LISTEN = ['--port', '--host', '--bind'];
 
 /** As a browser sends it, without the port. */
 function parseHost(text: string): string {
@@ -63,6 +65,11 @@ export function addServe(program: Command): void {
     parsed('--time-limit <length>', 'give up on a page after this long', parseTimeLimit).default(
       parseDuration(TIME_LIMIT),
       TIME_LIMIT,
+    ),
+    ...LIKE_LISTEN.map((flag) =>
+      parsed(`${flag} <value>`, '', () => {
+        throw new UsageError('there is no such option; write --listen PORT or --listen ADDRESS:PORT');
+      }).hideHelp(),
     ),
   ];
   for (const option of options) command.addOption(option);

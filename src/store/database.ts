@@ -58,7 +58,10 @@ export function connectAsIs(path: string, access: Access): Database {
   const version = isConnected(realFile(path)) ? FORMAT_VERSION : storedVersion(path);
   checkVersion(path, version);
   if (version === 0 && access !== 'create') {
-    throw new BgptraceError(`there is no database at ${path}; run \`bgptrace analyze\` first, or name one with --db`, {
+    const lack = existsSync(path)
+      ? `${path} is an empty file, so there is no database at that path`
+      : `there is no database at ${path}`;
+    throw new BgptraceError(`${lack}; run \`bgptrace analyze\` first, or name one with --db`, {
       code: 'no_database',
     });
   }

@@ -1,10 +1,18 @@
+import { existsSync } from 'node:fs';
 import { BgptraceError } from '../base/errors.js';
+import { realFile } from './companions.js';
 import type { Database } from './sqlite.js';
 
 /** Another writer is a run that may last for hours, so waiting for it is of little use. */
 export const WRITER_WAIT_MS = 1000;
 /** The log cannot be switched on while a report is being read. */
 const READER_WAIT_MS = 30_000;
+
+/** For a reader: the last run has not put the log away. Asking for the lock would tell more, but could disturb that run. */
+export const isLeftOpen = (db: Database): boolean => db.pragma('main.journal_mode', { simple: true }) === 'wal';
+
+/** Ask before opening the database, since a reader of one that was left open makes a log too. */
+export const seemsInUse = (path: string): boolean => existsSync(`${realFile(path)}-wal`);
 
 /**
  * Keeps a write transaction open for the length of a run. That shuts out a second writer, lets rows be

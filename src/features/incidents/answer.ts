@@ -8,7 +8,7 @@ import type { Database } from '../../store/database.js';
 import { attachedNames } from '../side/side-data.js';
 import { readSideFiles, type SideFiles, type SideOverrides } from '../side/side-files.js';
 import type { Incident } from './incident.js';
-import { blindSpots, farOffData, gapsWithin, lookedFor, timeNotKnown, tracedTime } from './limits.js';
+import { blindSpots, farOffData, gapsWithin, lookedFor, nothingSavedYet, timeNotKnown, tracedTime } from './limits.js';
 import { requireLookedFor } from './scope-limits.js';
 import { type IncidentFilters, incidentNamed, storedIncidents } from './stored.js';
 import { unlistedEvents } from './words.js';
@@ -42,7 +42,7 @@ export function answerOf(db: Database, question: Question, overrides: SideOverri
   const hidden = every.length - incidents.length;
   const isOutside = time !== undefined && !overlapsTime(question, time.start, time.end);
   const notes = [
-    incidents.length === 0 && `No incident was found. ${lookedFor(db)}`,
+    incidents.length === 0 && !nothingSavedYet(db) && `No incident was found. ${lookedFor(db)}`,
     isOutside && `The database holds ${stamp(time.start)} to ${stamp(time.end)} UTC.`,
     hidden > 0 && `--all adds ${unlistedEvents(hidden)}.`,
     ...blindSpots(db, question).filter((sentence) => !gaps.includes(sentence)),
@@ -67,6 +67,6 @@ export async function askIncidents<Result>(
     requireLookedFor(db, asked);
     const found = answerOf(db, asked, overrides);
     for (const warning of found.warnings) sources.onWarning?.(warning);
-    return use(found, overrides.names?.content ?? attachedNames(db), db);
+    return use(found, attachedNames(db, overrides), db);
   });
 }

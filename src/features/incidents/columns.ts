@@ -28,6 +28,7 @@ export const INCIDENT_COLUMNS = {
   cause: optional(
     column.choice(CAUSES, 'the ordinary cause that explains it; empty for what is listed', { rank: 'aside' }),
   ),
+  victim_count: column.count('how many ASes it hit, also those that victim_asns has no room for', { rank: 'aside' }),
 };
 
 /** A row of `bgptrace incidents --format json`. `bgptrace incidents --columns` says what each field means. */

@@ -9,6 +9,7 @@ import { Query } from '../../query/query.js';
 import { scopeWords } from '../../query/route-scope.js';
 import type { Database } from '../../store/database.js';
 import { scopeOf } from '../../store/route-scope.js';
+import { isLeftOpen } from '../../store/writer-lock.js';
 import { sourcesOf } from '../map/watches.js';
 import { dateWarnings, sideDataAt } from '../side/side-data.js';
 import type { SideOverrides } from '../side/side-files.js';
@@ -102,10 +103,16 @@ export function farOffData(db: Database, events: { start: number }[], overrides?
 export const farOffSentences = (...asked: Parameters<typeof farOffData>): string[] =>
   farOffData(...asked).map((warning) => `The side data ${warning}.`);
 
+/** A sentence if a run has begun on an empty database. */
+export function nothingSavedYet(db: Database): string | undefined {
+  if (!isLeftOpen(db) || tracedTime(db) !== undefined) return undefined;
+  return 'A run is in progress, or was stopped, and has saved nothing yet. Its results show after its first checkpoint.';
+}
+
 export function blindSpots(db: Database, asked: Asked): string[] {
   const { collector } = asked;
   const time = tracedTime(db, collector);
-  if (time === undefined) return ['No trace has been analysed.'];
+  if (time === undefined) return [nothingSavedYet(db) ?? 'No trace has been analysed.'];
   const joined = 'JOIN collectors ON collectors.id = collector_id';
   const peers = rowsOf<{ asn: number; table_known: number }>(
     db,

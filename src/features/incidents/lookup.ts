@@ -1,19 +1,29 @@
 /** What the findings tell without being judged: which ids there are, and where to look for the incidents on a prefix. */
 import { contains, formatPrefix, type Prefix, parsePrefix } from '../../formats/bgp/address.js';
+import { nearestName } from '../../output/names.js';
 import type { Database } from '../../store/database.js';
 import { KINDS, type Kind } from './columns.js';
 import { unpackList } from './findings.js';
 import { idOf, wholeId } from './incident.js';
 import { type Focus, StoredFindings } from './stored-findings.js';
 
+const idsOf = (db: Database, kind: Kind): string[] =>
+  Array.from(new StoredFindings(db, undefined).beginnings(kind), ([time, asn]) => idOf(kind, asn, time));
+
+/** The id of which a word may be a mistyped or a cut copy. */
+export function nearestId(db: Database, word: string): string | undefined {
+  return nearestName(
+    word,
+    KINDS.flatMap((kind) => idsOf(db, kind)),
+  );
+}
+
 /** Tells whether a word is the id of a finding, with or without the name of a part. */
 export function incidentIds(db: Database): (word: string) => boolean {
   const known = new Map<Kind, Set<string>>();
-  const idsOf = (kind: Kind): Set<string> =>
-    new Set(Array.from(new StoredFindings(db, undefined).beginnings(kind), ([time, asn]) => idOf(kind, asn, time)));
   return (word) => {
     const kind = KINDS.find((name) => name[0] === word[0]);
-    if (kind && !known.has(kind)) known.set(kind, idsOf(kind));
+    if (kind && !known.has(kind)) known.set(kind, new Set(idsOf(db, kind)));
     return kind !== undefined && known.get(kind)?.has(wholeId(word)) === true;
   };
 }

@@ -37,6 +37,7 @@ export function incidentRow(incident: Incident): IncidentRow {
     reasons: incident.reasons.map(({ name, points }) => `${name}:${points}`).join(' '),
     unlisted_because: unlistedBecause(incident),
     cause: incident.cause,
+    victim_count: incident.victimCount,
   };
 }
 

@@ -1,13 +1,6 @@
 /** Joins the history's tables to the side data of their time. */
 import { BgptraceError } from '../../base/errors.js';
-import {
-  AS_SEQUENCE,
-  AS_SET,
-  type PathSegment,
-  pathSegments,
-  segmentCount,
-  segmentType,
-} from '../../formats/bgp/as-path.js';
+import { type PathSegment, pathSegments } from '../../formats/bgp/as-path.js';
 import { isUnicast } from '../../formats/bgp/family.js';
 import { type Filters, matchesOrigin } from '../../query/filters.js';
 import type { LiveRoute, RpkiQueries } from '../../query/rpki-queries.js';
@@ -30,11 +23,7 @@ class StoredRoute implements LiveRoute {
   }
 
   get origin(): number | null {
-    const { segment, path, peer } = this.entry;
-    const { paths } = segment;
-    const type = path === 0 ? undefined : lastType(paths.words(path), paths.start(path), paths.end(path));
-    if (type === AS_SET) return null;
-    return type === AS_SEQUENCE ? this.entry.originAsn : peer.asn;
+    return this.entry.rpkiOrigin;
   }
 
   get pathText(): string {
@@ -46,12 +35,6 @@ class StoredRoute implements LiveRoute {
     const { paths } = segment;
     return path === 0 ? [] : pathSegments(paths.words(path), paths.start(path), paths.end(path));
   }
-}
-
-function lastType(words: Int32Array, start: number, end: number): number | undefined {
-  let type: number | undefined;
-  for (let at = start; at < end; at += 1 + segmentCount(words[at])) type = segmentType(words[at]);
-  return type;
 }
 
 function* liveRoutes(db: Database, filters: Filters, at: number): ReturnType<RpkiQueries['liveRoutes']> {

@@ -18,6 +18,26 @@ function shortName(name: string): string {
   return handle?.includes('-') ? handle : name;
 }
 
+/** Without the AS's own number, which is always shown before it, and without a handle that the description repeats. */
+const undoubled = (asn: number, name: string): string =>
+  name
+    .replace(/^ASN?-?(\d+)(?:$|\s[\s-]*)/i, (own, number) => (Number(number) === asn ? '' : own))
+    .replace(/^(\S+) (?:- )?(?=\1(?:[ ,.]|$))/i, '');
+
+/** The name that is shown, and on a second line all that the file says, if that is more. */
+export function nameEntry(asn: number, name: string, holder = ''): string {
+  const [own, other] = [name, holder].map((words) => undoubled(asn, words.replaceAll('\n', ' ').trim()));
+  const shown = shortName(own || other);
+  const whole = undoubled(asn, `${own} ${other}`.trim());
+  return whole === shown ? shown : `${shown}\n${whole}`;
+}
+
+/** An AS that a search found, with all that its file calls it. */
+export interface FoundAs {
+  asn: number;
+  description: string;
+}
+
 function readLines(text: string, file: string): Record<'names' | 'countries', Map<number, string>> {
   const names = new Map<number, string>();
   const countries = new Map<number, string>();
@@ -30,7 +50,7 @@ function readLines(text: string, file: string): Record<'names' | 'countries', Ma
     const asn = plainAsn(number);
     const country = COUNTRY.exec(rest);
     const name = rest.slice(0, country?.index).trim().replace(/^"|"$/g, '');
-    if (/\p{L}/u.test(name)) names.set(asn, shortName(name));
+    if (/\p{L}/u.test(name)) names.set(asn, nameEntry(asn, name));
     if (country && country[1] !== NO_COUNTRY) countries.set(asn, country[1]);
   });
   if (names.size === 0) throw refusal(`${file} holds no AS names; each line should be ${FORM}`);
@@ -46,6 +66,11 @@ export class NamedAses {
 
   static parse(text: string, file: string): NamedAses {
     const { names, countries } = readLines(text, file);
+    return NamedAses.of(names, countries);
+  }
+
+  /** Each of `names` is made by `nameEntry`. */
+  static of(names: Map<number, string>, countries = new Map<number, string>()): NamedAses {
     const ases = Uint32Array.from(new Set([...names.keys(), ...countries.keys()])).sort();
     const inOrder = Array.from(ases, (asn) => names.get(asn) ?? '');
     const rows = new Uint32Array(ases.length * WIDTH);
@@ -73,23 +98,28 @@ export class NamedAses {
 
   /** Its name. */
   get(asn: number): string | undefined {
-    const { rows, text } = this;
-    const at = rowOf(rows, WIDTH, asn);
-    if (at === undefined) return undefined;
-    return text.toString('utf8', at > 0 ? rows[at - WIDTH + NAME_END] : 0, rows[at + NAME_END]) || undefined;
+    const at = rowOf(this.rows, WIDTH, asn);
+    return at === undefined ? undefined : this.entryAt(at).split('\n', 1)[0] || undefined;
   }
 
-  /** The ASes whose names hold all these words, in any letter case. Names that begin with them come first, the shortest first. */
-  search(words: string): number[] {
+  /** The ASes whose names or descriptions hold all these words, in any letter case. Those that begin with them come first, the shortest first. */
+  search(words: string): FoundAs[] {
     const wanted = words.toLowerCase().split(/\s+/).filter(Boolean);
-    const found: { asn: number; name: string }[] = [];
+    const found: (FoundAs & { rank: number })[] = [];
     for (let at = 0; at < this.rows.length && wanted.length > 0; at += WIDTH) {
-      const asn = this.rows[at];
-      const name = this.get(asn)?.toLowerCase() ?? '';
-      if (wanted.every((word) => name.includes(word))) found.push({ asn, name });
+      const entry = this.entryAt(at);
+      const lower = entry.toLowerCase();
+      if (!wanted.every((word) => lower.includes(word))) continue;
+      const [name, description = name] = entry.split('\n');
+      const rank = lower.startsWith(wanted[0]) ? name.length : Number.MAX_SAFE_INTEGER;
+      found.push({ asn: this.rows[at], description, rank });
     }
-    const rank = (name: string): number => (name.startsWith(wanted[0]) ? name.length : Number.MAX_SAFE_INTEGER);
-    return found.sort((a, b) => rank(a.name) - rank(b.name)).map(({ asn }) => asn);
+    return found.sort((a, b) => a.rank - b.rank);
+  }
+
+  private entryAt(at: number): string {
+    const { rows, text } = this;
+    return text.toString('utf8', at > 0 ? rows[at - WIDTH + NAME_END] : 0, rows[at + NAME_END]);
   }
 
   country(asn: number): string | undefined {

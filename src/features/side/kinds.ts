@@ -8,7 +8,7 @@ export type SideKind = (typeof SIDE_KINDS)[number];
 export const LASTS: Record<SideKind, number> = {
   relationships: 365 * DAY,
   organisations: 365 * DAY,
-  names: Number.POSITIVE_INFINITY,
+  names: 365 * DAY,
   rpki: 30 * DAY,
   irr: 365 * DAY,
 };

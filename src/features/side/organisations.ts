@@ -1,3 +1,4 @@
+import { NamedAses, nameEntry } from './as-names.js';
 import { countryIn, countryWord, rowOf } from './as-table.js';
 import { parseLines, plainAsn, refusal } from './lines.js';
 import { pack, unpack, wordsOf } from './packed.js';
@@ -8,15 +9,22 @@ const WIDTH = 3;
 const [ORGANISATION, COUNTRY] = [1, 2];
 
 /** The file is JSON lines, or two tables under `# format:` lines. */
-function readLines(text: string, file: string): { byAs: Map<number, string>; countries: Map<string, string> } {
+function readLines(text: string, file: string) {
   const byAs = new Map<number, string>();
   const countries = new Map<string, string>();
-  const add = (asn: unknown, organisation: unknown, country: unknown): void => {
+  const [ofAs, ofOrganisation] = [new Map<number, string>(), new Map<string, string>()];
+  const add = (asn: unknown, organisation: unknown, country: unknown, name: unknown): void => {
     if (typeof organisation !== 'string') throw new Error(`it names no organisation; expected ${FORM}`);
     if (organisation === '') return;
-    if (asn !== undefined) byAs.set(plainAsn(String(asn).trim()), organisation);
-    else if (typeof country === 'string' && /^[a-z]{2}$/i.test(country))
-      countries.set(organisation, country.toUpperCase());
+    const words = typeof name === 'string' ? name : '';
+    if (asn !== undefined) {
+      const number = plainAsn(String(asn).trim());
+      byAs.set(number, organisation);
+      ofAs.set(number, words);
+      return;
+    }
+    ofOrganisation.set(organisation, words);
+    if (typeof country === 'string' && /^[a-z]{2}$/i.test(country)) countries.set(organisation, country.toUpperCase());
   };
   let columns: string[] | undefined;
   const readHeading = (line: string): void => {
@@ -28,8 +36,8 @@ function readLines(text: string, file: string): { byAs: Map<number, string>; cou
   };
   const readLine = (line: string): void => {
     if (line.startsWith('{')) {
-      const { asn, organizationId, country } = JSON.parse(line);
-      add(asn, organizationId, country);
+      const { asn, organizationId, country, name } = JSON.parse(line);
+      add(asn, organizationId, country, name);
       return;
     }
     if (columns === undefined) throw new Error(`expected ${FORM}`);
@@ -41,19 +49,27 @@ function readLines(text: string, file: string): { byAs: Map<number, string>; cou
     const [asn, organisation, country] = ['aut', 'org_id', 'country']
       .map((name) => (columns as string[]).indexOf(name))
       .map((at) => cells[at > nameAt ? at + surplus : at]);
-    add(asn, organisation, country);
+    add(asn, organisation, country, nameAt < 0 ? '' : cells.slice(nameAt, nameAt + surplus + 1).join('|'));
   };
   parseLines(text, file, readLine, readHeading);
   if (byAs.size === 0) throw refusal(`${file} maps no AS to an organisation; give ${FORM}`);
-  return { byAs, countries };
+  const entries = Array.from(
+    byAs,
+    ([asn, id]) => [asn, nameEntry(asn, ofAs.get(asn) ?? '', ofOrganisation.get(id))] as const,
+  );
+  return { byAs, countries, names: new Map(entries.filter(([, entry]) => entry !== '')) };
 }
 
 /** CAIDA's mapping of ASes to organisations. */
 export class Organisations {
-  private constructor(private readonly rows: Uint32Array) {}
+  private constructor(
+    private readonly rows: Uint32Array,
+    /** Undefined if the file names no AS. */
+    readonly names: NamedAses | undefined,
+  ) {}
 
   static parse(text: string, file: string): Organisations {
-    const { byAs, countries } = readLines(text, file);
+    const { byAs, countries, names } = readLines(text, file);
     const lowest = new Map<string, number>();
     const rows = new Uint32Array(byAs.size * WIDTH);
     for (const [i, asn] of Uint32Array.from(byAs.keys()).sort().entries()) {
@@ -62,15 +78,16 @@ export class Organisations {
       lowest.set(organisation, first);
       rows.set([asn, first, countryWord(countries.get(organisation))], i * WIDTH);
     }
-    return new Organisations(rows);
+    return new Organisations(rows, names.size > 0 ? NamedAses.of(names) : undefined);
   }
 
   static fromBytes(bytes: Uint8Array, name: string): Organisations {
-    return new Organisations(wordsOf(unpack(bytes, 1, name)[0]));
+    const [rows, names] = unpack(bytes, 1, name);
+    return new Organisations(wordsOf(rows), names && NamedAses.fromBytes(names, name));
   }
 
   toBytes(): Uint8Array {
-    return pack([this.rows]);
+    return pack(this.names ? [this.rows, this.names.toBytes()] : [this.rows]);
   }
 
   /** The ASes. */

@@ -7,6 +7,7 @@ import { BgptraceError } from '../../base/errors.js';
 const VERSION = 1;
 const WORD = 4;
 const HEAD_WORDS = 2;
+const MOST_ARRAYS = 64;
 
 const filledUp = (bytes: number): number => Math.ceil(bytes / WORD) * WORD;
 
@@ -24,16 +25,17 @@ export function pack(arrays: (Uint32Array | Uint8Array)[]): Uint8Array {
 export const wordsOf = ({ buffer, byteOffset, length }: Uint8Array): Uint32Array =>
   new Uint32Array(buffer, byteOffset, Math.floor(length / WORD));
 
-/** `name` stands in the error. */
+/** There must be at least `count` arrays. `name` stands in the error. */
 export function unpack(stored: Uint8Array, count: number, name: string): Uint8Array[] {
   const bytes = stored.byteOffset % WORD === 0 ? stored : new Uint8Array(stored);
-  const [version, storedCount, ...lengths] = wordsOf(bytes).subarray(0, HEAD_WORDS + count);
-  let at = (HEAD_WORDS + count) * WORD;
+  const [version, storedCount] = wordsOf(bytes);
+  const lengths = [...wordsOf(bytes).subarray(HEAD_WORDS, HEAD_WORDS + Math.min(storedCount, MOST_ARRAYS))];
+  let at = (HEAD_WORDS + storedCount) * WORD;
   const arrays = lengths.map((length) => {
     const start = at;
     at += filledUp(length);
     return bytes.subarray(start, start + length);
   });
-  if (version === VERSION && storedCount === count && at === bytes.length) return arrays;
+  if (version === VERSION && storedCount >= count && at === bytes.length) return arrays;
   throw new BgptraceError(`${name} is damaged; attach its file again`, { code: 'bad_database' });
 }

@@ -1,9 +1,10 @@
 /** What is known of ASes and prefixes apart from the trace. All of it is optional. */
+import { groupBy } from '../../base/grouping.js';
 import { formatTime } from '../../base/time.js';
 import type { RpkiSet } from '../../sources/rpki/set.js';
 import { type Database, withDatabase } from '../../store/database.js';
 import { hasBytes } from '../../store/disk.js';
-import type { NamedAses } from './as-names.js';
+import type { FoundAs, NamedAses } from './as-names.js';
 import { type Irr, joinedIrr, OBJECT_CLASSES } from './irr.js';
 import { type Dated, LASTS, SIDE_KINDS, type SideKind } from './kinds.js';
 import type { Organisations } from './organisations.js';
@@ -35,8 +36,26 @@ export class SideData {
     return this.content('organisations');
   }
 
+  /** ASes change hands, so the names are those of the instant if any file has them. */
   get names(): NamedAses | undefined {
-    return this.content('names');
+    return this.namesFrom === 'names' ? this.content('names') : this.organisations?.names;
+  }
+
+  /** A file of names is used unless the organisations have names, and it is far off and they are nearer. */
+  get namesFrom(): 'names' | 'organisations' {
+    if (this.overrides.names || !this.has('organisations')) return 'names';
+    const [own, other] = (['names', 'organisations'] as const).map((kind) =>
+      Math.abs((this.filesOf(kind).at(0)?.date ?? Number.POSITIVE_INFINITY) - this.time),
+    );
+    const isWorse = !this.has('names') || (own > LASTS.names && other < own);
+    return isWorse && this.stored('organisations')?.names ? 'organisations' : 'names';
+  }
+
+  /** The ASes that either file calls by these words, since a reader may know only today's name. */
+  asesCalled(words: string): FoundAs[] {
+    const files = new Set([this.names, this.stored('names'), this.stored('organisations')?.names]);
+    const found = [...files].flatMap((names) => names?.search(words) ?? []);
+    return Array.from(groupBy(found, ({ asn }) => asn).values(), ([first]) => first);
   }
 
   get rpki(): RpkiSet | undefined {
@@ -73,7 +92,7 @@ export class SideData {
   }
 
   country(asn: number): string | undefined {
-    return this.organisations?.country(asn) ?? this.names?.country(asn);
+    return this.organisations?.country(asn) ?? this.stored('names')?.country(asn);
   }
 
   /** Whether there is any of this kind, of whatever date. It reads none. */
@@ -92,6 +111,7 @@ export class SideData {
   }
 
   private farOff(kind: SideKind): DatedFile[] {
+    if (kind === 'names' && this.namesFrom !== kind) return [];
     return this.filesOf(kind).filter(({ date }) => Math.abs(date - this.time) > LASTS[kind]);
   }
 
@@ -106,6 +126,10 @@ export class SideData {
 
   private content<Kind extends SideKind>(kind: Kind): Contents[Kind] | undefined {
     this.onUse?.(kind);
+    return this.stored(kind);
+  }
+
+  private stored<Kind extends SideKind>(kind: Kind): Contents[Kind] | undefined {
     const files: GivenFiles = this.overrides;
     const given = files[kind];
     if (given) return given.content;
@@ -164,13 +188,16 @@ export function dateWarnings(sideAt: SideTimeline, times: number[], kinds?: read
   return [...warnings.values()];
 }
 
-/** The attached names for a whole database: those nearest to the end of its trace, or else to today. */
-export function attachedNames(db: Database): NamedAses | undefined {
+/** For a whole database: what is nearest to the end of its trace, or else to today. */
+export function sideDataAtEnd(db: Database, overrides?: SideOverrides): SideData {
   const end = db.prepare<[], number | null>('SELECT max(end) FROM spans').pluck().get();
-  return sideDataAt(db, end ?? Date.now() / 1000).names;
+  return sideDataAt(db, end ?? Date.now() / 1000, overrides);
 }
+
+export const attachedNames = (db: Database, overrides?: SideOverrides): NamedAses | undefined =>
+  sideDataAtEnd(db, overrides).names;
 
 /** Some commands that print AS numbers need no database, so it is no fault if none is there. */
 export function namesAttachedTo(path: string): NamedAses | undefined {
-  return hasBytes(path) ? withDatabase(path, 'read', attachedNames) : undefined;
+  return hasBytes(path) ? withDatabase(path, 'read', (db) => attachedNames(db)) : undefined;
 }

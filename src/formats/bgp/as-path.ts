@@ -117,6 +117,14 @@ export function formatPath(segments: PathSegment[]): string {
     .join(' ');
 }
 
+/** The origin that RPKI judges (RFC 6811 §2): none after an AS_SET, and the peer's AS if the path has not left that AS. */
+export function rpkiOriginOf(words: Int32Array, start: number, end: number, peerAsn: number): number | null {
+  let type: number | undefined;
+  for (let at = start; at < end; at += 1 + segmentCount(words[at])) type = segmentType(words[at]);
+  if (type === AS_SET) return null;
+  return type === AS_SEQUENCE ? words[end - 1] >>> 0 : peerAsn;
+}
+
 /**
  * The AS that a path is credited to, as a signed word; 0 for none. A final set of several names no one
  * origin, so the route goes to the AS before the set, which made the aggregate. An empty path is of a

@@ -9,6 +9,8 @@ export interface Links {
   root: string;
   /** The page's own path from there. It gets no link. */
   here: string;
+  /** Follows the path of a prefix or an AS, so that its page shows the same time. Empty, or with its question mark. */
+  query: string;
   asNames: AsNames | undefined;
   isIncident(id: string): boolean;
 }
@@ -28,13 +30,20 @@ let current: Links | undefined;
 
 /** What `draw` makes has links. It must not be asynchronous. */
 export function withLinks<T>(links: Links, draw: () => T): T {
+  const outer = current;
   current = links;
   try {
     return draw();
   } finally {
-    current = undefined;
+    current = outer;
   }
 }
+
+/** In what `draw` makes, the links to prefixes and ASes have this query. */
+export const withQuery = <T>(query: string, draw: () => T): T =>
+  current ? withLinks({ ...current, query }, draw) : draw();
+
+export const linkQuery = (): string => current?.query ?? '';
 
 /** Undefined in a file. */
 export const siteRoot = (): string | undefined => current?.root;
@@ -42,8 +51,8 @@ export const siteRoot = (): string | undefined => current?.root;
 /** Advice that names a command or a flag is of no use to the reader of a site. */
 export const inFile = (advice: string): string | false => current === undefined && advice;
 
-const hrefOf = (path: string): string | undefined =>
-  current && path !== current.here ? current.root + path : undefined;
+const hrefOf = (path: string, query = linkQuery()): string | undefined =>
+  current && path !== current.here ? current.root + path + query : undefined;
 
 export const asHref = (asn: number): string | undefined =>
   Number.isInteger(asn) && asn > 0 && asn <= HIGHEST_ASN ? hrefOf(`as/${asn}`) : undefined;
@@ -83,7 +92,7 @@ export function linkedPieces(words: string): Piece[] {
       ? asHref(Number(asn))
       : address
         ? prefixHref(address, length)
-        : isIncident(id) && hrefOf(`incidents/${id}`);
+        : isIncident(id) && hrefOf(`incidents/${id}`, '');
     if (!href) continue;
     pieces.push({ words: words.slice(done, index) }, { words: found, href });
     done = end;

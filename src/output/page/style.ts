@@ -119,7 +119,8 @@ summary { cursor: pointer; color: var(--link); font-size: .85rem; width: fit-con
   .scroll, details .scroll { overflow: visible; max-height: none }
   table { font-size: 8.5pt }
   th, td { padding-right: .45rem; white-space: normal }
-  th { position: static; font-size: 7.5pt; overflow-wrap: anywhere }
+  th { position: static; font-size: 7.5pt }
+  th:first-child:nth-last-child(n + 8), th:first-child:nth-last-child(n + 8) ~ th { overflow-wrap: anywhere }
   td.prose { min-width: 5rem }
 }
 `);

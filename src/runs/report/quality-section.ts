@@ -82,10 +82,19 @@ function madeWith({ db, collector }: Scope): [string, string][] {
   ];
 }
 
+/** Sentences on what the inputs lack. */
+export function inputFaults(inputs: Row[]): Record<'damage' | 'missing', string | false> {
+  const [damage, missing] = [total(inputs, 'damage'), inputs.filter(({ kind }) => kind === 'missing').length];
+  return {
+    damage: damage > 0 && `${counted(damage, 'place')} in the input could not be read.`,
+    missing: missing > 0 && `The archive lacked ${counted(missing, 'file')}.`,
+  };
+}
+
 export function qualitySection(scope: Scope): Section {
   const [inputs, peers, gaps] = [scope.all(inputsReport), scope.all(peersReport), scope.all(gapsReport)];
   const ofKind = (kind: string): number => inputs.filter((row) => row.kind === kind).length;
-  const [unknown, damage, missing] = [total(peers, 'unknown'), total(inputs, 'damage'), ofKind('missing')];
+  const unknown = total(peers, 'unknown');
   const kinds = [counted(ofKind('updates'), 'update file'), counted(ofKind('rib'), 'RIB dump')].map((words) =>
     words.replace(/^0 /, 'no '),
   );
@@ -99,8 +108,7 @@ export function qualitySection(scope: Scope): Section {
         `from the start would supply it.`,
     gaps:
       gaps.length > 0 && `The input has ${counted(gaps.length, 'gap')}, ${lengthOf(total(gaps, 'seconds'))} in all.`,
-    damage: damage > 0 && `${counted(damage, 'place')} in the input could not be read.`,
-    missing: missing > 0 && `The archive lacked ${counted(missing, 'file')}.`,
+    ...inputFaults(inputs),
   };
   const lines: [string, string][] = [
     ...scopeNotes(scope.db).map((note): [string, string] => ['Scope', note]),

@@ -41,6 +41,7 @@ export class Address {
     for (const name of this.parameters.keys()) parseChoice(name, [...names, 'format'], 'parameter');
     const stray = [...this.parameters.keys()].find((name) => name !== name.trim().toLowerCase());
     if (stray) throw new UsageError(`write the parameter "${stray}" in small letters`);
+    if (this.parameters.has('view') && !this.wantsRows) throw new UsageError('a view is for rows, so add format=json');
     this.one('format', (text) => parseChoice(text, ['html', 'json'], 'format'));
   }
 

@@ -7,6 +7,7 @@ import { onSite } from '../../output/page/html.js';
 import { jsonRenderer } from '../../output/render.js';
 import { bytesOf } from '../../output/words.js';
 import { readSnapshot } from '../../query/snapshot.js';
+import { seemsInUse } from '../../store/writer-lock.js';
 import { Address } from './address.js';
 import { problem, siteOf } from './frame.js';
 import { alerts } from './pages/alerts.js';
@@ -58,10 +59,11 @@ function rowsText(route: Route, visit: Visit): string {
 
 function follow(database: string, address: Address, route: Route, rest: string): Answer {
   address.allowOnly(route.takes);
+  const isInUse = seemsInUse(database);
   return readSnapshot(database, { collector: address.collector }, (db, { collector }): Answer => {
     const asNames = attachedNames(db);
     const site = siteOf(address, { asNames, isIncident: incidentIds(db) });
-    const visit = { address, rest, db, collector, asNames };
+    const visit = { address, rest, db, collector, isInUse, asNames };
     if (address.wantsRows) return { status: 200, type: 'json', body: rowsText(route, visit) };
     const page = onSite(site, () => route.page(visit));
     if (typeof page === 'string') return { status: 200, type: 'html', body: page };

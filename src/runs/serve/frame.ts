@@ -1,14 +1,19 @@
 /** What all served pages share: the navigation, forms, paging, and the page that says what went wrong. */
 import { UsageError } from '../../base/errors.js';
+import { nothingSavedYet } from '../../features/incidents/limits.js';
+import { sideDataAtEnd } from '../../features/side/side-data.js';
 import { formatCount, printableJson } from '../../output/cells.js';
 import { onSite, pageShell, type Site } from '../../output/page/html.js';
 import { html, type Markup, prose } from '../../output/page/markup.js';
 import { clipped } from '../../output/words.js';
-import type { Address } from './address.js';
+import type { Database } from '../../store/database.js';
+import { storedAlerts } from '../monitor/alerts/stored.js';
+import { type Address, queryOf } from './address.js';
 import { SITE_STYLE } from './style.js';
-import type { Answer } from './visit.js';
+import type { Answer, Visit } from './visit.js';
 
 const SECTIONS = { incidents: 'Incidents', alerts: 'Alerts', report: 'Report' };
+const KEPT_BY_LINKS = ['start', 'end', 'collector'];
 const PAGE_LENGTH = 50;
 const LONGEST_MESSAGE = 600;
 
@@ -34,7 +39,9 @@ export function siteOf(address: Address, known: Pick<Site, 'asNames' | 'isIncide
   );
   const search = path !== '' && searchForm(address);
   const navigation = html`<nav id="site" aria-label="Site"><a href="${root}"><b>bgptrace</b></a>${links}${search}</nav>`;
-  return { ...known, root, here: path, style: SITE_STYLE, navigation };
+  const kept = Object.fromEntries(KEPT_BY_LINKS.map((name) => [name, address.all(name).join()]));
+  const query = queryOf(kept).replace(/^\?$/, '');
+  return { ...known, root, here: path, query, style: SITE_STYLE, navigation };
 }
 
 export const field = (address: Address, name: string, label: string, example: string): Markup =>
@@ -65,6 +72,20 @@ export const rowsNote = (address: Address): Markup => html`<p class="note more">
 
 export const notes = (sentences: string[]): Markup =>
   html`${sentences.map((words) => html`<p class="note aside">${prose(/[.?]$/.test(words) ? words : `${words}.`)}</p>`)}`;
+
+/** A warning if the names of the ASes are of another time than the trace. */
+export function nameNotes(db: Database): string[] {
+  const side = sideDataAtEnd(db);
+  return [...side.warnings([side.namesFrom]).values()].map((warning) => `AS names: ${warning}.`);
+}
+
+/** What the lists of a database lack while an analysis writes it. A monitor's pages say that in their own words. */
+export function runNotes({ db, isInUse }: Visit): string[] {
+  const isTold = nothingSavedYet(db) !== undefined || storedAlerts(db.name) !== undefined;
+  return isInUse && !isTold
+    ? ['A run seems to be in progress. This page shows what it had saved at its last checkpoint.']
+    : [];
+}
 
 function parsePage(text: string): number {
   if (!/^[1-9]\d{0,8}$/.test(text)) throw new UsageError(`"${text}" is not a whole number of 1 or more`);

@@ -13,6 +13,8 @@ export interface Visit {
   db: Database;
   /** As they are stored. */
   collector: string[] | undefined;
+  /** A run seems to be writing the database. */
+  isInUse: boolean;
   asNames: NamedAses | undefined;
 }
 

@@ -55,7 +55,7 @@ describeWithData('the site of the YouTube hijack', () => {
       const moment = await shown(page);
       expect(moment).toMatchObject({ clock: '2008-02-24 20:30:00 UTC', origins: ['AS17557', 'AS36561'] });
       expect(moment.counts).not.toEqual(opening.counts);
-      await follow(/^AS17557$/, /as\/17557$/);
+      await follow(/^AS17557$/, /as\/17557\?start=/);
       expect(await page.title()).toContain('AS17557');
       await page.goBack();
       expect(await shown(page)).toEqual(moment);
@@ -82,6 +82,11 @@ describe.skipIf(!hasChromium)('in a browser', () => {
     await goTo('2024-03-05 4:10:30');
     expect(page.url()).toMatch(/#at=2024-03-05T04:10:30Z$/);
     const moment = await shown(page);
+    for (const typed of ['2024-03-05 09:40:30+05:30', '23:10:30 -05']) {
+      await goTo('04:11');
+      await goTo(typed);
+      expect(await shown(page), typed).toEqual(moment);
+    }
     for (const [typed, words] of [
       ['noon', 'Write the time like'],
       ['2024-03-07', 'This page shows only'],
@@ -94,9 +99,10 @@ describe.skipIf(!hasChromium)('in a browser', () => {
 
     await page.getByText('The routes at the chosen time').click();
     await page.locator('#routes').getByRole('link', { name: '64666' }).first().click();
-    await page.waitForURL(/as\/64666$/);
+    await page.waitForURL(/as\/64666\?start=/);
     await page.goBack();
     expect(await shown(page)).toEqual(moment);
+    expect(await page.locator('#routes table').isVisible()).toBe(true);
     expect(problems).toEqual([]);
   });
 

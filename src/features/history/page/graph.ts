@@ -163,7 +163,11 @@ export function pathGraph(routes: Route[], asNames: AsNames | undefined, suspect
   });
   const about = html`role="${siteRoot() === undefined ? 'img' : 'group'}" aria-label="The AS paths at the chosen time; the table of routes lists them"`;
   const style = `max-width:${Math.round(width * scale)}px;--least:${Math.ceil(width * SMALLEST_SCALE)}px`;
-  const frame = html`viewBox="0 ${top} ${width} ${bottom - top}" style="${style}" data-from="${(fanOf(boxes) / (width || 1)).toFixed(3)}"`;
+  const lead = boxes[nodes.findIndex(isSuspect)] ?? boxes.at(0);
+  const [from, level] = [fanOf(boxes) / (width || 1), lead ? (lead.y - top) / (bottom - top) : 0].map((share) =>
+    share.toFixed(3),
+  );
+  const frame = html`viewBox="0 ${top} ${width} ${bottom - top}" style="${style}" data-from="${from}" data-level="${level}"`;
   return {
     drawing: html`<svg id="graph" ${about} ${frame}>${lines}${labels}</svg>`,
     parts: new Map(parts),

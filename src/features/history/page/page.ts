@@ -43,6 +43,12 @@ function datedSpan({ start, end }: Period): string {
   return `from ${from} to ${stamp(start, 10) === stamp(end, 10) ? to.slice(11) : to}`;
 }
 
+const isPartOf = (whole: Period, part: Period): boolean => part.start > whole.start || part.end < whole.end;
+
+/** The words and the tables of a page are about the whole time, and its slider may have only a part. */
+const timeShown = (whole: Period, part: Period): string =>
+  `${datedSpan(whole)} UTC${isPartOf(whole, part) ? `. The slider and its charts run ${datedSpan(part)}.` : ''}`;
+
 /** Dated sentences. A time that is shown moves the slider. */
 export function eventList(events: [time: number, sentence: string][], period: Period): Markup {
   const items = events.map(([time, sentence]) => {
@@ -77,16 +83,15 @@ function overview(subject: Subject, { upstreams, prefixes, period }: Traffic, na
 }
 
 function notesOn(subject: Subject, { period, routes, prefixCount }: Traffic): string[] {
-  const isPart = period.start > subject.period.start || period.end < subject.period.end;
   const notes = [
-    isPart &&
+    isPartOf(subject.period, period) &&
       sentences(
-        `The page shows the time around the main changes. The history runs ${datedSpan(subject.period)}.`,
+        'The slider and its charts show only the time around the main changes.',
         inFile('--start and --end choose another part.'),
       ),
     routes[0].prefix === '' &&
-      `${formatCount(prefixCount)} prefixes carried traffic, so those that share a peer and an AS path ` +
-        `are shown as one route. Ask for one prefix to see it alone.`,
+      `${formatCount(prefixCount)} prefixes carried traffic${subject.exact ? '' : ', counting those of any origin inside and around'}. ` +
+        `Those that share a peer and an AS path are shown as one route. Ask for one prefix to see it alone.`,
   ];
   return notes.filter((note) => note !== false);
 }
@@ -125,7 +130,8 @@ export function historyPage(subject: Subject, framing: Framing): string {
   const collectors = covered.map(({ collector }) => collector);
   return pageShell({
     title,
-    subtitle: framing.subtitle ?? `${peersAt(peersOf(subject).length, collectors)}, ${datedSpan(period)} UTC`,
+    subtitle:
+      framing.subtitle ?? `${peersAt(peersOf(subject).length, collectors)}, ${timeShown(subject.period, period)}`,
     style: PLAYER_STYLE,
     body: html`${opening}${overview(subject, traffic, nameOf)}
 <div>${player({ period, groups, excerpt, visibility, opening: framing.moment ?? middleOf(heightOf(stepsOf([...lead.byPeer.values()]))), nameOf, asNames, suspect: suspect?.asn })}

@@ -2,7 +2,9 @@
 import { timeAxis } from '../../../output/page/axes.js';
 import { frame, paint } from '../../../output/page/charts.js';
 import { html, type Markup, prose } from '../../../output/page/markup.js';
+import { clipped } from '../../../output/words.js';
 import type { HistoryPeer } from '../reader/segment.js';
+import { LEGEND_NAME } from '../story/names.js';
 import type { Period } from '../views/subject.js';
 import type { Group } from './groups.js';
 import { periodsOf } from './spells.js';
@@ -14,7 +16,8 @@ const HEIGHT = 60;
 
 export interface PeerRow {
   peer: HistoryPeer;
-  label: string;
+  /** Of its AS. */
+  name: string | undefined;
   fullName: string;
 }
 
@@ -45,13 +48,22 @@ function bands(peer: HistoryPeer, groups: Group[], { start, end }: Period): Mark
   });
 }
 
+/** The name comes last, since it is cut first. */
+function labelOf(row: PeerRow, rows: PeerRow[]): Markup {
+  const { peer, name } = row;
+  const twins = rows.filter((other) => other.peer.asn === peer.asn);
+  const number = twins.length > 1 && ` #${twins.indexOf(row) + 1}`;
+  return html`<span>${prose(`AS${peer.asn}`)}${number}${name && html`<i> ${clipped(name, LEGEND_NAME)}</i>`}</span>`;
+}
+
 export function peerRows(rows: PeerRow[], groups: Group[], period: Period): Markup {
-  const drawn = rows.map(({ peer, label, fullName }) => {
+  const drawn = rows.map((row) => {
+    const { peer, fullName } = row;
     const used = groups.filter(({ byPeer }) => byPeer.has(peer)).map((group) => group.label);
     const about = html`role="img" aria-label="${fullName}: ${used.join(', ')}"`;
     const frame = html`viewBox="0 0 ${COLUMNS} ${HEIGHT}" preserveAspectRatio="none"`;
     const drawing = html`<svg ${about} ${frame}>${bands(peer, groups, period)}</svg>`;
-    return html`<div class="peer-row" title="${fullName}"><span>${prose(label)}</span>${drawing}</div>`;
+    return html`<div class="peer-row" title="${fullName}">${labelOf(row, rows)}${drawing}</div>`;
   });
   return frame(html`${drawn}`, timeAxis(period).ticks, 'Time (UTC)');
 }

@@ -5,7 +5,7 @@ import type { AsNames } from '../../../output/as-names.js';
 import { printable } from '../../../output/cells.js';
 import { paint } from '../../../output/page/charts.js';
 import { caption, render, swatch } from '../../../output/page/html.js';
-import { siteRoot } from '../../../output/page/links.js';
+import { linkQuery, siteRoot } from '../../../output/page/links.js';
 import { html, Markup, prose } from '../../../output/page/markup.js';
 import type { Figure } from '../../../output/page/model.js';
 import { clipped, sentences } from '../../../output/words.js';
@@ -60,6 +60,7 @@ function recordingOf(show: Show, { parts }: PathGraph): Recording {
     start: show.period.start,
     step,
     root: siteRoot(),
+    query: linkQuery(),
     groups: show.groups.map(({ colour, byPeer }) => {
       const { rises, falls } = stepsOf([...byPeer.values()].map(sample));
       const changes = new Map<number, number>();
@@ -92,6 +93,8 @@ const GRAPH_NOTE =
 const PEERS_NOTE =
   'An empty stretch means that no route is known. Two colours at once mean that some addresses go each way.';
 
+const TWINS_NOTE = 'The sessions of one AS are numbered.';
+
 /** The page's script fills in the rows. */
 function routesFold(hasPrefixes: boolean): Markup {
   const heading = (kind: string, label: string): Markup => html`<th scope="col" class="${kind}">${label}</th>`;
@@ -106,7 +109,12 @@ export function player(show: Show): Markup {
   const graph = pathGraph(excerpt.routes, show.asNames, show.suspect);
   const recording = recordingOf(show, graph);
   const json = new Markup(JSON.stringify(recording).replaceAll('<', '\\u003c'));
-  const rows = excerpt.peers.map((peer, i) => ({ peer, label: show.nameOf(peer.asn), fullName: recording.peers[i] }));
+  const rows = excerpt.peers.map((peer, i) => ({
+    peer,
+    name: show.asNames?.get(peer.asn),
+    fullName: recording.peers[i],
+  }));
+  const hasTwins = new Set(excerpt.peers.map(({ asn }) => asn)).size < rows.length;
   const everyPeer = new Set(groups.flatMap(({ byPeer }) => [...byPeer.keys()])).size;
   const shownPeers = everyPeer > rows.length ? `${rows.length} of the ${everyPeer} peers` : 'each peer';
   return html`<noscript><p>The slider, the graph and the table of routes need JavaScript.</p></noscript>
@@ -116,10 +124,10 @@ export function player(show: Show): Markup {
 <input id="time" type="range" aria-label="Time" autocomplete="off" min="${period.start}" max="${period.end - 1}" step="${excerpt.step}" value="${opening}"></div>
 <p id="refusal" class="note" role="alert"></p></div>
 ${render({ ...visibility, legend: visibility.legend.slice(groups.length) })}
+<figure id="peers"><figcaption>${caption({ title: `Where ${shownPeers} sent the traffic`, note: sentences(PEERS_NOTE, hasTwins && TWINS_NOTE) })}</figcaption>
+${peerRows(rows, groups, period)}</figure>
 <figure><figcaption>${caption({ title: 'AS paths', note: sentences(GRAPH_NOTE, show.suspect !== undefined && 'The suspect has a dashed frame.') })}</figcaption>
 <div class="scroll" tabindex="0" role="group" aria-label="AS paths">${graph.drawing}</div><p id="undrawn" class="note"></p></figure>
-<figure id="peers"><figcaption>${caption({ title: `Where ${shownPeers} sent the traffic`, note: PEERS_NOTE })}</figcaption>
-${peerRows(rows, groups, period)}</figure>
 ${routesFold(recording.prefixes.some(Boolean))}
 <script id="recording" type="application/json">${json}</script>`;
 }

@@ -5,6 +5,8 @@ export interface Recording {
   step: number;
   /** If the page is served, the way to the front page. */
   root: string | undefined;
+  /** Follows the path of each link. */
+  query: string;
   /** For each group of routes, its CSS colour, and how many peers it gains or loses where. */
   groups: { colour: string; changes: [at: number, peers: number][] }[];
   peers: string[];

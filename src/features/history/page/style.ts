@@ -42,6 +42,7 @@ button { font: inherit; font-size: .85rem; color: var(--text); background: var(-
 .peer-row { position: relative; padding-bottom: 2px }
 .peer-row span { position: absolute; right: calc(100% + .4rem); max-width: calc(var(--labels) - .4rem); overflow: hidden;
   font-size: 11px; line-height: 12px; white-space: nowrap; text-overflow: ellipsis }
+.peer-row i { font-style: normal }
 .peer-row svg { height: 12px; background: var(--track); shape-rendering: crispEdges }
 #turns { padding: 0; list-style: none; font-size: .9rem }
 #turns li { display: flex; gap: .2rem .8rem; align-items: baseline; margin: .3rem 0 }
@@ -50,12 +51,23 @@ h2 + .table { margin-top: 0 }
 #notes { padding-left: 1.1rem; font-size: .9rem }
 code { font-size: .85rem }
 @media screen and (max-width: 36rem) {
-  .plot { margin-left: 4rem }
-  .peer-row span { max-width: 3.9rem; right: calc(100% + .2rem) }
+  .plot { margin-left: 4.6rem }
+  .peer-row span { max-width: none; right: calc(100% + .25rem) }
+  .peer-row i { display: none }
+  .scroll:has(#graph) { max-height: 55vh; border: 1px solid var(--rule); border-radius: 4px }
   #counts { font-size: .8rem }
   #time { margin-right: 0 }
-  figure:has(#graph) figcaption .note::after { content: " Scroll sideways for the rest." }
+  figure:has(#graph) figcaption .note::after { content: " Drag the drawing to see the rest." }
   #turns li { flex-direction: column; margin: .7rem 0 }
 }
-@media print { #graph { min-width: 0; max-height: 22cm } #controls { position: static } #controls .bar + .bar { display: none } #peers { break-inside: auto } }
+@media print {
+  #graph { min-width: 0; max-height: 20cm }
+  #controls { position: static; break-inside: avoid; break-after: avoid }
+  #controls .bar + .bar { display: none }
+  figure { margin: .75rem 0 }
+  .peer-row { padding-bottom: 1px }
+  .peer-row svg { height: 7px }
+  .peer-row span { font-size: 7.5px; line-height: 8px }
+  #notes, #turns li { break-inside: avoid }
+}
 `);

@@ -1,5 +1,6 @@
 import { CLASS_NAMES, type UpdateClass, WITHDRAWAL } from '../../../base/update-classes.js';
 import { AS_TRANS } from '../../../formats/bgp/address.js';
+import { rpkiOriginOf } from '../../../formats/bgp/as-path.js';
 import { COUNTS, FLAGS, HEAD_WORDS, MED_VALUE, ORIGIN_AS, SIZE } from '../../../formats/bgp/canonical-form.js';
 import { UNKNOWN_AS } from '../../../formats/peers.js';
 import * as layout from '../format/layout.js';
@@ -67,6 +68,13 @@ export class Entry {
   /** 0 if there is none. */
   get originAsn(): number {
     return this.path === 0 ? 0 : this.segment.paths.originAsn(this.path, this.peer.asn);
+  }
+
+  /** As RFC 6811 has it. */
+  get rpkiOrigin(): number | null {
+    const { path, peer } = this;
+    const { paths } = this.segment;
+    return path === 0 ? peer.asn : rpkiOriginOf(paths.words(path), paths.start(path), paths.end(path), peer.asn);
   }
 
   /** The time that its record has. For a route that a transfer left out, the transfer's end. */

@@ -33,6 +33,10 @@ function rowOf(parts: NeighbourUse[], end: number): NeighbourRow {
 export function neighbourRows(subject: Subject): NeighbourRow[] {
   const uses: NeighbourUse[] = [];
   for (const group of stretchesByPrefix(subject)) for (const use of neighbourUses(subject, group)) uses.push(use);
+  return rowsOfUses(uses);
+}
+
+export function rowsOfUses(uses: NeighbourUse[]): NeighbourRow[] {
   return [...groupBy(uses, ({ originAsn }) => originAsn).values()]
     .flatMap((own) => [...groupBy(own, ({ neighbourAsn }) => neighbourAsn).values()])
     .flatMap((own) => runsOf(own, overlaps))

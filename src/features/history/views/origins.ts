@@ -53,9 +53,13 @@ export function originStretchesOf(
 const byStart = (a: OriginStretch, b: OriginStretch): number =>
   a.start - b.start || a.prefix.compare(b.prefix) || a.originAsn - b.originAsn;
 
-export function originRows(subject: Subject): RowOf<typeof ORIGINS_COLUMNS>[] {
+/** `groups` are the subject's stretches, for a caller that looks at them too. */
+export function originRows(
+  subject: Subject,
+  groups: Iterable<PrefixStretches> = stretchesByPrefix(subject),
+): RowOf<typeof ORIGINS_COLUMNS>[] {
   const found: OriginStretch[] = [];
-  for (const group of stretchesByPrefix(subject)) for (const one of originStretchesOf(subject, group)) found.push(one);
+  for (const group of groups) for (const one of originStretchesOf(subject, group)) found.push(one);
   return found.sort(byStart).map(({ prefix, originAsn, start, end, peers, ongoing }) => ({
     prefix: prefix.text,
     origin_asn: originAsn || null,

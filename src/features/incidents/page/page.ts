@@ -47,7 +47,13 @@ function impactOf({ impact, subject }: IncidentRoutes, { prefixCount }: Incident
   return html`${prefixCount > 1 && render(impact.figure)}${events}<h2>Who was hit</h2>${impact.blocks().map(render)}${sample}`;
 }
 
-export function incidentPage(db: Database, incident: Incident, asNames: AsNames | undefined, notes: string[]): string {
+export function incidentPage(
+  db: Database,
+  incident: Incident,
+  asNames: AsNames | undefined,
+  notes: string[],
+  more?: Markup,
+): string {
   const nameOf = (asn: number): string => asName(asn, asNames);
   const title = headlineOf(incident, nameOf);
   const subtitle = `Seen by ${peersAt(incident.peers, incident.collectors)}. All times are UTC.`;
@@ -55,7 +61,7 @@ export function incidentPage(db: Database, incident: Incident, asNames: AsNames 
   const summary = text(
     sentences(timeOf(incident), incident.evidence, because !== null && `It is not listed by default: ${because}`),
   );
-  const closing = scoreOf(incident);
+  const closing = html`${scoreOf(incident)}${more}`;
   const routes = routesOf(db, incident, asNames);
   if (typeof routes === 'string') {
     const worstHit = incident.kind === 'leak' && `The worst hit were ${listOf(incident.victims.map(nameOf))}.`;

@@ -4,6 +4,7 @@ import type { Database } from '../../../store/database.js';
 import { historyOf } from '../../history/of-snapshot.js';
 import type { Marks } from '../../history/page/visibility.js';
 import { whyNoHistory } from '../../history/reader/history.js';
+import type { Period } from '../../history/views/subject.js';
 import { Subject } from '../../history/views/subject.js';
 import { parseHistoryTarget } from '../../history/views/target.js';
 import { LONGEST_FOLLOWED } from '../following.js';
@@ -15,19 +16,23 @@ const LONGEST = Math.max(...Object.values(LONGEST_FOLLOWED));
 
 export const cannotDraw = (why: string): string => `The routes cannot be drawn: ${why}.`;
 
-/** The gravest prefix, from a while before the incident to a while after. Or a sentence on why the history lacks that. */
+/** From a while before the incident to a while after. */
+export function timeAround({ start, seenUntil }: Incident): Period {
+  const margin = Math.min(MARGIN.most, Math.max(MARGIN.least, seenUntil - start));
+  return {
+    start: Math.max(0, Math.floor((start - margin) / MINUTE) * MINUTE),
+    end: Math.ceil((Math.min(seenUntil, start + LONGEST) + margin) / MINUTE) * MINUTE,
+  };
+}
+
+/** The gravest prefix in that time. Or a sentence on why the history lacks that. */
 export function windowOf(db: Database, incident: Incident): Subject | string {
-  const { start, seenUntil, collectors: collector } = incident;
+  const { start, collectors: collector } = incident;
   const why = whyNoHistory(db);
   const history = why === undefined ? historyOf(db) : undefined;
   const lack = why ?? history?.lacks({ collector, start, end: start + 1 });
   if (!history || lack) return cannotDraw(String(lack));
-  const margin = Math.min(MARGIN.most, Math.max(MARGIN.least, seenUntil - start));
-  const filters = {
-    collector,
-    start: Math.max(0, Math.floor((start - margin) / MINUTE) * MINUTE),
-    end: Math.ceil((Math.min(seenUntil, start + LONGEST) + margin) / MINUTE) * MINUTE,
-  };
+  const filters = { collector, ...timeAround(incident) };
   return new Subject(history, { target: parseHistoryTarget(incident.prefix), filters });
 }
 

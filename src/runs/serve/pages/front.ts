@@ -4,7 +4,8 @@ import { sum } from '../../../base/grouping.js';
 import { whyNoHistory } from '../../../features/history/reader/history.js';
 import { answerOf } from '../../../features/incidents/answer.js';
 import { leading } from '../../../features/incidents/incident.js';
-import { lookedFor } from '../../../features/incidents/limits.js';
+import { blindSpots, lookedFor, nothingSavedYet, timeNotKnown } from '../../../features/incidents/limits.js';
+import { inputs } from '../../../features/inputs/reports.js';
 import { counted } from '../../../output/cells.js';
 import { gridOf } from '../../../output/page/grid.js';
 import { pageShell, render } from '../../../output/page/html.js';
@@ -14,7 +15,9 @@ import { countedTime, gapsIn } from '../../../query/observed.js';
 import { Query } from '../../../query/query.js';
 import { scopeNotes } from '../../../query/route-scope.js';
 import { storedAlerts } from '../../monitor/alerts/stored.js';
-import { notes, searchForm, sentence } from '../frame.js';
+import { inputFaults } from '../../report/quality-section.js';
+import { reportTable } from '../../report/run-report.js';
+import { notes, runNotes, searchForm, sentence } from '../frame.js';
 import type { Route, Visit } from '../visit.js';
 import { alertDigest } from './alerts.js';
 import { CAUTION, incidentItems, incidentRows } from './incidents.js';
@@ -50,11 +53,16 @@ function coverage({ db }: Visit): Markup {
     ['Collector', ({ collector }) => collector, 'name'],
     ['From', ({ start }) => stamp(start), 'name'],
     ['To', ({ end }) => stamp(end), 'name'],
-    ['Gaps', ({ collector }) => missing(collector), 'name'],
+    ['Gaps of over 5 minutes', ({ collector }) => missing(collector), 'name'],
   ]);
+  const faults = Object.values(inputFaults([...reportTable(db, inputs, {}).rows])).filter((fault) => fault !== false);
+  // The list of incidents has told these.
+  const told = timeNotKnown(db, {});
+  const unseen = blindSpots(db, {}).filter((spot) => !told.includes(spot));
+  const quality = html`<p class="more"><a href="report#quality">More on the quality of the data</a></p>`;
   const why = whyNoHistory(db);
   const lack = why ? [`The routes of a prefix or an AS cannot be drawn. ${sentence(why)}`] : [];
-  return html`<h2>What the database covers</h2>${render({ type: 'table', title: '', grid })}${notes(lack)}`;
+  return html`<h2>What the database covers</h2>${render({ type: 'table', title: '', grid })}${notes([...faults, ...unseen, ...lack])}${quality}`;
 }
 
 export const front: Route = {
@@ -63,8 +71,10 @@ export const front: Route = {
   page(visit) {
     const { db, address } = visit;
     const spans = countedTime(new Query(db, {}));
-    const top = html`${searchForm(address)}${notes(scopeNotes(db))}${openAlerts(visit)}`;
+    const top = html`${searchForm(address)}${notes([...runNotes(visit), ...scopeNotes(db)])}${openAlerts(visit)}`;
     const title = basename(db.name);
+    const running = nothingSavedYet(db);
+    if (running) return pageShell({ title, subtitle: running, body: top });
     if (spans.length === 0) {
       const advice = html`<p>Add a trace with <code>bgptrace analyze</code>. What a monitor hears shows after its first checkpoint.</p>`;
       return pageShell({ title, subtitle: 'This database holds no updates yet.', body: html`${top}${advice}` });

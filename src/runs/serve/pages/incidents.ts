@@ -7,24 +7,33 @@ import { INCIDENT_COLUMNS, KINDS } from '../../../features/incidents/columns.js'
 import type { Incident } from '../../../features/incidents/incident.js';
 import { dropped } from '../../../features/incidents/limits.js';
 import { headlineOf } from '../../../features/incidents/page/headline.js';
+import { HIT_VIEWS, hitRows } from '../../../features/incidents/page/hit-rows.js';
 import { incidentPage } from '../../../features/incidents/page/page.js';
+import { timeAround } from '../../../features/incidents/page/window.js';
 import { requireLookedFor } from '../../../features/incidents/scope-limits.js';
 import { incidentRow, unlistedBecause, whenOf } from '../../../features/incidents/words.js';
 import { parseAsn, parsePrefix } from '../../../formats/bgp/address.js';
 import { counted } from '../../../output/cells.js';
 import { parseChoice } from '../../../output/names.js';
 import { pageShell } from '../../../output/page/html.js';
+import { withQuery } from '../../../output/page/links.js';
 import { html, type Markup, prose, unbroken } from '../../../output/page/markup.js';
-import { sentences } from '../../../output/words.js';
+import { sentences, stamp } from '../../../output/words.js';
 import { requireInScope, scopeNotes } from '../../../query/route-scope.js';
 import type { Database } from '../../../store/database.js';
 import { scopeOf } from '../../../store/route-scope.js';
 import { type Address, queryOf } from '../address.js';
-import { field, filterForm, notes, paged, rowsNote, scopeFields, tick } from '../frame.js';
+import { field, filterForm, notes, paged, rowsLink, rowsNote, runNotes, scopeFields, tick } from '../frame.js';
 import type { Route, Visit } from '../visit.js';
 
 export const CAUTION = 'Routes cannot show intent, so check before you act.';
 const WITH_UNLISTED = 'Unlisted too';
+
+/** In what `draw` makes, a link to a prefix or an AS leads to the time of the incident. */
+function duringIncident<T>(one: Incident, collector: string[] | undefined, draw: () => T): T {
+  const { start, end } = timeAround(one);
+  return withQuery(queryOf({ start: stamp(start, 16), end: stamp(end, 16), collector: collector?.join() }), draw);
+}
 
 /**
  * Each is a link to its page. An id depends on the collectors that judge, so the link keeps them.
@@ -45,7 +54,7 @@ export function incidentItems(
     const facts = html`<p class="note">${unbroken(whenOf(one))} · score&nbsp;${one.score} ·&nbsp;${one.id}${role}</p>`;
     const because = unlistedBecause(one);
     const words = sentences(one.evidence, because !== null && `It is not listed by default: ${because}`);
-    return html`<li>${link}${facts}${!isBrief && html`<p>${prose(words)}</p>`}</li>\n`;
+    return html`<li>${link}${facts}${!isBrief && html`<p>${duringIncident(one, collector, () => prose(words))}</p>`}</li>\n`;
   });
   return html`${items.length > 0 && html`<ul class="items${isBrief && ' brief'}" aria-label="Incidents">${items}</ul>`}`;
 }
@@ -107,7 +116,7 @@ export const incidentList: Route = {
         incidents.length > 0
           ? `${counted(incidents.length, 'possible incident')}, gravest first. Times are UTC. ${CAUTION}`
           : '',
-      body: html`${form(address)}${notes([...scopeNotes(db), ...warnings])}${incidentItems(visit, shown)}${pager}${notes(worded)}${rowsNote(address)}`,
+      body: html`${form(address)}${notes([...runNotes(visit), ...scopeNotes(db), ...warnings])}${incidentItems(visit, shown)}${pager}${notes(worded)}${rowsNote(address)}`,
     });
   },
 };
@@ -126,10 +135,17 @@ function named({ db, rest: id, collector }: Visit): Answer {
 }
 
 export const incident: Route = {
-  takes: ['collector'],
-  rows: (visit) => incidentRows(named(visit).incidents),
+  takes: ['collector', 'view'],
+  rows(visit) {
+    const view = visit.address.one('view', (text) => parseChoice(text, HIT_VIEWS, 'view'));
+    const { incidents } = named(visit);
+    return view ? hitRows(visit.db, incidents[0], view) : incidentRows(incidents);
+  },
   page(visit) {
+    const { db, address, collector, asNames } = visit;
     const { incidents, warnings } = named(visit);
-    return incidentPage(visit.db, incidents[0], visit.asNames, warnings);
+    const [victims, prefixes] = HIT_VIEWS.map((view) => rowsLink(address, view));
+    const rows = html`<p class="note more">This incident as ${rowsLink(address)}, and all its ${victims} and ${prefixes}.</p>`;
+    return duringIncident(incidents[0], collector, () => incidentPage(db, incidents[0], asNames, warnings, rows));
   },
 };

@@ -2,8 +2,10 @@
 import { groupBy, sum } from '../../../base/grouping.js';
 import { asName } from '../../../features/history/story/names.js';
 import { unobserved } from '../../../features/history/views/coverage.js';
-import { neighbourRows } from '../../../features/history/views/neighbours.js';
+import { type NeighbourUse, neighbourUses } from '../../../features/history/views/neighbour-uses.js';
+import { rowsOfUses } from '../../../features/history/views/neighbours.js';
 import { originRows } from '../../../features/history/views/origins.js';
+import { stretchesByPrefix } from '../../../features/history/views/stretches.js';
 import type { Subject } from '../../../features/history/views/subject.js';
 import { dateWarnings, sideDataAt } from '../../../features/side/side-data.js';
 import { parsePrefix } from '../../../formats/bgp/address.js';
@@ -21,7 +23,7 @@ import {
   text,
 } from '../../../output/page/model.js';
 import { listOf, secondsOf, sentences, stamp } from '../../../output/words.js';
-import { isInvalid } from '../../../sources/rpki/set.js';
+import { isInvalid, type RpkiSet } from '../../../sources/rpki/set.js';
 import type { OriginState } from '../../../sources/rpki/vrp-table.js';
 import { notes } from '../frame.js';
 import type { Visit } from '../visit.js';
@@ -31,8 +33,7 @@ const MOST_NUMBERS = 300;
 const MOST_PREFIXES = 1000;
 const MOST_STATES_TOLD = 3;
 
-const RPKI_NOTE =
-  'RPKI states are by the data nearest to when a route was last seen. A path that ends in an AS_SET is judged by the AS before it.';
+const RPKI_NOTE = 'RPKI states are by the data nearest to when a route was last seen.';
 const NO_RPKI = 'RPKI states are not known, since no RPKI data is attached.';
 
 const STATES: Record<OriginState, string> = {
@@ -69,6 +70,7 @@ interface Line {
   rows: Stretch[];
 }
 
+const keyOf = (prefix: string, asn: number | null): string => `${prefix} ${asn ?? 0}`;
 const untilOf = ({ end, ongoing }: Stretch): string => (ongoing ? 'the end' : end);
 const mostPeers = (rows: Stretch[]): number => rows.reduce((most, { peers }) => Math.max(most, peers), 0);
 
@@ -107,16 +109,47 @@ function figureOf(
   };
 }
 
+/** One reading of the history gives its origins, its neighbours, and for each pair of prefix and origin what RPKI takes as the origin. */
+function readingOf(subject: Subject) {
+  const uses: NeighbourUse[] = [];
+  const rpkiOrigins = new Map<string, Set<number | null>>();
+  function* watched() {
+    for (const group of stretchesByPrefix(subject)) {
+      for (const use of neighbourUses(subject, group)) uses.push(use);
+      for (const [asn, own] of groupBy(group.stretches, ({ entry }) => entry.originAsn))
+        rpkiOrigins.set(keyOf(group.prefix.text, asn), new Set(own.map(({ entry }) => entry.rpkiOrigin)));
+      yield group;
+    }
+  }
+  return { origins: originRows(subject, watched()), neighbours: rowsOfUses(uses), rpkiOrigins };
+}
+
+type Reading = ReturnType<typeof readingOf>;
+
+/** Some paths of one origin may end in an AS_SET, and others not. */
+function verdictOf(set: RpkiSet, prefix: string, origins: Set<number | null>): { state: string; isBad: boolean } {
+  const inOrder = [...origins].sort((a, b) => Number(a === null) - Number(b === null));
+  const states = inOrder.map((origin) => set.originState(parsePrefix(prefix), origin));
+  const words = states.flatMap((state, i) =>
+    states.indexOf(state) < i
+      ? []
+      : STATES[state] + (inOrder[i] === null && isInvalid(state) ? ' where its path ends in an AS_SET' : ''),
+  );
+  return { state: words.join(', and '), isBad: states.some(isInvalid) };
+}
+
 /** Each pair of a prefix and an origin, judged by the RPKI data that is nearest to when it was last seen. */
-function pairsOf({ db }: Visit, subject: Subject) {
+function pairsOf({ db }: Visit, subject: Subject, { origins, rpkiOrigins }: Reading) {
   const { asn, name } = subject.target;
-  const rows = originRows(subject).filter(({ origin_asn }) => asn === undefined || origin_asn === asn);
-  return [...groupBy(rows, (row) => `${row.prefix} ${row.origin_asn}`).values()]
+  const rows = origins.filter(({ origin_asn }) => asn === undefined || origin_asn === asn);
+  return [...groupBy(rows, (row) => keyOf(row.prefix, row.origin_asn)).values()]
     .map((own) => ({ ...own[0], rows: own, last: secondsOf(own[own.length - 1].end) }))
     .sort((a, b) => a.last - b.last)
     .map((pair) => {
-      const state = sideDataAt(db, pair.last).rpki?.originState(parsePrefix(pair.prefix), pair.origin_asn);
-      return { ...pair, state, isAsked: pair.prefix === name, isBad: state !== undefined && isInvalid(state) };
+      const { rpki } = sideDataAt(db, pair.last);
+      const asJudged = rpkiOrigins.get(keyOf(pair.prefix, pair.origin_asn));
+      const { state, isBad = false } = (rpki && asJudged && verdictOf(rpki, pair.prefix, asJudged)) ?? {};
+      return { ...pair, state, isAsked: pair.prefix === name, isBad };
     })
     .sort(
       (a, b) =>
@@ -131,7 +164,7 @@ type Pair = ReturnType<typeof pairsOf>[number];
 
 /** The pairs of the very prefix that was asked for are named, and the others are counted. */
 function rpkiSentence(pairs: Pair[], nameOf: NameOf): string | undefined {
-  const judged = pairs.flatMap(({ state, ...pair }) => (state ? [{ ...pair, state: STATES[state] }] : []));
+  const judged = pairs.flatMap(({ state, ...pair }) => (state ? [{ ...pair, state }] : []));
   if (judged.length === 0) return undefined;
   const [{ state }] = judged;
   if (judged.length > 1 && judged.every((pair) => pair.state === state))
@@ -154,7 +187,7 @@ function originsFigure(pairs: Pair[], time: Time, nameOf: NameOf, note: string):
   const lines = pairs.map(
     ({ prefix, origin_asn, state, isBad, rows }): Line => ({
       label: `${prefix} from ${nameOf(origin_asn)}`,
-      remark: state && `RPKI ${STATES[state]}`,
+      remark: state && `RPKI ${state}`,
       colour: isBad ? 'alarm' : 'calm',
       rows,
     }),
@@ -168,7 +201,7 @@ function originsFigure(pairs: Pair[], time: Time, nameOf: NameOf, note: string):
 
 /** The prefixes of one AS mostly come and go together, so a table says more than lanes would. */
 function prefixTables(pairs: Pair[], note: string): Block[] {
-  const rpki: ColumnOf<Pair> = ['RPKI', ({ state }) => (state ? STATES[state] : null), 'name'];
+  const rpki: ColumnOf<Pair> = ['RPKI', ({ state }) => state ?? null, 'prose'];
   const columns: ColumnOf<Pair>[] = [
     ['Prefix', ({ prefix }) => prefix, 'name'],
     ['First seen', ({ start }) => start, 'name'],
@@ -193,8 +226,8 @@ function prefixTables(pairs: Pair[], note: string): Block[] {
   return [first, { type: 'fold', title: `${formatCount(more.length)} more`, blocks: [table(more, cut)] }];
 }
 
-function upstreamFigure(subject: Subject, time: Time, nameOf: NameOf): Figure | undefined {
-  const links = [...groupBy(neighbourRows(subject), (row) => `${row.origin_asn} ${row.neighbour_asn}`).values()];
+function upstreamFigure(subject: Subject, { neighbours }: Reading, time: Time, nameOf: NameOf): Figure | undefined {
+  const links = [...groupBy(neighbours, (row) => `${row.origin_asn} ${row.neighbour_asn}`).values()];
   if (links.length === 0) return undefined;
   const lines = links
     .map((rows) => ({ rows, use: sum(rows, (row) => row.seconds * row.mean_peers) }))
@@ -212,7 +245,8 @@ function upstreamFigure(subject: Subject, time: Time, nameOf: NameOf): Figure | 
 export function overTime(visit: Visit, subject: Subject): { rpki?: Markup; figures?: Markup } {
   const { db, asNames } = visit;
   const { period, target } = subject;
-  const pairs = pairsOf(visit, subject);
+  const reading = readingOf(subject);
+  const pairs = pairsOf(visit, subject, reading);
   if (pairs.length === 0) return {};
   const nameOf: NameOf = (asn) => asName(asn ?? 0, asNames);
   const time = { period, holes: unobserved(subject) };
@@ -224,7 +258,7 @@ export function overTime(visit: Visit, subject: Subject): { rpki?: Markup; figur
   const origins = target.prefix
     ? html`<h2>Origins over time</h2>${render(originsFigure(pairs, time, nameOf, note))}`
     : html`<h2>Its ${counted(pairs.length, 'prefix', 'prefixes')}</h2>${prefixTables(pairs, note).map(render)}`;
-  const upstreams = upstreamFigure(subject, time, nameOf);
+  const upstreams = upstreamFigure(subject, reading, time, nameOf);
   const times = [...new Set(pairs.map(({ last }) => last))];
   const farOff = dateWarnings((at) => sideDataAt(db, at), times, ['rpki']);
   return {

@@ -1,5 +1,5 @@
 /** `/prefix/…` and `/as/…`. */
-import { BgptraceError, UsageError } from '../../../base/errors.js';
+import { BgptraceError } from '../../../base/errors.js';
 import { isSessionEvent } from '../../../features/history/format/layout.js';
 import { historyOf } from '../../../features/history/of-snapshot.js';
 import { historyPage } from '../../../features/history/page/page.js';
@@ -23,7 +23,7 @@ import { scopeNotes } from '../../../query/route-scope.js';
 import { subjectIn } from '../../history/stored-subject.js';
 import { storedAlerts } from '../../monitor/alerts/stored.js';
 import type { Address } from '../address.js';
-import { filterForm, notes, rowsLink, scopeFields, sentence, tick } from '../frame.js';
+import { filterForm, nameNotes, notes, rowsLink, scopeFields, sentence, tick } from '../frame.js';
 import type { Route, Visit } from '../visit.js';
 import { alertDigest } from './alerts.js';
 import { incidentItems, incidentsAsked } from './incidents.js';
@@ -101,7 +101,6 @@ function alertsOn({ db, address }: Visit, { prefix, asn }: HistoryTarget): Marku
 
 function page(visit: Visit, target: HistoryTarget): string {
   const { db, address, asNames } = visit;
-  if (address.all('view').length > 0) throw new UsageError('a view is for rows, so add format=json');
   const why = whyNoHistory(db);
   if (why)
     return pageShell({
@@ -114,7 +113,7 @@ function page(visit: Visit, target: HistoryTarget): string {
   const views = VIEW_NAMES.map((view, i) => html`${i > 0 && ', '}${rowsLink(address, view)}`);
   const closing = html`${figures}<p class="note more">The rows as JSON: ${views}.</p>`;
   const opening = html`${form(address)}${alertsOn(visit, target)}${incidentsOn(visit, target)}${rpki}`;
-  return historyPage(subject, { asNames, opening, closing });
+  return historyPage(subject, { asNames, opening, closing, notes: nameNotes(db) });
 }
 
 const routeTo = (targetOf: (text: string) => HistoryTarget): Route => ({

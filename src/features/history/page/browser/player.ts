@@ -12,7 +12,7 @@ const WIDEST_LINK = 6;
 const one = <T extends Element = HTMLElement>(selector: string): T => document.querySelector(selector) as T;
 const all = <T extends Element = HTMLElement>(selector: string): T[] => [...document.querySelectorAll<T>(selector)];
 
-const { start, step, root, groups, peers, prefixes, paths, routes }: Recording = JSON.parse(
+const { start, step, root, query, groups, peers, prefixes, paths, routes }: Recording = JSON.parse(
   one('#recording').textContent,
 );
 const slider = one<HTMLInputElement>('#time');
@@ -42,7 +42,7 @@ function linked(text: string, subject: RegExp, folder: string): (Node | string)[
   if (root === undefined) return [text];
   const link = (words: string): Node =>
     Object.assign(document.createElement('a'), {
-      href: `${root}${folder}/${words.replace(/^AS/, '')}`,
+      href: `${root}${folder}/${words.replace(/^AS/, '')}${query}`,
       textContent: words,
     });
   return text.split(subject).map((part, i) => (i % 2 === 1 ? link(part) : part));
@@ -104,7 +104,7 @@ function show(): void {
       ? 'No route is known at this time.'
       : undrawn > 0
         ? `The graph has no room for ${undrawn.toLocaleString('en')} of the ` +
-          `${live.length.toLocaleString('en')} routes that the table below lists for this time.`
+          `${live.length.toLocaleString('en')} routes of this time.`
         : '';
   one('#routes tbody').replaceChildren(...live.map(rowOf));
 }
@@ -118,16 +118,19 @@ function moveTo(at: number): void {
 /** Puts the time in the address, for Back and for a shared link. Browsers limit how often, so not for each frame. */
 function remember(): void {
   const hash = `#at=${isoTime(position())}Z`;
-  if (isChosen && location.hash !== hash) history.replaceState(null, '', hash);
+  if (isChosen && location.hash !== hash) history.replaceState(history.state, '', hash);
 }
 
-/** Epoch seconds of `2008-02-24 20:30:15`, from which the date or the seconds may be left out. NaN if it is no time. */
+/** Epoch seconds of `2008-02-24 20:30:15`, in UTC or with an offset such as `+05:00`. The date or the seconds may be left out. NaN if it is no time. */
 function timeOf(text: string): number {
-  const [whole, date, hour = '0', minute = '00', second = '00'] =
-    /^(\d{4}-\d\d-\d\d)?[t ]*(?:(\d\d?):(\d\d)(?::(\d\d))?)? *(?:z|utc)?$/i.exec(text.trim()) ?? [];
-  if (!/\d/.test(whole ?? '')) return Number.NaN;
-  const days = date ? [date] : [position(), 0, last].map((at) => isoTime(at).slice(0, 10));
-  const times = days.map((day) => Date.parse(`${day}T${hour.padStart(2, '0')}:${minute}:${second}Z`) / 1000);
+  const [whole, date, hour = '0', minute = '00', second = '00', sign, hours = '0', minutes = '0'] =
+    /^(\d{4}-\d\d-\d\d)?[t ]*(?:(\d\d?):(\d\d)(?::(\d\d)(?:\.\d+)?)?)? *(?:z|utc)? *(?:([+-])([01]?\d):?([0-5]\d)?)?$/i.exec(
+      text.trim(),
+    ) ?? [];
+  if (!/^[t ]*\d/i.test(whole ?? '')) return Number.NaN;
+  const offset = (sign === '-' ? -60 : 60) * (Number(hours) * 60 + Number(minutes));
+  const days = date ? [date] : [position(), 0, last].map((at) => isoTime(at + offset / step).slice(0, 10));
+  const times = days.map((day) => Date.parse(`${day}T${hour.padStart(2, '0')}:${minute}:${second}Z`) / 1000 - offset);
   return times.find((time) => time >= start && time <= Number(slider.max)) ?? times[0];
 }
 
@@ -142,7 +145,7 @@ function goTo(text: string): void {
 }
 
 function followAddress(): void {
-  const text = new URLSearchParams(location.hash.slice(1)).get('at');
+  const text = new URLSearchParams(location.hash.slice(1).replaceAll('+', '%2B')).get('at');
   show();
   if (text !== null) goTo(text);
 }
@@ -185,12 +188,25 @@ function on<Name extends keyof HTMLElementEventMap>(
   });
 }
 
-/** A graph that is wider than the screen opens where its paths fan out. */
+/** A graph that is larger than its frame opens where its paths fan out. */
 function revealGraph(): void {
   const graph = one<SVGElement>('#graph');
-  graph.parentElement?.scrollTo(Number(graph.dataset.from) * graph.clientWidth, 0);
+  const frame = graph.parentElement as HTMLElement;
+  const [from, level] = [graph.dataset.from, graph.dataset.level].map(Number);
+  frame.scrollTo(from * graph.clientWidth, level * graph.clientHeight - frame.clientHeight / 2);
 }
 revealGraph();
+
+/** A browser that loads the page anew after Back would close what the reader had opened. */
+function keepFolds(): void {
+  const folds = all<HTMLDetailsElement>('details');
+  const were: boolean[] | undefined = history.state?.folds;
+  for (const [i, fold] of folds.entries()) {
+    if (were?.length === folds.length) fold.open = were[i];
+    fold.addEventListener('toggle', () => history.replaceState({ folds: folds.map(({ open }) => open) }, ''));
+  }
+}
+keepFolds();
 
 const ARROWS: Record<string, number> = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 };
 
