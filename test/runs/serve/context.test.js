@@ -23,9 +23,9 @@ async function siteOf(db) {
 const attach = (db, text, date) => bgptrace(['attach', '--db', db, tempFile(text), '--date', date]);
 const ORGANISATIONS = [
   '# format:org_id|changed|org_name|country|source',
-  'A|1|Early | Holder|NL|RIPE',
+  'A|1|Early|Holder|NL|RIPE',
   '# format:aut|changed|aut_name|org_id|source',
-  '64666|1|EARLY-NET|A|RIPE',
+  '64620|1|EARLY-NET|A|RIPE',
   '64710|1||A|RIPE\n',
 ].join('\n');
 
@@ -43,16 +43,16 @@ describe('names', () => {
 
   it("are the AS's own in a file of organisations, or else its holder's", () => {
     const { names } = Organisations.fromBytes(Organisations.parse(ORGANISATIONS, 'f').toBytes(), 'f');
-    expect([names.get(64666), names.get(64710)]).toEqual(['EARLY-NET', 'Early | Holder']);
+    expect([names.get(64620), names.get(64710)]).toEqual(['EARLY-NET', 'Early|Holder']);
   });
 
   it("are those of the trace's time, or come with a warning, and any of them is found", async () => {
     const { db } = await analyzed(DEMO);
-    await attach(db, '64666 LATE-AS-NL Later Telecommunication Company, NL\n', '2030-01-01');
+    await attach(db, '64620 LATE-AS-NL Later Telecommunication Company, NL\n', '2030-01-01');
     const site = await siteOf(db);
     const everywhere = async () => {
       const { stdout, stderr } = await bgptrace(['incidents', '--db', db]);
-      const pages = await Promise.all(['/', '/incidents', '/as/64666', '/report'].map(site.page));
+      const pages = await Promise.all(['/', '/incidents', '/as/64620', '/report'].map(site.page));
       return [stdout + stderr, ...pages.map(({ words }) => words)];
     };
     for (const words of await everywhere()) expect(words).toMatch(/^(?=.*LATE-AS-NL)(?=.*is from 2030-01-01)/s);
@@ -62,9 +62,9 @@ describe('names', () => {
       expect(words).not.toMatch(/LATE-AS|2030-01-01/);
     }
     for (const words of ['later+telecom', 'holder+early-net'])
-      expect(await site.rows(`/search?q=${words}`)).toMatchObject([{ asn: 64666 }]);
-    await attach(db, '64666 TIMELY, NL\n', '2024-12-01');
-    expect((await site.page('/as/64666')).texts('h1')).toEqual(['Routes to AS64666 TIMELY']);
+      expect(await site.rows(`/search?q=${words}`)).toMatchObject([{ asn: 64620 }]);
+    await attach(db, '64620 TIMELY, NL\n', '2024-12-01');
+    expect((await site.page('/as/64620')).texts('h1')).toEqual(['Routes to AS64620 TIMELY']);
   });
 });
 
@@ -75,7 +75,7 @@ it('leads from an incident to its time, its rows and all that it hit, and from a
   for (const { id, start, prefixes, victim_count: victims } of incidents) {
     const links = (await site.page(`/incidents/${id}`))
       .all('a')
-      .map((link) => new URL(link.href, `${site.url}incidents/${id}`));
+      .map((link) => new URL(link.getAttribute('href'), `${site.url}incidents/${id}`));
     const subjects = links.filter(({ pathname }) => /^\/(as|prefix)\//.test(pathname));
     expect(subjects.length).toBeGreaterThan(0);
     for (const { searchParams } of subjects) {
