@@ -46,7 +46,8 @@ export function storedIncidents(db: Database, filters: IncidentFilters, override
   const stored = new StoredFindings(db, collector);
   const last = end ?? Number.POSITIVE_INFINITY;
   const focus = { kinds, first: Math.min(start ?? 0, last), last };
-  const judged = (findings: Findings): Incident[] => judge(findings, (time) => sideDataAt(db, time, overrides));
+  const judged = (findings: Findings): Incident[] =>
+    judge(findings, (time) => sideDataAt(db, time, overrides), filters.asn);
   const overlaps = prefix && overlapTest(prefix);
   const narrow = overlaps && focusesOn(db, overlaps, MOST_FOCUSES);
   const found = narrow

@@ -2,9 +2,10 @@
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { Trace } from '../../../fixtures/trace.js';
+import { storedIncidents } from '../../../src/features/incidents/stored.js';
 import { NamedAses } from '../../../src/features/side/as-names.js';
 import { Organisations } from '../../../src/features/side/organisations.js';
-import { openDatabase } from '../../../src/store/database.js';
+import { openDatabase, withDatabase } from '../../../src/store/database.js';
 import { WriterLock } from '../../../src/store/writer-lock.js';
 import { tempDir } from '../../support/data.js';
 import { analyzed, bgptrace, rowsOf, tempFile } from '../../support/run.js';
@@ -89,6 +90,22 @@ it('leads from an incident to its time, its rows and all that it hit, and from a
     expect(rows.map(({ length }) => length)).toEqual([1, victims, prefixes]);
     expect((await site.page(`/search?q=${id.slice(0, -1)}`)).words).toContain(`Did you mean ${id}?`);
   }
+});
+
+it('finds the same incidents of an AS as judging all does', async () => {
+  withDatabase((await analyzed(DEMO)).db, 'read', (db) => {
+    const all = storedIncidents(db, { all: true });
+    const ases = new Set(
+      all.flatMap(({ suspect, victims, asPath }) =>
+        [suspect ?? [], victims, asPath?.split(' ').map(Number) ?? []].flat(),
+      ),
+    );
+    const told = (incidents) => incidents.map(({ id, score, evidence }) => [id, score, evidence]);
+    for (const asn of ases)
+      expect(told(storedIncidents(db, { all: true, asn: [asn] }))).toEqual(
+        told(all.filter((one) => one.involves(asn))),
+      );
+  });
 });
 
 const routes = (...paths) =>

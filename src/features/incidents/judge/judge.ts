@@ -5,6 +5,7 @@ import { graverFirst, type Incident } from '../incident.js';
 import type { CourtAt } from './court.js';
 import { judgeSurges } from './leaks.js';
 import { judgeLosses } from './outages.js';
+import type { RouteRow } from './route-case.js';
 import { judgeRoutes } from './routes.js';
 import { inScope } from './scoped.js';
 import { secondOpinion } from './second-opinion.js';
@@ -12,10 +13,22 @@ import { secondOpinion } from './second-opinion.js';
 export const inListOrder = (a: Incident, b: Incident): number =>
   graverFirst(a, b) || b.prefixCount - a.prefixCount || a.start - b.start || (a.id < b.id ? -1 : 1);
 
-/** The incidents that some findings make, gravest first. Leaks come first here, since they explain others. */
+/** All the rows of each suspect that has one of the ASes in any of them. An incident names no AS from elsewhere. */
+function mayInvolve(rows: RouteRow[], asns: number[]): RouteRow[] {
+  const hasOne = ({ suspect_asn, owner_asn, as_path }: RouteRow): boolean =>
+    asns.some((asn) => asn === suspect_asn || asn === owner_asn || ` ${as_path} `.includes(` ${asn} `));
+  const suspects = new Set(rows.filter(hasOne).map(({ suspect_asn }) => suspect_asn));
+  return rows.filter(({ suspect_asn }) => suspects.has(suspect_asn));
+}
+
+/**
+ * The incidents that some findings make, gravest first. Leaks come first here, since they explain others. With `asn`, those that
+ * involve none of these ASes may be left out.
+ */
 export function judge(
   { routes, surges, losses, lossesAround = losses, audiences, witnesses, scope }: Findings,
   sideAt: SideTimeline,
+  asn?: number[],
 ): Incident[] {
   const courtAt: CourtAt = (time) => {
     const side = sideAt(time);
@@ -28,10 +41,11 @@ export function judge(
   };
   const leaks = judgeSurges(surges, witnesses, courtAt);
   const shown = leaks.filter(({ incident }) => !incident.isFolded);
-  const rows = secondOpinion(routes, witnesses);
+  const reviewed = secondOpinion(routes, witnesses);
+  const all = scope ? reviewed.map((row) => inScope(row, sideAt(row.start).owners)) : reviewed;
   return [
     ...leaks.map(({ incident }) => incident),
-    ...judgeRoutes(scope ? rows.map((row) => inScope(row, sideAt(row.start).owners)) : rows, shown, courtAt),
+    ...judgeRoutes(asn ? mayInvolve(all, asn) : all, shown, courtAt),
     ...judgeLosses(losses, lossesAround, shown, courtAt),
   ].sort(inListOrder);
 }
