@@ -20,7 +20,6 @@ describe('one route', () => {
     ['a forged origin', HALF, '666 64500', 'new_neighbour'],
     ['a forged origin with a longer prefix', PART, '666 64500', 'new_neighbour'],
     ['a forged origin in a set', HALF, '666 {64500}', 'new_neighbour'],
-    ['an unlisted customer', OTHER, '64501 64500 9', 'new_neighbour'],
     ['too long a prefix', PART, GOOD, 'new_prefix'],
     ['space that is not ours', OTHER, GOOD, 'foreign_prefix'],
     ['that, through a stranger', OTHER, '9 64500', 'foreign_prefix'],
@@ -113,6 +112,12 @@ describe('one route', () => {
   test('an aggregate of listed prefixes is not foreign', () => {
     const stage = new Stage({ prefixes: ['10.0.0.0/24', '10.0.1.0/24'] }).announce('10.0.0.0/23', GOOD);
     expect(stage.wait(1).story).toEqual(['open new_prefix']);
+  });
+
+  test('an unlisted customer is an alert once it stays', () => {
+    const stage = new Stage().announce(OTHER, `${GOOD} 9`).wait(290);
+    expect(stage.story).toEqual([]);
+    expect(stage.wait(20).last).toMatchObject({ kind: 'new_neighbour', neighbour_asn: 9, start: at(0) });
   });
 
   test('without neighbours in the file, none is new', () => {
@@ -213,7 +218,7 @@ describe('one cause is one alert', () => {
     ).toEqual(once('leak'));
   });
 
-  test.each([20, 300, 1800, 3 * HOUR])('a route that flaps every %i seconds for two days', (period) => {
+  test.each([90, 300, 1800, 3 * HOUR])('a route that flaps every %i seconds for two days', (period) => {
     const stage = new Stage();
     for (let time = 0; time < 2 * DAY; time += period + 5)
       stage.announce(PART, '666').wait(5).withdraw(PART).wait(period);

@@ -116,5 +116,5 @@ export function routeSigns(slot: Slot, { space, roas, silence }: Setting): Sign[
   slot.senders = [...senders];
   if (Number.isFinite(goodOrigin)) slot.origin = goodOrigin;
   const { minPeers, after } = (listed ?? space.network).thresholds;
-  return [...found.values()].map((sign) => ({ ...sign, minPeers, after }));
+  return [...found.values()].map((sign) => ({ ...sign, minPeers, after: Math.max(after, sign.after ?? 0) }));
 }

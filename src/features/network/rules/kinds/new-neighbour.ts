@@ -1,8 +1,12 @@
+import { MINUTE } from '../../../../base/time.js';
 import { ROUTE_SERVERS } from '../../../map/relationships/graph.js';
 import type { NamedPrefix } from '../inputs.js';
 import type { Path } from '../path.js';
 import { eitherOf, type Sign } from '../sign.js';
 import type { Space } from '../space.js';
+
+/** While routes converge, a backup customer shows for a moment. It forges nothing of ours, so its alert can wait. */
+const CUSTOMER_STAYS = 5 * MINUTE;
 
 /** The AS beside ours that the file does not list. A router's own neighbours were configured, so they are no news. */
 export function strangerIn({ hops, first, last, isAtRouter }: Path, { roles }: Space): number | undefined {
@@ -31,6 +35,7 @@ export function newNeighbour(prefix: NamedPrefix, path: Path, stranger: number, 
     over: `AS${stranger} is no longer seen beside AS${hops[isReceiver ? first : last]}`,
     origin,
     neighbour: stranger,
+    after: isReceiver ? 0 : CUSTOMER_STAYS,
     heldBack: ROUTE_SERVERS.has(stranger) ? 'It is the route server of an exchange.' : undefined,
   };
 }
