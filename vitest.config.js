@@ -10,7 +10,7 @@ const QUICK = {
     'test/engine/reading/sequence.test.js',
     'test/features/history/{store,stuck,page/*}.test.js',
     'test/features/incidents/{page,page-numbers,determinism,scorecard,sentences}.test.js',
-    'test/features/network/init.test.js',
+    'test/features/network/{init,properties}.test.js',
     'test/features/map/{same-map,inherit}.test.js',
     'test/features/path-filter/{export,unwatched,live/dns}.test.js',
     'test/features/recovery/expected-overhead.test.js',

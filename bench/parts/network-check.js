@@ -13,7 +13,7 @@ const LISTED = 10_000;
 const MOST_SECONDS = 10;
 const DAY_FILES = 'updates.20080219.';
 
-export function largestOrigins(db) {
+function largestOrigins(db) {
   const history = historyOf(db);
   const routes = [];
   for (const [{ prefix, originAsn }] of routesAt(history, {}, history.spans.at(-1).end))

@@ -141,6 +141,19 @@ describe('one cause is one alert', () => {
     expect(stage.wait(HOUR).last).toMatchObject({ prefixes: 40, start: at(0), end: at(80 + 2 * HOUR) });
   });
 
+  test('unlisted customers that show together', () => {
+    const stage = new Stage();
+    for (const [i, prefix] of FORTY.entries()) stage.announce(prefix, `${GOOD} ${1000 + i}`).wait(5);
+    expect(stage.wait(HOUR).announce(OTHER, `${GOOD} 1007`).wait(HOUR).story).toEqual(['open new_neighbour']);
+    expect(stage.rules.current()[0].facts.text).toContain('It came with 39 other unlisted ASes.');
+    expect(stage.announce('10.1.0.0/24', `${GOOD} 9`).wait(HOUR).story).toHaveLength(2);
+  });
+
+  test('an alert that waits to close says that its cause has gone', () => {
+    const { rules } = new Stage().announce(PART, '666').wait(5).withdraw(PART).wait(5);
+    expect(rules.current()[0].facts.text).toContain('It has not been seen since 2024-01-01 00:00:05 UTC.');
+  });
+
   test('a new upstream, however slowly it spreads', () => {
     const stage = new Stage({ prefixes: FORTY });
     for (const prefix of FORTY) stage.announce(prefix, '9 64500').wait(HOUR);

@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { formatTime } from '../../../base/time.js';
 import { counted } from '../../../output/cells.js';
-import { lengthOf, sentences } from '../../../output/words.js';
+import { lengthOf, sentences, stamp } from '../../../output/words.js';
 import type { NetworkFacts } from '../alert.js';
 import type { Report } from './inputs.js';
 import { causeOf, type Sign } from './sign.js';
@@ -12,6 +12,8 @@ export interface Case {
   /** Its first sign. It gives the words, the prefix and the path. */
   lead: Sign;
   start: number;
+  /** The stems of the other causes that came with it. */
+  crowd: string[];
   /** What has shown it, and may show it again. */
   subjects: Set<string>;
   /** How many of them show it now, and how many of those are prefixes. */
@@ -42,7 +44,7 @@ export const idOf = (stem: string, subject: string, start: number): string =>
 
 export function newCase(id: string, lead: Sign, start: number): Case {
   const counts = { live: 0, livePrefixes: 0, prefixes: 0, peers: 0, joinsUntil: 0, relapses: 0, closesAt: 0 };
-  return { id, lead, start, subjects: new Set(), ...counts, end: null, endedByFile: false, told: null };
+  return { id, lead, start, crowd: [], subjects: new Set(), ...counts, end: null, endedByFile: false, told: null };
 }
 
 /** For an alert of which only the facts are left. */
@@ -51,7 +53,7 @@ export function leadOf({ kind, severity, text, prefix, as_path, origin_asn, neig
     kind,
     severity,
     cause: '',
-    text: text.replace(/ It has affected up to [\d,]+ prefixes at once\.$/, ''),
+    text: text.replace(/ It (came with|has affected up to|has not been seen since) \d.*$/, ''),
     over: `the ${kind} alert${prefix ? ` for ${prefix}` : ''} no longer applies`,
     prefix: prefix ?? undefined,
     path: as_path ?? undefined,
@@ -60,9 +62,11 @@ export function leadOf({ kind, severity, text, prefix, as_path, origin_asn, neig
   };
 }
 
-function textOf({ lead, start, prefixes, endedByFile }: Case, end: number | null): string {
+function textOf({ lead, start, prefixes, crowd, endedByFile }: Case, end: number | null): string {
   const extent = prefixes > (lead.prefixes ?? 1) && `up to ${counted(prefixes, 'prefix', 'prefixes')} at once.`;
-  if (end === null || lead.heldBack) return sentences(lead.text, extent && `It has affected ${extent}`);
+  const others =
+    crowd.length > 0 && `It came with ${counted(crowd.length, 'other unlisted AS', 'other unlisted ASes')}.`;
+  if (end === null || lead.heldBack) return sentences(lead.text, others, extent && `It has affected ${extent}`);
   const length = lengthOf(end - start);
   return sentences(
     endedByFile
@@ -80,6 +84,8 @@ function pageOf({ prefix, neighbour }: Sign): string {
 export function reportOf(one: Case, state: Report['state'], site: string | undefined): Report {
   const { lead } = one;
   const end = state === 'close' ? one.end : null;
+  const pause = end === null && one.end !== null && `It has not been seen since ${stamp(one.end)} UTC.`;
+  const problem = sentences(textOf(one, null), pause);
   const facts: NetworkFacts = {
     kind: lead.kind,
     severity: lead.severity,
@@ -91,8 +97,8 @@ export function reportOf(one: Case, state: Report['state'], site: string | undef
     origin_asn: lead.origin ?? null,
     neighbour_asn: lead.neighbour ?? null,
     peers: one.peers,
-    text: textOf(one, end),
+    text: end === null ? problem : textOf(one, end),
     url: site === undefined ? null : site.replace(/\/+$/, '') + pageOf(lead),
   };
-  return { id: one.id, state, facts, problem: textOf(one, null), ...(lead.heldBack && { heldBack: lead.heldBack }) };
+  return { id: one.id, state, facts, problem, ...(lead.heldBack && { heldBack: lead.heldBack }) };
 }

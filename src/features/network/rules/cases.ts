@@ -159,6 +159,7 @@ export class Cases {
     let one =
       this.caseWith(subject, sign) ??
       [...(this.byStem.get(stem) ?? [])].findLast(({ joinsUntil }) => time <= joinsUntil);
+    one ??= this.crowdFor(stem, standing);
     if (!one) {
       one = newCase(idOf(stem, subject, since), sign, since);
       const last = this.closed.get(relapseKey(one.id, sign));
@@ -173,6 +174,15 @@ export class Cases {
     one.end = null;
     standing.id = one.id;
     this.count(one, sign);
+  }
+
+  private crowdFor(stem: string, { sign, since }: Standing): Case | undefined {
+    const isTogether = ({ lead, start }: Case): boolean =>
+      lead.comesInCrowds === true && lead.heldBack === sign.heldBack && Math.abs(since - start) <= TOGETHER;
+    const one = sign.comesInCrowds ? [...this.open.values()].find(isTogether) : undefined;
+    one?.crowd.push(stem);
+    if (one) this.add(one);
+    return one;
   }
 
   private count(one: Case, { peers = 0, prefixes = 0 }: Sign): void {
@@ -215,16 +225,17 @@ export class Cases {
   }
 
   private add(one: Case): void {
-    const stem = stemIn(one.id);
     this.open.set(one.id, one);
-    this.byStem.set(stem, (this.byStem.get(stem) ?? new Set<Case>()).add(one));
+    for (const stem of [stemIn(one.id), ...one.crowd])
+      this.byStem.set(stem, (this.byStem.get(stem) ?? new Set<Case>()).add(one));
   }
 
   private close(one: Case, time: number): void {
-    const stem = stemIn(one.id);
     this.open.delete(one.id);
-    this.byStem.get(stem)?.delete(one);
-    if (this.byStem.get(stem)?.size === 0) this.byStem.delete(stem);
+    for (const stem of [stemIn(one.id), ...one.crowd]) {
+      this.byStem.get(stem)?.delete(one);
+      if (this.byStem.get(stem)?.size === 0) this.byStem.delete(stem);
+    }
     const key = relapseKey(one.id, one.lead);
     this.closed.delete(key);
     if (!one.endedByFile) this.closed.set(key, { time, relapses: one.relapses });

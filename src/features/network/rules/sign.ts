@@ -22,6 +22,8 @@ export interface Sign {
   /** It is an alert once this many peers have shown it for `after` seconds. */
   minPeers?: number;
   after?: number;
+  /** Such signs share an alert if they come together, though their causes differ. */
+  comesInCrowds?: boolean;
   /** Why it is no alert. */
   heldBack?: string;
 }

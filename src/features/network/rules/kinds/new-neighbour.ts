@@ -36,6 +36,7 @@ export function newNeighbour(prefix: NamedPrefix, path: Path, stranger: number, 
     origin,
     neighbour: stranger,
     after: isReceiver ? 0 : CUSTOMER_STAYS,
+    comesInCrowds: !isReceiver,
     heldBack: ROUTE_SERVERS.has(stranger) ? 'It is the route server of an exchange.' : undefined,
   };
 }
