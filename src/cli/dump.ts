@@ -86,7 +86,10 @@ async function print(inputs: string[], flags: Flags, job: Job): Promise<void> {
 export function addDump(program: Command): void {
   routeCommand(program, 'dump', [
     new Option('--classify', "add each update's class"),
-    new Option('--with-withdrawals', 'with a filter on attributes, also the withdrawals of the routes that matched'),
+    new Option(
+      '--with-withdrawals',
+      'with a filter on attributes, also the withdrawals of the routes that matched, but not the announcements that replace them',
+    ),
     ...rangeOptions(),
   ])
     .description('print the records of the inputs, or of a database')

@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
 import { UsageError } from '../base/errors.js';
 import { parseDuration } from '../base/time.js';
+import type { Flag } from '../features/history/story/flags.js';
 import { columnsOf, VIEWS, type ViewName, type ViewOptions } from '../features/history/views/columns.js';
 import type { Subject } from '../features/history/views/subject.js';
 import { parseHistoryTarget } from '../features/history/views/target.js';
@@ -19,6 +20,14 @@ interface Flags<Own extends Format = never> extends FilterFlags, TableFlags<Own>
 const ROWS_IN_BATCH = 2000;
 const STORY_WIDTH = 80;
 
+async function incidentsOn(subject: Subject): Promise<Flag[]> {
+  const [{ flagsOn }, { withDatabase }] = await Promise.all([
+    import('../features/incidents/flags.js'),
+    import('../store/database.js'),
+  ]);
+  return withDatabase(subject.history.database, 'read', (db) => flagsOn(db, subject));
+}
+
 async function printStory(subject: Subject, flags: Flags): Promise<void> {
   const [{ storyLines }, { asNamesOf }, { openDestination }] = await Promise.all([
     import('../features/history/story/story.js'),
@@ -27,7 +36,7 @@ async function printStory(subject: Subject, flags: Flags): Promise<void> {
   ]);
   const asNames = await asNamesOf(flags);
   const destination = openDestination(flags);
-  const lines = storyLines(subject, { width: destination.width ?? STORY_WIDTH, asNames });
+  const lines = storyLines(subject, { width: destination.width ?? STORY_WIDTH, asNames }, await incidentsOn(subject));
   await destination.write(`${lines.join('\n')}\n`);
   destination.close();
 }
@@ -38,7 +47,9 @@ async function printPage(subject: Subject, flags: Flags<typeof HTML>): Promise<v
     import('./show.js'),
     import('./page-output.js'),
   ]);
-  await writePage(flags, 'history.html', async () => historyPage(subject, { asNames: await asNamesOf(flags) }));
+  await writePage(flags, 'history.html', async () =>
+    historyPage(subject, { asNames: await asNamesOf(flags), flags: await incidentsOn(subject) }),
+  );
 }
 
 function nextBatch(rows: Iterator<Row>): Row[] {
@@ -102,7 +113,10 @@ export function addHistory(program: Command): void {
     choice('--by <grouping>', 'for the view visibility: rows for each collector', ['collector']),
     list('--collector <name>', 'this collector', parseName),
     ...routeFilterOptions(),
-    new Option('--with-withdrawals', 'with --as-path or --community, list the withdrawals of those routes too'),
+    new Option(
+      '--with-withdrawals',
+      'with --as-path or --community, list the withdrawals of those routes too, but not what replaces them',
+    ),
     ...rangeOptions(),
   ];
   for (const option of options) command.addOption(option);

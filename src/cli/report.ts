@@ -49,7 +49,10 @@ export function addReport(program: Command): void {
     list('--asn <asn>', 'for links: the neighbours of this AS', parseAsn),
     list('--collector <name>', 'this collector', parseName),
     ...routeFilterOptions(),
-    new Option('--with-withdrawals', 'with --as-path or --community, count the withdrawals of those routes too'),
+    new Option(
+      '--with-withdrawals',
+      'with --as-path or --community, count the withdrawals of those routes too, but not what replaces them',
+    ),
     ...rangeOptions(),
   ];
   for (const option of options) command.addOption(option);

@@ -16,7 +16,9 @@ export const INCIDENT_COLUMNS = {
       label: 'suspect',
     }),
   ),
-  victim_asns: column.asns('the ASes whose prefixes it hit, the worst hit first; of a leak, ten', { label: 'victims' }),
+  victim_asns: column.asns('the ASes whose prefixes it hit, those with the most first; of a leak, ten', {
+    label: 'victims',
+  }),
   prefixes: column.count('how many prefixes it hit', { rank: 'answer' }),
   prefix: column.prefix('the gravest of them'),
   peers: column.count('the peers that saw any of it, at all collectors'),

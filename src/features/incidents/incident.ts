@@ -28,7 +28,7 @@ export interface Incident extends Verdict {
   seenUntil: number;
   /** Null for an outage, and where the routes cannot tell. */
   suspect: number | null;
-  /** The worst hit first. Of a leak, only the first few. */
+  /** Those with the most prefixes first. Of a leak, only the first few. */
   victims: number[];
   victimCount: number;
   /** Whether an AS is the suspect or any of the victims. */

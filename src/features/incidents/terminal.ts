@@ -61,7 +61,7 @@ export function detailLines(incident: Incident, { width, suffix, asNames }: Look
     ['Start', `${stamp(incident.start)} UTC`],
     ['End', end === null ? `not seen; followed until ${stamp(incident.seenUntil)} UTC` : `${stamp(end)} UTC`],
     ['Suspect', suspect === null ? '' : as(suspect)],
-    [kind === 'leak' ? 'Worst hit' : 'Victims', someOf(victims.slice(0, MOST_NAMED).map(as), incident.victimCount)],
+    [kind === 'leak' ? 'Origins' : 'Victims', someOf(victims.slice(0, MOST_NAMED).map(as), incident.victimCount)],
     [
       'Prefixes',
       someOf(

@@ -63,13 +63,55 @@ test('a loss of prefixes that were never all gone at once says so', async () => 
 test('a short break does not read as a long one, though its return has no line and one prefix is late', async () => {
   const [late, ...others] = manyPrefixes(12);
   const network = new Network().give(0, [late, ...others]).take(HOUR, [late, ...others]);
-  network.give(HOUR + 28, others, PEERS.slice(0, 1)).give(5 * HOUR, late, PEERS.slice(0, 1));
+  network.give(HOUR + 28, others).give(5 * HOUR, late);
   // Later losses weigh more than those returns.
   for (let i = 0; i < 14; i++) {
     const more = [0, 1, 2].map((k) => `100.${i}.${k}.0/24`);
     network.give(0, more).take(2 * HOUR + i * 10 * MINUTE, more);
   }
   await expectTold(network.during(0, 6 * HOUR), 'AS10', '11 are back by 01:00:28, and all by 05:00:00.');
+});
+
+/** Later losses, which leave no room for the lines on returns. */
+function crowded(network) {
+  for (let i = 0; i < 14; i++) {
+    const more = [0, 1, 2, 3].map((k) => `100.${i}.${k}.0/24`);
+    network.give(0, more).take(3 * HOUR + i * 10 * MINUTE, more);
+  }
+  return network.during(0, 6 * HOUR);
+}
+
+async function expectInStory(network, ...sentences) {
+  const story = oneLine(await storyOf((await analyzed(crowded(network))).db, 'AS10'));
+  for (const sentence of sentences) expect(story).toContain(sentence);
+}
+
+test('a prefix is back when over half of its peers have it, and not while it is lost again', async () => {
+  const [again, late, ...others] = manyPrefixes(12);
+  const all = [again, late, ...others];
+  const network = new Network().give(0, all).take(HOUR, all);
+  network.give(HOUR + 10, all, PEERS.slice(0, 4)).give(HOUR + 50, [again, ...others], PEERS.slice(4, 5));
+  network.take(HOUR + 20 * MINUTE, again).give(2 * HOUR, late, PEERS.slice(4, 5));
+  await expectInStory(network, '11 are back by 01:00:50.');
+});
+
+test('a return to few peers says so', async () => {
+  const all = manyPrefixes(12);
+  const network = new Network()
+    .give(0, all)
+    .take(HOUR, all)
+    .give(2 * HOUR, all, PEERS.slice(0, 1));
+  await expectInStory(network, 'All are back by 02:00:00, but at far fewer peers.');
+});
+
+test('a loss after a recovery is another event, and names what was down already', async () => {
+  const all = manyPrefixes(12);
+  const network = new Network()
+    .give(0, all)
+    .take(HOUR, all)
+    .give(HOUR + 30, all.slice(2));
+  network.take(HOUR + MINUTE, all.slice(2)).give(2 * HOUR, all);
+  await expectInStory(network, '01:01:00 All peers lose 10 prefixes', '; 2 more are down already.');
 });
 
 test('one prefix that survives does not hide an outage', async () => {

@@ -145,7 +145,7 @@ describe('the pages of staged incidents', () => {
     ]);
     const [{ id }] = await rowsOf(['incidents', '--db', db, '--kind', 'leak']);
     expect((await bgptrace(['incidents', id, '--db', db])).stdout.replace(/\s+/g, ' ')).toMatch(
-      /Worst hit .* and 240 more/,
+      /Origins .* and 240 more/,
     );
   });
 
@@ -159,7 +159,7 @@ describe('the pages of staged incidents', () => {
       ['AS10', '23', '0', '0'],
       ['AS20', '0', '0', '22'],
     ]);
-    expect(page.text).toContain('No peer has a lost prefix through the upstream AS10.');
+    expect(page.text).toContain('No peer has a lost prefix through the upstream AS10 any more.');
     expect(page.text).not.toContain('AS7000');
   });
 

@@ -44,6 +44,10 @@ test('a few prefixes that go after the outage is over are no part of it', async 
   const world = new World().retract(T, half).spread(T + 20 * MINUTE, half, '10 5000');
   world.retract(T + 40 * MINUTE, few).until(T + HOUR);
   expect(await world.incidents()).toMatchObject([
-    { prefixes: 12, evidence: 'AS5000 lost 12 of its 24 known IPv4 prefixes. 6 peers withdrew its IPv4 routes.' },
+    {
+      prefixes: 12,
+      evidence:
+        'AS5000 lost 12 of its 24 known IPv4 prefixes; one in view for under 1 hour does not count as lost. 6 peers withdrew its IPv4 routes.',
+    },
   ]);
 });

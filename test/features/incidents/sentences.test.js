@@ -61,7 +61,7 @@ function parsed(sentence, day) {
     return name;
   });
   const part = opening ? { collector, times: times[0] && times.map(secondOf) } : undefined;
-  return { part, values, shape: shape.replaceAll(/\b(prefix|AS)es\b|\b(origin)s\b/g, '$1$2') };
+  return { part, values, shape: shape.replaceAll(/\b(prefix|AS)es\b|\b(origin|route(?=s in view))s\b/g, '$1$2') };
 }
 
 /** The routes of a hijack, a forged path or a leak, at any time. */
@@ -113,7 +113,20 @@ function factsOf(trace, row, prefixes, { collector, times } = {}) {
   return {
     ...{ ...facts, omitted, holds, anywhere, ownerOf, before: wrong.filter(({ to }) => to <= start) },
     owners: distinct(prefixes, ownerOf).filter(Boolean),
-    stayed: (prefix) => Math.min(...left(prefix)) > 0,
+    fewest: (prefix) =>
+      groups(
+        holds.filter((one) => one.prefix === prefix),
+        (one) => one.collector,
+      ).reduce(
+        (all, own) =>
+          all +
+          Math.min(
+            ...own.map(
+              ({ from, collector }) => heldAt(usual(prefix), from).filter((one) => one.collector === collector).length,
+            ),
+          ),
+        0,
+      ),
     wasGone: (prefix) => left(prefix).includes(0),
     isBack: (prefix) => heldAt(usual(prefix), trace.end).length > 0,
   };

@@ -7,6 +7,7 @@ import { html, type Markup, prose } from '../../../output/page/markup.js';
 import { text } from '../../../output/page/model.js';
 import { sentences, stamp } from '../../../output/words.js';
 import { sentencesOf } from '../story/chronicle.js';
+import type { Flag } from '../story/flags.js';
 import { asName, LEGEND_NAME, peersAt } from '../story/names.js';
 import { upstreamSummary } from '../story/upstream-words.js';
 import { partNotes, peersOf, whyNoRows } from '../views/caveats.js';
@@ -33,6 +34,8 @@ export interface Framing extends Omit<Cast, 'nameOf'> {
   closing?: Markup;
   /** The opening has told what happened. */
   isTold?: boolean;
+  /** The listed incidents, whose starts are always told. */
+  flags?: Flag[];
   marks?: Marks;
   notes?: string[];
 }
@@ -106,7 +109,7 @@ export function historyPage(subject: Subject, framing: Framing): string {
   const nameOf = (asn: number): string => asName(asn, asNames);
   const name = target.prefix ? target.name : nameOf(target.asn);
   const title = framing.title ?? `Routes to ${name}`;
-  const traffic = trafficOf(subject);
+  const traffic = trafficOf(subject, framing.flags);
   const { period, turns } = traffic;
   if (traffic.routes.length === 0) {
     const why =

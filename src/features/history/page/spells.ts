@@ -43,6 +43,23 @@ export function heightOf({ rises, falls }: Steps): Period & { count: number } {
   return best;
 }
 
+/** The times in which a count was `least` or more, each with its highest count and when that was first reached. */
+export function wavesOf({ rises, falls }: Steps, least: number): (Period & { count: number; highest: number })[] {
+  const waves: ReturnType<typeof wavesOf> = [];
+  let [risen, fallen, isIn] = [0, 0, false];
+  while (fallen < falls.length) {
+    const time = Math.min(rises[risen] ?? Number.POSITIVE_INFINITY, falls[fallen]);
+    while (rises[risen] === time) risen++;
+    while (falls[fallen] === time) fallen++;
+    const count = risen - fallen;
+    if (!isIn && count >= least) waves.push({ start: time, end: time, count, highest: time });
+    const wave = waves[waves.length - 1];
+    if (isIn) Object.assign(wave, { end: time }, count > wave.count && { count, highest: time });
+    isIn = count >= least;
+  }
+  return waves;
+}
+
 export const middleOf = ({ start, end }: Period): number => Math.floor((start + end) / 2);
 
 /** When one more of the lists is in a spell, and when one fewer is. */

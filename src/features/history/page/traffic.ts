@@ -4,6 +4,7 @@ import { HOUR, MINUTE } from '../../../base/time.js';
 import type { Entry } from '../reader/entry.js';
 import type { HistoryPeer } from '../reader/segment.js';
 import { byTime, type Chronicle, chronicleOf, type Telling } from '../story/chronicle.js';
+import type { Flag } from '../story/flags.js';
 import { LongestMatch } from '../views/longest-match.js';
 import type { Period, Subject } from '../views/subject.js';
 import { moved, type Spells, united } from './spells.js';
@@ -45,7 +46,7 @@ function focusOf(turns: Telling[], { period, filters }: Subject): Period {
   return { start: Math.max(period.start, round(first - margin)), end: Math.min(period.end, round(last + margin)) };
 }
 
-export function trafficOf(subject: Subject): Traffic {
+export function trafficOf(subject: Subject, flags: Flag[] = []): Traffic {
   const found = new Map<string, Route>();
   const prefixes = new Set<string>();
   const match = new LongestMatch(subject, ({ peer, prefix: { text }, pathText, originAsn }: Entry, start, end) => {
@@ -54,7 +55,7 @@ export function trafficOf(subject: Subject): Traffic {
     const route = found.get(key) ?? { peer, prefix, path: pathText, originAsn, spells: [] };
     if (route.spells.push(start, end) === 2) found.set(key, route);
   });
-  const { tellings, ...chronicle } = chronicleOf(subject, match);
+  const { tellings, ...chronicle } = chronicleOf(subject, match, flags);
   match.finish();
 
   const turns = tellings.slice(0, MOST_TURNS).sort(byTime);

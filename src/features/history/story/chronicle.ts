@@ -7,6 +7,7 @@ import { stretchesByPrefix } from '../views/stretches.js';
 import type { Period, Subject } from '../views/subject.js';
 import type { Steps } from '../views/visibility.js';
 import { type Course, courseOf } from './course.js';
+import { type Flag, FlagWatch } from './flags.js';
 import { type NameOf, sentenceOf } from './turn-words.js';
 import { byImportance, halfBack, isContest, isNews, type Turn, turnsOf } from './turns.js';
 import { type UpstreamTurn, upstreamSentence, upstreamTurns } from './upstream-words.js';
@@ -14,10 +15,12 @@ import { type Upstream, UpstreamWatch } from './upstreams.js';
 
 /** A prefix with more than this many inside it is a network's worth, like an AS. */
 const FEW_PREFIXES = 16;
+/** So many listed incidents come before all else. */
+const FLAGS_FIRST = 3;
 
 /** A turn of either kind. Its words are only made if there is room for them. */
 export interface Telling {
-  turn: Turn | UpstreamTurn;
+  turn: Turn | UpstreamTurn | FlagWatch;
   time: number;
   /** The last time that a chart of it should show. */
   until: number;
@@ -40,7 +43,7 @@ export interface Chronicle {
   prefixes: Steps | undefined;
 }
 
-const ofOrigin = (turn: Turn): Telling => ({
+const ofOrigin = (turn: Turn, turns: Turn[]): Telling => ({
   turn,
   time: turn.time,
   until: halfBack(turn) ?? turn.until,
@@ -48,7 +51,7 @@ const ofOrigin = (turn: Turn): Telling => ({
   isAlarm: isContest(turn) && isNews(turn) && turn.kind !== 'gone',
   originAsn: turn.originAsn,
   rivalAsn: isContest(turn) && isNews(turn) ? turn.rival?.originAsn : undefined,
-  sentence: (nameOf, isTold) => sentenceOf(turn, nameOf, isTold),
+  sentence: (nameOf, isTold) => sentenceOf(turn, turns, nameOf, isTold),
 });
 
 const ofUpstream = (turn: UpstreamTurn): Telling => ({
@@ -59,6 +62,29 @@ const ofUpstream = (turn: UpstreamTurn): Telling => ({
   isAlarm: false,
   sentence: (nameOf, isTold) => upstreamSentence(turn, nameOf, isTold),
 });
+
+/** The start of each incident that the routes show: a turn with the incident's name, or else a line of its own. */
+function ofFlags(watches: FlagWatch[], ranked: Turn[]): Telling[] {
+  const tellings = watches.flatMap((watch): Telling | [] => {
+    const { time, flag } = watch;
+    const turn = watch.turnAmong(ranked);
+    if (turn) {
+      const telling = ofOrigin(turn, ranked);
+      const sentence: Telling['sentence'] = (...how) => `${telling.sentence(...how)} ${flag.label}.`;
+      return { ...telling, isNews: true, isAlarm: flag.fault !== 'loss', sentence };
+    }
+    if (!Number.isFinite(time)) return [];
+    return {
+      turn: watch,
+      time,
+      until: time,
+      isNews: true,
+      isAlarm: true,
+      sentence: (nameOf) => watch.sentence(nameOf),
+    };
+  });
+  return tellings.filter(({ turn }, i) => tellings.findIndex((other) => other.turn === turn) === i);
+}
 
 /** Both lists are ranked. The upstreams' turns come in pairs, since one often goes as another comes. */
 function interleaved(ofOrigins: Telling[], ofUpstreams: Telling[]): Telling[] {
@@ -97,24 +123,41 @@ function prefixSteps(
   };
 }
 
-/** Reads the subject's routes once, and shows them to `match` too. */
-export function chronicleOf(subject: Subject, match: LongestMatch): Chronicle {
+/** Reads the subject's routes once, and shows them to `match` too. `flags` has the gravest first. */
+export function chronicleOf(subject: Subject, match: LongestMatch, flags: Flag[]): Chronicle {
   const heard = new Set<HistoryPeer>();
   const byPrefix: OriginStretch[][] = [];
   const courses = new Map<OriginStretch, Course>();
   const watch = new UpstreamWatch(subject);
+  const watches = flags.map((flag) => new FlagWatch(flag));
   for (const group of stretchesByPrefix(subject, heard)) {
     match.add(group);
     watch.add(group);
-    const stretches = originStretchesOf(subject, group, (one, parts) => courses.set(one, courseOf(one, parts)));
+    const latest = new Map<number, Course>();
+    const stretches = originStretchesOf(subject, group, (one, parts) => {
+      const course = courseOf(one, parts, latest.get(one.originAsn));
+      latest.set(one.originAsn, course);
+      courses.set(one, course);
+      for (const flagged of watches) flagged.add(one, parts);
+    });
     if (stretches.length > 0) byPrefix.push(stretches);
   }
   if (byPrefix.length === 0) return { tellings: [], upstreams: [], heard, prefixes: undefined };
   const { upstreams, changes } = watch.finish();
-  const ofOrigins = byImportance(turnsOf(byPrefix, courses), subject.target.asn).map(ofOrigin);
+  const ranked = byImportance(turnsOf(byPrefix, courses), subject.target);
+  const flagged = ofFlags(watches, ranked);
+  const isFlagged = (turn: Turn): boolean =>
+    flagged.some((one) => one.turn === turn) || watches.some((one) => one.replaces(turn));
+  const ofOrigins = ranked.filter((turn) => !isFlagged(turn)).map((turn) => ofOrigin(turn, ranked));
   const ofUpstreams = upstreamTurns(changes, upstreams).map(ofUpstream);
   // An only upstream goes and comes with the prefixes, which is told already.
-  const tellings = upstreams.length > 1 ? interleaved(ofOrigins, ofUpstreams) : [...ofOrigins, ...ofUpstreams];
+  const others = upstreams.length > 1 ? interleaved(ofOrigins, ofUpstreams) : [...ofOrigins, ...ofUpstreams];
+  const tellings = [
+    ...flagged.slice(0, FLAGS_FIRST),
+    ...others.slice(0, FLAGS_FIRST),
+    ...flagged.slice(FLAGS_FIRST),
+    ...others.slice(FLAGS_FIRST),
+  ];
   return { tellings, upstreams, heard, prefixes: prefixSteps(subject, byPrefix, courses) };
 }
 

@@ -6,7 +6,7 @@ import type { OriginStretch } from '../views/origins.js';
 import type { Stretch } from '../views/stretches.js';
 import type { Period } from '../views/subject.js';
 
-/** A dip begins when this share of the most peers so far is left, and ends when that share is back. */
+/** A dip begins when this share of the most peers so far is left, and ends when over that share is back. */
 export const LEFT_SHARE = 0.25;
 const BACK_SHARE = 0.5;
 const FEWEST_PEERS = 4;
@@ -31,6 +31,10 @@ export interface Course {
   dips: Period[];
   /** Of the spell before each dip, and of the one after the last. */
   spreads: Spread[];
+  /** The times in which it counts as back: over half of its usual peers had it. */
+  whole: Period[];
+  /** The usual number of peers, against which a return after this stretch is measured. */
+  usual: number;
 }
 
 /** `cut` counts the peers whose collector's input has just ended: they did not lose the route. */
@@ -70,7 +74,7 @@ function dipsOf(stretch: OriginStretch, levels: Level[]): Period[] {
   for (const { time, peers, cut } of levels) {
     most = Math.max(most - cut, peers);
     if (most >= FEWEST_PEERS && peers <= most * LEFT_SHARE) since ??= time;
-    if (since === undefined || peers < most * BACK_SHARE) continue;
+    if (since === undefined || peers <= most * BACK_SHARE) continue;
     if (time - since >= SHORTEST_DIP) dips.push({ start: since, end: time });
     since = undefined;
   }
@@ -78,8 +82,21 @@ function dipsOf(stretch: OriginStretch, levels: Level[]): Period[] {
   return since !== undefined && stretch.end - since >= shortest ? [...dips, { start: since, end: stretch.end }] : dips;
 }
 
-/** `parts` are the peers' stretches that make up the origin's, by their start. */
-export function courseOf(stretch: OriginStretch, parts: Stretch[]): Course {
+function wholeOf(stretch: Period, levels: Level[], before: number): Pick<Course, 'whole' | 'usual'> {
+  const whole: Period[] = [];
+  let [usual, most, isWhole] = [before, 0, false];
+  for (const { time, peers, cut } of levels) {
+    [usual, most] = [Math.max(usual - cut, peers), Math.max(most - cut, peers)];
+    if (isWhole === peers > usual * BACK_SHARE) continue;
+    isWhole = !isWhole;
+    if (isWhole) whole.push({ start: time, end: stretch.end });
+    else whole[whole.length - 1].end = time;
+  }
+  return { whole, usual: stretch.end - stretch.start >= SHORTEST_LAST_DIP ? most : usual };
+}
+
+/** `parts` are the peers' stretches that make up the origin's, by their start. `before` is the course of its last stretch. */
+export function courseOf(stretch: OriginStretch, parts: Stretch[], before: Course | undefined): Course {
   const levels = levelsOf(stretch, oneForEachPeer(parts));
   const dips = dipsOf(stretch, levels);
   let next = 0;
@@ -94,5 +111,5 @@ export function courseOf(stretch: OriginStretch, parts: Stretch[]): Course {
     }
     return spread;
   });
-  return { dips, spreads };
+  return { dips, spreads, ...wholeOf(stretch, levels, before?.usual ?? 0) };
 }

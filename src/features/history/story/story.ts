@@ -10,6 +10,7 @@ import { LongestMatch } from '../views/longest-match.js';
 import type { Period, Subject } from '../views/subject.js';
 import { chartLines } from './chart.js';
 import { byTime, chronicleOf, sentencesOf, type Telling } from './chronicle.js';
+import type { Flag } from './flags.js';
 import { asName, peersAt } from './names.js';
 import type { NameOf } from './turn-words.js';
 import { upstreamSummary } from './upstream-words.js';
@@ -25,7 +26,7 @@ const SCREEN_LINES = 23;
 const FIXED_LINES = 6;
 /** Of those, the empty line, the caption and the axis. */
 const CHART_FRAME = 3;
-const TURN_LINES = { least: 4, most: 10 };
+const TURN_LINES = { least: 4, most: 11 };
 const BAR_LINES = { least: 2, most: 4 };
 const SUMMARY_LINES = 2;
 const WIDEST = 100;
@@ -38,6 +39,14 @@ const DATE_WIDTH = '2000-01-01 00:00:00  '.length;
 
 const within = ({ least, most }: typeof TURN_LINES, lines: number): number => Math.max(least, Math.min(most, lines));
 
+/** An AS has its name only where it first comes, which leaves room for more turns. */
+function sentencesNamedOnce(told: Telling[], nameOf: NameOf): string[] {
+  const named = new Set<string>();
+  return sentencesOf(told, (asn) => asName(asn, undefined)).map((text) =>
+    text.replace(/\bAS(\d+)/g, (bare, asn) => (named.size < named.add(bare).size ? nameOf(Number(asn)) : bare)),
+  );
+}
+
 /** The weightiest turns that fit, by time, and their lines. */
 function tell(
   ranked: Telling[],
@@ -46,14 +55,14 @@ function tell(
 ): { told: Telling[]; lines: string[] } {
   let texts = new Map<Telling, string[]>();
   for (const next of ranked) {
-    const chosen = [...texts.keys(), next];
-    const tried = sentencesOf(chosen, nameOf).map((text) =>
+    const chosen = [...texts.keys(), next].sort(byTime);
+    const tried = sentencesNamedOnce(chosen, nameOf).map((text) =>
       wrapped(text, Math.max(DATE_WIDTH, size.width - DATE_WIDTH)),
     );
     if (tried.flat().length > size.lines && texts.size > 0) break;
     texts = new Map(chosen.map((one, i) => [one, tried[i]]));
   }
-  const told = [...texts.keys()].sort(byTime);
+  const told = [...texts.keys()];
   const lines = told.flatMap((turn, i) => {
     const isSameDay = i > 0 && stamp(told[i - 1].time, 10) === stamp(turn.time, 10);
     const date = `${stamp(turn.time).slice(isSameDay ? 11 : 0)}  `;
@@ -86,12 +95,12 @@ function heading(subject: Subject, asNames: AsNames | undefined): string[] {
   ];
 }
 
-export function storyLines(subject: Subject, screen: Screen): string[] {
+export function storyLines(subject: Subject, screen: Screen, flags: Flag[]): string[] {
   const width = Math.min(screen.width, WIDEST);
   const nameOf = (asn: number): string => asName(asn, screen.asNames, LONGEST_NAME);
   const paragraphs = (texts: string[]): string[] => texts.flatMap((text) => wrapped(printable(text), width));
   const match = new LongestMatch(subject);
-  const { tellings, upstreams, heard, prefixes } = chronicleOf(subject, match);
+  const { tellings, upstreams, heard, prefixes } = chronicleOf(subject, match, flags);
   if (tellings.length === 0) return paragraphs(whyNoRows(subject, 'origins'));
 
   const [title, scope] = heading(subject, screen.asNames).map((text) => paragraphs([text]));
@@ -111,9 +120,7 @@ export function storyLines(subject: Subject, screen: Screen): string[] {
   // A caption of two lines takes one from the bars.
   const chart = roomy.length > spare + CHART_FRAME ? drawn(spare - 1) : roomy;
   const untold = tellings.length - told.length;
-  const views = tellings.some(({ originAsn }) => originAsn === undefined)
-    ? 'origins or neighbours'
-    : 'origins to list all';
+  const views = tellings.some(({ turn }) => 'changes' in turn) ? 'origins or neighbours' : 'origins to list all';
   const more =
     untold > 0
       ? `${counted(untold, 'other change is', 'other changes are')} not shown; add --view ${views}.`

@@ -1,7 +1,10 @@
 /** The turns of a story: the moments at which prefixes appeared from an origin, or were gone. */
-import { MINUTE } from '../../../base/time.js';
-import type { StoredPrefix } from '../reader/stored-prefix.js';
+import { Heap } from '../../../base/heap.js';
+import { HOUR, MINUTE } from '../../../base/time.js';
+import { StoredPrefix } from '../reader/stored-prefix.js';
 import type { OriginStretch } from '../views/origins.js';
+import type { Period } from '../views/subject.js';
+import type { HistoryTarget } from '../views/target.js';
 import type { Course, Spread } from './course.js';
 import { Rivals } from './rivals.js';
 
@@ -37,9 +40,19 @@ export interface Step {
   turn: Turn;
 }
 
+/** `time` is when over half of the usual peers had the prefix again, or if they never did, when the first had. */
+export interface Return {
+  time: number;
+  isThin: boolean;
+  /** The times in which it is back in that sense. */
+  spells: Period[];
+  /** The step that tells of the first route after the loss. */
+  step: Step;
+}
+
 interface Fate {
   /** For `gone`: the prefix's return. */
-  back: Step | undefined;
+  back: Return | undefined;
   /** A later loss from which it does not return. */
   end: Step | undefined;
 }
@@ -88,27 +101,39 @@ export function turnsOf(byPrefix: OriginStretch[][], courses: Map<OriginStretch,
       }
       const end = steps.at(-1)?.turn.kind === 'gone' ? steps.at(-1) : undefined;
       if (end) ends.set(own.at(-1), end);
-      let back: Step | undefined;
+      const whole = own.flatMap((stretch) => (courses.get(stretch) as Course).whole);
+      let thin: Return | undefined;
+      let next = whole.length;
       for (const step of steps.toReversed()) {
-        const isLoss = step.turn.kind === 'gone';
-        step.turn.fates.set(prefix, { back: isLoss ? back : undefined, end: isLoss && !back ? undefined : end });
-        if (!isLoss) back = step;
+        const { time, turn } = step;
+        while (next > 0 && whole[next - 1].start >= time) next--;
+        const back =
+          thin && next < whole.length ? { ...thin, time: whole[next].start, isThin: false, spells: whole } : thin;
+        const isLoss = turn.kind === 'gone';
+        turn.fates.set(prefix, { back: isLoss ? back : undefined, end: isLoss && !back ? undefined : end });
+        if (!isLoss && turn.stretches[0].end > time) thin = { time, isThin: true, spells: own, step };
       }
       for (const step of steps) singles.push(step);
     }
   }
   const turns: Turn[] = [];
-  const open = new Map<string, Turn>();
+  const open = new Map<string, { turn: Turn; returns: Heap<Step>; returned: number }>();
   for (const step of singles.sort((a, b) => a.time - b.time)) {
     const single = step.turn;
     const key = `${single.kind} ${single.originAsn} ${isContest(single) && single.rival?.originAsn}`;
-    const turn = open.get(key);
+    let last = open.get(key);
     single.rivalEnd = ends.get(single.rival);
-    if (!turn || step.time - turn.until > SAME_TURN) {
+    for (; last && last.returns.firstKey <= step.time; last.returned++) last.returns.pop();
+    // Once most of the lost prefixes are back, a further loss is another event.
+    const isOver = last && last.turn.fates.size > 1 && 2 * last.returned > last.turn.stretches.length;
+    if (!last || isOver || step.time - last.turn.until > SAME_TURN) {
+      last = { turn: single, returns: new Heap(), returned: 0 };
       turns.push(single);
-      open.set(key, single);
-      continue;
+      open.set(key, last);
     }
+    for (const { back } of single.fates.values()) if (back) last.returns.push(back.time, step);
+    const { turn } = last;
+    if (turn === single) continue;
     turn.stretches.push(single.stretches[0]);
     turn.spreads.push(...single.spreads);
     turn.isPartial ||= single.isPartial;
@@ -117,6 +142,15 @@ export function turnsOf(byPrefix: OriginStretch[][], courses: Map<OriginStretch,
     step.turn = turn;
   }
   return turns;
+}
+
+/** The origin's other prefixes that went shortly before a loss, and are not yet back at its end. */
+export function downAlready(loss: Turn, turns: Turn[]): number {
+  const isEarlier = ({ kind, originAsn, until }: Turn): boolean =>
+    kind === 'gone' && originAsn === loss.originAsn && until < loss.time && loss.time - until < HOUR;
+  const fates = turns.filter(isEarlier).flatMap((turn) => [...turn.fates]);
+  const down = fates.filter(([prefix, { back }]) => !loss.fates.has(prefix) && (!back || back.time > loss.until));
+  return new Set(down.map(([prefix]) => prefix)).size;
 }
 
 export const prefixesOf = ({ stretches }: Turn): string[] => [...new Set(stretches.map(({ prefix }) => prefix.text))];
@@ -133,13 +167,23 @@ const mostPeers = ({ stretches }: Turn): number => stretches.reduce((most, { pee
 export const isNews = ({ kind, rival }: Turn): boolean =>
   kind === 'gone' || kind === 'back' || (kind === 'announced' && !!rival);
 
-/** How things began comes first. The others weigh as many routes as they touched, and much more in a contest. */
-export function byImportance([first, ...others]: Turn[], asn: number | undefined): Turn[] {
+/** How things began comes first. The others weigh as many routes as they touched, and much more in a contest. Of two like losses, the longer weighs more. */
+export function byImportance([first, ...others]: Turn[], { asn, prefix }: HistoryTarget): Turn[] {
+  /** It takes all of the target's traffic from the route with which things began. */
+  const isLongerMatch = ({ kind, stretches }: Turn): boolean =>
+    kind === 'announced' &&
+    !!prefix &&
+    stretches.some(
+      (one) => one.prefix.length > first.stretches[0].prefix.length && one.prefix.contains(StoredPrefix.of(prefix)),
+    );
   const weightOf = (turn: Turn): number => {
     // An AS's own prefix inside its provider's is no cause for alarm.
     const isOwn = turn.originAsn === asn && turn.rival?.prefix.length !== turn.stretches[0].prefix.length;
-    const factor = !isNews(turn) ? SIGHTING_WEIGHT : isContest(turn) && !isOwn ? CONTEST_WEIGHT : 1;
-    return factor * prefixesOf(turn).length * mostPeers(turn);
+    const factor =
+      !isNews(turn) && !isLongerMatch(turn) ? SIGHTING_WEIGHT : isContest(turn) && !isOwn ? CONTEST_WEIGHT : 1;
+    const down =
+      turn.kind === 'gone' ? Math.min(1, ((halfBack(turn) ?? Number.POSITIVE_INFINITY) - turn.time) / HOUR) : 0;
+    return factor * (1 + down) * prefixesOf(turn).length * mostPeers(turn);
   };
   const weighed = others.map((turn) => ({ turn, weight: weightOf(turn) }));
   return [first, ...weighed.sort((a, b) => b.weight - a.weight).map(({ turn }) => turn)];

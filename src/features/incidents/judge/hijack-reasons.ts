@@ -12,6 +12,7 @@ import type { Blame } from './blame.js';
 import { type Court, least, ofPart } from './court.js';
 import { beaconReason, scrubberReason } from './known-networks.js';
 import {
+  answerOf,
   answerTime,
   atMostPeers,
   courseReasons,
@@ -129,7 +130,7 @@ function ownerReasons(
     answered !== undefined &&
       reason(
         'owner_answered',
-        `${as(owner)} answered with a more-specific of its own at ${stamp(answered)}.`,
+        `${as(owner)} answered at ${stamp(answered)} with ${answerOf(one)}.`,
         ownerAge(lead) >= HOUR,
       ),
     link !== false &&

@@ -1,6 +1,6 @@
 /** Joins surges into leaks. One leak lights several links in a row, at many collectors. */
-import { groupBy } from '../../../base/grouping.js';
-import { counted } from '../../../output/cells.js';
+import { groupBy, sum } from '../../../base/grouping.js';
+import { counted, formatCount } from '../../../output/cells.js';
 import { listOf, sentences } from '../../../output/words.js';
 import { COLLECTOR, MOST_LISTED, type Source, type Witnesses } from '../findings.js';
 import { graverFirst, type Incident, idOf, type Verdict, verdictOf } from '../incident.js';
@@ -25,6 +25,7 @@ import { valleyReasons } from './valley.js';
 /** A sender with at most this share of the receiver's neighbours is further down the valley. */
 const LOWER_RATIO = 2;
 const NAMED = 3;
+const NEARLY_ALL = 0.95;
 
 export interface Leak {
   incident: Incident;
@@ -81,12 +82,38 @@ function extent(rows: FoundSurge[]): { prefixes(): string[]; prefixCount: number
 type Hit = [asn: number, prefixes: number, prefix: string];
 
 /** Each origin with the most prefixes that one row has of it. */
-function worstHit(rows: FoundSurge[]): Hit[] {
+function largestOrigins(rows: FoundSurge[]): Hit[] {
   const hits = rows
     .toSorted((a, b) => b.prefixes - a.prefixes)
     .flatMap((row): Hit[] => JSON.parse(row.top_origins))
     .sort((a, b) => b[1] - a[1]);
   return Array.from(groupBy(hits, ([asn]) => asn).values(), ([worst]) => worst).slice(0, MOST_LISTED);
+}
+
+/** How much of the leak came from one AS. */
+function shareFrom(asn: number, rows: FoundSurge[]): string {
+  const sources = rows.flatMap((row): Source[] => JSON.parse(row.top_sources));
+  const share = sum(sources, ([from, routes]) => (from === asn ? routes : 0)) / sum(rows, (row) => row.routes);
+  return share === 1 ? 'them' : share >= NEARLY_ALL ? 'nearly all' : 2 * share > 1 ? 'most' : 'some';
+}
+
+/** Where the receiver of the most prefixes spread them less far than another, one count of peers would mislead. */
+function unevenReach(rows: FoundSurge[], court: Court): string | undefined {
+  const ways = Array.from(
+    groupBy(rows, (row) => row.receiver_asn),
+    ([asn, own]) => ({
+      name: namesOf([asn], court),
+      count: extent(own).prefixCount,
+      peers: reachOf(own, court).peers,
+    }),
+  ).sort((a, b) => b.count - a.count || b.peers - a.peers);
+  const [largest] = ways;
+  const widest = ways.reduce((best, one) => (one.peers > best.peers ? one : best));
+  if (widest === largest) return undefined;
+  return (
+    `${counted(largest.peers, 'peer')} saw any of the ${formatCount(largest.count)} through ${largest.name}, ` +
+    `and ${formatCount(widest.peers)} any of the ${formatCount(widest.count)} through ${widest.name}.`
+  );
 }
 
 function leakOf(head: Judged, root: Judged, members: Judged[], court: Court): Leak {
@@ -97,7 +124,7 @@ function leakOf(head: Judged, root: Judged, members: Judged[], court: Court): Le
   );
   const passedOn = [root, ...own.filter(({ receiver }) => receiver !== COLLECTOR)];
   const rows = passedOn.flatMap((one) => one.rows);
-  const origins = worstHit(rows);
+  const origins = largestOrigins(rows);
   const { prefixes, prefixCount, originCount } = extent(rows);
   const reach = reachOf(rows, court);
   const when = extentOf(rows);
@@ -109,6 +136,8 @@ function leakOf(head: Judged, root: Judged, members: Judged[], court: Court): Le
     (root.lead.origins < FEWEST_ORIGINS
       ? !has(root.reasons, 'valley', 'likely_valley', 'otc', 'aspa_invalid')
       : root.shape <= 0);
+  const learned = root.source && shareFrom(root.source[0], rows);
+  const seen = unevenReach(rows, court) ?? `${seenBy(reach)} saw ${prefixCount > 1 ? 'some or all of them' : 'it'}.`;
   let surges: LinkCase[] | undefined;
   const incident: Incident = {
     id: idOf('leak', suspect, when.start),
@@ -135,10 +164,10 @@ function leakOf(head: Judged, root: Judged, members: Judged[], court: Court): Le
       `${as(suspect)} passed ${counted(prefixCount, 'prefix', 'prefixes')} of ${counted(originCount, 'origin')}`,
       `to ${namesOf(receivers, court)}, which is not their usual way.`,
       root.source &&
-        `It had learned ${rows.length > 1 || root.sources.length > 1 ? 'some' : prefixCount > 1 ? 'them' : 'it'} from ${as(root.source[0])}.`,
+        `It had learned ${prefixCount === 1 && learned === 'them' ? 'it' : learned} from ${as(root.source[0])}.`,
       originCount > 1 &&
-        `${as(origins[0][0])} was hit${rows.length > 1 ? ' with at least' : ' worst, with'} ${counted(origins[0][1], 'prefix', 'prefixes')}.`,
-      `${isEverywhere ? '' : 'At least '}${seenBy(reach)} saw ${prefixCount > 1 ? 'some or all of them' : 'it'}.`,
+        `${as(origins[0][0])} is the origin of ${rows.length > 1 ? 'at least' : 'the most,'} ${formatCount(origins[0][1])}.`,
+      `${isEverywhere ? '' : 'At least '}${seen}`,
       root.reasons.find(({ name }) => name === 'may_be_failover')?.text,
     ),
   };

@@ -3,6 +3,7 @@ import { groupBy, sum } from '../../../base/grouping.js';
 import { floorTo, MINUTE } from '../../../base/time.js';
 import { counted, formatCount } from '../../../output/cells.js';
 import { lengthOf, sentences } from '../../../output/words.js';
+import { STABLE } from '../detect/visibility.js';
 import type { Found, LossRow, LossStart } from '../findings.js';
 import { SAME_INCIDENT_GAP } from '../following.js';
 import { graverFirst, type Incident, idOf, type Verdict, verdictOf } from '../incident.js';
@@ -102,8 +103,9 @@ function lossWords({ rows, lead }: FamilyCase, court: Court): string {
     lost < had ? `${formatCount(lost)} of its ` : had === 1 ? 'its ' : wereTogether ? 'all its ' : 'each of its ';
   const covered = lost - unreachable - (taken ?? 0);
   const limit = atOnce !== null && atOnce < lost ? `, but never more than ${formatCount(atOnce)} at once` : '';
+  const young = lost < had ? `; one in view for under ${lengthOf(STABLE)} does not count as lost` : '';
   return sentences(
-    ofPart(lead, rows, court, `${court.as(origin)} lost ${share}${known}${limit}.`),
+    ofPart(lead, rows, court, `${court.as(origin)} lost ${share}${known}${limit}${young}.`),
     spells > 1 && `It was down ${spells} times, for ${lengthOf(lead.seconds_down)} in all.`,
     covered > 0 && `Other routes covered ${formatCount(covered)} of them.`,
     !!taken && `Another origin took over ${formatCount(taken)}.`,

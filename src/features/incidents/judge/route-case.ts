@@ -1,4 +1,5 @@
 import { groupBy, sum } from '../../../base/grouping.js';
+import { counted } from '../../../output/cells.js';
 import { lengthOf, stamp } from '../../../output/words.js';
 import type { Found, SuspectRouteRow } from '../findings.js';
 import { HELD, SETTLED, VANISHED_SHARE } from '../measures.js';
@@ -71,6 +72,12 @@ export function answerTime({ rows }: RouteCase): number | undefined {
   return Number.isFinite(time) ? time : undefined;
 }
 
+/** The detector notes when the owner answered, but not with which prefix. Inside the owner's, it may be the suspect's own. */
+export const answerOf = ({ rows }: RouteCase): string =>
+  rows.every((row) => row.answered_at === null || row.owner_prefix === row.prefix)
+    ? 'a more-specific'
+    : 'the same prefix or a part of it';
+
 const byCollector = ({ rows }: RouteCase): RouteRow[][] => [...groupBy(rows, ({ collector }) => collector).values()];
 
 /** Whether the route went and came back, at every collector. */
@@ -116,7 +123,12 @@ export function oldRouteReasons(one: RouteCase, it: string, court: Court, mayFai
   if (routes === 0) return [];
   if (wasWithdrawn && total('owner_withdrawals') > 1)
     return [reason('owner_withdrew', `${it} was withdrawn at some peers at about that time.`)];
-  return [!hasVanished && ownerAge(lead) >= SETTLED && reason('contested', `${it} stayed at other peers.`)];
+  const kept = sum([...groupBy(ofOwner, ({ collector }) => collector).values()], (own) =>
+    least(own, (row) => row.owner_fewest ?? 0),
+  );
+  const stayed =
+    kept > 0 ? `stayed, with ${counted(kept, 'route')} in view at its lowest` : 'stayed for a part of the time';
+  return [!hasVanished && ownerAge(lead) >= SETTLED && reason('contested', `${it} ${stayed}.`)];
 }
 
 /** How far the route spread, and for how long. `isBrief` says that it may have been only a path that routers tried after a failure. */

@@ -9,7 +9,7 @@ import { type Blame, isPoisoning, newUpstream } from './blame.js';
 import type { Court } from './court.js';
 import { beyondOf } from './forged-path-reasons.js';
 import { seenBy } from './reach.js';
-import { answerTime, isBroken, ownerAge, type RouteCase, secondsHeld } from './route-case.js';
+import { answerOf, answerTime, isBroken, ownerAge, type RouteCase, secondsHeld } from './route-case.js';
 import { scopeSentences } from './scoped.js';
 
 export type JudgedRoute = RouteCase & Verdict & { blame: Blame };
@@ -71,7 +71,7 @@ export function routeEvidence(members: JudgedRoute[], victims: number[], court: 
     upstream !== undefined && `It came through ${as(upstream)}, whose link to ${as(blame.asn)} is new.`,
     `${seenBy(gravest.reach)} saw ${members.length === 1 ? 'it' : isAlike ? 'each prefix' : lead.prefix}.`,
     answered !== undefined &&
-      `The owner answered with a more-specific at ${stamp(answered).slice(stamp(answered, 10) === stamp(gravest.start, 10) ? 11 : 0)}.`,
+      `The owner answered at ${stamp(answered).slice(stamp(answered, 10) === stamp(gravest.start, 10) ? 11 : 0)} with ${answerOf(gravest)}.`,
     gravest.cause === null && reasons.find(({ name }) => name === 'typing_mistake')?.text,
     breakWords(gravest, members.length > 1),
     isMove && victims.length < SEVERAL && answered === undefined && 'It had not ended, so it may be a move.',

@@ -1,6 +1,6 @@
 /** The impact of an outage: when each lost prefix was down, and which upstreams had carried them. */
 import { groupBy } from '../../../base/grouping.js';
-import { parsePrefix } from '../../../formats/bgp/address.js';
+import { formatPrefix, type Prefix, parsePrefix } from '../../../formats/bgp/address.js';
 import { isUnicast } from '../../../formats/bgp/family.js';
 import { counted, formatCount } from '../../../output/cells.js';
 import { gridOf } from '../../../output/page/grid.js';
@@ -8,9 +8,10 @@ import type { Block } from '../../../output/page/model.js';
 import { lengthOf, sentences, stamp } from '../../../output/words.js';
 import { LOST, setsRoute } from '../../history/format/layout.js';
 import { someOf } from '../../history/notes.js';
-import { heightOf, middleOf, periodsOf, type Spells, secondsIn, stepsOf } from '../../history/page/spells.js';
+import { heightOf, middleOf, periodsOf, type Spells, secondsIn, stepsOf, wavesOf } from '../../history/page/spells.js';
 import { countsFigure } from '../../history/page/visibility.js';
 import { changesByPrefix, type RouteChanges } from '../../history/reader/by-route.js';
+import { originatedPrefixes } from '../../history/route-events.js';
 import { clockOf, type NameOf } from '../../history/story/turn-words.js';
 import { neighbourOf, SETTLING } from '../../history/views/neighbour-uses.js';
 import type { Period, Subject } from '../../history/views/subject.js';
@@ -21,6 +22,7 @@ import { countAt, type Impact, longTable } from './impact.js';
 import { marksOf } from './window.js';
 
 const UPSTREAMS_NAMED = 6;
+const WAVES_TOLD = 4;
 
 interface Lost {
   prefix: string;
@@ -57,9 +59,10 @@ function downSpells(routes: RouteChanges[], { start, end }: Period): Spells {
   return periodsOf(spells).flatMap((spell) => (spell.end > start ? [Math.max(start, spell.start), spell.end] : []));
 }
 
-function lostPrefixes({ history, period, filters }: Subject, incident: Incident): Lost[] {
+function lostPrefixes({ history, period, filters }: Subject, incident: Incident, prefix: Prefix[]): Lost[] {
+  if (prefix.length === 0) return [];
   const [origin] = incident.victims;
-  const selection = { collector: filters.collector, prefix: incident.prefixes().map(parsePrefix), end: period.end };
+  const selection = { collector: filters.collector, prefix, end: period.end };
   const lost: Lost[] = [];
   for (const { prefix, routes } of changesByPrefix(history, selection)) {
     const spells = isUnicast(prefix.family) ? downSpells(routes, { start: incident.start, end: period.end }) : [];
@@ -77,6 +80,25 @@ function lostPrefixes({ history, period, filters }: Subject, incident: Incident)
   return lost;
 }
 
+/** The origin's other prefixes that went down in the outage. The detector leaves out those that were new. */
+function uncounted(window: Subject, incident: Incident): Steps {
+  const { history, period, filters } = window;
+  const listed = new Set(incident.prefixes());
+  const families = new Set([...listed].map((text) => text.includes(':')));
+  const others = originatedPrefixes(history, incident.victims, {
+    collector: filters.collector,
+    end: period.end,
+  }).filter((prefix) => !listed.has(formatPrefix(prefix)) && families.has(formatPrefix(prefix).includes(':')));
+  const since = incident.start - SETTLING;
+  return stepsOf(
+    lostPrefixes(window, { ...incident, start: since }, others).map(({ spells, uses }) =>
+      periodsOf(spells)
+        .filter(({ start }) => start > since && uses.some((use) => use.start <= start && start <= use.end))
+        .flatMap(({ start, end }) => [start, end]),
+    ),
+  );
+}
+
 /** How many of the lost prefixes some peer had through each upstream: at any time before the outage, at its worst, and at last. */
 function upstreamsOf(lost: Lost[], start: number, worst: number, last: number) {
   const uses = lost.flatMap(({ prefix, uses: own }) => own.map((use) => ({ ...use, prefix })));
@@ -85,7 +107,8 @@ function upstreamsOf(lost: Lost[], start: number, worst: number, last: number) {
       const count = (counts: (use: Period) => boolean): number =>
         new Set(own.filter(counts).map(({ prefix }) => prefix)).size;
       const at = (time: number): number => count((use) => use.start <= time && time < use.end);
-      return { asn, before: count((use) => use.start < start), worst: at(worst), last: at(last) };
+      const leftAt = own.reduce((latest, { end }) => (end <= worst ? Math.max(latest, end) : latest), 0);
+      return { asn, leftAt, before: count((use) => use.start < start), worst: at(worst), last: at(last) };
     })
     .filter((one) => one.before + one.worst + one.last > 0)
     .sort((a, b) => b.before - a.before || b.last - a.last || a.asn - b.asn);
@@ -108,9 +131,40 @@ function lostTable(lost: Lost[], { start, prefixCount }: Incident, { end }: Peri
   return longTable(`${prefixes(lost.length)} ${lost.length > 1 ? 'were' : 'was'} lost`, note, grid);
 }
 
+/** A line for each time that half of the lost prefixes or more were down, if there were several, and always one for the worst. */
+function waveEvents(
+  { prefixCount, seenUntil }: Incident,
+  steps: Steps,
+  others: Steps,
+  period: Period,
+): Impact['events'] {
+  const most = heightOf(steps).count;
+  const waves = wavesOf(steps, Math.min(most, prefixCount / 2));
+  const worst = waves.find(({ count }) => count === most);
+  const during = waves.filter((wave) => wave === worst || wave.start <= seenUntil);
+  const told = during.toSorted((a, b) => b.count - a.count || b.end - b.start - (a.end - a.start));
+  const lines = during.filter((wave) => wave === worst || told.indexOf(wave) < WAVES_TOLD);
+  if (most === 1 && lines.length === 1) return [];
+  return lines.map((wave) => {
+    const { count, highest, end } = wave;
+    const more = countAt(others, highest);
+    const down = `with ${prefixes(count)} down${count > 1 ? ' at once' : ''}${more > 0 ? `, and ${formatCount(more)} more that the outage does not count` : ''}.`;
+    const untold = wave === lines.at(-1) && during.length - lines.length;
+    return [
+      highest,
+      sentences(
+        `It is ${wave === worst && most > 1 ? 'at its worst' : wave === during[0] ? 'down' : 'down again'}, ${down}`,
+        end < period.end &&
+          end < seenUntil &&
+          `${prefixCount > 1 ? 'Most are' : 'It is'} back by ${clockOf(end, highest)}.`,
+        !!untold && `${counted(untold, 'other loss is', 'other losses are')} not listed.`,
+      ),
+    ];
+  });
+}
+
 function eventsOf(incident: Incident, steps: Steps, period: Period, name: string): Impact['events'] {
   const { start, end, prefixCount } = incident;
-  const height = heightOf(steps);
   const last = steps.falls[steps.falls.length - 1];
   const down = (time: number): string => {
     const count = countAt(steps, time);
@@ -122,7 +176,6 @@ function eventsOf(incident: Incident, steps: Steps, period: Period, name: string
   const events: Impact['events'] = [
     [start, `The outage begins: ${name} loses ${prefixCount > 1 ? 'a first prefix' : incident.prefix}.`],
   ];
-  if (height.count > 1) events.push([height.start, `It is at its worst, with ${prefixes(height.count)} down at once.`]);
   if (end !== null && end < period.end)
     events.push([
       end,
@@ -135,7 +188,7 @@ function eventsOf(incident: Incident, steps: Steps, period: Period, name: string
 
 /** Undefined if the history shows no loss. */
 export function outageImpact(window: Subject, incident: Incident, nameOf: NameOf): Impact | undefined {
-  const lost = lostPrefixes(window, incident);
+  const lost = lostPrefixes(window, incident, incident.prefixes().map(parsePrefix));
   const steps = stepsOf(lost.map(({ spells }) => spells));
   const height = heightOf(steps);
   if (height.count === 0) return undefined;
@@ -143,12 +196,18 @@ export function outageImpact(window: Subject, incident: Incident, nameOf: NameOf
   const { start, victims } = incident;
   const [worst, last] = [middleOf(height), period.end - 1];
   const upstreams = upstreamsOf(lost, start, worst, last);
-  const went = upstreams.filter((one) => one.before > 0 && one.worst === 0).map(({ asn }) => nameOf(asn));
-  const events = eventsOf(incident, steps, period, nameOf(victims[0]));
+  const went = upstreams.filter((one) => one.before > 0 && one.worst === 0 && one.leftAt >= start);
+  const events = [
+    ...eventsOf(incident, steps, period, nameOf(victims[0])),
+    ...waveEvents(incident, steps, uncounted(window, incident), period),
+  ];
   if (went.length > 0)
     events.push([
-      worst,
-      `No peer has a lost prefix through the upstream${went.length > 1 ? 's' : ''} ${someOf(went, UPSTREAMS_NAMED)}.`,
+      Math.max(...went.map(({ leftAt }) => leftAt)),
+      `No peer has a lost prefix through the upstream${went.length > 1 ? 's' : ''} ${someOf(
+        went.map(({ asn }) => nameOf(asn)),
+        UPSTREAMS_NAMED,
+      )} any more.`,
     ]);
   const upstreamTable = (): Block[] =>
     longTable(

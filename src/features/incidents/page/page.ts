@@ -16,6 +16,7 @@ import type { Incident } from '../incident.js';
 import { unlistedBecause } from '../words.js';
 import { headlineOf } from './headline.js';
 import { type IncidentRoutes, routesOf } from './routes.js';
+import { wayOf } from './way.js';
 import { marksOf } from './window.js';
 
 function timeOf({ start, end, seenUntil }: Incident): string {
@@ -26,12 +27,15 @@ function timeOf({ start, end, seenUntil }: Incident): string {
   return `It began at ${stamp(start)} and ${rest}.`;
 }
 
-function scoreOf({ id, score, reasons }: Incident): Markup {
+function scoreOf({ id, kind, score, reasons }: Incident): Markup {
   const grid = gridOf(reasons, [
     ['Points', ({ points }) => (points > 0 ? `+${points}` : String(points))],
     ['Reason', (reason) => reason.text, 'prose'],
   ]);
-  const note = `Routes cannot show intent, so check before you act. The id of this incident is ${id}.`;
+  const note = sentences(
+    kind === 'leak' && 'A leak is scored by one of its links alone.',
+    `Routes cannot show intent, so check before you act. The id of this incident is ${id}.`,
+  );
   return html`<h2>Why it scores ${score}</h2>${render({ type: 'table', title: '', note, grid })}`;
 }
 
@@ -58,14 +62,20 @@ export function incidentPage(
   const title = headlineOf(incident, nameOf);
   const subtitle = `Seen by ${peersAt(incident.peers, incident.collectors)}. All times are UTC.`;
   const because = unlistedBecause(incident);
+  const routes = routesOf(db, incident, asNames);
   const summary = text(
-    sentences(timeOf(incident), incident.evidence, because !== null && `It is not listed by default: ${because}`),
+    sentences(
+      timeOf(incident),
+      incident.evidence,
+      typeof routes !== 'string' && wayOf(routes.subject, incident, nameOf),
+      because !== null && `It is not listed by default: ${because}`,
+    ),
   );
   const closing = html`${scoreOf(incident)}${more}`;
-  const routes = routesOf(db, incident, asNames);
   if (typeof routes === 'string') {
-    const worstHit = incident.kind === 'leak' && `The worst hit were ${listOf(incident.victims.map(nameOf))}.`;
-    const body = html`${[summary, text(sentences(worstHit, routes))].map(render)}${closing}${noteList([...scopeNotes(db), ...notes])}`;
+    const largest =
+      incident.kind === 'leak' && `The origins with the most prefixes were ${listOf(incident.victims.map(nameOf))}.`;
+    const body = html`${[summary, text(sentences(largest, routes))].map(render)}${closing}${noteList([...scopeNotes(db), ...notes])}`;
     return pageShell({ title, subtitle, body });
   }
   const { impact, subject, cast } = routes;

@@ -1,10 +1,10 @@
 /** The impact of a leak, or of a hijack or a forged path with several prefixes. */
-import { groupBy } from '../../../base/grouping.js';
+import { groupBy, sum } from '../../../base/grouping.js';
 import { counted, formatCount } from '../../../output/cells.js';
 import { gridOf } from '../../../output/page/grid.js';
 import type { Block } from '../../../output/page/model.js';
 import { sentences, stamp } from '../../../output/words.js';
-import { heightOf, stepsOf } from '../../history/page/spells.js';
+import { heightOf, stepsOf, wavesOf } from '../../history/page/spells.js';
 import { countsFigure } from '../../history/page/visibility.js';
 import type { NameOf } from '../../history/story/turn-words.js';
 import type { Period, Subject } from '../../history/views/subject.js';
@@ -29,7 +29,10 @@ function leakEvents(incident: Incident, steps: Steps, period: Period, nameOf: Na
     `${counted(countAt(steps, time), 'prefix is', 'prefixes are')} still leaked at some peer.`;
   const events: Impact['events'] = [[start, `The leak begins: a peer first has a route that ${leaker} leaked.`]];
   if (height.count > 1)
-    events.push([height.start, `It is at its height, with ${prefixes(height.count)} leaked at once.`]);
+    events.push([
+      wavesOf(steps, height.count)[0].start,
+      `It is at its height, with ${prefixes(height.count)} leaked at once.`,
+    ]);
   if (end !== null && end < period.end) {
     const most = 'The leak counts as over, since nearly all its routes have gone.';
     events.push([
@@ -45,16 +48,17 @@ function leakEvents(incident: Incident, steps: Steps, period: Period, nameOf: Na
 function victimsTable(taken: Taken[], incident: Incident, nameOf: NameOf): Block[] {
   const hits = taken.flatMap((one) => [...one.origins].map((asn) => ({ asn, one })));
   const victims = [...groupBy(hits, ({ asn }) => asn)]
-    .map(([asn, own]) => ({ asn, own: own.map(({ one }) => one) }))
-    .sort((a, b) => b.own.length - a.own.length || a.asn - b.asn);
+    .map(([asn, own]) => ({ asn, own: own.map(({ one }) => one), routes: sum(own, ({ one }) => one.peers.size) }))
+    .sort((a, b) => b.routes - a.routes || b.own.length - a.own.length || a.asn - b.asn);
   const grid = gridOf(victims, [
     ['Origin', ({ asn }) => nameOf(asn), 'name'],
     ['Prefixes', ({ own }) => own.length],
     ['Peers', ({ own }) => new Set(own.flatMap(({ peers }) => [...peers])).size],
+    ['Routes', ({ routes }) => routes],
     ['Best-seen prefix', ({ own }) => own[0].prefix, 'name'],
   ]);
   const note = sentences(
-    'The worst hit come first. The peers are those that had any of its leaked prefixes.',
+    'The most leaked routes come first: one is a prefix at a peer. The peers are those that had any.',
     victims.length !== incident.victimCount &&
       `This counts the routes in the time shown that took the leak's way; the detector counted ${counted(incident.victimCount, 'origin')}.`,
   );

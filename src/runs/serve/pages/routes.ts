@@ -10,6 +10,8 @@ import { viewRows } from '../../../features/history/views/answer.js';
 import { VIEWS, type ViewName } from '../../../features/history/views/columns.js';
 import type { Subject } from '../../../features/history/views/subject.js';
 import { type HistoryTarget, parseHistoryTarget } from '../../../features/history/views/target.js';
+import { flagsOf } from '../../../features/incidents/flags.js';
+import type { Incident } from '../../../features/incidents/incident.js';
 import { tracedTime } from '../../../features/incidents/limits.js';
 import { overlapTest } from '../../../features/incidents/lookup.js';
 import { unlistedEvents } from '../../../features/incidents/words.js';
@@ -65,10 +67,13 @@ function subjectOf({ db, address, collector }: Visit, target: HistoryTarget): Su
   );
 }
 
-function incidentsOn(visit: Visit, { prefix, asn, name }: HistoryTarget): Markup {
-  const { db, address, collector } = visit;
+function eventsOn({ db, address, collector }: Visit, { prefix, asn }: HistoryTarget): Incident[] {
   const own = prefix ? { prefix: [prefix] } : { asn: [asn] };
-  const every = incidentsAsked(db, { ...own, collector, ...address.range, all: true }).incidents;
+  return incidentsAsked(db, { ...own, collector, ...address.range, all: true }).incidents;
+}
+
+function incidentsOn(visit: Visit, { prefix, asn, name }: HistoryTarget, every: Incident[]): Markup {
+  const { address } = visit;
   const listed = every.filter((one) => one.listed);
   const link = (label: string, all?: string): Markup => {
     const filter = prefix ? { prefix: name } : { asn: String(asn) };
@@ -102,18 +107,19 @@ function alertsOn({ db, address }: Visit, { prefix, asn }: HistoryTarget): Marku
 function page(visit: Visit, target: HistoryTarget): string {
   const { db, address, asNames } = visit;
   const why = whyNoHistory(db);
+  const events = eventsOn(visit, target);
   if (why)
     return pageShell({
       title: target.prefix ? target.name : asName(target.asn, asNames),
       subtitle: 'Its routes cannot be drawn.',
-      body: html`${form(address)}${alertsOn(visit, target)}${incidentsOn(visit, target)}<p>${sentence(why)}</p>${notes(scopeNotes(db))}`,
+      body: html`${form(address)}${alertsOn(visit, target)}${incidentsOn(visit, target, events)}<p>${sentence(why)}</p>${notes(scopeNotes(db))}`,
     });
   const subject = subjectOf(visit, target);
   const { rpki, figures } = overTime(visit, subject);
   const views = VIEW_NAMES.map((view, i) => html`${i > 0 && ', '}${rowsLink(address, view)}`);
   const closing = html`${figures}<p class="note more">The rows as JSON: ${views}.</p>`;
-  const opening = html`${form(address)}${alertsOn(visit, target)}${incidentsOn(visit, target)}${rpki}`;
-  return historyPage(subject, { asNames, opening, closing, notes: nameNotes(db) });
+  const opening = html`${form(address)}${alertsOn(visit, target)}${incidentsOn(visit, target, events)}${rpki}`;
+  return historyPage(subject, { asNames, opening, closing, notes: nameNotes(db), flags: flagsOf(events) });
 }
 
 const routeTo = (targetOf: (text: string) => HistoryTarget): Route => ({

@@ -16,10 +16,18 @@ const firstSeen = ({ trace, collector }, asn, prefix) =>
       (one) => one.origin === asn && one.prefix === prefix && one.collector === (collector ?? one.collector),
     ),
   );
-const answered = (f, time) =>
+const answered = (f, time, mayBeSame = false) =>
   f.trace.holds.some(
-    (one) => one.from === time && one.origin === f.ownerOf(f.row.prefix) && isInside(one.prefix, f.row.prefix),
+    ({ from, origin, prefix }) =>
+      from === time &&
+      origin === f.ownerOf(f.row.prefix) &&
+      (isInside(prefix, f.row.prefix) || (mayBeSame && prefix === f.row.prefix)),
   );
+const learned = (f, asn) => crosses(f.holds, f.row.suspect_asn, asn).length / f.holds.length;
+function through(f, peers, prefixes, receiver) {
+  const holds = crosses(f.holds, receiver, f.row.suspect_asn);
+  return reachOf(holds).peers === peers && count(holds, 'prefix') === prefixes;
+}
 function cameBack(f, prefix, length) {
   const byCollector = groups(on(f, prefix), (one) => one.collector).map(stretchesOf);
   const total = (stretches) => stretches.reduce((all, { from, to }) => all + Math.min(to, f.trace.end) - from, 0);
@@ -92,9 +100,9 @@ export const CLAIMS = {
   'PEERS saw PREFIX.': (f, peers, prefix) => saw(on(f, prefix), peers),
   'PEERS saw it for PREFIX.': (f, peers, prefix) => saw(on(f, prefix), peers),
   'Only PEERS saw it for PREFIX.': (f, peers, prefix) => saw(on(f, prefix), peers),
-  'The owner answered with a more-specific at TIME.': answered,
-  'AS answered with a more-specific of its own at TIME.': (f, asn, time) =>
-    asn === f.ownerOf(f.row.prefix) && answered(f, time),
+  'The owner answered at TIME with the same prefix or a part of it.': (f, time) => answered(f, time, true),
+  'AS answered at TIME with the same prefix or a part of it.': (f, asn, time) =>
+    asn === f.ownerOf(f.row.prefix) && answered(f, time, true),
   'AS was the origin of PREFIX in the starting table.': (f, asn, prefix) =>
     f.trace.table.some((one) => one.isDumped && one.origin === asn && one.prefix === prefix),
   'AS had first announced PREFIX over a day before.': (f, asn, prefix) =>
@@ -105,8 +113,10 @@ export const CLAIMS = {
     announced(f, asn, prefix) && on(f, prefix).some((one) => one.isPrepended),
   'PREFIX is a new more-specific of PREFIX.': (f, prefix, cover) =>
     isInside(prefix, cover) && !f.trace.table.some((one) => one.prefix === prefix),
-  'The route of AS to PREFIX stayed at other peers.': (f, asn, prefix) => f.trace.owns(asn, prefix) && f.stayed(prefix),
-  'The usual path to PREFIX stayed at other peers.': (f, prefix) => f.stayed(prefix),
+  'The route of AS to PREFIX stayed, with N route in view at its lowest.': (f, asn, prefix, routes) =>
+    f.trace.owns(asn, prefix) && f.fewest(prefix) === routes,
+  'The usual path to PREFIX stayed, with N route in view at its lowest.': (f, prefix, routes) =>
+    f.fewest(prefix) === routes,
   'The route of AS to PREFIX was gone for a time and came back, as in a failover.': (f, _, prefix) =>
     f.wasGone(prefix) && f.isBack(prefix),
   'The route of AS to PREFIX went and has not come back, as when a prefix moves.': (f, _, prefix) =>
@@ -128,10 +138,9 @@ export const CLAIMS = {
   'AS passed N prefix of N origin to AS, which is not their usual way.': leaked,
   'AS passed N prefix of N origin to AS and AS, which is not their usual way.': leaked,
   'It had learned them from AS.': (f, asn) => crosses(f.holds, f.row.suspect_asn, asn).length === f.holds.length,
-  'It had learned some from AS.': (f, asn) => crosses(f.holds, f.row.suspect_asn, asn).length > 0,
-  'AS was hit worst, with N prefix.': (f, asn, prefixes) =>
+  'AS is the origin of the most, N.': (f, asn, prefixes) =>
     hit(f, asn) === prefixes && f.holds.every(({ origin }) => hit(f, origin) <= prefixes),
-  'AS was hit with at least N prefix.': (f, asn, prefixes) => hit(f, asn) >= prefixes,
+  'AS is the origin of at least N.': (f, asn, prefixes) => hit(f, asn) >= prefixes,
   'PEERS saw some or all of them.': (f, peers) => saw(f.anywhere, peers),
   'AS passed AS unusual routes of N origin.': (f, asn, receiver, origins) =>
     origins === count(crosses(f.holds, receiver, asn), 'origin'),
@@ -143,8 +152,10 @@ export const CLAIMS = {
 
   'AS lost its N known FAMILY prefix.': (f, asn, had, family) => lost(f, asn, had, had, family),
   'AS lost all its N known FAMILY prefix.': (f, asn, had, family) => lost(f, asn, had, had, family),
-  'AS lost N of its N known FAMILY prefix.': lost,
-  'AS lost N of its N known FAMILY prefix, but never more than N at once.': lost,
+  'AS lost N of its N known FAMILY prefix; one in view for under LENGTH does not count as lost.': (f, ...values) =>
+    lost(f, ...values.slice(0, -1)),
+  'AS lost N of its N known FAMILY prefix, but never more than N at once; one in view for under LENGTH does not count as lost.':
+    (f, ...values) => lost(f, ...values.slice(0, -1)),
   'AS lost each of its N known FAMILY prefix, but never more than N at once.': (f, asn, had, ...rest) =>
     lost(f, asn, had, had, ...rest),
   'It was down N times, for LENGTH in all.': (f, times, length) =>
@@ -163,6 +174,13 @@ export const CLAIMS = {
 
 /** These are true or false in the same way, but too rare to be in every run of the test. */
 export const RARE_CLAIMS = {
+  'The owner answered at TIME with a more-specific.': answered,
+  'AS answered at TIME with a more-specific.': (f, asn, time) => asn === f.ownerOf(f.row.prefix) && answered(f, time),
+  'It had learned some from AS.': (f, asn) => learned(f, asn) > 0,
+  'It had learned most from AS.': (f, asn) => learned(f, asn) > 0.5,
+  'It had learned nearly all from AS.': (f, asn) => learned(f, asn) > 0.9,
+  'PEERS saw any of the N through AS, and N any of the N through AS.': (f, { peers }, prefixes, asn, ...widest) =>
+    through(f, peers, prefixes, asn) && through(f, ...widest),
   'It went and came back in between, and no collector had it for more than LENGTH in all.': (f, length) =>
     cameBack(f, f.row.prefix, length),
   'For PREFIX, it went and came back in between, and no collector had it for more than LENGTH in all.': cameBack,
