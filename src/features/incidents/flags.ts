@@ -10,7 +10,8 @@ import { TITLES } from './words.js';
 const FAULTS = { hijack: 'origin', forged_path: 'way', leak: 'way', outage: 'loss' } as const;
 
 const flagOf = (incident: Incident): Flag => ({
-  label: `${TITLES[incident.kind]} ${incident.id}`,
+  id: incident.id,
+  title: TITLES[incident.kind],
   fault: FAULTS[incident.kind],
   start: incident.start,
   end: incident.seenUntil,

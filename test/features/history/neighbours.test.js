@@ -289,7 +289,7 @@ describeWithData('the outage of AS39010', () => {
     const story = (await bgptrace(['history', 'AS39010', '--db', db])).stdout.replace(/\s+/g, ' ');
     expect(story).toContain('10:55:40 Upstream AS31126 is first seen, with 212.98.128.0/19, at 36 peers by 10:58:07.');
     expect(story).toMatch(
-      /10:56:\d\d By 11:01:47, all peers lose \d+ prefixes .* are back by 11:35:54, and \d+ by 12:44:40\./,
+      /10:56:\d\d By 11:01:47, all peers lose \d+ prefixes .* are back by 11:35:59, and \d+ by 12:44:48\./,
     );
     expect(story).toContain('All are back by 12:45:15, the first by 11:33:03.');
     const [went] = /have stopped using upstreams [^.]*/.exec(story);

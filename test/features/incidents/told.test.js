@@ -26,7 +26,7 @@ it('tells each loss of an outage, the prefixes that it does not count, and when 
     '02:10:05 No peer has a lost prefix through the upstream AS10 any more.',
   ]);
   expect(await story('AS5000')).toMatch(
-    new RegExp(`02:10:05 All peers lose 24 prefixes [^A]*AS5000. Possible outage ${row.id}`),
+    new RegExp(`02:10:05 All peers lose 24 prefixes [^A]*AS5000. Incident ${row.id}`),
   );
 });
 
@@ -41,7 +41,7 @@ it('tells of a hijack in the story of the hijacker, with its upstream and the an
     .retract(T + HOUR, own)
     .spread(T + 2 * HOUR, own, '20 777');
   const { row, page, story } = await staged(world, 'hijack');
-  expect(await story('AS777')).toMatch(new RegExp(`02:00:00 AS777 announces ${INSIDE}.*Possible hijack ${row.id}`));
+  expect(await story('AS777')).toMatch(new RegExp(`02:00:00 AS777 announces ${INSIDE}.*Incident ${row.id}`));
   expect(row.evidence).toContain('The owner answered at 02:30:00 with the same prefix or a part of it.');
   expect(page.text).toContain(`Every path to ${INSIDE} from AS777 came through AS20.`);
   expect(page.text).toContain('By 03:00:05, AS777 had lost the upstream AS20 at nearly all peers.');

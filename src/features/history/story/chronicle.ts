@@ -70,7 +70,7 @@ function ofFlags(watches: FlagWatch[], ranked: Turn[]): Telling[] {
     const turn = watch.turnAmong(ranked);
     if (turn) {
       const telling = ofOrigin(turn, ranked);
-      const sentence: Telling['sentence'] = (...how) => `${telling.sentence(...how)} ${flag.label}.`;
+      const sentence: Telling['sentence'] = (...how) => `${telling.sentence(...how)} Incident ${flag.id}.`;
       return { ...telling, isNews: true, isAlarm: flag.fault !== 'loss', sentence };
     }
     if (!Number.isFinite(time)) return [];

@@ -9,8 +9,9 @@ import type { Turn } from './turns.js';
 
 /** A listed incident, as far as a story needs it. */
 export interface Flag extends Period {
-  /** Such as `Possible hijack hwij02e4`. */
-  label: string;
+  id: string;
+  /** Such as `Possible hijack`. */
+  title: string;
   /** What is wrong: a new origin, a way to the usual origin, or the loss of the origin's prefixes. */
   fault: 'origin' | 'way' | 'loss';
   /** The suspect, or the origin that lost them. */
@@ -67,7 +68,7 @@ export class FlagWatch {
   }
 
   sentence(nameOf: NameOf): string {
-    const { label, asn, fault } = this.flag;
+    const { id, title, asn, fault } = this.flag;
     const stretches = [...this.stretches.keys()];
     const prefixes = new Set(stretches.map(({ prefix }) => prefix.text));
     const origins = new Set(stretches.map(({ originAsn }) => originAsn));
@@ -76,6 +77,6 @@ export class FlagWatch {
     const only = [...this.stretches.values()].every(Boolean) ? ' No other path is seen.' : '';
     const by = this.latest > this.time ? `by ${clockOf(this.latest, this.time)}, ` : '';
     const way = fault === 'origin' ? '' : asn === null ? ' by the suspect path' : ` through ${nameOf(asn)}`;
-    return `${label}: ${by}${counted(this.peers.size, 'peer has', 'peers have')} had ${what} from ${whose}${way}.${only}`;
+    return `${title} ${id}: ${by}${counted(this.peers.size, 'peer has', 'peers have')} had ${what} from ${whose}${way}.${only}`;
   }
 }

@@ -42,7 +42,7 @@ function changeOf(turn: Turn, turns: Turn[], nameOf: NameOf): string {
   const origin = nameOf(turn.originAsn);
   const flaps = texts.length === 1 && stretches.length > 1 ? `, ${formatCount(stretches.length)} times` : '';
   if (kind === 'gone') {
-    const isStaggered = [...turn.fates.values()].some(({ back }) => back && back.time <= turn.until);
+    const isStaggered = [...turn.fates.values()].some(({ back }) => back && back.step.time <= turn.until);
     const more = texts.length > 1 ? downAlready(turn, turns) : 0;
     const already = more > 0 ? `; ${counted(more, 'more is', 'more are')} down already` : '';
     if (turn.isPartial || stretches.length > 1)
