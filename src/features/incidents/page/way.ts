@@ -14,13 +14,11 @@ const UPSTREAMS_NAMED = 3;
 const MOST_PREFIXES = 1000;
 
 /** The upstreams that the suspect lost as the hijack ended. */
-function lossesOf(
-  { history, filters }: Subject,
-  { suspect, start, end }: Incident,
-  asns: number[],
-  nameOf: NameOf,
-): string[] {
-  if (end === null) return [];
+function lossesOf({ history, filters }: Subject, incident: Incident, asns: number[], nameOf: NameOf): string[] {
+  const { suspect, start, end } = incident;
+  // A scoped history lacks the suspect's own prefixes.
+  if (end === null || history.scope) return [];
+  const taken = new Set(incident.prefixes());
   const own = new Subject(history, { target: parseHistoryTarget(`AS${suspect}`), exact: true, filters });
   if (own.prefixes.length > MOST_PREFIXES) return [];
   const watch = new UpstreamWatch(own);
@@ -29,8 +27,8 @@ function lossesOf(
     watch
       .finish()
       .changes.filter(({ kind, isMinor, upstream }) => kind === 'went' && !isMinor && asns.includes(upstream.asn))
-      // The going of the hijacked prefix alone is told already.
-      .filter(({ time, prefixes }) => Math.abs(time - end) < SETTLING && prefixes.length > 1)
+      // The going of the hijacked prefixes alone is told already.
+      .filter(({ time, prefixes }) => Math.abs(time - end) < SETTLING && prefixes.some(({ text }) => !taken.has(text)))
       .map(
         ({ time, upstream }) =>
           `By ${clockOf(time, start)}, AS${suspect} had lost the upstream ${nameOf(upstream.asn)} at nearly all peers.`,
