@@ -12,7 +12,7 @@ test("one peer's hijack opens and closes under the id that the database gives it
   const db = join(tempDir(), 'live.db');
   const [peer] = PEERS;
   const after = async (world) => {
-    const live = new LiveIncidents(() => ({ country: () => undefined, scrubbers: [] }));
+    const live = new LiveIncidents(() => ({ country: () => undefined, scrubbers: [], owners: { has: () => false } }));
     await analyze({ inputs: [tempFile(world)], db, history: false }, { features: [mapFeature, live.feature] });
     const changed = live.takeChanged(true);
     expect(live.takeChanged(true)).toEqual([]);
