@@ -106,6 +106,21 @@ describe.skipIf(!hasChromium)('in a browser', () => {
     expect(problems).toEqual([]);
   });
 
+  it('fits the graph in a phone, and prints the rows of peers whole', async () => {
+    const { page, follow } = await visit((await analyzed(DEMO)).db);
+    await page.setViewportSize({ width: 390, height: 300 });
+    await follow('Possible hijack', /incidents\/h/);
+    const frame = await page.locator('.scroll:has(#graph)').boundingBox();
+    expect(frame.height).toBeLessThan(200);
+    const cut = await page.$$eval(
+      '.peer-row > span',
+      (all) => all.filter((one) => one.scrollWidth > one.clientWidth).length,
+    );
+    expect(cut).toBe(0);
+    await page.emulateMedia({ media: 'print' });
+    expect(await page.$eval('#peers', (figure) => getComputedStyle(figure).breakInside)).toBe('avoid');
+  });
+
   it("shows a running monitor's new alert, its routes after a checkpoint, and its end", async () => {
     const rig = await Rig.bmp({ checkpointEvery: 0.001 });
     const router = await rig.routerWith(table());

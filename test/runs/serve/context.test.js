@@ -92,6 +92,21 @@ it('leads from an incident to its time, its rows and all that it hit, and from a
   }
 });
 
+it("colours a listed hijack's routes alike on every page, and tells one period", async () => {
+  const site = await siteOf((await analyzed(DEMO, { collectors: ['demo'] })).db);
+  const [{ id, prefix, suspect_asn: suspect }] = await site.rows('/incidents?kind=hijack');
+  const whole = /from (\S+ \S+) to/.exec((await site.page('/')).texts('header p')[0])[1];
+  for (const path of [`/incidents/${id}`, `/prefix/${prefix}`, `/as/${suspect}`]) {
+    const { all, texts } = await site.page(path);
+    const red = all('#counts li').filter((item) => item.innerHTML.includes('--alarm'));
+    expect(
+      red.map((item) => item.textContent),
+      path,
+    ).toEqual([expect.stringContaining(`AS${suspect}`)]);
+    if (!path.includes(id)) expect(texts('header p')[0]).toContain(`from ${whole}`);
+  }
+});
+
 it('finds the same incidents of an AS as judging all does', async () => {
   withDatabase((await analyzed(DEMO)).db, 'read', (db) => {
     const all = storedIncidents(db, { all: true });

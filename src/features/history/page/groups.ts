@@ -37,9 +37,15 @@ function groupOf(label: string, colour: Colour, routes: Route[]): Group {
   return { label, colour, routes, byPeer: new Map(byPeer) };
 }
 
-/** The suspect's routes come first, then the owner's. Origins that contested a prefix come before those that only carried much. */
+function hijackLabel(marked: Route[], nameOf: Cast['nameOf']): string {
+  const [first, ...others] = new Set(marked.map(({ hijack }) => hijack?.asn));
+  return others.length > 0 ? 'Possible hijacks' : `Possible hijack${first ? ` by ${nameOf(first)}` : ''}`;
+}
+
+/** The suspect's routes, or those of listed hijacks, come first, then the owner's. Origins that contested a prefix come before those that only carried much. */
 export function groupsOf({ routes, turns }: Traffic, { nameOf, owner, suspect }: Cast): Group[] {
-  const isMarked = (route: Route): boolean => suspect?.marks(route) === true;
+  const isMarked = (route: Route): boolean => suspect?.marks(route) ?? route.hijack !== undefined;
+  const marked = routes.filter(isMarked);
   const named = [
     owner,
     ...turns.flatMap(({ rivalAsn, originAsn }) => (rivalAsn === undefined ? [] : [rivalAsn, originAsn])),
@@ -55,7 +61,7 @@ export function groupsOf({ routes, turns }: Traffic, { nameOf, owner, suspect }:
   const others = origins.slice(coloured.length);
   const isTransit = suspect?.isOrigin === false;
   return [
-    ...(suspect ? [groupOf(suspect.label, 'alarm', routes.filter(isMarked))] : []),
+    groupOf(suspect?.label ?? hijackLabel(marked, nameOf), 'alarm', marked),
     ...coloured.map(({ asn, own }, i) =>
       groupOf(`To ${nameOf(asn)}${isTransit ? ' by other paths' : ''}`, ORIGIN_COLOURS[i], own),
     ),

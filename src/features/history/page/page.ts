@@ -128,7 +128,9 @@ export function historyPage(subject: Subject, framing: Framing): string {
   const groups = groupsOf(traffic, { nameOf: (asn) => asName(asn, asNames, LEGEND_NAME), owner, suspect });
   const excerpt = excerptOf(groups, period);
   const contester = turns.find(({ rivalAsn }) => rivalAsn !== undefined)?.originAsn;
-  const lead = (!suspect && groups.find(({ routes }) => routes[0].originAsn === contester)) || groups[0];
+  const lead =
+    (!suspect && groups[0].colour !== 'alarm' && groups.find(({ routes }) => routes[0].originAsn === contester)) ||
+    groups[0];
   const visibility = visibilityFigure(subject, traffic, groups, framing.marks);
   const collectors = covered.map(({ collector }) => collector);
   return pageShell({

@@ -69,5 +69,8 @@ code { font-size: .85rem }
   .peer-row svg { height: 7px }
   .peer-row span { font-size: 7.5px; line-height: 8px }
   #notes, #turns li { break-inside: avoid }
+  h2:has(+ #notes) { break-before: avoid }
+  .table { break-inside: auto }
+  .table > .note { break-after: avoid }
 }
 `);

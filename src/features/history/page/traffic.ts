@@ -23,6 +23,8 @@ export interface Route {
   path: string;
   originAsn: number;
   spells: Spells;
+  /** The listed hijack that it is a part of. */
+  hijack: Flag | undefined;
 }
 
 export interface Traffic extends Pick<Chronicle, 'heard' | 'prefixes' | 'upstreams'> {
@@ -49,10 +51,14 @@ function focusOf(turns: Telling[], { period, filters }: Subject): Period {
 export function trafficOf(subject: Subject, flags: Flag[] = []): Traffic {
   const found = new Map<string, Route>();
   const prefixes = new Set<string>();
+  const hijacks = flags.filter(({ fault }) => fault === 'origin');
   const match = new LongestMatch(subject, ({ peer, prefix: { text }, pathText, originAsn }: Entry, start, end) => {
     const prefix = prefixes.add(text).size > MOST_PREFIXES ? '' : text;
-    const key = `${peer.number} ${prefix} ${pathText}`;
-    const route = found.get(key) ?? { peer, prefix, path: pathText, originAsn, spells: [] };
+    const hijack = hijacks.find(
+      (one) => one.prefixes.has(text) && start <= one.end && end > one.start && one.carries(pathText),
+    );
+    const key = `${peer.number} ${prefix} ${pathText} ${hijack?.asn}`;
+    const route = found.get(key) ?? { peer, prefix, path: pathText, originAsn, spells: [], hijack };
     if (route.spells.push(start, end) === 2) found.set(key, route);
   });
   const { tellings, ...chronicle } = chronicleOf(subject, match, flags);
@@ -61,7 +67,10 @@ export function trafficOf(subject: Subject, flags: Flag[] = []): Traffic {
   const turns = tellings.slice(0, MOST_TURNS).sort(byTime);
   const period = focusOf(turns, subject);
   const prefixOf = ({ prefix }: Route): string => (prefixes.size > MOST_PREFIXES ? '' : prefix);
-  const alike = groupBy([...found.values()], (route) => `${route.peer.number} ${prefixOf(route)} ${route.path}`);
+  const alike = groupBy(
+    [...found.values()],
+    (route) => `${route.peer.number} ${prefixOf(route)} ${route.path} ${route.hijack?.asn}`,
+  );
   const routes = [...alike.values()].flatMap((own) => {
     const whole = united(own.map(({ spells }) => spells));
     const spells = moved(whole, (time) => Math.min(period.end, Math.max(period.start, time)));

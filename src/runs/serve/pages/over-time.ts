@@ -1,5 +1,6 @@
 /** The origins and the neighbours of a prefix or an AS over all the time asked for, with the RPKI state of each origin. */
 import { groupBy, sum } from '../../../base/grouping.js';
+import type { Flag } from '../../../features/history/story/flags.js';
 import { asName } from '../../../features/history/story/names.js';
 import { unobserved } from '../../../features/history/views/coverage.js';
 import { type NeighbourUse, neighbourUses } from '../../../features/history/views/neighbour-uses.js';
@@ -44,7 +45,7 @@ const STATES: Record<OriginState, string> = {
 };
 const KEYS: Key[] = [
   { colour: 'calm', label: 'Some peer had a route' },
-  { colour: 'alarm', label: 'Some peer had a route that RPKI makes invalid' },
+  { colour: 'alarm', label: 'Some peer had a route that is RPKI-invalid or a possible hijack' },
   { colour: 'gap', label: 'Input is missing' },
 ];
 
@@ -183,12 +184,14 @@ function rpkiSentence(pairs: Pair[], nameOf: NameOf): string | undefined {
   return `RPKI: ${[...named, ...(others.length > 0 ? [`of ${whole}, ${listOf(states)}`] : [])].join('; ')}.`;
 }
 
-function originsFigure(pairs: Pair[], time: Time, nameOf: NameOf, note: string): Figure {
+function originsFigure(pairs: Pair[], flags: Flag[], time: Time, nameOf: NameOf, note: string): Figure {
+  const isHijack = (prefix: string, origin: number | null): boolean =>
+    flags.some(({ fault, asn, prefixes }) => fault === 'origin' && asn === origin && prefixes.has(prefix));
   const lines = pairs.map(
     ({ prefix, origin_asn, state, isBad, rows }): Line => ({
       label: `${prefix} from ${nameOf(origin_asn)}`,
       remark: state && `RPKI ${state}`,
-      colour: isBad ? 'alarm' : 'calm',
+      colour: isBad || isHijack(prefix, origin_asn) ? 'alarm' : 'calm',
       rows,
     }),
   );
@@ -242,7 +245,7 @@ function upstreamFigure(subject: Subject, { neighbours }: Reading, time: Time, n
 }
 
 /** `rpki` is for the top of the page. */
-export function overTime(visit: Visit, subject: Subject): { rpki?: Markup; figures?: Markup } {
+export function overTime(visit: Visit, subject: Subject, flags: Flag[]): { rpki?: Markup; figures?: Markup } {
   const { db, asNames } = visit;
   const { period, target } = subject;
   const reading = readingOf(subject);
@@ -256,7 +259,7 @@ export function overTime(visit: Visit, subject: Subject): { rpki?: Markup; figur
     states ? RPKI_NOTE : NO_RPKI,
   );
   const origins = target.prefix
-    ? html`<h2>Origins over time</h2>${render(originsFigure(pairs, time, nameOf, note))}`
+    ? html`<h2>Origins over time</h2>${render(originsFigure(pairs, flags, time, nameOf, note))}`
     : html`<h2>Its ${counted(pairs.length, 'prefix', 'prefixes')}</h2>${prefixTables(pairs, note).map(render)}`;
   const upstreams = upstreamFigure(subject, reading, time, nameOf);
   const times = [...new Set(pairs.map(({ last }) => last))];

@@ -115,11 +115,12 @@ function page(visit: Visit, target: HistoryTarget): string {
       body: html`${form(address)}${alertsOn(visit, target)}${incidentsOn(visit, target, events)}<p>${sentence(why)}</p>${notes(scopeNotes(db))}`,
     });
   const subject = subjectOf(visit, target);
-  const { rpki, figures } = overTime(visit, subject);
+  const flags = flagsOf(events);
+  const { rpki, figures } = overTime(visit, subject, flags);
   const views = VIEW_NAMES.map((view, i) => html`${i > 0 && ', '}${rowsLink(address, view)}`);
   const closing = html`${figures}<p class="note more">The rows as JSON: ${views}.</p>`;
   const opening = html`${form(address)}${alertsOn(visit, target)}${incidentsOn(visit, target, events)}${rpki}`;
-  return historyPage(subject, { asNames, opening, closing, notes: nameNotes(db), flags: flagsOf(events) });
+  return historyPage(subject, { asNames, opening, closing, notes: nameNotes(db), flags });
 }
 
 const routeTo = (targetOf: (text: string) => HistoryTarget): Route => ({
