@@ -22,6 +22,7 @@ import { addRestart } from './restart.js';
 import { addScopeNotice } from './scope-notice.js';
 import { addServe } from './serve.js';
 import { addSimulate } from './simulate.js';
+import { spareInputs } from './spare-inputs.js';
 
 const program = new Command('bgptrace')
   .description(
@@ -55,6 +56,7 @@ const COMMANDS = [
   addCluster,
 ];
 for (const add of COMMANDS) add(program);
+spareInputs(program);
 addScopeNotice(program);
 
 handleOutputErrors();
