@@ -15,12 +15,12 @@ import { isOurLayout, type TableFlags } from './table-options.js';
 const INDENT = '  ';
 const PAINTS = { critical: chalk.red, warning: chalk.yellow, info: chalk.dim };
 
-function linesOf({ facts, problem, heldBack }: Report, width: number): string[] {
+function linesOf({ facts, heldBack }: Report, width: number): string[] {
   const { kind, severity, end, peers } = facts;
   const start = secondsOf(facts.start);
   const length = end === null ? 'still open' : `for ${lengthOf(secondsOf(end) - start)}`;
   const head = `${stamp(start)}  ${heldBack ? 'held back' : severity}  ${kind}, ${length}${peers > 0 ? `, ${counted(peers, 'peer')}` : ''}`;
-  const body = [problem, ...(heldBack ? [`No alert. ${heldBack}`] : [])];
+  const body = [facts.text, ...(heldBack ? [`No alert. ${heldBack}`] : [])];
   return [
     ...wrapped(head, width).map((line) => PAINTS[heldBack ? 'info' : severity](line)),
     ...body.flatMap((words) => wrapped(printable(words), width - INDENT.length)).map((line) => INDENT + line),

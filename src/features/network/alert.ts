@@ -32,7 +32,7 @@ export interface NetworkFacts {
   neighbour_asn: number | null;
   /** The most peers that have shown it. */
   peers: number;
-  /** What is wrong and what was expected. When it closes, that it is over and how long it took. */
+  /** What is wrong and what was expected. When it closes, also that it is over and how long it took. */
   text: string;
   /** Its page, if the network file gives the site's address. */
   url: string | null;

@@ -73,6 +73,35 @@ test('people read what was wrong, and what could not be checked', async () => {
   expect(stderr).toMatch(/covers this time only from.*\n.*ever had 1 listed prefix.*10\.0\.0\.0\/8\n.*no VRPs/);
 });
 
+test('rows and sentences say what was wrong, and then that it is over', async () => {
+  const [{ text }] = await rowsOf(check(fileWith()));
+  expect(text).toMatch(/^AS666 announces .*\. Over after 1 minute 40 seconds: /);
+  expect((await bgptrace(check(fileWith()))).stdout.replace(/\s+/g, ' ')).toContain(text);
+});
+
+test('says when a prefix is first seen only after --end, and when min_peers is out of reach', async () => {
+  const warnings = async (more, ...flags) => (await bgptrace(check(fileWith(more), ...flags))).stderr;
+  expect(await warnings({ prefixes: [OTHER] }, '--end', at(300))).toContain(`had 1 listed prefix before ${at(300)}`);
+  expect(await warnings({ thresholds: { min_peers: 11 } })).toMatch(/min_peers is 11, but .* has only 10 peers/);
+  expect(await warnings({ thresholds: { min_peers: 10 } })).not.toMatch(/min_peers|understated/);
+});
+
+test('an outage leads with its count, and without a table says how many prefixes could not be watched', async () => {
+  const prefixes = [1, 2, 3, 4, 5].map((n) => `11.0.${n}.0/24`);
+  const trace = new Trace();
+  for (const peer of PEERS) {
+    const path = `${peer.asn} 64501 64500`;
+    trace.announce(START, peer, prefixes.slice(0, 2), path).withdraw(START + 1000, peer, prefixes);
+    trace.announce(START + 1500, peer, prefixes, path).announce(START + 1700, peer, prefixes, path);
+  }
+  const own = await analyzed(trace.sort());
+  const { stdout, stderr } = await bgptrace(['network', 'check', fileWith({ prefixes }), '--db', own.db]);
+  expect(stdout).toContain('\n  Up to 2 prefixes are lost at once. 11.0.1.0/24 is seen at 0');
+  expect(stderr).toContain(
+    `5 listed prefixes, too few usual peers were known for 3 at the start, 3 in the outage of ${at(1000)} and 0 at the end`,
+  );
+});
+
 test('refuses a time or a database without history', async () => {
   expect(await bgptrace(check(fileWith(), '--start', '2025-01-01'))).toMatchObject({
     status: 1,

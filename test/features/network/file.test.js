@@ -297,6 +297,7 @@ describe("BGPalerter's prefixes.yml", () => {
       expect.stringMatching(/^line 6: group is not used.*and in 1 more place/),
       expect.stringMatching(/^line 7: the monitor "prefix-detectoin" .* did you mean prefix-detection\?/),
       expect.stringMatching(/^line 19: path is not used/),
+      expect.stringMatching(/^line 14: with ignoreMorespecifics, a hijack/),
       expect.stringMatching(/^line 26: AS64499 has no upstreams/),
     ]);
   });

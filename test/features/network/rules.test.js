@@ -84,7 +84,9 @@ describe('one route', () => {
       url: `https://bgp.example/prefix/${PART}`,
     });
     stage.announce(PART, '7 666').wait(295).withdraw(PART).wait(61);
-    const text = `Over after 5 minutes: AS666 is no longer seen to announce ${PART}.`;
+    const text = expect.stringMatching(
+      /^AS666 announces .*\. Over after 5 minutes: AS666 is no longer seen to announce [\d./]+$/,
+    );
     expect(stage.last).toMatchObject({ end: at(300), peers: 10, text });
   });
 
@@ -337,7 +339,7 @@ describe('the file', () => {
     const stage = new Stage().announce(OURS, '9 64500').announce(PART, '666').wait(60);
     stage.tell('reload', networkWith({ upstreams: [9, 64501] })).wait(1);
     expect(stage.story.slice(2)).toEqual(['close new_neighbour']);
-    expect(stage.last.text).toMatch(/^Closed after 1 minute, since the network file has changed/);
+    expect(stage.last.text).toMatch(/^AS9 stands .* Closed after 1 minute, since the network file has changed\.$/);
   });
 
   test('alerts that are open already are not doubled, and close only when they are over', () => {

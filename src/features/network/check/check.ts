@@ -1,18 +1,17 @@
 /** The alerts that a network file would have raised on a database's history. */
 import { BgptraceError } from '../../../base/errors.js';
 import { formatTime } from '../../../base/time.js';
-import { counted } from '../../../output/cells.js';
 import { requireInScope } from '../../../query/route-scope.js';
 import type { Database } from '../../../store/database.js';
-import { someOf, whyOutOfScope } from '../../history/notes.js';
+import { whyOutOfScope } from '../../history/notes.js';
 import { historyOf } from '../../history/of-snapshot.js';
 import type { History } from '../../history/reader/history.js';
-import { PrefixSet } from '../../history/reader/prefix-set.js';
-import { StoredPrefix } from '../../history/reader/stored-prefix.js';
 import { monitoredUntil } from '../live/stored.js';
 import type { Network } from '../network.js';
 import type { Report } from '../rules/inputs.js';
+import { TABLE_TIME } from '../rules/kinds/visibility.js';
 import { Rules } from '../rules/rules.js';
+import { Reach } from './reach.js';
 import { rowGiver, rowsOf, wantedPrefixes } from './routes.js';
 import { surroundingsOf } from './surroundings.js';
 
@@ -31,21 +30,6 @@ export interface Check {
   end: number;
   /** What the database could not show. */
   caveats: string[];
-}
-
-const PREFIXES_NAMED = 3;
-
-function unseenCaveats({ prefixes }: Network, wanted: StoredPrefix[], database: string): string[] {
-  const seen = new PrefixSet(wanted);
-  const unseen = prefixes.filter(({ prefix, isAnnounced }) => isAnnounced && !seen.has(StoredPrefix.of(prefix)));
-  if (unseen.length === 0) return [];
-  const names = someOf(
-    unseen.map(({ text }) => text),
-    PREFIXES_NAMED,
-  );
-  return [
-    `no peer in ${database} ever had ${counted(unseen.length, 'listed prefix', 'listed prefixes')}, so no loss could be seen: ${names}`,
-  ];
 }
 
 function scopeCaveats({ scope, database }: History, { asns, prefixes }: Network): string[] {
@@ -81,12 +65,16 @@ export function checkNetwork(db: Database, network: Network, question: CheckQues
   const rules = new Rules(network, first, { explains: question.all });
   const { events, vantageOf, caveats: more } = surroundingsOf(db, history, { start: first, end }, { start, end });
   const wanted = wantedPrefixes(history, rules, vantageOf, end);
+  const reach = new Reach(rules, wanted, db.name);
   const alerts = new Map<string, Report>();
   const keep = (report: Report): void => {
     const isBefore = report.facts.end !== null && report.facts.end < formatTime(start);
     if (isBefore) alerts.delete(report.id);
     else alerts.set(report.id, report);
+    if (report.facts.start >= formatTime(start)) reach.noteOutage(report);
   };
+  events.push({ time: Math.max(start, first + TABLE_TIME), apply: () => reach.note('at the start') });
+  events.sort((a, b) => a.time - b.time);
   let next = 0;
   const runTo = (time: number): void => {
     for (; next < events.length && events[next].time <= Math.min(time, end - 1); next++) {
@@ -103,12 +91,17 @@ export function checkNetwork(db: Database, network: Network, question: CheckQues
     give(entry);
   }
   runTo(end);
+  reach.note('at the end');
   rules.current().forEach(keep);
   const order = ({ facts, id }: Report): string => `${facts.start} ${id}`;
   return {
     alerts: [...alerts.values()].sort((a, b) => (order(a) < order(b) ? -1 : 1)),
     start,
     end,
-    caveats: [...caveats, ...unseenCaveats(network, wanted, db.name), ...more],
+    caveats: [
+      ...caveats,
+      ...reach.caveats(end <= last ? end : undefined, history.peers.filter(({ isActive }) => isActive).length),
+      ...more,
+    ],
   };
 }

@@ -11,7 +11,7 @@ export const ALERT_COLUMNS = {
   origin_asn: optional(column.asn('the origin of that prefix', { label: 'origin' })),
   neighbour_asn: optional(column.asn('the AS beside ours, or beside a wrong origin', { label: 'neighbour' })),
   peers: column.count('the most peers that showed it for one prefix; for visibility, those that lacked it'),
-  text: column.text('the alert in words, as it was last sent', { rank: 'answer' }),
+  text: column.text('what was wrong, and then whether it is over', { rank: 'answer' }),
   as_path: optional(column.path('one of its paths', { rank: 'aside' })),
   id: column.text('as in the lines that a monitor prints', { rank: 'aside' }),
 };

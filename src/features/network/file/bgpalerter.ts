@@ -111,6 +111,8 @@ function listedOf(key: string, item: Item, thresholds: Thresholds, notices: Noti
   const text = formatPrefix(prefix);
   const entry = notices.readKnown(item, text, PREFIX_FIELDS, PREFIX_ENTRY);
   if (entry.asn.length === 0) throw new Mistake(at, `${text} has no asn; give the AS that announces it`);
+  if (entry.ignoreMorespecifics && !entry.ignore)
+    notices.add(at, 'with ignoreMorespecifics, a hijack of a part of the prefix raises no alert');
   return {
     prefix,
     text,

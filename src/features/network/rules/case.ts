@@ -53,7 +53,7 @@ export function leadOf({ kind, severity, text, prefix, as_path, origin_asn, neig
     kind,
     severity,
     cause: '',
-    text: text.replace(/ It (came with|has affected up to|has not been seen since) \d.*$/, ''),
+    text: text.replace(/^Up to .*? at once\. | It (came with|has affected up to|has not been seen since) \d.*$/g, ''),
     over: `the ${kind} alert${prefix ? ` for ${prefix}` : ''} no longer applies`,
     prefix: prefix ?? undefined,
     path: as_path ?? undefined,
@@ -66,13 +66,15 @@ function textOf({ lead, start, prefixes, crowd, endedByFile }: Case, end: number
   const extent = prefixes > (lead.prefixes ?? 1) && `up to ${counted(prefixes, 'prefix', 'prefixes')} at once.`;
   const others =
     crowd.length > 0 && `It came with ${counted(crowd.length, 'other unlisted AS', 'other unlisted ASes')}.`;
-  if (end === null || lead.heldBack) return sentences(lead.text, others, extent && `It has affected ${extent}`);
+  const isOutage = lead.kind === 'visibility' && extent;
+  const problem = isOutage
+    ? sentences(`Up to ${counted(prefixes, 'prefix is', 'prefixes are')} lost at once.`, lead.text)
+    : sentences(lead.text, others, extent && `It has affected ${extent}`);
+  if (end === null || lead.heldBack) return problem;
   const length = lengthOf(end - start);
   return sentences(
-    endedByFile
-      ? `Closed after ${length}, since the network file has changed. It was: ${lead.text}`
-      : `Over after ${length}: ${lead.over}.`,
-    extent && `It affected ${extent}`,
+    problem,
+    endedByFile ? `Closed after ${length}, since the network file has changed.` : `Over after ${length}: ${lead.over}.`,
   );
 }
 
@@ -85,7 +87,6 @@ export function reportOf(one: Case, state: Report['state'], site: string | undef
   const { lead } = one;
   const end = state === 'close' ? one.end : null;
   const pause = end === null && one.end !== null && `It has not been seen since ${stamp(one.end)} UTC.`;
-  const problem = sentences(textOf(one, null), pause);
   const facts: NetworkFacts = {
     kind: lead.kind,
     severity: lead.severity,
@@ -97,8 +98,8 @@ export function reportOf(one: Case, state: Report['state'], site: string | undef
     origin_asn: lead.origin ?? null,
     neighbour_asn: lead.neighbour ?? null,
     peers: one.peers,
-    text: end === null ? problem : textOf(one, end),
+    text: sentences(textOf(one, end), pause),
     url: site === undefined ? null : site.replace(/\/+$/, '') + pageOf(lead),
   };
-  return { id: one.id, state, facts, problem, ...(lead.heldBack && { heldBack: lead.heldBack }) };
+  return { id: one.id, state, facts, ...(lead.heldBack && { heldBack: lead.heldBack }) };
 }

@@ -23,8 +23,6 @@ export interface Report {
   id: string;
   state: 'open' | 'update' | 'close';
   facts: NetworkFacts;
-  /** What was wrong, even where the text says that it is over. */
-  problem: string;
   /** Why this is no alert. Only rules that explain give such reports. */
   heldBack?: string;
 }

@@ -6,13 +6,13 @@ import { createHash } from 'node:crypto';
 import { parsePrefix } from '../../../formats/bgp/address.js';
 import type { OriginState, Vrp } from '../../../sources/rpki/set.js';
 import type { Relations } from '../../side/relations.js';
-import type { Network } from '../network.js';
+import type { ListedPrefix, Network } from '../network.js';
 import { Cases, type SavedCases } from './cases.js';
 import type { NamedPrefix, Report, Vantage } from './inputs.js';
 import { Judge } from './judge.js';
 import { CHANGE_STANDS, changesBetween } from './kinds/roa-change.js';
 import { Roas } from './kinds/rpki-invalid.js';
-import { newSight } from './kinds/visibility.js';
+import { isWatched, newSight } from './kinds/visibility.js';
 import { loadScene, namedPrefix, type SavedScene, saveScene } from './saved.js';
 import { Scene, subjects } from './scene.js';
 import { indexOf, Space } from './space.js';
@@ -227,6 +227,13 @@ export class Rules {
           rpki: roas?.state(prefix, slot?.origin ?? origins[0] ?? null),
         };
       });
+  }
+
+  /** Whether a listed prefix has enough usual peers for its loss to be an alert. */
+  watches(listed: ListedPrefix): boolean {
+    const { slots, audience, time } = this.scene;
+    const slot = slots.get(listed.text);
+    return slot !== undefined && isWatched(slot, listed, audience, time);
   }
 
   /** Each peer, with whether its session is up. */

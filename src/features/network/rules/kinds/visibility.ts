@@ -72,8 +72,25 @@ export function isLost(slot: Slot, listed: ListedPrefix, audience: Audience, tim
   if (lack === 0) return wasLost && have === 0;
   const { minVisibility } = listed.thresholds;
   if (wasLost) return have < minVisibility * (have + lack);
+  return isLoss(slot, minVisibility, audience, [have, lack, lackKnown]);
+}
+
+/** Whether it would be lost if all of its peers withdrew it. */
+export function isWatched(slot: Slot, listed: ListedPrefix, audience: Audience, time: number): boolean {
+  if (slot.sight && slot.sight.state !== 'seen') return true;
+  const usual = [...(slot.sight?.holders ?? [])].filter(([, holder]) => isUsual(holder, time));
+  const known = usual.filter(([peer]) => peer.hasTable);
+  return isLoss(slot, listed.thresholds.minVisibility, audience, [0, usual.length, known.length]);
+}
+
+function isLoss(
+  { prefix, sight }: Slot,
+  minVisibility: number,
+  audience: Audience,
+  [have, lack, lackKnown]: number[],
+): boolean {
   // A peer whose table we have not seen may well have it.
-  const mayHave = have + audience.unknown[versionOf(slot.prefix)].filter((peer) => !sight.holders.has(peer)).length;
+  const mayHave = have + audience.unknown[versionOf(prefix)].filter((peer) => !sight?.holders.has(peer)).length;
   const isEnough = lack >= FEWEST_LOSSES || (lackKnown > 0 && 2 * lackKnown >= audience.known);
   return isEnough && mayHave < minVisibility * (mayHave + lack);
 }
