@@ -92,28 +92,26 @@ export class StoredFindings {
     return { routes, surges: this.surges(), losses, ...this.surroundings() };
   }
 
-  /** Whole incidents, those of the focus among them, and all that their scores look at. */
-  near(focus: Focus): Findings {
-    const isAsked = (source: Source): boolean => focus.kinds.some((kind) => SOURCE_OF[kind] === source);
+  /** Whole incidents, those of the focuses among them, and all that their scores look at. */
+  near(...focuses: Focus[]): Findings {
+    const askedOf = (source: Source): Focus[] =>
+      focuses.filter(({ kinds }) => kinds.some((kind) => SOURCE_OF[kind] === source));
     const read = <Row>(source: Source): Found<Row>[] =>
-      isAsked(source) ? this.rows<Row>(source, 't.*', this.runs(source, focus, focus.asn)) : [];
-    const [routes, losses] = [read<SuspectRouteRow>(ROUTES), read<LossRow>(LOSSES)];
-    const startsOf = (rows: { start: number }[], margin: number): Stretch =>
-      around(
-        rows.map(({ start }) => ({ first: start, last: start })),
-        margin,
+      this.rows<Row>(
+        source,
+        't.*',
+        askedOf(source).flatMap((focus) => this.runs(source, focus, focus.asn)),
       );
+    const [routes, losses] = [read<SuspectRouteRow>(ROUTES), read<LossRow>(LOSSES)];
+    const startsOf = (rows: { start: number }[], margin: number): Stretch[] =>
+      rows.map(({ start }) => ({ first: start - margin, last: start + margin }));
     // A leak explains the routes that came with it, and the losses at its end.
-    const leakTime = around([
-      startsOf(routes, SPREAD),
-      startsOf(losses, LEAK_TAIL),
-      ...(isAsked(SURGES) ? [focus] : []),
-    ]);
+    const leakTimes = [...startsOf(routes, SPREAD), ...startsOf(losses, LEAK_TAIL), ...askedOf(SURGES)];
     return {
       routes,
-      surges: this.linkedSurges(leakTime),
+      surges: this.linkedSurges(leakTimes),
       losses,
-      lossesAround: this.lossStarts(startsOf(losses, CROWD_BIN)),
+      lossesAround: this.lossStarts(around(startsOf(losses, CROWD_BIN))),
       ...this.surroundings(),
     };
   }
@@ -153,15 +151,20 @@ export class StoredFindings {
     });
   }
 
-  /** The surges of a time, and all that may be one leak with them. */
-  private linkedSurges(asked: Stretch): FoundSurge[] {
-    const cases = whole(asked, (time) => {
+  /** The surges of some times, and all that may be one leak with them. */
+  private linkedSurges(times: Stretch[]): FoundSurge[] {
+    const asked = runsOf(
+      times,
+      ({ first }) => first,
+      ({ last }) => last,
+    ).map((run) => around(run));
+    const cases = whole(around(asked), (time) => {
       const all = linkCases(this.surges(this.runs(SURGES, time))).map((one) => ({
         ...one,
         first: one.start,
         last: one.seenUntil + NEAR,
       }));
-      const linked = new Set(all.filter((one) => meet(one, asked)));
+      const linked = new Set(all.filter((one) => asked.some((stretch) => meet(one, stretch))));
       const others = all.filter((one) => !linked.has(one));
       for (const one of linked) for (const other of others) if (mayBeOneLeak(one, other)) linked.add(other);
       return [...linked];

@@ -6,9 +6,8 @@ import type { Database } from '../../store/database.js';
 import { sideDataAt } from '../side/side-data.js';
 import type { SideOverrides } from '../side/side-files.js';
 import { KINDS, type Kind } from './columns.js';
-import type { Findings } from './findings.js';
 import { type Incident, wholeId } from './incident.js';
-import { inListOrder, judge } from './judge/judge.js';
+import { judge } from './judge/judge.js';
 import { dropped } from './limits.js';
 import { focusesOn, overlapTest } from './lookup.js';
 import { StoredFindings } from './stored-findings.js';
@@ -46,15 +45,13 @@ export function storedIncidents(db: Database, filters: IncidentFilters, override
   const stored = new StoredFindings(db, collector);
   const last = end ?? Number.POSITIVE_INFINITY;
   const focus = { kinds, first: Math.min(start ?? 0, last), last };
-  const judged = (findings: Findings): Incident[] =>
-    judge(findings, (time) => sideDataAt(db, time, overrides), filters.asn);
   const overlaps = prefix && overlapTest(prefix);
   const narrow = overlaps && focusesOn(db, overlaps, MOST_FOCUSES);
-  const found = narrow
-    ? narrow.flatMap((one) => judged(stored.near(one)).filter(({ kind }) => one.kinds.includes(kind)))
-    : judged((start ?? end) === undefined ? stored.all() : stored.near(focus));
-  const distinct = narrow ? [...new Map(found.map((one) => [one.id, one])).values()].sort(inListOrder) : found;
-  return distinct.filter((incident) => passes(incident, filters) && (!overlaps || incident.prefixes().some(overlaps)));
+  const focuses = narrow ?? ((start ?? end) === undefined ? undefined : [focus]);
+  const findings = focuses ? stored.near(...focuses) : stored.all();
+  return judge(findings, (time) => sideDataAt(db, time, overrides), filters.asn).filter(
+    (incident) => passes(incident, filters) && (!overlaps || incident.prefixes().some(overlaps)),
+  );
 }
 
 /** The incident with this id, listed or not, in any letter case. */

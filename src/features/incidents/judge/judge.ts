@@ -10,7 +10,7 @@ import { judgeRoutes } from './routes.js';
 import { inScope } from './scoped.js';
 import { secondOpinion } from './second-opinion.js';
 
-export const inListOrder = (a: Incident, b: Incident): number =>
+const inListOrder = (a: Incident, b: Incident): number =>
   graverFirst(a, b) || b.prefixCount - a.prefixCount || a.start - b.start || (a.id < b.id ? -1 : 1);
 
 /** All the rows of each suspect that has one of the ASes in any of them. An incident names no AS from elsewhere. */

@@ -99,14 +99,13 @@ function shareFrom(asn: number, rows: FoundSurge[]): string {
 
 /** Where the receiver of the most prefixes spread them less far than another, one count of peers would mislead. */
 function unevenReach(rows: FoundSurge[], court: Court): string | undefined {
-  const ways = Array.from(
-    groupBy(rows, (row) => row.receiver_asn),
-    ([asn, own]) => ({
-      name: namesOf([asn], court),
-      count: extent(own).prefixCount,
-      peers: reachOf(own, court).peers,
-    }),
-  ).sort((a, b) => b.count - a.count || b.peers - a.peers);
+  const byReceiver = groupBy(rows, (row) => row.receiver_asn);
+  if (byReceiver.size === 1) return undefined;
+  const ways = Array.from(byReceiver, ([asn, own]) => ({
+    name: namesOf([asn], court),
+    count: extent(own).prefixCount,
+    peers: reachOf(own, court).peers,
+  })).sort((a, b) => b.count - a.count || b.peers - a.peers);
   const [largest] = ways;
   const widest = ways.reduce((best, one) => (one.peers > best.peers ? one : best));
   if (widest === largest) return undefined;
