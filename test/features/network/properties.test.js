@@ -5,7 +5,20 @@ import { Rules } from '../../../src/features/network/rules/rules.js';
 import { FILE, OURS, PEERS, Stage } from './stage.js';
 
 const PREFIXES = [OURS, '10.0.0.0/24', '198.51.101.0/24', '203.0.113.0/24'];
-const PATHS = ['64501 64500', '64501 64500', '666', '9 64500', '64502 64510 64500', '64502 64500 64501 9', null, null];
+const PATHS = [
+  '64501 64500',
+  '64501 64500',
+  '666',
+  '9 64500',
+  '8 64500',
+  '64501 64500 64503',
+  '64501 64500 7',
+  '3356 9 64503 64500',
+  '64502 64510 64500',
+  '64502 64500 64501 9',
+  null,
+  null,
+];
 const LISTED = { prefixes: [...FILE.prefixes, PREFIXES[1]] };
 const RUNS = { seed: 28, numRuns: 60 };
 

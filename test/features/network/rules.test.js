@@ -80,7 +80,7 @@ describe('one route', () => {
       origin_asn: 666,
       neighbour_asn: 7,
       peers: 2,
-      text: `AS666 announces ${PART}, a part of ${OURS} (Customers). The origin should be AS64500.`,
+      text: `AS666 announces ${PART}, a part of ${OURS} (Customers). The origin should be AS64500. It comes through AS7, in the path 100 7 666, whose origin may be forged.`,
       url: `https://bgp.example/prefix/${PART}`,
     });
     stage.announce(PART, '7 666').wait(295).withdraw(PART).wait(61);
@@ -147,13 +147,13 @@ describe('one cause is one alert', () => {
     const stage = new Stage();
     for (const [i, prefix] of FORTY.entries()) stage.announce(prefix, `${GOOD} ${1000 + i}`).wait(5);
     expect(stage.wait(HOUR).announce(OTHER, `${GOOD} 1007`).wait(HOUR).story).toEqual(['open new_neighbour']);
-    expect(stage.rules.current()[0].facts.text).toContain('It came with 39 other unlisted ASes.');
+    expect(stage.rules.current()[0].facts.text).toContain('It came with 39 other unlisted ASes, such as AS1001, ');
     expect(stage.announce('10.1.0.0/24', `${GOOD} 9`).wait(HOUR).story).toHaveLength(2);
   });
 
   test('an alert that waits to close says that its cause has gone', () => {
     const { rules } = new Stage().announce(PART, '666').wait(5).withdraw(PART).wait(5);
-    expect(rules.current()[0].facts.text).toContain('It has not been seen since 2024-01-01 00:00:05 UTC.');
+    expect(rules.current()[0].facts.text).toContain('It has been over since 2024-01-01 00:00:05 UTC, and waits');
   });
 
   test('a new upstream, however slowly it spreads', () => {

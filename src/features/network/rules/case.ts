@@ -2,27 +2,33 @@
 import { createHash } from 'node:crypto';
 import { formatTime } from '../../../base/time.js';
 import { counted } from '../../../output/cells.js';
-import { lengthOf, sentences, stamp } from '../../../output/words.js';
+import { lengthOf, listOf, sentences, stamp } from '../../../output/words.js';
 import type { NetworkFacts } from '../alert.js';
 import type { Report } from './inputs.js';
+import { Presence } from './presence.js';
 import { causeOf, type Sign } from './sign.js';
 
 export interface Case {
   id: string;
   /** Its first sign. It gives the words, the prefix and the path. */
   lead: Sign;
+  subject: string;
   start: number;
   /** The stems of the other causes that came with it. */
   crowd: string[];
-  /** What has shown it, and may show it again. */
-  subjects: Set<string>;
-  /** How many of them show it now, and how many of those are prefixes. */
-  live: number;
+  /** The unlisted ASes among those. */
+  strangers: number[];
+  /** What shows it, and by which ways. */
+  subjects: Presence;
+  ways: Presence;
+  /** The newest prefixes that came after it had stopped growing, each with the counts before it. */
+  late: { subject: string; way: string; time: number; prefixes: number; peers: number }[];
+  /** How many of its subjects are prefixes that show it now. */
   livePrefixes: number;
   /** The most at one time. */
   prefixes: number;
   peers: number;
-  /** Until then, other prefixes with its cause are part of it. */
+  /** It is growing until then, and whatever has its cause is part of it. */
   joinsUntil: number;
   /** How often its cause has come back lately. */
   relapses: number;
@@ -30,8 +36,8 @@ export interface Case {
   end: number | null;
   closesAt: number;
   endedByFile: boolean;
-  /** When it was last reported, and with how many prefixes. */
-  told: { time: number; prefixes: number } | null;
+  /** When it was last reported, and with which counts. */
+  told: { time: number; prefixes: number; strangers: number } | null;
 }
 
 const digest = (text: string): string => createHash('sha256').update(text).digest('hex').slice(0, 8);
@@ -42,9 +48,10 @@ export const stemIn = (id: string): string => id.slice(0, id.lastIndexOf('-'));
 export const idOf = (stem: string, subject: string, start: number): string =>
   `${stem}-${digest(`${subject} ${start}`)}`;
 
-export function newCase(id: string, lead: Sign, start: number): Case {
-  const counts = { live: 0, livePrefixes: 0, prefixes: 0, peers: 0, joinsUntil: 0, relapses: 0, closesAt: 0 };
-  return { id, lead, start, crowd: [], subjects: new Set(), ...counts, end: null, endedByFile: false, told: null };
+export function newCase(id: string, subject: string, lead: Sign, start: number): Case {
+  const counts = { livePrefixes: 0, prefixes: 0, peers: 0, joinsUntil: 0, relapses: 0, closesAt: 0 };
+  const members = { crowd: [], strangers: [], subjects: new Presence(), ways: new Presence(), late: [] };
+  return { id, subject, lead, start, ...members, ...counts, end: null, endedByFile: false, told: null };
 }
 
 /** For an alert of which only the facts are left. */
@@ -53,7 +60,7 @@ export function leadOf({ kind, severity, text, prefix, as_path, origin_asn, neig
     kind,
     severity,
     cause: '',
-    text: text.replace(/^Up to .*? at once\. | It (came with|has affected up to|has not been seen since) \d.*$/g, ''),
+    text: text.replace(/^Up to .*? at once\. | It (came with|has affected up to|has been over since|is over for) [\da-f].*$/g, ''),
     over: `the ${kind} alert${prefix ? ` for ${prefix}` : ''} no longer applies`,
     prefix: prefix ?? undefined,
     path: as_path ?? undefined,
@@ -62,19 +69,38 @@ export function leadOf({ kind, severity, text, prefix, as_path, origin_asn, neig
   };
 }
 
-function textOf({ lead, start, prefixes, crowd, endedByFile }: Case, end: number | null): string {
+const STRANGERS_NAMED = 5;
+
+function crowdWords(strangers: number[]): string {
+  const names = listOf(strangers.slice(0, STRANGERS_NAMED).map((asn) => `AS${asn}`));
+  const count = counted(strangers.length, 'other unlisted AS', 'other unlisted ASes');
+  return `It came with ${count}${strangers.length > STRANGERS_NAMED ? ', such as' : ':'} ${names}.`;
+}
+
+/** What is no longer true of an open alert's first sentence. */
+function changeWords({ lead, subject, subjects, livePrefixes, end }: Case): string | false {
+  if (end !== null) return `It has been over since ${stamp(end)} UTC, and waits to close in case it returns.`;
+  const isLeadOver = subject === lead.prefix && !subjects.isLive(subject) && livePrefixes > 0;
+  return (
+    isLeadOver && `It is over for ${subject}, but not for ${counted(livePrefixes, 'other prefix', 'other prefixes')}.`
+  );
+}
+
+function textOf({ lead, start, prefixes, strangers, endedByFile }: Case, end: number | null, goesOn = false): string {
   const extent = prefixes > (lead.prefixes ?? 1) && `up to ${counted(prefixes, 'prefix', 'prefixes')} at once.`;
-  const others =
-    crowd.length > 0 && `It came with ${counted(crowd.length, 'other unlisted AS', 'other unlisted ASes')}.`;
+  const others = strangers.length > 0 && crowdWords(strangers);
   const isOutage = lead.kind === 'visibility' && extent;
   const problem = isOutage
     ? sentences(`Up to ${counted(prefixes, 'prefix is', 'prefixes are')} lost at once.`, lead.text)
     : sentences(lead.text, others, extent && `It has affected ${extent}`);
   if (end === null || lead.heldBack) return problem;
   const length = lengthOf(end - start);
+  const over = goesOn
+    ? `Over after ${length}, but another alert of the same cause is open.`
+    : `Over after ${length}: ${lead.over}.`;
   return sentences(
     problem,
-    endedByFile ? `Closed after ${length}, since the network file has changed.` : `Over after ${length}: ${lead.over}.`,
+    endedByFile ? `Closed after ${length}, since the network file has changed.` : over,
   );
 }
 
@@ -83,10 +109,10 @@ function pageOf({ prefix, neighbour }: Sign): string {
   return neighbour === undefined ? '/alerts' : `/as/${neighbour}`;
 }
 
-export function reportOf(one: Case, state: Report['state'], site: string | undefined): Report {
+/** `goesOn` says that another alert keeps up what this one would call over. */
+export function reportOf(one: Case, state: Report['state'], site: string | undefined, goesOn = false): Report {
   const { lead } = one;
   const end = state === 'close' ? one.end : null;
-  const pause = end === null && one.end !== null && `It has not been seen since ${stamp(one.end)} UTC.`;
   const facts: NetworkFacts = {
     kind: lead.kind,
     severity: lead.severity,
@@ -98,8 +124,9 @@ export function reportOf(one: Case, state: Report['state'], site: string | undef
     origin_asn: lead.origin ?? null,
     neighbour_asn: lead.neighbour ?? null,
     peers: one.peers,
-    text: sentences(textOf(one, end), pause),
+    text: sentences(textOf(one, end, goesOn), end === null && changeWords(one)),
     url: site === undefined ? null : site.replace(/\/+$/, '') + pageOf(lead),
   };
-  return { id: one.id, state, facts, ...(lead.heldBack && { heldBack: lead.heldBack }) };
+  const quiet = end === null && one.end !== null && { quietSince: one.end };
+  return { id: one.id, state, facts, ...quiet, ...(lead.heldBack && { heldBack: lead.heldBack }) };
 }

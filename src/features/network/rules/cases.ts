@@ -3,47 +3,57 @@ import { Heap } from '../../../base/heap.js';
 import { DAY, HOUR, MINUTE } from '../../../base/time.js';
 import { counted } from '../../../output/cells.js';
 import { lengthOf, secondsOf } from '../../../output/words.js';
-import type { NetworkAlertKind } from '../alert.js';
 import { type Case, idOf, leadOf, newCase, reportOf, stemIn, stemOf } from './case.js';
 import type { Report } from './inputs.js';
 import { TABLE_TIME } from './kinds/visibility.js';
-import { causeOf, type Sign } from './sign.js';
+import { OF_AN_AS, OpenCases, TOGETHER } from './open-cases.js';
+import { Presence, type SavedPresence } from './presence.js';
+import { causeOf, type Sign, wayOf } from './sign.js';
 
-/** Prefixes that follow each other this closely go together. A later one is news, and an alert of its own. */
-const TOGETHER = 5 * MINUTE;
-/** These are about an AS, and one more prefix is no news. */
-const OF_AN_AS: NetworkAlertKind[] = ['new_neighbour', 'leak', 'session_down'];
 /** How long a cause must stay away before its alert closes. It grows each time that the cause comes back within a day. */
 const CALM = [MINUTE, 15 * MINUTE, 2 * HOUR, 12 * HOUR];
 const RELAPSE_TIME = DAY;
-/** An alert is reported again when its prefixes have doubled, but not sooner than this. */
+/** An alert is reported again when its prefixes or its ASes have doubled, but not sooner than this. */
 const UPDATE_GAP = MINUTE;
-const NEVER = Number.MAX_SAFE_INTEGER;
+/** While the routes of an alert converge, they take other ways for less than this. */
+const DETOUR = MINUTE;
+/** So many late prefixes in so short a time are a new event, if they also double an alert. */
+const SURGE = { prefixes: 10, within: MINUTE };
+const FORGOTTEN = -1;
 
 interface Standing {
   sign: Sign;
   since: number;
+  /** When it becomes an alert, or is looked at again. */
+  due: number;
+  /** Its subject had an alert of this cause already, by another way. */
+  isDetour: boolean;
+  cameWithLeak?: boolean;
   /** Of its case, once it has passed its thresholds. */
   id?: string;
 }
 
 export interface SavedCases {
   standing: [subject: string, Standing[]][];
-  open: (Omit<Case, 'subjects'> & { subjects: string[] })[];
+  open: (Omit<Case, 'subjects' | 'ways'> & Record<'subjects' | 'ways', SavedPresence>)[];
   closed: [string, { time: number; relapses: number }][];
 }
 
 const relapseKey = (id: string, { kind, prefix }: Sign): string =>
   `${stemIn(id)} ${OF_AN_AS.includes(kind) ? '' : prefix}`;
+const calmOf = ({ relapses }: Case): number => CALM[Math.min(relapses, CALM.length - 1)];
+const waitOf = ({ sign, isDetour }: Standing): number => (isDetour ? DETOUR : (sign.after ?? 0));
 
 export class Cases {
+  /** By subject, and then by way. */
   private readonly standing = new Map<string, Map<string, Standing>>();
-  private readonly open = new Map<string, Case>();
-  private readonly byStem = new Map<string, Set<Case>>();
+  private readonly open = new OpenCases();
   /** The oldest comes first. */
   private readonly closed = new Map<string, { time: number; relapses: number }>();
   private readonly touched = new Set<Case>();
   private readonly agenda = new Heap<Case>();
+  /** Those of this second that a leak may have brought. They are placed after the leaks. */
+  private carried: [subject: string, Standing][] = [];
 
   /** `wake` asks for a subject's signs again at a later time. */
   constructor(
@@ -63,57 +73,73 @@ export class Cases {
   show(subject: string, signs: Sign[], time: number, byFile: boolean): void {
     const before = this.standing.get(subject);
     if (!before && signs.length === 0) return;
+    const earlier = [...(before?.values() ?? [])];
+    const kinOf = (sign: Sign): Standing[] => earlier.filter((one) => causeOf(one.sign) === causeOf(sign));
     const after = new Map<string, Standing>();
     for (const shown of signs) {
-      const sign = this.weighed(subject, shown, before);
+      const sign = this.weighed(subject, shown, kinOf(shown), time);
       if (sign.heldBack && !this.explains) continue;
-      const cause = causeOf(sign);
-      const old = before?.get(cause);
-      const standing = { sign, since: old?.since ?? time, id: old?.id };
-      after.set(cause, standing);
-      const due = standing.since + (sign.after ?? 0);
-      if (standing.id) this.count(this.open.get(standing.id) as Case, sign);
-      else if (time >= due || this.caseWith(subject, sign)) this.join(subject, standing, time);
-      else if (!old || old.sign.after !== sign.after) this.wake(subject, due);
+      const old = before?.get(wayOf(sign));
+      const standing = old ? { ...old, sign } : firstStanding(sign, kinOf(sign), time);
+      if (!standing.cameWithLeak) standing.due = standing.since + waitOf(standing);
+      after.set(wayOf(sign), standing);
+      if (standing.id) this.count(this.caseOf(standing), sign);
+      else if (this.open.shownBy(subject, sign, time)) this.join(subject, standing, time);
+      else if (time < standing.due) {
+        if (old?.due !== standing.due) this.wake(subject, standing.due);
+      } else if (sign.carriers) this.carried.push([subject, standing]);
+      else this.join(subject, standing, time);
     }
-    for (const [cause, standing] of before ?? []) if (!after.has(cause)) this.leave(subject, standing, time, byFile);
+    for (const [way, standing] of before ?? []) {
+      if (after.has(way)) continue;
+      if (standing.id) this.leave(subject, standing, time, byFile);
+      else if (this.explains && !isCarriedOn(standing, after)) this.explain(subject, standing, time);
+    }
     if (after.size > 0) this.standing.set(subject, after);
     else this.standing.delete(subject);
   }
 
   /** Call it after the second's signs. */
   settle(time: number, site: string | undefined): Report[] {
+    for (const [subject, standing] of this.carried) {
+      if (this.open.hasLeakBehind(standing.sign, standing.since, time)) {
+        Object.assign(standing, { cameWithLeak: true, due: time + TOGETHER });
+        this.wake(subject, standing.due);
+      } else this.join(subject, standing, time);
+    }
+    this.carried = [];
     while (this.agenda.firstKey <= time) this.touched.add(this.agenda.pop());
     if (this.touched.size === 0) return [];
+    for (const one of [...this.touched]) this.splitSurge(one, time);
     const reports: Report[] = [];
     for (const one of [...this.touched].sort((a, b) => a.start - b.start || (a.id < b.id ? -1 : 1))) {
-      if (this.open.get(one.id) !== one) continue;
+      if (this.open.byId.get(one.id) !== one) continue;
       one.prefixes = Math.max(one.prefixes, one.livePrefixes);
       const state = this.stateOf(one, time);
-      if (state) reports.push(reportOf(one, state, site));
+      if (state) reports.push(reportOf(one, state, site, state === 'close' && this.open.goesOn(one)));
       if (state === 'close') this.close(one, time);
-      else if (state) one.told = { time, prefixes: one.prefixes };
+      else if (state) one.told = { time, prefixes: one.prefixes, strangers: one.strangers.length };
     }
     this.touched.clear();
     return reports;
   }
 
   current(site: string | undefined): Report[] {
-    return [...this.open.values()].map((one) =>
+    return [...this.open.byId.values()].map((one) =>
       reportOf(one, one.lead.heldBack && one.end !== null ? 'close' : 'update', site),
     );
   }
 
   /** Takes over an alert that an earlier run has opened. It has the time of a table transfer to show itself again. */
   adopt({ id, facts }: Pick<Report, 'id' | 'facts'>, time: number): boolean {
-    if (this.open.has(id)) return false;
+    if (this.open.byId.has(id)) return false;
     const { prefix, prefixes, peers } = facts;
     const until = time + TABLE_TIME;
-    const one = newCase(id, leadOf(facts), secondsOf(facts.start));
-    Object.assign(one, { prefixes, peers, end: Math.max(time, one.start), closesAt: until, told: { time, prefixes } });
-    one.joinsUntil = OF_AN_AS.includes(facts.kind) ? NEVER : until;
-    if (prefix) one.subjects.add(prefix);
-    this.add(one);
+    const one = newCase(id, prefix ?? '', leadOf(facts), secondsOf(facts.start));
+    Object.assign(one, { prefixes, peers, end: Math.max(time, one.start), closesAt: until, joinsUntil: until });
+    one.told = { time, prefixes, strangers: 0 };
+    if (prefix) one.subjects.leave(prefix, time, TABLE_TIME);
+    this.open.add(one);
     this.agenda.push(until, one);
     return true;
   }
@@ -121,7 +147,11 @@ export class Cases {
   save(): SavedCases {
     return structuredClone({
       standing: [...this.standing].map(([subject, signs]) => [subject, [...signs.values()]]),
-      open: [...this.open.values()].map((one) => ({ ...one, subjects: [...one.subjects] })),
+      open: [...this.open.byId.values()].map((one) => ({
+        ...one,
+        subjects: one.subjects.save(),
+        ways: one.ways.save(),
+      })),
       closed: [...this.closed],
     });
   }
@@ -129,60 +159,71 @@ export class Cases {
   load(saved: SavedCases): void {
     const { standing, open, closed } = structuredClone(saved);
     for (const [subject, signs] of standing) {
-      this.standing.set(subject, new Map(signs.map((one) => [causeOf(one.sign), one])));
-      for (const { id, since, sign } of signs) if (!id) this.wake(subject, since + (sign.after ?? 0));
+      this.standing.set(subject, new Map(signs.map((one) => [wayOf(one.sign), one])));
+      for (const { id, due } of signs) if (!id) this.wake(subject, due);
     }
     for (const stored of open) {
-      const one = { ...stored, subjects: new Set(stored.subjects) };
-      this.add(one);
+      const one = { ...stored, subjects: new Presence(stored.subjects), ways: new Presence(stored.ways) };
+      this.open.add(one);
       this.touched.add(one);
       if (one.end !== null) this.agenda.push(one.closesAt, one);
     }
     for (const [key, closing] of closed) this.closed.set(key, closing);
   }
 
+  private caseOf({ id }: Standing): Case {
+    return this.open.byId.get(id as string) as Case;
+  }
+
   /** Too few peers keep an alert from opening, but do not close it. */
-  private weighed(subject: string, sign: Sign, before: Map<string, Standing> | undefined): Sign {
+  private weighed(subject: string, sign: Sign, kin: Standing[], time: number): Sign {
     const { peers = 0, minPeers = 0, heldBack } = sign;
-    if (heldBack || peers >= minPeers || before?.get(causeOf(sign))?.id || this.caseWith(subject, sign)) return sign;
+    if (heldBack || peers >= minPeers || kin.some(({ id, isDetour }) => id || isDetour)) return sign;
+    if (this.open.shownBy(subject, sign, time)) return sign;
     return { ...sign, heldBack: `Fewer than ${counted(minPeers, 'peer')} had it.`, after: 0 };
   }
 
-  private caseWith(subject: string, sign: Sign): Case | undefined {
-    for (const one of this.byStem.get(stemOf(sign)) ?? []) if (one.subjects.has(subject)) return one;
-    return undefined;
+  private begin(subject: string, { sign, since }: Standing, time: number): Case {
+    let id = idOf(stemOf(sign), subject, since);
+    while (this.open.byId.has(id)) id = idOf(stemOf(sign), id, since);
+    const one = newCase(id, subject, sign, since);
+    const last = sign.heldBack ? undefined : this.closed.get(relapseKey(id, sign));
+    one.relapses = last && time - last.time < RELAPSE_TIME ? last.relapses + 1 : 0;
+    one.joinsUntil = time + TOGETHER;
+    this.open.add(one);
+    return one;
   }
 
-  private join(subject: string, standing: Standing, time: number): void {
-    const { sign, since } = standing;
-    const stem = stemOf(sign);
-    let one =
-      this.caseWith(subject, sign) ??
-      [...(this.byStem.get(stem) ?? [])].findLast(({ joinsUntil }) => time <= joinsUntil);
-    one ??= this.crowdFor(stem, standing);
-    if (!one) {
-      one = newCase(idOf(stem, subject, since), sign, since);
-      const last = this.closed.get(relapseKey(one.id, sign));
-      one.relapses = last && time - last.time < RELAPSE_TIME ? last.relapses + 1 : 0;
-      this.add(one);
-    }
-    if (OF_AN_AS.includes(sign.kind)) one.joinsUntil = NEVER;
-    else if (!one.subjects.has(subject)) one.joinsUntil = Math.max(one.joinsUntil, time + TOGETHER);
-    one.subjects.add(subject);
-    one.live++;
-    one.livePrefixes += Number(sign.prefix !== undefined);
+  private join(subject: string, standing: Standing, time: number, home?: Case): void {
+    const { sign } = standing;
+    const one = home ?? this.open.homeOf(subject, sign, time) ?? this.begin(subject, standing, time);
+    const [way, isNew] = [wayOf(sign), !one.subjects.has(subject, time)];
+    if (time <= one.joinsUntil) {
+      const isMore = isNew && (!OF_AN_AS.includes(sign.kind) || one.livePrefixes >= one.prefixes);
+      if (isMore || !one.ways.has(way, time)) one.joinsUntil = Math.max(one.joinsUntil, time + TOGETHER);
+    } else if (isNew) one.late.push({ subject, way, time, prefixes: one.prefixes, peers: one.peers });
+    one.livePrefixes += Number(sign.prefix !== undefined && !one.subjects.isLive(subject));
+    one.subjects.enter(subject);
+    one.ways.enter(way);
     one.end = null;
     standing.id = one.id;
     this.count(one, sign);
   }
 
-  private crowdFor(stem: string, { sign, since }: Standing): Case | undefined {
-    const isTogether = ({ lead, start }: Case): boolean =>
-      lead.comesInCrowds === true && lead.heldBack === sign.heldBack && Math.abs(since - start) <= TOGETHER;
-    const one = sign.comesInCrowds ? [...this.open.values()].find(isTogether) : undefined;
-    one?.crowd.push(stem);
-    if (one) this.add(one);
-    return one;
+  private splitSurge(one: Case, time: number): void {
+    const standingOf = ({ subject, way }: Case['late'][number]): Standing | undefined =>
+      this.standing.get(subject)?.get(way);
+    one.late = one.late.filter((late) => time - late.time < SURGE.within);
+    const surge = one.late.filter((late) => standingOf(late)?.id === one.id);
+    if (surge.length < SURGE.prefixes || 2 * surge.length < one.livePrefixes) return;
+    const [first] = surge;
+    const next = this.begin(first.subject, standingOf(first) as Standing, time);
+    for (const late of surge) {
+      const standing = standingOf(late) as Standing;
+      this.leave(late.subject, standing, time, false, FORGOTTEN);
+      this.join(late.subject, standing, time, next);
+    }
+    Object.assign(one, { late: [], prefixes: first.prefixes, peers: first.peers });
   }
 
   private count(one: Case, { peers = 0, prefixes = 0 }: Sign): void {
@@ -191,51 +232,52 @@ export class Cases {
     this.touched.add(one);
   }
 
-  private leave(subject: string, standing: Standing, time: number, byFile: boolean): void {
-    const { sign, since } = standing;
-    if (!standing.id) {
-      if (!this.explains) return;
-      const heldBack = sign.heldBack ?? `It lasted less than ${lengthOf(sign.after ?? 0)}.`;
-      const brief = { sign: { ...sign, heldBack }, since };
-      this.join(subject, brief, time);
-      const joined = this.caseWith(subject, brief.sign) as Case;
-      joined.prefixes = Math.max(joined.prefixes, sign.prefix ? joined.subjects.size : 0);
-      this.leave(subject, brief, time, byFile);
-      return;
-    }
-    const one = this.open.get(standing.id) as Case;
-    one.livePrefixes -= Number(sign.prefix !== undefined);
-    if (OF_AN_AS.includes(sign.kind) && one.live > 1) one.subjects.delete(subject);
+  /** For a sign that went without an alert. Brief ones share a row only while that row is as brief. */
+  private explain(subject: string, standing: Standing, time: number): void {
+    const { since, sign: shown } = standing;
+    const wait = waitOf(standing);
+    const hasLeak = standing.cameWithLeak || this.open.hasLeakBehind(shown, since, time);
+    const why = hasLeak ? 'It came with a leak that has its own alert.' : `It lasted less than ${lengthOf(wait)}.`;
+    const sign = { ...shown, heldBack: shown.heldBack ?? why };
+    const brief = { ...standing, sign };
+    const fits = ({ lead, start }: Case): boolean =>
+      lead.heldBack === sign.heldBack && (hasLeak || time - Math.min(start, since) <= wait);
+    const one = this.open.ofCause(sign, fits) ?? this.begin(subject, brief, time);
+    one.start = Math.min(one.start, since);
+    one.prefixes += Number(sign.prefix !== undefined && !one.subjects.has(subject, time));
+    this.join(subject, brief, time, one);
+    this.leave(subject, brief, time, false);
+  }
+
+  /** The case remembers the subject and its way for `memory` seconds, so that what flaps stays one alert. */
+  private leave(subject: string, standing: Standing, time: number, byFile: boolean, memory?: number): void {
+    const { sign } = standing;
+    const one = this.caseOf(standing);
+    const remembered = Math.max(TOGETHER, calmOf(one));
+    one.subjects.leave(subject, time, memory ?? remembered);
+    one.ways.leave(wayOf(sign), time, remembered);
+    one.livePrefixes -= Number(sign.prefix !== undefined && !one.subjects.isLive(subject));
     this.touched.add(one);
-    if (--one.live > 0) return;
+    if (one.subjects.size > 0) return;
     const isFile = sign.kind === 'bad_file';
     one.end = time;
     one.endedByFile = byFile && !isFile;
-    one.closesAt = byFile || isFile ? time : time + CALM[Math.min(one.relapses, CALM.length - 1)];
+    one.closesAt = byFile || isFile ? time : time + calmOf(one);
     this.agenda.push(one.closesAt, one);
   }
 
   private stateOf(one: Case, time: number): Report['state'] | undefined {
-    if (!one.told) return 'open';
+    const { told } = one;
+    if (!told) return 'open';
     if (one.end !== null && time >= one.closesAt) return 'close';
-    if (one.prefixes < 2 * Math.max(1, one.told.prefixes)) return undefined;
-    if (time >= one.told.time + UPDATE_GAP) return 'update';
-    this.agenda.push(one.told.time + UPDATE_GAP, one);
+    if (one.prefixes < 2 * Math.max(1, told.prefixes) && one.strangers.length <= 2 * told.strangers) return undefined;
+    if (time >= told.time + UPDATE_GAP) return 'update';
+    this.agenda.push(told.time + UPDATE_GAP, one);
     return undefined;
   }
 
-  private add(one: Case): void {
-    this.open.set(one.id, one);
-    for (const stem of [stemIn(one.id), ...one.crowd])
-      this.byStem.set(stem, (this.byStem.get(stem) ?? new Set<Case>()).add(one));
-  }
-
   private close(one: Case, time: number): void {
-    this.open.delete(one.id);
-    for (const stem of [stemIn(one.id), ...one.crowd]) {
-      this.byStem.get(stem)?.delete(one);
-      if (this.byStem.get(stem)?.size === 0) this.byStem.delete(stem);
-    }
+    this.open.delete(one);
     const key = relapseKey(one.id, one.lead);
     this.closed.delete(key);
     if (!one.endedByFile) this.closed.set(key, { time, relapses: one.relapses });
@@ -245,3 +287,13 @@ export class Cases {
     }
   }
 }
+
+/** `kin` have its subject and its cause. A wait that they have begun goes on, whichever way the routes take. */
+function firstStanding(sign: Sign, kin: Standing[], time: number): Standing {
+  const waiting = kin.filter(({ id }) => !id);
+  const since = Math.min(time, ...waiting.map((one) => one.since));
+  return { sign, since, due: since, isDetour: kin.some(({ id, isDetour }) => id !== undefined || isDetour) };
+}
+
+const isCarriedOn = ({ sign, since }: Standing, after: Map<string, Standing>): boolean =>
+  [...after.values()].some((one) => one.since === since && causeOf(one.sign) === causeOf(sign));

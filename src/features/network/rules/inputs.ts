@@ -23,6 +23,8 @@ export interface Report {
   id: string;
   state: 'open' | 'update' | 'close';
   facts: NetworkFacts;
+  /** When the cause went, of an alert that waits to close. */
+  quietSince?: number;
   /** Why this is no alert. Only rules that explain give such reports. */
   heldBack?: string;
 }

@@ -31,10 +31,7 @@ export class Judge {
       const slot = scene.slots.get(subject);
       show(subject, slot ? this.ofSlot(slot, others) : []);
     }
-    for (const subject of [...others].sort()) {
-      const sign = this.ofOther(subject);
-      show(subject, sign ? [sign] : []);
-    }
+    for (const subject of [...others].sort()) show(subject, this.ofOther(subject));
   }
 
   private readonly silence = (sign: Sign, about: Parameters<typeof whySilent>[3] = {}): Sign => {
@@ -88,37 +85,36 @@ export class Judge {
     }
   }
 
-  private ofOther(subject: string): Sign | undefined {
+  private ofOther(subject: string): Sign[] {
     const { peers, troubles, mistake, space } = this.scene;
     const { thresholds } = space.network;
     const type = subject.slice(0, subject.indexOf(' '));
     const name = subject.slice(type.length + 1);
     if (type === 'roa') return this.ofRoa(name);
-    if (type === 'file') return mistake === undefined ? undefined : badFile(mistake);
+    if (type === 'customer') return this.ofCustomer(Number(name));
+    if (type === 'file') return mistake === undefined ? [] : [badFile(mistake)];
     const [peer, trouble] = [peers.get(name), troubles.get(name)];
     const sign =
-      (type === 'customer' && this.ofCustomer(Number(name))) ||
       (type === 'session' && peer && sessionDown(peer, thresholds)) ||
       (type === 'feed' && trouble && feedDown(name, trouble, thresholds));
-    return sign ? this.silence(sign) : undefined;
+    return sign ? [this.silence(sign)] : [];
   }
 
-  private ofCustomer(asn: number): Sign | undefined {
+  private ofCustomer(asn: number): Sign[] {
     const { limits, network } = this.scene.space;
     const [limit, count] = [limits.get(asn), this.sent.get(asn)?.size ?? 0];
-    return limit !== undefined && count > limit
-      ? { ...overLimit(asn, count, limit), after: network.thresholds.after }
-      : undefined;
+    if (limit === undefined) return [];
+    return overLimit(asn, count, limit).map((sign) => this.silence({ ...sign, after: network.thresholds.after }));
   }
 
-  private ofRoa(text: string): Sign | undefined {
+  private ofRoa(text: string): Sign[] {
     const { roaChanges, space, time } = this.scene;
     const change = roaChanges.get(text);
     const prefix = parsePrefix(text);
     const listed = space.nearest(prefix);
     if (change && listed && !isUndone(change) && time < change.time + CHANGE_STANDS)
-      return this.silence(roaChange(text, listed, change), { prefix, listed });
+      return [this.silence(roaChange(text, listed, change), { prefix, listed })];
     roaChanges.delete(text);
-    return undefined;
+    return [];
   }
 }

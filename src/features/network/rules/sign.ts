@@ -8,6 +8,8 @@ export interface Sign {
   severity: Severity;
   /** Tells the causes of one kind apart. */
   cause: string;
+  /** The neighbours or the session by which it comes. What comes later by another way is another event. */
+  way?: string;
   /** What is wrong, and what was expected. */
   text: string;
   /** What is true once it is over. */
@@ -22,13 +24,18 @@ export interface Sign {
   /** It is an alert once this many peers have shown it for `after` seconds. */
   minPeers?: number;
   after?: number;
-  /** Such signs share an alert if they come together, though their causes differ. */
-  comesInCrowds?: boolean;
+  /** Signs of one crowd share an alert if they come together, though their causes differ. */
+  crowd?: string;
+  /** One of these has leaked it. Leaks that come together and share a suspect are one. */
+  suspects?: number[];
+  /** A leak by one of these would bring it about. */
+  carriers?: number[];
   /** Why it is no alert. */
   heldBack?: string;
 }
 
 export const causeOf = ({ kind, cause, heldBack }: Sign): string => `${kind} ${cause}${heldBack ? ` ${heldBack}` : ''}`;
+export const wayOf = (sign: Sign): string => `${causeOf(sign)} ${sign.way ?? ''}`;
 
 const MOST_NAMED = 6;
 

@@ -15,6 +15,7 @@ export function sessionDown(peer: Peer, { lostFor }: Thresholds): Sign | undefin
     kind: 'session_down',
     severity: 'warning',
     cause: `${router} ${asn}`,
+    way: ip,
     text: `The ${session} is down. It was up before.`,
     over: `the ${session} is up again`,
     neighbour: asn,

@@ -1,5 +1,6 @@
 /** Leaks are judged by the file's roles and by attached relationships. The map's guesses change with time, and accuse nobody here. */
 import { counted } from '../../../../output/cells.js';
+import { listOf, sentences } from '../../../../output/words.js';
 import { ROUTE_SERVERS } from '../../../map/relationships/graph.js';
 import type { Relations } from '../../../side/relations.js';
 import type { SideData } from '../../../side/side-data.js';
@@ -17,7 +18,10 @@ export const trustedRelations = (side: SideData): Relations | undefined =>
   side.isFarOff('relationships') ? undefined : side.relations;
 
 export interface Valley {
-  leaker: number;
+  /** One of these has leaked. The nearest to the origin comes first. */
+  suspects: number[];
+  /** Its neighbours, or what else tells this leak from another by the same AS. */
+  way: string;
   /** Words that follow "passes PREFIX". */
   how: string;
   neighbour: number;
@@ -35,22 +39,49 @@ function throughUs({ hops, first, last }: Path, space: Space): Valley | undefine
   const isAbove = (asn: number): boolean => (space.roles.get(asn) ?? 'customer') !== 'customer';
   if (receiver === sender || !isAbove(receiver) || !isAbove(sender)) return undefined;
   const how = `from ${named(sender, space)} to ${named(receiver, space)}. Only our own and our customers' routes should go there`;
-  return { leaker: hops[last], how, neighbour: receiver };
+  return { suspects: [hops[last]], way: `${sender} ${receiver}`, how, neighbour: receiver };
 }
 
 const isBig = (asn: number, { roles }: Space): boolean =>
   roles.get(asn) === 'provider' || (TRANSIT_FREE.has(asn) && roles.get(asn) !== 'customer');
 
-function fromCustomer({ hops, last }: Path, space: Space): Valley | undefined {
+const oneOf = (suspects: number[], space: Space): string =>
+  `${suspects.length > 1 ? 'one of ' : ''}${listOf(suspects.map((asn) => named(asn, space)))}`;
+
+/** The alert is about the customer, which can stop it, whoever began it. */
+function fromCustomer({ hops, last }: Path, space: Space, relations: Relations | undefined): Valley | undefined {
   const customer = hops[last + 1];
-  const outsider = space.roles.get(customer) === 'customer' && hops.slice(last + 2).find((asn) => isBig(asn, space));
-  if (!outsider) return undefined;
-  const how = `to us, with ${named(outsider, space)} in its path. A customer should send only its own and its customers' routes`;
-  return { leaker: customer, how, neighbour: customer };
+  if (space.roles.get(customer) !== 'customer') return undefined;
+  const outsider = hops.findIndex((asn, at) => at > last + 1 && isBig(asn, space));
+  if (outsider < 0) return undefined;
+  const { suspects } = suspectsBetween(hops, outsider - 1, last, relations);
+  const blame = suspects[0] === customer ? '' : `. The leak began at ${oneOf(suspects, space)}`;
+  const how = `to us, with ${named(hops[outsider], space)} in its path. A customer should send only its own and its customers' routes${blame}`;
+  return { suspects: [customer], way: String(hops[last + 2]), how, neighbour: customer };
+}
+
+/**
+ * The route reached `hops[from]` from a provider or a peer, and yet `hops[to]` got it from below or beside. Any AS from the
+ * one up to the other may have leaked it, but for those that the attached relationships clear.
+ */
+function suspectsBetween(
+  hops: number[],
+  from: number,
+  to: number,
+  relations: Relations | undefined,
+): Pick<Valley, 'suspects' | 'way'> {
+  let [nearest, at] = [from, from];
+  for (; at > to + 1; at--) {
+    const role = relations?.between(hops[at], hops[at - 1]);
+    if (role === 'provider') nearest = at - 1;
+    else if (role) break;
+  }
+  const suspects = hops.slice(at, nearest + 1).reverse();
+  return { suspects, way: `${hops[nearest + 1]} ${hops[nearest - 1]}` };
 }
 
 /** What a customer or a peer has from us may only go down from there. */
-function beyondNeighbour({ hops, first }: Path, space: Space): Valley | undefined {
+function beyondNeighbour({ hops, first }: Path, space: Space, relations: Relations | undefined): Valley | undefined {
   const neighbour = hops[first - 1];
   const role = space.roles.get(neighbour);
   if (!role || role === 'provider' || TRANSIT_FREE.has(neighbour) || ROUTE_SERVERS.has(neighbour)) return undefined;
@@ -59,8 +90,8 @@ function beyondNeighbour({ hops, first }: Path, space: Space): Valley | undefine
   if (big === undefined) return undefined;
   const isSure = role === 'customer' || beyond.some((asn) => TRANSIT_FREE.has(asn));
   return {
-    leaker: neighbour,
-    how: `on, and it reaches ${named(big, space)}. What a ${role} has from us should go only to its customers`,
+    ...suspectsBetween(hops, first - 1, beyond.lastIndexOf(big), relations),
+    how: `on, and it reaches ${named(big, space)}. What ${named(neighbour, space)} has from us should go only to customers`,
     neighbour,
     heldBack: isSure ? undefined : 'Our upstream may be a customer of our peer.',
   };
@@ -73,29 +104,46 @@ function farAway({ hops, first }: Path, space: Space, relations: Relations | und
     if (relations.between(sender, leaker) !== 'provider' || relations.between(receiver, leaker) !== 'provider')
       continue;
     const how = `from ${named(sender, space)} to ${named(receiver, space)}. By the attached relationships both are its providers`;
-    return { leaker, how, neighbour: hops[first - 1] };
+    return { suspects: [leaker], way: `${sender} ${receiver}`, how, neighbour: hops[first - 1] };
   }
   return undefined;
 }
 
 /** For a path that has our AS. */
 export function valleyIn(path: Path, space: Space, relations: Relations | undefined): Valley | undefined {
-  if (path.last < path.hops.length - 1) return fromCustomer(path, space) ?? throughUs(path, space);
-  return beyondNeighbour(path, space) ?? farAway(path, space, relations);
+  if (path.last < path.hops.length - 1) return fromCustomer(path, space, relations) ?? throughUs(path, space);
+  return farAway(path, space, relations) ?? beyondNeighbour(path, space, relations);
 }
 
-export function leak(
-  prefix: NamedPrefix,
-  path: Path,
-  { leaker, how, neighbour, heldBack }: Valley,
+/** Any valley that the attached relationships show on our route's way out. It is too weak for an alert, but explains a strange route. */
+export function valleyBehind(
+  { hops, first }: Path,
   space: Space,
-): Sign {
-  const who = named(leaker, space);
+  relations: Relations | undefined,
+): Valley | undefined {
+  let from: number | undefined;
+  for (let at = first; relations && at > 0; at--) {
+    const role = relations.between(hops[at], hops[at - 1]);
+    if (from !== undefined && role && role !== 'provider') {
+      const how = `on, and it reaches ${named(hops[at - 1], space)}. By the attached relationships it should go only to customers`;
+      return { ...suspectsBetween(hops, from, at - 1, relations), how, neighbour: hops[first - 1] };
+    }
+    if (role && role !== 'customer') from = at - 1;
+  }
+  return undefined;
+}
+
+/** `also` is a sentence on what else is wrong with the route. */
+export function leak(prefix: NamedPrefix, path: Path, valley: Valley, space: Space, also?: string): Sign {
+  const { suspects, way, how, neighbour, heldBack } = valley;
+  const who = oneOf(suspects, space);
   return {
     kind: 'leak',
     severity: 'critical',
-    cause: String(leaker),
-    text: `${who.replace('our', 'Our')} passes ${prefix.text} ${how}. The path is ${path.text}.`,
+    cause: String(suspects[0]),
+    way,
+    suspects,
+    text: sentences(`${who.replace(/^o/, 'O')} passes ${prefix.text} ${how}. The path is ${path.text}.`, also),
     over: `no leaked route through ${who} is seen any more`,
     origin: path.origin,
     neighbour,
@@ -103,14 +151,21 @@ export function leak(
   };
 }
 
-export function overLimit(customer: number, prefixes: number, limit: number): Sign {
-  return {
-    kind: 'leak',
-    severity: 'critical',
-    cause: String(customer),
-    text: `Our customer AS${customer} sends ${counted(prefixes, 'prefix', 'prefixes')}. Its limit is ${limit}.`,
-    over: `our customer AS${customer} is within its limit of ${limit} again`,
-    neighbour: customer,
-    prefixes,
-  };
+/** A customer that stands just over its limit must not hide a flood, so each such multiple of the limit is a sign. */
+const FLOOD = 10;
+
+export function overLimit(customer: number, prefixes: number, limit: number): Sign[] {
+  const signs: Sign[] = [];
+  for (let mark = limit; mark < prefixes; mark = FLOOD * Math.max(1, mark))
+    signs.push({
+      kind: 'leak',
+      severity: 'critical',
+      cause: String(customer),
+      way: `over ${mark}`,
+      text: `Our customer AS${customer} sends ${counted(prefixes, 'prefix', 'prefixes')}. Its limit is ${limit}.`,
+      over: `our customer AS${customer} is within its limit of ${limit} again`,
+      neighbour: customer,
+      prefixes,
+    });
+  return signs;
 }

@@ -21,6 +21,7 @@ export function strangerIn({ hops, first, last, isAtRouter }: Path, { roles }: S
 export function newNeighbour(prefix: NamedPrefix, path: Path, stranger: number, { network }: Space): Sign {
   const { hops, first, last, origin, text } = path;
   const isReceiver = hops[first - 1] === stranger;
+  const side = isReceiver ? 'receiver' : 'sender';
   const { upstreams, peers, customers } = network;
   const expected = eitherOf([...upstreams, ...peers, ...customers.map(({ asn }) => asn)]);
   return {
@@ -36,7 +37,9 @@ export function newNeighbour(prefix: NamedPrefix, path: Path, stranger: number, 
     origin,
     neighbour: stranger,
     after: isReceiver ? 0 : CUSTOMER_STAYS,
-    comesInCrowds: !isReceiver,
+    way: side,
+    crowd: side,
+    carriers: isReceiver ? hops.slice(0, first) : [hops[last]],
     heldBack: ROUTE_SERVERS.has(stranger) ? 'It is the route server of an exchange.' : undefined,
   };
 }
