@@ -15,10 +15,11 @@ import { isOurLayout, type TableFlags } from './table-options.js';
 const INDENT = '  ';
 const PAINTS = { critical: chalk.red, warning: chalk.yellow, info: chalk.dim };
 
-function linesOf({ facts, heldBack }: Report, width: number): string[] {
+function linesOf({ facts, heldBack, quietSince }: Report, width: number): string[] {
   const { kind, severity, end, peers } = facts;
   const start = secondsOf(facts.start);
-  const length = end === null ? 'still open' : `for ${lengthOf(secondsOf(end) - start)}`;
+  const open = quietSince === undefined ? 'still open' : `for ${lengthOf(quietSince - start)}, waiting to close`;
+  const length = end === null ? open : `for ${lengthOf(secondsOf(end) - start)}`;
   const head = `${stamp(start)}  ${heldBack ? 'held back' : severity}  ${kind}, ${length}${peers > 0 ? `, ${counted(peers, 'peer')}` : ''}`;
   const body = [facts.text, ...(heldBack ? [`No alert. ${heldBack}`] : [])];
   return [

@@ -140,3 +140,8 @@ describeWithData('a file of BGPalerter on real data', () => {
     ]);
   });
 });
+
+test('an alert whose cause has gone is not called open', async () => {
+  const { stdout } = await bgptrace(check(fileWith(), '--end', at(230)));
+  expect(stdout).toContain('wrong_origin, for 1 minute 40 seconds, waiting to close');
+});

@@ -60,7 +60,10 @@ export function leadOf({ kind, severity, text, prefix, as_path, origin_asn, neig
     kind,
     severity,
     cause: '',
-    text: text.replace(/^Up to .*? at once\. | It (came with|has affected up to|has been over since|is over for) [\da-f].*$/g, ''),
+    text: text.replace(
+      /^Up to .*? at once\. | It (came with|has affected up to|has been over since|is over for) [\da-f].*$/g,
+      '',
+    ),
     over: `the ${kind} alert${prefix ? ` for ${prefix}` : ''} no longer applies`,
     prefix: prefix ?? undefined,
     path: as_path ?? undefined,
@@ -98,10 +101,7 @@ function textOf({ lead, start, prefixes, strangers, endedByFile }: Case, end: nu
   const over = goesOn
     ? `Over after ${length}, but another alert of the same cause is open.`
     : `Over after ${length}: ${lead.over}.`;
-  return sentences(
-    problem,
-    endedByFile ? `Closed after ${length}, since the network file has changed.` : over,
-  );
+  return sentences(problem, endedByFile ? `Closed after ${length}, since the network file has changed.` : over);
 }
 
 function pageOf({ prefix, neighbour }: Sign): string {
