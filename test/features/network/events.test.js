@@ -130,12 +130,21 @@ describe('a burst of neighbours', () => {
   });
 });
 
+test('a way that comes and goes within a standing leak is no news', () => {
+  const stage = new Stage().announce(OTHER, SMALL_LEAK);
+  for (const prefix of FORTY.slice(0, 5)) stage.announce(prefix, OTHER_LEAK).wait(600).withdraw(prefix).wait(HOUR);
+  expect(stage.story).toEqual(['open leak']);
+});
+
 test('what was too brief is never shown as longer', () => {
   const stage = new Stage({}, { explains: true });
-  for (const lost of [20, 20, 300, 20, 100, 100, 20]) stage.withdraw(OURS).wait(lost).announce(OURS, GOOD).wait(50);
-  const brief = stage.wait(HOUR).reports.filter(({ state, heldBack }) => state === 'close' && heldBack);
-  expect(brief).not.toEqual([]);
-  stage.withdraw(OURS).wait(100).announce(OURS, GOOD).wait(50).withdraw(OURS).wait(100).announce(OURS, GOOD).wait(HOUR);
-  for (const { facts, heldBack } of stage.reports)
-    if (heldBack && facts.end) expect(Date.parse(facts.end) - Date.parse(facts.start)).toBeLessThanOrEqual(120_000);
+  for (const lost of [100, 100]) stage.withdraw(OURS).wait(lost).announce(OURS, GOOD).wait(20);
+  const brief = stage
+    .withdraw(OURS)
+    .wait(HOUR)
+    .reports.filter(({ state, heldBack }) => state === 'close' && heldBack);
+  expect(brief.map(({ facts }) => [facts.start, facts.end])).toEqual([
+    [at(0), at(100)],
+    [at(120), at(220)],
+  ]);
 });

@@ -249,13 +249,12 @@ export class Cases {
     this.leave(subject, brief, time, false);
   }
 
-  /** The case remembers the subject and its way for `memory` seconds, so that what flaps stays one alert. */
+  /** The case remembers the subject for `memory` seconds, so that what flaps stays one alert. */
   private leave(subject: string, standing: Standing, time: number, byFile: boolean, memory?: number): void {
     const { sign } = standing;
     const one = this.caseOf(standing);
-    const remembered = Math.max(TOGETHER, calmOf(one));
-    one.subjects.leave(subject, time, memory ?? remembered);
-    one.ways.leave(wayOf(sign), time, remembered);
+    one.subjects.leave(subject, time, memory ?? Math.max(TOGETHER, calmOf(one)));
+    one.ways.leave(wayOf(sign), time, RELAPSE_TIME);
     one.livePrefixes -= Number(sign.prefix !== undefined && !one.subjects.isLive(subject));
     this.touched.add(one);
     if (one.subjects.size > 0) return;
