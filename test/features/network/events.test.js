@@ -45,9 +45,7 @@ describe('a standing alert takes in no later event', () => {
     for (const prefix of FORTY) stage.withdraw(prefix);
     stage.wait(HOUR);
     for (const prefix of FORTY.slice(0, -1)) stage.announce(prefix, GOOD);
-    expect(stage.wait(HOUR).rules.current()[0].facts.text).toContain(
-      `over for ${FORTY[0]}, but not for 1 other prefix`,
-    );
+    expect(stage.wait(HOUR).rules.current()[0].facts.text).toContain(`It now affects ${FORTY[39]}. At first: `);
     for (const prefix of FORTY) stage.withdraw(prefix);
     expect(opened(stage.wait(HOUR))).toMatchObject([{ prefixes: 40 }, { prefixes: 39, start: at(2 * HOUR) }]);
   });
@@ -71,6 +69,30 @@ describe('a standing alert takes in no later event', () => {
     const stage = new Stage();
     for (const maxLength of [23, 24, 25]) stage.tell('vrps', [{ prefix: OURS, maxLength, asn: 64500 }]).wait(600);
     expect(opened(stage)[1].text).toContain('up to /25');
+  });
+});
+
+describe('each prefix is named', () => {
+  const [A, B, C, D] = FORTY;
+  test('in an alert of its own, if the first was well again', () => {
+    const lost = new Stage({ prefixes: FORTY }).withdraw(A).wait(60).withdraw(B).wait(70).announce(A, GOOD);
+    expect(opened(lost.wait(HOUR))).toMatchObject([{ prefix: A }, { prefix: B, start: at(60) }]);
+    const taken = new Stage({ prefixes: FORTY })
+      .announce(A, '666')
+      .wait(5)
+      .announce(A, GOOD)
+      .wait(15)
+      .announce(B, '666');
+    expect(opened(taken.wait(1))).toMatchObject([{ prefix: A }, { prefix: B, start: at(20) }]);
+  });
+
+  test('in an update, if they overlap, however briefly', () => {
+    const stage = new Stage({ prefixes: FORTY }).announce(A, '666').announce(B, '666').wait(100);
+    expect(stage.last.text).toContain(`It now affects ${B} and ${A}.`);
+    expect(stage.announce(C, '666').wait(1).last.text).toContain(`It now affects ${C}, ${B} and ${A}.`);
+    stage.announce(D, '666').wait(5).announce(D, GOOD).wait(60);
+    expect(stage.last.text).toContain(`It has also affected ${D}.`);
+    expect(stage.story).toEqual(['open wrong_origin']);
   });
 });
 
@@ -138,7 +160,7 @@ test('a way that comes and goes within a standing leak is no news', () => {
 
 test('what was too brief is never shown as longer', () => {
   const stage = new Stage({}, { explains: true });
-  for (const lost of [100, 100]) stage.withdraw(OURS).wait(lost).announce(OURS, GOOD).wait(20);
+  for (const lost of [100, 100, 100]) stage.withdraw(OURS).wait(lost).announce(OURS, GOOD).wait(20);
   const brief = stage
     .withdraw(OURS)
     .wait(HOUR)
@@ -146,5 +168,6 @@ test('what was too brief is never shown as longer', () => {
   expect(brief.map(({ facts }) => [facts.start, facts.end])).toEqual([
     [at(0), at(100)],
     [at(120), at(220)],
+    [at(240), at(340)],
   ]);
 });

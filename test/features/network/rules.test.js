@@ -153,7 +153,9 @@ describe('one cause is one alert', () => {
 
   test('an alert that waits to close says that its cause has gone', () => {
     const { rules } = new Stage().announce(PART, '666').wait(5).withdraw(PART).wait(5);
-    expect(rules.current()[0].facts.text).toContain('It has been over since 2024-01-01 00:00:05 UTC, and waits');
+    expect(rules.current()[0].facts.text).toContain(
+      `Since 2024-01-01 00:00:05 UTC, AS666 is no longer seen to announce ${PART}. The alert closes at 2024-01-01 00:01:05`,
+    );
   });
 
   test('a new upstream, however slowly it spreads', () => {

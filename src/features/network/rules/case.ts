@@ -25,6 +25,9 @@ export interface Case {
   late: { subject: string; way: string; time: number; prefixes: number; peers: number }[];
   /** How many of its subjects are prefixes that show it now. */
   livePrefixes: number;
+  /** The last prefixes that have joined it after the first, and whether a message has yet to name one. */
+  joined: string[];
+  hasNews: boolean;
   /** The most at one time. */
   prefixes: number;
   peers: number;
@@ -50,7 +53,15 @@ export const idOf = (stem: string, subject: string, start: number): string =>
 
 export function newCase(id: string, subject: string, lead: Sign, start: number): Case {
   const counts = { livePrefixes: 0, prefixes: 0, peers: 0, joinsUntil: 0, relapses: 0, closesAt: 0 };
-  const members = { crowd: [], strangers: [], subjects: new Presence(), ways: new Presence(), late: [] };
+  const members = {
+    crowd: [],
+    strangers: [],
+    subjects: new Presence(),
+    ways: new Presence(),
+    late: [],
+    joined: [],
+    hasNews: false,
+  };
   return { id, subject, lead, start, ...members, ...counts, end: null, endedByFile: false, told: null };
 }
 
@@ -61,7 +72,7 @@ export function leadOf({ kind, severity, text, prefix, as_path, origin_asn, neig
     severity,
     cause: '',
     text: text.replace(
-      /^Up to .*? at once\. | It (came with|has affected up to|has been over since|is over for) [\da-f].*$/g,
+      /^(It now affects .*? At first: )?(Up to .*? at once\. )?| (It (came with|has affected up to|now affects|has also affected)|Since) [\da-f].*$/g,
       '',
     ),
     over: `the ${kind} alert${prefix ? ` for ${prefix}` : ''} no longer applies`,
@@ -80,22 +91,40 @@ function crowdWords(strangers: number[]): string {
   return `It came with ${count}${strangers.length > STRANGERS_NAMED ? ', such as' : ':'} ${names}.`;
 }
 
-/** What is no longer true of an open alert's first sentence. */
-function changeWords({ lead, subject, subjects, livePrefixes, end }: Case): string | false {
-  if (end !== null) return `It has been over since ${stamp(end)} UTC, and waits to close in case it returns.`;
-  const isLeadOver = subject === lead.prefix && !subjects.isLive(subject) && livePrefixes > 0;
-  return (
-    isLeadOver && `It is over for ${subject}, but not for ${counted(livePrefixes, 'other prefix', 'other prefixes')}.`
-  );
+export const PREFIXES_NAMED = 20;
+
+function liveWords({ subjects, livePrefixes }: Case): string {
+  const names = subjects.newest(PREFIXES_NAMED).filter((name) => !name.includes(' '));
+  const more = livePrefixes - names.length;
+  return `It now affects ${listOf(more > 0 ? [...names, counted(more, 'other')] : names)}.`;
 }
 
-function textOf({ lead, start, prefixes, strangers, endedByFile }: Case, end: number | null, goesOn = false): string {
+/** Names the prefixes besides the first. If that one is well again, what is wrong now comes before it. */
+function withPrefixes(one: Case, problem: string): string {
+  const { subject, subjects, livePrefixes, joined } = one;
+  const gone = joined.filter((prefix) => !subjects.isLive(prefix));
+  const past =
+    gone.length > 0 && `It has also affected ${listOf(gone)}${joined.length < PREFIXES_NAMED ? '' : ', among others'}.`;
+  if (livePrefixes > 0 && subject === one.lead.prefix && !subjects.isLive(subject))
+    return sentences(liveWords(one), `At first: ${problem}`, past);
+  return sentences(problem, livePrefixes > 1 && liveWords(one), past);
+}
+
+/** For an alert whose cause has gone. */
+function waitWords({ lead, end, closesAt }: Case, goesOn: boolean): string | false {
+  const now = goesOn ? 'only another alert of the same cause goes on' : lead.over;
+  return end !== null && `Since ${stamp(end)} UTC, ${now}. The alert closes at ${stamp(closesAt)} UTC if that holds.`;
+}
+
+function textOf(one: Case, end: number | null, goesOn: boolean): string {
+  const { lead, start, prefixes, strangers, endedByFile } = one;
   const extent = prefixes > (lead.prefixes ?? 1) && `up to ${counted(prefixes, 'prefix', 'prefixes')} at once.`;
   const others = strangers.length > 0 && crowdWords(strangers);
   const isOutage = lead.kind === 'visibility' && extent;
-  const problem = isOutage
+  const first = isOutage
     ? sentences(`Up to ${counted(prefixes, 'prefix is', 'prefixes are')} lost at once.`, lead.text)
     : sentences(lead.text, others, extent && `It has affected ${extent}`);
+  const problem = withPrefixes(one, first);
   if (end === null || lead.heldBack) return problem;
   const length = lengthOf(end - start);
   const over = goesOn
@@ -110,7 +139,7 @@ function pageOf({ prefix, neighbour }: Sign): string {
 }
 
 /** `goesOn` says that another alert keeps up what this one would call over. */
-export function reportOf(one: Case, state: Report['state'], site: string | undefined, goesOn = false): Report {
+export function reportOf(one: Case, state: Report['state'], site: string | undefined, goesOn: boolean): Report {
   const { lead } = one;
   const end = state === 'close' ? one.end : null;
   const facts: NetworkFacts = {
@@ -124,7 +153,7 @@ export function reportOf(one: Case, state: Report['state'], site: string | undef
     origin_asn: lead.origin ?? null,
     neighbour_asn: lead.neighbour ?? null,
     peers: one.peers,
-    text: sentences(textOf(one, end, goesOn), end === null && changeWords(one)),
+    text: sentences(textOf(one, end, goesOn), end === null && waitWords(one, goesOn)),
     url: site === undefined ? null : site.replace(/\/+$/, '') + pageOf(lead),
   };
   const quiet = end === null && one.end !== null && { quietSince: one.end };

@@ -3,7 +3,7 @@ import { Heap } from '../../../base/heap.js';
 import { DAY, HOUR, MINUTE } from '../../../base/time.js';
 import { counted } from '../../../output/cells.js';
 import { lengthOf, secondsOf } from '../../../output/words.js';
-import { type Case, idOf, leadOf, newCase, reportOf, stemIn, stemOf } from './case.js';
+import { type Case, idOf, leadOf, newCase, PREFIXES_NAMED, reportOf, stemIn, stemOf } from './case.js';
 import type { Report } from './inputs.js';
 import { TABLE_TIME } from './kinds/visibility.js';
 import { OF_AN_AS, OpenCases, TOGETHER } from './open-cases.js';
@@ -13,7 +13,7 @@ import { causeOf, type Sign, wayOf } from './sign.js';
 /** How long a cause must stay away before its alert closes. It grows each time that the cause comes back within a day. */
 const CALM = [MINUTE, 15 * MINUTE, 2 * HOUR, 12 * HOUR];
 const RELAPSE_TIME = DAY;
-/** An alert is reported again when its prefixes or its ASes have doubled, but not sooner than this. */
+/** An alert is reported again when a prefix has joined it, or the counts of one about an AS have doubled, but not sooner than this. */
 const UPDATE_GAP = MINUTE;
 /** While the routes of an alert converge, they take other ways for less than this. */
 const DETOUR = MINUTE;
@@ -116,9 +116,10 @@ export class Cases {
       if (this.open.byId.get(one.id) !== one) continue;
       one.prefixes = Math.max(one.prefixes, one.livePrefixes);
       const state = this.stateOf(one, time);
-      if (state) reports.push(reportOf(one, state, site, state === 'close' && this.open.goesOn(one)));
+      if (state) reports.push(reportOf(one, state, site, this.open.goesOn(one)));
       if (state === 'close') this.close(one, time);
       else if (state) one.told = { time, prefixes: one.prefixes, strangers: one.strangers.length };
+      if (state) one.hasNews = false;
     }
     this.touched.clear();
     return reports;
@@ -126,7 +127,7 @@ export class Cases {
 
   current(site: string | undefined): Report[] {
     return [...this.open.byId.values()].map((one) =>
-      reportOf(one, one.lead.heldBack && one.end !== null ? 'close' : 'update', site),
+      reportOf(one, one.lead.heldBack && one.end !== null ? 'close' : 'update', site, this.open.goesOn(one)),
     );
   }
 
@@ -202,6 +203,10 @@ export class Cases {
       const isMore = isNew && (!OF_AN_AS.includes(sign.kind) || one.livePrefixes >= one.prefixes);
       if (isMore || !one.ways.has(way, time)) one.joinsUntil = Math.max(one.joinsUntil, time + TOGETHER);
     } else if (isNew) one.late.push({ subject, way, time, prefixes: one.prefixes, peers: one.peers });
+    if (isNew && sign.prefix === subject && subject !== one.subject && !OF_AN_AS.includes(sign.kind)) {
+      one.joined = [...one.joined.filter((prefix) => prefix !== subject), subject].slice(-PREFIXES_NAMED);
+      one.hasNews = true;
+    }
     one.livePrefixes += Number(sign.prefix !== undefined && !one.subjects.isLive(subject));
     one.subjects.enter(subject);
     one.ways.enter(way);
@@ -260,6 +265,8 @@ export class Cases {
     if (one.subjects.size > 0) return;
     const isFile = sign.kind === 'bad_file';
     one.end = time;
+    // Another prefix that comes once all was well is another event.
+    if (!OF_AN_AS.includes(sign.kind)) one.joinsUntil = Math.min(one.joinsUntil, time);
     one.endedByFile = byFile && !isFile;
     one.closesAt = byFile || isFile ? time : time + calmOf(one);
     this.agenda.push(one.closesAt, one);
@@ -269,7 +276,8 @@ export class Cases {
     const { told } = one;
     if (!told) return 'open';
     if (one.end !== null && time >= one.closesAt) return 'close';
-    if (one.prefixes < 2 * Math.max(1, told.prefixes) && one.strangers.length <= 2 * told.strangers) return undefined;
+    const hasDoubled = one.prefixes >= 2 * Math.max(1, told.prefixes) || one.strangers.length > 2 * told.strangers;
+    if (!hasDoubled && !one.hasNews) return undefined;
     if (time >= told.time + UPDATE_GAP) return 'update';
     this.agenda.push(told.time + UPDATE_GAP, one);
     return undefined;

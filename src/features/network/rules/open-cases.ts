@@ -73,6 +73,7 @@ export class OpenCases {
 
   /** Whether another alert keeps up what this one would call over. */
   goesOn(one: Case): boolean {
+    if (one.end === null) return false;
     const { kind, prefix = '' } = one.lead;
     const isOfAs = kind !== 'session_down' && OF_AN_AS.includes(kind);
     const keepsUp = (other: Case): boolean =>

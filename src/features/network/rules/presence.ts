@@ -19,6 +19,11 @@ export class Presence {
     return this.live.size;
   }
 
+  /** Those that show it, the newest first. */
+  newest(count: number): string[] {
+    return [...this.live.keys()].slice(-count).reverse();
+  }
+
   isLive(name: string): boolean {
     return this.live.has(name);
   }
