@@ -46,6 +46,8 @@ export interface Ignore {
   prefix: Prefix | undefined;
   origin: number | undefined;
   neighbour: number | undefined;
+  /** The first second at which it holds. */
+  from: number | undefined;
   /** The first second at which it no longer holds. */
   until: number | undefined;
   why: string | undefined;

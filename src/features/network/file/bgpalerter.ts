@@ -135,7 +135,7 @@ function monitoredAses(monitorASns: [string, Item][], notices: Notices) {
 }
 
 function silence(kind: NetworkAlertKind, origin: number | undefined, why: string): Ignore {
-  return { kind, origin, why, prefix: undefined, neighbour: undefined, until: undefined };
+  return { kind, origin, why, prefix: undefined, neighbour: undefined, from: undefined, until: undefined };
 }
 
 export function bgpalerterNetwork(root: Item): { network: Network; notices: Placed<string>[] } {

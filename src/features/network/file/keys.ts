@@ -13,6 +13,7 @@ import {
   REMARK,
   SHARE,
   SITE,
+  TIME,
   VARIABLE_NAME,
   whole,
 } from './values.js';
@@ -49,6 +50,7 @@ const IGNORE = record({
   prefix: described('With all that is inside it', PREFIX),
   origin: ASN,
   neighbour: ASN,
+  from: described('A time, or the first day, in UTC', TIME),
   until: described('A time, or the last day, in UTC', LAST_TIME),
   why: REMARK,
 });
@@ -126,6 +128,7 @@ export interface NetworkDescription {
     prefix?: string;
     origin?: Asn;
     neighbour?: Asn;
+    from?: string | number | Date;
     until?: string | number | Date;
     why?: string;
   }[];

@@ -15,6 +15,15 @@ import type { Placed } from './shapes.js';
 type Entry<Key extends 'prefixes' | 'ignore' | 'notify'> = NonNullable<Written[Key]>[number];
 
 const NO_KINDS = [] as const;
+/** What an entry of `ignore` cannot match in an alert of each kind. */
+const LACKED_BY: Partial<Record<NonNullable<Ignore['kind']>, ('prefix' | 'origin' | 'neighbour')[]>> = {
+  visibility: ['neighbour'],
+  rpki_invalid: ['neighbour'],
+  new_prefix: ['neighbour'],
+  roa_change: ['neighbour'],
+  session_down: ['prefix', 'origin'],
+  feed_down: ['prefix', 'origin', 'neighbour'],
+};
 
 function thresholdsOf(written: Written['thresholds'], defaults: Thresholds): Thresholds {
   if (!written) return defaults;
@@ -61,13 +70,17 @@ function listedOf({ value }: Entry<'prefixes'>, asns: number[], thresholds: Thre
   };
 }
 
-function ignoreOf({ at, value: { kind, prefix, origin, neighbour, until, why } }: Entry<'ignore'>): Ignore {
-  if ((kind ?? prefix ?? origin ?? neighbour ?? until) === undefined)
-    throw new Mistake(
-      at,
-      'this entry of ignore would silence every alert for ever; give a kind, prefix, origin, neighbour or until',
-    );
-  return { kind, prefix, origin, neighbour, until, why };
+function ignoreOf({ at, value }: Entry<'ignore'>): Ignore {
+  const { kind, prefix, origin, neighbour, from, until, why } = value;
+  if ((kind ?? prefix ?? origin ?? neighbour) === undefined)
+    throw new Mistake(at, 'this entry of ignore would silence every alert; give a kind, prefix, origin or neighbour');
+  if (kind === 'bad_file') throw new Mistake(at, 'bad_file cannot be ignored; remove this entry');
+  const lacked = kind && LACKED_BY[kind]?.find((key) => value[key] !== undefined);
+  if (lacked)
+    throw new Mistake(at, `a ${kind} alert has no ${lacked}, so this entry matches nothing; remove ${lacked}`);
+  if (from !== undefined && until !== undefined && from >= until)
+    throw new Mistake(at, 'from is not before until, so this entry never holds; correct one of them');
+  return { kind, prefix, origin, neighbour, from, until, why };
 }
 
 function destinationOf({ at, value }: Entry<'notify'>): Destination {

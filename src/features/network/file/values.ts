@@ -86,11 +86,10 @@ export const SHARE = single(
   },
 );
 
+export const TIME = single({ anyOf: [matching(/^\d{4}-\d\d-\d\d/), { type: 'integer' }] }, (text) => parseTime(text));
+
 /** A date lasts to the end of its day. */
-export const LAST_TIME = single(
-  { anyOf: [matching(/^\d{4}-\d\d-\d\d/), { type: 'integer' }] },
-  (text) => parseTime(text) + (DATE_ALONE.test(text) ? DAY : 0),
-);
+export const LAST_TIME = single(TIME.schema, (text) => parseTime(text) + (DATE_ALONE.test(text) ? DAY : 0));
 
 export const VARIABLE_NAME = single(matching(VARIABLE), (text) => {
   if (VARIABLE.test(text)) return text;

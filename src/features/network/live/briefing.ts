@@ -47,7 +47,7 @@ export class Briefing {
 
   tell(news: News, time: number): void {
     this.time = time;
-    if (news.kind === 'hear' || news.kind === 'feed') {
+    if (news.kind === 'hear' || news.kind === 'feed' || news.kind === 'sent') {
       this.correct(news);
       return;
     }

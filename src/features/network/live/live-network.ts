@@ -11,6 +11,7 @@ import { Rules, type RulesOptions, type SavedRules } from '../rules/rules.js';
 import { Briefing, type News } from './briefing.js';
 import type { EventLog } from './event-log.js';
 import { HeldRoutes } from './held-routes.js';
+import { viewOf } from './inputs.js';
 import { NetworkTap, type TapHost } from './network-tap.js';
 import { storeClock } from './stored.js';
 
@@ -148,10 +149,15 @@ export class LiveNetwork implements TapHost {
   hear(collectors: ReadonlySet<string>, now: number): void {
     for (const collector of collectors) this.startHearing(collector, now);
     for (const [collector, listedBy] of this.heard) {
+      const tableEnds = this.taps.get(collector)?.tableEnds;
       if (!collectors.has(collector)) {
         this.heard.delete(collector);
         this.waiting.push([now, { kind: 'hear', collector, isHeard: false }]);
-      } else if (now > listedBy) this.dropUnlisted(collector, now);
+        tableEnds?.forget();
+        continue;
+      }
+      if (now > listedBy) this.dropUnlisted(collector, now);
+      if (viewOf(collector).view !== 'collector') tableEnds?.endPaused(now);
     }
   }
 

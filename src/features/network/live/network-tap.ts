@@ -7,12 +7,13 @@ import { BitSet } from '../../../engine/tables/bit-set.js';
 import { liveAttributes } from '../../../engine/tables/route-table.js';
 import type { Track } from '../../../engine/track.js';
 import { decodeSet } from '../../../formats/bgp/attribute-set.js';
-import { IPV6, isUnicast } from '../../../formats/bgp/family.js';
+import { FAMILY_NAMES, IPV6, isUnicast } from '../../../formats/bgp/family.js';
 import { PrefixBuckets } from '../../../formats/bgp/prefix-buckets.js';
 import { isBlackholeCommunity, type Vantage } from '../rules/inputs.js';
 import type { Rules } from '../rules/rules.js';
 import type { News } from './briefing.js';
 import { type LiveRoute, viewOf } from './inputs.js';
+import { TableEnds } from './table-ends.js';
 
 export interface TapHost {
   readonly rules: Rules;
@@ -35,6 +36,10 @@ interface TappedPeer {
 
 /** Passes on what happens to one collector's sessions, to its routes in our space, and to those whose path matters. */
 export class NetworkTap extends SessionMarks implements LanePart {
+  readonly tableEnds = new TableEnds((track, family, time) => {
+    if (isUnicast(family))
+      this.host.take(this.name, time, { kind: 'sent', peer: this.peerOf(track).vantage, isIpv6: family === IPV6 });
+  });
   private routes: ChosenRoutes;
   /** The host's lost prefixes when this was made, and those that were lost since. */
   private readonly lostBefore: ChosenRoutes;
@@ -76,6 +81,7 @@ export class NetworkTap extends SessionMarks implements LanePart {
     time: number,
   ): void {
     if (!this.collector.counting) return;
+    if (cause === 'announce') this.tableEnds.announced(track, this.collector.prefixes.family(prefix), time);
     if (!this.routes.has(prefix)) {
       const isWanted = this.wants(track, route, after) || this.wants(track, route, before);
       if (!isWanted && !this.lostBefore.has(prefix) && !this.lostSince.has(prefix)) return;
@@ -106,6 +112,8 @@ export class NetworkTap extends SessionMarks implements LanePart {
     if (byCollector || !this.collector.counting) return;
     const peer = this.peerOf(track).vantage;
     if (message.type === 'begin_snapshot') this.host.take(this.name, time, { kind: 'listed', peer });
+    else if (message.type === 'end_of_rib')
+      this.tableEnds.marked(track, (FAMILY_NAMES as readonly string[]).indexOf(message.familyName), time);
     else if (message.type === 'end_snapshot' && isUnicast(message.family)) {
       const routes = this.routesOf(track);
       this.host.take(this.name, time, { kind: 'snapshot', peer, isIpv6: message.family === IPV6, routes });
@@ -145,8 +153,9 @@ export class NetworkTap extends SessionMarks implements LanePart {
   }
 
   protected markSession(track: Track, { event, time, source }: SessionEvent): void {
-    if (source === 'logged')
-      this.host.take(this.name, time, { kind: 'session', peer: this.peerOf(track).vantage, isUp: event === 'up' });
+    if (source !== 'logged') return;
+    this.tableEnds.session(track, event === 'up');
+    this.host.take(this.name, time, { kind: 'session', peer: this.peerOf(track).vantage, isUp: event === 'up' });
   }
 
   protected markTransferred(): void {}

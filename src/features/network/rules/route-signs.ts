@@ -134,8 +134,9 @@ export function routeSigns(slot: Slot, { space, roas, silence }: Setting): Sign[
       } else if (!hasAllowedOrigin(listed, path)) note(wrongOrigin(prefix, listed, path, space), peer, path);
       else {
         goodOrigin = Math.min(goodOrigin, path.rpkiOrigin ?? goodOrigin);
+        route.isSuspect = notePath(peer, path);
         // A forged path with a longer prefix is one attack, and none of our own routes.
-        const isAttack = notePath(peer, path) && isUnforeseen;
+        const isAttack = route.isSuspect && isUnforeseen;
         const take = isAttack ? count : note;
         if (isBlackholed) take(blackhole(prefix, listed, path), peer, path);
         else if (roas && isInvalidFrom(path.rpkiOrigin)) {

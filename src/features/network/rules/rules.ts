@@ -93,7 +93,7 @@ export class Rules {
     while (scene.time < time) {
       const now = scene.time;
       const { ignore, site } = scene.space.network;
-      const ends = ignore.map(({ until = 0 }) => Math.ceil(until));
+      const ends = ignore.flatMap(({ from = 0, until = 0 }) => [Math.ceil(from), Math.ceil(until)]);
       if (this.rejudgesAll || ends.includes(now)) this.dirtyAll();
       this.judge.second((subject, signs) => cases.show(subject, signs, now, this.fileChanged));
       for (const report of cases.settle(now, site)) reports.push(report);
@@ -144,6 +144,14 @@ export class Rules {
     const changedAt = this.scene.time;
     if (isUp) this.scene.change(peer, { isUp, hasTable: true, changedAt });
     else if (peer.isUp) this.scene.change(peer, { isUp, changedAt, wentWithFeed: !peer.isHeard });
+  }
+
+  /** The peer has ended its table of one IP version, so it lacks what it has not sent. */
+  tableSent(peer: Peer, isIpv6: boolean): void {
+    const { scene } = this;
+    const [ipv4, ipv6] = peer.sentAt ?? [null, null];
+    scene.change(peer, { sentAt: isIpv6 ? [ipv4, scene.time] : [scene.time, ipv6] });
+    scene.wake(peer, scene.time);
   }
 
   /** A RIB dump has listed the peer's routes. */

@@ -6,7 +6,7 @@ import type { Network } from '../network.js';
 import type { NamedPrefix, Vantage } from './inputs.js';
 import type { RoaChange } from './kinds/roa-change.js';
 import type { Roas } from './kinds/rpki-invalid.js';
-import { type Audience, TABLE_TIME } from './kinds/visibility.js';
+import { type Audience, hasSentTable, TABLE_TIME } from './kinds/visibility.js';
 import { Paths } from './route-signs.js';
 import { Space } from './space.js';
 import { type Peer, type PeerState, Slot, versionOf } from './tables.js';
@@ -173,11 +173,12 @@ export class Scene {
   private dropStale(peer: Peer): void {
     const ofRouter = peer.wentWithFeed ? TABLE_TIME : 0;
     const whileDown = peer.view === 'collector' ? STALE_WHILE_DOWN : ofRouter;
-    if (!peer.isHeard || this.time < peer.changedAt + (peer.isUp ? TABLE_TIME : whileDown)) return;
+    if (!peer.isHeard || (!peer.isUp && this.time < peer.changedAt + whileDown)) return;
     for (const slot of peer.staleIn) {
+      if (peer.isUp && !hasSentTable(peer, versionOf(slot.prefix), this.time)) continue;
+      peer.staleIn.delete(slot);
       slot.remove(peer, ({ isStale }) => isStale);
       this.dirty.add(slot.prefix.text);
     }
-    peer.staleIn.clear();
   }
 }

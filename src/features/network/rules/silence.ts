@@ -20,6 +20,7 @@ export function whySilent(
       allows(one.origin, sign.origin) &&
       allows(one.neighbour, sign.neighbour) &&
       (!one.prefix || (prefix && contains(one.prefix, prefix))) &&
+      time >= (one.from ?? 0) &&
       time < (one.until ?? Number.POSITIVE_INFINITY),
   );
   return entry && `The file ignores it${entry.why ? `: ${entry.why}` : '.'}`;

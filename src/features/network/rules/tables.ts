@@ -12,6 +12,8 @@ export interface PeerState {
   hasTable: boolean;
   /** When it last came up, went down, was lost, was heard again or had its table emptied. */
   changedAt: number;
+  /** When it last ended a table in IPv4, and in IPv6. */
+  sentAt?: [number | null, number | null];
   /** When it first had a route of ours in IPv4, and in IPv6. */
   firstShown: [number | null, number | null];
 }
@@ -28,6 +30,8 @@ export interface Route {
   isBlackhole: boolean;
   /** Its session was reset, and we do not know yet whether it is coming back. */
   isStale: boolean;
+  /** Its path is a leak or may be forged, and the file does not excuse it. */
+  isSuspect?: boolean;
 }
 
 /** A peer that has or has had a listed prefix. */

@@ -13,6 +13,7 @@ import type { MonitorContext } from '../context.js';
 import type { Metric } from '../metrics.js';
 import type { Notifier } from '../notify/notifier.js';
 import { readsFiles, startingCollector } from '../settings.js';
+import { Coverage } from './coverage.js';
 import { type InputStates, OWN_KINDS, SelfWatch } from './self-watch.js';
 import type { NetworkSource } from './source.js';
 import { StartingTable } from './starting-table.js';
@@ -29,6 +30,7 @@ export class NetworkWatch {
   inputs: InputStates = { routers: [] };
   isReadingFiles = false;
   private readonly self: SelfWatch;
+  private readonly coverage: Coverage;
   private readonly startingTable: StartingTable | undefined;
   private recountedAt = 0;
   private targets: { of: Network; revision: number; at: number; list: RisTargets } | undefined;
@@ -60,6 +62,7 @@ export class NetworkWatch {
       beforeCheckpoint,
     });
     this.self = new SelfWatch(network, open(true), log, context);
+    this.coverage = new Coverage(this.live.rules, context);
     const collector = startingCollector(settings);
     this.startingTable = collector === undefined ? undefined : new StartingTable(collector, this.live, context);
     this.announceEdition('Guarding');
@@ -87,6 +90,7 @@ export class NetworkWatch {
     const edit = source.look();
     if (edit) this.takeEdit(edit.mistake);
     context.journal.atomically(() => live.useRpki(context.rpki?.set));
+    this.coverage.look(live.time);
     this.startingTable?.look(this.inputs.risLive === 'up');
   }
 

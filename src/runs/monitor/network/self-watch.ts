@@ -2,6 +2,7 @@ import type { NetworkAlertKind } from '../../../features/network/alert.js';
 import type { EventLog } from '../../../features/network/live/event-log.js';
 import type { Network } from '../../../features/network/network.js';
 import type { Report } from '../../../features/network/rules/inputs.js';
+import { RPKI_SOURCE } from '../../../features/network/rules/kinds/down.js';
 import { Rules, type RulesOptions, type SavedRules } from '../../../features/network/rules/rules.js';
 import { contains, parsePrefix } from '../../../formats/bgp/address.js';
 import type { MonitorContext } from '../context.js';
@@ -33,6 +34,7 @@ export class SelfWatch {
   /** Each that has ever connected, and still may. */
   private readonly routers: Set<string>;
   private troubles: Map<string, string>;
+  private isStarting = true;
 
   constructor(
     network: Network,
@@ -43,8 +45,9 @@ export class SelfWatch {
     const { journal, clock, settings } = context;
     const saved = journal.load<Saved>(SELF_WATCH).at(0)?.[1];
     const allowed = settings.bmp === undefined ? [] : (settings.bmpAllow ?? LOOPBACK).map(parsePrefix);
-    this.rules = new Rules(withoutPrefixes(network), clock.now(), { saved: saved?.rules, open });
-    this.rules.file(undefined);
+    // What was told in the saved second has not been judged yet, so the rules go on from there.
+    const time = Math.min(saved?.rules.time ?? Number.POSITIVE_INFINITY, clock.now());
+    this.rules = new Rules(withoutPrefixes(network), time, { saved: saved?.rules, open });
     this.routers = new Set(saved?.routers.filter((ip) => allowed.some((prefix) => contains(prefix, parsePrefix(ip)))));
     this.troubles = new Map(saved?.rules.scene.troubles);
   }
@@ -59,6 +62,8 @@ export class SelfWatch {
   judge(states: InputStates, now: number): Report[] {
     const { rules, routers, troubles: before } = this;
     const reports = rules.advance(now);
+    if (this.isStarting) rules.file(undefined);
+    this.isStarting = false;
     const known = routers.size;
     for (const router of states.routers) routers.add(router);
     this.troubles = this.troublesOf(states);
@@ -79,7 +84,7 @@ export class SelfWatch {
     for (const router of this.routers) if (!routers.includes(router)) troubles.set(`BMP from ${router}`, DOWN);
     if (settings.bmp !== undefined && this.routers.size === 0) troubles.set('BMP', 'has no router');
     if (settings.risLive && risLive !== 'up') troubles.set('RIS Live', `is ${risLive}`);
-    if (rpki && !rpki.isUp) troubles.set('The RPKI source', DOWN);
+    if (rpki && !rpki.isUp) troubles.set(RPKI_SOURCE, DOWN);
     if (fileTrouble) troubles.set(settings.follow === undefined ? 'The archive' : 'The followed folder', fileTrouble);
     return troubles;
   }

@@ -146,6 +146,26 @@ it("ends what a router's new table no longer shows, though the checkpoint never 
   expect((await rig.saidAfter(HOUR)).sort()).toEqual(['close session_down', 'close wrong_origin']);
 });
 
+it('does not take a feed that was well before a kill to have been down', async () => {
+  const rig = await new KilledRig({ bmp: '0' }, { ...NETWORK, thresholds: { lost_for: '10s' } }).start();
+  await rig.pass(2);
+  await rig.routerWith(table());
+  await rig.stop();
+  for (const lasted of [0, 17]) {
+    await rig.start();
+    await rig.pass(2);
+    await rig.routerWith(table());
+    await rig.pass(lasted);
+    await rig.stop('SIGKILL');
+    rig.time += 17;
+  }
+  await rig.start();
+  await rig.pass(2);
+  await rig.routerWith(table());
+  await rig.pass(HOUR);
+  expect(rig.alerts.filter(({ kind }) => kind === 'feed_down')).toEqual([]);
+});
+
 it('reads the file again on SIGHUP', async () => {
   const network = tempFile(JSON.stringify(NETWORK), 'network.yml');
   const { child, done } = start(['monitor', '--network', network, '--bmp', '0', '--db', join(tempDir(), 'live.db')]);

@@ -30,8 +30,11 @@ it('judges an added prefix by the tables, survives a broken edit, and closes wha
   await router.send(neighbour.announce('203.0.113.0/24', [64501, 64666]));
   expect(await rig.saidAfter(1)).toEqual(['open bad_file', 'open wrong_origin']);
   await rig.reread({ ...wider, notify: [{ to: 'slack', url_env: 'BGPTRACE_NEVER_SET' }] });
+  await rig.pass(1);
+  expect(rig.alerts.find(({ state }) => state === 'open').text).toContain('BGPTRACE_NEVER_SET');
+  expect((await rig.saidAfter(1)).sort()).toEqual(['close bad_file', 'open bad_file']);
   await rig.reread(() => rmSync(rig.settings.network));
-  expect((await rig.saidAfter(HOUR)).filter((said) => said !== 'update bad_file')).toEqual([]);
+  expect((await rig.saidAfter(HOUR)).sort()).toEqual(['close bad_file', 'open bad_file']);
 
   await rig.reread(OTHER);
   expect((await rig.saidAfter(1)).sort()).toEqual(['close bad_file', 'close wrong_origin']);

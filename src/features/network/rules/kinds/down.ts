@@ -24,12 +24,18 @@ export function sessionDown(peer: Peer, { lostFor }: Thresholds): Sign | undefin
   };
 }
 
+export const RPKI_SOURCE = 'The RPKI source';
+
 export function feedDown(name: string, trouble: string, { lostFor }: Thresholds): Sign {
+  const meanwhile =
+    name === RPKI_SOURCE
+      ? 'routes are judged by the last ROAs that it gave, if any'
+      : 'what it would show raises no alert';
   return {
     kind: 'feed_down',
     severity: 'warning',
     cause: name,
-    text: `${name} ${trouble}. Until it is back, what it would show raises no alert.`,
+    text: `${name} ${trouble}. Until it is back, ${meanwhile}.`,
     over: `${name} is back`,
     after: lostFor,
   };
@@ -39,8 +45,8 @@ export function badFile(mistake: string): Sign {
   return {
     kind: 'bad_file',
     severity: 'warning',
-    cause: '',
+    cause: mistake,
     text: `The network file cannot be used, so the old rules stay in force: ${mistake}`,
-    over: 'the network file can be used again',
+    over: 'this mistake is no longer reported',
   };
 }

@@ -5,7 +5,7 @@ import { type Sign, titled } from '../sign.js';
 import { type Holder, type Peer, type Sight, type Slot, versionOf } from '../tables.js';
 import { hasAllowedOrigin } from './wrong-origin.js';
 
-/** A session that came up has sent its table by then. */
+/** A session that came up has sent its table by then, if nothing shows its end sooner. */
 export const TABLE_TIME = 10 * MINUTE;
 /** A peer usually has a prefix once it has had it for this long, and until it has lacked it for a day. */
 const USUAL_AFTER = HOUR;
@@ -30,13 +30,21 @@ export const newSight = (time: number): Sight => ({
 
 export const isUsual = (holder: Holder, time: number): boolean => holder.isUsual || time - holder.since >= USUAL_AFTER;
 
-/** Only an allowed origin makes a peer a holder, so the end of a hijack takes nothing away. */
+/** Whether its table has had the time to come, or has been seen to end. */
+export const hasSentTable = ({ changedAt, sentAt }: Peer, version: number, time: number): boolean =>
+  time - changedAt >= TABLE_TIME || (sentAt?.[version] ?? -1) >= changedAt;
+
+/** Only a route with a right origin and path makes a peer usual, so the end of a hijack or a leak takes nothing away. */
 function noteHolders(slot: Slot, listed: ListedPrefix, time: number): void {
   const version = versionOf(slot.prefix);
   for (const [peer, routes] of slot.routes) {
     const holder = slot.sight?.holders.get(peer);
     if (holder) holder.lostAt = null;
-    const good = routes.find(({ path }) => !path.isInternal && hasAllowedOrigin(listed, path));
+    const good = routes.find(({ path, isSuspect }) => !path.isInternal && !isSuspect && hasAllowedOrigin(listed, path));
+    if (!good && holder && !holder.isUsual) {
+      holder.isUsual = isUsual(holder, time);
+      if (!holder.isUsual) slot.sight?.holders.delete(peer);
+    }
     if (!good) continue;
     slot.sight ??= newSight(time);
     if (holder) continue;
@@ -63,7 +71,10 @@ export function isLost(slot: Slot, listed: ListedPrefix, audience: Audience, tim
     const lostAt = holder.lostAt as number;
     if (!holder.isUsual || (!wasLost && time - lostAt > USUAL_FOR)) sight.holders.delete(peer);
     // A loss does not end because those who showed it went away.
-    else if (wasLost || (isListening && (lostAt > peer.changedAt || time - peer.changedAt >= TABLE_TIME))) {
+    else if (
+      wasLost ||
+      (isListening && (lostAt > peer.changedAt || hasSentTable(peer, versionOf(slot.prefix), time)))
+    ) {
       lack++;
       lackKnown += Number(peer.hasTable);
     }
