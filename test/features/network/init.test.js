@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { manyPrefixes } from '../../../fixtures/trace.js';
 import { readNetworkFile } from '../../../src/features/network/file/read.js';
 import { analyzed, bgptrace, tempFile } from '../../support/run.js';
-import { DAY, HOUR, INSIDE, MINUTE, PEERS, T0, VICTIM, World } from '../incidents/world.js';
+import { DAY, HOUR, INSIDE, LARGE, MINUTE, PEERS, T0, VICTIM, World } from '../incidents/world.js';
 
 const routes = (prefix, tail) => PEERS.map((peer) => [peer, prefix, `${peer.asn} ${tail}`]);
 
@@ -32,8 +32,8 @@ test('a draft has the usual prefixes, their other origins, and the neighbours', 
       .until(T0 + 8 * DAY),
   );
   expect(draft.prefixes).toEqual([
-    '11.0.0.0/22-23 1000',
-    '11.0.1.0/24-24 3000',
+    '11.0.0.0/22-22 1000',
+    '11.0.1.0/24-24 3000,1000',
     '11.0.2.0/23-23 1000',
     '13.0.0.0/24-24 1000,3001',
     '14.0.0.0/24-24 1000 unannounced',
@@ -85,7 +85,7 @@ test('a neighbour that was seen for a moment counts only if it came again a day 
       .spread(T0 + time + MINUTE, VICTIM.prefix, '10 1000', [PEERS[0]]);
   const draft = await drafted(world.until(T0 + 2 * DAY));
   expect([...draft.upstreams, ...draft.peers]).toEqual([10, 20]);
-  expect(draft.text).toMatch(/# - 102 +# left out: it came and went/);
+  expect(draft.text).toMatch(/# - 102 +# left out: it was there for only 1 minute,/);
 });
 
 test('so does a prefix, and losing it is then no alert', async () => {
@@ -139,4 +139,53 @@ test('an AS that the database does not know gives an error, and no file', async 
     stdout: '',
     stderr: expect.stringContaining('no usual route and no ROA of AS9'),
   });
+});
+
+test('a hijack through its victim, which looks like a customer, gives no origin and no customer', async () => {
+  const world = new World().spread(T0 + 2 * HOUR, INSIDE, '10 1000 666').until(T0 + 5 * HOUR);
+  expect(await world.incidents({ all: true, kind: ['hijack'] })).toMatchObject([{ suspect_asn: 666 }]);
+  const draft = await drafted(world);
+  expect(draft).toMatchObject({ prefixes: ['11.0.0.0/22-22 1000', '2001:db8::/32-32 1000'], customers: [] });
+  expect(draft.text).toMatch(
+    /origins: \[666\] \} +# left out: it is part of a possible hijack .*first seen 10 Jan 02:00/,
+  );
+});
+
+test('a new more-specific of ours widens nothing, and may go again', async () => {
+  const { entries } = await drafted(new World().spread(T0 + 2 * HOUR, '11.0.1.0/25', '10 1000').until(T0 + 5 * HOUR));
+  expect(entries.slice(0, 2)).toMatchObject([
+    { text: VICTIM.prefix, maxLength: 22, thresholds: { minVisibility: 0.5 } },
+    { text: '11.0.1.0/25', thresholds: { minVisibility: 0 } },
+  ]);
+});
+
+test('an upstream that was there for most of a short trace is listed, though it is down at the end', async () => {
+  const world = new World()
+    .spread(T0 + MINUTE, VICTIM.prefix, '20 1000', [PEERS[0]])
+    .spread(T0 + 4 * HOUR, VICTIM.prefix, '10 1000', [PEERS[0]]);
+  const { upstreams, peers } = await drafted(world.until(T0 + 4 * HOUR + MINUTE));
+  expect([...upstreams, ...peers]).toEqual([10, 20]);
+});
+
+test("a customer's limit is twice what the table has behind it by any way, and a leak does not raise it", async () => {
+  const tails = ['10 1000 3000', '10 1000 3000 3001 3002', '20 3002'];
+  const world = new World(manyPrefixes(30).flatMap((prefix, i) => routes(prefix, tails[i % 3])));
+  world.spread(T0 + HOUR, LARGE.prefixes, `10 1000 3000 ${LARGE.asn}`);
+  const draft = await drafted(world.until(T0 + 5 * HOUR));
+  expect(draft.customers).toEqual([{ asn: 3000, maxPrefixes: 60 }]);
+  expect(draft.text).not.toContain('unwatched');
+});
+
+test('without a table a customer gets no limit, and the draft says so', async () => {
+  const world = new World(null).spread(T0, VICTIM.prefix, '10 1000').spread(T0, '13.0.0.0/24', '10 1000 3000');
+  const draft = await drafted(world.until(T0 + 5 * HOUR));
+  expect(draft.customers).toEqual([{ asn: 3000, maxPrefixes: undefined }]);
+  expect(draft.text).toContain('unwatched');
+});
+
+test('without a table, a neighbour that takes a prefix which was long ours is left out, whatever its score', async () => {
+  const world = new World(null).spread(T0, VICTIM.prefix, '10 1000').spread(T0, '13.0.0.0/24', '10 1000 3000');
+  world.spread(T0 + 2 * DAY, VICTIM.prefix, '20 3000', PEERS.slice(0, 2)).until(T0 + 2 * DAY + 3 * HOUR);
+  expect(await world.incidents()).toEqual([]);
+  expect((await drafted(world)).prefixes).toEqual(['11.0.0.0/22-22 1000']);
 });

@@ -1,17 +1,20 @@
 /** A first network file, with comments for the operator who reviews it. Text from side data stands only in comments. */
 import { fileURLToPath } from 'node:url';
 import { BgptraceError } from '../../../base/errors.js';
-import { printable } from '../../../output/cells.js';
+import { counted, printable } from '../../../output/cells.js';
 import { wrapped } from '../../../output/text-width.js';
 import { listOf, stamp } from '../../../output/words.js';
 import { mapCaveats } from '../../map/watches.js';
 import type { Evidence, Finding } from './evidence.js';
+import { draftLimits } from './limits.js';
 import { type DraftNeighbour, draftNeighbours, type Role } from './neighbours.js';
 import { type Claim, type DraftPrefix, draftPrefixes } from './prefixes.js';
 
 const SCHEMA = fileURLToPath(new URL('../../../../docs/network.schema.json', import.meta.url));
 const PROSE_WIDTH = 110;
 const ROLES: Role[] = ['upstreams', 'peers', 'customers'];
+const UNLIMITED = `  # Where max_prefixes is missing, no table showed the count, and a leak by that customer is mostly unwatched.
+  # Take the limit from your router, and write { asn: NUMBER, max_prefixes: LIMIT }.`;
 const NOTIFY = `# Where alerts go. Put the URL in the environment variable, and try it with \`bgptrace network test\`.
 # notify:
 #   - { to: slack, url_env: NOC_SLACK, severity: warning }`;
@@ -53,6 +56,7 @@ class Writer {
   constructor(
     private readonly evidence: Evidence,
     private readonly asns: number[],
+    private readonly customers: number[],
   ) {}
 
   asLine(asn: number, { isLeftOut, note }: Finding, indent = '  '): string {
@@ -64,17 +68,17 @@ class Writer {
     );
   }
 
-  prefixLines({ text, claims, maxLength, unannounced }: DraftPrefix): string[] {
+  prefixLines({ text, claims, maxLength, unannounced, dispensable }: DraftPrefix): string[] {
     const ours = claims.filter(({ origin }) => this.asns.includes(origin));
     const isOnlyOurs = ours.length === claims.length;
     const lines = [commented(`  - prefix: ${text}`, isOnlyOurs ? ours[0].note : undefined)];
-    if (maxLength) lines.push(commented(`    max_length: ${maxLength.length}`, maxLength.note));
+    if (maxLength) lines.push(commented(`    max_length: ${maxLength}`, 'as its ROA'));
     if (!isOnlyOurs) lines.push('    origins:', ...claims.map((claim) => this.asLine(claim.origin, claim, '      ')));
+    if (ours.length === 0 && claims.some(({ origin }) => this.customers.includes(origin)))
+      lines.push(...this.asns.map((asn) => commented(`      - ${asn}`, 'you may announce it for your customer')));
     if (unannounced) lines.push(commented('    announced: false', unannounced));
-    else if (!ours.some(({ seen }) => seen?.isNormal || seen?.isLive))
-      lines.push(
-        commented('    thresholds: { min_visibility: 0 }', 'it is no usual route of yours, so losing it is no alert'),
-      );
+    else if (dispensable)
+      lines.push(commented('    thresholds: { min_visibility: 0 }', `${dispensable}, so losing it is no alert`));
     return lines;
   }
 
@@ -90,7 +94,27 @@ class Writer {
   roleLines(role: Role, neighbours: DraftNeighbour[]): string[] {
     const own = neighbours.filter((one) => one.role === role);
     if (own.length === 0) return [];
-    return ['', `${role}:`, ...own.map((one) => this.asLine(one.asn, one))];
+    return [
+      '',
+      `${role}:`,
+      ...(role === 'customers' ? this.customerLines(own) : own.map((one) => this.asLine(one.asn, one))),
+    ];
+  }
+
+  private customerLines(neighbours: DraftNeighbour[]): string[] {
+    const limits = draftLimits(this.evidence, this.asns, this.customers);
+    const lines = neighbours.map((one) => {
+      const limit = limits.get(one.asn);
+      if (!limit) return this.asLine(one.asn, one);
+      return commented(
+        `  - { asn: ${one.asn}, max_prefixes: ${limit.maxPrefixes} }`,
+        this.evidence.side.names?.get(one.asn),
+        [`it has ${counted(limit.count, 'prefix', 'prefixes')} with its customers`, one.note]
+          .filter(Boolean)
+          .join('; '),
+      );
+    });
+    return limits.size < this.customers.length ? [UNLIMITED, ...lines] : lines;
   }
 }
 
@@ -106,7 +130,8 @@ export function draftNetwork(evidence: Evidence, asns: number[]): Draft {
       { code: 'not_found' },
     );
   }
-  const writer = new Writer(evidence, asns);
+  const customers = neighbours.filter(({ asn, role }) => role === 'customers' && kept.has(asn)).map(({ asn }) => asn);
+  const writer = new Writer(evidence, asns, customers);
   const isSeen = (asn: number): boolean => listed.some(({ claims }) => claims.some(({ origin }) => origin === asn));
   const lines = [
     ...heading(evidence),

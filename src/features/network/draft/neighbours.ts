@@ -3,7 +3,17 @@ import { groupBy } from '../../../base/grouping.js';
 import { AS_TRANS } from '../../../formats/bgp/address.js';
 import { relationshipsIn, type Verdict } from '../../map/relationships/stored.js';
 import { type Joined, joinedRows, type Selection } from '../../map/stored.js';
-import { cameWith, type Evidence, type Finding, linksOf, partOf, recurs, tooBrief } from './evidence.js';
+import {
+  beganInside,
+  cameWith,
+  type Evidence,
+  type Finding,
+  isUsual,
+  linksOf,
+  partOf,
+  recurs,
+  tooBrief,
+} from './evidence.js';
 
 export type Role = 'upstreams' | 'peers' | 'customers';
 
@@ -17,7 +27,8 @@ type Link = Joined<[receiver: number, sender: number]>;
 
 const ROLES = { provider: 'upstreams', peer: 'peers', customer: 'customers' } as const;
 
-function whyLeftOut(asn: number, links: Link[], { incidents }: Evidence): string | undefined {
+function whyLeftOut(asn: number, links: Link[], evidence: Evidence, asns: number[]): string | undefined {
+  const { incidents } = evidence;
   if (asn === AS_TRANS || asn === 0) return 'it stands for no one network';
   const forged = incidents.find(
     (one) =>
@@ -25,8 +36,16 @@ function whyLeftOut(asn: number, links: Link[], { incidents }: Evidence): string
       one.kind === 'forged_path' &&
       links.every((link) => cameWith(one, link) && link.key.every(one.involves)),
   );
-  if (forged) return `it is ${partOf(forged)}`;
-  return links.some((link) => link.isNormal || recurs(link)) ? undefined : tooBrief(links[0]);
+  const hijack = incidents.find(
+    (one) =>
+      one.kind === 'hijack' &&
+      one.suspect === asn &&
+      beganInside(one, evidence, asns) &&
+      links.every((link) => link.key[1] === asn && cameWith(one, link)),
+  );
+  const incident = forged ?? hijack;
+  if (incident) return `it is ${partOf(incident)}`;
+  return links.some((link) => isUsual(link, evidence) || recurs(link)) ? undefined : tooBrief(links[0]);
 }
 
 function roleOf(
@@ -87,7 +106,7 @@ export function draftNeighbours(evidence: Evidence, asns: number[]): DraftNeighb
       return { asn, role: 'upstreams', isLeftOut: false, note: 'as your ASPA says' };
     const verdicts = asns.map((ours) => between(ours, asn));
     const { role, note } = roleOf(asn, links, verdicts, evidence);
-    const why = whyLeftOut(asn, links, evidence);
+    const why = whyLeftOut(asn, links, evidence, asns);
     const isWeakPeer = verdicts.some(({ relationship, confidence }) => relationship === 'peer' && confidence === 'low');
     return { asn, role, isWeakPeer, isLeftOut: why !== undefined, note: why ?? note };
   }).sort((a, b) => a.asn - b.asn);

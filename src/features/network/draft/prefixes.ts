@@ -1,13 +1,25 @@
 /** Which space is ours, and who may announce each part of it. */
 import { groupBy } from '../../../base/grouping.js';
 import { DAY } from '../../../base/time.js';
-import { formatPrefix, type Prefix, parsePrefix } from '../../../formats/bgp/address.js';
+import { type Prefix, parsePrefix } from '../../../formats/bgp/address.js';
 import { PrefixIndex } from '../../../formats/bgp/prefix-index.js';
 import type { Vrp } from '../../../sources/rpki/set.js';
 import type { Incident } from '../../incidents/incident.js';
 import { SHORTEST } from '../../map/known/covers.js';
+import { LASTING } from '../../map/normal.js';
 import { type Joined, joinedRows, type Selection } from '../../map/stored.js';
-import { cameWith, type Evidence, type Finding, partOf, recurs, tooBrief, when } from './evidence.js';
+import {
+  beganInside,
+  cameWith,
+  type Evidence,
+  type Finding,
+  hasNewOrigin,
+  isUsual,
+  partOf,
+  recurs,
+  tooBrief,
+  when,
+} from './evidence.js';
 
 /** An origin that a prefix has had. */
 export interface Claim extends Finding {
@@ -23,9 +35,12 @@ export interface DraftPrefix {
   text: string;
   /** It has at least one. */
   claims: Claim[];
-  maxLength?: { length: number; note: string };
+  /** If a ROA allows more than its own length. */
+  maxLength?: number;
   /** Why it is not expected in the table. */
   unannounced?: string;
+  /** Why its loss is no alert. */
+  dispensable?: string;
 }
 
 /** A prefix that has been gone for less than this may only be down. */
@@ -43,7 +58,9 @@ class Judge {
     private readonly asns: number[],
     private readonly neighbours: Set<number>,
   ) {
-    for (const incident of evidence.incidents.filter(({ kind }) => kind !== 'leak'))
+    for (const incident of evidence.incidents.filter(
+      (one) => hasNewOrigin(one) || (one.kind === 'forged_path' && one.listed),
+    ))
       for (const text of incident.prefixes()) this.hijacks.set(text, [...(this.hijacks.get(text) ?? []), incident]);
   }
 
@@ -60,6 +77,16 @@ class Judge {
     });
   }
 
+  /** What may be older than the trace is mostly a neighbour's own announcement, or a prefix that is ours. */
+  private isGrave(incident: Incident, seen: Joined<[string, number]>): boolean {
+    if (incident.listed || (cameWith(incident, seen) && beganInside(incident, this.evidence, this.asns))) return true;
+    if (incident.kind !== 'hijack' || (incident.cause !== null && incident.cause !== 'leak')) return false;
+    const [, origin] = seen.key;
+    if (!this.asns.includes(origin)) return !this.neighbours.has(origin);
+    const hasStood = seen.isLive && seen.seconds >= DAY;
+    return !hasStood && !incident.victims.every((victim) => this.neighbours.has(victim));
+  }
+
   private verdict(prefix: Prefix, seen: Joined<[string, number]>): Finding {
     const [text, origin] = seen.key;
     const isOurs = this.asns.includes(origin);
@@ -69,23 +96,17 @@ class Judge {
     const state = this.evidence.rpki?.originState(prefix, origin);
     if (state === 'valid') return { isLeftOut: false, note: isOurs ? undefined : 'a ROA allows it' };
     if (state === 'invalid_origin') return leftOut('the ROAs name another origin');
-    // A low score is enough between strangers. Between neighbours it is mostly a customer's own announcement.
-    const isNear = (incident: Incident): boolean =>
-      isOurs ? incident.victims.every((victim) => this.neighbours.has(victim)) : this.neighbours.has(origin);
-    const isGrave = (one: Incident): boolean => one.listed || (one.kind === 'hijack' && !isNear(one));
-    const hijack = this.hijacks.get(text)?.find((one) => isGrave(one) && isPartOf(one, seen));
-    if (hijack) {
-      const hasStood = isOurs && !hijack.listed && seen.isLive && seen.seconds >= DAY;
-      return hasStood
-        ? { isLeftOut: false, note: `check: it has stood for over a day, but began as ${partOf(hijack)}` }
-        : leftOut(`it is ${partOf(hijack)}`);
-    }
-    if (!seen.isNormal) {
+    const hijacks = this.hijacks.get(text)?.filter((one) => isPartOf(one, seen)) ?? [];
+    const told = (one: Incident): string => `${partOf(one)}, first seen ${when(seen.firstSeen)}`;
+    const grave = hijacks.find((one) => this.isGrave(one, seen));
+    if (grave) return leftOut(`it is ${told(grave)}`);
+    if (!isUsual(seen, this.evidence)) {
       const isBackup = recurs(seen) && (isOurs || this.neighbours.has(origin));
       return isBackup
         ? { isLeftOut: false, note: 'guess: it is seen only now and then, like a backup' }
         : leftOut(tooBrief(seen));
     }
+    if (hijacks[0]) return { isLeftOut: false, note: `check: it may be old, but is ${told(hijacks[0])}` };
     if (state === 'invalid_length') return { isLeftOut: false, note: 'check: it is longer than its ROA allows' };
     if (isOurs) return { isLeftOut: false };
     return {
@@ -98,8 +119,11 @@ class Judge {
 /** A hijack's victim may announce the same prefix in answer. The origin of a forged path is the victim, but did not announce it. */
 function isPartOf(incident: Incident, seen: Joined<[string, number]>): boolean {
   const [, origin] = seen.key;
-  if (incident.kind === 'forged_path') return cameWith(incident, seen);
-  return origin === incident.suspect || (cameWith(incident, seen) && !incident.victims.includes(origin));
+  if (!hasNewOrigin(incident)) return cameWith(incident, seen);
+  return (
+    (incident.kind === 'hijack' && origin === incident.suspect) ||
+    (cameWith(incident, seen) && !incident.victims.includes(origin))
+  );
 }
 
 function roasOf({ rpki }: Evidence, asns: number[]): Vrp[] {
@@ -115,24 +139,22 @@ function whyUnannounced(claims: Claim[], { end }: Evidence): string | undefined 
   return end - last >= GIVEN_UP ? `guess: no route since ${when(last)}` : undefined;
 }
 
-function setMaxLengths(entries: DraftPrefix[], { rpki }: Evidence): void {
-  const index = new PrefixIndex<DraftPrefix>();
-  for (const entry of entries) index.add(entry.prefix, entry);
-  const hasOrigin = ({ claims }: DraftPrefix, asn: number): boolean => claims.some(({ origin }) => origin === asn);
-  const raise = (entry: DraftPrefix, length: number, note: string): void => {
-    if (length > (entry.maxLength ?? entry.prefix).length) entry.maxLength = { length, note };
-  };
-  const withRoa = new Set<DraftPrefix>();
-  for (const entry of entries)
-    for (const { asn, maxLength } of rpki?.covering(entry.prefix) ?? []) {
-      if (!hasOrigin(entry, asn)) continue;
-      withRoa.add(entry);
-      raise(entry, maxLength, 'as its ROA');
-    }
-  for (const { prefix, claims } of entries)
-    for (const outer of index.holding(prefix))
-      if (!withRoa.has(outer) && claims.some(({ origin }) => hasOrigin(outer, origin)))
-        raise(outer, prefix.length, `guess: ${formatPrefix(prefix)} is usual`);
+/** Only a ROA widens a prefix. The usual more-specifics are listed themselves, and allow no others. */
+function maxLengthOf(claims: Claim[], { rpki }: Evidence): number | undefined {
+  const [{ prefix }] = claims;
+  const roas = [...(rpki?.covering(prefix) ?? [])].filter(({ asn }) => claims.some(({ origin }) => origin === asn));
+  const longest = Math.max(...roas.map(({ maxLength }) => maxLength));
+  return longest > prefix.length ? longest : undefined;
+}
+
+/** `ours` are our claims to one prefix. A new more-specific may be the answer to an attack, and go when that is over. */
+function whyDispensable(ours: Claim[], space: PrefixIndex<Claim>, evidence: Evidence): string | undefined {
+  const sights = ours.flatMap(({ seen }) => (seen && (isUsual(seen, evidence) || seen.isLive) ? seen : []));
+  if (sights.length === 0) return 'it is no usual route of yours';
+  const since = Math.min(...sights.map(({ firstSeen }) => firstSeen));
+  const isOlder = ({ seen }: Claim): boolean => seen?.isLive === true && seen.firstSeen <= since - LASTING;
+  const isNew = evidence.end - since < DAY && space.holding(ours[0].prefix).some(isOlder);
+  return isNew ? `guess: it is a new more-specific, first seen ${when(since)}` : undefined;
 }
 
 /** `neighbours` are those that the draft lists. */
@@ -151,8 +173,8 @@ export function draftPrefixes(
     seen.add(`${text} ${origin}`);
   }
 
-  const space = new PrefixIndex<true>();
-  for (const { prefix, isLeftOut } of own) if (!isLeftOut) space.add(prefix, true);
+  const space = new PrefixIndex<Claim>();
+  for (const claim of own) if (!claim.isLeftOut) space.add(claim.prefix, claim);
   query.db.function('is_in_space', (text: string) => Number(space.holding(parsePrefix(text)).length > 0));
   const claims = [...own, ...judge.claims(`NOT ${isOurs} AND is_in_space(prefix)`)].sort(inOrder);
 
@@ -165,7 +187,12 @@ export function draftPrefixes(
     text,
     claims,
     unannounced: whyUnannounced(claims, evidence),
+    maxLength: maxLengthOf(claims, evidence),
+    dispensable: whyDispensable(
+      claims.filter(({ origin }) => asns.includes(origin)),
+      space,
+      evidence,
+    ),
   }));
-  setMaxLengths(listed, evidence);
   return { listed, leftOut: claims.filter(({ isLeftOut }) => isLeftOut) };
 }
