@@ -32,9 +32,6 @@ export function connectionTo(path: string): Database | undefined {
 /** Such a file must not be opened in any other way: closing it would end all locks that the process has on it. */
 export const isConnected = (path: string): boolean => connectionTo(path) !== undefined;
 
-export const hasTable = (db: Database, name: string): boolean =>
-  db.prepare('SELECT 1 FROM pragma_table_info(?)').get(name) !== undefined;
-
 export const codeOf = (error: unknown): string => String((error as { code?: unknown } | undefined)?.code ?? '');
 
 /** Turns what SQLite and the file system throw into an error for users; passes the rest through. */

@@ -1,6 +1,6 @@
 import { parsePrefix } from '../../formats/bgp/address.js';
 import { PrefixIndex } from '../../formats/bgp/prefix-index.js';
-import { type Database, hasTable } from '../../store/sqlite.js';
+import type { Database } from '../../store/sqlite.js';
 
 export type Ownership = readonly [prefix: string, asn: number];
 
@@ -12,8 +12,7 @@ export class Owners {
 
   static storedIn(db: Database): Owners {
     const owners = new Owners();
-    if (hasTable(db, 'listed_owners'))
-      owners.rows = db.prepare<[], Ownership>('SELECT prefix, asn FROM listed_owners').raw().all();
+    owners.rows = db.prepare<[], Ownership>('SELECT prefix, asn FROM listed_owners').raw().all();
     return owners;
   }
 

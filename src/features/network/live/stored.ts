@@ -2,7 +2,7 @@
 import { parsePrefix } from '../../../formats/bgp/address.js';
 import { type RpkiSet, RpkiSetBuilder } from '../../../sources/rpki/set.js';
 import type { MergeRules } from '../../../store/merge-rules.js';
-import { type Database, hasTable } from '../../../store/sqlite.js';
+import type { Database } from '../../../store/sqlite.js';
 import type { Rules } from '../rules/rules.js';
 import { give, type Input } from './inputs.js';
 
@@ -56,7 +56,6 @@ export function storeClock(db: Database, time: number): void {
 
 /** The last second in which a monitor of feeds ran; 0 if none has. */
 export function monitoredUntil(db: Database): number {
-  if (!hasTable(db, 'monitor_events')) return 0;
   return db.prepare<[], number | null>('SELECT max(time) FROM monitor_events WHERE turn = 0').pluck().get() ?? 0;
 }
 
@@ -65,7 +64,6 @@ export function monitoredUntil(db: Database): number {
  * prefix was added to the file is taken to have been there from the first set on.
  */
 export function storedInputs(db: Database): { events: StoredInput[]; hasVrps: boolean } {
-  if (!hasTable(db, 'monitor_events')) return { events: [], hasVrps: false };
   const events = db
     .prepare<[], { time: number; kind: string; subject: string }>(
       'SELECT * FROM monitor_events WHERE turn > 0 ORDER BY time, turn',
