@@ -41,10 +41,11 @@ function workplace() {
   };
 }
 
-test("the README's commands print what it shows", async () => {
-  const { sh } = workplace();
-  const examples = blocksOf('README.md', 'console').join('').split(/^\$ /m).slice(1);
-  expect(examples.length).toBeGreaterThan(3);
+test.each(['README.md', 'docs/network.md'])('the commands in %s print what it shows', async (page) => {
+  const { cwd, sh } = workplace();
+  const examples = blocksOf(page, 'console').join('').split(/^\$ /m).slice(1);
+  expect(examples.length).toBeGreaterThan(1);
+  if (!examples[0].startsWith('bgptrace analyze')) await analyzed('fixtures/demo', { db: join(cwd, 'bgptrace.db') });
   for (const example of examples) {
     const [command, ...output] = example.split('\n');
     expect(await sh(command), command).toBe(output.join('\n'));
