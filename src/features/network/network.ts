@@ -1,7 +1,6 @@
 /** What an operator says is theirs, with every default filled in. Lengths of time are in seconds. */
 
 import type { Prefix } from '../../formats/bgp/address.js';
-import type { Ownership } from '../side/owners.js';
 import type { NetworkAlertKind, Severity } from './alert.js';
 
 export interface Thresholds {
@@ -83,5 +82,5 @@ export interface Network {
 }
 
 /** Each of the network's ASes may originate any listed prefix, and so may that prefix's own origins. */
-export const ownershipsOf = ({ asns, prefixes }: Network): Ownership[] =>
+export const ownershipsOf = ({ asns, prefixes }: Network): (readonly [prefix: string, asn: number])[] =>
   prefixes.flatMap(({ text, origins }) => [...new Set([...asns, ...origins])].map((asn) => [text, asn] as const));
