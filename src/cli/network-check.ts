@@ -24,7 +24,7 @@ export function addCheck(network: Command): void {
       'after',
       '\nExamples:' +
         '\n  bgptrace network check network.yml --db week.db' +
-        '\n  bgptrace network check network.yml --db week.db --start 2024-03-05 --duration 1d --all',
+        '\n  bgptrace network check network.yml --start 2024-03-05 --duration 1d --all',
     )
     .action(run);
   for (const option of [
