@@ -1,6 +1,6 @@
 // How often a drafted network file, which nobody has reviewed, would have woken its operator on the next day.
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { seeded } from '../../fixtures/random.js';
 import { atMost, bgptrace, figure, freshAnalysis, median, seconds } from '../measure.js';
 
@@ -71,10 +71,12 @@ export async function noise({ earlier, whole, seed, folder }) {
 export const needsData = true;
 
 export default function networkNoise({ data, scratch, seed, keep = scratch }) {
-  const days = join(data, 'routeviews-2008');
-  const before = readdirSync(days).filter((name) => !name.includes(CHECKED_DAY));
+  const files = ['routeviews-2008', 'incidents/youtube-2008'].flatMap((set) =>
+    readdirSync(join(data, set)).map((name) => join(data, set, name)),
+  );
+  const before = files.filter((file) => basename(file) < `updates.${CHECKED_DAY}`);
   const [earlier, whole] = ['earlier.db', 'whole.db'].map((name) => join(scratch, name));
-  seconds(freshAnalysis(earlier, ...before.map((name) => join(days, name)), '--no-history'));
-  seconds(freshAnalysis(whole, days));
+  seconds(freshAnalysis(earlier, ...before, '--no-history'));
+  seconds(freshAnalysis(whole, ...files));
   return noise({ earlier, whole, seed, folder: join(keep, 'networks') });
 }
