@@ -45,6 +45,8 @@ export interface Ignore {
   prefix: Prefix | undefined;
   origin: number | undefined;
   neighbour: number | undefined;
+  /** Only for routes that have not been heard of since a gap in their feed. */
+  isUnconfirmed?: boolean;
   /** The first second at which it holds. */
   from: number | undefined;
   /** The first second at which it no longer holds. */

@@ -36,3 +36,12 @@ test('maintenance can be entered beforehand', () => {
     'close visibility',
   ]);
 });
+
+test('an archive confirms the routes from before a gap', () => {
+  const stage = new Stage().announce(OURS, '666', [PEERS[0]]).wait(5);
+  const text = () => stage.wait(1).rules.current()[0].facts.text;
+  stage.tell('hearLive', 'rrc', false).wait(60).tell('hearLive', 'rrc', true);
+  expect(text()).toContain('unconfirmed');
+  stage.tell('confirm', stage.rules.peer(PEERS[0]));
+  expect(text()).not.toContain('unconfirmed');
+});

@@ -50,6 +50,7 @@ const IGNORE = record({
   prefix: described('With all that is inside it', PREFIX),
   origin: ASN,
   neighbour: ASN,
+  unconfirmed: described('True for only the routes that have not been heard of since a gap in RIS Live', FLAG),
   from: described('A time, or the first day, in UTC', TIME),
   until: described('A time, or the last day, in UTC', LAST_TIME),
   why: REMARK,
@@ -128,6 +129,7 @@ export interface NetworkDescription {
     prefix?: string;
     origin?: Asn;
     neighbour?: Asn;
+    unconfirmed?: boolean;
     from?: string | number | Date;
     until?: string | number | Date;
     why?: string;

@@ -16,13 +16,13 @@ type Entry<Key extends 'prefixes' | 'ignore' | 'notify'> = NonNullable<Written[K
 
 const NO_KINDS = [] as const;
 /** What an entry of `ignore` cannot match in an alert of each kind. */
-const LACKED_BY: Partial<Record<NonNullable<Ignore['kind']>, ('prefix' | 'origin' | 'neighbour')[]>> = {
-  visibility: ['neighbour'],
+const LACKED_BY: Partial<Record<NonNullable<Ignore['kind']>, ('prefix' | 'origin' | 'neighbour' | 'unconfirmed')[]>> = {
+  visibility: ['neighbour', 'unconfirmed'],
   rpki_invalid: ['neighbour'],
   new_prefix: ['neighbour'],
-  roa_change: ['neighbour'],
-  session_down: ['prefix', 'origin'],
-  feed_down: ['prefix', 'origin', 'neighbour'],
+  roa_change: ['neighbour', 'unconfirmed'],
+  session_down: ['prefix', 'origin', 'unconfirmed'],
+  feed_down: ['prefix', 'origin', 'neighbour', 'unconfirmed'],
 };
 
 function thresholdsOf(written: Written['thresholds'], defaults: Thresholds): Thresholds {
@@ -71,7 +71,7 @@ function listedOf({ value }: Entry<'prefixes'>, asns: number[], thresholds: Thre
 }
 
 function ignoreOf({ at, value }: Entry<'ignore'>): Ignore {
-  const { kind, prefix, origin, neighbour, from, until, why } = value;
+  const { kind, prefix, origin, neighbour, unconfirmed, from, until, why } = value;
   if ((kind ?? prefix ?? origin ?? neighbour) === undefined)
     throw new Mistake(at, 'this entry of ignore would silence every alert; give a kind, prefix, origin or neighbour');
   if (kind === 'bad_file') throw new Mistake(at, 'bad_file cannot be ignored; remove this entry');
@@ -80,7 +80,7 @@ function ignoreOf({ at, value }: Entry<'ignore'>): Ignore {
     throw new Mistake(at, `a ${kind} alert has no ${lacked}, so this entry matches nothing; remove ${lacked}`);
   if (from !== undefined && until !== undefined && from >= until)
     throw new Mistake(at, 'from is not before until, so this entry never holds; correct one of them');
-  return { kind, prefix, origin, neighbour, from, until, why };
+  return { kind, prefix, origin, neighbour, isUnconfirmed: unconfirmed, from, until, why };
 }
 
 function destinationOf({ at, value }: Entry<'notify'>): Destination {

@@ -121,6 +121,7 @@ export class Briefing {
       if (known === undefined || (known.time < asOf && known.path !== route.path))
         this.correct({ kind: 'announce', peer: peer.name, ...route }, asOf);
     }
+    if (inSpace.length > 0) this.correct({ kind: 'confirmed', peer: peer.name });
   }
 
   private withdrawOthers(peer: HeldPeer, kept: LiveRoute[], isCovered: (route: HeldRoute) => boolean): void {

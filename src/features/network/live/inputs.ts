@@ -21,14 +21,16 @@ export type Input =
   | RouteInput
   | { kind: 'session'; peer: Vantage; isUp: boolean }
   | { kind: 'known'; peer: Vantage }
+  | { kind: 'confirmed'; peer: Vantage }
   | { kind: 'sent'; peer: Vantage; isIpv6: boolean }
   | { kind: 'hear'; collector: string; isHeard: boolean }
   | { kind: 'feed'; name: string; trouble: string | undefined };
 
 export function give(rules: Rules, input: Input): void {
   if (input.kind === 'feed') rules.feed(input.name, input.trouble);
-  else if (input.kind === 'hear') rules.hear(input.collector, input.isHeard);
+  else if (input.kind === 'hear') rules.hearLive(input.collector, input.isHeard);
   else if (input.kind === 'known') rules.tableKnown(rules.peer(input.peer));
+  else if (input.kind === 'confirmed') rules.confirm(rules.peer(input.peer));
   else if (input.kind === 'sent') rules.tableSent(rules.peer(input.peer), input.isIpv6);
   else if (input.kind === 'session') rules.session(rules.peer(input.peer), input.isUp);
   else {

@@ -69,6 +69,10 @@ export class Cases {
     return [...this.standing.keys()];
   }
 
+  *signs(): Iterable<Standing> {
+    for (const ways of this.standing.values()) yield* ways.values();
+  }
+
   /** All that is wrong with a subject at the end of a second. `byFile` says that the file has changed in that second. */
   show(subject: string, signs: Sign[], time: number, byFile: boolean): void {
     const before = this.standing.get(subject);

@@ -13,6 +13,7 @@ import { type Path, readPath } from './path.js';
 import { causeOf, type Sign, wayOf } from './sign.js';
 import type { Space } from './space.js';
 import type { Peer, Slot } from './tables.js';
+import { isUnconfirmed } from './unconfirmed.js';
 
 /** A path, with what is wrong with it whatever its prefix. */
 export interface JudgedPath extends Path {
@@ -73,6 +74,7 @@ export function routeSigns(slot: Slot, { space, roas, silence }: Setting): Sign[
   /** Counts the peer, in case other routes give this sign. */
   const count = (sign: Sign, peer: Peer): Sign => {
     sign.prefix = prefix.text;
+    sign.isUnconfirmed = isUnconfirmed(slot, peer);
     const cause = causeOf(silence(sign, slot));
     peersOf.set(cause, (peersOf.get(cause) ?? new Set<Peer>()).add(peer));
     return sign;
@@ -162,6 +164,7 @@ export function routeSigns(slot: Slot, { space, roas, silence }: Setting): Sign[
     .map((sign) => ({
       ...sign,
       peers: peersOf.get(causeOf(sign))?.size,
+      isUnconfirmed: [...(peersOf.get(causeOf(sign)) ?? [])].every((peer) => isUnconfirmed(slot, peer)),
       minPeers,
       after: Math.max(after, sign.after ?? 0),
     }));

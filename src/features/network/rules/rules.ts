@@ -17,6 +17,7 @@ import { loadScene, namedPrefix, type SavedScene, saveScene } from './saved.js';
 import { Scene, subjects } from './scene.js';
 import { indexOf, Space } from './space.js';
 import type { Peer } from './tables.js';
+import { withDoubts } from './unconfirmed.js';
 
 export interface SavedRules {
   time: number;
@@ -96,7 +97,7 @@ export class Rules {
       const ends = ignore.flatMap(({ from = 0, until = 0 }) => [Math.ceil(from), Math.ceil(until)]);
       if (this.rejudgesAll || ends.includes(now)) this.dirtyAll();
       this.judge.second((subject, signs) => cases.show(subject, signs, now, this.fileChanged));
-      for (const report of cases.settle(now, site)) reports.push(report);
+      for (const report of withDoubts(cases.settle(now, site), cases.signs())) reports.push(report);
       this.fileChanged = false;
       const due = Math.min(time, scene.nextDue, cases.nextDue, ...ends.filter((end) => end > now));
       scene.time = Math.max(now + 1, Math.ceil(due));
@@ -106,7 +107,7 @@ export class Rules {
 
   /** The open alerts, with the counts that they have now. */
   current(): Report[] {
-    return this.cases.current(this.space.network.site);
+    return withDoubts(this.cases.current(this.space.network.site), this.cases.signs());
   }
 
   /** Call it right after `advance`. */
@@ -170,6 +171,23 @@ export class Rules {
       const wentWithFeed = !isHeard && !peer.isUp && peer.changedAt === scene.time;
       scene.change(peer, { isHeard, changedAt: scene.time, ...(wentWithFeed && { wentWithFeed }) });
     }
+  }
+
+  /** As `hear`, for a live feed. A router sends its tables again after a gap, and a collector does not. */
+  hearLive(collector: string, isHeard: boolean): void {
+    const { scene } = this;
+    if (isHeard !== scene.unheard.has(collector)) return;
+    this.hear(collector, isHeard);
+    for (const peer of scene.peers.values())
+      if (peer.collector === collector && peer.view === 'collector')
+        scene.change(peer, { gaps: (peer.gaps ?? 0) + 1, isConfirmed: false });
+    for (const subject of this.cases.subjects()) scene.dirty.add(subject);
+  }
+
+  /** An archive has shown the peer's routes in our space, as they were after its last gap. */
+  confirm(peer: Peer): void {
+    this.scene.change(peer, { isConfirmed: true });
+    this.rejudgesAll = true;
   }
 
   /** `trouble` follows the name in a sentence, as "is down" does. Without it, the feed is well. */

@@ -103,15 +103,17 @@ export class Scene {
   announce(peer: Peer, prefix: NamedPrefix, pathId: number, text: string, isBlackhole: boolean): void {
     let slot = this.slots.get(prefix.text);
     const route = slot?.routeOf(peer, pathId);
-    if (route && !route.isStale && route.path.text === text && route.isBlackhole === isBlackhole) return;
+    const { gaps } = peer;
+    if (route && !route.isStale && route.gaps === gaps && route.path.text === text && route.isBlackhole === isBlackhole)
+      return;
     const path = this.paths.of(peer, text);
     if (!path.isWanted && !(slot ? slot.listed : this.space.holds(prefix))) {
       this.withdraw(peer, prefix, pathId);
       return;
     }
     slot ??= this.slot(prefix);
-    if (route) Object.assign(route, { path, isBlackhole, isStale: false });
-    else slot.add({ peer, pathId, path, isBlackhole, isStale: false });
+    if (route) Object.assign(route, { path, isBlackhole, isStale: false, gaps });
+    else slot.add({ peer, pathId, path, isBlackhole, isStale: false, gaps });
     this.dirty.add(prefix.text);
     const version = versionOf(prefix);
     if (slot.listed && !path.isInternal && peer.firstShown[version] === null) {

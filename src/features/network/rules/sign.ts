@@ -30,6 +30,8 @@ export interface Sign {
   suspects?: number[];
   /** A leak by one of these would bring it about. */
   carriers?: number[];
+  /** Its routes have not been heard of since a gap in their feed. */
+  isUnconfirmed?: boolean;
   /** Why it is no alert. */
   heldBack?: string;
 }

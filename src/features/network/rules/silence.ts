@@ -20,6 +20,7 @@ export function whySilent(
       allows(one.origin, sign.origin) &&
       allows(one.neighbour, sign.neighbour) &&
       (!one.prefix || (prefix && contains(one.prefix, prefix))) &&
+      (!one.isUnconfirmed || sign.isUnconfirmed) &&
       time >= (one.from ?? 0) &&
       time < (one.until ?? Number.POSITIVE_INFINITY),
   );

@@ -12,6 +12,9 @@ export interface PeerState {
   hasTable: boolean;
   /** When it last came up, went down, was lost, was heard again or had its table emptied. */
   changedAt: number;
+  /** How often its live feed was lost or came back, and whether an archive has shown its routes in our space since. */
+  gaps?: number;
+  isConfirmed?: boolean;
   /** When it last ended a table in IPv4, and in IPv6. */
   sentAt?: [number | null, number | null];
   /** When it first had a route of ours in IPv4, and in IPv6. */
@@ -32,6 +35,8 @@ export interface Route {
   isStale: boolean;
   /** Its path is a leak or may be forged, and the file does not excuse it. */
   isSuspect?: boolean;
+  /** Those of its peer when it was last announced. */
+  gaps?: number;
 }
 
 /** A peer that has or has had a listed prefix. */

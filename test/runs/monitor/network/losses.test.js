@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { HOUR } from '../../../../src/base/time.js';
 import { neighbour, table, WATCHED } from '../rig.js';
-import { NETWORK, NetworkRig, OURS } from './rig.js';
+import { NETWORK, NetworkRig, OURS, RIS_PEERS } from './rig.js';
 
 const KEPT = '10.0.0.0/16';
 const FILE = {
@@ -43,6 +43,32 @@ it('a neighbour that is still sending its table has lost nothing', async () => {
   }
   await router.send(route(WATCHED), neighbour.endOfRib());
   expect(await rig.saidAfter(HOUR)).toEqual([]);
+});
+
+it('marks a hijack from before a gap as unconfirmed, and can ignore it without hiding a repeat', async () => {
+  const rig = await NetworkRig.withRis();
+  await rig.announce(OURS, [64666]);
+  expect(await rig.saidAfter(5)).toEqual(['open wrong_origin']);
+  await rig.stop();
+  rig.time += 60;
+  await rig.start();
+  await rig.announce('198.51.100.0/24', [64667]);
+  await rig.pass(10);
+  const [live, checked] = await rig.liveAndChecked();
+  expect(live.map((row) => [JSON.parse(row).origin_asn, row.includes('unconfirmed')])).toEqual([
+    [64666, true],
+    [64667, false],
+  ]);
+  expect(checked).toEqual(live);
+  rig.alerts.length = 0;
+  await rig.start();
+  await rig.reread({ ...NETWORK, ignore: [{ origin: 64666, unconfirmed: true }] });
+  expect(await rig.saidAfter(2)).toEqual(['close wrong_origin']);
+  await rig.stop();
+  await rig.start();
+  expect(await rig.saidAfter(HOUR)).toEqual([]);
+  await rig.announce(OURS, [64666], RIS_PEERS.slice(0, 1));
+  expect(await rig.saidAfter(2)).toEqual(['open wrong_origin']);
 });
 
 it('warns of the prefixes whose loss it would not see', async () => {
