@@ -176,7 +176,7 @@ export class Rules {
   /** As `hear`, for a live feed. A router sends its tables again after a gap, and a collector does not. */
   hearLive(collector: string, isHeard: boolean): void {
     const { scene } = this;
-    if (isHeard !== scene.unheard.has(collector)) return;
+    if (isHeard && !scene.unheard.has(collector)) return;
     this.hear(collector, isHeard);
     for (const peer of scene.peers.values())
       if (peer.collector === collector && peer.view === 'collector')
