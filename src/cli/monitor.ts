@@ -89,7 +89,8 @@ export function addMonitor(program: Command): void {
     .description('watch a router or a feed, and print alerts as ndjson')
     .addHelpText(
       'after',
-      '\nExamples:\n  bgptrace monitor --network network.yml --ris-live\n  bgptrace monitor --bmp 11019 --watch 192.0.2.0/24\n  bgptrace monitor --ris-live --watch AS64500 --metrics 9179',
+      '\nExamples:\n  bgptrace monitor --network network.yml --ris-live\n' +
+        '  bgptrace monitor --bmp 11019 --watch 192.0.2.0/24\n  bgptrace monitor --ris-live --watch AS64500 --metrics 9179',
     )
     .action(run);
   for (const [heading, options] of Object.entries(optionGroups()))

@@ -22,7 +22,8 @@ async function run(typed: string[], flags: SideFiles & { db: string }): Promise<
   );
   await write(text);
   say(
-    `Drafted ${counted(prefixes, 'prefix', 'prefixes')} and ${counted(neighbours, 'neighbour')}${leftOut > 0 ? `, and left out ${leftOut} in comments` : ''}. ` +
+    `Drafted ${counted(prefixes, 'prefix', 'prefixes')} and ${counted(neighbours, 'neighbour')}` +
+      `${leftOut > 0 ? `, and left out ${leftOut} in comments` : ''}. ` +
       `Read it, then: bgptrace network check FILE${dbSuffix(flags.db)}`,
   );
 }

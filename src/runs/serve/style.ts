@@ -17,7 +17,8 @@ form [type=search] { flex: 1 }
 main > [role=search] { margin: 1.5rem 0 }
 main > [role=search] > * { height: 2.75rem; font-size: 1.05rem }
 .filters { margin: .75rem 0 }
-.filters form { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(11rem, 45%), 1fr)); align-items: end; gap: .6rem .8rem; margin: .5rem 0 1rem }
+.filters form { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(11rem, 45%), 1fr));
+  align-items: end; gap: .6rem .8rem; margin: .5rem 0 1rem }
 .filters label { display: grid; font-size: .8rem; color: var(--quiet) }
 .filters label > * { width: 100% }
 .filters .tick { display: flex; align-items: center; gap: .45rem; min-height: 2.1rem; font-size: .9rem; color: var(--text) }

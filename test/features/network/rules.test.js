@@ -80,7 +80,9 @@ describe('one route', () => {
       origin_asn: 666,
       neighbour_asn: 7,
       peers: 2,
-      text: `AS666 announces ${PART}, a part of ${OURS} (Customers). The origin should be AS64500. It comes through AS7, in the path 100 7 666, whose origin may be forged.`,
+      text:
+        `AS666 announces ${PART}, a part of ${OURS} (Customers). The origin should be AS64500. ` +
+        `It comes through AS7, in the path 100 7 666, whose origin may be forged.`,
       url: `https://bgp.example/prefix/${PART}`,
     });
     stage.announce(PART, '7 666').wait(295).withdraw(PART).wait(61);

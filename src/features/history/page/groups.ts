@@ -42,7 +42,10 @@ function hijackLabel(marked: Route[], nameOf: Cast['nameOf']): string {
   return others.length > 0 ? 'Possible hijacks' : `Possible hijack${first ? ` by ${nameOf(first)}` : ''}`;
 }
 
-/** The suspect's routes, or those of listed hijacks, come first, then the owner's. Origins that contested a prefix come before those that only carried much. */
+/**
+ * The suspect's routes, or those of listed hijacks, come first, then the owner's. Origins that contested a prefix come
+ * before those that only carried much.
+ */
 export function groupsOf({ routes, turns }: Traffic, { nameOf, owner, suspect }: Cast): Group[] {
   const isMarked = (route: Route): boolean => suspect?.marks(route) ?? route.hijack !== undefined;
   const marked = routes.filter(isMarked);

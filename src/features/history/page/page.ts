@@ -132,6 +132,7 @@ export function historyPage(subject: Subject, framing: Framing): string {
     (!suspect && groups[0].colour !== 'alarm' && groups.find(({ routes }) => routes[0].originAsn === contester)) ||
     groups[0];
   const visibility = visibilityFigure(subject, traffic, groups, framing.marks);
+  const moment = framing.moment ?? middleOf(heightOf(stepsOf([...lead.byPeer.values()])));
   const collectors = covered.map(({ collector }) => collector);
   return pageShell({
     title,
@@ -139,7 +140,7 @@ export function historyPage(subject: Subject, framing: Framing): string {
       framing.subtitle ?? `${peersAt(peersOf(subject).length, collectors)}, ${timeShown(subject.period, period)}`,
     style: PLAYER_STYLE,
     body: html`${opening}${overview(subject, traffic, nameOf)}
-<div>${player({ period, groups, excerpt, visibility, opening: framing.moment ?? middleOf(heightOf(stepsOf([...lead.byPeer.values()]))), nameOf, asNames, suspect: suspect?.asn })}
+<div>${player({ period, groups, excerpt, visibility, opening: moment, nameOf, asNames, suspect: suspect?.asn })}
 ${!framing.isTold && turnList(traffic, nameOf)}</div>
 ${closing}${noteList([...notes, ...excerpt.notes, ...notesOn(subject, traffic)])}`,
     script: playerScript(),

@@ -117,16 +117,18 @@ export function player(show: Show): Markup {
   const hasTwins = new Set(excerpt.peers.map(({ asn }) => asn)).size < rows.length;
   const everyPeer = new Set(groups.flatMap(({ byPeer }) => [...byPeer.keys()])).size;
   const shownPeers = everyPeer > rows.length ? `${rows.length} of the ${everyPeer} peers` : 'each peer';
+  const graphNote = sentences(GRAPH_NOTE, show.suspect !== undefined && 'The suspect has a dashed frame.');
   return html`<noscript><p>The slider, the graph and the table of routes need JavaScript.</p></noscript>
 <div id="controls"><div class="bar">${CLOCK}
 <ul id="counts" class="legend">${groups.map(({ colour, label }) => html`<li>${swatch(colour)}${prose(label)}: <b></b></li>`)}</ul></div>
 <div class="bar"><span class="buttons">${BUTTONS}</span>
-<input id="time" type="range" aria-label="Time" autocomplete="off" min="${period.start}" max="${period.end - 1}" step="${excerpt.step}" value="${opening}"></div>
+<input id="time" type="range" aria-label="Time" autocomplete="off"
+min="${period.start}" max="${period.end - 1}" step="${excerpt.step}" value="${opening}"></div>
 <p id="refusal" class="note" role="alert"></p></div>
 ${render({ ...visibility, legend: visibility.legend.slice(groups.length) })}
 <figure id="peers"><figcaption>${caption({ title: `Where ${shownPeers} sent the traffic`, note: sentences(PEERS_NOTE, hasTwins && TWINS_NOTE) })}</figcaption>
 ${peerRows(rows, groups, period)}</figure>
-<figure><figcaption>${caption({ title: 'AS paths', note: sentences(GRAPH_NOTE, show.suspect !== undefined && 'The suspect has a dashed frame.') })}</figcaption>
+<figure><figcaption>${caption({ title: 'AS paths', note: graphNote })}</figcaption>
 <div class="scroll" tabindex="0" role="group" aria-label="AS paths">${graph.drawing}</div><p id="undrawn" class="note"></p></figure>
 ${routesFold(recording.prefixes.some(Boolean))}
 <script id="recording" type="application/json">${json}</script>`;

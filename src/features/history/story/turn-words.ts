@@ -46,7 +46,10 @@ function changeOf(turn: Turn, turns: Turn[], nameOf: NameOf): string {
     const more = texts.length > 1 ? downAlready(turn, turns) : 0;
     const already = more > 0 ? `; ${counted(more, 'more is', 'more are')} down already` : '';
     if (turn.isPartial || stretches.length > 1)
-      return `${turn.isPartial ? 'nearly all' : 'all'} peers lose ${what} from ${origin}${flaps}${isStaggered && texts.length > 1 ? ', but not all at once' : ''}${already}.`;
+      return (
+        `${turn.isPartial ? 'nearly all' : 'all'} peers lose ${what} from ${origin}${flaps}` +
+        `${isStaggered && texts.length > 1 ? ', but not all at once' : ''}${already}.`
+      );
     return `no peer has ${what} from ${origin} any more${first.isAnnounced ? `; it lasted ${lengthOf(first.end - first.start)}` : ''}.`;
   }
   const contest =

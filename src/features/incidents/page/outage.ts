@@ -148,7 +148,9 @@ function waveEvents(
   return lines.map((wave) => {
     const { count, highest, end } = wave;
     const more = countAt(others, highest);
-    const down = `with ${prefixes(count)} down${count > 1 ? ' at once' : ''}${more > 0 ? `, and ${formatCount(more)} more that the outage does not count` : ''}.`;
+    const down =
+      `with ${prefixes(count)} down${count > 1 ? ' at once' : ''}` +
+      `${more > 0 ? `, and ${formatCount(more)} more that the outage does not count` : ''}.`;
     const untold = wave === lines.at(-1) && during.length - lines.length;
     return [
       highest,

@@ -63,7 +63,8 @@ export class Reach {
     return [
       unseen.length > 0 && `no peer in ${database} ${had}, so no loss could be seen: ${names}`,
       unwatched.some(({ count }) => count > 0) &&
-        `losses may be missed or understated: of ${listed(guarded.length)}, too few usual peers were known for ${counts}; analyse a RIB dump first, or more collectors`,
+        `losses may be missed or understated: of ${listed(guarded.length)}, too few usual peers were known for ${counts}; ` +
+          'analyse a RIB dump first, or more collectors',
       minPeers > peers &&
         `min_peers is ${minPeers}, but ${database} has only ${counted(peers, 'peer')}, so wrong routes are held back; lower it`,
     ].filter((caveat) => caveat !== false);

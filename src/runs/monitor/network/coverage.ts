@@ -41,7 +41,8 @@ export class Coverage {
       .map(({ text }) => text);
     if (unwatched.length > 0)
       this.context.warn(
-        `too few peers have shown ${counted(unwatched.length, 'listed prefix', 'listed prefixes')} so far, so a loss would raise no alert: ${someOf(unwatched, PREFIXES_NAMED)}`,
+        `too few peers have shown ${counted(unwatched.length, 'listed prefix', 'listed prefixes')} so far, ` +
+          `so a loss would raise no alert: ${someOf(unwatched, PREFIXES_NAMED)}`,
       );
   }
 }

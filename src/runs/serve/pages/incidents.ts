@@ -116,7 +116,8 @@ export const incidentList: Route = {
         incidents.length > 0
           ? `${counted(incidents.length, 'possible incident')}, gravest first. Times are UTC. ${CAUTION}`
           : '',
-      body: html`${form(address)}${notes([...runNotes(visit), ...scopeNotes(db), ...warnings])}${incidentItems(visit, shown)}${pager}${notes(worded)}${rowsNote(address)}`,
+      body: html`${form(address)}${notes([...runNotes(visit), ...scopeNotes(db), ...warnings])}
+${incidentItems(visit, shown)}${pager}${notes(worded)}${rowsNote(address)}`,
     });
   },
 };
