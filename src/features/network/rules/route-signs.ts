@@ -30,7 +30,8 @@ export interface JudgedPath extends Path {
 const MOST_REMEMBERED = 50_000;
 
 export class Paths {
-  private readonly known = new Map<string, JudgedPath>();
+  /** By text, what the path is for each view and peer AS that has had it. Mostly that is one. */
+  private readonly known = new Map<string, { view: Vantage['view']; asn: number; judged: JudgedPath }[]>();
 
   constructor(
     private readonly space: Space,
@@ -38,9 +39,8 @@ export class Paths {
   ) {}
 
   of(peer: Vantage, text: string): JudgedPath {
-    const key = `${peer.view} ${peer.asn} ${text}`;
-    const known = this.known.get(key);
-    if (known) return known;
+    const readings = this.known.get(text) ?? [];
+    for (const { view, asn, judged } of readings) if (view === peer.view && asn === peer.asn) return judged;
     const { space } = this;
     const path = readPath(text, peer, space);
     const hasUs = path.first >= 0 && !path.isInternal;
@@ -50,9 +50,10 @@ export class Paths {
     const isWanted = hasUs && (space.asns.has(path.origin as number) || (valley ?? stranger ?? sender) !== undefined);
     const weakValley =
       hasUs && path.last === path.hops.length - 1 ? valleyBehind(path, space, this.relations) : undefined;
-    const judged = { ...path, valley, weakValley, stranger, sender, isWanted };
+    const judged = Object.assign(path, { valley, weakValley, stranger, sender, isWanted });
     if (this.known.size === MOST_REMEMBERED) this.known.clear();
-    this.known.set(key, judged);
+    readings.push({ view: peer.view, asn: peer.asn, judged });
+    this.known.set(text, readings);
     return judged;
   }
 }
@@ -151,6 +152,7 @@ export function routeSigns(slot: Slot, { space, roas, silence }: Setting): Sign[
   }
   slot.senders = [...senders];
   if (Number.isFinite(goodOrigin)) slot.origin = goodOrigin;
+  if (found.size === 0) return [];
   const { minPeers, after } = (listed ?? space.network).thresholds;
   // The first sign of an alert gives its words, so the one that says most comes first.
   const doubt = ({ suspects, origin }: Sign): number => (suspects?.length ?? 0) + Number(isPrivate(origin ?? 0));

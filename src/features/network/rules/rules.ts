@@ -97,7 +97,7 @@ export class Rules {
       const ends = ignore.flatMap(({ from = 0, until = 0 }) => [Math.ceil(from), Math.ceil(until)]);
       if (this.rejudgesAll || ends.includes(now)) this.dirtyAll();
       this.judge.second((subject, signs) => cases.show(subject, signs, now, this.fileChanged));
-      for (const report of withDoubts(cases.settle(now, site), cases.signs())) reports.push(report);
+      for (const report of this.doubted(cases.settle(now, site))) reports.push(report);
       this.fileChanged = false;
       const due = Math.min(time, scene.nextDue, cases.nextDue, ...ends.filter((end) => end > now));
       scene.time = Math.max(now + 1, Math.ceil(due));
@@ -107,7 +107,7 @@ export class Rules {
 
   /** The open alerts, with the counts that they have now. */
   current(): Report[] {
-    return withDoubts(this.cases.current(this.space.network.site), this.cases.signs());
+    return this.doubted(this.cases.current(this.space.network.site));
   }
 
   /** Call it right after `advance`. */
@@ -265,6 +265,11 @@ export class Rules {
   /** Each peer, with whether its session is up. */
   peers(): Iterable<Readonly<Peer>> {
     return this.scene.peers.values();
+  }
+
+  private doubted(reports: Report[]): Report[] {
+    const mayDoubt = reports.length > 0 && [...this.scene.peers.values()].some(({ gaps }) => gaps);
+    return mayDoubt ? withDoubts(reports, this.cases.signs()) : reports;
   }
 
   private dirtyAll(): void {

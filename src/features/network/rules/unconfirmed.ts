@@ -13,7 +13,6 @@ export function isUnconfirmed({ routes, listed }: Slot, peer: Peer): boolean {
 
 /** Says so in each open alert of which all signs are unconfirmed. */
 export function withDoubts(reports: Report[], standing: Iterable<{ id?: string; sign: Sign }>): Report[] {
-  if (reports.length === 0) return reports;
   const doubted = new Map<string | undefined, boolean>();
   for (const { id, sign } of standing) doubted.set(id, doubted.get(id) !== false && sign.isUnconfirmed === true);
   for (const { id, facts } of reports) if (doubted.get(id) && !facts.text.includes(DOUBT)) facts.text += ` ${DOUBT}`;

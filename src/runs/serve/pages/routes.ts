@@ -107,14 +107,16 @@ function alertsOn({ db, address }: Visit, { prefix, asn }: HistoryTarget): Marku
 function page(visit: Visit, target: HistoryTarget): string {
   const { db, address, asNames } = visit;
   const why = whyNoHistory(db);
-  const events = eventsOn(visit, target);
   if (why)
     return pageShell({
       title: target.prefix ? target.name : asName(target.asn, asNames),
       subtitle: 'Its routes cannot be drawn.',
-      body: html`${form(address)}${alertsOn(visit, target)}${incidentsOn(visit, target, events)}<p>${sentence(why)}</p>${notes(scopeNotes(db))}`,
+      body: html`${form(address)}${alertsOn(visit, target)}${incidentsOn(visit, target, eventsOn(visit, target))}
+<p>${sentence(why)}</p>${notes(scopeNotes(db))}`,
     });
+  // A question that is too large is refused here, before any incident is judged.
   const subject = subjectOf(visit, target);
+  const events = eventsOn(visit, target);
   const flags = flagsOf(events);
   const { rpki, figures } = overTime(visit, subject, flags);
   const views = VIEW_NAMES.map((view, i) => html`${i > 0 && ', '}${rowsLink(address, view)}`);
