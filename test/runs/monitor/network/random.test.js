@@ -1,9 +1,10 @@
 import { cpSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import { seeded } from '../../../../fixtures/random.js';
 import { Trace } from '../../../../fixtures/trace.js';
 import { HOUR } from '../../../../src/base/time.js';
+import { TICK_MS } from '../../../../src/runs/monitor/clock.js';
 import { peer as bmpPeer } from '../../../formats/bmp/messages.js';
 import { startArchive } from '../../../support/archive-server.js';
 import { tempDir } from '../../../support/data.js';
@@ -70,6 +71,14 @@ async function expectSame(rig) {
 }
 
 it.each(SEEDS)('check repeats a monitor of files, with restarts and a kill: seed %i', async (seed) => {
+  // As on a slow machine, the monitor looks for alerts at every pause in a file.
+  const now = performance.now.bind(performance);
+  let lag = 0;
+  const spy = vi.spyOn(performance, 'now').mockImplementation(() => {
+    if (new Error().stack.includes('onProgress')) lag += TICK_MS;
+    return now() + lag;
+  });
+  onTestFinished(() => spy.mockRestore());
   let time = T;
   const trace = new Trace().rib(
     T,
