@@ -135,7 +135,7 @@ export class Analysis implements SequenceHooks {
   pace = async (): Promise<boolean> => {
     await this.openedPasses?.keepUp();
     // A monitor now judges the time up to the clock, so no update may still wait.
-    if (this.options.isFollowing) this.openedPasses?.flush();
+    if (this.options.isFollowing) this.openedPasses?.applyUpdates();
     this.run.progress(this.updates);
     const isStopping = this.options.signal?.aborted ?? false;
     if (!isStopping && !this.timer.isDue) return true;

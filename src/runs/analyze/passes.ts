@@ -132,6 +132,11 @@ export class Passes {
     this.seal();
   }
 
+  /** Brings the first lane's tables up to its clocks. The reducers hear of it later. */
+  applyUpdates(): void {
+    for (const { classifier } of this.own.all()) classifier.flush();
+  }
+
   /** Empties the features' buffers, as a checkpoint would first have to; only with one lane. */
   emptyBuffers(): void {
     this.own.flush();
