@@ -91,19 +91,19 @@ describeWithData('the page of the YouTube hijack', () => {
       /20080224\.(1318|1[7-9]|2[01])/.test(file),
     );
     const { db } = await analyzed(files);
-    for (const path of [
-      await incidentPage(db, '--all', '--asn', '17557', '--kind', 'hijack'),
-      await pageOf(db, 'history', '208.65.153.0/24'),
+    for (const [path, hijacker] of [
+      [await incidentPage(db, '--all', '--asn', '17557', '--kind', 'hijack'), 'To AS17557'],
+      [await pageOf(db, 'history', '208.65.153.0/24'), 'Possible hijack by AS17557'],
     ]) {
       const { page, problems } = await openPage(browser, path);
       expect((await shownAt(page, '2008-02-24T18:00:00Z')).origins).toEqual(['AS36561']);
       const during = await shownAt(page, '2008-02-24T19:30:00Z');
       expect(during.origins).toEqual(['AS17557']);
-      expect(during.counts.toSorted()).toEqual(['To AS17557: 42 peers', 'To AS36561: 0 peers']);
+      expect(during.counts.toSorted()).toEqual([`${hijacker}: 42 peers`, 'To AS36561: 0 peers']);
       expect(during.routes.filter(([, , hops]) => hops.endsWith('3491 17557'))).toHaveLength(42);
       const after = await shownAt(page, '2008-02-24T21:30:00Z');
       expect(after.origins).toEqual(['AS36561']);
-      expect(after.counts.toSorted()).toEqual(['To AS17557: 0 peers', 'To AS36561: 42 peers']);
+      expect(after.counts.toSorted()).toEqual([`${hijacker}: 0 peers`, 'To AS36561: 42 peers']);
       expect(problems).toEqual([]);
     }
   });
