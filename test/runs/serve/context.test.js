@@ -1,6 +1,6 @@
 /** What a page says around its numbers: names, times, limits and the state of the database. */
 import { join } from 'node:path';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { Trace } from '../../../fixtures/trace.js';
 import { storedIncidents } from '../../../src/features/incidents/stored.js';
 import { NamedAses } from '../../../src/features/side/as-names.js';
@@ -10,16 +10,7 @@ import { WriterLock } from '../../../src/store/writer-lock.js';
 import { tempDir } from '../../support/data.js';
 import { analyzed, bgptrace, rowsOf, tempFile } from '../../support/run.js';
 import { DEMO, PEER, START } from '../report/page/pages.js';
-import { served } from './site.js';
-
-async function siteOf(db) {
-  const site = await served(db);
-  onTestFinished(async () => {
-    await site.close();
-    expect(site.faults).toEqual([]);
-  });
-  return site;
-}
+import { siteOf } from './site.js';
 
 const attach = (db, text, date) => bgptrace(['attach', '--db', db, tempFile(text), '--date', date]);
 const ORGANISATIONS = [

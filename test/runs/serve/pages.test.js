@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { Trace } from '../../../fixtures/trace.js';
 import { Address } from '../../../src/runs/serve/address.js';
 import { paged } from '../../../src/runs/serve/frame.js';
@@ -9,18 +9,9 @@ import { releases } from '../../released/fixtures.js';
 import { tempDir } from '../../support/data.js';
 import { analyzed, bgptrace, rowsOf, tempFile } from '../../support/run.js';
 import { DEMO, PEER, START } from '../report/page/pages.js';
-import { served } from './site.js';
+import { served, siteOf } from './site.js';
 
 const HOSTILE = '<img src=x onerror=alert(1)> AS64999 10.9.0.0/16';
-
-async function siteOf(db) {
-  const site = await served(db);
-  onTestFinished(async () => {
-    await site.close();
-    expect(site.faults).toEqual([]);
-  });
-  return site;
-}
 
 describe('the site of the bundled trace', () => {
   let [db, site, hijack] = [];

@@ -1,5 +1,6 @@
 import { request } from 'node:http';
 import { parseHTML } from 'linkedom';
+import { expect, onTestFinished } from 'vitest';
 import { serveSite } from '../../../src/runs/serve/server.js';
 
 /** Sends the path as it is, which `fetch` would not. */
@@ -37,4 +38,14 @@ export async function served(db, options = {}) {
       return { status, all, words, texts: (selector) => all(selector).map((one) => one.textContent) };
     },
   };
+}
+
+/** A site for one test, which fails if the server has had a fault. */
+export async function siteOf(db) {
+  const site = await served(db);
+  onTestFinished(async () => {
+    await site.close();
+    expect(site.faults).toEqual([]);
+  });
+  return site;
 }

@@ -1,5 +1,6 @@
 /** A monitor's alerts as rows, whether or not it is running. */
 import { NETWORK_ALERT_KINDS, SEVERITIES } from '../../../features/network/alert.js';
+import { ALERT_COLUMNS } from '../../../features/network/check/columns.js';
 import { column, optional, type RowOf } from '../../../output/columns.js';
 import { readJournalFile } from '../../../store/journal-file.js';
 import { isNetworkFacts } from './alert.js';
@@ -8,20 +9,11 @@ import { ALERT_SECTIONS, type Report } from './alert-book.js';
 const KINDS = [...NETWORK_ALERT_KINDS, 'rejected_route', 'hijack', 'forged_path', 'outage'] as const;
 
 export const STORED_ALERT_COLUMNS = {
+  ...ALERT_COLUMNS,
   kind: column.choice(KINDS, 'what is wrong', { rank: 'key' }),
   severity: optional(
     column.choice(SEVERITIES, 'how grave it is; empty unless a network file raised it', { rank: 'key' }),
   ),
-  start: column.time('when it began', { rank: 'key' }),
-  end: optional(column.time('when it was over; empty while it is open')),
-  prefix: optional(column.prefix('one of its prefixes', { rank: 'answer' })),
-  prefixes: column.count('how many prefixes it concerns'),
-  origin_asn: optional(column.asn('the origin of the route', { label: 'origin' })),
-  neighbour_asn: optional(column.asn('the neighbour that it concerns', { label: 'neighbour' })),
-  peers: column.count('the most peers that have shown it'),
-  text: column.text('the alert in words', { rank: 'answer' }),
-  as_path: optional(column.text('one of its paths', { rank: 'aside' })),
-  id: column.text('as in the lines that the monitor prints', { rank: 'aside' }),
 };
 export type StoredAlert = RowOf<typeof STORED_ALERT_COLUMNS>;
 

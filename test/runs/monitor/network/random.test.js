@@ -36,15 +36,15 @@ const SEEDS = [1, 2, 13, 17];
 /** Each step is a pause, and then the same thing at some of the peers. */
 function* stepsOf(seed, peers, count) {
   const random = seeded(seed);
-  const any = (list) => list[Math.floor(random() * list.length)];
+  const pick = (list) => list[Math.floor(random() * list.length)];
   for (let i = 0; i < count; i++) {
-    const share = any([0.2, 0.9]);
-    const kind = any(['announce', 'announce', 'announce', 'withdraw', 'withdraw', 'session']);
+    const share = pick([0.2, 0.9]);
+    const kind = pick(['announce', 'announce', 'announce', 'withdraw', 'withdraw', 'session']);
     yield {
       kind,
-      pause: any(PAUSES),
-      prefix: any(PREFIXES),
-      path: any(PATHS),
+      pause: pick(PAUSES),
+      prefix: pick(PREFIXES),
+      path: pick(PATHS),
       at: peers.filter(() => random() < share),
     };
   }
